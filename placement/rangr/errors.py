@@ -1,0 +1,43 @@
+"""The one exception that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+MAX_SHOWN = 20
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Each problem names the file or object, the field and the cause."""
+
+    def __init__(self, *problems: str) -> None:
+        self.problems = tuple(printable(problem) for problem in problems)
+        lines = list(self.problems[:MAX_SHOWN])
+        if len(problems) > MAX_SHOWN:
+            lines.append(f"... and {len(problems) - MAX_SHOWN} more")
+        super().__init__("\n".join(lines))
+
+
+def printable(text: str) -> str:
+    """Escapes control characters, so that a user's text cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def shown(value: object) -> str:
+    """A user's value, short enough to quote in a message."""
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list):
+        return "a list"
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A clause naming the nearest choice, or nothing when none is near."""
+    by_lowercase = {choice.lower(): choice for choice in choices}
+    word = word[:300].lower()
+    near = get_close_matches(word, by_lowercase, n=1)
+    near = near or [choice for choice in by_lowercase if len(word) > 2 and word in choice]
+    return f"; did you mean {by_lowercase[near[0]]}?" if near else ""

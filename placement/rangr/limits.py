@@ -1,0 +1,21 @@
+"""What RanGr accepts at most. docs/limits.md gives the reasons; `units` holds the magnitudes."""
+
+FILE_BYTES = 256 * 2**20
+NESTING = 64
+ALIAS_VALUES = 5_000_000
+
+DEMANDS_PER_BATCH = 2_000
+NAME_CHARACTERS_PER_BATCH = 200_000
+COUNT = 1_000_000_000
+HOPS = 32
+UPF_REPLICAS = 256
+PENALTY_PERCENT = 1_000
+
+OBJECT_NAME = 253
+SHORT_NAME = 63
+
+MONEY = 10**11
+# With the largest penalties and four decimals, every sum of money then fits in 63 bits.
+NETWORK_MONEY = 10**13
+# The solvers keep tables of OENs by apps.
+OEN_APP_PAIRS = 5_000_000

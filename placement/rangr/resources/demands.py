@@ -1,0 +1,66 @@
+"""The spec of a DemandBatch."""
+
+from collections import Counter
+
+from pydantic import Field, field_validator
+
+from rangr import limits
+from rangr.resources.fields import (
+    BitsPerSecond,
+    Json,
+    Millicores,
+    Model,
+    Money,
+    Nanoseconds,
+    ObjectName,
+    ShortName,
+    Whole,
+)
+
+_NAMES_TOO_LONG = (
+    f"the demands' name, baseStation and app are over {limits.NAME_CHARACTERS_PER_BATCH} characters together: "
+    "split the batch"
+)
+_RULES: Json = {
+    "x-kubernetes-validations": [
+        {
+            # A repeated key is an error in CEL, and `|| false` would keep it; the message is part of it.
+            "rule": "size(self.transformMapEntry(i, demand, {demand.name: i})) == size(self)",
+            "message": "each demand needs a name of its own",
+        },
+        {
+            "rule": "self.map(d, size(d.name) + size(d.baseStation) + size(d.app)).sum() "
+            f"<= {limits.NAME_CHARACTERS_PER_BATCH}",
+            "message": _NAMES_TOO_LONG,
+        },
+    ]
+}
+
+
+class DemandSpec(Model):
+    name: ShortName = Field(description="Name of the demand, unique in its batch.")
+    base_station: ShortName = Field(description="Where its traffic enters: the NAME of a link's bs/NAME.")
+    app: ObjectName = Field(description="The EdgeApp that serves it.")
+    cpu: Millicores = Field(description="CPU that it needs when served on an OEN, such as 750m.")
+    bandwidth: BitsPerSecond = Field(description="Its traffic, such as 50Mbps.")
+    max_latency: Nanoseconds = Field(description="Latency budget for the whole path, such as 5ms.")
+    utility: Money = Field(description="Revenue for serving it for one period.")
+    offload_cost: Money | None = Field(None, description="Cost of serving it on an EEN. Absent: never offloaded.")
+    count: Whole = Field(1, ge=1, le=limits.COUNT, description="So many identical demands, each decided by itself.")
+
+
+class DemandBatchSpec(Model):
+    demands: list[DemandSpec] = Field(
+        max_length=limits.DEMANDS_PER_BATCH, json_schema_extra=_RULES, description="The demands."
+    )
+
+    @field_validator("demands")
+    @classmethod
+    def _names_fit(cls, demands: list[DemandSpec]) -> list[DemandSpec]:
+        for name, uses in Counter(demand.name for demand in demands).most_common(1):
+            if uses > 1:
+                raise ValueError(f"duplicate name {name!r}: each demand needs a name of its own")
+        characters = sum(len(demand.name) + len(demand.base_station) + len(demand.app) for demand in demands)
+        if characters > limits.NAME_CHARACTERS_PER_BATCH:
+            raise ValueError(_NAMES_TOO_LONG)
+        return demands

@@ -1,0 +1,133 @@
+"""Field types of the resources. Each carries its Python check and the same check for the API server."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic.alias_generators import to_camel
+
+from rangr import limits, units
+from rangr.errors import shown
+
+Json = dict[str, Any]
+
+
+def _field_name(name: str) -> str:
+    return to_camel(name.rstrip("_")).replace("Cpu", "CPU")
+
+
+class Model(BaseModel):
+    """Strict as the API server is: no unknown field, and no text taken for a number."""
+
+    model_config = ConfigDict(
+        alias_generator=_field_name,
+        extra="forbid",
+        strict=True,
+        frozen=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+
+def rule(expression: str, message: str) -> Json:
+    """Schema keywords for one CEL rule."""
+    return {"x-kubernetes-validations": [{"rule": expression, "message": message}]}
+
+
+def _quantity_schema(unit: units.Unit) -> WithJsonSchema:
+    # No schema type covers both 0.5 and "750m", so the field has none, and each keyword binds
+    # the values of its own type. Bounds that contradict each other refuse mappings and lists.
+    return WithJsonSchema(
+        {
+            "x-kubernetes-preserve-unknown-fields": True,
+            "pattern": unit.pattern,
+            "maxLength": units.MAX_TEXT,
+            "minimum": 0,
+            "maximum": unit.bare_limit,
+            "exclusiveMaximum": True,
+            "not": {"enum": [True, False]},
+            "minProperties": 1,
+            "maxProperties": 0,
+            "minItems": 1,
+            "maxItems": 0,
+        }
+    )
+
+
+def _text_with_unit_schema(pattern: str, advice: str) -> WithJsonSchema:
+    # An integer passes the type check so that it meets the advice, not "must be of type string".
+    return WithJsonSchema(
+        {"x-kubernetes-int-or-string": True, "maxLength": units.MAX_TEXT}
+        | rule(f"type(self) == string && self.matches(r'{pattern}')", advice)
+    )
+
+
+def _matching(pattern: str, advice: str) -> AfterValidator:
+    compiled = re.compile(pattern)
+
+    def check(text: str) -> str:
+        if not compiled.fullmatch(text):
+            raise ValueError(f"{shown(text)} is not valid: {advice}")
+        return text
+
+    return AfterValidator(check)
+
+
+def _name_schema(pattern: str, max_length: int) -> Any:
+    return Field(max_length=max_length, json_schema_extra={"pattern": pattern})
+
+
+def _whole(value: object) -> object:
+    # kubectl sends 2.0 and 1e3 as integers.
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _money(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError(f"{shown(value)} is not a number: write money such as 200 or 51.03, without quotes")
+    if not 0 <= value <= limits.MONEY:
+        raise ValueError(f"{shown(value)} is out of range: money goes from 0 to {limits.MONEY:,}")
+    return units.to_money(value)
+
+
+_DNS_NAME = r"[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*"
+_SHORT_NAME = r"[A-Za-z0-9][-A-Za-z0-9_.:]*"
+_ENDPOINT = rf"^((bs|switch)/[A-Za-z0-9][-A-Za-z0-9_.:]{{0,{limits.SHORT_NAME - 1}}}|(oen|een)/{_DNS_NAME})$"
+_ENDPOINT_ADVICE = "write bs/NAME, switch/NAME, oen/NAME or een/NAME"
+_ENDPOINT_LENGTH = len("oen/") + limits.OBJECT_NAME
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Millicores = Annotated[int, PlainValidator(units.CPU.parse), _quantity_schema(units.CPU)]
+Bytes = Annotated[int, PlainValidator(units.STORAGE.parse), _quantity_schema(units.STORAGE)]
+BitsPerSecond = Annotated[
+    int,
+    PlainValidator(units.BANDWIDTH.parse),
+    _text_with_unit_schema(units.BANDWIDTH.pattern, units.BANDWIDTH.advice),
+]
+Nanoseconds = Annotated[
+    int, PlainValidator(units.LATENCY.parse), _text_with_unit_schema(units.LATENCY.pattern, units.LATENCY.advice)
+]
+Seconds = Annotated[
+    float,
+    PlainValidator(units.parse_duration),
+    _text_with_unit_schema(units.DURATION_PATTERN, units.DURATION_ADVICE),
+]
+Money = Annotated[
+    int, PlainValidator(_money), WithJsonSchema({"type": "number", "minimum": 0, "maximum": limits.MONEY})
+]
+Percent = Annotated[float, Field(ge=0, le=limits.PENALTY_PERCENT)]
+ObjectName = Annotated[
+    str,
+    _name_schema(f"^{_DNS_NAME}$", limits.OBJECT_NAME),
+    _matching(_DNS_NAME, "use lowercase letters, digits, '-' and '.', starting and ending with a letter or digit"),
+]
+ShortName = Annotated[
+    str,
+    _name_schema(f"^{_SHORT_NAME}$", limits.SHORT_NAME),
+    _matching(_SHORT_NAME, "use letters, digits, '-', '_', '.' and ':', starting with a letter or digit"),
+]
+Endpoint = Annotated[
+    str,
+    Field(max_length=_ENDPOINT_LENGTH, json_schema_extra=rule(f"self.matches(r'{_ENDPOINT}')", _ENDPOINT_ADVICE)),
+    _matching(_ENDPOINT, _ENDPOINT_ADVICE),
+]

@@ -1,0 +1,90 @@
+"""The six kinds, and the set of objects that describes one network."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from rangr.resources.demands import DemandBatchSpec
+from rangr.resources.fields import Model
+from rangr.resources.network import EdgeNetworkSpec
+from rangr.resources.topology import EdgeAppSpec, ExternalEdgeNodeSpec, LinkSpec, OperatorEdgeNodeSpec
+
+GROUP = "rangr.dev"
+VERSION = "v1alpha1"
+API_VERSION = f"{GROUP}/{VERSION}"
+NETWORK_NAME = "default"
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    plural: str
+    short_name: str | None
+    spec: type[Model]
+    field: str
+    """The attribute of `Resources` that holds objects of this kind."""
+    description: str
+
+
+NETWORK = Kind(
+    "EdgeNetwork",
+    "edgenetworks",
+    "enet",
+    EdgeNetworkSpec,
+    "networks",
+    "The edge network of a namespace: its UPF, its solver and its profit. There is one, named default.",
+)
+OEN = Kind(
+    "OperatorEdgeNode",
+    "operatoredgenodes",
+    "oen",
+    OperatorEdgeNodeSpec,
+    "oens",
+    "An edge server that the operator owns (OEN). It anchors demands on a UPF and serves them with apps.",
+)
+EEN = Kind(
+    "ExternalEdgeNode",
+    "externaledgenodes",
+    "een",
+    ExternalEdgeNodeSpec,
+    "eens",
+    "Rented capacity without limit (EEN). A demand reaches it over one link from its anchor OEN.",
+)
+LINK = Kind("Link", "links", None, LinkSpec, "links", "A link of the transport network.")
+APP = Kind(
+    "EdgeApp", "edgeapps", "ea", EdgeAppSpec, "apps", "An application that runs on the OENs that serve its demands."
+)
+BATCH = Kind(
+    "DemandBatch",
+    "demandbatches",
+    "dbatch",
+    DemandBatchSpec,
+    "batches",
+    "User demands. Each is served on an OEN, offloaded to an EEN or rejected.",
+)
+KINDS = {kind.name: kind for kind in (NETWORK, OEN, EEN, LINK, APP, BATCH)}
+
+
+@dataclass(frozen=True)
+class Resources:
+    """The validated specs of one namespace, by name."""
+
+    networks: dict[str, EdgeNetworkSpec] = field(default_factory=dict)
+    oens: dict[str, OperatorEdgeNodeSpec] = field(default_factory=dict)
+    eens: dict[str, ExternalEdgeNodeSpec] = field(default_factory=dict)
+    links: dict[str, LinkSpec] = field(default_factory=dict)
+    apps: dict[str, EdgeAppSpec] = field(default_factory=dict)
+    batches: dict[str, DemandBatchSpec] = field(default_factory=dict)
+    namespace: str | None = None
+
+    @property
+    def network(self) -> EdgeNetworkSpec:
+        return self.networks[NETWORK_NAME]
+
+    def of(self, kind: Kind) -> dict[str, Any]:
+        specs: dict[str, Any] = getattr(self, kind.field)
+        return specs
+
+    def overlaid(self, changes: "Resources") -> Self:
+        """These resources after applying `changes`."""
+        merged: dict[str, Any] = {kind.field: self.of(kind) | changes.of(kind) for kind in KINDS.values()}
+        return replace(self, **merged)

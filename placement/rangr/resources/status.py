@@ -1,0 +1,142 @@
+"""The status of each kind. Every field is optional when read, so any earlier release's status opens."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, WithJsonSchema
+
+from rangr.plans import AppPlan, Changes, Outcome, Record
+from rangr.resources import kinds
+
+Amount = Annotated[int | float, WithJsonSchema({"type": "number"})]
+Timestamp = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
+
+
+class Condition(Record):
+    type: str = Field(description="What the condition is about.")
+    status: Literal["True", "False", "Unknown"] = Field(description="Whether it holds.")
+    reason: str = Field("", description="Why, in one word.")
+    message: str = Field("", description="Why, for people.")
+    observed_generation: int | None = Field(None, description="The generation that it was set for.")
+    last_transition_time: Timestamp | None = Field(None, description="When its status last changed.")
+
+
+class Status(Record):
+    observed_generation: int | None = Field(None, description="The generation that this status describes.")
+    conditions: list[Condition] = Field(
+        default_factory=list,
+        description="Ready, and on the EdgeNetwork also Held and InPlaceResize.",
+        json_schema_extra={"x-kubernetes-list-type": "map", "x-kubernetes-list-map-keys": ["type"]},
+    )
+
+
+class DemandCounts(Record):
+    local: int = Field(0, description="Served on an OEN.")
+    offloaded: int = Field(0, description="Served on an EEN.")
+    rejected: int = Field(0, description="Not served.")
+
+
+class Use(Record):
+    used: str = Field(description="In use.")
+    capacity: str = Field(description="Available in all.")
+    percent: Amount = Field(description="The one in percent of the other.")
+
+
+class PendingPlan(Record):
+    profit: Amount = Field(description="Profit once it is applied.")
+    changes: Changes = Field(description="What it still changes for demands.")
+    workloads: list[str] = Field(description="What it still changes for workloads; the first 100.")
+
+
+class EdgeNetworkStatus(Status):
+    profit: Amount | None = Field(None, description="Revenue less offload and operating costs, of what is running.")
+    revenue: Amount | None = Field(None, description="Utility of the demands that are served.")
+    offload_cost: Amount | None = Field(None, description="Cost of the demands served on EENs.")
+    operating_cost: Amount | None = Field(None, description="Cost of the OENs that are on.")
+    upper_bound: Amount | None = Field(None, description="Proven: no feasible plan earns more.")
+    gap_percent: Amount | None = Field(None, description="Upper bound less profit, in percent of the bound.")
+    proven_optimal: bool | None = Field(None, description="Whether no better plan exists.")
+    algorithm: str | None = Field(None, description="The algorithm that made the plan.")
+    demands: DemandCounts | None = Field(None, description="Demands by outcome.")
+    rejections: dict[str, int] | None = Field(None, description="Rejected demands by reason.")
+    active_nodes: int | None = Field(None, description="OENs that are on.")
+    last_changes: Changes | None = Field(None, description="What the latest plan changed for demands.")
+    pending: PendingPlan | None = Field(None, description="The plan that is not yet, or only partly, applied.")
+    input_hash: str | None = Field(None, description="Identifies the inputs of the plan, once it is fully applied.")
+    assignments_hash: str | None = Field(
+        None, description="Checksum of all batches' assignments. It is written after them."
+    )
+
+
+class WorkloadFailure(Record):
+    workload: str = Field(description="Name of the Deployment.")
+    app: str | None = Field(None, description="Its EdgeApp; absent for the UPF.")
+    available_replicas: int = Field(0, description="Replicas that did start.")
+    reason: str = Field(description="The pod's own reason.")
+    message: str = Field(description="The pod's own message.")
+    attempts: int = Field(description="Failed starts in a row.")
+    retry_at: Timestamp | None = Field(None, description="When it may be tried again; absent while it is tried.")
+    template_hash: str = Field(description="The template that failed. A new one is tried at once.")
+
+
+class OperatorEdgeNodeStatus(Status):
+    active: bool = Field(False, description="Whether the node is on.")
+    upf_replicas: int = Field(0, description="Replicas in its UPF cluster.")
+    apps: list[AppPlan] = Field(default_factory=list, description="The apps that it runs.")
+    anchored: int = Field(0, description="Demands anchored on its UPF.")
+    cpu: Use | None = Field(None, description="CPU of UPF, apps and demands.")
+    storage: Use | None = Field(None, description="Storage of its apps.")
+    upf_bandwidth: Use | None = Field(None, description="Traffic through its UPF cluster.")
+    node_name: str | None = Field(None, description="The Kubernetes Node.")
+    node_usable: bool | None = Field(None, description="Whether plans may count on that Node.")
+    cpu_limit: str | None = Field(None, description="The CPU that plans may use, if the Node has less than the spec.")
+    failures: list[WorkloadFailure] | None = Field(None, description="Workloads that did not start in time.")
+
+
+class ExternalEdgeNodeStatus(Status):
+    offloaded: int = Field(0, description="Demands served here.")
+    bandwidth: str = Field("0bps", description="Their traffic.")
+    cost: Amount = Field(0, description="Their offload cost.")
+
+
+class LinkLoad(Record):
+    load: str = Field(description="Traffic.")
+    utilisation_percent: Amount = Field(description="Traffic in percent of the bandwidth.")
+
+
+class LinkStatus(Status):
+    forward: LinkLoad | None = Field(None, description="From `from` to `to`.")
+    reverse: LinkLoad | None = Field(None, description="From `to` to `from`; absent on a one-way link.")
+
+
+class EdgeAppStatus(Status):
+    nodes: list[str] = Field(default_factory=list, description="The OENs that run it.")
+    instances: int = Field(0, description="How many those are.")
+    demands: DemandCounts | None = Field(None, description="Its demands by outcome.")
+
+
+class BatchAssignment(Record):
+    demand: str = Field(description="Name of the demand.")
+    count: int = Field(description="How many of its copies this entry is for.")
+    outcome: Outcome = Field(description="What happens to them.")
+    anchor: str | None = Field(None, description="The OEN whose UPF they use.")
+    path: list[str] | None = Field(None, description="Endpoints from the station to where they are served.")
+    reason: str | None = Field(None, description="Why they are rejected.")
+
+
+class DemandBatchStatus(Status):
+    demands: DemandCounts | None = Field(None, description="Its demands by outcome.")
+    assignments: list[BatchAssignment] = Field(default_factory=list, description="The plan's entries for the batch.")
+    packed_assignments: str | None = Field(
+        None, description="Entries that etcd has no room for in plain form: JSON, compressed with zlib, in base64."
+    )
+    omitted_assignments: int | None = Field(None, description="Entries for which there is no room even so.")
+
+
+STATUS_OF: dict[kinds.Kind, type[Status]] = {
+    kinds.NETWORK: EdgeNetworkStatus,
+    kinds.OEN: OperatorEdgeNodeStatus,
+    kinds.EEN: ExternalEdgeNodeStatus,
+    kinds.LINK: LinkStatus,
+    kinds.APP: EdgeAppStatus,
+    kinds.BATCH: DemandBatchStatus,
+}
