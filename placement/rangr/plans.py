@@ -1,0 +1,128 @@
+"""A plan, in the form that `rangr plan -o json` prints and `--previous` reads."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field, ValidationError, WithJsonSchema
+
+from rangr.errors import MAX_SHOWN, InputError
+from rangr.manifests.documents import read_documents
+from rangr.manifests.text import PathName, read_source
+from rangr.resources.fields import Json, Model
+from rangr.resources.validation import faults
+
+FORMAT_VERSION = 1
+
+Outcome = Literal["Local", "Offloaded", "Rejected"]
+
+
+class Record(Model):
+    """Something that RanGr writes. Fields from a later release are passed over when it is read."""
+
+    model_config = ConfigDict(extra="ignore", strict=False, validate_by_name=True, serialize_by_alias=True)
+
+    def as_json(self) -> Json:
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+# A dataclass, because a plan has up to a million and these are ten times lighter than models.
+@dataclass(slots=True)
+class Assignment:
+    """What happens to `count` copies of a demand."""
+
+    batch: str
+    demand: str
+    count: Annotated[int, Field(strict=True)]
+    outcome: Outcome
+    anchor: str | None = None
+    path: tuple[str, ...] | None = None
+    reason: str | None = None
+
+    def times(self, count: int) -> "Assignment":
+        return Assignment(self.batch, self.demand, count, self.outcome, self.anchor, self.path, self.reason)
+
+
+def merged(entries: Iterable[Assignment]) -> list[Assignment]:
+    """In the order of a plan, with one entry for each demand and place."""
+    result: list[Assignment] = []
+    last = None
+    for key, entry in sorted(((_order(entry), entry) for entry in entries), key=itemgetter(0)):
+        if key == last:
+            result[-1] = result[-1].times(result[-1].count + entry.count)
+        else:
+            result.append(entry)
+        last = key
+    return result
+
+
+def _order(entry: Assignment) -> tuple[str, str, str, str, tuple[str, ...]]:
+    return entry.batch, entry.demand, entry.outcome, entry.anchor or entry.reason or "", entry.path or ()
+
+
+class AppPlan(Record):
+    name: str = Field(description="The EdgeApp.")
+    cpu: Annotated[str | int | float | None, WithJsonSchema({"type": "string"})] = Field(
+        None, description="Its idle CPU plus that of the demands it serves here."
+    )
+
+
+class NodePlan(Record):
+    name: str
+    active: bool
+    upf_replicas: int = 0
+    apps: list[AppPlan] = Field(default_factory=list)
+
+
+class Changes(Record):
+    moved: int = Field(0, description="Running demands that get another anchor or outcome.")
+    dropped: int = Field(0, description="Running demands that are still asked for and get rejected.")
+    admitted: int = Field(0, description="Demands that get served and were new or rejected.")
+    rerouted: int = Field(0, description="Running demands that keep anchor and outcome but get another path.")
+
+
+class Plan(Record):
+    """Which OENs are on, what runs on them and what happens to each demand.
+
+    Only `nodes` and `assignments` are needed in a plan that is read; RanGr fills in the rest.
+    """
+
+    format_version: int = FORMAT_VERSION
+    profit: int | float | None = None
+    upper_bound: int | float | None = None
+    gap_percent: float | None = None
+    proven_optimal: bool | None = None
+    revenue: int | float | None = None
+    offload_cost: int | float | None = None
+    operating_cost: int | float | None = None
+    algorithm: str | None = None
+    solve_seconds: float | None = None
+    input_hash: str | None = None
+    changes: Changes | None = None
+    nodes: list[NodePlan]
+    assignments: list[Assignment]
+
+    def replicas(self) -> dict[str, int]:
+        """UPF replicas of the OENs that are on."""
+        return {node.name: node.upf_replicas for node in self.nodes if node.active}
+
+    def to_json(self) -> str:
+        return self.model_dump_json(exclude_none=True)
+
+
+def read_plan(path: PathName) -> Plan:
+    """Reads a plan that was saved as JSON or YAML."""
+    source = read_source(path)
+    documents = read_documents(source)
+    if len(documents) != 1 or not isinstance(documents[0].value, dict):
+        raise InputError(f"{source.name}: expected one plan, as `rangr plan -o json` prints it")
+    document = documents[0]
+    version = document.value.get("formatVersion", FORMAT_VERSION)
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(f"{source.name}: formatVersion: {version} is from a later release of RanGr: upgrade")
+    try:
+        return Plan.model_validate(document.value)
+    except ValidationError as error:
+        found = faults(error, Plan)[:MAX_SHOWN]
+        raise InputError(*(f"{document.place(fault.path)}: {fault}" for fault in found)) from None

@@ -1,0 +1,114 @@
+"""What a set of assignments earns and uses, for plans, statuses and reports."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+from rangr import units
+from rangr.plans import AppPlan, Assignment, NodePlan, Plan
+from rangr.problem import Problem
+
+FORMATS = {"cpu": units.format_cpu, "storage": units.format_storage, "upf": units.format_bandwidth}
+
+
+class Share(NamedTuple):
+    used: int
+    capacity: int
+
+    @property
+    def ratio(self) -> float:
+        return self.used / self.capacity if self.capacity else 0.0
+
+    @property
+    def percent(self) -> float:
+        return round(100 * self.ratio, 1)
+
+
+class Usage:
+    """Running totals. Entries for demands that the problem does not have are passed over."""
+
+    def __init__(self, problem: Problem, assignments: Iterable[Assignment] = ()) -> None:
+        self.problem = problem
+        self.revenue = 0
+        self.offload_cost = 0
+        self.outcomes: Counter[str] = Counter()
+        self.reasons: Counter[str] = Counter()
+        self.anchored: Counter[str] = Counter()
+        self.upf_traffic: Counter[str] = Counter()
+        self.arc_traffic: Counter[tuple[str, str]] = Counter()
+        self.served: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        """Local demands by OEN and app."""
+        self.served_cpu: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        for entry in assignments:
+            self.add(entry, entry.count)
+
+    def add(self, entry: Assignment, copies: int) -> None:
+        """Counts `copies` of the entry; a negative number takes them away."""
+        demand = self.problem.demand_by_key.get((entry.batch, entry.demand))
+        if demand is None:
+            return
+        self.outcomes[entry.outcome] += copies
+        if entry.anchor is None:
+            self.reasons[entry.reason or "Unknown"] += copies
+            return
+        traffic = demand.bandwidth * copies
+        self.revenue += demand.utility * copies
+        self.anchored[entry.anchor] += copies
+        self.upf_traffic[entry.anchor] += traffic
+        for hop in pairwise(entry.path or ()):
+            self.arc_traffic[hop] += traffic
+        if entry.outcome == "Local":
+            self.served[entry.anchor][demand.app] += copies
+            self.served_cpu[entry.anchor][demand.app] += demand.cpu * copies
+        else:
+            self.offload_cost += (demand.offload_cost or 0) * copies
+
+    @property
+    def operating_cost(self) -> int:
+        return sum(oen.operating_cost for name, oen in self.problem.oens.items() if self.anchored[name])
+
+    @property
+    def profit(self) -> int:
+        return self.revenue - self.offload_cost - self.operating_cost
+
+    def app_cpu(self, oen: str) -> dict[str, int]:
+        """Idle plus served CPU of each app that has demands on the OEN."""
+        return {
+            name: self.problem.apps[name].idle_cpu + self.served_cpu[oen][name]
+            for name, copies in sorted(self.served[oen].items())
+            if copies and name in self.problem.apps
+        }
+
+    def of_oen(self, name: str, replicas: int) -> dict[str, Share]:
+        """The OEN's cpu, storage and upf bandwidth."""
+        oen, apps = self.problem.oens[name], self.app_cpu(name)
+        upf = self.problem.upf[min(replicas, len(self.problem.upf) - 1)]
+        return {
+            "cpu": Share(upf.cpu + sum(apps.values()), oen.cpu),
+            "storage": Share(sum(self.problem.apps[app].storage for app in apps), oen.storage),
+            "upf": Share(self.upf_traffic[name], upf.bandwidth),
+        }
+
+    def of_arc(self, hop: tuple[str, str]) -> Share:
+        return Share(self.arc_traffic[hop], self.problem.arcs[hop].bandwidth)
+
+    def as_plan(self, assignments: list[Assignment], replicas: Mapping[str, int]) -> Plan:
+        """The plan of these assignments, which must be the ones counted."""
+        nodes = [
+            NodePlan.model_construct(
+                name=name,
+                active=self.anchored[name] > 0,
+                upf_replicas=replicas.get(name, 0),
+                apps=[AppPlan.model_construct(name=app, cpu=units.format_cpu(cpu)) for app, cpu in self.app_cpu(name).items()],
+            )
+            for name in self.problem.oens
+        ]
+        return Plan.model_construct(
+            profit=units.from_money(self.profit),
+            revenue=units.from_money(self.revenue),
+            offload_cost=units.from_money(self.offload_cost),
+            operating_cost=units.from_money(self.operating_cost),
+            nodes=nodes,
+            assignments=assignments,
+        )

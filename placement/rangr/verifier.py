@@ -1,0 +1,228 @@
+"""Checks a plan against every constraint of the paper's ILP.
+
+It recounts everything from the problem and the plan, and shares no code with the solvers, so a
+fault in their bookkeeping cannot hide here too. Numbers in comments are the paper's equations.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from rangr import units
+from rangr.errors import printable
+from rangr.plans import Assignment, NodePlan, Plan
+from rangr.problem import Demand, DemandKey, Problem
+from rangr.units import format_bandwidth, format_cpu, format_latency, format_storage
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken constraint: its name, and what breaks it by how much."""
+
+    constraint: str
+    message: str
+
+    def __str__(self) -> str:
+        return printable(f"{self.constraint}: {self.message}")
+
+
+def find_violations(problem: Problem, plan: Plan) -> list[Violation]:
+    return list(_Audit(problem, plan).violations())
+
+
+class _Audit:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.problem = problem
+        self.plan = plan
+        self.decided: Counter[DemandKey] = Counter()
+        self.anchored: Counter[str] = Counter()
+        self.upf_traffic: Counter[str] = Counter()
+        self.link_traffic: Counter[tuple[str, str]] = Counter()
+        self.served_cpu: defaultdict[str, dict[str, int]] = defaultdict(dict)
+        self.revenue = 0
+        self.offload_cost = 0
+
+    def violations(self) -> Iterator[Violation]:
+        for assignment in self.plan.assignments:
+            yield from self._assignment(assignment)
+        yield from self._each_copy_decided_once()
+        yield from self._nodes()
+        yield from self._links()
+        yield from self._money()
+
+    def _assignment(self, entry: Assignment) -> Iterator[Violation]:
+        title = f"{entry.batch}/{entry.demand}"
+        demand = self.problem.demand_by_key.get((entry.batch, entry.demand))
+        if demand is None:
+            yield Violation("UnknownDemand", f"{title} is not in the manifests")
+            return
+        if entry.count < 1:
+            yield Violation("OneOutcome", f"{title} has an entry with count {entry.count}")
+            return
+        self.decided[entry.batch, entry.demand] += entry.count
+        if entry.outcome == "Rejected":
+            if entry.anchor or entry.path:  # (10), (14)
+                yield Violation("OneAnchor", f"{title} is rejected but has an anchor or a path")
+        elif entry.anchor not in self.problem.oens:  # (10)
+            yield Violation("OneAnchor", f"{title} is accepted but its anchor {entry.anchor} is not an OEN")
+        else:
+            yield from self._accepted(title, demand, entry, str(entry.anchor))
+            yield from self._path(title, demand, entry)
+
+    def _accepted(self, title: str, demand: Demand, entry: Assignment, anchor: str) -> Iterator[Violation]:
+        self.revenue += demand.utility * entry.count
+        self.anchored[anchor] += entry.count
+        self.upf_traffic[anchor] += demand.bandwidth * entry.count
+        if demand.app not in self.problem.apps:
+            yield Violation("UnknownApp", f"{title} is accepted but its app {demand.app} does not exist")
+        if entry.outcome == "Local":
+            served = self.served_cpu[anchor]
+            served[demand.app] = served.get(demand.app, 0) + demand.cpu * entry.count
+        elif demand.offload_cost is None:
+            yield Violation("NotOffloadable", f"{title} is offloaded but has no offloadCost")
+        else:
+            self.offload_cost += demand.offload_cost * entry.count
+
+    def _path(self, title: str, demand: Demand, entry: Assignment) -> Iterator[Violation]:
+        path = entry.path or ()
+        if fault := self._path_shape(demand, entry, path):  # (11), (14)
+            yield Violation("Path", f"{title}: the path {fault}")
+        if len(path) - 1 > self.problem.max_hops:
+            yield Violation("Hops", f"{title}: the path has {len(path) - 1} links, maxHops is {self.problem.max_hops}")
+        latency = 0
+        for hop in pairwise(path):  # (15)
+            if arc := self.problem.arcs.get(hop):
+                latency += arc.latency
+                self.link_traffic[hop] += demand.bandwidth * entry.count
+            else:
+                yield Violation("Path", f"{title}: no link leads from {hop[0]} to {hop[1]}")
+        if latency > demand.max_latency:  # (16)
+            budget = format_latency(demand.max_latency)
+            yield Violation("Latency", f"{title}: the path takes {format_latency(latency)}, the budget is {budget}")
+
+    @staticmethod
+    def _path_shape(demand: Demand, entry: Assignment, path: tuple[str, ...]) -> str | None:
+        if not path or path[0] != demand.station:
+            return f"does not start at {demand.station}"
+        if len(set(path)) < len(path):
+            return "has a loop"
+        if entry.outcome == "Offloaded":
+            if not path[-1].startswith("een/"):
+                return "does not end at an EEN"
+            path = path[:-1]
+        if path[-1] != f"oen/{entry.anchor}":
+            return f"does not {'end' if entry.outcome == 'Local' else 'leave for the EEN'} at oen/{entry.anchor}"
+        for stop in path[:-1]:
+            if not stop.startswith(("bs/", "switch/")):
+                return f"goes through {stop}, which does not forward traffic"
+        return None
+
+    def _each_copy_decided_once(self) -> Iterator[Violation]:
+        for key, demand in self.problem.demand_by_key.items():  # (9)
+            if self.decided[key] != demand.count:
+                message = f"{'/'.join(key)} has count {demand.count} but the plan decides {self.decided[key]}"
+                yield Violation("OneOutcome", message)
+
+    def _nodes(self) -> Iterator[Violation]:
+        listed: dict[str, NodePlan] = {}
+        for node in self.plan.nodes:
+            if node.name not in self.problem.oens:
+                yield Violation("UnknownNode", f"{node.name} is not an OEN")
+            elif listed.setdefault(node.name, node) is not node:  # (6)
+                yield Violation("OneUpfCluster", f"{node.name} is listed twice")
+        for name in self.problem.oens:
+            node = listed.get(name) or NodePlan(name=name, active=False)
+            yield from self._upf(node)
+            yield from self._apps(node)
+            yield from self._capacity(node)
+
+    def _upf(self, node: NodePlan) -> Iterator[Violation]:
+        name, replicas = node.name, node.upf_replicas
+        most = self.problem.oens[name].max_replicas
+        if most == 0 and (node.active or replicas):
+            yield Violation("Unschedulable", f"{name} is in use but may take no demand")
+        elif not 0 <= replicas <= most:  # (6)
+            yield Violation("UpfReplicas", f"{name} has {replicas} UPF replicas, the most is {most}")
+        if replicas and not node.active:  # (5)
+            yield Violation("UpfNeedsActiveNode", f"{name} has a UPF but is off")
+        if self.anchored[name] and not replicas:  # (12)
+            yield Violation("AnchorNeedsUpf", f"{name} anchors {self.anchored[name]} demands but has no UPF")
+        if replicas and not self.anchored[name]:  # (13)
+            yield Violation("IdleUpf", f"{name} has a UPF but anchors no demand")
+        if 0 < replicas < len(self.problem.upf):  # (17)
+            traffic, capacity = self.upf_traffic[name], self.problem.upf[replicas].bandwidth
+            if traffic > capacity:
+                message = f"{name} anchors {format_bandwidth(traffic)}, its UPF carries {format_bandwidth(capacity)}"
+                yield Violation("UpfBandwidth", message)
+
+    def _apps(self, node: NodePlan) -> Iterator[Violation]:
+        name, served = node.name, self.served_cpu[node.name]
+        deployed = [app.name for app in node.apps]
+        if deployed and not node.active:  # (4)
+            yield Violation("AppNeedsActiveNode", f"{name} runs apps but is off")
+        if len(set(deployed)) < len(deployed):
+            yield Violation("OneAppInstance", f"{name} lists an app twice")
+        for missing in sorted(served.keys() - deployed):  # (7)
+            yield Violation("DemandNeedsApp", f"{name} serves demands of {missing} but does not run it")
+        for app in node.apps:
+            if app.name not in self.problem.apps:
+                yield Violation("UnknownApp", f"{name} runs {app.name}, which does not exist")
+            elif app.name in self.problem.oens[name].barred_apps:
+                yield Violation("BarredApp", f"{name} runs {app.name}, which fails to start there")
+            elif app.name not in served:  # (8)
+                yield Violation("IdleApp", f"{name} runs {app.name} but serves none of its demands")
+            elif app.cpu is not None:
+                needed = self.problem.apps[app.name].idle_cpu + served[app.name]
+                if _millicores(app.cpu) != needed:
+                    yield Violation("AppCPU", f"{name} gives {app.name} {app.cpu} CPU, not {format_cpu(needed)}")
+
+    def _capacity(self, node: NodePlan) -> Iterator[Violation]:
+        oen = self.problem.oens[node.name]
+        apps = [self.problem.apps[name] for name in {app.name for app in node.apps} & self.problem.apps.keys()]
+        cpu = sum(app.idle_cpu for app in apps) + sum(self.served_cpu[node.name].values())
+        if 0 < node.upf_replicas < len(self.problem.upf):
+            cpu += self.problem.upf[node.upf_replicas].cpu
+        if cpu > oen.cpu:  # (2)
+            yield Violation("CPU", f"{node.name} needs {format_cpu(cpu)} CPU and has {format_cpu(oen.cpu)}")
+        storage = sum(app.storage for app in apps)
+        if storage > oen.storage:  # (3)
+            message = f"{node.name} needs {format_storage(storage)} of storage and has {format_storage(oen.storage)}"
+            yield Violation("Storage", message)
+
+    def _links(self) -> Iterator[Violation]:
+        for hop, traffic in sorted(self.link_traffic.items()):  # (18)
+            arc = self.problem.arcs[hop]
+            if traffic > arc.bandwidth:
+                message = f"{arc.link} carries {format_bandwidth(traffic)} from {hop[0]} to {hop[1]}"
+                yield Violation("LinkBandwidth", f"{message} and has {format_bandwidth(arc.bandwidth)}")
+
+    def _money(self) -> Iterator[Violation]:
+        active = {node.name for node in self.plan.nodes if node.active} & self.problem.oens.keys()
+        operating_cost = sum(self.problem.oens[name].operating_cost for name in active)
+        profit = self.revenue - self.offload_cost - operating_cost  # (1)
+        for name, claimed, counted in (
+            ("profit", self.plan.profit, profit),
+            ("revenue", self.plan.revenue, self.revenue),
+            ("offloadCost", self.plan.offload_cost, self.offload_cost),
+            ("operatingCost", self.plan.operating_cost, operating_cost),
+        ):
+            if claimed is not None and not _same_money(claimed, counted):
+                yield Violation("Profit", f"{name} is given as {claimed} but is {units.from_money(counted)}")
+        bound = self.plan.upper_bound
+        if bound is not None and bound < units.from_money(profit) and not _same_money(bound, profit):
+            yield Violation("UpperBound", f"upperBound {bound} is below the profit {units.from_money(profit)}")
+
+
+def _same_money(claimed: float, counted: int) -> bool:
+    # JSON numbers are doubles, which lose the fourth decimal of very large sums.
+    exact = counted / units.MONEY_SCALE
+    return abs(claimed) < 1e300 and math.isclose(claimed, exact, rel_tol=1e-15, abs_tol=0.5 / units.MONEY_SCALE)
+
+
+def _millicores(quantity: object) -> int | None:
+    try:
+        return units.CPU.parse(quantity)
+    except ValueError:
+        return None
