@@ -1,0 +1,11 @@
+"""The hot loops: Python that Cython compiles when the package is built, and that runs without the GIL.
+
+Each `.py` file has a `.pxd` beside it with the C types of its attributes and methods; the types of
+local variables are inferred. Everything here counts in array indices, which `rangr.solvers.encoding`
+translates to and from names.
+"""
+
+from importlib.util import find_spec
+
+if find_spec("rangr.core.memory") is None:
+    raise ImportError("RanGr's solver is not compiled: install the package with pip, or run `make setup`")

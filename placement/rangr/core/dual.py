@@ -1,0 +1,228 @@
+"""The Lagrangian dual of the ILP, and its slopes.
+
+With a price on each demand, link and OEN resource, the problem falls apart into one choice for
+each OEN (on or off, which level, which apps), each made by comparing sums. For any prices at
+all, the value of the best choices plus the value of all that is priced is at least the profit
+of every feasible plan: `evaluate` is a proof, however good or bad the prices are.
+"""
+
+from collections.abc import Sequence
+
+from rangr.core.memory import Arena
+from rangr.core.prices import Prices
+from rangr.core.reach import Reach
+
+
+class Dual(Arena):
+    def __init__(self, reach: Reach, prices: Prices, choices: Sequence[tuple[int, int, int]] = ()) -> None:
+        """A choice is an OEN, one of its apps or -1 for the OEN itself, and 1 to force it on or -1 off."""
+        self.reach = reach
+        self.routes = reach.routes
+        self.net = reach.net
+        self.prices = prices
+        self.smoothing = 0.1  # blurs the slopes only, never the value
+        self.magnitude = 0.0  # the size of the terms, which bounds the rounding error
+        self.links_priced = False
+        self.slope = self.reals(self.prices.size)  # use beyond supply, as a share of supply
+        self.oen_share = self.reals(self.net.oens)
+        self.app_share = self.reals(self.net.oens * self.net.apps)
+        self.route_price = self.reals(self.routes.site.size)
+        self.route_traffic = self.reals(self.routes.site.size)
+        self.margin = self.reals(reach.options)
+        self.route = self.ints(reach.options)
+        self.offload_margin = self.reals(self.net.groups)
+        self.local_copies = self.reals(self.net.groups)
+        self.app_gain = self.reals(self.net.apps)
+        self.app_weight = self.reals(self.net.apps)
+        self.upf_cpu = self.reals(self.net.oens)
+        self.upf_bandwidth = self.reals(self.net.oens)
+        self.oen_choice = self.ints(self.net.oens)
+        self.app_choice = self.ints(self.net.oens * self.net.apps)
+        for oen, app, state in choices:
+            if app < 0:
+                self.oen_choice[oen] = state
+            else:
+                self.app_choice[oen * self.net.apps + app] = state
+        self.used_bandwidth = self.reals(self.net.oens)
+        self.value = self.reals(reach.options)
+        self.copies = self.reals(reach.options)  # the most of a candidate that its OEN could hold
+        for site in range(2 * self.net.oens):
+            self._prepare(site)
+
+    def _prepare(self, site: int) -> None:
+        bandwidth = self.net.level_bandwidth[self.net.top_level(site >> 1)]
+        for candidate in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
+            group = self.reach.candidate_group[candidate]
+            copies = self.net.copies_within(bandwidth, self.net.bandwidth[group], self.net.count[group])
+            if not site & 1:
+                cpu = self.net.oen_cpu[site >> 1] - self.net.app_idle[self.net.app[group]]
+                cpu -= self.net.level_cpu[self.net.first_level[site >> 1] + 1]
+                copies = self.net.copies_within(cpu, self.net.cpu[group], copies)
+            self.copies[candidate] = copies
+            self.value[candidate] = self.net.value(group, site)
+            self.route[candidate] = self._cheapest_route(group, self.reach.candidate_lane[candidate])
+
+    def evaluate(self) -> float:
+        value = 0.0
+        for group in range(self.net.groups):
+            value += self.net.count[group] * self.prices.every[group]
+            self.slope[group] = -1.0
+        for arc in range(self.net.arcs):
+            value += self.net.arc_bandwidth[arc] * self.prices.arc(arc)
+            self.slope[self.prices.first_arc + arc] = -1.0
+        self.magnitude = value
+        self._price_routes()
+        for oen in range(self.net.oens):
+            value += self._evaluate_oen(oen)
+            self._add_slopes(oen)
+        for route in range(self.routes.site.size):
+            if self.route_traffic[route]:
+                for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+                    arc = self.routes.arcs.items[index]
+                    share = self.route_traffic[route] / (self.net.arc_bandwidth[arc] + 1.0)
+                    self.slope[self.prices.first_arc + arc] += share
+                self.route_traffic[route] = 0.0
+        return value
+
+    def _price_routes(self) -> None:
+        was_priced = self.links_priced
+        self.links_priced = False
+        for arc in range(self.net.arcs):
+            self.links_priced = self.links_priced or self.prices.arc(arc) > 0
+        if not self.links_priced and not was_priced:
+            return
+        for route in range(self.routes.site.size):
+            price = 0.0
+            for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+                price += self.prices.every[self.prices.first_arc + self.routes.arcs.items[index]]
+            self.route_price[route] = price
+
+    def _evaluate_oen(self, oen: int) -> float:
+        if self.net.top_level(oen) == self.net.first_level[oen]:
+            return 0.0
+        self._price_candidates(2 * oen)
+        self._price_candidates(2 * oen + 1)
+        supply = self.prices.cpu(oen) * self.net.oen_cpu[oen] + self.prices.storage(oen) * self.net.oen_storage[oen]
+        gain = 0.0
+        for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
+            group = self.reach.candidate_group[candidate]
+            self.offload_margin[group] = max(0.0, self.margin[candidate])
+            gain += self.copies[candidate] * self.offload_margin[group]
+        gain += supply + self._apps_gain(oen)
+        top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)]
+        self.magnitude += 2 * gain + self.net.oen_cost[oen] + self.prices.bandwidth(oen) * top_bandwidth
+        weight = 0.2 * gain + self.prices.typical_value
+        gain += self._upf_gain(oen) - self.net.oen_cost[oen]
+        if self.oen_choice[oen]:
+            self.oen_share[oen] = self.oen_choice[oen] > 0
+            return gain * self.oen_share[oen]
+        self.oen_share[oen] = self._share(gain, weight)
+        return max(0.0, gain)
+
+    def _price_candidates(self, site: int) -> None:
+        cpu_price = 0.0 if site & 1 else self.prices.cpu(site >> 1)
+        bandwidth_price = self.prices.bandwidth(site >> 1)
+        for candidate in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
+            group = self.reach.candidate_group[candidate]
+            route = self.route[candidate]
+            if self.route_price[route] > 0:
+                route = self.route[candidate] = self._cheapest_route(group, self.reach.candidate_lane[candidate])
+            self.margin[candidate] = (
+                self.value[candidate]
+                - self.prices.every[group]
+                - cpu_price * self.net.cpu[group]
+                - (bandwidth_price + self.route_price[route]) * self.net.bandwidth[group]
+            )
+
+    def _cheapest_route(self, group: int, lane: int) -> int:
+        best = -1
+        for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
+            if self.routes.latency.items[route] <= self.net.budget[group]:
+                if self.route_price[route] == 0:
+                    return route
+                if best < 0 or self.route_price[route] < self.route_price[best]:
+                    best = route
+        return best
+
+    def _upf_gain(self, oen: int) -> float:
+        best = -1e300
+        for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
+            cpu = self.net.level_cpu[level]
+            bandwidth = self.net.level_bandwidth[level]
+            gain = self.prices.bandwidth(oen) * bandwidth - self.prices.cpu(oen) * cpu
+            if gain > best:
+                best = gain
+                self.upf_cpu[oen] = cpu
+                self.upf_bandwidth[oen] = bandwidth
+        return best
+
+    def _apps_gain(self, oen: int) -> float:
+        """What each app adds by serving demands locally, beyond what offloading them from here would."""
+        for app in range(self.net.apps):
+            self.app_gain[app] = 0.0
+        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+            group = self.reach.candidate_group[candidate]
+            self.margin[candidate] -= self.offload_margin[group]
+            self.app_gain[self.net.app[group]] += self.copies[candidate] * max(0.0, self.margin[candidate])
+        total = 0.0
+        for app in range(self.net.apps):
+            deployment = oen * self.net.apps + app
+            setup = self.setup_price(oen, app)
+            gain = self.app_gain[app] - setup
+            self.magnitude += setup
+            if self.app_choice[deployment]:
+                self.app_share[deployment] = self.app_choice[deployment] > 0
+                total += gain * self.app_share[deployment]
+            else:
+                scale = min(setup / self.smoothing, setup + 3 * self.prices.typical_value)
+                self.app_share[deployment] = self._share(gain, scale)
+                total += max(0.0, gain)
+        return total
+
+    def setup_price(self, oen: int, app: int) -> float:
+        return self.prices.cpu(oen) * self.net.app_idle[app] + self.prices.storage(oen) * self.net.app_storage[app]
+
+    def _add_slopes(self, oen: int) -> None:
+        if self.net.top_level(oen) == self.net.first_level[oen]:
+            return
+        cpu = self.upf_cpu[oen]
+        storage = 0.0
+        self.used_bandwidth[oen] = 0.0
+        for app in range(self.net.apps):
+            cpu += self.app_share[oen * self.net.apps + app] * self.net.app_idle[app]
+            storage += self.app_share[oen * self.net.apps + app] * self.net.app_storage[app]
+        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+            group = self.reach.candidate_group[candidate]
+            share = self._share(self.margin[candidate], self.prices.scale[group])
+            if share:
+                share *= self.app_share[oen * self.net.apps + self.net.app[group]]
+                cpu += share * self.copies[candidate] * self.net.cpu[group]
+                self._take(candidate, oen, share * self.copies[candidate])
+                self.local_copies[group] = share * self.copies[candidate]
+        for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
+            group = self.reach.candidate_group[candidate]
+            share = self._share(self.margin[candidate], self.prices.scale[group])
+            if share:
+                self._take(candidate, oen, share * (self.copies[candidate] - self.local_copies[group]))
+            self.offload_margin[group] = 0.0
+        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+            self.local_copies[self.reach.candidate_group[candidate]] = 0.0
+        self.slope[self.prices.first_cpu + oen] = cpu / (self.net.oen_cpu[oen] + 1.0) - 1
+        self.slope[self.prices.first_storage + oen] = storage / (self.net.oen_storage[oen] + 1.0) - 1
+        top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)] + 1.0
+        excess = self.used_bandwidth[oen] - self.upf_bandwidth[oen]
+        self.slope[self.prices.first_bandwidth + oen] = excess / top_bandwidth
+
+    def _take(self, candidate: int, oen: int, copies: float) -> None:
+        group = self.reach.candidate_group[candidate]
+        traffic = copies * self.net.bandwidth[group]
+        self.used_bandwidth[oen] += traffic
+        self.route_traffic[self.route[candidate]] += traffic * self.oen_share[oen]
+        self.slope[group] += copies * self.oen_share[oen] / self.net.count[group]
+
+    def _share(self, margin: float, scale: float) -> float:
+        """A step from 0 to 1 at a margin of 0, blurred into a ramp."""
+        width = self.smoothing * scale
+        if 2 * margin >= width:
+            return 1.0
+        return 0.0 if 2 * margin <= -width else 0.5 + margin / width

@@ -1,0 +1,34 @@
+cimport cython
+
+from rangr.core.descent cimport Descent
+from rangr.core.instance cimport Instance
+from rangr.core.memory cimport Arena, Int
+from rangr.core.prices cimport Prices
+from rangr.core.ranking cimport Ranking
+from rangr.core.reach cimport Reach
+from rangr.core.routes cimport Routes
+from rangr.core.tuning cimport Tuning
+
+
+@cython.final
+cdef class Guide(Arena):
+    cdef Instance net
+    cdef Routes routes
+    cdef Reach reach
+    cdef Descent descent
+    cdef Prices prices
+    cdef Ranking ranking
+    cdef double* cpu_price
+    cdef double* bandwidth_price
+    cdef double* route_price
+    cdef double* lane_price
+    cdef double* fallback
+    cdef Int* wish_group
+    cdef Int* wish_lane
+    cdef Tuning tuning
+
+    cdef void _price_routes(self) noexcept nogil
+    cdef void _find_fallbacks(self) noexcept nogil
+    cdef void _rank_wishes(self, Int site) noexcept nogil
+    cdef double cost(self, Int group, Int site, double route_price) noexcept nogil
+    cdef double efficiency(self, Int group, Int site, double route_price) noexcept nogil

@@ -1,0 +1,74 @@
+"""What the prices say about each choice, worked out once for the search."""
+
+import cython
+
+from rangr.core.descent import Descent
+from rangr.core.memory import Arena
+from rangr.core.ranking import Ranking
+from rangr.core.reach import Reach
+from rangr.core.tuning import Tuning
+
+
+class Guide(Arena):
+    def __init__(self, reach: Reach, descent: Descent) -> None:
+        self.tuning = Tuning()
+        self.reach = reach
+        self.routes = reach.routes
+        self.net = reach.net
+        self.descent = descent
+        self.prices = self.descent.prices
+        # Nothing is quite free, so that a plentiful resource still breaks ties.
+        self.cpu_price = self.reals(self.net.oens)
+        self.bandwidth_price = self.reals(self.net.oens)
+        for oen in range(self.net.oens):
+            self.cpu_price[oen] = max(self.prices.cpu(oen), 0.02 * self.prices.typical_value / self.prices.typical_cpu)
+            floor = 0.002 * self.prices.typical_value / self.prices.typical_bandwidth
+            self.bandwidth_price[oen] = max(self.prices.bandwidth(oen), floor)
+        self.route_price = self.reals(self.routes.site.size)
+        self.lane_price = self.reals(self.routes.lane_site.size)
+        self.fallback = self.reals(self.net.groups)  # what offloading would earn at these prices
+        # Each site's candidates, the most efficient first.
+        self.wish_group = self.ints(reach.options)
+        self.wish_lane = self.ints(reach.options)
+        self.ranking = Ranking(self.net.groups)
+        with cython.nogil:
+            self._price_routes()
+            self._find_fallbacks()
+            for site in range(2 * self.net.oens):
+                self._rank_wishes(site)
+
+    def _price_routes(self) -> None:
+        for lane in range(self.routes.lane_site.size):
+            self.lane_price[lane] = 1e300
+            for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
+                for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+                    self.route_price[route] += self.prices.arc(self.routes.arcs.items[index])
+                self.lane_price[lane] = min(self.lane_price[lane], self.route_price[route])
+
+    def _find_fallbacks(self) -> None:
+        for group in range(self.net.groups):
+            for option in range(self.reach.first_option[2 * group + 1], self.reach.first_option[2 * group + 2]):
+                site = self.reach.option_site[option]
+                cost = self.cost(group, site, self.lane_price[self.reach.option_lane[option]])
+                self.fallback[group] = max(self.fallback[group], self.net.value(group, site) - cost)
+
+    def _rank_wishes(self, site: int) -> None:
+        first = self.reach.first_candidate[site]
+        end = self.reach.first_candidate[site + 1]
+        for candidate in range(first, end):
+            price = self.lane_price[self.reach.candidate_lane[candidate]]
+            self.ranking.push(self.efficiency(self.reach.candidate_group[candidate], site, price), candidate)
+        for wish in range(first, end):
+            candidate = self.ranking.pop()
+            self.wish_group[wish] = self.reach.candidate_group[candidate]
+            self.wish_lane[wish] = self.reach.candidate_lane[candidate]
+
+    def cost(self, group: int, site: int, route_price: float) -> float:
+        """The price of what one copy takes."""
+        cost = (self.bandwidth_price[site >> 1] + route_price) * self.net.bandwidth[group]
+        return cost if site & 1 else cost + self.cpu_price[site >> 1] * self.net.cpu[group]
+
+    def efficiency(self, group: int, site: int, route_price: float) -> float:
+        """Gain over cost. It is about 1 for the demands that only just deserve their place."""
+        gain = self.net.value(group, site) - (0.0 if site & 1 else self.fallback[group])
+        return gain / (self.cost(group, site, route_price) + 1e-9)

@@ -1,0 +1,38 @@
+cimport cython
+
+from rangr.core.memory cimport Arena, Int
+
+
+@cython.final
+cdef class Instance(Arena):
+    cdef readonly Int oens, apps, nodes, arcs, groups, first_forwarder, max_hops
+    cdef Int *oen_cpu
+    cdef Int *oen_storage
+    cdef Int *oen_cost
+    cdef Int *unavailable
+    cdef Int *first_level
+    cdef Int *level_cpu
+    cdef Int *level_bandwidth
+    cdef Int *app_idle
+    cdef Int *app_storage
+    cdef Int *barred
+    cdef Int *first_arc
+    cdef Int *arc_head
+    cdef Int *arc_latency
+    cdef Int *arc_bandwidth
+    cdef Int *station
+    cdef Int *app
+    cdef Int *cpu
+    cdef Int *bandwidth
+    cdef Int *budget
+    cdef Int *count
+    cdef Int *local_value
+    cdef Int *offload_value
+    cdef Int *home
+    cdef Int *move_penalty
+
+    cdef Int top_level(self, Int oen) noexcept nogil
+    cdef Int level_for(self, Int oen, Int traffic) noexcept nogil
+    cdef Int value(self, Int group, Int site) noexcept nogil
+    cdef bint could_serve(self, Int group, Int site) noexcept nogil
+    cdef Int copies_within(self, Int room, Int size, Int wanted) noexcept nogil

@@ -1,0 +1,48 @@
+cimport cython
+
+from rangr.core.bookings cimport Bookings
+from rangr.core.memory cimport Int, IntList
+
+cdef Int BOOKED, LEVEL_SET, APP_SET
+
+
+@cython.final
+cdef class Ledger(Bookings):
+    cdef readonly Int objective
+    cdef Int* home_route
+    cdef Int* level
+    cdef Int* cpu_left
+    cdef Int* storage_left
+    cdef Int* traffic
+    cdef Int* arc_left
+    cdef Int* running
+    cdef Int* app_copies
+    cdef Int* unplaced
+    cdef Int* not_local
+    cdef IntList journal
+
+    cdef bint is_on(self, Int oen) noexcept nogil
+    cdef bint is_empty(self, Int oen) noexcept nogil
+    cdef Int upf_left(self, Int oen) noexcept nogil
+    cdef Int route_room(self, Int group, Int route, Int wanted) noexcept nogil
+    cdef Int first_route(self, Int group, Int lane) noexcept nogil
+    cdef Int site_room(self, Int group, Int site, Int wanted) noexcept nogil
+    cdef Int room_by_growing(self, Int group, Int site, Int wanted) noexcept nogil
+    cdef void carry(self, Int route, Int traffic) noexcept nogil
+    cdef void admit(self, Int group, Int route, Int copies) noexcept nogil
+    cdef void book(self, Int group, Int route, Int copies) noexcept nogil
+    cdef void cancel(self, Int booking) noexcept nogil
+    cdef void set_level(self, Int oen, Int level) noexcept nogil
+    cdef void set_running(self, Int oen, Int app, Int running) noexcept nogil
+    cdef bint trim(self, Int oen) noexcept nogil
+    cdef void clear(self, Int oen) noexcept nogil
+    cdef void undo_to(self, Int mark) noexcept nogil
+    cdef bint notes_booking(self, Int entry) noexcept nogil
+    cdef bint notes_level(self, Int entry) noexcept nogil
+    cdef Int _admit_what_fits(self, Int group, Int route, Int wanted) noexcept nogil
+    cdef void _note(self, Int kind, Int first, Int second, Int third) noexcept nogil
+    cdef void _book(self, Int group, Int route, Int copies) noexcept nogil
+    cdef void _set_level(self, Int oen, Int level) noexcept nogil
+    cdef void _set_running(self, Int oen, Int app, Int running) noexcept nogil
+    cdef void restore(self, IntList saved) noexcept nogil
+    cpdef Int admit_what_fits(self, Int group, Int route, Int wanted)

@@ -1,0 +1,246 @@
+"""A plan under construction: what is booked where, what is left, and a journal to undo changes by.
+
+Levels and running apps change only when
+asked to, so a move can keep room for demands that it has yet to place; `trim` removes what is idle.
+"""
+
+from collections.abc import Sequence
+
+from rangr.core.bookings import Bookings
+from rangr.core.memory import IntList
+from rangr.core.reach import Reach
+
+# Kinds of journal entry.
+BOOKED = 0
+LEVEL_SET = 1
+APP_SET = 2
+
+
+class Ledger(Bookings):
+    def __init__(self, reach: Reach, home_routes: Sequence[tuple[int, int]] = ()) -> None:
+        """`home_routes` has each running group and the route that it runs on, or -1 if that is gone."""
+        super().__init__(reach)
+        self.home_route = self.ints_from([-1] * self.net.groups)
+        for running_group, route in home_routes:
+            self.home_route[running_group] = route
+        self.objective = 0
+        self.level = self.ints(self.net.oens)
+        self.cpu_left = self.ints(self.net.oens)
+        self.storage_left = self.ints(self.net.oens)
+        self.traffic = self.ints(self.net.oens)
+        for oen in range(self.net.oens):
+            self.level[oen] = self.net.first_level[oen]
+            self.cpu_left[oen] = self.net.oen_cpu[oen]
+            self.storage_left[oen] = self.net.oen_storage[oen]
+        self.arc_left = self.ints(self.net.arcs)
+        for arc in range(self.net.arcs):
+            self.arc_left[arc] = self.net.arc_bandwidth[arc]
+        self.running = self.ints(self.net.oens * self.net.apps)
+        self.app_copies = self.ints(self.net.oens * self.net.apps)
+        self.unplaced = self.ints(self.net.groups)
+        self.not_local = self.ints(self.net.groups)
+        for group in range(self.net.groups):
+            self.unplaced[group] = self.not_local[group] = self.net.count[group]
+        self.journal = IntList()
+
+    def is_on(self, oen: int) -> bool:
+        return self.level[oen] > self.net.first_level[oen]
+
+    def is_empty(self, oen: int) -> bool:
+        return self.member_count[2 * oen] + self.member_count[2 * oen + 1] == 0
+
+    def upf_left(self, oen: int) -> int:
+        return self.net.level_bandwidth[self.level[oen]] - self.traffic[oen]
+
+    def route_room(self, group: int, route: int, wanted: int) -> int:
+        """How many of `wanted` copies the route's links and latency allow."""
+        if self.routes.latency.items[route] > self.net.budget[group]:
+            return 0
+        bandwidth = self.net.bandwidth[group]
+        for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+            left = self.arc_left[self.routes.arcs.items[index]]
+            if left < bandwidth:
+                return 0
+            if wanted > 1:
+                wanted = self.net.copies_within(left, bandwidth, wanted)
+        return wanted
+
+    def first_route(self, group: int, lane: int) -> int:
+        """The lane's shortest route with room for one copy, or -1."""
+        for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
+            if self.route_room(group, route, 1):
+                return route
+        return -1
+
+    def site_room(self, group: int, site: int, wanted: int) -> int:
+        """How many of `wanted` copies fit with the OEN's level and apps as they are."""
+        oen = site >> 1
+        if not self.is_on(oen):
+            return 0
+        if not site & 1:
+            if not self.running[oen * self.net.apps + self.net.app[group]]:
+                return 0
+            wanted = self.net.copies_within(self.cpu_left[oen], self.net.cpu[group], wanted)
+        return self.net.copies_within(self.upf_left(oen), self.net.bandwidth[group], wanted)
+
+    def room_by_growing(self, group: int, site: int, wanted: int) -> int:
+        """How many of `wanted` copies fit if the OEN may switch on, add replicas and start the app."""
+        oen = site >> 1
+        app = self.net.app[group]
+        cpu = self.cpu_left[oen] + self.net.level_cpu[self.level[oen]]
+        if not site & 1 and not self.running[oen * self.net.apps + app]:
+            if self.net.app_storage[app] > self.storage_left[oen] or self.net.barred[oen * self.net.apps + app]:
+                return 0
+            cpu -= self.net.app_idle[app]
+        size = 0 if site & 1 else self.net.cpu[group]
+        most = 0
+        for level in range(self.level[oen] + (not self.is_on(oen)), self.net.first_level[oen + 1]):
+            by_cpu = self.net.copies_within(cpu - self.net.level_cpu[level], size, wanted)
+            if by_cpu <= most:
+                break
+            room = self.net.level_bandwidth[level] - self.traffic[oen]
+            most = self.net.copies_within(room, self.net.bandwidth[group], by_cpu)
+        return most
+
+    def carry(self, route: int, traffic: int) -> None:
+        self.traffic[self.routes.site.items[route] >> 1] += traffic
+        for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+            self.arc_left[self.routes.arcs.items[index]] -= traffic
+
+    def admit(self, group: int, route: int, copies: int) -> None:
+        """Books copies that `room_by_growing` allowed, growing what they need."""
+        site = self.routes.site.items[route]
+        oen = site >> 1
+        if not site & 1:
+            self.set_running(oen, self.net.app[group], 1)
+        self.book(group, route, copies)
+        if not self.is_on(oen) or self.upf_left(oen) < 0:
+            self.set_level(oen, self.net.level_for(oen, self.traffic[oen]))
+
+    def book(self, group: int, route: int, copies: int) -> None:
+        """Adds copies, or takes them away if negative. The caller has checked that they fit."""
+        self._note(BOOKED, group, route, copies)
+        self._book(group, route, copies)
+
+    def cancel(self, booking: int) -> None:
+        self.book(self.group.items[booking], self.route.items[booking], -self.copies.items[booking])
+
+    def set_level(self, oen: int, level: int) -> None:
+        if level != self.level[oen]:
+            self._note(LEVEL_SET, oen, self.level[oen], level)
+            self._set_level(oen, level)
+
+    def set_running(self, oen: int, app: int, running: int) -> None:
+        if running != self.running[oen * self.net.apps + app]:
+            self._note(APP_SET, oen, app, 1 - running)
+            self._set_running(oen, app, running)
+
+    def trim(self, oen: int) -> bool:
+        """Stops idle apps and spare replicas, and says whether there were any."""
+        before = self.journal.size
+        for app in range(self.net.apps):
+            if self.running[oen * self.net.apps + app] and not self.app_copies[oen * self.net.apps + app]:
+                self.set_running(oen, app, 0)
+        if self.is_empty(oen):
+            self.set_level(oen, self.net.first_level[oen])
+        elif self.net.level_bandwidth[self.level[oen] - 1] >= self.traffic[oen]:
+            self.set_level(oen, self.net.level_for(oen, self.traffic[oen]))
+        return self.journal.size > before
+
+    def clear(self, oen: int) -> None:
+        for site in range(2 * oen, 2 * oen + 2):
+            while self.member_count[site]:
+                self.cancel(self.member(site, 0))
+        self.trim(oen)
+
+    def undo_to(self, mark: int) -> None:
+        """Undoes all that happened since the journal had this size."""
+        while self.journal.size > mark:
+            self.journal.size -= 4
+            entry = self.journal.size
+            kind = self.journal.items[entry]
+            first = self.journal.items[entry + 1]
+            second = self.journal.items[entry + 2]
+            if kind == BOOKED:
+                self._book(first, second, -self.journal.items[entry + 3])
+            elif kind == LEVEL_SET:
+                self._set_level(first, second)
+            else:
+                self._set_running(first, second, self.journal.items[entry + 3])
+
+    def notes_booking(self, entry: int) -> bool:
+        return self.journal.items[entry] == BOOKED
+
+    def notes_level(self, entry: int) -> bool:
+        return self.journal.items[entry] == LEVEL_SET
+
+    def _note(self, kind: int, first: int, second: int, third: int) -> None:
+        self.journal.push(kind)
+        self.journal.push(first)
+        self.journal.push(second)
+        self.journal.push(third)
+
+    def _book(self, group: int, route: int, copies: int) -> None:
+        site = self.routes.site.items[route]
+        self.objective += copies * self.net.value(group, site)
+        self.unplaced[group] -= copies
+        self.carry(route, copies * self.net.bandwidth[group])
+        if not site & 1:
+            self.not_local[group] -= copies
+            self.cpu_left[site >> 1] -= copies * self.net.cpu[group]
+            self.app_copies[(site >> 1) * self.net.apps + self.net.app[group]] += copies
+        self._change_copies(group, route, copies)
+
+    def _set_level(self, oen: int, level: int) -> None:
+        was_on = self.is_on(oen)
+        self.cpu_left[oen] -= self.net.level_cpu[level] - self.net.level_cpu[self.level[oen]]
+        self.level[oen] = level
+        if self.is_on(oen) != was_on:
+            self.objective += (2 * was_on - 1) * self.net.oen_cost[oen]
+
+    def _set_running(self, oen: int, app: int, running: int) -> None:
+        change = 2 * running - 1
+        self.running[oen * self.net.apps + app] = running
+        self.cpu_left[oen] -= change * self.net.app_idle[app]
+        self.storage_left[oen] -= change * self.net.app_storage[app]
+
+    def restore(self, saved: IntList) -> None:
+        for oen in range(self.net.oens):
+            self.clear(oen)
+            self.journal.size = 0
+        for index in range(0, saved.size, 3):
+            self.admit(saved.items[index], saved.items[index + 1], saved.items[index + 2])
+            self.journal.size = 0
+
+    def admit_what_fits(self, group: int, route: int, wanted: int) -> int:
+        """Books as many copies as every constraint allows, and returns their number."""
+        copies = self._admit_what_fits(group, route, wanted)
+        self.journal.size = 0
+        return copies
+
+    def _admit_what_fits(self, group: int, route: int, wanted: int) -> int:
+        copies = self.route_room(group, route, min(wanted, self.unplaced[group]))
+        copies = self.room_by_growing(group, self.routes.site.items[route], copies)
+        if copies:
+            self.admit(group, route, copies)
+        return copies
+
+    def replace_if_better(self, oens: Sequence[int], bookings: Sequence[tuple[int, int, int]]) -> None:
+        """Puts `bookings` in place of all that the OENs have, unless that would gain nothing."""
+        before = self.objective
+        for oen in oens:
+            self.clear(oen)
+        for group, route, copies in bookings:
+            self._admit_what_fits(group, route, copies)
+        if self.objective <= before:
+            self.undo_to(0)
+        self.journal.size = 0
+
+    def levels(self) -> list[int]:
+        return [self.level[oen] for oen in range(self.net.oens)]
+
+    def arcs_left(self) -> list[int]:
+        return [self.arc_left[arc] for arc in range(self.net.arcs)]
+
+    def waiting(self, group: int) -> int:
+        return self.unplaced[group]

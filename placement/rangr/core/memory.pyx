@@ -1,0 +1,63 @@
+"""The little that Python cannot say: C arrays, and 64-bit arithmetic that wraps."""
+
+cimport cython
+from libc.stdlib cimport calloc, free, realloc
+
+cdef extern from "Python.h":
+    void Py_FatalError(const char* message) nogil
+
+
+@cython.no_gc_clear
+cdef class Arena:
+    """Base of classes that own zero-filled arrays. The arrays live as long as the object."""
+
+    def __cinit__(self, *args, **kwargs):
+        self.blocks = []
+
+    def __dealloc__(self):
+        for block in self.blocks or ():
+            free(<void*><size_t>block)
+
+    cdef void* allocate(self, Int length) except NULL:
+        cdef void* block = calloc(length + 1, 8)
+        if block == NULL:
+            raise MemoryError()
+        self.blocks.append(<size_t>block)
+        return block
+
+    cdef Int* ints(self, Int length) except NULL:
+        return <Int*>self.allocate(length)
+
+    cdef double* reals(self, Int length) except NULL:
+        return <double*>self.allocate(length)
+
+    cdef Int* ints_from(self, object values) except NULL:
+        cdef Int* array = self.ints(len(values))
+        cdef Int index = 0
+        for value in values:
+            array[index] = value
+            index += 1
+        return array
+
+
+@cython.final
+cdef class IntList:
+    """A list of integers that can grow without the GIL."""
+
+    def __dealloc__(self):
+        free(self.items)
+
+    cdef void grow(self) noexcept nogil:
+        self.room = 2 * self.room + 64
+        self.items = <Int*>realloc(self.items, self.room * sizeof(Int))
+        if self.items == NULL:
+            Py_FatalError("rangr: out of memory")
+
+    cpdef list to_list(self):
+        return [self.items[index] for index in range(self.size)]
+
+
+@cython.final
+cdef class Random:
+    def __init__(self, uint64_t seed):
+        self.state = seed

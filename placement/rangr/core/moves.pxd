@@ -1,0 +1,44 @@
+cimport cython
+
+from rangr.core.evictor cimport Evictor
+from rangr.core.guide cimport Guide
+from rangr.core.instance cimport Instance
+from rangr.core.ledger cimport Ledger
+from rangr.core.memory cimport Int, Random
+from rangr.core.placer cimport Placer
+from rangr.core.ranking cimport Ranking
+from rangr.core.reach cimport Reach
+from rangr.core.rebuild cimport Rebuilder
+
+
+@cython.final
+cdef class Moves:
+    cdef Instance net
+    cdef Reach reach
+    cdef Ledger ledger
+    cdef Guide guide
+    cdef Placer placer
+    cdef Rebuilder rebuilder
+    cdef Evictor evictor
+    cdef Random random
+    cdef Ranking liked_apps
+
+    cdef void shuffle(self, Int oen) noexcept nogil
+    cdef void force_in(self, Int oen) noexcept nogil
+    cdef void stop_app(self, Int oen) noexcept nogil
+    cdef void start_app(self, Int oen) noexcept nogil
+    cdef void replace_app(self, Int oen) noexcept nogil
+    cdef void move_app(self, Int oen) noexcept nogil
+    cdef void add_replica(self, Int oen) noexcept nogil
+    cdef void remove_replica(self, Int oen) noexcept nogil
+    cdef void move_replica(self, Int oen) noexcept nogil
+    cdef void switch_off(self, Int oen) noexcept nogil
+    cdef void switch_on(self, Int oen) noexcept nogil
+    cdef void furnish(self, Int oen, double noise) noexcept nogil
+    cdef Int neighbour(self, Int oen) noexcept nogil
+    cdef Int _other_site(self, Int group, Int offloaded) noexcept nogil
+    cdef Int _running_app(self, Int oen) noexcept nogil
+    cdef Int _wanted_app(self, Int oen) noexcept nogil
+    cdef void _stop(self, Int oen, Int app) noexcept nogil
+    cdef bint _start(self, Int oen, Int app) noexcept nogil
+    cdef void _attract(self, Int oen, Int app, double share) noexcept nogil

@@ -1,0 +1,222 @@
+"""The first half of each move: changes the structure of one OEN or two, and frees room around it.
+
+Every move leaves the ledger within all capacities, and leaves it to the rebuilder to fill the room.
+"""
+
+from rangr.core.evictor import Evictor
+from rangr.core.ranking import Ranking
+from rangr.core.rebuild import Rebuilder
+
+
+class Moves:
+    def __init__(self, rebuilder: Rebuilder) -> None:
+        self.rebuilder = rebuilder
+        self.placer = self.rebuilder.placer
+        self.ledger = self.rebuilder.ledger
+        self.guide = self.rebuilder.guide
+        self.random = self.rebuilder.random
+        self.reach = self.rebuilder.reach
+        self.net = self.rebuilder.net
+        self.evictor = Evictor(rebuilder)
+        self.liked_apps = Ranking(self.net.apps)
+
+    def shuffle(self, oen: int) -> None:
+        """Takes a few demands off the OEN and off some neighbours."""
+        for _ in range(1 + self.random.below(self.guide.tuning.oens_shuffled)):
+            self.evictor.evict_some(oen, 1 + self.random.below(self.guide.tuning.evictions))
+            oen = self.neighbour(oen)
+
+    def force_in(self, oen: int) -> None:
+        """Gives a waiting demand a route of its own choosing, at the expense of whoever is in the way."""
+        site = 2 * oen + self.random.chance(0.3)
+        first = self.reach.first_candidate[site]
+        candidates = self.reach.first_candidate[site + 1] - first
+        waiting = self.ledger.unplaced if site & 1 else self.ledger.not_local
+        for wish in range(first + self.random.below(candidates // 2), first + candidates):
+            group = self.guide.wish_group[wish]
+            runs = site & 1 or self.ledger.running[oen * self.net.apps + self.net.app[group]]
+            if not waiting[group] or not self.random.chance(0.3 if runs else 0.03):
+                continue
+            lane = self.guide.wish_lane[wish]
+            route = self.reach.routes.first_route.items[lane]
+            if self.random.chance(0.5):
+                route += self.random.below(self.reach.routes.first_route.items[lane + 1] - route)
+            if self.reach.routes.latency.items[route] > self.net.budget[group]:
+                continue
+            if not runs and not self._start(oen, self.net.app[group]):
+                return
+            self.evictor.free_cpu(oen, 0 if site & 1 else self.net.cpu[group])
+            self.evictor.free_upf(oen, self.net.bandwidth[group])
+            for index in range(self.reach.routes.first_arc.items[route], self.reach.routes.first_arc.items[route + 1]):
+                self.evictor.free_arc(group, self.reach.routes.arcs.items[index])
+            self.placer.touch(oen)
+            self.placer.place(group, site & 1, lane)
+            return
+
+    def stop_app(self, oen: int) -> None:
+        self._stop(oen, self._running_app(oen))
+
+    def start_app(self, oen: int) -> None:
+        app = self._wanted_app(oen)
+        if self._start(oen, app):
+            self._attract(oen, app, 0.5 * self.random.fraction())
+            self.evictor.evict_some(oen, 2 + self.random.below(4))
+
+    def replace_app(self, oen: int) -> None:
+        app = self._wanted_app(oen)
+        if app >= 0:
+            self.stop_app(oen)
+            if self._start(oen, app):
+                self._attract(oen, app, self.random.fraction())
+
+    def move_app(self, oen: int) -> None:
+        """Moves an app to a neighbour, and often one of the neighbour's here."""
+        other = self.neighbour(oen)
+        app = self._running_app(oen)
+        in_return = self._running_app(other)
+        if other == oen or app < 0 or not self.ledger.is_on(other):
+            return
+        self._stop(oen, app)
+        if in_return != app and self.random.chance(0.7):
+            self._stop(other, in_return)
+            self._start(oen, in_return)
+        else:
+            self.evictor.evict_some(other, 2 + self.random.below(6))
+        self._start(other, app)
+
+    def add_replica(self, oen: int) -> None:
+        level = self.ledger.level[oen]
+        if level < self.net.top_level(oen):
+            if self.evictor.free_cpu(oen, self.net.level_cpu[level + 1] - self.net.level_cpu[level]):
+                self.ledger.set_level(oen, level + 1)
+            self.evictor.evict_some(oen, 2)
+
+    def remove_replica(self, oen: int) -> None:
+        level = self.ledger.level[oen]
+        if level > self.net.first_level[oen] + 1:
+            self.evictor.free_upf(oen, self.net.level_bandwidth[level] - self.net.level_bandwidth[level - 1])
+            self.ledger.set_level(oen, level - 1)
+            self.evictor.evict_some(oen, 2)
+
+    def move_replica(self, oen: int) -> None:
+        other = self.neighbour(oen)
+        if self.ledger.is_on(other):
+            self.add_replica(other)
+        self.remove_replica(oen)
+
+    def switch_off(self, oen: int) -> None:
+        for site in range(2 * oen, 2 * oen + 2):
+            while self.ledger.member_count[site]:
+                booking = self.ledger.member(site, 0)
+                self.rebuilder.release(booking, self.ledger.copies.items[booking])
+        self.ledger.trim(oen)
+        for _ in range(4):
+            self.evictor.evict_some(self.neighbour(oen), 3)
+
+    def switch_on(self, oen: int) -> None:
+        if self.ledger.is_on(oen) or self.net.top_level(oen) == self.net.first_level[oen]:
+            return
+        self.furnish(oen, self.random.fraction())
+        share = self.random.fraction()
+        for app in range(self.net.apps):
+            if self.ledger.running[oen * self.net.apps + app]:
+                self._attract(oen, app, share)
+
+    def furnish(self, oen: int, noise: float) -> None:
+        """Switches an empty OEN on, with the replicas and apps that the LP relaxation would give it."""
+        traffic = self.guide.descent.traffic_mean[oen] * (1 + 0.5 * noise * (self.random.fraction() - 0.5))
+        level = self.net.first_level[oen] + 1
+        while level < self.net.top_level(oen):
+            if self.net.level_bandwidth[level] + self.net.level_bandwidth[level + 1] > 2 * traffic:
+                break
+            level += 1
+        self.ledger.set_level(oen, level)
+        self.placer.touch(oen)
+        for app in range(self.net.apps):
+            liking = self.guide.descent.app_mean[oen * self.net.apps + app] + noise * (self.random.fraction() - 0.5)
+            if liking > self.guide.tuning.app_threshold * (0.4 + 0.6 * noise):
+                self.liked_apps.push(liking, app)
+        while self.liked_apps.size:
+            app = self.liked_apps.pop()
+            if self.net.app_storage[app] <= self.ledger.storage_left[oen]:
+                self._start(oen, app)
+
+    def neighbour(self, oen: int) -> int:
+        """An OEN that competes with this one for some demand."""
+        site = 2 * oen + (0 if self.reach.first_candidate[2 * oen] < self.reach.first_candidate[2 * oen + 1] else 1)
+        first = self.reach.first_candidate[site]
+        candidates = self.reach.first_candidate[site + 1] - first
+        for _ in range(4 if candidates else 0):
+            other = self._other_site(self.reach.candidate_group[first + self.random.below(candidates)], site & 1) >> 1
+            if other != oen:
+                return other
+        return oen
+
+    def _other_site(self, group: int, offloaded: int) -> int:
+        first = self.reach.first_option[2 * group + offloaded]
+        options = self.reach.first_option[2 * group + offloaded + 1] - first
+        return self.reach.option_site[first + self.random.below(options)]
+
+    def _running_app(self, oen: int) -> int:
+        """One of the OEN's apps, more often a little used one, or -1."""
+        chosen = -1
+        lowest = 1e300
+        for app in range(self.net.apps):
+            if self.ledger.running[oen * self.net.apps + app]:
+                use = (1 + self.ledger.app_copies[oen * self.net.apps + app]) * self.random.fraction()
+                if use < lowest:
+                    chosen, lowest = app, use
+        return chosen
+
+    def _wanted_app(self, oen: int) -> int:
+        """An app that the OEN does not run, more often one of efficient demands, or -1."""
+        first = self.reach.first_candidate[2 * oen]
+        candidates = self.reach.first_candidate[2 * oen + 1] - first
+        for _ in range(8 if candidates else 0):
+            group = self.guide.wish_group[first + self.random.below(1 + self.random.below(candidates))]
+            if not self.ledger.running[oen * self.net.apps + self.net.app[group]]:
+                return self.net.app[group]
+        return -1
+
+    def _stop(self, oen: int, app: int) -> None:
+        if app < 0:
+            return
+        for index in range(self.ledger.member_count[2 * oen] - 1, -1, -1):
+            booking = self.ledger.member(2 * oen, index)
+            if self.net.app[self.ledger.group.items[booking]] == app:
+                self.rebuilder.release(booking, self.ledger.copies.items[booking])
+        self.ledger.set_running(oen, app, 0)
+        self.placer.touch(oen)
+        self.placer.banned_oen = oen
+        self.placer.banned_app = app
+
+    def _start(self, oen: int, app: int) -> bool:
+        if app < 0 or self.net.barred[oen * self.net.apps + app]:
+            return False
+        if self.net.app_storage[app] > self.net.oen_storage[oen]:
+            return False
+        if self.ledger.running[oen * self.net.apps + app]:
+            return True
+        while self.ledger.storage_left[oen] < self.net.app_storage[app]:
+            self._stop(oen, self._running_app(oen))
+        self.placer.touch(oen)
+        if not self.evictor.free_cpu(oen, self.net.app_idle[app]):
+            return False
+        self.ledger.set_running(oen, app, 1)
+        return True
+
+    def _attract(self, oen: int, app: int, share: float) -> None:
+        """Releases a share of the app's demands that could come here and are served on other OENs."""
+        left = 12
+        first = self.reach.first_candidate[2 * oen]
+        candidates = self.reach.first_candidate[2 * oen + 1] - first
+        start = self.random.below(candidates)
+        for turn in range(candidates):
+            group = self.reach.candidate_group[first + (start + turn) % candidates]
+            booking = self.ledger.newest_booking[group]
+            if self.net.app[group] == app and booking >= 0 and self.random.chance(share):
+                if not self.reach.routes.site.items[self.ledger.route.items[booking]] & 1:
+                    self.rebuilder.release(booking, self.ledger.copies.items[booking])
+                    left -= 1
+                    if not left:
+                        return

@@ -1,0 +1,118 @@
+"""Finds the paths from one station to the OENs, shortest in hops first.
+
+A mesh has exponentially many paths, so a node keeps only its first `spare` paths plus each one that
+no earlier path beats in both latency and price. So the search stays polynomial, an OEN in reach is
+never missed, and the cheapest path within any latency budget is always among those kept.
+"""
+
+from collections.abc import Sequence
+
+from rangr.core.instance import Instance
+from rangr.core.memory import Arena, IntList
+
+
+class PathSearch(Arena):
+    """A label is a path: its last node and arc, and the label that it extends."""
+
+    def __init__(self, net: Instance, arc_prices: Sequence[float]) -> None:
+        self.net = net
+        # In integers equal sums are equal. The scale is finer than a double, and 32 hops cannot overflow.
+        highest = max(arc_prices, default=0.0) or 1.0
+        self.arc_price = self.ints_from([round(price / highest * 2**56) for price in arc_prices] or [0] * net.arcs)
+        self.hops_to_oen = self.ints(net.nodes)
+        self.latency_to_oen = self.ints(net.nodes)
+        self.newest_at = self.ints(net.nodes)
+        self.kept_at = self.ints(net.nodes)
+        self.node = IntList()
+        self.parent = IntList()
+        self.arc = IntList()
+        self.hops = IntList()
+        self.latency = IntList()
+        self.price = IntList()
+        self.older = IntList()  # the previous label at the same node
+        self.nodes_reached = 0
+        self.complete = True
+        self._measure_distances()
+
+    def _measure_distances(self) -> None:
+        """Bellman-Ford towards the nearest OEN, so that hopeless branches end early."""
+        for node in range(self.net.oens, self.net.nodes):
+            self.hops_to_oen[node] = self.net.max_hops + 1
+            self.latency_to_oen[node] = 1 << 60
+        for _ in range(self.net.max_hops):
+            for node in range(self.net.first_forwarder, self.net.nodes):
+                for arc in range(self.net.first_arc[node], self.net.first_arc[node + 1]):
+                    head = self.net.arc_head[arc]
+                    latency = self.latency_to_oen[head] + self.net.arc_latency[arc]
+                    self.hops_to_oen[node] = min(self.hops_to_oen[node], self.hops_to_oen[head] + 1)
+                    self.latency_to_oen[node] = min(self.latency_to_oen[node], latency)
+
+    def search(self, station: int, budget: int, spare: int) -> None:
+        for label in range(self.node.size):
+            self.kept_at[self.node.items[label]] = 0
+        self.node.size = self.parent.size = self.arc.size = self.hops.size = 0
+        self.latency.size = self.price.size = self.older.size = 0
+        self.nodes_reached = 0
+        self.complete = True
+        self._record(station, -1, -1, 0, 0, 0)
+        label = 0
+        while label < self.node.size:
+            if self.node.items[label] >= self.net.first_forwarder:
+                self._extend(label, budget, spare)
+            label += 1
+
+    def _extend(self, label: int, budget: int, spare: int) -> None:
+        tail = self.node.items[label]
+        hops = self.hops.items[label] + 1
+        for arc in range(self.net.first_arc[tail], self.net.first_arc[tail + 1]):
+            head = self.net.arc_head[arc]
+            latency = self.latency.items[label] + self.net.arc_latency[arc]
+            if hops + self.hops_to_oen[head] > self.net.max_hops or latency + self.latency_to_oen[head] > budget:
+                continue
+            if self._visits(label, head):
+                continue
+            price = self.price.items[label] + self.arc_price[arc]
+            if self.kept_at[head] >= spare and self._dominated(head, latency, price):
+                self.complete = False
+            else:
+                self._record(head, label, arc, hops, latency, price)
+
+    def add(self, parent: int, arc: int) -> int:
+        """The label that extends `parent` over `arc`, made if the search did not keep it."""
+        head = self.net.arc_head[arc]
+        label = self.newest_at[head] if self.kept_at[head] else -1
+        while label >= 0:
+            if self.parent.items[label] == parent:
+                return label
+            label = self.older.items[label]
+        latency = self.latency.items[parent] + self.net.arc_latency[arc]
+        price = self.price.items[parent] + self.arc_price[arc]
+        self._record(head, parent, arc, self.hops.items[parent] + 1, latency, price)
+        return self.node.size - 1
+
+    def _record(self, node: int, parent: int, arc: int, hops: int, latency: int, price: int) -> None:
+        self.older.push(self.newest_at[node] if self.kept_at[node] else -1)
+        self.nodes_reached += self.kept_at[node] == 0
+        self.newest_at[node] = self.node.size
+        self.kept_at[node] += 1
+        self.node.push(node)
+        self.parent.push(parent)
+        self.arc.push(arc)
+        self.hops.push(hops)
+        self.latency.push(latency)
+        self.price.push(price)
+
+    def _visits(self, label: int, node: int) -> bool:
+        while label >= 0:
+            if self.node.items[label] == node:
+                return True
+            label = self.parent.items[label]
+        return False
+
+    def _dominated(self, node: int, latency: int, price: int) -> bool:
+        label = self.newest_at[node] if self.kept_at[node] else -1
+        while label >= 0:
+            if self.latency.items[label] <= latency and self.price.items[label] <= price:
+                return True
+            label = self.older.items[label]
+        return False

@@ -1,0 +1,22 @@
+cimport cython
+
+from rangr.core.instance cimport Instance
+from rangr.core.memory cimport Arena, Int
+
+
+@cython.final
+cdef class Prices(Arena):
+    cdef Instance net
+    cdef Int size
+    cdef double* every
+    cdef double* scale
+    cdef Int first_cpu, first_bandwidth, first_storage, first_arc
+    cdef double typical_value, typical_cpu, typical_bandwidth
+
+    cdef void _set_scales(self) noexcept nogil
+    cdef double _cpu_wanted_at(self, double price) noexcept nogil
+    cdef double cpu(self, Int oen) noexcept nogil
+    cdef double bandwidth(self, Int oen) noexcept nogil
+    cdef double storage(self, Int oen) noexcept nogil
+    cdef double arc(self, Int arc) noexcept nogil
+    cdef void copy_from(self, Prices other) noexcept nogil

@@ -1,0 +1,100 @@
+"""Lagrange multipliers: what one more unit of each scarce thing would be worth."""
+
+import cython
+
+from rangr.core.instance import Instance
+from rangr.core.memory import Arena
+
+
+class Prices(Arena):
+    """One vector: a price for each group, then for each OEN's CPU, UPF bandwidth and storage, then each arc."""
+
+    def __init__(self, net: Instance) -> None:
+        self.net = net
+        self.first_cpu = net.groups
+        self.first_bandwidth = self.first_cpu + net.oens
+        self.first_storage = self.first_bandwidth + net.oens
+        self.first_arc = self.first_storage + net.oens
+        self.size = self.first_arc + net.arcs
+        self.every = self.reals(self.size)
+        self.scale = self.reals(self.size)  # how large each price can plausibly get
+        self.typical_value = self.typical_cpu = self.typical_bandwidth = 1.0
+        self._set_scales()
+
+    def estimate(self) -> "Prices":
+        """A first guess: one price for all CPU, at which demand for it about meets supply."""
+        with cython.nogil:
+            supply = cost = 0.0
+            for oen in range(self.net.oens):
+                if not self.net.unavailable[oen]:
+                    supply += 0.92 * self.net.oen_cpu[oen]  # the rest goes to UPFs and idle apps
+                    cost += self.net.oen_cost[oen]
+            low = cost / max(1.0, supply)
+            high = low + 8 * self.typical_value / self.typical_cpu
+            for _ in range(12):
+                if self._cpu_wanted_at((low + high) / 2) > supply:
+                    low = (low + high) / 2
+                else:
+                    high = (low + high) / 2
+            for oen in range(self.net.oens):
+                self.every[self.first_cpu + oen] = low
+            for group in range(self.net.groups):
+                surplus = self.net.local_value[group] - low * self.net.cpu[group]
+                self.every[group] = max(0.0, surplus, 0.5 * self.net.offload_value[group])
+        return self
+
+    def _cpu_wanted_at(self, price: float) -> float:
+        cpu = 0.0
+        for group in range(self.net.groups):
+            gain = self.net.local_value[group] - max(0.0, 0.5 * self.net.offload_value[group])
+            if gain > price * self.net.cpu[group]:
+                cpu += 1.0 * self.net.count[group] * self.net.cpu[group]
+        return cpu
+
+    def _set_scales(self) -> None:
+        copies = value = cpu = bandwidth = storage = 0.0
+        for group in range(self.net.groups):
+            count = 1.0 * self.net.count[group]
+            self.scale[group] = self.net.local_value[group]
+            copies += count
+            value += count * self.net.local_value[group]
+            cpu += count * self.net.cpu[group]
+            bandwidth += count * self.net.bandwidth[group]
+        for app in range(self.net.apps):
+            storage += self.net.app_storage[app]
+        if value == 0:
+            return
+        self.typical_value = value / copies
+        self.typical_cpu = max(1.0, cpu / copies)
+        self.typical_bandwidth = max(1.0, bandwidth / copies)
+        per_bit = 0.25 * self.typical_value / self.typical_bandwidth
+        for oen in range(self.net.oens):
+            self.scale[self.first_cpu + oen] = self.typical_value / self.typical_cpu
+            self.scale[self.first_bandwidth + oen] = per_bit
+            self.scale[self.first_storage + oen] = value / self.net.oens / max(1.0, storage)
+        for arc in range(self.net.arcs):
+            self.scale[self.first_arc + arc] = per_bit
+
+    def cpu(self, oen: int) -> float:
+        return self.every[self.first_cpu + oen]
+
+    def bandwidth(self, oen: int) -> float:
+        return self.every[self.first_bandwidth + oen]
+
+    def storage(self, oen: int) -> float:
+        return self.every[self.first_storage + oen]
+
+    def arc(self, arc: int) -> float:
+        return self.every[self.first_arc + arc]
+
+    def copy_from(self, other: "Prices") -> None:
+        for index in range(self.size):
+            self.every[index] = other.every[index]
+
+    def copy(self) -> "Prices":
+        twin = Prices(self.net)
+        twin.copy_from(self)
+        return twin
+
+    def of_arcs(self) -> list[float]:
+        return [self.arc(arc) for arc in range(self.net.arcs)]

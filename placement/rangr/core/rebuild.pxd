@@ -1,0 +1,32 @@
+cimport cython
+
+from rangr.core.guide cimport Guide
+from rangr.core.instance cimport Instance
+from rangr.core.ledger cimport Ledger
+from rangr.core.memory cimport Arena, Int, IntList, Random
+from rangr.core.placer cimport Placer
+from rangr.core.ranking cimport Ranking
+from rangr.core.reach cimport Reach
+
+
+@cython.final
+cdef class Rebuilder(Arena):
+    cdef Instance net
+    cdef Reach reach
+    cdef Ledger ledger
+    cdef Guide guide
+    cdef Placer placer
+    cdef Random random
+    cdef Ranking queue
+    cdef Int* queued
+    cdef Int* only_lane
+    cdef double blur
+    cdef bint shifting
+
+    cdef void release(self, Int booking, Int copies) noexcept nogil
+    cdef void offer(self, Int group, Int site, double price, Int only_lane) noexcept nogil
+    cdef void offer_anywhere(self, Int group, Int offloaded) noexcept nogil
+    cdef void rebuild(self) noexcept nogil
+    cdef void _offer_wishes(self, Int site) noexcept nogil
+    cdef Int _upf_room(self, Int oen) noexcept nogil
+    cdef void _drain(self) noexcept nogil

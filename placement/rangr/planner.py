@@ -1,0 +1,157 @@
+"""From a problem to a verified plan. The command line and the operator both plan through here."""
+
+import json
+import threading
+import time
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from rangr import units
+from rangr.core.ledger import Ledger
+from rangr.names import digest
+from rangr.plans import Changes, Plan, merged
+from rangr.problem import Problem
+from rangr.resources.network import Algorithm, EdgeNetworkSpec
+from rangr.solvers import paper, plus
+from rangr.solvers.bound import upper_bound
+from rangr.solvers.deadline import Deadline
+from rangr.solvers.running import Penalties, Running, count_changes
+from rangr.solvers.space import ALL_PATHS, USUAL_PATHS, Space
+from rangr.usage import Usage
+from rangr.verifier import find_violations
+
+_PAPER_HEURISTICS = {"rangr": paper.rangr, "greedy": paper.greedy, "top-k": paper.top_k}
+_ANNEALING_SHARE = 0.5
+
+
+class PlanningError(RuntimeError):
+    """A solver returned a plan that the verifier refuses. This is a bug in RanGr."""
+
+
+@dataclass(frozen=True)
+class Request:
+    problem: Problem
+    algorithm: Algorithm = "rangr-plus"
+    seed: int = 0
+    refine_seconds: float = 0
+    time_limit: float = 60
+    penalties: Penalties = Penalties()
+    previous: Plan | None = None
+    with_bound: bool = True
+
+    @classmethod
+    def of(cls, problem: Problem, network: EdgeNetworkSpec, previous: Plan | None = None) -> Self:
+        solver, penalties = network.solver, Penalties.of(network.replanning)
+        return cls(problem, solver.algorithm, solver.seed, solver.refine or 0, solver.time_limit, penalties, previous)
+
+    @cached_property
+    def input_hash(self) -> str:
+        """Covers all that a plan depends on but the previous plan."""
+        time_limit = self.time_limit if self.algorithm == "exact" else 0
+        numbers = [*map(float, (self.seed, time_limit, *astuple(self.penalties)))]
+        return digest(json.dumps([self.problem.fingerprint, self.algorithm, numbers]), 16)
+
+    def made(self, plan: Plan) -> bool:
+        """Whether the plan is for these very inputs, refined or not."""
+        return (plan.input_hash or "").partition("+")[0] == self.input_hash
+
+    @property
+    def refined_hash(self) -> str:
+        return f"{self.input_hash}+{self.refine_seconds:g}s"
+
+    def running(self) -> Running:
+        return Running.of(self.problem, self.previous, self.penalties)
+
+
+def make_plan(request: Request) -> Plan:
+    plan = solve(request)
+    return refine(request, plan) if wants_refining(request, plan) else plan
+
+
+def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
+    """The algorithm's plan. For the input that the previous plan was made for, that plan."""
+    if unchanged := _unchanged(request):
+        return unchanged
+    started = time.perf_counter()
+    deadline = Deadline(request.time_limit, cancelled)
+    if heuristic := _PAPER_HEURISTICS.get(request.algorithm):
+        space = Space(request.problem)
+        plan = space.plan_of(heuristic(space))
+    else:
+        space = Space(request.problem, request.running())
+        plan = plus.search(space, request.seed)
+    if request.algorithm == "exact":
+        plan = _improve(request, plan, deadline, exact=True)
+    seconds = time.perf_counter() - started
+    return _finish(request, plan, seconds, request.input_hash)
+
+
+def wants_refining(request: Request, plan: Plan) -> bool:
+    return request.refine_seconds > 0 and not plan.proven_optimal and plan.input_hash != request.refined_hash
+
+
+def refine(request: Request, plan: Plan, cancelled: threading.Event | None = None) -> Plan:
+    """A plan at least as good as `plan`, after `refine_seconds` or on being cancelled."""
+    started = time.perf_counter()
+    refined = _improve(request, plan, Deadline(request.refine_seconds, cancelled), exact=False)
+    bounds = [bound for bound in (plan.upper_bound, refined.upper_bound) if bound is not None]
+    refined = refined.model_copy(update={"upper_bound": min(bounds, default=None)})
+    seconds = (plan.solve_seconds or 0) + time.perf_counter() - started
+    return _finish(replace(request, with_bound=False), refined, seconds, request.refined_hash)
+
+
+def _improve(request: Request, plan: Plan, deadline: Deadline, exact: bool) -> Plan:
+    from rangr.solvers import cpsat  # OR-Tools takes half a second to import
+
+    space = Space(request.problem, request.running(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
+    ledger: Ledger = space.ledger_of(plan.assignments)
+    before = ledger.objective
+    if not exact:
+        plus.search_until(space, ledger, request.seed, deadline.within(deadline.left * _ANNEALING_SHARE))
+    proof = cpsat.improve(space, ledger, deadline, request.seed)
+    improved = space.plan_of(ledger) if ledger.objective > before else plan
+    is_profit = not (space.running.penalties.any and space.running.replicas)
+    bound = units.from_money(proof.bound) if proof.bound is not None and is_profit else None
+    return improved.model_copy(update={"proven_optimal": proof.optimal, "upper_bound": bound})
+
+
+def _unchanged(request: Request) -> Plan | None:
+    previous = request.previous
+    if previous is None or not request.made(previous):
+        return None
+    if (previous.upper_bound is None and request.with_bound) or find_violations(request.problem, previous):
+        return None
+    assignments = merged(previous.assignments)
+    plan = Usage(request.problem, assignments).as_plan(assignments, previous.replicas())
+    kept = previous.model_dump(include={"upper_bound", "proven_optimal", "input_hash"}, by_alias=False)
+    return _with_gap(plan, kept | {"algorithm": request.algorithm, "solve_seconds": 0, "changes": Changes()})
+
+
+def _finish(request: Request, plan: Plan, seconds: float, input_hash: str) -> Plan:
+    facts = {"algorithm": request.algorithm, "solve_seconds": round(seconds, 6), "input_hash": input_hash}
+    updates: dict[str, object] = dict(facts)
+    if request.with_bound and plan.upper_bound != plan.profit:
+        bound = units.from_money(upper_bound(request.problem, units.to_money(plan.profit or 0)))
+        updates["upper_bound"] = bound if plan.upper_bound is None else min(bound, plan.upper_bound)
+    if request.previous is not None:
+        updates["changes"] = count_changes(request.problem, request.previous.assignments, plan.assignments)
+    plan = _with_gap(plan, updates)
+    if violations := find_violations(request.problem, plan):
+        raise PlanningError(f"{request.algorithm} made an infeasible plan: {violations[0]}")
+    return plan
+
+
+def _with_gap(plan: Plan, updates: dict[str, object]) -> Plan:
+    plan = plan.model_copy(update=updates)
+    if plan.upper_bound is None or plan.profit is None:
+        return plan
+    proven = bool(plan.proven_optimal) or plan.upper_bound == plan.profit
+    return plan.model_copy(update={"gap_percent": gap_percent(plan.profit, plan.upper_bound), "proven_optimal": proven})
+
+
+def gap_percent(profit: float, bound: float) -> float:
+    """The most that a better plan could add, in percent of the bound."""
+    if bound <= profit:
+        return 0.0
+    return round(100 * (bound - profit) / max(bound, bound - profit), 3)

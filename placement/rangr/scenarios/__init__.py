@@ -1,0 +1,1 @@
+"""Seeded test networks, as manifests."""

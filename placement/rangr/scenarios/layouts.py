@@ -1,0 +1,84 @@
+"""The shapes of generated networks: switches, trunks, and where stations and OENs attach."""
+
+import math
+import re
+import statistics
+from dataclasses import dataclass, field
+from random import Random
+
+from rangr.errors import InputError, shown
+from rangr.geography import Place, fibre_latency
+
+MILLISECOND = 1_000_000
+
+# Stations, switches and OENs, from the paper's Figure 2.
+PAPER_SIZES = {"small": (4, 6, 2), "medium": (8, 8, 4), "large": (12, 10, 6)}
+
+
+@dataclass(frozen=True)
+class Layout:
+    trunks: dict[tuple[str, str], int]
+    """Latency between two switches."""
+    stations: list[str]
+    """The switch of each station."""
+    oens: list[str]
+    """The switch of each OEN."""
+    step: int = MILLISECOND
+    """Latency of an access link, and the unit of the demands' budgets."""
+    max_hops: int = 5
+    places: dict[str, Place] = field(default_factory=dict)
+
+
+def ring(size: str) -> Layout:
+    """The paper prints no edges. This is a ring with a chord from each switch to the opposite one."""
+    stations, switches, oens = PAPER_SIZES[size]
+    pairs = {tuple(sorted((at, (at + step) % switches))) for at in range(switches) for step in (1, switches // 2)}
+    return Layout(
+        trunks={(f"s{one}", f"s{other}"): MILLISECOND for one, other in sorted(pairs)},
+        stations=[f"s{index * switches // stations}" for index in range(stations)],
+        oens=[f"s{(index * switches // oens + 1) % switches}" for index in range(oens)],
+    )
+
+
+def city(oens: int, random: Random) -> Layout:
+    """A square grid with two switches and ten stations for each OEN."""
+    side = math.ceil(math.sqrt(2 * oens))
+    switches = side * side
+    east = [(at, at + 1) for at in range(switches) if (at + 1) % side]
+    south = [(at, at + side) for at in range(switches - side)]
+    return Layout(
+        trunks={(f"s{one}", f"s{other}"): MILLISECOND for one, other in sorted(east + south)},
+        stations=[f"s{random.randrange(switches)}" for _ in range(10 * oens)],
+        oens=[f"s{at}" for at in sorted(random.sample(range(switches), oens))],
+    )
+
+
+def real(key: str, oens: int | None, random: Random) -> Layout:
+    """A topohub network with a station at each node. Budgets scale with its median link."""
+    import topohub
+
+    try:
+        topology = topohub.get(key) if re.fullmatch(r"[\w-]+(/[\w-]+)+", key) else None
+    except KeyError:
+        topology = None
+    if topology is None:
+        raise InputError(f"--topology: topohub has no {shown(key)}; try topozoo/Abilene or sndlib/germany50")
+    names = {node["id"]: f"s{index}" for index, node in enumerate(topology["nodes"])}
+    trunks = {
+        (names[edge["source"]], names[edge["target"]]): fibre_latency(edge["dist"])
+        for edge in topology["edges"]
+        if edge["source"] != edge["target"]
+    }
+    switches = list(names.values())
+    oens = oens or max(2, len(switches) // 3)
+    hosts = random.sample(switches, min(oens, len(switches)))
+    places = {names[node["id"]]: Place(node["pos"][1], node["pos"][0]) for node in topology["nodes"] if "pos" in node}
+    on_earth = all(abs(place.latitude) <= 90 and abs(place.longitude) <= 180 for place in places.values())
+    return Layout(
+        trunks=trunks,
+        stations=switches,
+        oens=[hosts[index % len(hosts)] for index in range(oens)],
+        step=max(1000, statistics.median_low(trunks.values())),
+        max_hops=7,
+        places=places if on_earth else {},
+    )

@@ -1,0 +1,1 @@
+"""The algorithms. Each turns a `Space` into a `Solution`."""

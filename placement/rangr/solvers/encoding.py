@@ -1,0 +1,166 @@
+"""Translates a problem into the core's arrays. `rangr.core.instance` explains the words."""
+
+from collections.abc import Iterable
+from functools import cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from rangr.core.instance import Instance
+from rangr.plans import Assignment
+from rangr.problem import Demand, Problem
+from rangr.solvers.running import Running, share
+
+Columns = dict[str, list[int]]
+
+
+class Home(NamedTuple):
+    """Where a group runs now."""
+
+    group: int
+    site: int
+    entry: Assignment
+
+
+class Encoding:
+    """A demand is one group; or, where copies of it run, one group for each place and one for the rest."""
+
+    def __init__(self, problem: Problem, running: Running) -> None:
+        self.problem = problem
+        self.running = running
+        self.oens = list(problem.oens)
+        self.endpoints = [f"oen/{name}" for name in self.oens] + [f"een/{name}" for name in problem.eens]
+        ends = {end for hop in problem.arcs for end in hop}
+        self.endpoints += sorted(ends.difference(self.endpoints))
+        self._node = {endpoint: node for node, endpoint in enumerate(self.endpoints)}
+        self._app = {name: app for app, name in enumerate(problem.apps)}
+        self.hops = sorted(problem.arcs, key=lambda hop: self._node[hop[0]])
+        self._arc = {hop: arc for arc, hop in enumerate(self.hops)}
+        self.demands: list[Demand] = []
+        self.homes: list[Home] = []
+        self.unplannable: list[tuple[Demand, int, str]] = []
+        self._arcs_of: dict[object, list[int] | None] = {}
+        self.columns = self._oen_columns() | self._arc_columns() | self._group_columns()
+        self.instance = Instance(self.columns, len(problem.eens), problem.max_hops)
+
+    def _oen_columns(self) -> Columns:
+        oens, apps = self.problem.oens.values(), self.problem.apps.values()
+        levels_of = cache(self._levels)
+        levels = [levels_of(oen.cpu, oen.max_replicas) for oen in oens]
+        self.level_replicas = [replicas for each in levels for replicas in each]
+        return {
+            "oen_cpu": [oen.cpu for oen in oens],
+            "oen_storage": [oen.storage for oen in oens],
+            "oen_cost": [self._cost_of_being_on(name) for name in self.oens],
+            "unavailable": [oen.max_replicas == 0 for oen in oens],
+            "first_level": [0, *accumulate(map(len, levels))],
+            "level_cpu": [self.problem.upf[replicas].cpu for replicas in self.level_replicas],
+            "level_bandwidth": [self.problem.upf[replicas].bandwidth for replicas in self.level_replicas],
+            "app_idle": [app.idle_cpu for app in apps],
+            "app_storage": [app.storage for app in apps],
+            "barred": [
+                index * len(apps) + self._app[name]
+                for index, oen in enumerate(oens)
+                for name in oen.barred_apps
+                if name in self._app
+            ],
+        }
+
+    def _levels(self, cpu: int, max_replicas: int) -> list[int]:
+        """The numbers of replicas worth having: each carries more than all that take no more CPU."""
+        upf, levels = self.problem.upf, [0]
+        for replicas in sorted(range(1, max_replicas + 1), key=lambda replicas: upf[replicas].cpu):
+            if upf[replicas].cpu <= cpu and (len(levels) == 1 or upf[replicas].bandwidth > upf[levels[-1]].bandwidth):
+                levels.append(replicas)
+        return levels
+
+    def _cost_of_being_on(self, name: str) -> int:
+        cost = self.problem.oens[name].operating_cost
+        if not self.running.replicas:
+            return cost
+        penalty = share(cost, self.running.penalties.switch)
+        return max(0, cost - penalty) if name in self.running.replicas else cost + penalty
+
+    def _arc_columns(self) -> Columns:
+        leaving = [0] * len(self.endpoints)
+        for tail, _ in self.hops:
+            leaving[self._node[tail]] += 1
+        arcs = [self.problem.arcs[hop] for hop in self.hops]
+        return {
+            "first_arc": [0, *accumulate(leaving)],
+            "arc_head": [self._node[head] for _, head in self.hops],
+            "arc_latency": [arc.latency for arc in arcs],
+            "arc_bandwidth": [arc.bandwidth for arc in arcs],
+        }
+
+    def _group_columns(self) -> Columns:
+        counts: list[int] = []
+        # Demands that enter at one switch compete for the same OENs; side by side they share cache lines.
+        entry_point = {tail: self._node[head] for tail, head in self.hops}
+        for demand in sorted(self.problem.demands, key=lambda demand: entry_point.get(demand.station, -1)):
+            if demand.app not in self._app or demand.station not in self._node:
+                reason = "UnknownBaseStation" if demand.app in self._app else "UnknownApp"
+                self.unplannable.append((demand, demand.count, reason))
+                continue
+            new = demand.count
+            for entry in self.running.served.get((demand.batch, demand.name), ()) if self.running.served else ():
+                self.homes.append(Home(len(counts), self.site_of(entry), entry))
+                self.demands.append(demand)
+                counts.append(entry.count)
+                new -= entry.count
+            if new:
+                self.demands.append(demand)
+                counts.append(new)
+        demands = self.demands
+        columns = {
+            "count": counts,
+            "station": [self._node[demand.station] for demand in demands],
+            "app": [self._app[demand.app] for demand in demands],
+            "cpu": [demand.cpu for demand in demands],
+            "bandwidth": [demand.bandwidth for demand in demands],
+            "budget": [demand.max_latency for demand in demands],
+            "local_value": [demand.utility for demand in demands],
+            "offload_value": [-1 if each.offload_cost is None else each.utility - each.offload_cost for each in demands],
+            "home": [-1] * len(demands),
+            "move_penalty": [0] * len(demands),
+        }
+        self._add_penalties(columns)
+        return columns
+
+    def _add_penalties(self, columns: Columns) -> None:
+        """A penalty for rejecting a copy is the same as a reward for serving it."""
+        for group, site, _ in self.homes:
+            demand = self.demands[group]
+            reward = share(demand.utility, self.running.penalties.drop)
+            columns["local_value"][group] += reward
+            if demand.offload_cost is not None:
+                columns["offload_value"][group] += reward
+            columns["home"][group] = site
+            columns["move_penalty"][group] = share(demand.utility, self.running.penalties.move)
+
+    def site_of(self, entry: Assignment) -> int:
+        """-1 if its OEN is gone."""
+        anchor = self._node.get(f"oen/{entry.anchor}")
+        return -1 if anchor is None else 2 * anchor + (entry.outcome == "Offloaded")
+
+    def arcs_of(self, entry: Assignment) -> list[int] | None:
+        """None if the path is no longer allowed."""
+        key = (entry.outcome, entry.anchor, entry.path)
+        if key not in self._arcs_of:
+            allowed = self.problem.path_latency(entry) is not None
+            self._arcs_of[key] = [self._arc[hop] for hop in pairwise(entry.path or ())] if allowed else None
+        return self._arcs_of[key]
+
+    def paths_to_anchors(self, entries: Iterable[Assignment]) -> list[tuple[int, tuple[int, ...]]]:
+        """Station and arcs of each allowed path, without the hop to an EEN."""
+        paths = set()
+        for entry in entries:
+            if entry.path and (arcs := self.arcs_of(entry)):
+                paths.add((self._node[entry.path[0]], tuple(arcs[:-1] if entry.outcome == "Offloaded" else arcs)))
+        return sorted(paths)
+
+    def place_of(self, arcs: list[int]) -> Assignment:
+        """Outcome, anchor and path of a route, in an entry for no demand."""
+        path = (self.hops[arcs[0]][0], *[self.hops[arc][1] for arc in arcs])
+        if path[-1].startswith("een/"):
+            return Assignment("", "", 0, "Offloaded", path[-2].removeprefix("oen/"), path)
+        return Assignment("", "", 0, "Local", path[-1].removeprefix("oen/"), path)

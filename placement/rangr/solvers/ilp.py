@@ -1,0 +1,159 @@
+"""The paper's ILP for CP-SAT, over all OENs or over a few with the rest of the plan held fixed.
+
+There is one integer variable for each group and route. Routes to one site are told apart only by
+the links that could fill, and a route that crosses more of those than another is left out.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from functools import cache
+
+from ortools.sat.python import cp_model
+
+from rangr.core.ledger import Ledger
+from rangr.solvers.space import Space
+
+Booking = tuple[int, int, int]
+"""Group, route and copies."""
+
+_Terms = list[tuple[cp_model.IntVar, int]]
+
+
+class Ilp:
+    def __init__(self, space: Space, ledger: Ledger, oens: Collection[int]) -> None:
+        self.model = cp_model.CpModel()
+        self._space = space
+        self._columns = space.encoding.columns
+        self._arcs = cache(space.routes.arcs_of)
+        self._booked = [booking for oen in oens for booking in ledger.bookings_on(oen)]
+        self._arc_room = ledger.arcs_left()
+        self._free: Counter[int] = Counter()
+        for group, route, copies in self._booked:
+            self._free[group] += copies
+            for arc in self._arcs(route):
+                self._arc_room[arc] += copies * self._columns["bandwidth"][group]
+        near = {group for oen in oens for group in space.reach.groups_near(oen)}
+        self._free += Counter({group: ledger.waiting(group) for group in near})
+        self._lanes = {
+            group: [lane for lane in space.routes.open_to(group) if lane[0] // 2 in oens] for group in sorted(self._free)
+        }
+        self._tight = self._tight_arcs()
+
+        self._flows: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._gains: _Terms = []
+        self._cpu: defaultdict[int, _Terms] = defaultdict(list)
+        self._traffic: defaultdict[int, _Terms] = defaultdict(list)
+        self._arc_traffic: defaultdict[int, _Terms] = defaultdict(list)
+        self._on = {oen: self.model.new_bool_var("") for oen in oens}
+        self._runs: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._levels: dict[int, cp_model.IntVar] = {}
+        for group in self._lanes:
+            self._add_group(group)
+        for oen in oens:
+            self._add_oen(oen)
+        for arc, terms in self._arc_traffic.items():
+            self.model.add(_total(terms) <= self._arc_room[arc])
+        self.model.maximize(_total(self._gains))
+        self._hint(ledger)
+
+    def _tight_arcs(self) -> set[int]:
+        """The arcs that both the demands and the UPFs behind them could overfill."""
+        offered: Counter[int] = Counter()
+        anchors = defaultdict(set)
+        for group, lanes in self._lanes.items():
+            crossed = {(arc, site // 2) for site, _, routes in lanes for route in routes for arc in self._arcs(route)}
+            for arc, oen in crossed:
+                anchors[arc].add(oen)
+            for arc in {arc for arc, _ in crossed}:
+                offered[arc] += self._free[group] * self._columns["bandwidth"][group]
+        return {
+            arc
+            for arc, traffic in offered.items()
+            if min(traffic, sum(map(self._most_traffic, anchors[arc]))) > self._arc_room[arc]
+        }
+
+    def _most_traffic(self, oen: int) -> int:
+        return self._columns["level_bandwidth"][self._columns["first_level"][oen + 1] - 1]
+
+    def _crossings(self, route: int) -> frozenset[int]:
+        return frozenset(self._tight.intersection(self._arcs(route)))
+
+    def _distinct(self, routes: list[int]) -> dict[int, frozenset[int]]:
+        kept: dict[int, frozenset[int]] = {}
+        for route in sorted(routes, key=lambda route: len(self._crossings(route))):
+            crossings = self._crossings(route)
+            if not any(other <= crossings for other in kept.values()):
+                kept[route] = crossings
+        return kept
+
+    def _add_group(self, group: int) -> None:
+        cpu, bandwidth = self._columns["cpu"][group], self._columns["bandwidth"][group]
+        flows = []
+        for site, value, routes in self._lanes[group]:
+            oen, offloaded = divmod(site, 2)
+            most = min(self._free[group], self._most_traffic(oen) // bandwidth if bandwidth else self._free[group])
+            if cpu and not offloaded:
+                most = min(most, self._columns["oen_cpu"][oen] // cpu)
+            lane = []
+            for route, crossings in self._distinct(routes).items():
+                flow = self._flows[group, route] = self.model.new_int_var(0, most, "")
+                lane.append(flow)
+                self._gains.append((flow, value))
+                self._traffic[oen].append((flow, bandwidth))
+                self._cpu[oen].append((flow, 0 if offloaded else cpu))
+                for arc in crossings:
+                    self._arc_traffic[arc].append((flow, bandwidth))
+            needs = self._on[oen] if offloaded else self._app(oen, self._columns["app"][group])
+            self.model.add(sum(lane) <= most * needs)
+            flows += lane
+        self.model.add(sum(flows) <= self._free[group])
+
+    def _app(self, oen: int, app: int) -> cp_model.IntVar:
+        if (oen, app) not in self._runs:
+            runs = self._runs[oen, app] = self.model.new_bool_var("")
+            self.model.add_implication(runs, self._on[oen])
+            self._cpu[oen].append((runs, self._columns["app_idle"][app]))
+        return self._runs[oen, app]
+
+    def _add_oen(self, oen: int) -> None:
+        columns, on = self._columns, self._on[oen]
+        levels = range(columns["first_level"][oen] + 1, columns["first_level"][oen + 1])
+        self._levels.update({level: self.model.new_bool_var("") for level in levels})
+        self.model.add_exactly_one(~on, *(self._levels[level] for level in levels))
+        upf_cpu = [(self._levels[level], columns["level_cpu"][level]) for level in levels]
+        upf_bandwidth = [(self._levels[level], columns["level_bandwidth"][level]) for level in levels]
+        storage = [(runs, columns["app_storage"][app]) for (host, app), runs in self._runs.items() if host == oen]
+        self.model.add(_total(self._cpu[oen] + upf_cpu) <= columns["oen_cpu"][oen] * on)
+        self.model.add(_total(self._traffic[oen]) <= _total(upf_bandwidth))
+        if sum(size for _, size in storage) > columns["oen_storage"][oen]:
+            self.model.add(_total(storage) <= columns["oen_storage"][oen] * on)
+        self._gains.append((on, -columns["oen_cost"][oen]))
+
+    def _hint(self, ledger: Ledger) -> None:
+        copies_on: Counter[tuple[int, int]] = Counter()
+        running = set()
+        for group, route, copies in self._booked:
+            site, _, routes = next(lane for lane in self._lanes[group] if route in lane[2])
+            crossings = self._crossings(route)
+            stand_in = next(each for each in routes if (group, each) in self._flows and self._crossings(each) <= crossings)
+            copies_on[group, stand_in] += copies
+            if site % 2 == 0:
+                running.add((site // 2, self._columns["app"][group]))
+        levels = ledger.levels()
+        for key, flow in self._flows.items():
+            self.model.add_hint(flow, copies_on[key])
+        for key, runs in self._runs.items():
+            self.model.add_hint(runs, key in running)
+        for oen, on in self._on.items():
+            self.model.add_hint(on, levels[oen] > self._columns["first_level"][oen])
+        chosen = set(levels)
+        for level, is_chosen in self._levels.items():
+            self.model.add_hint(is_chosen, level in chosen)
+
+    def bookings(self, solver: cp_model.CpSolver) -> list[Booking]:
+        values = ((group, route, solver.value(flow)) for (group, route), flow in self._flows.items())
+        return [booking for booking in values if booking[2]]
+
+
+def _total(terms: _Terms) -> cp_model.LinearExpr:
+    return cp_model.LinearExpr.weighted_sum([variable for variable, _ in terms], [weight for _, weight in terms])

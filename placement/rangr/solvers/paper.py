@@ -1,0 +1,50 @@
+"""The paper's three heuristics: their rankings. The loops are in `rangr.core`."""
+
+from rangr.core.first_fit import FirstFit
+from rangr.core.ledger import Ledger
+from rangr.core.paper import RanGr
+from rangr.solvers.space import Space
+
+
+def rangr(space: Space) -> Ledger:
+    """Utility per CPU first; then the demand that would earn least if offloaded. Names break ties."""
+    columns = space.encoding.columns
+    ranks = [
+        (-utility / cpu if cpu else -float("inf"), margin)
+        for utility, cpu, margin in zip(columns["local_value"], columns["cpu"], columns["offload_value"], strict=True)
+    ]
+    ledger = space.empty_ledger()
+    RanGr(ledger, sorted(range(len(ranks)), key=ranks.__getitem__)).run()
+    return ledger
+
+
+def greedy(space: Space) -> Ledger:
+    groups = _by_utility(space)
+    return _first_fit(space, groups, [space.encoding.columns["count"][group] for group in groups])
+
+
+def top_k(space: Space) -> Ledger:
+    """Considers only the K demands of highest utility whose CPU the OENs could hold together."""
+    columns = space.encoding.columns
+    room = sum(oen.cpu for oen in space.problem.oens.values() if oen.max_replicas)
+    groups, copies = [], []
+    for group in _by_utility(space):
+        cpu, count = columns["cpu"][group], columns["count"][group]
+        taken = min(count, room // cpu) if cpu else count
+        groups.append(group)
+        copies.append(taken)
+        room -= taken * cpu
+        if taken < count:
+            break
+    return _first_fit(space, groups, copies)
+
+
+def _by_utility(space: Space) -> list[int]:
+    utility = space.encoding.columns["local_value"]
+    return sorted(range(len(utility)), key=utility.__getitem__, reverse=True)
+
+
+def _first_fit(space: Space, groups: list[int], copies: list[int]) -> Ledger:
+    ledger = space.empty_ledger()
+    FirstFit(ledger, groups, copies).run()
+    return ledger

@@ -1,0 +1,94 @@
+"""rangr-plus: prices from the dual, a few short searches from different starts, then a long one from the best."""
+
+from random import Random
+
+from rangr.core.annealer import Annealer
+from rangr.core.descent import Descent
+from rangr.core.dual import Dual
+from rangr.core.guide import Guide
+from rangr.core.ledger import Ledger
+from rangr.core.prices import Prices
+from rangr.plans import Plan
+from rangr.solvers import paper
+from rangr.solvers.deadline import Deadline
+from rangr.solvers.space import Space
+
+# Steps for each demand, up to so many demands. In a large network the first few do nearly all the good.
+_EFFORT = ((20, 600), (1_000, 12), (10_000, 5), (100_000, 3), (10**18, 1))
+# Restarts pay while one choice of OENs and apps decides the whole plan.
+_RESTARTS = 5
+_RESTART_UP_TO_OENS = 24
+_HOT, _WARM, _COLD = 0.2, 0.11, 0.008
+_SLICE_STEPS = 5_000
+
+
+def search(space: Space, seed: int) -> Plan:
+    """Never worse than RanGr's plan, nor than what still fits of the running one."""
+    baseline = paper.rangr(space)
+    if not space.reach.options:
+        return space.plan_of(baseline)
+    guide = _guide(space)
+    ledger = space.running_ledger()
+    annealer = Annealer(ledger, guide, seed)
+    steps, warm = _steps(space), _warm_heat(space)
+    restarts = _RESTARTS if space.net.oens <= _RESTART_UP_TO_OENS else 0
+    share = steps // (2 * restarts) if restarts else 0
+    if space.encoding.homes:
+        annealer.fill()
+        annealer.anneal(share, warm, _COLD)
+    for start in range(max(1, restarts - bool(space.encoding.homes))):
+        annealer.start_afresh(1.0 if start else 0.0)
+        annealer.anneal(share, _HOT, _COLD)
+    annealer.return_to_best()
+    annealer.anneal(steps - restarts * share, warm if restarts or space.encoding.homes else _HOT, _COLD)
+    annealer.anneal(steps // 20, 0, 0)
+    annealer.return_to_best()
+    return space.plan_of(max(ledger, baseline, key=lambda each: each.objective))
+
+
+def search_until(space: Space, ledger: Ledger, seed: int, deadline: Deadline) -> None:
+    """Goes on from the ledger in long, slow rounds, and leaves the best plan in it."""
+    if not space.reach.options:
+        return
+    prices = Prices(space.net).estimate()
+    annealer, random = Annealer(ledger, Guide(space.reach, _descend(space, prices)), seed + 1), Random(seed)
+    slices = max(4, 10 * _steps(space) // _SLICE_STEPS)
+    while seconds := deadline.left:
+        heat = _warm_heat(space) * random.uniform(0.7, 1.5)
+        if space.net.oens <= _RESTART_UP_TO_OENS and random.random() < 0.5:
+            annealer.start_afresh(1.0)
+        for done in range(slices):
+            left = min(1 - done / slices, deadline.left / seconds)  # cool in time, whichever runs out first
+            if left:
+                annealer.anneal(_SLICE_STEPS, heat * left**2, heat * max(0, left - 1 / slices) ** 2)
+        annealer.return_to_best()
+
+
+def _guide(space: Space) -> Guide:
+    prices = Prices(space.net).estimate()
+    descent = _descend(space, prices)
+    if not space.routes.complete and any(prices.of_arcs()):
+        space.route_by(prices.of_arcs())  # the paths that were left out may avoid the links that fill
+    return Guide(space.reach, descent)
+
+
+def _descend(space: Space, prices: Prices) -> Descent:
+    descent = Descent(Dual(space.reach, prices))
+    descent.run(max(40, min(150, 30_000_000 // space.reach.options)), 0.06, 0.002)
+    return descent
+
+
+def _steps(space: Space) -> int:
+    size = sum(min(count, 4) for count in space.encoding.columns["count"])
+    steps = counted = 0
+    for limit, each in _EFFORT:
+        steps += each * (min(size, limit) - counted)
+        counted = min(size, limit)
+    return steps
+
+
+def _warm_heat(space: Space) -> float:
+    """Well below the penalty for a move, or the search would scatter a running plan beyond recall."""
+    if space.encoding.homes and space.running.penalties.move:
+        return min(_WARM, max(_COLD, space.running.penalties.move / 400))
+    return _WARM
