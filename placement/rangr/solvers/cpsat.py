@@ -67,7 +67,7 @@ def _solve(space: Space, ledger: Ledger, oens: Collection[int], deadline: Deadli
     ledger.replace_if_better(list(oens), ilp.bookings(solver))
     if status == cp_model.OPTIMAL:
         return Proof(optimal=True, bound=ledger.objective)
-    return Proof(bound=math.ceil(solver.best_objective_bound * (1 + 1e-12)))
+    return Proof(bound=math.floor(solver.best_objective_bound * (1 + 1e-12) + 1e-6))
 
 
 def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, deadline: Deadline) -> object:

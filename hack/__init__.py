@@ -1,0 +1,1 @@
+"""Tools for working on RanGr: the local control plane, the demo, generated files, soak and scale runs."""

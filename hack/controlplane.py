@@ -1,0 +1,150 @@
+"""A real Kubernetes control plane on loopback. kwok stands in for the kubelets, so no container runs."""
+
+import json
+import secrets
+import ssl
+import urllib.request
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Self
+
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric import rsa
+
+from hack import toolbox
+from hack.kubectl import Kubectl
+from hack.processes import Process, free_port, stop_all
+from rangr.resources.fields import Json
+from rangr_operator.kube.api import NODES, Api, in_parallel
+from rangr_operator.kube.credentials import Credentials
+
+OPERATOR_NAMESPACE = "rangr-system"
+
+_FAST_CLIENT = ("--leader-elect=false", "--secure-port=0", "--kube-api-qps=1000", "--kube-api-burst=2000")
+
+
+class ControlPlane:
+    def __init__(self, folder: Path, audit_user: str | None = None) -> None:
+        """With `audit_user`, that user's requests are logged in audit.log."""
+        self.folder = folder
+        self.kubeconfig = folder / "kubeconfig"
+        self.kubectl = Kubectl(self.kubeconfig)
+        self.port = free_port()
+        self.certificate = folder / "certs" / "apiserver.crt"
+        self._audit_user = audit_user
+        self._token = secrets.token_hex(16)
+        self._etcd_url = f"http://127.0.0.1:{free_port()}"
+        self.apiserver = Process(folder, "kube-apiserver")
+
+    def __enter__(self) -> Self:
+        try:
+            self.start()
+        except BaseException:
+            stop_all(self.folder)
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        stop_all(self.folder)
+
+    def start(self) -> None:
+        programs, folder = toolbox.control_plane(), self.folder
+        folder.mkdir(parents=True, exist_ok=True)
+        folder.chmod(0o700)
+        self._write_secrets()
+        peer = f"http://127.0.0.1:{free_port()}"
+        urls = {"listen-client": self._etcd_url, "advertise-client": self._etcd_url, "listen-peer": peer}
+        flags = [f"--{name}-urls={url}" for name, url in urls.items()]
+        Process(folder, "etcd").start([programs / "server", f"--data-dir={folder / 'etcd'}", "--unsafe-no-fsync", *flags])
+        self.start_apiserver()
+        self.write_kubeconfig(self.kubeconfig, self._token)
+        self.api = Api(Credentials(str(self.kubeconfig)))
+        config = f"--kubeconfig={self.kubeconfig}"
+        Process(folder, "kube-scheduler").start([programs / "kube-scheduler", config, *_FAST_CLIENT])
+        stages = f"--config={toolbox.ROOT / 'hack' / 'kwok-stages.yaml'}"
+        kwok = [programs / "kwok", config, stages, "--manage-all-nodes", "--node-lease-duration-seconds=40"]
+        Process(folder, "kwok").start(kwok, {"KWOK_WORKDIR": str(folder)})
+        manager = Process(folder, "kube-controller-manager")
+        manager.start([programs / "kube-controller-manager", config, *_FAST_CLIENT])
+        manager.wait_for(lambda: self.api.get("/api/v1/namespaces/default/serviceaccounts/default"), "the controllers")
+
+    def start_apiserver(self) -> None:
+        folder, key = self.folder, self.folder / "service-accounts.key"
+        audit = [f"--audit-policy-file={folder / 'audit-policy.json'}", f"--audit-log-path={folder / 'audit.log'}"]
+        self.apiserver.start(
+            [
+                toolbox.control_plane() / "kube-apiserver",
+                f"--etcd-servers={self._etcd_url}",
+                f"--cert-dir={self.certificate.parent}",
+                "--bind-address=127.0.0.1",
+                f"--secure-port={self.port}",
+                "--advertise-address=127.0.0.1",
+                "--endpoint-reconciler-type=none",
+                f"--token-auth-file={folder / 'tokens.csv'}",
+                "--authorization-mode=RBAC",
+                f"--service-account-key-file={key}",
+                f"--service-account-signing-key-file={key}",
+                "--service-account-issuer=https://kubernetes.default.svc",
+                "--service-cluster-ip-range=10.96.0.0/16",
+                "--allow-privileged",
+                *(audit if self._audit_user else ()),
+            ]
+        )
+        self.apiserver.wait_for(self._is_ready, "the API server")
+
+    def _write_secrets(self) -> None:
+        key = rsa.generate_private_key(public_exponent=65537, key_size=2048).private_bytes(
+            serialization.Encoding.PEM, serialization.PrivateFormat.TraditionalOpenSSL, serialization.NoEncryption()
+        )
+        (self.folder / "service-accounts.key").write_bytes(key)
+        (self.folder / "tokens.csv").write_text(f"{self._token},admin,admin,system:masters\n")
+        rules = [{"level": "Metadata", "users": [self._audit_user]}, {"level": "None"}]
+        policy = {"apiVersion": "audit.k8s.io/v1", "kind": "Policy", "omitStages": ["RequestReceived"], "rules": rules}
+        (self.folder / "audit-policy.json").write_text(json.dumps(policy))
+
+    def _is_ready(self) -> bool:
+        request = urllib.request.Request(f"https://127.0.0.1:{self.port}/readyz")
+        request.add_header("Authorization", f"Bearer {self._token}")
+        try:
+            secure = urllib.request.HTTPSHandler(context=ssl.create_default_context(cafile=self.certificate))
+            with urllib.request.build_opener(urllib.request.ProxyHandler({}), secure).open(request, timeout=2):
+                return True
+        except OSError:
+            return False
+
+    def write_kubeconfig(self, path: Path, token: str, namespace: str = "default", port: int | None = None) -> Path:
+        cluster = {"server": f"https://127.0.0.1:{port or self.port}", "certificate-authority": str(self.certificate)}
+        config = {
+            "apiVersion": "v1",
+            "kind": "Config",
+            "current-context": "rangr",
+            "contexts": [{"name": "rangr", "context": {"cluster": "rangr", "user": "rangr", "namespace": namespace}}],
+            "clusters": [{"name": "rangr", "cluster": cluster}],
+            "users": [{"name": "rangr", "user": {"token": token}}],
+        }
+        path.with_suffix(".new").write_text(json.dumps(config))
+        return path.with_suffix(".new").replace(path)
+
+    def install_crds(self) -> None:
+        self.kubectl("apply", "--server-side", "-k", toolbox.ROOT / "crds")
+        self.kubectl("wait", "--for=condition=Established", "crd", "--all")
+
+    def install_rights(self) -> None:
+        """The operator's ServiceAccount and roles, for an operator that runs outside the cluster."""
+        base = toolbox.ROOT / "deploy" / "base"
+        self.kubectl("apply", *(f"--filename={base / name}.yaml" for name in ("namespace", "rbac", "user-roles")))
+
+    def operator_token(self, *flags: str) -> str:
+        return self.kubectl("create", "token", "rangr", "-n", OPERATOR_NAMESPACE, "--duration=720h", *flags).strip()
+
+    def add_nodes(self, cpu_by_name: Mapping[str, object]) -> None:
+        nodes: Iterable[Json] = (_node(name, str(cpu)) for name, cpu in cpu_by_name.items())
+        in_parallel(lambda node: self.api.request("POST", NODES.path(), node), nodes)
+
+
+def _node(name: str, cpu: str) -> Json:
+    resources = {"cpu": cpu, "memory": "256Gi", "pods": "250"}
+    return {
+        "metadata": {"name": name, "labels": {"kubernetes.io/hostname": name[:63].rstrip("-.")}},
+        "status": {"capacity": resources, "allocatable": resources},
+    }

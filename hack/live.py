@@ -1,0 +1,157 @@
+"""One network on a control plane, seen from outside as its users see it."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+from hack.controlplane import ControlPlane
+from hack.kubectl import Kubectl
+from hack.processes import wait_until
+from rangr import units
+from rangr.manifests.loader import from_objects
+from rangr.plans import Plan
+from rangr.problem import build_problem
+from rangr.resources.fields import Json
+from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind
+from rangr.verifier import find_violations
+from rangr_operator.kube.api import DEPLOYMENTS, NODES, PODS, ApiError, Resource, in_parallel
+from rangr_operator.reporting.conditions import READY, condition
+
+_MERGE = "application/merge-patch+json"
+
+
+class LiveNetwork:
+    def __init__(self, cluster: ControlPlane, namespace: str) -> None:
+        self.cluster = cluster
+        self.api = cluster.api
+        self.namespace = namespace
+        self.kubectl = Kubectl(cluster.kubeconfig, namespace)
+        self.api.request("POST", "/api/v1/namespaces", {"metadata": {"name": namespace}})
+        wait_until(lambda: self.api.get(f"/api/v1/namespaces/{namespace}/serviceaccounts/default"), "the namespace")
+
+    def node(self, oen: str) -> str:
+        return f"{self.namespace}-{oen}"
+
+    def on_own_nodes(self, objects: list[Json]) -> list[Json]:
+        """Gives each OEN a new Node of exactly its size, so that the scheduler checks the plan's sums."""
+        oens = [each for each in objects if each["kind"] == OEN.name]
+        for oen in oens:
+            oen["spec"]["nodeName"] = self.node(oen["metadata"]["name"])
+        self.cluster.add_nodes({oen["spec"]["nodeName"]: oen["spec"]["cpu"] for oen in oens})
+        return objects
+
+    def put(self, objects: Iterable[Json]) -> None:
+        """Server-side apply without starting kubectl."""
+        in_parallel(lambda each: self.api.apply(self._path(KINDS[each["kind"]], each["metadata"]["name"]), each), objects)
+
+    def patch(self, kind: Kind, name: str, spec: Json) -> None:
+        self.api.request("PATCH", self._path(kind, name), {"spec": spec}, _MERGE)
+
+    def delete(self, kind: Kind, name: str) -> None:
+        self.api.request("DELETE", self._path(kind, name))
+
+    def set_cordon(self, oen: str, cordoned: bool) -> None:
+        self.api.request("PATCH", NODES.path(None, self.node(oen)), {"spec": {"unschedulable": cordoned}}, _MERGE)
+
+    def set_node_ready(self, oen: str, ready: bool) -> None:
+        path, label = NODES.path(None, self.node(oen)), None if ready else "hold"
+        self.api.request("PATCH", path, {"metadata": {"labels": {"rangr.dev/kwok": label}}}, _MERGE)
+
+        def as_asked() -> bool:
+            if not ready:  # kwok may not have seen the label yet, and make it ready again
+                self.api.request("PATCH", f"{path}/status", {"status": {"conditions": [{"type": READY, "status": "False"}]}}, _MERGE)
+            return condition(self.api.request("GET", path)["status"], READY).get("status") == str(ready)
+
+        wait_until(as_asked, f"Node of {oen}")
+
+    def _path(self, kind: Kind, *name: str) -> str:
+        return Resource.of(kind).path(self.namespace, *name)
+
+    def objects(self, kind: Kind) -> dict[str, Json]:
+        return {each["metadata"]["name"]: each for each in self.api.list(self._path(kind))}
+
+    def status(self, kind: Kind = NETWORK, name: str = NETWORK_NAME) -> Json:
+        status: Json = (self.api.get(self._path(kind, name)) or {}).get("status", {})
+        return status
+
+    def condition(self, kind: Kind = NETWORK, name: str = NETWORK_NAME, of: str = READY) -> Json:
+        return condition(self.status(kind, name), of)
+
+    def everything(self) -> list[Json]:
+        with ThreadPoolExecutor() as pool:
+            return [each for objects in pool.map(self.objects, KINDS.values()) for each in objects.values()]
+
+    def deployments(self) -> dict[str, Json]:
+        return {each["metadata"]["name"]: each for each in self.api.list(DEPLOYMENTS.path(self.namespace))}
+
+    def pods(self) -> dict[str, Json]:
+        pods = self.api.list(PODS.path(self.namespace))
+        return {pod["metadata"]["name"]: pod for pod in pods if "deletionTimestamp" not in pod["metadata"]}
+
+    def plan(self) -> Plan:
+        return plan_in(self.everything())
+
+    def unsettled(self) -> str | None:
+        """None when Ready is true, of the present specs, and the statuses are a feasible plan for them."""
+        ready = self.condition()
+        if ready.get("status") != "True":
+            return f"Ready is {ready.get('status')}: {ready.get('reason')}: {ready.get('message')}"
+        objects = self.everything()
+        for each in objects:
+            if each.get("status", {}).get("observedGeneration") != each["metadata"]["generation"]:
+                return f"{each['kind']} {each['metadata']['name']} is not yet observed"
+            if each["kind"] == NETWORK.name and condition(each["status"], READY) != ready:
+                return "Ready has just changed"
+        violations = find_violations(build_problem(from_objects(objects)), plan_in(objects))
+        return str(violations[0]) if violations else None
+
+    def settle(self, seconds: float = 30, pause: float = 0.1) -> None:
+        try:
+            wait_until(lambda: self.unsettled() is None, f"{self.namespace} to settle", seconds, pause)
+        except TimeoutError as error:
+            raise TimeoutError(f"{error}: {self.unsettled()}") from None
+
+    def workload_mismatch(self) -> str | None:
+        """None when Deployments and pods are what the OENs' statuses say, in number, size and place."""
+        upf = from_objects(self.objects(NETWORK).values()).network.upf.totals()
+        wanted = {}
+        for name, oen in self.objects(OEN).items():
+            node, replicas = oen["spec"].get("nodeName", name), oen["status"]["upfReplicas"]
+            if replicas:
+                wanted[name, None] = [(node, upf[replicas - 1][0] // replicas)] * replicas
+            wanted |= {(name, app["name"]): [(node, units.CPU.parse(app["cpu"]))] for app in oen["status"]["apps"]}
+        found: dict[tuple[str, str | None], list[tuple[str, int]]] = {}
+        for pod in self.pods().values():
+            cpu = sum(units.CPU.parse(each["resources"]["requests"]["cpu"]) for each in pod["spec"]["containers"])
+            found.setdefault(workload_key(pod), []).append((pod["spec"].get("nodeName"), cpu))
+        replicas_of = {workload_key(each): each["spec"]["replicas"] for each in self.deployments().values()}
+        if replicas_of != {key: len(pods) for key, pods in wanted.items()}:
+            return f"Deployments are {replicas_of}, the statuses say {wanted}"
+        return None if found == wanted else f"pods are {found}, the statuses say {wanted}"
+
+    def remove(self) -> None:
+        for kind in KINDS.values():
+            try:
+                self.api.request("DELETE", self._path(kind))
+            except ApiError as error:
+                if error.status != 404:
+                    raise
+
+
+def workload_key(body: Json) -> tuple[str, str | None]:
+    labels = body["metadata"]["labels"]
+    return labels["rangr.dev/oen"], labels.get("rangr.dev/app")
+
+
+def plan_in(objects: list[Json]) -> Plan:
+    """The plan that the statuses describe."""
+    statuses = {kind: {each["metadata"]["name"]: each.get("status", {}) for each in objects if each["kind"] == kind.name} for kind in (NETWORK, OEN, BATCH)}
+    network = statuses[NETWORK].get(NETWORK_NAME, {})
+    return Plan.model_validate(
+        {name: network.get(name) for name in ("profit", "revenue", "offloadCost", "operatingCost", "upperBound")}
+        | {
+            "nodes": [{"name": name, "active": False} | status for name, status in statuses[OEN].items()],
+            "assignments": [
+                {"batch": name} | entry for name, status in statuses[BATCH].items() for entry in status.get("assignments", ())
+            ],
+        }
+    )

@@ -1,0 +1,1 @@
+"""The RanGr operator and its kubectl plugin. No module here is public API."""

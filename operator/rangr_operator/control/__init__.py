@@ -1,0 +1,1 @@
+"""One network's control loop: read, plan, stage, apply."""

@@ -1,0 +1,86 @@
+"""Workloads that do not start in time: barred from their OEN, and retried with back-off."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import NamedTuple
+
+from rangr.resources.status import OperatorEdgeNodeStatus, WorkloadFailure
+from rangr.workloads.identity import Workload
+from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
+
+_MOST_DOUBLINGS = 4
+
+
+class Stall(NamedTuple):
+    """A workload that should be available and is not."""
+
+    available: int
+    reason: str
+    message: str
+    hopeless: bool = False
+
+
+class Failures:
+    """The records are kept in the OENs' statuses, so a restart does not cut a back-off short."""
+
+    def __init__(self, statuses: Mapping[str, OperatorEdgeNodeStatus]) -> None:
+        self._records = {
+            Workload(oen, failure.app or ""): failure
+            for oen, status in statuses.items()
+            for failure in status.failures or ()
+        }
+        self._stalled_since: dict[Workload, float] = {}
+        self._deadline = 0.0
+
+    def by_oen(self) -> dict[str, list[WorkloadFailure]]:
+        grouped: dict[str, list[WorkloadFailure]] = {}
+        for workload, failure in sorted(self._records.items()):
+            grouped.setdefault(workload.oen, []).append(failure)
+        return grouped
+
+    def release(self, template_of: Callable[[Workload], str | None], now: float) -> None:
+        """Lifts the bars whose time is up, and forgets failures of templates that have changed."""
+        for workload, failure in list(self._records.items()):
+            if template_of(workload) != failure.template_hash:
+                del self._records[workload]
+            elif failure.retry_at and from_timestamp(failure.retry_at) <= now:
+                self._records[workload] = failure.model_copy(update={"retry_at": None})
+
+    def track(
+        self,
+        wanted: Collection[Workload],
+        stalls: Mapping[Workload, Stall],
+        template_of: Callable[[Workload], str | None],
+        deadline: float,
+        now: float,
+    ) -> dict[Workload, WorkloadFailure]:
+        """Returns the workloads that have just failed. `wanted` are those that the plan still waits for."""
+        self._deadline = deadline
+        self._stalled_since = {workload: self._stalled_since.get(workload, now) for workload in stalls}
+        self._records = {
+            workload: failure for workload, failure in self._records.items() if failure.retry_at or workload in wanted
+        }
+        failed = {}
+        for workload, stall in stalls.items():
+            if stall.hopeless or now - self._stalled_since[workload] >= deadline:
+                earlier = self._records[workload].attempts if workload in self._records else 0
+                failed[workload] = WorkloadFailure(
+                    workload=workload.name,
+                    app=workload.app or None,
+                    available_replicas=stall.available,
+                    reason=stall.reason,
+                    message=stall.message[:500],
+                    attempts=earlier + 1,
+                    retry_at=to_timestamp(now + 1 + max(1.0, deadline) * 2 ** min(earlier, _MOST_DOUBLINGS)),
+                    template_hash=template_of(workload) or "",
+                )
+                del self._stalled_since[workload]
+        self._records |= failed
+        return failed
+
+    def suspend(self) -> None:
+        """Time in which the operator may not act does not count against a workload."""
+        self._stalled_since = {}
+
+    def wake_at(self) -> list[float]:
+        retries = [from_timestamp(failure.retry_at) for failure in self._records.values() if failure.retry_at]
+        return retries + [since + self._deadline for since in self._stalled_since.values()]

@@ -1,0 +1,152 @@
+"""Which Nodes a plan may count on. A blip moves nobody, and neither does an outage that only looks like one."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rangr import units
+from rangr.resources.fields import Json
+from rangr.resources.kinds import Resources
+from rangr.resources.network import Replanning
+from rangr.resources.status import OperatorEdgeNodeStatus
+from rangr_operator.kube.api import NODES, Api
+
+# After an outage, controllers and kubelets take about 40 s to catch up.
+_SETTLING_GRACES = 4.5
+
+
+class NodeState(NamedTuple):
+    ready: bool
+    cordoned: bool
+    cpu: int | None
+
+    @classmethod
+    def of(cls, node: Json) -> "NodeState":
+        status = node.get("status", {})
+        ready = any(each["type"] == "Ready" and each["status"] == "True" for each in status.get("conditions", ()))
+        cpu = status.get("allocatable", {}).get("cpu")
+        return cls(ready, bool(node.get("spec", {}).get("unschedulable")), cpu and units.parse_quantity(cpu, 1000))
+
+
+class NodeDirectory:
+    """The cluster's Nodes, listed once for all networks after each change."""
+
+    def __init__(self, api: Api) -> None:
+        self._api = api
+        self._lock = threading.Lock()
+        self._nodes: dict[str, NodeState] = {}
+        self._changes = 1
+        self._listed = 0
+
+    def invalidate(self) -> None:
+        self._changes += 1
+
+    def get(self) -> dict[str, NodeState]:
+        with self._lock:
+            if (changes := self._changes) != self._listed:
+                self._nodes = {node["metadata"]["name"]: NodeState.of(node) for node in self._api.list(NODES.path())}
+                self._listed = changes
+            return self._nodes
+
+
+@dataclass(frozen=True)
+class NodeVerdict:
+    node: str
+    usable: bool = True
+    down: bool = False
+    """Its pods serve nobody, whereas a cordoned Node's go on until they are replaced."""
+    cpu_limit: int | None = None
+    reason: str | None = None
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Health:
+    verdicts: dict[str, NodeVerdict]
+    held: str | None = None
+    wake_at: list[float] = field(default_factory=list, compare=False)
+
+
+class NodeMonitor:
+    def __init__(self) -> None:
+        self._faulty_since: dict[tuple[str, str], float] = {}
+        self._held_since: float | None = None
+        self._outage_seen = 0.0
+        self._outage = ""
+
+    def assess(
+        self,
+        resources: Resources,
+        statuses: Mapping[str, OperatorEdgeNodeStatus],
+        nodes: Mapping[str, NodeState],
+        lapsed: Mapping[str, tuple[int, int]],
+        now: float,
+    ) -> Health:
+        """`lapsed` has, for each OEN, how many serving workloads turned unready and how many there are."""
+        settings = resources.network.replanning
+        node_of = {name: spec.node_name or name for name, spec in sorted(resources.oens.items())}
+        trusted = {name for name, node in node_of.items() if statuses[name].node_usable and statuses[name].node_name == node}
+        wake_at: list[float] = []
+        held = self._hold({name: nodes.get(node_of[name]) for name in trusted}, lapsed, settings, now, wake_at)
+        verdicts, faulty_since, cpu_left = {}, {}, {name: state.cpu for name, state in nodes.items()}
+        for name, node in node_of.items():
+            verdict = _verdict(node, nodes.get(node), resources.oens[name].cpu, cpu_left)
+            if not verdict.usable and name in trusted:
+                since = now if held else self._faulty_since.get((name, node), now)
+                faulty_since[name, node] = since
+                ends = since + settings.node_grace / (1 if verdict.down else 2)
+                if held or now < ends:
+                    limit = statuses[name].cpu_limit
+                    verdict = _sized(node, resources.oens[name].cpu, units.parse_quantity(limit, 1000) if limit else None)
+                    wake_at += [] if held else [ends]
+            verdicts[name] = verdict
+        self._faulty_since = {} if held else faulty_since
+        return Health(verdicts, held, wake_at)
+
+    def _hold(
+        self,
+        nodes: Mapping[str, NodeState | None],
+        lapsed: Mapping[str, tuple[int, int]],
+        settings: Replanning,
+        now: float,
+        wake_at: list[float],
+    ) -> str | None:
+        unready = sum(1 for state in nodes.values() if state and not state.ready)
+        # Pods on a Node that is itself down have an explanation.
+        unexplained = sum(lapsed[name][0] for name, state in nodes.items() if name in lapsed and state and state.ready)
+        serving = sum(total for _, total in lapsed.values())
+        if 2 * unready > len(nodes) or 2 * unexplained > serving:
+            self._outage_seen = now
+            self._held_since = now if self._held_since is None else self._held_since
+            self._outage = "most Nodes" if 2 * unready > len(nodes) else "most pods"
+            ends = self._held_since + settings.max_hold
+        elif self._held_since is not None and (unready or unexplained):
+            ends = min(self._held_since + settings.max_hold, self._outage_seen + _SETTLING_GRACES * settings.node_grace)
+        else:
+            self._held_since = None
+            return None
+        if now >= ends:
+            return None
+        wake_at.append(min(ends, now + settings.node_grace))
+        return f"{self._outage} turned unready at once, as after an API outage; the plan is held until they recover"
+
+
+def _verdict(node: str, state: NodeState | None, cpu: int, cpu_left: dict[str, int | None]) -> NodeVerdict:
+    if state is None:
+        return NodeVerdict(node, False, True, reason="NodeNotFound", message=f"Node {node} does not exist")
+    if not state.ready:
+        return NodeVerdict(node, False, True, reason="NodeNotReady", message=f"Node {node} is not ready")
+    if state.cordoned:
+        return NodeVerdict(node, False, reason="NodeCordoned", message=f"Node {node} is cordoned")
+    left = cpu_left[node]
+    cpu_left[node] = None if left is None else max(0, left - cpu)  # several OENs may share a Node
+    return _sized(node, cpu, left)
+
+
+def _sized(node: str, cpu: int, available: int | None) -> NodeVerdict:
+    if available is None or available >= cpu:
+        return NodeVerdict(node)
+    has, wants = units.format_cpu(available), units.format_cpu(cpu)
+    message = f"Node {node} has {has} CPU for this OEN, whose spec says {wants}; plans use {has}"
+    return NodeVerdict(node, cpu_limit=available, reason="NodeTooSmall", message=message)

@@ -1,0 +1,173 @@
+"""Plain JSON over the kubernetes client's connections, with the retries that it lacks.
+
+The client's generated models are left out: turning a metro network into them takes longer than planning it.
+"""
+
+import json
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from typing import NamedTuple, TypeVar
+from urllib.parse import urlencode
+
+import urllib3
+
+from rangr.resources.fields import Json
+from rangr.resources.kinds import API_VERSION, Kind
+from rangr_operator.kube.credentials import Credentials
+
+MANAGER = "rangr"
+METADATA_ONLY = "application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1"
+METADATA_LIST = "application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1"
+
+_JSON = "application/json"
+_PAUSES = (0.1, 0.4, 1.0)
+_PAGE = 500
+_PARALLEL_REQUESTS = 8
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Resource(NamedTuple):
+    api_version: str
+    plural: str
+
+    @classmethod
+    def of(cls, kind: Kind) -> "Resource":
+        return cls(API_VERSION, kind.plural)
+
+    def path(self, namespace: str | None = None, *below: str) -> str:
+        root = "apis" if "/" in self.api_version else "api"
+        scope = ("namespaces", namespace) if namespace else ()
+        return "/".join(("", root, self.api_version, *scope, self.plural, *below))
+
+
+DEPLOYMENTS = Resource("apps/v1", "deployments")
+SERVICES = Resource("v1", "services")
+PODS = Resource("v1", "pods")
+NODES = Resource("v1", "nodes")
+EVENTS = Resource("v1", "events")
+LEASES = Resource("coordination.k8s.io/v1", "leases")
+
+
+class ApiError(Exception):
+    """A request failed. `status` is 0 if no answer came."""
+
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+    @property
+    def passing(self) -> bool:
+        return self.status in (0, 401, 429) or self.status >= 500
+
+
+class Api:
+    def __init__(
+        self,
+        credentials: Credentials,
+        timeout: float = 60,
+        retry: bool = True,
+        write_permit: Callable[[], AbstractContextManager[float]] | None = None,
+    ) -> None:
+        """`write_permit` gives the seconds for which a write is still allowed, or raises."""
+        self._credentials = credentials
+        self._timeout = timeout
+        self._pauses = _PAUSES if retry else ()
+        self._write_permit = write_permit
+
+    def get(self, path: str) -> Json | None:
+        try:
+            return self.request("GET", path)
+        except ApiError as error:
+            if error.status == 404:
+                return None
+            raise
+
+    def list(self, path: str, selector: str = "", accept: str = _JSON) -> Iterator[Json]:
+        """Every object, or an error: never a part of them without one."""
+        query = {"limit": str(_PAGE)} | ({"labelSelector": selector} if selector else {})
+        while True:
+            page = self.request("GET", f"{path}?{urlencode(query)}", accept=accept)
+            yield from page["items"] or ()
+            if not page["metadata"].get("continue"):
+                return
+            query["continue"] = page["metadata"]["continue"]
+
+    def apply(self, path: str, body: Json) -> Json:
+        query = f"fieldManager={MANAGER}&force=true&fieldValidation=Strict"
+        return self.request("PATCH", f"{path}?{query}", body, "application/apply-patch+yaml")
+
+    def delete(self, path: str, uid: str) -> None:
+        """Deletes the object only if it is still the one with this uid."""
+        try:
+            self.request("DELETE", path, {"preconditions": {"uid": uid}, "propagationPolicy": "Background"})
+        except ApiError as error:
+            if error.status not in (404, 409):
+                raise
+
+    def request(
+        self, method: str, path: str, body: object = None, content_type: str = _JSON, accept: str = _JSON
+    ) -> Json:
+        data = None if body is None else json.dumps(body, separators=(",", ":"), ensure_ascii=False).encode()
+        headers = {"Accept": accept, "Content-Type": content_type, "User-Agent": MANAGER}
+        for pause in self._pauses:
+            try:
+                return self._send(method, path, data, headers)
+            except ApiError as error:
+                if not error.passing:
+                    raise
+                time.sleep(max(pause, 1.0 if error.status == 429 else 0))
+        return self._send(method, path, data, headers)
+
+    def _send(self, method: str, path: str, data: bytes | None, headers: dict[str, str]) -> Json:
+        if method == "GET" or self._write_permit is None:
+            return self._exchange(method, path, data, headers, self._timeout)
+        with self._write_permit() as allowed:
+            seconds = min(allowed, self._timeout)
+            # The server gives up when we do, so a write cannot land after the Lease has passed on.
+            path += f"{'&' if '?' in path else '?'}timeout={int(seconds * 1000)}ms"
+            return self._exchange(method, path, data, headers, seconds)
+
+    def _exchange(self, method: str, path: str, data: bytes | None, headers: dict[str, str], seconds: float) -> Json:
+        try:
+            response = self._credentials.connections.request(
+                method,
+                self._credentials.server + path,
+                body=data,
+                headers=headers | self._credentials.headers(),
+                timeout=urllib3.Timeout(total=seconds, connect=min(seconds, 5)),
+                retries=False,
+            )
+        except (urllib3.exceptions.HTTPError, OSError) as error:
+            raise ApiError(0, f"no answer from {self._credentials.server}: {_cause(error)}") from None
+        if response.status == 401:
+            self._credentials.reload()
+        return _decode(response.status, response.data)
+
+
+def _cause(error: BaseException) -> str:
+    inner = error.__cause__ or error.__context__
+    return _cause(inner) if inner else str(error) or type(error).__name__
+
+
+def _decode(status: int, data: bytes) -> Json:
+    try:
+        answer: Json = json.loads(data)
+    except ValueError:
+        text = " ".join(data[:200].decode(errors="replace").split())
+        raise ApiError(status if status >= 300 else 0, f"HTTP {status}: {text}") from None
+    if status >= 300:
+        raise ApiError(status, str(answer.get("message") or f"HTTP {status}"))
+    return answer
+
+
+def in_parallel(action: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """The first error ends it, once the requests under way have ended too."""
+    pool = ThreadPoolExecutor(_PARALLEL_REQUESTS, "request")
+    try:
+        return list(pool.map(action, items))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,147 @@
+"""Leader election on a Lease.
+
+kopf's peering is no lock, and the client's elector goes on leading through an outage. Here the
+right to write ends by the leader's own clock, well before another replica may take over by its own.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+from rangr.resources.fields import Json
+from rangr_operator.kube.api import LEASES, Api, ApiError
+
+LEASE_SECONDS = 8
+WRITE_SECONDS = 6.5
+RENEW_SECONDS = 1.5
+POLL_SECONDS = 0.5
+
+log = logging.getLogger(__name__)
+
+
+class NotLeaderError(Exception):
+    pass
+
+
+class Leadership:
+    """Whether this replica may write. Each unbroken stretch of leading is a term."""
+
+    def __init__(self, on_change: Callable[[], None] = lambda: None) -> None:
+        self.on_change = on_change
+        self._term = 0
+        self._until = 0.0
+        self._writes = 0
+        self._writes_changed = threading.Condition()
+
+    @property
+    def term(self) -> int | None:
+        return self._term if time.monotonic() < self._until else None
+
+    def extend(self, until: float) -> None:
+        is_new = self.term is None
+        self._term += is_new
+        self._until = until
+        if is_new:
+            self.on_change()
+
+    def end(self) -> None:
+        had_led, self._until = self._until > 0, 0.0
+        if had_led:
+            self.on_change()
+
+    @contextmanager
+    def permit(self, term: int) -> Iterator[float]:
+        """Around a write that was decided in this term: the seconds that it may take."""
+        with self._writes_changed:
+            left = self._until - time.monotonic()
+            if term != self._term or left < 0.05:
+                raise NotLeaderError
+            self._writes += 1
+        try:
+            yield left
+        finally:
+            with self._writes_changed:
+                self._writes -= 1
+                self._writes_changed.notify_all()
+
+    def wait_for_writes(self, seconds: float) -> bool:
+        with self._writes_changed:
+            return self._writes_changed.wait_for(lambda: not self._writes, seconds)
+
+
+class Elector:
+    def __init__(self, api: Api, namespace: str, name: str, identity: str, leadership: Leadership) -> None:
+        self._api = api
+        self._namespace = namespace
+        self._name = name
+        self._identity = identity
+        self._leadership = leadership
+        self._held: Json | None = None
+        self._seen_version: str | None = None
+        self._seen_at = 0.0
+        self._last_error: str | None = None
+        self.last_turn = time.monotonic()
+        self.last_answer = -float("inf")
+
+    def run(self, stop: threading.Event) -> None:
+        while not stop.is_set():
+            self.turn()
+            stop.wait(RENEW_SECONDS if self._held else POLL_SECONDS)
+
+    def turn(self) -> None:
+        self.last_turn = time.monotonic()
+        try:
+            self._try_to_lead()
+            self.last_answer, self._last_error = time.monotonic(), None
+        except ApiError as error:
+            self._held = None
+            if error.status != 409 and str(error) != self._last_error:
+                log.warning("Lease %s/%s: %s", self._namespace, self._name, error)
+            self._last_error = str(error)
+        if self._leadership.term is None:
+            self._leadership.end()
+
+    def _try_to_lead(self) -> None:
+        lease = self._held or self._api.get(LEASES.path(self._namespace, self._name))
+        spec = lease.get("spec", {}) if lease else {}
+        holder = spec.get("holderIdentity")
+        if holder != self._identity:
+            self._leadership.end()
+            if not self._is_free(lease):
+                return
+            spec = {"acquireTime": _now(), "leaseTransitions": spec.get("leaseTransitions", -1) + 1}
+        sent_at = time.monotonic()
+        spec = spec | {"holderIdentity": self._identity, "leaseDurationSeconds": LEASE_SECONDS, "renewTime": _now()}
+        if lease:  # its resourceVersion makes this fail if another replica was quicker
+            self._held = self._api.request("PUT", LEASES.path(self._namespace, self._name), lease | {"spec": spec})
+        else:
+            self._held = self._api.request(
+                "POST", LEASES.path(self._namespace), {"metadata": {"name": self._name}, "spec": spec}
+            )
+        self._leadership.extend(sent_at + WRITE_SECONDS)
+
+    def _is_free(self, lease: Json | None) -> bool:
+        """Expiry counts from when we saw the Lease change, so no two clocks are ever compared."""
+        if lease is None:  # if it was deleted, its holder may still believe in it
+            return self._seen_version is None or time.monotonic() - self._seen_at > LEASE_SECONDS
+        if lease["metadata"]["resourceVersion"] != self._seen_version:
+            self._seen_version, self._seen_at = lease["metadata"]["resourceVersion"], time.monotonic()
+        spec = lease.get("spec", {})
+        expired = time.monotonic() - self._seen_at > spec.get("leaseDurationSeconds", LEASE_SECONDS)
+        return expired or not spec.get("holderIdentity")
+
+    def release(self) -> None:
+        """Lets the next replica take over at once. Call it only after the last write."""
+        if self._held:
+            released = self._held | {"spec": self._held["spec"] | {"holderIdentity": ""}}
+            try:
+                self._api.request("PUT", LEASES.path(self._namespace, self._name), released)
+            except ApiError as error:
+                log.warning("Could not release the Lease; it will run out: %s", error)
+
+
+def _now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")

@@ -1,0 +1,1 @@
+"""What the operator tells people: statuses, Events and metrics."""

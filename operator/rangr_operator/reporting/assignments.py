@@ -1,0 +1,75 @@
+"""A batch's assignments in its status, kept within what etcd holds."""
+
+import base64
+import json
+import sys
+import zlib
+from collections.abc import Sequence
+
+from rangr.names import digest
+from rangr.plans import Assignment
+from rangr.resources.fields import Json
+
+# etcd takes 1.5 MiB; the rest is for conditions, managedFields and what others add later.
+OBJECT_BYTES = 1_400_000
+_UNPACKED_BYTES = 256 * 2**20
+
+
+def json_size(value: object) -> int:
+    return len(json.dumps(value, separators=(",", ":")))
+
+
+def checksum(items: Sequence[object]) -> str:
+    return digest(repr(items), 16)
+
+
+def write_assignments(entries: list[Assignment], room: int) -> Json:
+    """Status fields of at most `room` bytes: plain entries first, then packed ones, then a count of the rest."""
+    plain = [_as_json(entry) for entry in entries]
+    if json_size(plain) <= room:
+        return {"assignments": plain}
+    shown = len(plain)
+    while shown:
+        shown = shown * 3 // 4
+        fields: Json = {"assignments": plain[:shown], "packedAssignments": _pack(plain[shown:])}
+        if json_size(fields) <= room:
+            return fields
+    kept = len(plain)
+    while kept and len(fields["packedAssignments"]) > room:
+        kept = kept * 3 // 4
+        fields["packedAssignments"] = _pack(plain[:kept])
+    return fields | {"omittedAssignments": len(plain) - kept}
+
+
+def read_assignments(batch: str, status: Json) -> list[Assignment]:
+    return [
+        Assignment(
+            batch,
+            entry["demand"],
+            entry["count"],
+            sys.intern(entry["outcome"]),  # type: ignore[arg-type]
+            entry.get("anchor"),
+            tuple(entry["path"]) if "path" in entry else None,
+            entry.get("reason"),
+        )
+        for entry in (*status.get("assignments", ()), *_unpack(status.get("packedAssignments")))
+    ]
+
+
+def _as_json(entry: Assignment) -> Json:
+    fields: Json = {"demand": entry.demand, "count": entry.count, "outcome": entry.outcome}
+    if entry.path is None:
+        return fields | {"reason": entry.reason or "Unknown"}
+    return fields | {"anchor": entry.anchor, "path": list(entry.path)}
+
+
+def _pack(entries: list[Json]) -> str:
+    return base64.b64encode(zlib.compress(json.dumps(entries, separators=(",", ":")).encode())).decode()
+
+
+def _unpack(packed: str | None) -> list[Json]:
+    try:
+        entries: list[Json] = json.loads(zlib.decompressobj().decompress(base64.b64decode(packed or ""), _UNPACKED_BYTES))
+    except (ValueError, zlib.error):
+        return []  # none, or damaged: then these demands are planned as new
+    return entries

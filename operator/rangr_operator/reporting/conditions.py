@@ -1,0 +1,48 @@
+"""Conditions, and the timestamps in them."""
+
+import time
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from rangr.resources.fields import Json
+
+READY = "Ready"
+HELD = "Held"
+IN_PLACE_RESIZE = "InPlaceResize"
+
+_MESSAGE_LENGTH = 2000
+
+
+class Verdict(NamedTuple):
+    holds: bool
+    reason: str
+    message: str = ""
+
+
+def with_conditions(status: Json, before: Json, generation: int, verdicts: dict[str, Verdict]) -> Json:
+    """A condition keeps its transition time while its status stays the same."""
+    conditions = {each["type"]: each for each in before.get("conditions", ())}
+    for name, verdict in verdicts.items():
+        state, old = str(verdict.holds), conditions.get(name, {})
+        unchanged_since = old.get("lastTransitionTime") if old.get("status") == state else None
+        conditions[name] = {
+            "type": name,
+            "status": state,
+            "reason": verdict.reason,
+            "message": verdict.message[:_MESSAGE_LENGTH],
+            "observedGeneration": generation,
+            "lastTransitionTime": unchanged_since or to_timestamp(time.time()),
+        }
+    return status | {"conditions": list(conditions.values())}
+
+
+def condition(status: Json, name: str) -> Json:
+    return next((each for each in status.get("conditions", ()) if each["type"] == name), {})
+
+
+def to_timestamp(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def from_timestamp(text: str) -> float:
+    return datetime.fromisoformat(text).timestamp()

@@ -1,0 +1,112 @@
+"""Prometheus metrics. A network's gauges are replaced as a whole, so a deleted object's series go with it."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from rangr import units
+from rangr.plans import Changes, Plan
+from rangr.usage import Usage
+
+GAUGES: dict[str, tuple[str, tuple[str, ...]]] = {
+    "rangr_profit": ("Revenue less offload and operating costs.", ()),
+    "rangr_profit_upper_bound": ("No feasible plan earns more.", ()),
+    "rangr_profit_gap_ratio": ("Upper bound less profit, as a share of the bound.", ()),
+    "rangr_revenue": ("Utility of the demands that are served.", ()),
+    "rangr_offload_cost": ("Cost of the demands served on EENs.", ()),
+    "rangr_operating_cost": ("Cost of the OENs that are on.", ()),
+    "rangr_demands": ("Demands by outcome: Local, Offloaded or Rejected.", ("outcome",)),
+    "rangr_rejected_demands": ("Rejected demands by reason.", ("reason",)),
+    "rangr_upf_replicas": ("Replicas in the OEN's UPF cluster.", ("oen",)),
+    "rangr_oen_active": ("1 if the OEN is on.", ("oen",)),
+    "rangr_oen_usable": ("1 if plans may use the OEN.", ("oen",)),
+    "rangr_oen_utilisation_ratio": ("Share in use of the OEN's cpu, storage or upf bandwidth.", ("oen", "resource")),
+    "rangr_link_utilisation_ratio": ("Share in use of the link, in the direction of an endpoint.", ("link", "to")),
+    "rangr_failed_workloads": ("Workloads that did not start in time.", ()),
+    "rangr_network_ready": ("1 if the plan for the present inputs is applied and available.", ()),
+    "rangr_network_held": ("1 while the plan is held because most Nodes or pods turned unready.", ()),
+    "rangr_network_paused": ("1 while spec.paused is set.", ()),
+}
+ERROR_STAGES = ("api", "input", "solve", "internal")
+
+Samples = dict[str, list[tuple[tuple[str, ...], float]]]
+
+_SECONDS = (0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+
+
+class Metrics(Collector):
+    def __init__(self, is_leader: Callable[[], bool]) -> None:
+        self.registry = registry = CollectorRegistry()
+        self._is_leader = is_leader
+        self._lock = threading.Lock()
+        self._networks: dict[str, Samples] = {}
+        self._moves = Counter(
+            "rangr_moves", "Demands moved, dropped, admitted or rerouted.", ["network", "change"], registry=registry
+        )
+        self.errors = Counter("rangr_errors", "Passes that failed, by stage.", ["network", "stage"], registry=registry)
+        self.solve_seconds, self.reconcile_seconds = (
+            Histogram(name, text, ["network"], buckets=_SECONDS, registry=registry)
+            for name, text in (
+                ("rangr_solve_duration_seconds", "Time to find a plan, without its bound."),
+                ("rangr_reconcile_duration_seconds", "Time of one pass: read, plan, apply and report."),
+            )
+        )
+        Gauge("rangr_leader", "1 on the replica that holds the Lease.", registry=registry).set_function(is_leader)
+        ProcessCollector(registry=registry)
+        registry.register(self)
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        with self._lock:
+            networks = dict(self._networks) if self._is_leader() else {}
+        for name, (text, labels) in GAUGES.items():
+            family = GaugeMetricFamily(name, text, labels=("network", *labels))
+            for network, samples in networks.items():
+                for values, value in samples.get(name, ()):
+                    family.add_metric((network, *values), value)
+            yield family
+
+    def update(self, network: str, samples: Samples) -> None:
+        with self._lock:
+            self._networks[network] = self._networks.get(network, {}) | samples
+        # From zero, so that rate() sees the first increase.
+        self.count_changes(network, Changes())
+        for stage in ERROR_STAGES:
+            self.errors.labels(network, stage)
+
+    def count_changes(self, network: str, changes: Changes) -> None:
+        for change, demands in changes:
+            self._moves.labels(network, change).inc(demands)
+
+    def forget(self, network: str) -> None:
+        with self._lock:
+            self._networks.pop(network, None)
+        for metric in (self._moves, self.errors, self.solve_seconds, self.reconcile_seconds):
+            metric.remove_by_labels({"network": network})
+
+
+def flags(**values: float) -> Samples:
+    return {f"rangr_{name}": [((), float(value))] for name, value in values.items()}
+
+
+def plan_samples(plan: Plan, usage: Usage, bound: float | None, gap_percent: float | None) -> Samples:
+    problem = usage.problem
+    money = {name: getattr(usage, name) for name in ("profit", "revenue", "offload_cost", "operating_cost")}
+    samples = defaultdict(list, flags(**{name: units.from_money(amount) for name, amount in money.items()}))
+    if bound is not None:
+        samples |= flags(profit_upper_bound=bound, profit_gap_ratio=(gap_percent or 0) / 100)
+    samples["rangr_demands"] = [((outcome,), usage.outcomes[outcome]) for outcome in ("Local", "Offloaded", "Rejected")]
+    samples["rangr_rejected_demands"] = [((reason,), demands) for reason, demands in usage.reasons.items()]
+    for node in plan.nodes:
+        name, oen = node.name, problem.oens[node.name]
+        samples["rangr_upf_replicas"].append(((name,), node.upf_replicas))
+        samples["rangr_oen_active"].append(((name,), node.active))
+        samples["rangr_oen_usable"].append(((name,), oen.max_replicas > 0))
+        for resource, share in usage.of_oen(name, node.upf_replicas).items():
+            samples["rangr_oen_utilisation_ratio"].append(((name, resource), share.ratio))
+    for hop, arc in problem.arcs.items():
+        samples["rangr_link_utilisation_ratio"].append(((arc.link, hop[1]), usage.of_arc(hop).ratio))
+    return {name: samples[name] for name in GAUGES if not name.startswith(("rangr_network_", "rangr_failed_"))}

@@ -1,0 +1,1 @@
+"""The `rangr` command. Each module imports what is slow only when its command runs."""

@@ -1,0 +1,45 @@
+"""Runs a command, and turns what can go wrong into a message and an exit status."""
+
+import argparse
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from io import TextIOWrapper
+
+from rangr.errors import InputError
+
+BAD_INPUT = 2
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None, *expected: type[Exception]) -> int:
+    given = parser.parse_args(arguments)
+    if "run" not in given:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # A large network is millions of objects without cycles; scanning them costs a third of the time.
+    gc.set_threshold(200_000, 50, 50)
+    try:
+        status: int = given.run(given)
+        sys.stdout.flush()
+    except (InputError, *expected) as error:
+        for line in str(error).splitlines():
+            print(f"error: {line}", file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except OSError as error:
+        print(f"error: {error.filename or parser.prog}: {error.strerror or error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return status
+
+
+def warn(message: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)

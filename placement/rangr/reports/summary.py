@@ -1,0 +1,43 @@
+"""The figures of a plan that the table, `status -o json` and the map all show."""
+
+import heapq
+
+from rangr import units
+from rangr.plans import Plan
+from rangr.problem import Problem
+from rangr.resources.fields import Json
+from rangr.usage import FORMATS, Usage
+
+_FULLEST_LINKS = 5
+
+
+def summarise(problem: Problem, plan: Plan, usage: Usage | None = None) -> Json:
+    usage = usage or Usage(problem, plan.assignments)
+    loaded = (hop for hop, traffic in usage.arc_traffic.items() if traffic and hop in problem.arcs)
+    fullest = heapq.nsmallest(_FULLEST_LINKS, loaded, key=lambda hop: (-usage.of_arc(hop).ratio, hop))
+    return plan.model_dump(mode="json", exclude={"nodes", "assignments", "format_version"}, exclude_none=True) | {
+        "demands": {outcome.lower(): usage.outcomes[outcome] for outcome in ("Local", "Offloaded", "Rejected")},
+        "rejections": dict(usage.reasons.most_common()),
+        "nodes": [
+            node.as_json()
+            | {"usable": problem.oens[node.name].max_replicas > 0, "anchored": usage.anchored[node.name]}
+            | {
+                resource: {"used": FORMATS[resource](share.used), "capacity": FORMATS[resource](share.capacity), "percent": share.percent}
+                for resource, share in usage.of_oen(node.name, node.upf_replicas).items()
+            }
+            for node in plan.nodes
+        ],
+        "fullestLinks": [arc_load(usage, hop) for hop in fullest],
+    }
+
+
+def arc_load(usage: Usage, hop: tuple[str, str]) -> Json:
+    share = usage.of_arc(hop)
+    return {
+        "link": usage.problem.arcs[hop].link,
+        "from": hop[0],
+        "to": hop[1],
+        "load": units.format_bandwidth(share.used),
+        "bandwidth": units.format_bandwidth(share.capacity),
+        "percent": share.percent,
+    }

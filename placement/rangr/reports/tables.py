@@ -1,0 +1,64 @@
+"""A plan as tables: what `rangr plan` and `status` print."""
+
+from rich.table import Table
+from rich.text import Text
+
+from rangr.plans import Plan
+from rangr.problem import Problem
+from rangr.reports.reasons import MEANINGS
+from rangr.reports.summary import summarise
+from rangr.reports.terminal import show, table
+from rangr.resources.fields import Json
+from rangr.units import format_money
+
+_BUSY_PERCENT = 90
+
+
+def print_summary(problem: Problem, plan: Plan) -> None:
+    summary = summarise(problem, plan)
+    rejections = [(reason, f"{demands:,}", MEANINGS.get(reason, "")) for reason, demands in summary["rejections"].items()]
+    links = [
+        (f"{arc['from']} -> {arc['to']}", f"{arc['load']} of {arc['bandwidth']}", _percent(arc["percent"]))
+        for arc in summary["fullestLinks"][:3]
+    ]
+    show(
+        _headline(summary),
+        _nodes(summary["nodes"]),
+        table(("FULLEST LINKS", "LOAD", ">USE"), links) if links else None,
+        table(("REJECTED FOR", ">DEMANDS", ""), rejections) if rejections else None,
+    )
+
+
+def _headline(summary: Json) -> Text:
+    money = {name: format_money(summary[name]) for name in ("profit", "revenue", "offloadCost", "operatingCost")}
+    demands = summary["demands"]
+    text = Text.assemble(("Profit   ", "bold"), (money["profit"], "bold green"))
+    text.append(f" = revenue {money['revenue']} - offloading {money['offloadCost']} - operating {money['operatingCost']}")
+    lines = {"Demands": ", ".join(f"{number:,} {outcome}" for outcome, number in demands.items())}
+    if "upperBound" in summary:
+        lines["Gap"] = f"{summary['gapPercent']:.2f}%: no plan earns more than {format_money(summary['upperBound'])}"
+    if "changes" in summary:
+        lines["Changes"] = ", ".join(f"{number:,} {change}" for change, number in summary["changes"].items())
+    if "algorithm" in summary:
+        seconds = f" in {summary['solveSeconds'] * 1000:,.0f} ms" if summary.get("solveSeconds") else ""
+        proof = ", proven optimal" if summary.get("provenOptimal") else ", not proven optimal" * (summary["algorithm"] == "exact")
+        lines["Solver"] = f"{summary['algorithm']}{seconds}{proof}"
+    for label, line in lines.items():
+        text.append(f"\n{label:9}", "bold").append(line)
+    return text
+
+
+def _nodes(nodes: list[Json]) -> Table | None:
+    rows = []
+    for node in nodes:
+        if node["active"]:
+            apps = ", ".join(f"{app['name']} ({app['cpu']})" for app in node["apps"]) or "-"
+            uses = [_percent(node[resource]["percent"]) for resource in ("cpu", "storage", "upf")]
+            rows.append((node["name"], "on", node["upfReplicas"], f"{node['anchored']:,}", *uses, apps))
+        else:
+            rows.append((node["name"], Text("off" if node["usable"] else "unavailable", "dim")))
+    return table(("OEN", "STATE", ">UPFS", ">DEMANDS", ">CPU", ">STORAGE", ">UPF", "APPS (CPU)"), rows) if rows else None
+
+
+def _percent(value: float) -> Text:
+    return Text(f"{value:.0f}%", "yellow" if value >= _BUSY_PERCENT else "")

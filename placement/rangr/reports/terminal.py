@@ -1,0 +1,35 @@
+"""Plain tables for a terminal. Names are never read as markup, and never cut short in a pipe."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from rangr.errors import printable
+
+
+def console() -> Console:
+    return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 10_000)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
+    """A header that starts with `>` is of a column aligned to the right."""
+    grid = Table(box=None, pad_edge=False, header_style="bold")
+    for header in headers:
+        grid.add_column(header.removeprefix(">"), justify="right" if header[:1] == ">" else "left", overflow="fold")
+    for row in rows:
+        grid.add_row(*(cell if isinstance(cell, Text) else printable(str(cell)) for cell in row))
+    return grid
+
+
+def show(*parts: Table | Text | str | None) -> None:
+    """With an empty line between the parts."""
+    screen = console()
+    blocks = []
+    for part in filter(None, parts):
+        with screen.capture() as captured:
+            screen.print(part)
+        blocks.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    print("\n\n".join(blocks))

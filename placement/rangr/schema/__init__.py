@@ -1,0 +1,1 @@
+"""The CRDs and the reference page, both generated from the resource models."""

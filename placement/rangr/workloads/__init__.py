@@ -1,0 +1,1 @@
+"""The Deployments and Services that carry out a plan."""

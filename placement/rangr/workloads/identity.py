@@ -1,0 +1,76 @@
+"""Which workloads a plan needs, and their names and labels."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from rangr import units
+from rangr.names import dns_label, label_value
+from rangr.plans import NodePlan
+from rangr.problem import Problem
+
+MANAGED_BY = {"app.kubernetes.io/managed-by": "rangr"}
+OEN_KEY = "rangr.dev/oen"
+APP_KEY = "rangr.dev/app"
+
+# Leaves room for a ReplicaSet's suffix within a DNS label.
+_NAME_LENGTH = 52
+
+
+class Workload(NamedTuple):
+    oen: str
+    app: str = ""
+    """Empty for the OEN's UPF cluster."""
+
+    @property
+    def name(self) -> str:
+        if not self.app:
+            return dns_label(f"upf-{self.oen}", _NAME_LENGTH)
+        name = f"{self.app}-on-{self.oen}"
+        if name[0].isdigit():  # a Service's name starts with a letter
+            return dns_label(f"app-{name}", _NAME_LENGTH, always_hash="/".join(self))
+        ambiguous = name.startswith("upf-") or name.find("-on-") != name.rfind("-on-")
+        return dns_label(name, _NAME_LENGTH, always_hash="/".join(self) if ambiguous else None)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        labels = MANAGED_BY | {"app.kubernetes.io/component": "edge-app" if self.app else "upf"}
+        return labels | {key: label_value(name) for key, name in self.annotations.items()}
+
+    @property
+    def annotations(self) -> dict[str, str]:
+        """The full names, which a label may have to shorten."""
+        return {OEN_KEY: self.oen} | ({APP_KEY: self.app} if self.app else {})
+
+
+class Size(NamedTuple):
+    replicas: int
+    pod_cpu: int
+
+    def __str__(self) -> str:
+        return f"{self.replicas} x {units.format_cpu(self.pod_cpu)} CPU"
+
+
+def upf_size(problem: Problem, replicas: int) -> Size:
+    known = min(replicas, len(problem.upf) - 1)
+    return Size(replicas, problem.upf[known].cpu // known)
+
+
+def workloads_of(problem: Problem, nodes: list[NodePlan]) -> dict[Workload, Size]:
+    sizes = {}
+    for node in nodes:
+        if node.upf_replicas > 0:
+            sizes[Workload(node.name)] = upf_size(problem, node.upf_replicas)
+        for app in node.apps:
+            sizes[Workload(node.name, app.name)] = Size(1, units.parse_quantity(app.cpu or 0, 1000))
+    return sizes
+
+
+def describe_changes(before: Mapping[Workload, Size], after: Mapping[Workload, Size]) -> Iterator[str]:
+    for workload in sorted(before.keys() | after.keys()):
+        old, new = before.get(workload), after.get(workload)
+        if old is None:
+            yield f"start {workload.name}: {new}"
+        elif new is None:
+            yield f"stop {workload.name}"
+        elif old != new:
+            yield f"resize {workload.name}: {old} to {new}"

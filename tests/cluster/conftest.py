@@ -1,0 +1,64 @@
+"""A real control plane, and the operator under its own ServiceAccount's rights."""
+
+import itertools
+import json
+
+import pytest
+
+from hack.controlplane import ControlPlane
+from hack.live import LiveNetwork
+from hack.services import LocalOperator
+
+OPERATOR_USER = "system:serviceaccount:rangr-system:rangr"
+
+_numbers = itertools.count()
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    with ControlPlane(tmp_path_factory.mktemp("cluster"), audit_user=OPERATOR_USER) as control_plane:
+        control_plane.install_crds()
+        control_plane.install_rights()
+        yield control_plane
+
+
+@pytest.fixture(scope="module")
+def operator(cluster):
+    process = LocalOperator(cluster, f"operator-{next(_numbers)}", ["--resync=2s"])
+    process.launch()
+    yield process
+    process.shut_down()
+    assert "Traceback" not in process.log.read_text()
+
+
+@pytest.fixture
+def new_network(cluster):
+    """Makes namespaces, each with the given objects on Nodes of its own."""
+    made = []
+
+    def make(objects=(), settle=True):
+        made.append(LiveNetwork(cluster, f"net-{next(_numbers)}"))
+        if objects:
+            made[-1].put(made[-1].on_own_nodes(objects))
+            if settle:
+                made[-1].settle()
+        return made[-1]
+
+    yield make
+    for network in made:
+        network.remove()
+
+
+@pytest.fixture
+def writes(cluster):
+    """Lists the operator's requests that could change something in a namespace."""
+
+    def of(namespace):
+        entries = (json.loads(line) for line in (cluster.folder / "audit.log").read_text().splitlines(True) if line[-1] == "\n")
+        return [
+            f"{entry['verb']} {entry['requestURI'].partition('?')[0]}"
+            for entry in entries
+            if entry["verb"] not in ("get", "list", "watch") and entry.get("objectRef", {}).get("namespace") == namespace
+        ]
+
+    return of

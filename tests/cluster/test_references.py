@@ -1,0 +1,74 @@
+"""What is absent shows on the object that names it, and the rest is planned."""
+
+from hack.processes import wait_until
+from rangr.resources.kinds import APP, BATCH, LINK, NETWORK, OEN
+from tests.cluster.watchers import anchors, events, workloads_agree
+from tests.networks import QUICKSTART, ROOT, app, batch, demand, find, link, oen, read_objects, star
+
+
+def test_missing_references_are_named_and_heal(operator, new_network):
+    demands = [demand("fine"), demand("no-app", app="game"), demand("no-station", station="mars")]
+    network = new_network([*star(oen("e0"), demands=demands), link("switch/s", "oen/ghost")])
+    message = network.condition(BATCH, "batch")["message"]
+    assert "game" in message and "mars" in message
+    assert "OperatorEdgeNode ghost does not exist" in network.condition(LINK, "switch-s--oen-ghost")["message"]
+    assert network.status()["rejections"] == {"UnknownApp": 1, "UnknownBaseStation": 1}
+    assert network.status()["demands"]["local"] == 1
+    assert events(network, "MissingReference")
+
+    network.put([app("game"), link("bs/mars", "switch/s")])
+    network.settle()
+    assert network.condition(BATCH, "batch")["status"] == "True"
+    assert network.status()["demands"]["local"] == 3
+
+
+def test_an_absent_or_small_node_shows_on_its_oen(cluster, operator, new_network):
+    network = new_network()
+    cluster.add_nodes({network.node("small"): 4})
+    oens = [oen(name, nodeName=network.node(name)) for name in ("absent", "small")]
+    network.put(star(*oens, demands=[demand("d", count=6)]))
+    network.settle()
+    assert network.condition(OEN, "absent")["reason"] == "NodeNotFound"
+    assert network.node("absent") in network.condition(OEN, "absent")["message"]
+    assert network.condition(OEN, "small")["reason"] == "NodeTooSmall"
+    assert network.status()["demands"]["local"] == 2
+    workloads_agree(network)
+
+    cluster.add_nodes({network.node("absent"): 8})
+    wait_until(lambda: "absent" in anchors(network), "the new Node to be used")
+
+
+def test_the_order_of_arrival_does_not_matter(operator, new_network):
+    forwards, backwards = new_network(read_objects(QUICKSTART)), new_network()
+    objects = backwards.on_own_nodes(read_objects(QUICKSTART))
+    backwards.put([each for each in objects if each["kind"] == BATCH.name])
+    wait_until(lambda: backwards.condition(BATCH, "evening").get("reason") == "NoEdgeNetwork", "the batch's status")
+    for kind in (NETWORK, LINK, APP):
+        backwards.put([each for each in objects if each["kind"] == kind.name])
+        backwards.settle()
+    backwards.put(objects)
+    backwards.settle()
+    assert backwards.plan() == forwards.plan()
+
+
+def test_long_names_get_valid_workloads(cluster, operator, new_network):
+    network, name = new_network(), "a" * 60 + "." + "b" * 60 + "." + "c" * 60
+    cluster.add_nodes({network.node("long"): 8})
+    ends = {"from": "bs/b", "to": f"oen/{name}"}
+    uplink = link("bs/b", "oen/x")
+    uplink["spec"] |= ends
+    objects = [star()[0], oen(name, nodeName=network.node("long")), app(f"9{name}"), uplink, batch(demand("d", app=f"9{name}"))]
+    network.put(objects)
+    network.settle()
+    assert len(network.pods()) == 2
+
+
+def test_the_open5gs_template_is_passed_through(operator, new_network):
+    example = read_objects(ROOT / "examples" / "open5gs")
+    network = new_network([find(example, NETWORK, "default"), *star(oen("e0"), demands=[demand("d")])[1:]])
+    given = example[0]["spec"]["upf"]["template"]["spec"]
+    pod = network.deployments()["upf-e0"]["spec"]["template"]["spec"]
+    assert pod["containers"][0]["securityContext"] == given["containers"][0]["securityContext"]
+    assert pod["containers"][0]["resources"]["requests"] == {"cpu": "1", "memory": "256Mi"}
+    assert pod["initContainers"][0]["args"] == given["initContainers"][0]["args"]
+    assert [volume["name"] for volume in pod["volumes"]] == ["config", "tun"]

@@ -1,0 +1,115 @@
+"""Small networks for tests, written or drawn from a seed."""
+
+from pathlib import Path
+from random import Random
+
+from rangr.manifests.documents import read_documents
+from rangr.manifests.loader import from_objects
+from rangr.manifests.text import manifest_files, read_source
+from rangr.manifests.writer import manifest, placeholder_template
+from rangr.problem import build_problem
+from rangr.resources.kinds import APP, BATCH, EEN, LINK, NETWORK, OEN
+
+ROOT = Path(__file__).resolve().parent.parent
+QUICKSTART = ROOT / "examples" / "quickstart"
+
+
+def read_objects(*paths):
+    return [document.value for path in manifest_files(paths) for document in read_documents(read_source(path))]
+
+
+def template(kwok=None, **spec):
+    pod = {"spec": placeholder_template()["spec"] | spec}
+    return pod | ({"metadata": {"labels": {"rangr.dev/kwok": kwok}}} if kwok else {})
+
+
+def network(upf=None, **spec):
+    linear = {} if upf and "scale" in upf else {"cpuPerReplica": "1", "bandwidthPerReplica": "1Gbps", "maxReplicas": 4}
+    return manifest(NETWORK, "default", {"upf": linear | {"template": template()} | (upf or {}), **spec})
+
+
+def oen(name, cpu="8", storage="100G", cost=10, **spec):
+    return manifest(OEN, name, {"cpu": cpu, "storage": storage, "operatingCost": cost, **spec})
+
+
+def app(name, idle="500m", storage="10G", pod=None):
+    return manifest(APP, name, {"idleCPU": idle, "storage": storage, "template": pod or template()})
+
+
+def link(one, other, bandwidth="10Gbps", latency="1ms", **spec):
+    name = f"{one}--{other}".replace("/", "-")
+    return manifest(LINK, name, {"from": one, "to": other, "bandwidth": bandwidth, "latency": latency, **spec})
+
+
+def demand(name, station="b", app="web", cpu="1", bandwidth="50Mbps", latency="5ms", utility=100, **more):
+    fields = {"cpu": cpu, "bandwidth": bandwidth, "maxLatency": latency, "utility": utility}
+    return {"name": name, "baseStation": station, "app": app, **fields, **more}
+
+
+def batch(*demands, name="batch"):
+    return manifest(BATCH, name, {"demands": list(demands)})
+
+
+def star(*oens, demands=(), apps=None, **spec):
+    """One station and one switch, with every OEN on the switch and linked to one EEN."""
+    names = [each["metadata"]["name"] for each in oens]
+    return [
+        network(**spec),
+        manifest(EEN, "cloud", {}),
+        *oens,
+        *(apps or [app("web")]),
+        link("bs/b", "switch/s"),
+        *(link("switch/s", f"oen/{name}") for name in names),
+        *(link(f"oen/{name}", "een/cloud") for name in names),
+        batch(*demands),
+    ]
+
+
+def find(objects, kind, name):
+    return next(each for each in objects if (each["kind"], each["metadata"]["name"]) == (kind.name, name))
+
+
+def problem_of(objects, restrictions=None):
+    return build_problem(from_objects(objects), restrictions)
+
+
+def drawn(seed, demands=12, oens=3, most_count=4, switches=4):
+    """Awkward on purpose: zeros, one-way and thin links, a UPF table in any order, several EENs or none."""
+    random = Random(seed)
+    pick = random.choice
+    oen_names = [f"e{index}" for index in range(random.randint(1, oens))]
+    eens = [f"x{index}" for index in range(pick((0, 1, 1, 2)))]
+    forwarders = ["bs/b0", "bs/b1", *(f"switch/s{index}" for index in range(random.randint(1, switches)))]
+    pairs = {(one, pick(forwarders)) for one in forwarders * 2}
+    pairs |= {(pick(forwarders), f"oen/{name}") for name in oen_names * 2}
+    pairs |= {(f"oen/{name}", f"een/{een}") for name in oen_names for een in eens if random.random() < 0.8}
+    pairs |= {(f"oen/{oen_names[0]}", f"oen/{oen_names[-1]}")}
+    links = [
+        link(*ends, f"{pick((0, 60, 100, 250, 1000, 1000))}Mbps", f"{pick((0, 1, 1, 2))}ms", bidirectional=random.random() < 0.85)
+        for ends in sorted(pairs)
+        if ends[0] != ends[1] and (ends[::-1] not in pairs or ends < ends[::-1])
+    ]
+    scale = [{"cpu": pick((0, 0.5, 1, 2)), "bandwidth": f"{pick((50, 100, 200, 400))}Mbps"} for _ in range(pick((1, 2, 3)))]
+    wanted = [
+        demand(
+            f"d{index}",
+            pick(("b0", "b1")),
+            pick(("a0", "a1", "a2")),
+            pick((0, "300m", 1, "1500m", 2)),
+            f"{pick((0, 10, 40, 40, 90))}Mbps",
+            f"{pick((1, 3, 5, 9))}ms",
+            pick((0, 7.5, 20, 33.3333, 60)),
+            count=pick((1, 1, most_count)),
+            **pick(({}, {"offloadCost": pick((0, 5, 25))})),
+        )
+        for index in range(demands)
+    ]
+    return [
+        network({"scale": scale}, routing={"maxHops": pick((2, 3, 4, 6))}),
+        *(oen(name, pick((0, 2, 4, 4, 7)), pick(("10G", "30G")), pick((0, 10, 45)), unschedulable=random.random() < 0.1) for name in oen_names),
+        *(manifest(EEN, name, {}) for name in eens),
+        *(app(f"a{index}", pick((0, "250m", 1)), pick((0, "10G", "20G"))) for index in range(3)),
+        *links,
+        batch(*wanted[::2], name="one"),
+        batch(*wanted[1::2], name="two"),
+    ]
