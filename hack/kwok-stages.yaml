@@ -39,6 +39,7 @@ spec:
           image: {{ .image | Quote }}
           imageID: ""
           ready: true
+          resources: {}  # without it the API server takes the kubelet for one that cannot resize
           restartCount: 0
           state: {running: {startedAt: {{ Now | Quote }} } }
       {{- end }}

@@ -31,7 +31,7 @@ def free_port() -> int:
             return port
 
 
-def wait_until(check: Callable[[], Value | None], what: str, seconds: float = 60, pause: float = 0.1) -> Value:
+def wait_until(check: Callable[[], Value | None], what: str, seconds: float = 30, pause: float = 0.1) -> Value:
     """The first true value of `check`."""
     deadline = time.monotonic() + seconds
     while not (value := check()):

@@ -74,7 +74,6 @@ def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
     if unchanged := _unchanged(request):
         return unchanged
     started = time.perf_counter()
-    deadline = Deadline(request.time_limit, cancelled)
     if heuristic := _PAPER_HEURISTICS.get(request.algorithm):
         space = Space(request.problem)
         plan = space.plan_of(heuristic(space))
@@ -82,7 +81,7 @@ def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
         space = Space(request.problem, request.running())
         plan = plus.search(space, request.seed)
     if request.algorithm == "exact":
-        plan = _improve(request, plan, deadline, exact=True)
+        plan = _improve(request, plan, request.time_limit - (time.perf_counter() - started), cancelled, exact=True)
     seconds = time.perf_counter() - started
     return _finish(request, plan, seconds, request.input_hash)
 
@@ -94,16 +93,17 @@ def wants_refining(request: Request, plan: Plan) -> bool:
 def refine(request: Request, plan: Plan, cancelled: threading.Event | None = None) -> Plan:
     """A plan at least as good as `plan`, after `refine_seconds` or on being cancelled."""
     started = time.perf_counter()
-    refined = _improve(request, plan, Deadline(request.refine_seconds, cancelled), exact=False)
+    refined = _improve(request, plan, request.refine_seconds, cancelled, exact=False)
     bounds = [bound for bound in (plan.upper_bound, refined.upper_bound) if bound is not None]
     refined = refined.model_copy(update={"upper_bound": min(bounds, default=None)})
     seconds = (plan.solve_seconds or 0) + time.perf_counter() - started
     return _finish(replace(request, with_bound=False), refined, seconds, request.refined_hash)
 
 
-def _improve(request: Request, plan: Plan, deadline: Deadline, exact: bool) -> Plan:
+def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.Event | None, exact: bool) -> Plan:
     from rangr.solvers import cpsat  # OR-Tools takes half a second to import
 
+    deadline = Deadline(seconds, cancelled)
     space = Space(request.problem, request.running(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
     ledger: Ledger = space.ledger_of(plan.assignments)
     before = ledger.objective

@@ -97,8 +97,8 @@ class Applier:
 
     def _has_size(self, workload: Workload, pod: Pod, size: Size) -> bool:
         main = self._main(workload, size)
-        has = (pod.requested_cpu | pod.granted_cpu).get(main["name"], 0)
-        return has >= cpu_request(main) or (DEPLOYMENTS, workload) in self.refusals
+        granted = pod.requested_cpu.get(main["name"], 0) >= cpu_request(main) and not pod.resizing
+        return granted or (DEPLOYMENTS, workload) in self.refusals
 
     def _resize(self, workload: Workload, pod: Pod, size: Size) -> None:
         main = self._main(workload, size)

@@ -12,6 +12,7 @@ from rangr_operator.kube.api import DEPLOYMENTS, PODS, SERVICES, Api, Resource, 
 SELECTOR = ",".join(f"{key}={value}" for key, value in MANAGED_BY.items())
 
 _STARTING = ("ContainerCreating", "PodInitializing")
+_RESIZING = ("PodResizePending", "PodResizeInProgress")
 
 
 @dataclass
@@ -23,8 +24,8 @@ class Pod:
     ready: bool
     requested_cpu: dict[str, int]
     """By container."""
-    granted_cpu: dict[str, int]
-    """By container, where a kubelet reports it."""
+    resizing: bool
+    """The kubelet has yet to grant what is requested."""
     trouble: tuple[str, str] | None
     """Reason and message."""
 
@@ -32,7 +33,6 @@ class Pod:
     def of(cls, pod: Json) -> "Pod":
         metadata, status = pod["metadata"], pod.get("status", {})
         conditions = {each["type"]: each for each in status.get("conditions", ())}
-        reports = [each for each in status.get("containerStatuses", ()) if each.get("resources", {}).get("requests")]
         return cls(
             name=metadata["name"],
             uid=metadata["uid"],
@@ -40,7 +40,7 @@ class Pod:
             running=status.get("phase") == "Running",
             ready=conditions.get("Ready", {}).get("status") == "True",
             requested_cpu={each["name"]: cpu_request(each) for each in pod["spec"]["containers"]},
-            granted_cpu={each["name"]: cpu_request(each) for each in reports},
+            resizing=any(conditions.get(name, {}).get("status") == "True" for name in _RESIZING),
             trouble=_trouble(status, conditions),
         )
 

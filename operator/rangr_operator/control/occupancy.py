@@ -24,9 +24,12 @@ class Occupancy:
     def replicas(self, oen: str) -> int | None:
         """The next plan's if they carry the traffic, else the fewest that do; None if none do."""
         traffic, wanted = self.usage.upf_traffic[oen], self.wanted[oen].get(Workload(oen))
-        if wanted and oen in self.reserved and self.problem.upf[wanted.replicas].bandwidth >= traffic:
+        needed = self.problem.replicas_for(traffic) if self.usage.anchored[oen] else 0
+        if not wanted or oen not in self.reserved:
+            return needed
+        if self.problem.upf[wanted.replicas].bandwidth >= traffic:
             return wanted.replicas
-        return self.problem.replicas_for(traffic) if self.usage.anchored[oen] else 0
+        return needed if needed and needed > wanted.replicas else None  # a table need not rise
 
     def workloads(self, oen: str) -> dict[Workload, Size]:
         replicas = self.replicas(oen)

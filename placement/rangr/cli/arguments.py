@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rangr import units
 from rangr.resources.network import ALGORITHMS
+from rangr.tabular.reader import CsvOptions
 
 if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -52,6 +53,23 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--refine", type=duration, metavar="TIME", help="time to spend improving the plan, such as 10s")
     parser.add_argument("--time-limit", type=duration, metavar="TIME", help="when exact stops (default: 60s)")
     parser.add_argument("--seed", type=whole(0, 2**31 - 1), metavar="N", help="seed of the search")
+
+
+def add_csv_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--encoding", type=_encoding, help="of CSV files that are neither UTF-8 nor UTF-16, such as cp1252")
+    parser.add_argument("--decimal", choices=("point", "comma"), help="for CSV files whose numbers do not tell")
+
+
+def csv_options(given: argparse.Namespace) -> CsvOptions:
+    return CsvOptions(given.encoding, {"point": ".", "comma": ","}.get(given.decimal))
+
+
+def _encoding(text: str) -> str:
+    try:
+        b"a".decode(text, errors="ignore")
+    except (LookupError, ValueError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not an encoding; try cp1252, latin-1 or shift_jis") from None
+    return text
 
 
 def add_output(parser: argparse.ArgumentParser, *formats: str) -> None:

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from rangr.cli import generate, plan, verify
+from rangr.cli import bench, generate, plan, replay, verify
 from rangr.cli.arguments import add_version
 from rangr.cli.running import run
 
@@ -19,6 +19,8 @@ def parser() -> argparse.ArgumentParser:
     plan.add_to(commands)
     verify.add_to(commands)
     generate.add_to(commands)
+    replay.add_to(commands)
+    bench.add_to(commands)
     return parser
 
 

@@ -23,8 +23,8 @@ def read_network(given: argparse.Namespace, plan_path: str | None = None) -> tup
     return resources, problem
 
 
-def read_request(given: argparse.Namespace) -> tuple[Resources, Request]:
-    resources, problem = read_network(given, given.previous)
-    request = Request.of(problem, resources.network, read_plan(given.previous) if given.previous else None)
+def read_request(given: argparse.Namespace, previous: str | None = None) -> tuple[Resources, Request]:
+    resources, problem = read_network(given, previous)
+    request = Request.of(problem, resources.network, read_plan(previous) if previous else None)
     request = overridden(request, given.algorithm, given.refine, given.seed)
     return resources, request if given.time_limit is None else replace(request, time_limit=given.time_limit)

@@ -19,7 +19,7 @@ def add_to(commands: Commands) -> None:
 
 
 def run(given: argparse.Namespace) -> int:
-    resources, request = read_request(given)
+    resources, request = read_request(given, given.previous)
     plan = make_plan(request)
     if given.output == "json":
         print(plan.to_json())

@@ -189,6 +189,12 @@ class Routes(Arena):
                 lanes.append((site, self.net.value(group, site), in_time))
         return lanes
 
+    def in_time_for(self, group: int) -> list[int]:
+        """Every route within the group's latency budget."""
+        first = self.first_route.items[self.first_lane[self.net.station[group]]]
+        routes = range(first, self.first_route.items[self.end_of_lanes(group)])
+        return [route for route in routes if self.latency.items[route] <= self.net.budget[group]]
+
     def find(self, group: int, site: int, arcs: list[int]) -> int:
         """The route over these arcs, or -1 if the group may not take it."""
         lane = self.lane_of(group, site)

@@ -1,13 +1,16 @@
 """Plain tables for a terminal. Names are never read as markup, and never cut short in a pipe."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from rangr.errors import printable
+
+Item = TypeVar("Item")
 
 
 def console() -> Console:
@@ -33,3 +36,11 @@ def show(*parts: Table | Text | str | None) -> None:
             screen.print(part)
         blocks.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
     print("\n\n".join(blocks))
+
+
+def track(items: Iterable[Item], title: str, total: int | None = None) -> Iterator[Item]:
+    """A progress bar on standard error, if that is a terminal."""
+    from rich import progress
+
+    screen = Console(stderr=True)
+    yield from progress.track(items, title, total, console=screen, transient=True, disable=not screen.is_terminal)

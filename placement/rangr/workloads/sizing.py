@@ -25,7 +25,7 @@ def main_resources(pod_spec: Json, pod_cpu: int) -> Json:
 
 
 def cpu_request(container: Json) -> int:
-    """Of a container's spec or status. A limit alone is also the request."""
+    """A limit alone is also the request."""
     resources = mapping(container.get("resources"))
     return _amount((mapping(resources.get("limits")) | mapping(resources.get("requests"))).get("cpu", 0))
 

@@ -1,0 +1,159 @@
+"""`make demo` and `make down`: the quick start on kind, or on the local control plane."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from hack import toolbox
+from hack.controlplane import OPERATOR_NAMESPACE, ControlPlane
+from hack.kubectl import Kubectl, KubectlError
+from hack.processes import Process, free_port, stop_all, wait_until
+from hack.services import LocalOperator, LocalPrometheus, fetch
+from hack.toolbox import ROOT, SetupError, installed
+from rangr import load
+
+STATE = Path(os.environ.get("RANGR_DEMO_STATE") or ROOT / ".demo")
+KUBECONFIG = STATE / "kubeconfig"
+QUICKSTART = ROOT / "examples" / "quickstart"
+IMAGE = "rangr:0.1.0"
+
+_KIND_MARK = STATE / "on-kind"
+_NOTHING_TO_RUN_ON = (
+    "The demo needs a cluster to run on. Install one of these and run `make demo` again:\n"
+    "  Docker (and kind, or Go to build it), for a kind cluster with real containers\n"
+    "  Go 1.26 or later, for a local control plane without containers"
+)
+
+
+def step(title: str) -> None:
+    print(f"\n==> {title}", flush=True)
+
+
+def docker_answers() -> bool:
+    try:
+        return subprocess.run(["docker", "info"], capture_output=True, timeout=15).returncode == 0
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+
+
+def choose(wanted: str) -> str:
+    if wanted not in ("", "kind", "local"):
+        raise SetupError(f"CLUSTER={wanted} is unknown: use CLUSTER=kind or CLUSTER=local.")
+    if wanted != "local" and docker_answers():
+        if not (shutil.which("kind") or shutil.which("go")):
+            raise SetupError("Docker answers, but kind is missing: install kind, or Go 1.26 to build it.")
+        return "kind"
+    if wanted == "kind":
+        raise SetupError("CLUSTER=kind needs a Docker engine, and none answers: start one, or use CLUSTER=local.")
+    if not (shutil.which("go") or toolbox.has_control_plane()):
+        raise SetupError(_NOTHING_TO_RUN_ON)
+    return "local"
+
+
+def _kind(*arguments: object) -> list[str]:
+    return [shutil.which("kind") or str(toolbox.client("kind")), *map(str, arguments)]
+
+
+def up_on_kind() -> dict[str, str]:
+    step("Starting a kind cluster")
+    create = _kind("create", "cluster", "--config", ROOT / "kind-config.yaml", "--kubeconfig", KUBECONFIG, "--wait=3m")
+    subprocess.run(create, check=True)
+    _KIND_MARK.touch()
+    step("Building the operator's image")
+    subprocess.run(["docker", "build", "--file=deploy/Dockerfile", f"--tag={IMAGE}", "."], cwd=ROOT, check=True)
+    subprocess.run(_kind("load", "docker-image", IMAGE, "--name=rangr"), check=True)
+    step("Installing the operator, Prometheus and Grafana")
+    kubectl = Kubectl(KUBECONFIG)
+    kubectl("apply", "--server-side", "-k", ROOT / "deploy" / "demo")
+    kubectl("wait", "--for=condition=Available", "deployment", "--all", "-n", OPERATOR_NAMESPACE, "--timeout=5m")
+    return {"Prometheus": "http://127.0.0.1:9090", "Grafana": "http://127.0.0.1:3000"}
+
+
+def up_locally() -> dict[str, str]:
+    step("Starting a local control plane (real Kubernetes; kwok stands in for the kubelets)")
+    cluster = ControlPlane(STATE)
+    cluster.start()
+    cluster.add_nodes(dict.fromkeys(load(QUICKSTART).oens, 4))
+    step("Starting the operator")
+    cluster.install_crds()
+    cluster.install_rights()
+    operator = LocalOperator(cluster)
+    operator.launch()
+    addresses = {"Metrics": f"http://{operator.address}/metrics"}
+    try:
+        addresses["Prometheus"] = LocalPrometheus(STATE, [operator.address]).url
+    except SetupError as error:
+        print(f"Going on without Prometheus. {error}")
+    return addresses
+
+
+def _profit_metric(addresses: dict[str, str]) -> str | None:
+    if "Metrics" in addresses:
+        return next((line for line in fetch(addresses["Metrics"])[1].splitlines() if line.startswith("rangr_profit{")), None)
+    answer = fetch(f"{addresses['Prometheus']}/api/v1/query?query=rangr_profit")[1]
+    return answer if "rangr_profit" in answer else None
+
+
+def _serve_map() -> str:
+    port, process = free_port(), Process(STATE, "map")
+    process.start([installed("kubectl-rangr"), "ui", f"--kubeconfig={KUBECONFIG}", f"--port={port}"])
+    process.wait_for(lambda: fetch(f"http://127.0.0.1:{port}/")[0] == 200, "the map")
+    return f"http://127.0.0.1:{port}/"
+
+
+def _write_environment(addresses: dict[str, str]) -> None:
+    lines = [f"export KUBECONFIG={shlex.quote(str(KUBECONFIG))}", f'export PATH={shlex.quote(str(installed("").resolve()))}:"$PATH"']
+    lines += [f"export PROMETHEUS={addresses['Prometheus']}"] if "Prometheus" in addresses else []
+    (STATE / "env").write_text("\n".join(lines) + "\n")
+
+
+def up(wanted: str) -> None:
+    step("The quick start's plan, made offline: rangr plan -f examples/quickstart")
+    subprocess.run([installed("rangr"), "plan", "-f", QUICKSTART], check=True)
+    where = choose(wanted)
+    down()
+    STATE.mkdir(parents=True)
+    addresses = up_on_kind() if where == "kind" else up_locally()
+    kubectl = Kubectl(KUBECONFIG)
+    step("kubectl apply -f examples/quickstart, and waiting for Ready")
+    kubectl("apply", "-f", QUICKSTART)
+    kubectl("wait", "--for=condition=Ready", "rangr", "--all", "--timeout=3m")
+    print(kubectl("get", "edgenetwork,oen,deployments"), end="")
+    step("The profit metric")
+    print(wait_until(lambda: _profit_metric(addresses), "the profit metric", 120))
+    addresses["Map"] = _serve_map()
+    _write_environment(addresses)
+    step("It is running. Your own kubeconfig is untouched; to go on in this shell:")
+    print(f"  . {os.path.relpath(STATE / 'env')}")
+    print("  kubectl get rangr\n  kubectl rangr explain evening/headsets\n  kubectl rangr diff -f examples/upgrade.yaml")
+    print("  make down    # stops it all\n")
+    for name, address in addresses.items():
+        print(f"{name + ':':12}{address}")
+
+
+def down() -> None:
+    stop_all(STATE)
+    if _KIND_MARK.exists():
+        subprocess.run(_kind("delete", "cluster", "--name=rangr", "--kubeconfig", KUBECONFIG), check=True)
+    shutil.rmtree(STATE, ignore_errors=True)
+
+
+def main(command: str) -> None:
+    try:
+        if command == "down":
+            down()
+            print("The demo is down.")
+        else:
+            up(os.environ.get("CLUSTER", ""))
+    except (SetupError, KubectlError, TimeoutError, subprocess.CalledProcessError) as error:
+        leftovers = "\n`make down` stops what was started." if STATE.exists() else ""
+        sys.exit(f"\n{error}{leftovers}")
+    except KeyboardInterrupt:
+        sys.exit("\n`make down` stops what was started.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,5 @@
+import sys
+
+from rangr.cli.main import main
+
+sys.exit(main())

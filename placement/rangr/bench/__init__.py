@@ -1,0 +1,1 @@
+"""Benchmarks: the paper's evaluation, and the targets that RanGr sets itself."""

@@ -1,0 +1,85 @@
+"""`rangr replay`."""
+
+import argparse
+import json
+from dataclasses import astuple, fields
+from pathlib import Path
+
+from rangr.cli import arguments
+from rangr.cli.offline import read_request
+from rangr.replay.curve import SYNTHETIC_DAY, problems_along, read_curve
+from rangr.replay.day import Sample, replay, totals
+from rangr.tabular.writer import write_csv
+
+_TITLES = {
+    "meanProfit": "Mean profit",
+    "disturbed": "Demands moved or dropped",
+    "moved": "  moved",
+    "dropped": "  dropped",
+    "oenSwitches": "OENs switched on or off",
+    "replicaChanges": "Replicas added or removed",
+    "meanActiveOens": "Mean OENs on",
+    "meanUpfReplicas": "Mean UPF replicas",
+}
+
+
+def add_to(commands: arguments.Commands) -> None:
+    summary = "run a network through a day of load, with stable planning beside planning from scratch"
+    parser = arguments.add_command(commands, "replay", summary, run, "The manifests' demands are those of the peak.")
+    arguments.add_files(parser)
+    parser.add_argument(
+        "--curve", default=SYNTHETIC_DAY, metavar="FILE.csv", help="minute, then load by district (default: a synthetic day)"
+    )
+    parser.add_argument("--column", action="append", default=[], metavar="NAME", help="use only this district's load")
+    parser.add_argument(
+        "--peak-load", type=arguments.percentage, metavar="PERCENT", help="scale the demands to this share of the OENs' CPU"
+    )
+    parser.add_argument(
+        "--turnover",
+        type=arguments.percentage,
+        default=5,
+        metavar="PERCENT",
+        help="demands that are drawn anew at each step (default: 5)",
+    )
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help="write replay.csv and replay.png here")
+    arguments.add_solver_options(parser)
+    arguments.add_csv_options(parser)
+    arguments.add_output(parser, "table", "json")
+
+
+def run(given: argparse.Namespace) -> int:
+    from rangr.reports.terminal import show, table, track
+
+    curve = read_curve(given.curve, given.column, arguments.csv_options(given))
+    _, request = read_request(given)
+    if given.out:
+        given.out.mkdir(parents=True, exist_ok=True)
+    problems = problems_along(request.problem, curve, given.peak_load, given.turnover, request.seed)
+    steps = zip((moment.minute for moment in curve), problems, strict=True)
+    samples = list(replay(request, track(steps, "replay", len(curve))))
+    if given.out:
+        _save(samples, given.out)
+    sums = totals(samples)
+    if given.output == "json":
+        print(json.dumps(sums))
+        return 0
+    stable, scratch = (each | {"disturbed": each["moved"] + each["dropped"]} for each in sums.values())
+    rows = [
+        (title, f"{stable[key]:,}", f"{scratch[key]:,}", f"{stable[key] / scratch[key]:.1%}" if scratch[key] else "")
+        for key, title in _TITLES.items()
+    ]
+    loads = [sample.load_percent for sample in samples]
+    show(
+        f"{len(curve)} steps, with the load from {min(loads):.0f}% to {max(loads):.0f}% of the OENs' CPU",
+        table(("", ">STABLE", ">FROM SCRATCH", ">RATIO"), rows),
+        f"Each step is in {given.out / 'replay.csv'} and replay.png." if given.out else "--out FOLDER adds a plot of the day.",
+    )
+    return 0
+
+
+def _save(samples: list[Sample], folder: Path) -> None:
+    from rangr.replay.chart import draw_day
+
+    with (folder / "replay.csv").open("w") as file:
+        write_csv(file, [[field.name for field in fields(Sample)], *map(astuple, samples)])
+    draw_day(samples, folder / "replay.png")

@@ -1,0 +1,1 @@
+"""Runs a network through a day of changing load."""

@@ -1,0 +1,55 @@
+"""Numbers with a decimal point or a decimal comma. The file as a whole decides which, and nothing is guessed."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rangr.errors import shown
+
+_NUMBER = re.compile(r"([-+\u2212]?)([0-9.,](?:[0-9.,]|[ '\u2019\u00a0\u202f](?=[0-9]{3}))*)([eE][-+]?[0-9]+)?\s*(.*)")
+_GROUP_SPACES = re.compile(r"[ '\u2019\u00a0\u202f]")
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    decimal: str | None
+    """None if nothing in the file tells."""
+
+    @classmethod
+    def of(cls, cells: Iterable[str], separator: str, given: str | None = None) -> "NumberStyle":
+        if given:
+            return cls(given)
+        digits = [_GROUP_SPACES.sub("", match[2]) for cell in cells if (match := _NUMBER.fullmatch(cell))]
+        marks = {mark for each in digits if (mark := _decimal_mark(each))}
+        if not marks and separator == "," and not any("," in each for each in digits):
+            return cls(".")
+        return cls(marks.pop() if len(marks) == 1 else None)
+
+    def split(self, cell: str) -> tuple[str, str]:
+        """The number as Python writes it, and the unit after it."""
+        match = _NUMBER.fullmatch(cell)
+        if match is None or not re.search("[0-9]", match[2]):
+            raise ValueError(f"{shown(cell)} is not a number")
+        digits = _GROUP_SPACES.sub("", match[2])
+        decimal = self.decimal or _decimal_mark(digits)
+        if decimal is None and _EITHER_WAY.fullmatch(digits):
+            raise ValueError(f"{shown(cell)} could be thousands or a fraction: say --decimal point or --decimal comma")
+        decimal = decimal or "."
+        whole, _, fraction = digits.partition(decimal)
+        group = "," if decimal == "." else "."
+        if not re.fullmatch(rf"[0-9]*|[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+", whole) or not re.fullmatch("[0-9]*", fraction):
+            raise ValueError(f"{shown(cell)} is not a number with a decimal {_NAMES[decimal]}")
+        sign = "-" if match[1] in ("-", "\u2212") else ""
+        return sign + whole.replace(group, "") + (f".{fraction}" if fraction else "") + (match[3] or ""), match[4]
+
+
+def _decimal_mark(digits: str) -> str | None:
+    """The mark that this number proves to be the decimal one, if it does."""
+    marks = [char for char in digits if char in ".,"]
+    if not marks or _EITHER_WAY.fullmatch(digits):
+        return None
+    if len(marks) > 1 and len(set(marks)) == 1:
+        return "," if marks[0] == "." else "."
+    return marks[-1]

@@ -1,0 +1,140 @@
+"""Finds the separator and the header row, and gives each cell with the place it came from."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from rangr.errors import InputError, did_you_mean, shown
+from rangr.manifests.text import PathName, read_source
+from rangr.tabular.numbers import NumberStyle
+
+_SEPARATORS = ",;\t|"
+_HEADER_SEARCH_ROWS = 30
+_ENCODING_ADVICE = "save it as UTF-8, or name its encoding, such as --encoding cp1252"
+_UNIT_IN_HEADER = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
+
+
+@dataclass(frozen=True)
+class CsvOptions:
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+@dataclass(frozen=True)
+class Row:
+    table: "Table"
+    line: int
+    cells: dict[str, str]
+    """The cells that are not empty, by the name of their field."""
+
+    def error(self, field: str, cause: object) -> InputError:
+        return InputError(f"{self.table.name}:{self.line}: {self.table.headers.get(field, field)}: {cause}")
+
+    def amount(self, field: str) -> str:
+        """The cell with its number written plainly, and with the header's unit if it has none itself."""
+        if field not in self.cells:
+            raise self.error(field, "empty")
+        try:
+            number, unit = self.table.style.split(self.cells[field])
+        except ValueError as error:
+            raise self.error(field, error) from None
+        return number + (unit or self.table.units.get(field, ""))
+
+    def number(self, field: str) -> float:
+        try:
+            return float(self.amount(field).removesuffix(self.table.units.get(field, "")))
+        except InputError:
+            raise
+        except ValueError:
+            raise self.error(field, f"{shown(self.cells[field])} is not a plain number") from None
+
+
+class Table:
+    def __init__(
+        self,
+        path: PathName,
+        fields: Mapping[str, Sequence[str]],
+        required: Sequence[str],
+        options: CsvOptions,
+        text_fields: Sequence[str] = (),
+        other_columns: bool = False,
+    ) -> None:
+        """`fields` has other headers that each field goes by. Case, spaces and punctuation do not count.
+
+        With `other_columns`, each remaining column is a field too.
+        """
+        source = read_source(path, options.encoding, _ENCODING_ADVICE)
+        self.name = source.name
+        self._field_of = {_key(header): field for field, others in fields.items() for header in (field, *others)}
+        separator, header_line, header = self._find_header(source.text, required)
+        self.headers: dict[str, str] = {}
+        self.units: dict[str, str] = {}
+        self.ignored: list[str] = []
+        columns = [self._add_column(cell, header_line, other_columns) for cell in header]
+        records = (record for record in self._records(source.text, separator) if record[0] > header_line)
+        self.rows = [self._row(line, cells, columns) for line, cells in records if cells != header]
+        if not self.rows:
+            raise InputError(f"{self.name}: no rows below the header")
+        numbers = (cell for row in self.rows for field, cell in row.cells.items() if field not in text_fields)
+        self.style = NumberStyle.of(numbers, separator, options.decimal)
+
+    def _field(self, header: str) -> str | None:
+        with_unit = _UNIT_IN_HEADER.fullmatch(header)
+        return self._field_of.get(_key(with_unit[1] if with_unit else header))
+
+    def _records(self, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=False)
+        try:
+            for record in reader:
+                cells = [_clean(cell) for cell in record]
+                while cells and not cells[-1]:
+                    cells.pop()
+                if cells:
+                    yield reader.line_num, cells
+        except csv.Error as error:
+            raise InputError(f"{self.name}:{reader.line_num}: not valid CSV: {error}") from None
+
+    def _find_header(self, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
+        candidates = [
+            (separator, line, cells)
+            for separator in _SEPARATORS
+            for line, cells in islice(self._records(text[:100_000], separator), _HEADER_SEARCH_ROWS)
+        ]
+        if not candidates:
+            raise InputError(f"{self.name}: the file is empty")
+        best = max(candidates, key=lambda each: (len({*map(self._field, each[2])} - {None}), len(each[2]) > 1))
+        if missing := [field for field in required if field not in map(self._field, best[2])]:
+            unknown = [cell for cell in best[2] if not self._field(cell)]
+            near = did_you_mean(missing[0], unknown).replace("did you mean", "is it")
+            raise InputError(f"{self.name}:{best[1]}: the header has no column {', '.join(missing)}{near}")
+        return best
+
+    def _add_column(self, header: str, line: int, other_columns: bool) -> str | None:
+        field = self._field(header) or (header.lower() if other_columns else None)
+        if not field:
+            self.ignored += [header] if header else []
+            return None
+        if field in self.headers:
+            raise InputError(f"{self.name}:{line}: the columns {self.headers[field]} and {header} are both {field}")
+        self.headers[field] = header
+        if with_unit := _UNIT_IN_HEADER.fullmatch(header):
+            self.units[field] = with_unit[2]
+        return field
+
+    def _row(self, line: int, cells: list[str], columns: list[str | None]) -> Row:
+        if len(cells) > len(columns):
+            cause = f"{len(cells)} cells under {len(columns)} headers; a cell that holds the separator needs quotes"
+            raise InputError(f"{self.name}:{line}: {cause}")
+        return Row(self, line, {field: cell for field, cell in zip(columns, cells, strict=False) if field and cell})
+
+
+def _key(header: str) -> str:
+    return re.sub(r"[\W_]+", "", header).lower()
+
+
+def _clean(cell: str) -> str:
+    cell = cell.replace("\u200b", "").strip()
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell  # how Excel is told to keep text

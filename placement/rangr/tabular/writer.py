@@ -1,0 +1,13 @@
+"""CSV in which no text is taken for a formula."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+
+def write_csv(file: TextIO, rows: Iterable[Sequence[object]]) -> None:
+    csv.writer(file, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in rows)
+
+
+def _inert(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
