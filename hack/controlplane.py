@@ -4,7 +4,7 @@ import json
 import secrets
 import ssl
 import urllib.request
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Self
 
@@ -19,6 +19,7 @@ from rangr_operator.kube.api import NODES, Api, in_parallel
 from rangr_operator.kube.credentials import Credentials
 
 OPERATOR_NAMESPACE = "rangr-system"
+OPERATOR_USER = f"system:serviceaccount:{OPERATOR_NAMESPACE}:rangr"
 
 _FAST_CLIENT = ("--leader-elect=false", "--secure-port=0", "--kube-api-qps=1000", "--kube-api-burst=2000")
 
@@ -58,7 +59,8 @@ class ControlPlane:
         Process(folder, "etcd").start([programs / "server", f"--data-dir={folder / 'etcd'}", "--unsafe-no-fsync", *flags])
         self.start_apiserver()
         self.write_kubeconfig(self.kubeconfig, self._token)
-        self.api = Api(Credentials(str(self.kubeconfig)))
+        self.credentials = Credentials(str(self.kubeconfig))
+        self.api = Api(self.credentials)
         config = f"--kubeconfig={self.kubeconfig}"
         Process(folder, "kube-scheduler").start([programs / "kube-scheduler", config, *_FAST_CLIENT])
         stages = f"--config={toolbox.ROOT / 'hack' / 'kwok-stages.yaml'}"
@@ -136,6 +138,14 @@ class ControlPlane:
 
     def operator_token(self, *flags: str) -> str:
         return self.kubectl("create", "token", "rangr", "-n", OPERATOR_NAMESPACE, "--duration=720h", *flags).strip()
+
+    def audited(self) -> Iterator[Json]:
+        with (self.folder / "audit.log").open() as log:
+            yield from (json.loads(line) for line in log if line.endswith("\n"))
+
+    def audited_writes(self, namespace: str) -> list[Json]:
+        writes = (entry for entry in self.audited() if entry["verb"] not in ("get", "list", "watch"))
+        return [entry for entry in writes if entry.get("objectRef", {}).get("namespace") == namespace]
 
     def add_nodes(self, cpu_by_name: Mapping[str, object]) -> None:
         nodes: Iterable[Json] = (_node(name, str(cpu)) for name, cpu in cpu_by_name.items())

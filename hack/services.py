@@ -42,6 +42,7 @@ class LocalOperator(Process):
         self.use_token(cluster.operator_token())
 
     def use_token(self, token: str) -> None:
+        self.token = token
         self._cluster.write_kubeconfig(self.kubeconfig, token, OPERATOR_NAMESPACE, self._via)
 
     def launch(self, wait: bool = True) -> None:

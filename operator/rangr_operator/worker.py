@@ -17,9 +17,6 @@ from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Leadership, NotLeaderError
 from rangr_operator.reporting.metrics import Metrics
 
-# A pass starts when the specs have been quiet for a moment, or have kept changing for long.
-QUIET_SECONDS = 0.4
-LONGEST_DEBOUNCE = 3.0
 WORKLOAD_DELAY = 0.15
 _STUCK_SECONDS = 900
 
@@ -31,6 +28,13 @@ _FAULTS: tuple[tuple[type[Exception], str, str, float], ...] = (  # stage, reaso
 )
 
 log = logging.getLogger(__name__)
+
+
+def debounced(first: float, last: float, changes: int) -> float:
+    """When to plan. One edit waits a moment; a stream of them, as from applying a whole network, waits for its end."""
+    quiet = min(2.0, 0.2 + 0.02 * changes)
+    patience = min(60.0, 3 + changes / 20)
+    return min(last + quiet, first + patience)
 
 
 @dataclass(frozen=True)
@@ -122,7 +126,7 @@ class Worker:
             while not self._announce:
                 start = self._due
                 if self._changes:
-                    start = min(self._last_change + QUIET_SECONDS, self._first_change + LONGEST_DEBOUNCE)
+                    start = debounced(self._first_change, self._last_change, len(self._changes))
                 if (left := start - time.monotonic()) <= 0 or self._shared.stop.is_set():
                     reread = self._reread or bool(self._changes)
                     self._changes, self._reread, self._due = set(), False, math.inf

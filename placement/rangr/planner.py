@@ -3,7 +3,8 @@
 import json
 import threading
 import time
-from dataclasses import astuple, dataclass, replace
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import Self
 
@@ -22,7 +23,8 @@ from rangr.usage import Usage
 from rangr.verifier import find_violations
 
 _PAPER_HEURISTICS = {"rangr": paper.rangr, "greedy": paper.greedy, "top-k": paper.top_k}
-_ANNEALING_SHARE = 0.5
+_ANNEALING_SHARE = 0.7
+_LARGE = 3000
 
 
 class PlanningError(RuntimeError):
@@ -73,6 +75,7 @@ def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
     """The algorithm's plan. For the input that the previous plan was made for, that plan."""
     if unchanged := _unchanged(request):
         return unchanged
+    bound = _bound_meanwhile(request)
     started = time.perf_counter()
     if heuristic := _PAPER_HEURISTICS.get(request.algorithm):
         space = Space(request.problem)
@@ -83,7 +86,25 @@ def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
     if request.algorithm == "exact":
         plan = _improve(request, plan, request.time_limit - (time.perf_counter() - started), cancelled, exact=True)
     seconds = time.perf_counter() - started
+    if request.with_bound and plan.upper_bound != plan.profit:
+        found = bound.result() if bound else upper_bound(request.problem, units.to_money(plan.profit or 0))
+        plan = _bounded(plan, units.from_money(found))
     return _finish(request, plan, seconds, request.input_hash)
+
+
+def _bound_meanwhile(request: Request) -> "Future[int] | None":
+    """On a large network the bound gains nothing from knowing the plan, and can have the other core."""
+    if not request.with_bound or len(request.problem.demands) < _LARGE:
+        return None
+    pool = ThreadPoolExecutor(1, "bound")
+    bound = pool.submit(upper_bound, request.problem)
+    pool.shutdown(wait=False)
+    return bound
+
+
+def _bounded(plan: Plan, bound: float | None) -> Plan:
+    known = [each for each in (plan.upper_bound, bound) if each is not None]
+    return plan.model_copy(update={"upper_bound": min(known, default=None)})
 
 
 def wants_refining(request: Request, plan: Plan) -> bool:
@@ -94,10 +115,8 @@ def refine(request: Request, plan: Plan, cancelled: threading.Event | None = Non
     """A plan at least as good as `plan`, after `refine_seconds` or on being cancelled."""
     started = time.perf_counter()
     refined = _improve(request, plan, request.refine_seconds, cancelled, exact=False)
-    bounds = [bound for bound in (plan.upper_bound, refined.upper_bound) if bound is not None]
-    refined = refined.model_copy(update={"upper_bound": min(bounds, default=None)})
     seconds = (plan.solve_seconds or 0) + time.perf_counter() - started
-    return _finish(replace(request, with_bound=False), refined, seconds, request.refined_hash)
+    return _finish(request, _bounded(refined, plan.upper_bound), seconds, request.refined_hash)
 
 
 def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.Event | None, exact: bool) -> Plan:
@@ -129,11 +148,7 @@ def _unchanged(request: Request) -> Plan | None:
 
 
 def _finish(request: Request, plan: Plan, seconds: float, input_hash: str) -> Plan:
-    facts = {"algorithm": request.algorithm, "solve_seconds": round(seconds, 6), "input_hash": input_hash}
-    updates: dict[str, object] = dict(facts)
-    if request.with_bound and plan.upper_bound != plan.profit:
-        bound = units.from_money(upper_bound(request.problem, units.to_money(plan.profit or 0)))
-        updates["upper_bound"] = bound if plan.upper_bound is None else min(bound, plan.upper_bound)
+    updates: dict[str, object] = {"algorithm": request.algorithm, "solve_seconds": round(seconds, 6), "input_hash": input_hash}
     if request.previous is not None:
         updates["changes"] = count_changes(request.problem, request.previous.assignments, plan.assignments)
     plan = _with_gap(plan, updates)

@@ -1,15 +1,13 @@
 """A real control plane, and the operator under its own ServiceAccount's rights."""
 
 import itertools
-import json
 
 import pytest
 
-from hack.controlplane import ControlPlane
+from hack.controlplane import OPERATOR_USER, ControlPlane
+from hack.history import History
 from hack.live import LiveNetwork
 from hack.services import LocalOperator
-
-OPERATOR_USER = "system:serviceaccount:rangr-system:rangr"
 
 _numbers = itertools.count()
 
@@ -50,15 +48,9 @@ def new_network(cluster):
 
 
 @pytest.fixture
-def writes(cluster):
-    """Lists the operator's requests that could change something in a namespace."""
-
-    def of(namespace):
-        entries = (json.loads(line) for line in (cluster.folder / "audit.log").read_text().splitlines(True) if line[-1] == "\n")
-        return [
-            f"{entry['verb']} {entry['requestURI'].partition('?')[0]}"
-            for entry in entries
-            if entry["verb"] not in ("get", "list", "watch") and entry.get("objectRef", {}).get("namespace") == namespace
-        ]
-
-    return of
+def record():
+    """Starts a History of a network."""
+    histories = []
+    yield lambda network: histories.append(History(network)) or histories[-1]
+    for history in histories:
+        history.close()

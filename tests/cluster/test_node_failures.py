@@ -5,7 +5,7 @@ import pytest
 from hack.processes import wait_until
 from rangr.resources.kinds import APP, OEN
 from rangr_operator.kube.api import NODES, PODS
-from tests.cluster.watchers import History, anchors, events, passes, pod_uids, workloads_agree
+from tests.cluster.watchers import anchors, events, passes, pod_uids, workloads_agree
 from tests.networks import app, batch, demand, oen, star, template
 
 
@@ -13,9 +13,9 @@ def three_nodes(count=2, **replanning):
     return star(oen("e0", cost=1), oen("e1"), oen("e2", cost=20), demands=[demand("d", count=count)], replanning=replanning)
 
 
-def test_a_cordoned_nodes_demands_are_served_elsewhere_within_ten_seconds(operator, new_network):
+def test_a_cordoned_nodes_demands_are_served_elsewhere_within_ten_seconds(operator, new_network, record):
     network = new_network(three_nodes())
-    history = History(network)
+    history = record(network)
     network.set_cordon("e0", True)
     wait_until(lambda: anchors(network) == {"e1"}, "the demands to move", 10)
     network.settle()
@@ -50,9 +50,9 @@ def test_a_failed_nodes_demands_are_planned_onto_the_rest(operator, new_network,
     assert events(network, reason)
 
 
-def test_a_blip_moves_nobody(operator, new_network):
+def test_a_blip_moves_nobody(operator, new_network, record):
     network = new_network(three_nodes())
-    history, pods = History(network), pod_uids(network)
+    history, pods = record(network), pod_uids(network)
     network.set_node_ready("e0", False)
     passes(operator, network)
     network.set_node_ready("e0", True)
@@ -70,9 +70,9 @@ def hold_pods(network, held):
 
 
 @pytest.mark.parametrize("what", ["Nodes", "pods"])
-def test_the_plan_is_held_when_most_turn_unready_at_once(operator, new_network, what):
+def test_the_plan_is_held_when_most_turn_unready_at_once(operator, new_network, record, what):
     network = new_network(three_nodes(nodeGrace="1s", startDeadline="1s"))
-    history, pods = History(network), pod_uids(network)
+    history, pods = record(network), pod_uids(network)
 
     def set_ready(ready):
         if what == "pods":

@@ -5,7 +5,7 @@ import pytest
 from hack.processes import wait_until
 from rangr.resources.kinds import BATCH, NETWORK, OEN
 from rangr.scenarios.generator import Scenario, generate
-from tests.cluster.watchers import History, anchors, events, passes, pod_uids, workloads_agree
+from tests.cluster.watchers import anchors, events, passes, pod_uids, workloads_agree, writes
 from tests.networks import app, batch, demand, oen, star, template
 
 
@@ -19,16 +19,16 @@ def test_adding_a_small_batch_restarts_no_pod(operator, new_network):
     assert pods <= pod_uids(network)
 
 
-def test_a_restart_changes_no_deployment_and_no_assignment(operator, new_network, writes):
+def test_a_restart_changes_no_deployment_and_no_assignment(operator, new_network):
     network = new_network(generate(Scenario(size="medium", load=150, seed=3)))
     network.put([batch(demand("d", "b0", "app-0", count=9), name="more")])
     network.settle()
     passes(operator, network, 1)
-    before = writes(network.namespace)
+    before = writes(network)
     operator.shut_down()
     operator.launch()
     passes(operator, network)
-    assert writes(network.namespace) == before
+    assert writes(network) == before
     assert operator.metric("rangr_profit", network=network.namespace) == network.status()["profit"]
 
 
@@ -38,9 +38,9 @@ def slow_pair(**spec):
 
 
 @pytest.mark.parametrize("restart", [False, True])
-def test_a_demand_moves_only_once_its_new_workloads_are_available(operator, new_network, restart):
+def test_a_demand_moves_only_once_its_new_workloads_are_available(operator, new_network, record, restart):
     network = new_network()
-    history = History(network)
+    history = record(network)
     network.put(network.on_own_nodes(slow_pair()))
     network.settle()
     network.patch(OEN, "e0", {"unschedulable": True})
@@ -55,9 +55,9 @@ def test_a_demand_moves_only_once_its_new_workloads_are_available(operator, new_
     assert network.condition(OEN, "e0")["reason"] == "Drained"
 
 
-def test_no_watcher_sees_an_unavailable_workload_used_as_a_busy_network_changes(operator, new_network):
+def test_no_watcher_sees_an_unavailable_workload_used_as_a_busy_network_changes(operator, new_network, record):
     network = new_network()
-    history = History(network)
+    history = record(network)
     network.put(network.on_own_nodes(generate(Scenario("mixed", "medium", 40, seed=1))))
     for load in (200, 90):
         network.settle()
@@ -65,14 +65,14 @@ def test_no_watcher_sees_an_unavailable_workload_used_as_a_busy_network_changes(
     network.settle()
     workloads_agree(network)
     assert history.breaches() == []
-    assert history.new_assignments > 50
+    assert history.assignments_checked > 50
 
 
-def test_a_swap_between_full_nodes_interrupts_one_side_and_says_so(operator, new_network):
+def test_a_swap_between_full_nodes_interrupts_one_side_and_says_so(operator, new_network, record):
     apps = [app("web", storage="60G"), app("game", storage="60G")]
     demands = [demand("w", cpu="3"), demand("g", app="game")]
     network = new_network(star(oen("big"), oen("small", cpu="4"), apps=apps, demands=demands))
-    history = History(network)
+    history = record(network)
     network.put([batch(demand("w", cpu="1"), demand("g", app="game"), demand("more", app="game", cpu="4", utility=900))])
     network.settle()
     workloads_agree(network)

@@ -13,7 +13,7 @@ from rangr.manifests.loader import from_objects
 from rangr.manifests.writer import to_yaml
 from rangr.resources.kinds import BATCH, LINK, NETWORK, OEN
 from rangr.scenarios.generator import Scenario, generate
-from tests.cluster.watchers import anchors, events, passes, workloads_agree
+from tests.cluster.watchers import anchors, events, passes, workloads_agree, writes
 from tests.networks import batch, demand
 
 FOLLOWED_WITHIN = 5
@@ -85,11 +85,11 @@ def test_kubectl_shows_what_matters(large):
     assert "such as 750m" in " ".join(large.kubectl("explain", "dbatch.spec.demands.cpu").split())
 
 
-def test_at_rest_it_writes_nothing(large, operator, writes):
+def test_at_rest_it_writes_nothing(large, operator):
     passes(operator, large, 1)
-    before = writes("large")
+    before = writes(large)
     passes(operator, large, 3)
-    assert writes("large") == before != []
+    assert writes(large) == before != []
 
 
 def test_a_new_and_an_edited_batch_are_followed(large):

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 from rangr.errors import InputError
@@ -63,7 +64,7 @@ class Reconciler:
         self._api = api
         self._namespace = namespace
         self._nodes = nodes
-        self._metrics = metrics
+        self._timing = partial(metrics.timing, namespace)
         self._reporter = Reporter(api, namespace, metrics, is_stale)
         self.targets = Targets(wake, lambda plan: metrics.solve_seconds.labels(namespace).observe(plan.solve_seconds or 0))
         self.snapshot: Snapshot | None = None
@@ -84,7 +85,8 @@ class Reconciler:
     def run(self, read_inputs: bool) -> list[float]:
         """Returns the times at which another pass is due even if nothing changes."""
         if read_inputs or self.snapshot is None:
-            self.snapshot = Snapshot.read(self._api, self._namespace, self.snapshot)
+            with self._timing("read"):
+                self.snapshot = Snapshot.read(self._api, self._namespace, self.snapshot)
         snapshot, network = self.snapshot, self.snapshot.network
         if network is None:  # its workloads go with it, by their owner references
             self.targets.cancel()
@@ -102,7 +104,8 @@ class Reconciler:
         return self._reconcile(snapshot, network, self._memory)
 
     def _reconcile(self, snapshot: Snapshot, network: Stored, memory: _Memory) -> list[float]:
-        observed = Observed.read(self._api, self._namespace, network.uid)
+        with self._timing("observe"):
+            observed = Observed.read(self._api, self._namespace, network.uid)
         running, now = snapshot.published_plan(), time.time()
         lapsed = memory.pods.lapsed(running, observed)
         health = memory.monitor.assess(snapshot.resources, snapshot.oen_statuses(), self._nodes.get(), lapsed, now)
@@ -114,7 +117,8 @@ class Reconciler:
             verdicts = {READY: Verdict(False, "Held", health.held), HELD: Verdict(True, "MassUnreadiness", health.held)}
             self._reporter.network(snapshot, self._reporter.parts(snapshot, problem, plan, situation), running, verdicts)
             return health.wake_at
-        target = self._target(snapshot, network, problem, running)
+        with self._timing("plan"):
+            target = self._target(snapshot, network, problem, running)
         if target is None:
             return [now]
         if snapshot.resources.network.paused:
@@ -178,12 +182,15 @@ class Reconciler:
         """True if a workload has just failed, which calls for a new plan."""
         failures, deadline = memory.failures, snapshot.resources.network.replanning.start_deadline
         down = {name for name, verdict in health.verdicts.items() if verdict.down}
-        progress = rollout.make(problem, running, target, down)
+        with self._timing("apply"):
+            progress = rollout.make(problem, running, target, down)
         failed = failures.track(progress.unavailable, progress.stalls, rollout.builder.template_hash, deadline, time.time())
         situation = Situation(health.verdicts, failures.by_oen(), progress.unavailable, progress.refused)
-        statuses = self._reporter.parts(snapshot, problem, progress.step.plan, situation)
-        self._reporter.progress(snapshot, problem, running, progress)
-        rollout.remove_the_rest()
+        with self._timing("report"):
+            statuses = self._reporter.parts(snapshot, problem, progress.step.plan, situation)
+            self._reporter.progress(snapshot, problem, running, progress)
+        with self._timing("apply"):
+            rollout.remove_the_rest()
         self._reporter.network(snapshot, statuses, target, rollout_verdicts(progress))
         for workload, failure in failed.items():
             self._reporter.event(snapshot.objects[OEN, workload.oen], events.workload_failed(failure))

@@ -1,8 +1,10 @@
 """Prometheus metrics. A network's gauges are replaced as a whole, so a deleted object's series go with it."""
 
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
@@ -31,6 +33,7 @@ GAUGES: dict[str, tuple[str, tuple[str, ...]]] = {
     "rangr_network_held": ("1 while the plan is held because most Nodes or pods turned unready.", ()),
     "rangr_network_paused": ("1 while spec.paused is set.", ()),
 }
+PHASES = ("read", "observe", "plan", "apply", "report")
 ERROR_STAGES = ("api", "input", "solve", "internal")
 
 Samples = dict[str, list[tuple[tuple[str, ...], float]]]
@@ -48,6 +51,7 @@ class Metrics(Collector):
             "rangr_moves", "Demands moved, dropped, admitted or rerouted.", ["network", "change"], registry=registry
         )
         self.errors = Counter("rangr_errors", "Passes that failed, by stage.", ["network", "stage"], registry=registry)
+        self._phases = Counter("rangr_phase_seconds", "Time in each phase of the passes.", ["network", "phase"], registry=registry)
         self.solve_seconds, self.reconcile_seconds = (
             Histogram(name, text, ["network"], buckets=_SECONDS, registry=registry)
             for name, text in (
@@ -81,10 +85,16 @@ class Metrics(Collector):
         for change, demands in changes:
             self._moves.labels(network, change).inc(demands)
 
+    @contextmanager
+    def timing(self, network: str, phase: str) -> Iterator[None]:
+        started = time.monotonic()
+        yield
+        self._phases.labels(network, phase).inc(time.monotonic() - started)
+
     def forget(self, network: str) -> None:
         with self._lock:
             self._networks.pop(network, None)
-        for metric in (self._moves, self.errors, self.solve_seconds, self.reconcile_seconds):
+        for metric in (self._moves, self._phases, self.errors, self.solve_seconds, self.reconcile_seconds):
             metric.remove_by_labels({"network": network})
 
 

@@ -54,7 +54,11 @@ class Reporter:
     def parts(self, snapshot: Snapshot, problem: Problem, plan: Plan, situation: Situation) -> Statuses:
         """Every status but the network's own. Batches go first: they are what traffic follows."""
         statuses = Statuses(snapshot, problem, plan, situation)
-        for reports in (statuses.batches(), statuses.oens(), statuses.apps_and_eens(), statuses.links()):
+        batches = list(statuses.batches())
+        # A large batch takes the API server a good part of a second, so the one just edited goes first.
+        edited = [each for each in batches if each.about.status.get("observedGeneration") != each.about.generation]
+        others = [each for each in batches if each.about.status.get("observedGeneration") == each.about.generation]
+        for reports in (edited, others, statuses.oens(), statuses.apps_and_eens(), statuses.links()):
             self._writer.write(reports)
         return statuses
 

@@ -13,7 +13,7 @@ from rangr.problem import Problem
 from rangr.solvers.space import USUAL_PATHS, Space
 
 # Work is counted in options priced, so the bound is the same on every machine.
-_ROOT_WORK = 30_000_000
+_ROOT_WORK = 12_000_000
 _BRANCH_WORK = 6_000_000
 _BRANCH_STEPS = 60
 _MOST_BRANCHES = 150

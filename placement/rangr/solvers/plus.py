@@ -35,6 +35,8 @@ def search(space: Space, seed: int) -> Plan:
     share = steps // (2 * restarts) if restarts else 0
     if space.encoding.homes:
         annealer.fill()
+        if not restarts and len(space.encoding.homes) > space.net.groups / 2 and space.running.penalties.any:
+            steps //= 3  # most of a large plan stays as it is
         annealer.anneal(share, warm, _COLD)
     for start in range(max(1, restarts - bool(space.encoding.homes))):
         annealer.start_afresh(1.0 if start else 0.0)

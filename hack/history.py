@@ -1,0 +1,167 @@
+"""Every version of a namespace's objects in etcd's one order, and the promises that must hold along it."""
+
+import json
+import threading
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import urllib3
+
+from hack.controlplane import ControlPlane
+from hack.live import LiveNetwork, plan_in, workload_key
+from rangr.manifests.loader import from_objects
+from rangr.problem import build_problem
+from rangr.resources.fields import Json
+from rangr.resources.kinds import BATCH, KINDS, NETWORK
+from rangr.verifier import find_violations
+from rangr_operator.kube.api import DEPLOYMENTS, PODS, ApiError, Resource
+from rangr_operator.reporting.assignments import checksum, read_assignments
+from rangr_operator.reporting.conditions import READY, condition
+
+_WATCHED = {kind.name: Resource.of(kind) for kind in KINDS.values()} | {"Deployment": DEPLOYMENTS, "Pod": PODS}
+
+State = dict[str, dict[str, Json]]
+"""Objects by kind and name."""
+
+
+class Change(NamedTuple):
+    version: int
+    kind: str
+    type: str
+    body: Json
+
+
+def watch(cluster: ControlPlane, path: str, version: object, seconds: int, name: str = "") -> Iterator[Json]:
+    query = f"watch=true&allowWatchBookmarks=true&timeoutSeconds={seconds}&resourceVersion={version}"
+    url = f"{cluster.credentials.server}{path}?{query}" + (f"&fieldSelector=metadata.name={name}" if name else "")
+    headers = cluster.credentials.headers()
+    with cluster.credentials.connections.request("GET", url, headers=headers, preload_content=False, retries=False) as answer:
+        if answer.status != 200:
+            raise ApiError(answer.status, "no watch")
+        pending = b""
+        for chunk in answer.stream():
+            *lines, pending = (pending + chunk).split(b"\n")
+            yield from map(json.loads, lines)
+
+
+class History:
+    def __init__(self, network: LiveNetwork) -> None:
+        self._network = network
+        self._changes: list[Change] = []
+        self._gaps: list[tuple[int, int]] = []  # versions between which a watch may have missed something
+        self._closed = threading.Event()
+        self.plans_checked = self.assignments_checked = 0
+        for kind in _WATCHED:
+            threading.Thread(target=self._follow, args=(kind, self._list(kind, 0)), daemon=True).start()
+
+    def close(self) -> None:
+        self._closed.set()
+
+    def _list(self, kind: str, since: int) -> int:
+        listing = self._network.api.request("GET", _WATCHED[kind].path(self._network.namespace))
+        version = int(listing["metadata"]["resourceVersion"])
+        self._gaps.append((since, version))
+        self._changes.append(Change(version, kind, "LISTED", listing))
+        return version
+
+    def _follow(self, kind: str, version: int) -> None:
+        while not self._closed.is_set():
+            try:
+                for event in watch(self._network.cluster, _WATCHED[kind].path(self._network.namespace), version, 5):
+                    if event["type"] == "ERROR":
+                        version = self._list(kind, version)
+                        break
+                    version = int(event["object"]["metadata"]["resourceVersion"])
+                    event["object"]["metadata"].pop("managedFields", None)
+                    if event["type"] != "BOOKMARK":
+                        self._changes.append(Change(version, kind, event["type"], event["object"] | {"kind": kind}))
+            except (urllib3.exceptions.HTTPError, ApiError):
+                time.sleep(0.2)
+
+    def _replay(self) -> Iterator[tuple[Change, Json | None, State, bool]]:
+        """Each change, the object before it, the state after it, and whether that state is certain."""
+        state: State = {kind: {} for kind in _WATCHED}
+        for change in sorted(self._changes, key=lambda change: change.version):
+            if change.type == "LISTED":
+                state[change.kind] = {each["metadata"]["name"]: each | {"kind": change.kind} for each in change.body["items"]}
+                continue
+            name = change.body["metadata"]["name"]
+            before = state[change.kind].pop(name, None)
+            if change.type != "DELETED":
+                state[change.kind][name] = change.body
+            yield change, before, state, not any(start < change.version <= end for start, end in self._gaps)
+
+    def breaches(self) -> list[str]:
+        self.plans_checked = self.assignments_checked = 0
+        specs: dict[tuple[str, int], Json] = {}
+        scaled_down: set[str] = set()
+        found: list[str] = []
+        for change, before, state, certain in self._replay():
+            for body in filter(None, (before, change.body)):
+                specs[body["metadata"]["uid"], body["metadata"].get("generation", 0)] = body.get("spec", {})
+            if change.kind == "Deployment" and before and change.body["spec"]["replicas"] < before["spec"]["replicas"]:
+                scaled_down |= {pod["metadata"]["uid"] for pod in state["Pod"].values() if workload_key(pod) == workload_key(before)}
+            if not certain:
+                continue
+            if change.kind == NETWORK.name and change.type == "MODIFIED":
+                found += self._infeasible(change.body, state, specs)
+            elif change.kind == BATCH.name and change.type == "MODIFIED" and before:
+                found += self._unavailable(before, change.body, state, specs)
+            elif change.kind in ("Deployment", "Pod") and before and before["metadata"]["uid"] not in scaled_down:
+                found += _lost(change, before, state, specs)
+        return found
+
+    def _infeasible(self, network: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
+        """Checks each whole plan against the specs that it was made for."""
+        status = network.get("status", {})
+        seen = [each for kind in KINDS for each in state[kind].values() if "observedGeneration" in each.get("status", {})]
+        batches = [(each["metadata"]["name"], each["status"]) for each in seen if each["kind"] == BATCH.name]
+        whole = checksum(sorted((name, checksum(read_assignments(name, each))) for name, each in batches))
+        if status.get("assignmentsHash") != whole or condition(status, READY)["reason"] not in ("PlanApplied", "Applying"):
+            return
+        observed = [(each, (each["metadata"]["uid"], each["status"]["observedGeneration"])) for each in seen]
+        if all(key in specs for _, key in observed):
+            self.plans_checked += 1
+            problem = build_problem(from_objects(each | {"spec": specs[key]} for each, key in observed))
+            leaving = ("Unschedulable", "UpperBound") if "pending" in status else ()  # a drained OEN serves until relieved
+            yield from (str(each) for each in find_violations(problem, plan_in(seen)) if each.constraint not in leaving)
+
+    def _unavailable(self, before: Json, batch: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
+        available = {workload_key(each) for each in state["Deployment"].values() if each["status"].get("availableReplicas")}
+        for demand, workload in _uses(batch, specs) - _uses(before, specs):
+            self.assignments_checked += 1
+            if workload not in available:
+                yield f"{demand} was sent to {workload}, which was not available"
+
+    def outcomes(self, demand: str) -> list[list[str]]:
+        """The anchors or reasons that the demand went through, without repeats."""
+        seen: list[list[str]] = []
+        for change in sorted((each for each in self._changes if each.kind == BATCH.name), key=lambda change: change.version):
+            for batch in change.body.get("items", [change.body]):
+                entries = batch.get("status", {}).get("assignments", ())
+                now = sorted({entry.get("anchor") or entry["reason"] for entry in entries if entry["demand"] == demand})
+                if now and seen[-1:] != [now]:
+                    seen.append(now)
+        return seen
+
+
+def _lost(change: Change, before: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
+    if change.type != "DELETED" and ("deletionTimestamp" in before["metadata"] or "deletionTimestamp" not in change.body["metadata"]):
+        return
+    workload = workload_key(before)
+    if change.kind == "Pod":  # one whose Deployment went may outlast it until its successor is in use
+        owner = next((each for each in state["Deployment"].values() if workload_key(each) == workload), None)
+        if change.type == "DELETED" or owner is None or owner["metadata"]["creationTimestamp"] > before["metadata"]["creationTimestamp"]:
+            return
+    if any(workload == used for batch in state[BATCH.name].values() for _, used in _uses(batch, specs)):
+        yield f"{change.kind} {before['metadata']['name']} was deleted while demands used it"
+
+
+def _uses(batch: Json, specs: dict[tuple[str, int], Json]) -> set[tuple[str, tuple[str, str | None]]]:
+    status = batch.get("status", {})
+    spec = specs.get((batch["metadata"]["uid"], status.get("observedGeneration", 0)), batch["spec"])
+    apps = {demand["name"]: demand["app"] for demand in spec["demands"]}
+    served = [entry for entry in status.get("assignments", ()) if "anchor" in entry and entry["demand"] in apps]
+    uses: set[tuple[str, tuple[str, str | None]]] = {(entry["demand"], (entry["anchor"], None)) for entry in served}
+    return uses | {(each["demand"], (each["anchor"], apps[each["demand"]])) for each in served if each["outcome"] == "Local"}
