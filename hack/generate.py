@@ -4,6 +4,9 @@ import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
+import yaml
+
+from hack.dashboard import dashboard_json
 from hack.toolbox import ROOT, installed
 from rangr.manifests.writer import to_yaml
 from rangr.resources.kinds import KINDS
@@ -28,6 +31,22 @@ def generated_files() -> Iterator[tuple[Path, str]]:
         yield ROOT / "examples" / "paper" / f"{size}.yaml", notice + to_yaml(generate(Scenario(size=size, load=150)), compact=True)
     build = [str(installed("kubectl")), "kustomize", str(ROOT / "deploy" / "base")]
     yield ROOT / "deploy" / "install.yaml", _NOTICE + subprocess.run(build, check=True, capture_output=True, text=True).stdout
+    yield from _chart_files()
+    yield ROOT / "deploy" / "grafana" / "dashboard.json", dashboard_json()
+    rules = yaml.safe_load((ROOT / "deploy" / "prometheus" / "alerts.yaml").read_text())
+    metadata = {"name": "rangr", "namespace": "rangr-system", "labels": {"app.kubernetes.io/name": "rangr"}}
+    rule = {"apiVersion": "monitoring.coreos.com/v1", "kind": "PrometheusRule", "metadata": metadata, "spec": rules}
+    yield ROOT / "deploy" / "monitoring" / "prometheusrule.yaml", _NOTICE + to_yaml([rule])
+
+
+def _chart_files() -> Iterator[tuple[Path, str]]:
+    """The CRDs are templates, because Helm never upgrades those in a chart's crds folder."""
+    definitions = [crd(kind) for kind in KINDS.values()]
+    for definition in definitions:
+        definition["metadata"]["annotations"] = {"helm.sh/resource-policy": "keep"}
+    roles = (ROOT / "deploy" / "base" / "user-roles.yaml").read_text()
+    text = f"{{{{- if .Values.shared }}}}\n{_NOTICE}{to_yaml(definitions)}---\n{roles}{{{{- end }}}}\n"
+    yield ROOT / "deploy" / "helm" / "rangr" / "templates" / "shared.yaml", text
 
 
 if __name__ == "__main__":

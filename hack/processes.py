@@ -78,7 +78,7 @@ class Process:
 
     def send(self, number: signal.Signals) -> None:
         if pid := self.pid:
-            os.kill(pid, number)
+            os.killpg(pid, number)  # it leads a session of its own, which holds only its children
 
     def stop(self, number: signal.Signals = signal.SIGKILL) -> None:
         self.send(number)

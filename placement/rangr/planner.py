@@ -142,9 +142,14 @@ def _unchanged(request: Request) -> Plan | None:
     if (previous.upper_bound is None and request.with_bound) or find_violations(request.problem, previous):
         return None
     assignments = merged(previous.assignments)
-    plan = Usage(request.problem, assignments).as_plan(assignments, previous.replicas())
-    kept = previous.model_dump(include={"upper_bound", "proven_optimal", "input_hash"}, by_alias=False)
-    return _with_gap(plan, kept | {"algorithm": request.algorithm, "solve_seconds": 0, "changes": Changes()})
+    plan = with_claims_of(Usage(request.problem, assignments).as_plan(assignments, previous.replicas()), previous)
+    return plan.model_copy(update={"algorithm": request.algorithm, "solve_seconds": 0, "changes": Changes()})
+
+
+def with_claims_of(plan: Plan, original: Plan) -> Plan:
+    """A recounted plan, with what only its solver could know."""
+    claims = original.model_dump(include={"algorithm", "upper_bound", "proven_optimal", "input_hash"}, by_alias=False)
+    return _with_gap(plan, claims)
 
 
 def _finish(request: Request, plan: Plan, seconds: float, input_hash: str) -> Plan:

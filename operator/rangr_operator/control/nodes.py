@@ -86,7 +86,7 @@ class NodeMonitor:
         """`lapsed` has, for each OEN, how many serving workloads turned unready and how many there are."""
         settings = resources.network.replanning
         node_of = {name: spec.node_name or name for name, spec in sorted(resources.oens.items())}
-        trusted = {name for name, node in node_of.items() if statuses[name].node_usable and statuses[name].node_name == node}
+        trusted = {name for name, status in statuses.items() if status.node_usable and status.node_name == node_of.get(name)}
         wake_at: list[float] = []
         held = self._hold({name: nodes.get(node_of[name]) for name in trusted}, lapsed, settings, now, wake_at)
         verdicts, faulty_since, cpu_left = {}, {}, {name: state.cpu for name, state in nodes.items()}
@@ -97,8 +97,7 @@ class NodeMonitor:
                 faulty_since[name, node] = since
                 ends = since + settings.node_grace / (1 if verdict.down else 2)
                 if held or now < ends:
-                    limit = statuses[name].cpu_limit
-                    verdict = _sized(node, resources.oens[name].cpu, units.parse_quantity(limit, 1000) if limit else None)
+                    verdict = published_verdict(node, resources.oens[name].cpu, statuses[name])
                     wake_at += [] if held else [ends]
             verdicts[name] = verdict
         self._faulty_since = {} if held else faulty_since
@@ -130,6 +129,13 @@ class NodeMonitor:
             return None
         wake_at.append(min(ends, now + settings.node_grace))
         return f"{self._outage} turned unready at once, as after an API outage; the plan is held until they recover"
+
+
+def published_verdict(node: str, cpu: int, status: OperatorEdgeNodeStatus) -> NodeVerdict:
+    """What the OEN's status last said of its Node."""
+    if status.node_usable is False:
+        return NodeVerdict(node, usable=False)
+    return _sized(node, cpu, units.parse_quantity(status.cpu_limit, 1000) if status.cpu_limit else None)
 
 
 def _verdict(node: str, state: NodeState | None, cpu: int, cpu_left: dict[str, int | None]) -> NodeVerdict:

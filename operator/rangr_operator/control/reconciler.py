@@ -19,8 +19,9 @@ from rangr_operator.control.failures import Failures
 from rangr_operator.control.nodes import Health, NodeDirectory, NodeMonitor
 from rangr_operator.control.observed import Observed
 from rangr_operator.control.pods import PodHistory
+from rangr_operator.control.restrictions import restrictions_of
 from rangr_operator.control.rollout import Rollout
-from rangr_operator.control.snapshot import Snapshot, SpecChange, Stored, restriction
+from rangr_operator.control.snapshot import Snapshot, SpecChange, Stored
 from rangr_operator.control.targets import Targets
 from rangr_operator.kube.api import Api
 from rangr_operator.reporting import events
@@ -132,11 +133,7 @@ class Reconciler:
         built = self._built if self._built and self._built.generations == snapshot.generations else None
         builder = built.builder if built else Builder(snapshot.resources)
         failures.release(builder.template_hash, now)
-        failed = failures.by_oen()
-        restrictions = {
-            name: restriction(verdict.usable, verdict.cpu_limit, failed.get(name, []))
-            for name, verdict in health.verdicts.items()
-        }
+        restrictions = restrictions_of(health.verdicts, failures.by_oen())
         if built is None or built.restrictions != restrictions:
             built = _Built(snapshot.generations, restrictions, build_problem(snapshot.resources, restrictions), builder)
         self._built = built

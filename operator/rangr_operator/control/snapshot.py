@@ -98,27 +98,6 @@ class Snapshot:
             algorithm=status.algorithm,
         )
 
-    def published_restrictions(self) -> dict[str, Restriction]:
-        """What the operator last ruled out, for those who plan without reading Nodes and pods."""
-        return {
-            name: restriction(
-                status.node_usable is not False,
-                units.parse_quantity(status.cpu_limit, 1000) if status.cpu_limit else None,
-                status.failures or [],
-            )
-            for name, status in self.oen_statuses().items()
-        }
-
-
-def restriction(node_usable: bool, cpu_limit: int | None, failures: list[WorkloadFailure]) -> Restriction:
-    waiting = [failure for failure in failures if failure.retry_at]
-    return Restriction(
-        unavailable=not node_usable,
-        cpu=cpu_limit,
-        max_replicas=next((failure.available_replicas for failure in waiting if not failure.app), None),
-        barred_apps=tuple(failure.app for failure in waiting if failure.app),
-    )
-
 
 def _read_kind(api: Api, namespace: str, kind: Kind, known: dict[str, Stored]) -> Iterator[Stored]:
     resource = Resource.of(kind)

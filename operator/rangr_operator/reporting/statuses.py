@@ -8,6 +8,7 @@ from rangr import units
 from rangr.planner import gap_percent
 from rangr.plans import Assignment, NodePlan, Plan
 from rangr.problem import Problem
+from rangr.reports.reasons import UNDECIDED
 from rangr.resources import kinds
 from rangr.resources.fields import Json
 from rangr.resources.status import (
@@ -87,8 +88,8 @@ class Statuses:
         undecided: Counter[str] = Counter()
         for entry in entries:
             outcomes[entry.outcome] += entry.count
-            if entry.reason in (WAITING, PAUSED, ON_HOLD):
-                undecided[entry.reason] += entry.count
+            if entry.reason in UNDECIDED:
+                undecided[str(entry.reason)] += entry.count
         fields = DemandBatchStatus(demands=_counts(outcomes)).as_json()
         fields |= write_assignments(entries, OBJECT_BYTES - batch.size)
         verdict = PLANNED

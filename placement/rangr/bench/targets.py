@@ -22,7 +22,7 @@ from rangr.problem import Problem, build_problem
 from rangr.reports.terminal import track
 from rangr.scenarios.generator import Scenario, generate
 from rangr.scenarios.layouts import PAPER_SIZES
-from rangr.tabular.reader import CsvOptions, Table
+from rangr.tabular.reader import CsvOptions, Table, read_sheet
 
 Line = tuple[str, str, str]
 
@@ -49,9 +49,14 @@ def _generated(scenario: Scenario, seed: int) -> Case:
     return Case(scenario.name, build_problem(from_objects(generate(scenario))))
 
 
+def _figures(path: Path, column: str) -> Table:
+    options = CsvOptions()
+    return Table(read_sheet(path, options), {"case": (), column: ()}, ["case", column], options, ["case"])
+
+
 def _cases(settings: Settings) -> list[Case]:
     if folder := settings.cases:
-        table = Table(folder / "reference.csv", {"case": (), "best_known": ()}, ["case", "best_known"], CsvOptions(), ["case"])
+        table = _figures(folder / "reference.csv", "best_known")
         known = [(row.cells.get("case", ""), row.number("best_known")) for row in table.rows if "best_known" in row.cells]
         return [Case(name, build_problem(load(folder / f"{name}.yaml")), best) for name, best in known]
     scenarios = [Scenario(size=size, load=level) for size in PAPER_SIZES for level in LOADS]
@@ -119,7 +124,7 @@ def scale(settings: Settings) -> Iterator[Line]:
 def knapsack(settings: Settings) -> Iterator[Line]:
     if settings.knapsack is None:
         return
-    table = Table(settings.knapsack / "optima.csv", {"case": (), "optimum": ()}, ["case", "optimum"], CsvOptions(), ["case"])
+    table = _figures(settings.knapsack / "optima.csv", "optimum")
     for row in track(table.rows, "knapsack"):
         name = row.cells.get("case", "")
         plan = solve(Request(build_problem(from_objects(knapsack_network(*read_knapsack(settings.knapsack / name)))), "exact"))

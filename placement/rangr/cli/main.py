@@ -3,8 +3,9 @@
 import argparse
 from collections.abc import Sequence
 
-from rangr.cli import bench, generate, plan, replay, verify
+from rangr.cli import bench, generate, importing, plan, questions, replay, verify
 from rangr.cli.arguments import add_version
+from rangr.cli.offline import Files
 from rangr.cli.running import run
 
 
@@ -18,6 +19,8 @@ def parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(metavar="COMMAND")
     plan.add_to(commands)
     verify.add_to(commands)
+    questions.add_to(commands, Files())
+    importing.add_to(commands)
     generate.add_to(commands)
     replay.add_to(commands)
     bench.add_to(commands)

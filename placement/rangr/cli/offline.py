@@ -4,13 +4,17 @@ import argparse
 from dataclasses import replace
 
 from rangr.api import overridden
+from rangr.cli.arguments import add_files, add_solver_options
 from rangr.cli.running import warn
 from rangr.errors import InputError
+from rangr.insight.view import View
 from rangr.manifests.loader import load
-from rangr.planner import Request
-from rangr.plans import read_plan
+from rangr.planner import Request, make_plan, with_claims_of
+from rangr.plans import Plan, read_plan
 from rangr.problem import Problem, build_problem
 from rangr.resources.kinds import Resources
+from rangr.solvers.running import Penalties, as_running
+from rangr.verifier import find_violations
 
 
 def read_network(given: argparse.Namespace, plan_path: str | None = None) -> tuple[Resources, Problem]:
@@ -28,3 +32,36 @@ def read_request(given: argparse.Namespace, previous: str | None = None) -> tupl
     request = Request.of(problem, resources.network, read_plan(previous) if previous else None)
     request = overridden(request, given.algorithm, given.refine, given.seed)
     return resources, request if given.time_limit is None else replace(request, time_limit=given.time_limit)
+
+
+def view_of(resources: Resources, request: Request, plan: Plan) -> View:
+    def request_for(changed: Resources) -> Request:
+        if changed.network.solver != resources.network.solver:
+            return Request.of(build_problem(changed), changed.network, plan)
+        return replace(request, problem=build_problem(changed), penalties=Penalties.of(changed.network.replanning), previous=plan)
+
+    return View(resources, request.problem, plan, request_for)
+
+
+class Files:
+    """The source of `rangr status` and its like: manifests, planned here unless a plan is given."""
+
+    change_flags: tuple[str, ...] = ("--apply",)
+
+    def __init__(self) -> None:
+        self._view: View | None = None
+
+    def add_arguments(self, parser: argparse.ArgumentParser) -> None:
+        add_files(parser)
+        parser.add_argument("--plan", metavar="PLAN.json", help="the running plan (default: plan the network now)")
+        add_solver_options(parser)
+
+    def view(self, given: argparse.Namespace, may_be_empty: bool = False) -> View:
+        if self._view is None:
+            resources, request = read_request(given, given.plan)
+            if request.previous and (violations := find_violations(request.problem, request.previous)):
+                raise InputError(f"{given.plan}: the plan does not fit these manifests: {violations[0]}")
+            saved = request.previous
+            plan = with_claims_of(as_running(request.problem, saved, ""), saved) if saved else make_plan(request)
+            self._view = view_of(resources, request, plan)
+        return self._view

@@ -2,11 +2,15 @@
 
 import argparse
 import sys
+from pathlib import Path
 
 from rangr.cli.arguments import Commands, add_command, add_files, add_output, add_solver_options
-from rangr.cli.offline import read_request
+from rangr.cli.offline import read_request, view_of
 from rangr.manifests.writer import to_yaml
 from rangr.planner import make_plan
+from rangr.reports.export import assignment_rows
+from rangr.reports.summary import summarise
+from rangr.tabular.writer import write_csv
 from rangr.workloads.builder import manifests_of
 
 
@@ -15,20 +19,27 @@ def add_to(commands: Commands) -> None:
     add_files(parser)
     add_solver_options(parser)
     parser.add_argument("--previous", metavar="PLAN.json", help="the running plan, to change as little as pays")
-    add_output(parser, "table", "json", "yaml", "manifests")
+    parser.add_argument("--report", type=Path, metavar="FILE.html", help="also write the map, as one file that works offline")
+    add_output(parser, "table", "json", "yaml", "csv", "manifests")
 
 
 def run(given: argparse.Namespace) -> int:
     resources, request = read_request(given, given.previous)
     plan = make_plan(request)
+    if given.report:
+        from rangr.map.page import report_page
+
+        given.report.write_text(report_page(view_of(resources, request, plan)), encoding="utf-8")
     if given.output == "json":
         print(plan.to_json())
     elif given.output == "yaml":
         sys.stdout.write(to_yaml([plan.as_json()], compact=True))
+    elif given.output == "csv":
+        write_csv(sys.stdout, assignment_rows(request.problem, plan))
     elif given.output == "manifests":
         sys.stdout.write(to_yaml(manifests_of(resources, request.problem, plan)))
     else:
         from rangr.reports.tables import print_summary
 
-        print_summary(request.problem, plan)
+        print_summary(summarise(request.problem, plan))
     return 0

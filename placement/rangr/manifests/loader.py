@@ -71,9 +71,9 @@ def load_changes(paths: Sequence[PathName], namespace: str | None = None) -> Res
     return _Collector(namespace).collect(documents)
 
 
-def from_objects(objects: Iterable[Json]) -> Resources:
+def from_objects(objects: Iterable[Json], origin: str = "<memory>") -> Resources:
     """Validates manifests that are already in memory."""
-    source = Source("<memory>", "")
+    source = Source(origin, "")
     return _Collector(None).collect(Document(source, index, body) for index, body in enumerate(objects))
 
 

@@ -1,6 +1,7 @@
 """The one place where users' files become text."""
 
 import codecs
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from rangr.errors import InputError
 
 PathName = str | PathLike[str]
 
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([-\w]+)""")
 _GZIP = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -97,6 +99,8 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
+    if (declared := _XML_ENCODING.match(data)) and declared[1].lower() in (b"iso-8859-1", b"windows-1252"):
+        return declared[1].decode()
     # Without a mark, UTF-16 shows in the zero half of its first, ASCII, character.
     if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         return "utf-16-be" if data[0] == 0 else "utf-16-le"

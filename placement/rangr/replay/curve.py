@@ -10,7 +10,7 @@ from random import Random
 from rangr.errors import InputError, did_you_mean
 from rangr.manifests.text import PathName
 from rangr.problem import Problem, check_size
-from rangr.tabular.reader import CsvOptions, Row, Table
+from rangr.tabular.reader import CsvOptions, Row, Table, read_sheet
 
 SYNTHETIC_DAY = Path(__file__).with_name("synthetic-day.csv")
 
@@ -25,7 +25,8 @@ class Moment:
 
 
 def read_curve(path: PathName, columns: Sequence[str] = (), options: CsvOptions | None = None) -> list[Moment]:
-    table = Table(path, {"minute": ("minutes", "time")}, ["minute"], options or CsvOptions(), other_columns=True)
+    options = options or CsvOptions()
+    table = Table(read_sheet(path, options), {"minute": ("minutes", "time")}, ["minute"], options, other_columns=True)
     districts = [field for field in table.headers if field != "minute"]
     for column in columns:
         if column.lower() not in districts:

@@ -16,4 +16,8 @@ MEANINGS = {
     "WaitingForWorkload": "it is planned, and its workloads are starting",
     "Paused": "it came while the network is paused",
     "PlanHeld": "it came while the plan is held",
+    "NotYetPlanned": "the operator has not planned it yet",
 }
+
+# The operator's own: no solver has turned these demands down.
+UNDECIDED = ("WaitingForWorkload", "Paused", "PlanHeld", "NotYetPlanned")

@@ -3,10 +3,7 @@
 from rich.table import Table
 from rich.text import Text
 
-from rangr.plans import Plan
-from rangr.problem import Problem
 from rangr.reports.reasons import MEANINGS
-from rangr.reports.summary import summarise
 from rangr.reports.terminal import show, table
 from rangr.resources.fields import Json
 from rangr.units import format_money
@@ -14,12 +11,11 @@ from rangr.units import format_money
 _BUSY_PERCENT = 90
 
 
-def print_summary(problem: Problem, plan: Plan) -> None:
-    summary = summarise(problem, plan)
+def print_summary(summary: Json) -> None:
     rejections = [(reason, f"{demands:,}", MEANINGS.get(reason, "")) for reason, demands in summary["rejections"].items()]
     links = [
         (f"{arc['from']} -> {arc['to']}", f"{arc['load']} of {arc['bandwidth']}", _percent(arc["percent"]))
-        for arc in summary["fullestLinks"][:3]
+        for arc in summary["fullestLinks"]
     ]
     show(
         _headline(summary),

@@ -33,7 +33,7 @@ def show(*parts: Table | Text | str | None) -> None:
     blocks = []
     for part in filter(None, parts):
         with screen.capture() as captured:
-            screen.print(part)
+            screen.print(part, soft_wrap=not isinstance(part, Table))
         blocks.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
     print("\n\n".join(blocks))
 

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from itertools import islice
 
 from rangr.errors import InputError, did_you_mean, shown
-from rangr.manifests.text import PathName, read_source
+from rangr.manifests.text import PathName, Source, read_source
 from rangr.tabular.numbers import NumberStyle
+
+Fields = Mapping[str, Sequence[str]]
+"""Each field, with other headers that it goes by. Case, spaces and punctuation do not count."""
 
 _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 30
@@ -52,68 +55,68 @@ class Row:
             raise self.error(field, f"{shown(self.cells[field])} is not a plain number") from None
 
 
+def read_sheet(path: PathName, options: CsvOptions) -> Source:
+    return read_source(path, options.encoding, _ENCODING_ADVICE)
+
+
+class _Header:
+    """The row, among the first few and under any separator, that names the most fields."""
+
+    def __init__(self, source: Source, fields: Fields) -> None:
+        self._field_of = {_key(header): field for field, others in fields.items() for header in (field, *others)}
+        start = Source(source.name, source.text[:100_000])
+        candidates = [
+            (separator, line, cells)
+            for separator in _SEPARATORS
+            for line, cells in islice(_records(start, separator), _HEADER_SEARCH_ROWS)
+        ]
+        if not candidates:
+            raise InputError(f"{source.name}: the file is empty")
+        self.separator, self.line, self.cells = max(candidates, key=lambda each: (len(self.fields(each[2])), len(each[2]) > 1))
+
+    def field(self, header: str) -> str | None:
+        with_unit = _UNIT_IN_HEADER.fullmatch(header)
+        return self._field_of.get(_key(with_unit[1] if with_unit else header))
+
+    def fields(self, cells: list[str]) -> set[str]:
+        return set(filter(None, map(self.field, cells)))
+
+
+def header_fields(source: Source, fields: Fields) -> set[str]:
+    header = _Header(source, fields)
+    return header.fields(header.cells)
+
+
 class Table:
     def __init__(
         self,
-        path: PathName,
-        fields: Mapping[str, Sequence[str]],
+        source: Source,
+        fields: Fields,
         required: Sequence[str],
         options: CsvOptions,
         text_fields: Sequence[str] = (),
         other_columns: bool = False,
     ) -> None:
-        """`fields` has other headers that each field goes by. Case, spaces and punctuation do not count.
-
-        With `other_columns`, each remaining column is a field too.
-        """
-        source = read_source(path, options.encoding, _ENCODING_ADVICE)
+        """With `other_columns`, each column that `fields` does not name is a field too."""
         self.name = source.name
-        self._field_of = {_key(header): field for field, others in fields.items() for header in (field, *others)}
-        separator, header_line, header = self._find_header(source.text, required)
+        self._header = header = _Header(source, fields)
+        if missing := [field for field in required if field not in header.fields(header.cells)]:
+            near = did_you_mean(missing[0], (cell for cell in header.cells if not header.field(cell)))
+            cause = f"the header has no column {', '.join(missing)}{near.replace('did you mean', 'is it')}"
+            raise InputError(f"{self.name}:{header.line}: {cause}")
         self.headers: dict[str, str] = {}
         self.units: dict[str, str] = {}
         self.ignored: list[str] = []
-        columns = [self._add_column(cell, header_line, other_columns) for cell in header]
-        records = (record for record in self._records(source.text, separator) if record[0] > header_line)
-        self.rows = [self._row(line, cells, columns) for line, cells in records if cells != header]
+        columns = [self._add_column(cell, header.line, other_columns) for cell in header.cells]
+        records = (record for record in _records(source, header.separator) if record[0] > header.line)
+        self.rows = [self._row(line, cells, columns) for line, cells in records if cells != header.cells]
         if not self.rows:
             raise InputError(f"{self.name}: no rows below the header")
         numbers = (cell for row in self.rows for field, cell in row.cells.items() if field not in text_fields)
-        self.style = NumberStyle.of(numbers, separator, options.decimal)
-
-    def _field(self, header: str) -> str | None:
-        with_unit = _UNIT_IN_HEADER.fullmatch(header)
-        return self._field_of.get(_key(with_unit[1] if with_unit else header))
-
-    def _records(self, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=False)
-        try:
-            for record in reader:
-                cells = [_clean(cell) for cell in record]
-                while cells and not cells[-1]:
-                    cells.pop()
-                if cells:
-                    yield reader.line_num, cells
-        except csv.Error as error:
-            raise InputError(f"{self.name}:{reader.line_num}: not valid CSV: {error}") from None
-
-    def _find_header(self, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
-        candidates = [
-            (separator, line, cells)
-            for separator in _SEPARATORS
-            for line, cells in islice(self._records(text[:100_000], separator), _HEADER_SEARCH_ROWS)
-        ]
-        if not candidates:
-            raise InputError(f"{self.name}: the file is empty")
-        best = max(candidates, key=lambda each: (len({*map(self._field, each[2])} - {None}), len(each[2]) > 1))
-        if missing := [field for field in required if field not in map(self._field, best[2])]:
-            unknown = [cell for cell in best[2] if not self._field(cell)]
-            near = did_you_mean(missing[0], unknown).replace("did you mean", "is it")
-            raise InputError(f"{self.name}:{best[1]}: the header has no column {', '.join(missing)}{near}")
-        return best
+        self.style = NumberStyle.of(numbers, header.separator, options.decimal)
 
     def _add_column(self, header: str, line: int, other_columns: bool) -> str | None:
-        field = self._field(header) or (header.lower() if other_columns else None)
+        field = self._header.field(header) or (header.lower() if other_columns else None)
         if not field:
             self.ignored += [header] if header else []
             return None
@@ -129,6 +132,20 @@ class Table:
             cause = f"{len(cells)} cells under {len(columns)} headers; a cell that holds the separator needs quotes"
             raise InputError(f"{self.name}:{line}: {cause}")
         return Row(self, line, {field: cell for field, cell in zip(columns, cells, strict=False) if field and cell})
+
+
+def _records(source: Source, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Those that are not empty, each with its line."""
+    reader = csv.reader(io.StringIO(source.text), delimiter=separator, skipinitialspace=True)
+    try:
+        for record in reader:
+            cells = [_clean(cell) for cell in record]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"{source.name}:{reader.line_num}: not valid CSV: {error}") from None
 
 
 def _key(header: str) -> str:

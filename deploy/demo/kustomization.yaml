@@ -1,0 +1,16 @@
+# What `make demo` installs on kind. kind-config.yaml maps the two node ports to loopback.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - ../base
+  - ../prometheus
+  - ../grafana
+patches:
+  - target: {kind: Service, name: prometheus}
+    patch: |
+      - {op: add, path: /spec/type, value: NodePort}
+      - {op: add, path: /spec/ports/0/nodePort, value: 30090}
+  - target: {kind: Service, name: grafana}
+    patch: |
+      - {op: add, path: /spec/type, value: NodePort}
+      - {op: add, path: /spec/ports/0/nodePort, value: 30030}

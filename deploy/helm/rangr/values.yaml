@@ -1,0 +1,20 @@
+image:
+  repository: rangr
+  tag: ""              # the chart's appVersion
+imagePullSecrets: []
+replicas: 2
+
+# The namespaces to serve, with rights in these alone. Empty: all. They must exist.
+namespaces: []
+
+# Only one release in a cluster may own the CRDs and the viewer and editor roles.
+# Uninstalling keeps the CRDs, and so every resource and workload.
+shared: true
+
+serviceMonitor: false  # needs the Prometheus Operator
+extraArgs: []
+resources:
+  requests: {cpu: 100m, memory: 256Mi}
+  limits: {memory: 2Gi}
+nodeSelector: {}
+tolerations: []

@@ -1,0 +1,92 @@
+"""Builds the image without a container engine, and runs the operator from it against the local control plane.
+
+No registry is needed: the base is Debian with Python, made here by mmdebstrap. It needs root.
+"""
+
+import os
+import shutil
+import ssl
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from hack.controlplane import OPERATOR_NAMESPACE, ControlPlane
+from hack.live import LiveNetwork
+from hack.processes import Process, free_port
+from hack.services import fetch
+from hack.toolbox import CACHE, ROOT
+from rangr import load
+
+_BASE = CACHE / "debian-python.tar"
+_TOKENS = "/var/run/secrets/kubernetes.io/serviceaccount"
+
+
+def _base_tarball() -> Path:
+    if not _BASE.exists():
+        print("Making the base image, once", flush=True)
+        release = dict(line.split("=", 1) for line in Path("/etc/os-release").read_text().split("\n") if "=" in line)
+        sources = [path for path in (Path("/etc/apt/sources.list"), *Path("/etc/apt/sources.list.d").glob("debian.*")) if path.exists()]
+        packages = "--include=python3-venv,python3-dev,gcc,libc6-dev,ca-certificates"
+        partial = _BASE.with_suffix(".partial.tar")
+        subprocess.run(["mmdebstrap", "--quiet", "--variant=apt", packages, release["VERSION_CODENAME"], partial, *sources], check=True)
+        partial.rename(_BASE)
+    return _BASE
+
+
+def build(buildah: list[str]) -> None:
+    def run(*arguments: object) -> str:
+        return subprocess.run([*buildah, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+    base = run("from", "scratch")
+    run("add", "--quiet", base, _base_tarball(), "/")
+    run("config", "--env=PATH=/usr/local/bin:/usr/bin:/bin", base)
+    run("commit", "--quiet", "--rm", base, "rangr-base")
+    # pip in the build should trust what this machine trusts. The mount is in no layer.
+    trusted = ssl.get_default_verify_paths().cafile or "/etc/ssl/certs/ca-certificates.crt"
+    mounts = [f"--volume={Path(trusted).resolve()}:/etc/ssl/certs/ca-certificates.crt:ro"]
+    print("Building deploy/Dockerfile", flush=True)
+    run("build", "--isolation=chroot", "--pull-never", *mounts, "--build-arg=BASE=rangr-base", "--file=deploy/Dockerfile", "--tag=rangr", ROOT)
+    run("from", "--pull-never", "--name=operator", "rangr")
+
+
+def run_operator(buildah: list[str], cluster: ControlPlane) -> None:
+    """As in a pod: the image's own user, and a ServiceAccount's token in place of a kubeconfig."""
+    secrets, port = Path(tempfile.mkdtemp(prefix="rangr-token-")), free_port()
+    secrets.chmod(0o755)
+    shutil.copy(cluster.certificate, secrets / "ca.crt")
+    (secrets / "token").write_text(cluster.operator_token())
+    (secrets / "namespace").write_text(OPERATOR_NAMESPACE)
+    place = ["--env=KUBERNETES_SERVICE_HOST=127.0.0.1", f"--env=KUBERNETES_SERVICE_PORT={cluster.port}", f"--volume={secrets}:{_TOKENS}:ro"]
+    addresses = [f"--metrics-address=127.0.0.1:{port}", f"--health-address=127.0.0.1:{port}"]
+    operator = Process(cluster.folder, "image")
+    operator.start([*buildah, "run", "--isolation=chroot", *place, "operator", "--", "rangr-operator", *addresses])
+    try:
+        operator.wait_for(lambda: fetch(f"http://127.0.0.1:{port}/readyz")[0] == 200, "the operator in the image")
+        network, quickstart = LiveNetwork(cluster, "edge"), ROOT / "examples" / "quickstart"
+        cluster.add_nodes(dict.fromkeys(load(quickstart).oens, 4))
+        network.kubectl("apply", "-f", quickstart)
+        network.settle()
+        print(network.kubectl("get", "edgenetwork,deployments"))
+    finally:
+        operator.stop()
+        shutil.rmtree(secrets)
+
+
+def main() -> None:
+    if os.geteuid() != 0 or not (shutil.which("buildah") and shutil.which("mmdebstrap")):
+        sys.exit("This needs root, and Debian's buildah and mmdebstrap. With Docker: docker build -f deploy/Dockerfile .")
+    with tempfile.TemporaryDirectory(prefix="rangr-image-") as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        buildah = ["buildah", "--storage-driver=vfs", f"--root={folder / 'storage'}", f"--runroot={folder / 'run'}"]
+        build(buildah)
+        with ControlPlane(folder / "cluster") as cluster:
+            cluster.install_crds()
+            cluster.install_rights()
+            run_operator(buildah, cluster)
+    print("The operator ran from the image, and the quick start is Ready.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,48 @@
+"""`kubectl rangr`. It only reads, and with the user's own credentials."""
+
+import argparse
+from collections.abc import Sequence
+
+from rangr.cli import questions
+from rangr.cli.arguments import add_version, namespace_name
+from rangr.cli.running import run
+from rangr.errors import InputError
+from rangr.insight.view import View
+from rangr_operator.kube.api import ApiError
+from rangr_operator.kube.credentials import Credentials
+from rangr_operator.live_view import LiveView
+
+
+class Cluster:
+    change_flags: tuple[str, ...] = ("-f", "--filename")
+
+    def __init__(self) -> None:
+        self._live: LiveView | None = None
+
+    def add_arguments(self, parser: argparse.ArgumentParser, default: object = argparse.SUPPRESS) -> None:
+        """They are taken before the command too, so the command's own parser must not reset them."""
+        parser.add_argument("-n", "--namespace", type=namespace_name, default=default, help="default: the context's")
+        parser.add_argument("--context", default=default, help="the kubeconfig context to use")
+        parser.add_argument("--kubeconfig", default=default, metavar="FILE", help="default: $KUBECONFIG, else ~/.kube/config")
+
+    def view(self, given: argparse.Namespace, may_be_empty: bool = False) -> View:
+        if self._live is None:
+            credentials = Credentials(given.kubeconfig, given.context)
+            self._live = LiveView(credentials, given.namespace or credentials.namespace)
+        try:
+            return self._live.read(may_be_empty)
+        except ApiError as error:
+            raise InputError("RanGr's CRDs are not installed in this cluster" if error.status == 404 else str(error)) from None
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="kubectl rangr",
+        description="Shows what RanGr did with a live network, why, and what a change would do. It writes nothing.",
+        epilog="Each command also works on files, as `rangr COMMAND -f PATH`.",
+    )
+    add_version(parser)
+    cluster = Cluster()
+    cluster.add_arguments(parser, default=None)
+    questions.add_to(parser.add_subparsers(metavar="COMMAND"), cluster)
+    return run(parser, arguments)

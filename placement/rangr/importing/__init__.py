@@ -1,0 +1,1 @@
+"""CSV and graph files as manifests."""

@@ -1,0 +1,1 @@
+"""Answers to questions about a plan: why, what if, and what next."""

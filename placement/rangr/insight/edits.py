@@ -1,0 +1,83 @@
+"""Changes to one field of one object, in the form that people apply them."""
+
+import json
+import shlex
+from dataclasses import dataclass, field, replace
+
+from rangr import limits, units
+from rangr.resources.fields import Json
+from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Resources
+from rangr.resources.network import Upf
+
+_WRITE = {"cpu": units.format_cpu, "storage": units.format_storage, "bandwidth": units.format_bandwidth}
+
+
+@dataclass(frozen=True)
+class Edit:
+    kind: str
+    name: str
+    path: str
+    """Below `spec`, with dots; a number is a position in a list."""
+    value: object
+    text: str
+    size: float = field(default=1.0, compare=False)
+    """The change as a share of the old value."""
+
+    def as_json(self, namespace: str | None) -> Json:
+        fields = {"kind": self.kind, "name": self.name, "field": f"spec.{self.path}", "value": self.value}
+        return fields | {"text": self.text, "command": self.command(namespace)}
+
+    def command(self, namespace: str | None) -> str:
+        kind, steps = KINDS[self.kind], self.path.split(".")
+        patch: object = self.value
+        if kind is BATCH:
+            form, patch = "json", [{"op": "add", "path": "/".join(["/spec", *steps]), "value": patch}]
+        else:
+            form = "merge"
+            for step in reversed(["spec", *steps]):
+                patch = {step: patch}
+        scope = ["-n", namespace] if namespace else []
+        words = ["kubectl", *scope, "patch", kind.short_name or kind.name.lower(), self.name, f"--type={form}", "-p"]
+        return shlex.join([*words, json.dumps(patch, separators=(",", ":"))])
+
+
+def raised(kind: str, name: str, path: str, old: int, new: int) -> Edit:
+    """Of a CPU, storage or bandwidth field."""
+    write, title = _WRITE[path], name if kind == OEN.name else f"link {name}"
+    return Edit(kind, name, path, write(new), f"raise {path} of {title} from {write(old)} to {write(new)}", (new - old) / (old or 1))
+
+
+def more_replicas(upf: Upf, bandwidth: int) -> tuple[Edit, int] | None:
+    """The edit after which a UPF cluster carries this much, and the CPU that it then takes.
+
+    A table is taken to go on as its last step does.
+    """
+    totals = [(0, 0), *upf.totals()]
+    most, (cpu, carried), (cpu_before, carried_before) = len(totals) - 1, totals[-1], totals[-2]
+    step_cpu, step = max(0, cpu - cpu_before), carried - carried_before
+    extra = -((carried - bandwidth) // step) if step > 0 else 0
+    if not 0 < extra <= limits.UPF_REPLICAS - most:
+        return None
+    text = f"allow {most + extra} UPF replicas in place of {most}"
+    if upf.scale is None:
+        return Edit(NETWORK.name, NETWORK_NAME, "upf.maxReplicas", most + extra, text, extra / most), cpu + extra * step_cpu
+    totals += [(cpu + more * step_cpu, carried + more * step) for more in range(1, extra + 1)]
+    scale = [{"cpu": units.format_cpu(each), "bandwidth": units.format_bandwidth(rate)} for each, rate in totals[1:]]
+    return Edit(NETWORK.name, NETWORK_NAME, "upf.scale", scale, f"{text}, if they scale as the last did", extra / most), totals[-1][0]
+
+
+def applied(resources: Resources, edit: Edit) -> Resources:
+    """For an edit of a field of an OEN, a link or the UPF."""
+    kind = KINDS[edit.kind]
+    spec = resources.of(kind)[edit.name]
+    if kind is NETWORK:
+        given = {"template": spec.upf.template.as_json(), edit.path.removeprefix("upf."): edit.value}
+        if spec.upf.scale is None:
+            given["cpuPerReplica"] = units.format_cpu(spec.upf.cpu_per_replica)
+            given["bandwidthPerReplica"] = units.format_bandwidth(spec.upf.bandwidth_per_replica)
+        update: Json = {"upf": Upf.model_validate(given)}
+    else:
+        unit = {"cpu": units.CPU, "storage": units.STORAGE, "bandwidth": units.BANDWIDTH}[edit.path]
+        update = {edit.path: unit.parse(edit.value)}
+    changed: Json = {kind.field: resources.of(kind) | {edit.name: spec.model_copy(update=update)}}
+    return replace(resources, **changed)

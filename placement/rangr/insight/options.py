@@ -1,0 +1,163 @@
+"""For one more copy of a demand: each place where it could go, what stops it there, and what would let it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+
+import networkx as nx
+
+from rangr import limits, units
+from rangr.insight.edits import Edit, more_replicas, raised
+from rangr.insight.view import View
+from rangr.plans import Assignment
+from rangr.problem import Demand
+from rangr.resources.kinds import BATCH, LINK, NETWORK, NETWORK_NAME, OEN
+from rangr.solvers.space import Space
+from rangr.usage import Usage
+
+_ANY_LATENCY = 2**60
+_PATHS = (8, 1_000_000)
+
+
+@dataclass
+class Option:
+    place: Assignment
+    obstacles: list[str] = field(default_factory=list)
+    edits: list[Edit] = field(default_factory=list)
+    """Together they remove the obstacles, if `curable`."""
+    curable: bool = True
+
+    def stop(self, obstacle: str, *cure: Edit) -> None:
+        self.obstacles.append(obstacle)
+        self.edits += cure
+        self.curable &= bool(cure)
+
+    @property
+    def effort(self) -> tuple[object, ...]:
+        """Changing what the operator owns comes before asking less of the demand."""
+        asks_of_demand = any(edit.kind == BATCH.name for edit in self.edits)
+        return not self.curable, asks_of_demand, len(self.edits), sum(edit.size for edit in self.edits), len(self.place.path or ())
+
+
+class Options:
+    def __init__(self, view: View, usage: Usage, stations: set[str]) -> None:
+        """Paths are searched once, from `stations`, whatever their latency."""
+        self._view = view
+        self._problem = problem = view.problem
+        self._usage = usage
+        self._replicas = view.plan.replicas()
+        probes = {each.station: replace(each, max_latency=_ANY_LATENCY) for each in problem.demands if each.station in stations and each.app in problem.apps}
+        self._space = Space(replace(problem, demands=tuple(probes.values())), paths=_PATHS)
+        self._group = {each.station: group for group, each in enumerate(self._space.encoding.demands)}
+
+    def of(self, demand: Demand) -> list[Option]:
+        """The best option for each OEN and outcome, the easiest first."""
+        if demand.app not in self._problem.apps or demand.station not in self._group:
+            return []
+        places = defaultdict(list)
+        for place in self._places(demand.station):
+            if place.outcome == "Local" or demand.offload_cost is not None:
+                places[place.anchor, place.outcome].append(self._path_option(demand, place))
+        options = [min(same, key=lambda option: option.effort) for same in places.values()]
+        for option in options:
+            self._check_oen(demand, option)
+            self._check_money(demand, option)
+        return sorted(options, key=lambda option: option.effort)
+
+    def _places(self, station: str) -> Iterator[Assignment]:
+        space = self._space
+        routes = space.routes.in_time_for(self._group[station])
+        yield from (space.encoding.place_of(space.routes.arcs_of(route)) for route in routes)
+        if not routes and station in self._graph:
+            paths = nx.single_source_shortest_path(self._graph, station, limits.HOPS)
+            for path in sorted((path for end, path in paths.items() if end.startswith("oen/")), key=len)[:3]:
+                yield Assignment("", "", 0, "Local", path[-1].removeprefix("oen/"), tuple(path))
+
+    @cached_property
+    def _graph(self) -> "nx.DiGraph[str]":
+        return nx.DiGraph([hop for hop in self._problem.arcs if hop[0].startswith(("bs/", "switch/"))])
+
+    def _path_option(self, demand: Demand, place: Assignment) -> Option:
+        option, problem, hops = Option(place), self._problem, list(pairwise(place.path or ()))
+        if len(hops) > problem.max_hops:
+            text = f"raise maxHops from {problem.max_hops} to {len(hops)}"
+            edit = Edit(NETWORK.name, NETWORK_NAME, "routing.maxHops", len(hops), text, len(hops) / problem.max_hops - 1)
+            option.stop(f"shortest path has {len(hops)} links, maxHops is {problem.max_hops}", edit)
+        latency = sum(problem.arcs[hop].latency for hop in hops)
+        if latency > demand.max_latency:
+            takes, budget = units.format_latency(latency), units.format_latency(demand.max_latency)
+            edit = self._demand_edit(demand, "maxLatency", takes, f"from {budget} to {takes}", latency / (demand.max_latency or 1) - 1)
+            option.stop(f"best path {takes}, budget {budget}", edit)
+        for hop in hops:
+            arc = problem.arcs[hop]
+            if (short := self._usage.arc_traffic[hop] + demand.bandwidth - arc.bandwidth) > 0:
+                edit = raised(LINK.name, arc.link, "bandwidth", arc.bandwidth, arc.bandwidth + short)
+                option.stop(f"link {arc.link}: {units.format_bandwidth(short)} short", edit)
+        return option
+
+    def _demand_edit(self, demand: Demand, name: str, value: object, change: str, size: float) -> Edit:
+        position = self._positions[demand.batch, demand.name]
+        return Edit(BATCH.name, demand.batch, f"demands.{position}.{name}", value, f"change its {name} {change}", size)
+
+    @cached_property
+    def _positions(self) -> dict[tuple[str, str], int]:
+        batches = self._view.resources.batches.items()
+        return {(name, each.name): position for name, batch in batches for position, each in enumerate(batch.demands)}
+
+    def _check_oen(self, demand: Demand, option: Option) -> None:
+        name = option.place.anchor or ""
+        oen, spec, used = self._problem.oens[name], self._view.resources.oens[name], self._usage.of_oen(name, 0)
+        if spec.unschedulable:
+            option.stop("marked unschedulable", Edit(OEN.name, name, "unschedulable", False, f"make {name} schedulable"))
+        elif oen.max_replicas == 0:
+            option.stop("its Node or its UPF is not available")
+        cpu, storage = used["cpu"].used + self._upf_cpu(used["upf"].used + demand.bandwidth, option), used["storage"].used
+        if option.place.outcome == "Local":
+            cpu += demand.cpu
+            if demand.app in oen.barred_apps:
+                option.stop(f"{demand.app} fails to start there")
+            if not self._usage.served[name][demand.app]:
+                cpu += self._problem.apps[demand.app].idle_cpu
+                storage += self._problem.apps[demand.app].storage
+        if cpu > oen.cpu:
+            short = f"{units.format_cpu(cpu - oen.cpu)} CPU short"
+            if oen.cpu < spec.cpu:
+                option.stop(f"{short}, on a Node that is smaller than its spec")
+            else:
+                option.stop(short, raised(OEN.name, name, "cpu", oen.cpu, cpu))
+        if storage > oen.storage:
+            option.stop(f"{units.format_storage(storage - oen.storage)} storage short", raised(OEN.name, name, "storage", oen.storage, storage))
+
+    def _upf_cpu(self, traffic: int, option: Option) -> int:
+        problem = self._problem
+        if replicas := problem.replicas_for(traffic):
+            if 0 < problem.oens[option.place.anchor or ""].max_replicas < replicas:
+                option.stop("its UPF fails to start more replicas")
+            return problem.upf[replicas].cpu
+        short = f"UPF {units.format_bandwidth(traffic - max(size.bandwidth for size in problem.upf))} short at its largest"
+        edit, cpu = more_replicas(self._view.resources.network.upf, traffic) or (None, 0)
+        option.stop(short, *filter(None, [edit]))
+        return cpu
+
+    def _check_money(self, demand: Demand, option: Option) -> None:
+        name, offloaded = option.place.anchor or "", option.place.outcome == "Offloaded"
+        costs = demand.offload_cost or 0 if offloaded else 0
+        switching_on = 0 if name in self._replicas else self._problem.oens[name].operating_cost
+        if demand.utility > costs + switching_on:
+            return
+        loss, earns = _money(costs - demand.utility), _money(demand.utility - costs)
+        if demand.utility > costs:
+            obstacle = f"it is off, and switching it on costs {_money(switching_on)} to earn {earns}"
+        elif offloaded:
+            obstacle = f"offloading loses {loss}" if costs > demand.utility else "offloading earns nothing"
+        else:
+            obstacle = "it earns nothing"
+        enough = (costs + switching_on) // units.MONEY_SCALE + 1
+        change = f"from {_money(demand.utility)} to {enough:,}"
+        option.stop(obstacle, self._demand_edit(demand, "utility", enough, change, enough * units.MONEY_SCALE / (demand.utility or 1) - 1))
+
+
+def _money(amount: int) -> str:
+    return units.format_money(units.from_money(amount))

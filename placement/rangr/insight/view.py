@@ -1,0 +1,21 @@
+"""A network and its plan, whether they come from files or from a cluster."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rangr.planner import Request
+from rangr.plans import Plan
+from rangr.problem import Problem
+from rangr.resources.kinds import Resources
+
+
+@dataclass(frozen=True)
+class View:
+    resources: Resources
+    problem: Problem
+    plan: Plan
+    """Decides every demand of the problem."""
+    request_for: Callable[[Resources], Request]
+    """What would be solved next if the resources were these."""
+    warning: str | None = None
+    """Why the plan may not be the one for the present inputs."""

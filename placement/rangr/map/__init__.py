@@ -1,0 +1,1 @@
+"""The map: one page, served live or saved as a file."""

@@ -1,0 +1,84 @@
+"""What `explain`, `diff` and `advise` print for people."""
+
+from rich.table import Table
+from rich.text import Text
+
+from rangr.reports.terminal import show, table
+from rangr.resources.fields import Json
+from rangr.units import format_money
+
+_MOST_ROWS = 20
+
+
+def print_explanation(answer: Json) -> None:
+    offloading = f"offloadCost {format_money(answer['offloadCost'])}" if "offloadCost" in answer else "never offloaded"
+    heading = Text.assemble(
+        (f"{answer['batch']}/{answer['demand']}", "bold"),
+        f": {answer['count']:,} x {answer['app']} at bs/{answer['baseStation']}\n",
+        f"Each needs {answer['cpu']} CPU and {answer['bandwidth']} within {answer['maxLatency']}; ",
+        f"utility {format_money(answer['utility'])}, {offloading}",
+    )
+    entries = [
+        (f"{each['count']:,}", each["outcome"], f"{' -> '.join(each['path'])} in {each['latency']}" if "path" in each else f"{each['reason']}: {each['meaning']}")
+        for each in answer["assignments"]
+    ]
+    candidates = [
+        f"  {each['oen']}{' (to offload)' * (each['outcome'] == 'Offloaded')}: {'; '.join(each['obstacles']) or 'it would fit'}"
+        for each in answer.get("candidates", ())
+    ]
+    show(
+        heading,
+        table((">COUNT", "OUTCOME", "WHERE OR WHY"), entries),
+        _listed("What stops one more, on each OEN:", candidates),
+        _smallest_change(answer["smallestChange"]) if "smallestChange" in answer else None,
+    )
+
+
+def _smallest_change(change: Json) -> Text | None:
+    where = f"on {change['oen']}" if change["outcome"] == "Local" else f"offloaded from {change['oen']}"
+    lines = [line for edit in change["edits"] for line in (f"  {edit['text']}", f"    {edit['command']}")]
+    return _listed(f"The smallest change that makes it fit, {where}:", lines)
+
+
+def print_diff(answer: Json) -> None:
+    if not answer["differs"]:
+        print("Nothing would change.")
+        return
+    profit = answer["profit"]
+    change = ("+" if profit["change"] >= 0 else "") + format_money(profit["change"])
+    heading = Text.assemble(
+        ("Profit   ", "bold"),
+        f"{format_money(profit['before'])} -> {format_money(profit['after'])} (",
+        (change, "green" if profit["change"] >= 0 else "red"),
+        (")\n", ""),
+        ("Demands  ", "bold"),
+        ", ".join(f"{number:,} {name}" for name, number in answer["changes"].items()),
+    )
+    demands = [f"  {each['batch']}/{each['demand']}: {each['before']} -> {each['after']}" for each in answer["demands"]]
+    show(
+        heading,
+        _listed("Objects:", [f"  {line}" for line in (*answer["objects"], *(f"{each} fails" for each in answer["failures"]))]),
+        _listed("Workloads:", [f"  {line}" for line in answer["workloads"]]),
+        _listed("Demands:", demands),
+    )
+
+
+def print_advice(answer: Json) -> None:
+    tried, upgrades = answer["tried"], answer["upgrades"]
+    gains = [(f"+{format_money(each['gain'])}", format_money(each["profit"]), each["text"]) for each in upgrades[:10]]
+    losses = [
+        (format_money(-each["loss"] or 0), format_money(each["profit"]), each["changes"]["moved"], each["changes"]["dropped"], each["without"])
+        for each in answer["failures"][:10]
+    ]
+    failures: Table | None = table((">CHANGE", ">PROFIT", ">MOVED", ">DROPPED", "IF THIS FAILS"), losses) if losses else None
+    show(
+        f"Profit is {format_money(answer['profit'])}. Re-planned with each of {tried['upgrades']} upgrades and {tried['failures']} failures.",
+        table((">GAIN", ">PROFIT", "UPGRADE (BEFORE ITS PRICE)"), gains) if gains else "None of the upgrades earns more.",
+        _listed("To make the first:", [f"  {each['command']}" for each in upgrades[:1]]),
+        failures,
+    )
+
+
+def _listed(title: str, lines: list[str]) -> Text | None:
+    more = [f"  ... and {len(lines) - _MOST_ROWS:,} more; -o json has all"] if len(lines) > _MOST_ROWS else []
+    return Text.assemble((title, "bold"), "\n", "\n".join(lines[:_MOST_ROWS] + more)) if lines else None

@@ -1,0 +1,131 @@
+"""Installing, upgrading and removing, and the rights that come with it. kwok only pretends to run the pods."""
+
+import os
+import subprocess
+
+import pytest
+import yaml
+
+from hack import toolbox
+from hack.controlplane import ControlPlane
+from hack.live import LiveNetwork
+from hack.processes import wait_until
+from hack.services import LocalOperator
+from tests.cluster.watchers import pod_uids
+from tests.networks import ROOT, demand, oen, read_objects, star
+
+DEPLOY = ROOT / "deploy"
+CHART = DEPLOY / "helm" / "rangr"
+OPERATOR = "system:serviceaccount:rangr-system:rangr"
+
+
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    with ControlPlane(tmp_path_factory.mktemp("bare")) as cluster:
+        cluster.add_nodes({"system": 8})
+        yield cluster
+
+
+def helm(cluster, *arguments):
+    homes = {f"HELM_{name}_HOME": str(cluster.folder / "helm") for name in ("CACHE", "CONFIG", "DATA")}
+    command = [toolbox.client("helm"), f"--kubeconfig={cluster.kubeconfig}", "--namespace=rangr-system", *arguments]
+    done = subprocess.run(command, env=os.environ | homes, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def by_name(text):
+    return {(each["kind"], each["metadata"]["name"]): each for each in yaml.load_all(text, yaml.CSafeLoader) if each}
+
+
+@pytest.mark.parametrize(("variant", "values"), [("base", []), ("single-namespace", ["--set=namespaces={edge}"])])
+def test_the_chart_is_in_step_with_kustomize(bare, variant, values):
+    from_chart, expected = by_name(helm(bare, "template", "rangr", CHART, *values)), by_name(bare.kubectl("kustomize", DEPLOY / variant))
+    for (kind, _), each in from_chart.items():
+        if kind == "CustomResourceDefinition":
+            assert each["metadata"].pop("annotations") == {"helm.sh/resource-policy": "keep"}
+    del expected["Namespace", "rangr-system"]
+    assert from_chart == expected
+
+
+def can(cluster, user, verb, resource, *flags):
+    resource, _, subresource = resource.partition("/")
+    return cluster.kubectl.attempt("auth", "can-i", verb, resource, f"--subresource={subresource}", f"--as={user}", *flags).returncode == 0
+
+
+def rolled_out(cluster):
+    cluster.kubectl("rollout", "status", "deployment/rangr", "-n", "rangr-system", "--timeout=60s")
+    return yaml.safe_load(cluster.kubectl("get", "deployment/rangr", "-n", "rangr-system", "-o", "yaml"))
+
+
+def running_network(cluster, namespace, *flags):
+    network = LiveNetwork(cluster, namespace) if isinstance(namespace, str) else namespace
+    cluster.kubectl("wait", "--for=condition=Established", "crd", "--all")
+    operator = LocalOperator(cluster, network.namespace, flags)
+    operator.launch()
+    network.put(network.on_own_nodes(star(oen("e0"), demands=[demand("d")])))
+    network.settle()
+    operator.shut_down()
+    return network
+
+
+def assert_removed_without_loss(cluster, network, remove):
+    before = network.everything(), pod_uids(network)
+    remove()
+    assert "rangr" not in cluster.kubectl("get", "deployments,serviceaccounts", "-n", "rangr-system", "-o", "name")
+    assert "rangr" not in cluster.kubectl("get", "clusterroles,clusterrolebindings", "-o", "name")
+    assert (network.everything(), pod_uids(network)) == before
+    cluster.kubectl("delete", "crd", "--all")
+
+
+def test_helm_installs_for_one_namespace_upgrades_and_removes(bare):
+    network = LiveNetwork(bare, "edge")
+    helm(bare, "install", "rangr", CHART, "--create-namespace", "--set=namespaces={edge}")
+    rolled_out(bare)
+    running_network(bare, network, "--namespace=edge")
+    assert not can(bare, OPERATOR, "create", "deployments", "-n", "default")
+    assert not can(bare, OPERATOR, "list", "edgenetworks", "-A")
+    helm(bare, "upgrade", "rangr", CHART, "--reuse-values", "--set=image.tag=next")
+    assert rolled_out(bare)["spec"]["template"]["spec"]["containers"][0]["image"] == "rangr:next"
+    assert_removed_without_loss(bare, network, lambda: helm(bare, "uninstall", "rangr"))
+
+
+def test_install_yaml_installs_upgrades_and_removes(bare):
+    text = (DEPLOY / "install.yaml").read_text()
+    assert "restricted" not in bare.kubectl.attempt("apply", "-f", "-", stdin=text).stderr
+    assert rolled_out(bare)["status"]["availableReplicas"] == 2  # in a namespace that enforces `restricted`
+    network = running_network(bare, "plain")
+    bare.kubectl("apply", "-f", "-", stdin=text.replace("image: rangr:", "image: rangr:next-"))
+    assert "next-" in rolled_out(bare)["spec"]["template"]["spec"]["containers"][0]["image"]
+    assert_removed_without_loss(bare, network, lambda: bare.kubectl("delete", "-f", DEPLOY / "install.yaml", "-l", "app.kubernetes.io/name=rangr"))
+
+
+@pytest.mark.parametrize("folder", [DEPLOY, DEPLOY / "demo"])
+def test_kustomize_installs_with_monitoring(bare, folder):
+    bare.kubectl("apply", "-k", folder)
+    bare.kubectl("wait", "--for=condition=Available", "deployments", "--all", "-n", "rangr-system", "--timeout=60s")
+    assert "deployment.apps/prometheus" in bare.kubectl("get", "deployments", "-n", "rangr-system", "-o", "name")
+
+
+@pytest.mark.parametrize(
+    ("verb", "resource"),
+    [("get", "secrets"), ("create", "pods"), ("delete", "pods"), ("patch", "pods"), ("create", "pods/exec"), ("patch", "nodes"), ("patch", "edgeapps"), ("delete", "demandbatches"), ("update", "leases"), ("create", "rolebindings")],
+)
+def test_the_operator_may_do_no_more_than_it_needs(cluster, verb, resource):
+    assert not can(cluster, OPERATOR, verb, resource, "-n", "default")
+
+
+def test_viewers_read_and_editors_write_but_neither_writes_a_status(cluster):
+    for role in ("rangr-viewer", "rangr-editor", "view"):
+        cluster.kubectl("create", "rolebinding", role, f"--clusterrole={role}", f"--user={role}", "-n", "default")
+    wait_until(lambda: can(cluster, "view", "list", "links"), "the roles to be aggregated")
+    assert [can(cluster, role, "list", "edgeapps") for role in ("rangr-viewer", "rangr-editor")] == [True, True]
+    assert [can(cluster, role, "create", "edgeapps") for role in ("rangr-viewer", "rangr-editor")] == [False, True]
+    assert not can(cluster, "rangr-editor", "patch", "edgeapps/status")
+
+
+def test_the_service_monitor_selects_the_metrics_port():
+    monitor = read_objects(DEPLOY / "monitoring" / "servicemonitor.yaml")[0]["spec"]
+    service = by_name((DEPLOY / "install.yaml").read_text())["Service", "rangr"]
+    assert monitor["selector"]["matchLabels"].items() <= service["metadata"]["labels"].items()
+    assert [each["port"] for each in monitor["endpoints"]] == [each["name"] for each in service["spec"]["ports"]]
