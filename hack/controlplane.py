@@ -56,7 +56,9 @@ class ControlPlane:
         peer = f"http://127.0.0.1:{free_port()}"
         urls = {"listen-client": self._etcd_url, "advertise-client": self._etcd_url, "listen-peer": peer}
         flags = [f"--{name}-urls={url}" for name, url in urls.items()]
-        Process(folder, "etcd").start([programs / "server", f"--data-dir={folder / 'etcd'}", "--unsafe-no-fsync", *flags])
+        Process(folder, "etcd").start(
+            [programs / "server", f"--data-dir={folder / 'etcd'}", "--unsafe-no-fsync", *flags]
+        )
         self.start_apiserver()
         self.write_kubeconfig(self.kubeconfig, self._token)
         self.credentials = Credentials(str(self.kubeconfig))

@@ -32,26 +32,48 @@ class Panel(NamedTuple):
 _STATS = [
     Panel("Profit", "short", {"profit": _now("rangr_profit")}),
     Panel("Gap to the bound", "percentunit", {"gap": _now("rangr_profit_gap_ratio")}),
-    Panel("Demands served", "short", {"served": f"""sum({_now("rangr_demands", "outcome", ',outcome!="Rejected"')})"""}),
+    Panel(
+        "Demands served", "short", {"served": f"""sum({_now("rangr_demands", "outcome", ',outcome!="Rejected"')})"""}
+    ),
     Panel("Demands rejected", "short", {"rejected": _now("rangr_demands", also=',outcome="Rejected"')}),
     Panel("OENs on", "short", {"on": f"sum({_now('rangr_oen_active', 'oen')})"}),
     Panel("Ready", "bool_yes_no", {"ready": _now("rangr_network_ready")}),
 ]
 _SERIES = [
-    Panel("Profit against its bound", "short", {"profit": _now("rangr_profit"), "upper bound": _now("rangr_profit_upper_bound")}),
-    Panel("Revenue and costs", "short", {name.replace("_", " "): _now(f"rangr_{name}") for name in ("revenue", "offload_cost", "operating_cost")}),
+    Panel(
+        "Profit against its bound",
+        "short",
+        {"profit": _now("rangr_profit"), "upper bound": _now("rangr_profit_upper_bound")},
+    ),
+    Panel(
+        "Revenue and costs",
+        "short",
+        {name.replace("_", " "): _now(f"rangr_{name}") for name in ("revenue", "offload_cost", "operating_cost")},
+    ),
     Panel("Demands by outcome", "short", {"{{outcome}}": _now("rangr_demands", "outcome")}, stacked=True),
     Panel("Rejections by reason", "short", {"{{reason}}": _now("rangr_rejected_demands", "reason")}, stacked=True),
     Panel("UPF replicas", "short", {"{{oen}}": _now("rangr_upf_replicas", "oen")}, stacked=True),
     *(
-        Panel(f"{title} of the fullest OENs", "percentunit", {"{{oen}}": f"topk(10, {_now('rangr_oen_utilisation_ratio', 'oen', label)})"})
+        Panel(
+            f"{title} of the fullest OENs",
+            "percentunit",
+            {"{{oen}}": f"topk(10, {_now('rangr_oen_utilisation_ratio', 'oen', label)})"},
+        )
         for title, label in (("CPU", ',resource="cpu"'), ("UPF bandwidth", ',resource="upf"'))
     ),
     Panel("Fullest links", "percentunit", {"{{link}}": f"topk(10, {_now('rangr_link_utilisation_ratio', 'link')})"}),
-    Panel("Moves a minute", "short", {"{{change}}": f"60 * sum by (change) (rate(rangr_moves_total{{{_HERE}}}[$__rate_interval]))"}),
+    Panel(
+        "Moves a minute",
+        "short",
+        {"{{change}}": f"60 * sum by (change) (rate(rangr_moves_total{{{_HERE}}}[$__rate_interval]))"},
+    ),
     Panel("Solve time", "s", {"solve": _mean_seconds("rangr_solve_duration_seconds")}),
     Panel("Time of a pass", "s", {"pass": _mean_seconds("rangr_reconcile_duration_seconds")}),
-    Panel("Failed passes", "short", {"{{stage}}": f"sum by (stage) (increase(rangr_errors_total{{{_HERE}}}[$__rate_interval]))"}),
+    Panel(
+        "Failed passes",
+        "short",
+        {"{{stage}}": f"sum by (stage) (increase(rangr_errors_total{{{_HERE}}}[$__rate_interval]))"},
+    ),
 ]
 
 
@@ -79,7 +101,9 @@ def dashboard_json() -> str:
             drawn = stat.Panel().span(4).height(4).color_mode(BigValueColorMode.NONE).reduce_options(last)
         else:
             stacking = common.StackingConfig().mode(StackingMode.NORMAL if panel.stacked else StackingMode.NONE)
-            drawn = timeseries.Panel().span(8).height(8).min(0).stacking(stacking).fill_opacity(40 if panel.stacked else 0)
+            drawn = (
+                timeseries.Panel().span(8).height(8).min(0).stacking(stacking).fill_opacity(40 if panel.stacked else 0)
+            )
             drawn.line_interpolation(LineInterpolation.STEP_AFTER).legend(common.VizLegendOptions().show_legend(True))
         for target in _targets(panel):
             drawn.with_target(target)

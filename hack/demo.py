@@ -92,7 +92,9 @@ def up_locally() -> dict[str, str]:
 
 def _profit_metric(addresses: dict[str, str]) -> str | None:
     if "Metrics" in addresses:
-        return next((line for line in fetch(addresses["Metrics"])[1].splitlines() if line.startswith("rangr_profit{")), None)
+        return next(
+            (line for line in fetch(addresses["Metrics"])[1].splitlines() if line.startswith("rangr_profit{")), None
+        )
     answer = fetch(f"{addresses['Prometheus']}/api/v1/query?query=rangr_profit")[1]
     return answer if "rangr_profit" in answer else None
 
@@ -105,7 +107,10 @@ def _serve_map() -> str:
 
 
 def _write_environment(addresses: dict[str, str]) -> None:
-    lines = [f"export KUBECONFIG={shlex.quote(str(KUBECONFIG))}", f'export PATH={shlex.quote(str(installed("").resolve()))}:"$PATH"']
+    lines = [
+        f"export KUBECONFIG={shlex.quote(str(KUBECONFIG))}",
+        f'export PATH={shlex.quote(str(installed("").resolve()))}:"$PATH"',
+    ]
     lines += [f"export PROMETHEUS={addresses['Prometheus']}"] if "Prometheus" in addresses else []
     (STATE / "env").write_text("\n".join(lines) + "\n")
 
@@ -128,7 +133,9 @@ def up(wanted: str) -> None:
     _write_environment(addresses)
     step("It is running. Your own kubeconfig is untouched; to go on in this shell:")
     print(f"  . {os.path.relpath(STATE / 'env')}")
-    print("  kubectl get rangr\n  kubectl rangr explain evening/headsets\n  kubectl rangr diff -f examples/upgrade.yaml")
+    print(
+        "  kubectl get rangr\n  kubectl rangr explain evening/headsets\n  kubectl rangr diff -f examples/upgrade.yaml"
+    )
     print("  make down    # stops it all\n")
     for name, address in addresses.items():
         print(f"{name + ':':12}{address}")

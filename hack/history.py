@@ -36,7 +36,9 @@ def watch(cluster: ControlPlane, path: str, version: object, seconds: int, name:
     query = f"watch=true&allowWatchBookmarks=true&timeoutSeconds={seconds}&resourceVersion={version}"
     url = f"{cluster.credentials.server}{path}?{query}" + (f"&fieldSelector=metadata.name={name}" if name else "")
     headers = cluster.credentials.headers()
-    with cluster.credentials.connections.request("GET", url, headers=headers, preload_content=False, retries=False) as answer:
+    with cluster.credentials.connections.request(
+        "GET", url, headers=headers, preload_content=False, retries=False
+    ) as answer:
         if answer.status != 200:
             raise ApiError(answer.status, "no watch")
         pending = b""
@@ -84,7 +86,9 @@ class History:
         state: State = {kind: {} for kind in _WATCHED}
         for change in sorted(self._changes, key=lambda change: change.version):
             if change.type == "LISTED":
-                state[change.kind] = {each["metadata"]["name"]: each | {"kind": change.kind} for each in change.body["items"]}
+                state[change.kind] = {
+                    each["metadata"]["name"]: each | {"kind": change.kind} for each in change.body["items"]
+                }
                 continue
             name = change.body["metadata"]["name"]
             before = state[change.kind].pop(name, None)
@@ -101,7 +105,9 @@ class History:
             for body in filter(None, (before, change.body)):
                 specs[body["metadata"]["uid"], body["metadata"].get("generation", 0)] = body.get("spec", {})
             if change.kind == "Deployment" and before and change.body["spec"]["replicas"] < before["spec"]["replicas"]:
-                scaled_down |= {pod["metadata"]["uid"] for pod in state["Pod"].values() if workload_key(pod) == workload_key(before)}
+                scaled_down |= {
+                    pod["metadata"]["uid"] for pod in state["Pod"].values() if workload_key(pod) == workload_key(before)
+                }
             if not certain:
                 continue
             if change.kind == NETWORK.name and change.type == "MODIFIED":
@@ -115,20 +121,31 @@ class History:
     def _infeasible(self, network: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
         """Checks each whole plan against the specs that it was made for."""
         status = network.get("status", {})
-        seen = [each for kind in KINDS for each in state[kind].values() if "observedGeneration" in each.get("status", {})]
+        seen = [
+            each for kind in KINDS for each in state[kind].values() if "observedGeneration" in each.get("status", {})
+        ]
         batches = [(each["metadata"]["name"], each["status"]) for each in seen if each["kind"] == BATCH.name]
         whole = checksum(sorted((name, checksum(read_assignments(name, each))) for name, each in batches))
-        if status.get("assignmentsHash") != whole or condition(status, READY)["reason"] not in ("PlanApplied", "Applying"):
+        if status.get("assignmentsHash") != whole or condition(status, READY)["reason"] not in (
+            "PlanApplied",
+            "Applying",
+        ):
             return
         observed = [(each, (each["metadata"]["uid"], each["status"]["observedGeneration"])) for each in seen]
         if all(key in specs for _, key in observed):
             self.plans_checked += 1
             problem = build_problem(from_objects(each | {"spec": specs[key]} for each, key in observed))
-            leaving = ("Unschedulable", "UpperBound") if "pending" in status else ()  # a drained OEN serves until relieved
+            leaving = (
+                ("Unschedulable", "UpperBound") if "pending" in status else ()
+            )  # a drained OEN serves until relieved
             yield from (str(each) for each in find_violations(problem, plan_in(seen)) if each.constraint not in leaving)
 
-    def _unavailable(self, before: Json, batch: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
-        available = {workload_key(each) for each in state["Deployment"].values() if each["status"].get("availableReplicas")}
+    def _unavailable(
+        self, before: Json, batch: Json, state: State, specs: dict[tuple[str, int], Json]
+    ) -> Iterator[str]:
+        available = {
+            workload_key(each) for each in state["Deployment"].values() if each["status"].get("availableReplicas")
+        }
         for demand, workload in _uses(batch, specs) - _uses(before, specs):
             self.assignments_checked += 1
             if workload not in available:
@@ -137,7 +154,9 @@ class History:
     def outcomes(self, demand: str) -> list[list[str]]:
         """The anchors or reasons that the demand went through, without repeats."""
         seen: list[list[str]] = []
-        for change in sorted((each for each in self._changes if each.kind == BATCH.name), key=lambda change: change.version):
+        for change in sorted(
+            (each for each in self._changes if each.kind == BATCH.name), key=lambda change: change.version
+        ):
             for batch in change.body.get("items", [change.body]):
                 entries = batch.get("status", {}).get("assignments", ())
                 now = sorted({entry.get("anchor") or entry["reason"] for entry in entries if entry["demand"] == demand})
@@ -147,12 +166,17 @@ class History:
 
 
 def _lost(change: Change, before: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
-    if change.type != "DELETED" and ("deletionTimestamp" in before["metadata"] or "deletionTimestamp" not in change.body["metadata"]):
+    was_ending = "deletionTimestamp" in before["metadata"]
+    if was_ending or not (change.type == "DELETED" or "deletionTimestamp" in change.body["metadata"]):
         return
     workload = workload_key(before)
-    if change.kind == "Pod":  # one whose Deployment went may outlast it until its successor is in use
-        owner = next((each for each in state["Deployment"].values() if workload_key(each) == workload), None)
-        if change.type == "DELETED" or owner is None or owner["metadata"]["creationTimestamp"] > before["metadata"]["creationTimestamp"]:
+    if change.kind == "Pod":  # the pod of a Deployment that is gone may outlast it, beside its successor's
+        births = [
+            each["metadata"]["creationTimestamp"]
+            for each in state["Deployment"].values()
+            if workload_key(each) == workload
+        ]
+        if not births or births[0] > before["metadata"]["creationTimestamp"]:
             return
     if any(workload == used for batch in state[BATCH.name].values() for _, used in _uses(batch, specs)):
         yield f"{change.kind} {before['metadata']['name']} was deleted while demands used it"
@@ -164,4 +188,6 @@ def _uses(batch: Json, specs: dict[tuple[str, int], Json]) -> set[tuple[str, tup
     apps = {demand["name"]: demand["app"] for demand in spec["demands"]}
     served = [entry for entry in status.get("assignments", ()) if "anchor" in entry and entry["demand"] in apps]
     uses: set[tuple[str, tuple[str, str | None]]] = {(entry["demand"], (entry["anchor"], None)) for entry in served}
-    return uses | {(each["demand"], (each["anchor"], apps[each["demand"]])) for each in served if each["outcome"] == "Local"}
+    return uses | {
+        (each["demand"], (each["anchor"], apps[each["demand"]])) for each in served if each["outcome"] == "Local"
+    }

@@ -26,17 +26,26 @@ def _base_tarball() -> Path:
     if not _BASE.exists():
         print("Making the base image, once", flush=True)
         release = dict(line.split("=", 1) for line in Path("/etc/os-release").read_text().split("\n") if "=" in line)
-        sources = [path for path in (Path("/etc/apt/sources.list"), *Path("/etc/apt/sources.list.d").glob("debian.*")) if path.exists()]
+        sources = [
+            path
+            for path in (Path("/etc/apt/sources.list"), *Path("/etc/apt/sources.list.d").glob("debian.*"))
+            if path.exists()
+        ]
         packages = "--include=python3-venv,python3-dev,gcc,libc6-dev,ca-certificates"
         partial = _BASE.with_suffix(".partial.tar")
-        subprocess.run(["mmdebstrap", "--quiet", "--variant=apt", packages, release["VERSION_CODENAME"], partial, *sources], check=True)
+        subprocess.run(
+            ["mmdebstrap", "--quiet", "--variant=apt", packages, release["VERSION_CODENAME"], partial, *sources],
+            check=True,
+        )
         partial.rename(_BASE)
     return _BASE
 
 
 def build(buildah: list[str]) -> None:
     def run(*arguments: object) -> str:
-        return subprocess.run([*buildah, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+        return subprocess.run(
+            [*buildah, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True
+        ).stdout.strip()
 
     base = run("from", "scratch")
     run("add", "--quiet", base, _base_tarball(), "/")
@@ -46,7 +55,16 @@ def build(buildah: list[str]) -> None:
     trusted = ssl.get_default_verify_paths().cafile or "/etc/ssl/certs/ca-certificates.crt"
     mounts = [f"--volume={Path(trusted).resolve()}:/etc/ssl/certs/ca-certificates.crt:ro"]
     print("Building deploy/Dockerfile", flush=True)
-    run("build", "--isolation=chroot", "--pull-never", *mounts, "--build-arg=BASE=rangr-base", "--file=deploy/Dockerfile", "--tag=rangr", ROOT)
+    run(
+        "build",
+        "--isolation=chroot",
+        "--pull-never",
+        *mounts,
+        "--build-arg=BASE=rangr-base",
+        "--file=deploy/Dockerfile",
+        "--tag=rangr",
+        ROOT,
+    )
     run("from", "--pull-never", "--name=operator", "rangr")
 
 
@@ -57,7 +75,11 @@ def run_operator(buildah: list[str], cluster: ControlPlane) -> None:
     shutil.copy(cluster.certificate, secrets / "ca.crt")
     (secrets / "token").write_text(cluster.operator_token())
     (secrets / "namespace").write_text(OPERATOR_NAMESPACE)
-    place = ["--env=KUBERNETES_SERVICE_HOST=127.0.0.1", f"--env=KUBERNETES_SERVICE_PORT={cluster.port}", f"--volume={secrets}:{_TOKENS}:ro"]
+    place = [
+        "--env=KUBERNETES_SERVICE_HOST=127.0.0.1",
+        f"--env=KUBERNETES_SERVICE_PORT={cluster.port}",
+        f"--volume={secrets}:{_TOKENS}:ro",
+    ]
     addresses = [f"--metrics-address=127.0.0.1:{port}", f"--health-address=127.0.0.1:{port}"]
     operator = Process(cluster.folder, "image")
     operator.start([*buildah, "run", "--isolation=chroot", *place, "operator", "--", "rangr-operator", *addresses])
@@ -75,7 +97,9 @@ def run_operator(buildah: list[str], cluster: ControlPlane) -> None:
 
 def main() -> None:
     if os.geteuid() != 0 or not (shutil.which("buildah") and shutil.which("mmdebstrap")):
-        sys.exit("This needs root, and Debian's buildah and mmdebstrap. With Docker: docker build -f deploy/Dockerfile .")
+        sys.exit(
+            "This needs root, and Debian's buildah and mmdebstrap. With Docker: docker build -f deploy/Dockerfile ."
+        )
     with tempfile.TemporaryDirectory(prefix="rangr-image-") as name:
         folder = Path(name)
         folder.chmod(0o755)

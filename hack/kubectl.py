@@ -31,4 +31,6 @@ class Kubectl:
         return done.stdout
 
     def apply(self, objects: Iterable[Json], *flags: str) -> str:
-        return self("apply", "-f", "-", *flags, stdin=json.dumps({"apiVersion": "v1", "kind": "List", "items": list(objects)}))
+        return self(
+            "apply", "-f", "-", *flags, stdin=json.dumps({"apiVersion": "v1", "kind": "List", "items": list(objects)})
+        )

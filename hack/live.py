@@ -41,7 +41,9 @@ class LiveNetwork:
 
     def put(self, objects: Iterable[Json]) -> None:
         """Server-side apply without starting kubectl."""
-        in_parallel(lambda each: self.api.apply(self._path(KINDS[each["kind"]], each["metadata"]["name"]), each), objects)
+        in_parallel(
+            lambda each: self.api.apply(self._path(KINDS[each["kind"]], each["metadata"]["name"]), each), objects
+        )
 
     def patch(self, kind: Kind, name: str, spec: Json) -> None:
         self.api.request("PATCH", self._path(kind, name), {"spec": spec}, _MERGE)
@@ -58,7 +60,9 @@ class LiveNetwork:
 
         def as_asked() -> bool:
             if not ready:  # kwok may not have seen the label yet, and make it ready again
-                self.api.request("PATCH", f"{path}/status", {"status": {"conditions": [{"type": READY, "status": "False"}]}}, _MERGE)
+                self.api.request(
+                    "PATCH", f"{path}/status", {"status": {"conditions": [{"type": READY, "status": "False"}]}}, _MERGE
+                )
             return condition(self.api.request("GET", path)["status"], READY).get("status") == str(ready)
 
         wait_until(as_asked, f"Node of {oen}")
@@ -144,14 +148,19 @@ def workload_key(body: Json) -> tuple[str, str | None]:
 
 def plan_in(objects: list[Json]) -> Plan:
     """The plan that the statuses describe."""
-    statuses = {kind: {each["metadata"]["name"]: each.get("status", {}) for each in objects if each["kind"] == kind.name} for kind in (NETWORK, OEN, BATCH)}
+    statuses = {
+        kind: {each["metadata"]["name"]: each.get("status", {}) for each in objects if each["kind"] == kind.name}
+        for kind in (NETWORK, OEN, BATCH)
+    }
     network = statuses[NETWORK].get(NETWORK_NAME, {})
     return Plan.model_validate(
         {name: network.get(name) for name in ("profit", "revenue", "offloadCost", "operatingCost", "upperBound")}
         | {
             "nodes": [{"name": name, "active": False} | status for name, status in statuses[OEN].items()],
             "assignments": [
-                {"batch": name} | entry for name, status in statuses[BATCH].items() for entry in status.get("assignments", ())
+                {"batch": name} | entry
+                for name, status in statuses[BATCH].items()
+                for entry in status.get("assignments", ())
             ],
         }
     )

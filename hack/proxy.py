@@ -77,8 +77,14 @@ class FaultProxy:
 
     async def _forward(self, request: web.BaseRequest) -> web.StreamResponse:
         url = f"https://127.0.0.1:{self._cluster.port}{request.raw_path}"
-        headers = {name: request.headers[name] for name in ("Authorization", "Accept", "Content-Type") if name in request.headers}
-        async with self._upstream.request(request.method, url, headers=headers, data=await request.content.read() or None) as answer:
+        headers = {
+            name: request.headers[name]
+            for name in ("Authorization", "Accept", "Content-Type")
+            if name in request.headers
+        }
+        async with self._upstream.request(
+            request.method, url, headers=headers, data=await request.content.read() or None
+        ) as answer:
             if "watch" not in request.query or not answer.ok:
                 return web.Response(status=answer.status, body=await answer.read(), content_type="application/json")
             stream = web.StreamResponse(headers={"Content-Type": "application/json"})

@@ -39,7 +39,12 @@ class Bench:
         return Counter(entry["objectRef"]["resource"] for entry in self._cluster.audited_writes("city"))
 
     def _phases(self) -> Counter[str]:
-        return Counter({phase: round(1000 * (self._operator.metric("rangr_phase_seconds_total", phase=phase) or 0)) for phase in PHASES})
+        return Counter(
+            {
+                phase: round(1000 * (self._operator.metric("rangr_phase_seconds_total", phase=phase) or 0))
+                for phase in PHASES
+            }
+        )
 
     def _wait_for_ready(self) -> None:
         wait_until(lambda: self._network.condition().get("status") == "True", "Ready", _PATIENCE, 0.25)
@@ -56,7 +61,10 @@ class Bench:
         ready = time.monotonic() - started
         self._wait_for_ready()
         status = self._network.status()
-        print(f"{sum(status['demands'].values()):,} demands, {len(self._network.pods()):,} pods, gap {status['gapPercent']:.2f}%")
+        print(
+            f"{sum(status['demands'].values()):,} demands, {len(self._network.pods()):,} pods, "
+            f"gap {status['gapPercent']:.2f}%"
+        )
         print(f"Ready {ready:.0f} s after kubectl apply began; kubectl itself took {applied:.0f} s")
         print(f"  operator's CPU {self._cpu_seconds():.0f} s; its passes: {_seconds(self._phases())}")
         print(f"  writes: {dict(self._writes())}", flush=True)
@@ -74,13 +82,21 @@ class Bench:
             whole.append(time.monotonic() - started)
             self._wait_for_ready()
             time.sleep(2)
-        print(f"A one-batch edit is in its status after a median {statistics.median(seen):.1f} s (worst {max(seen):.1f} s of {times}),")
-        print(f"  and Ready after {statistics.median(whole):.1f} s; all {times} together: {_seconds(self._phases() - phases)}")
+        print(
+            f"A one-batch edit is in its status after a median {statistics.median(seen):.1f} s "
+            f"(worst {max(seen):.1f} s of {times}),"
+        )
+        print(
+            f"  and Ready after {statistics.median(whole):.1f} s; "
+            f"all {times} together: {_seconds(self._phases() - phases)}"
+        )
         print(f"  writes: {dict(self._writes() - writes)}", flush=True)
 
     def _wait_for_status(self, path: str, edited: Json) -> None:
         """By a watch, since fetching a large batch again and again would slow the API server down."""
-        for event in watch(self._cluster, path.rpartition("/")[0], edited["resourceVersion"], _PATIENCE, edited["name"]):
+        for event in watch(
+            self._cluster, path.rpartition("/")[0], edited["resourceVersion"], _PATIENCE, edited["name"]
+        ):
             if event["object"].get("status", {}).get("observedGeneration") == edited["generation"]:
                 return
 
@@ -88,7 +104,10 @@ class Bench:
         time.sleep(5)
         cpu, writes = self._cpu_seconds(), self._writes()
         time.sleep(seconds)
-        print(f"At rest: {(self._cpu_seconds() - cpu) / seconds:.1%} of a core, {(self._writes() - writes).total()} writes")
+        print(
+            f"At rest: {(self._cpu_seconds() - cpu) / seconds:.1%} of a core, "
+            f"{(self._writes() - writes).total()} writes"
+        )
         peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{self._operator.pid}/status").read_text())[0]
         lease = self._cluster.api.request("GET", LEASES.path(OPERATOR_NAMESPACE, "rangr"))
         lapses = self._operator.log.read_text().count("No longer leading") + lease["spec"]["leaseTransitions"]
@@ -105,7 +124,10 @@ def main() -> None:
     parser.add_argument("--edits", type=int, default=5)
     parser.add_argument("--rest", type=float, default=60, help="seconds to watch it at rest")
     given = parser.parse_args()
-    objects, folder = generate(Scenario("metro", oens=given.oens, load=150)), Path(tempfile.mkdtemp(prefix="rangr-scale-"))
+    objects, folder = (
+        generate(Scenario("metro", oens=given.oens, load=150)),
+        Path(tempfile.mkdtemp(prefix="rangr-scale-")),
+    )
     print(f"Logs are in {folder}", flush=True)
     with ControlPlane(folder, OPERATOR_USER) as cluster:
         cluster.install_crds()

@@ -33,7 +33,9 @@ def fetch(url: str) -> tuple[int, str]:
 class LocalOperator(Process):
     """It has the rights of its own ServiceAccount and no more."""
 
-    def __init__(self, cluster: ControlPlane, name: str = "operator", flags: Sequence[str] = (), via: int | None = None) -> None:
+    def __init__(
+        self, cluster: ControlPlane, name: str = "operator", flags: Sequence[str] = (), via: int | None = None
+    ) -> None:
         """`via` is the port of a proxy in front of the API server."""
         super().__init__(cluster.folder, name)
         self.address = f"127.0.0.1:{free_port()}"
@@ -47,7 +49,9 @@ class LocalOperator(Process):
 
     def launch(self, wait: bool = True) -> None:
         addresses = [f"--metrics-address={self.address}", f"--health-address={self.address}"]
-        self.start([toolbox.installed("rangr-operator"), *addresses, *self._flags], {"KUBECONFIG": str(self.kubeconfig)})
+        self.start(
+            [toolbox.installed("rangr-operator"), *addresses, *self._flags], {"KUBECONFIG": str(self.kubeconfig)}
+        )
         if wait:
             self.wait_for(lambda: self.probe("readyz") == 200, "the operator to be ready")
 

@@ -30,7 +30,9 @@ class Soak:
         self._cluster = cluster
         self._random = Random(seed)
         self._proxies = {name: FaultProxy(cluster, seed) for name in ("soak-a", "soak-b")}
-        self._operators = [LocalOperator(cluster, name, ["--namespace=soak"], proxy.port) for name, proxy in self._proxies.items()]
+        self._operators = [
+            LocalOperator(cluster, name, ["--namespace=soak"], proxy.port) for name, proxy in self._proxies.items()
+        ]
         self._network = LiveNetwork(cluster, "soak")
         self._objects = self._network.on_own_nodes(generate(Scenario("mixed", "medium", 300, seed)))
         self._demands = self._objects.pop()["spec"]["demands"]
@@ -55,7 +57,9 @@ class Soak:
     def run(self, faults: int, seconds: float, say: Callable[[str], None] = print) -> list[str]:
         """The promises that were broken. Each kind of fault comes once before any comes twice."""
         deadline, kinds = time.monotonic() + seconds, list(self._weights)
-        order = self._random.sample(kinds, len(kinds)) + self._random.choices(kinds, [*self._weights.values()], k=faults)
+        order = self._random.sample(kinds, len(kinds)) + self._random.choices(
+            kinds, [*self._weights.values()], k=faults
+        )
         try:
             for operator in self._operators:
                 operator.launch()
@@ -69,7 +73,9 @@ class Soak:
                 if time.monotonic() > deadline:
                     break
             self._settle()
-            tracebacks = [f"{each.log} has a traceback" for each in self._operators if "Traceback" in each.log.read_text()]
+            tracebacks = [
+                f"{each.log} has a traceback" for each in self._operators if "Traceback" in each.log.read_text()
+            ]
             return self.history.breaches() + tracebacks
         finally:
             self._stop()
@@ -108,7 +114,10 @@ class Soak:
         if kind is LINK:
             spec: dict[str, object] = {"bandwidth": random.choice(("200Mbps", "1Gbps", "10Gbps"))}
         else:
-            spec = {"cpu": int(chosen["spec"]["cpu"]) // random.choice((1, 1, 2)), "unschedulable": random.random() < 0.2}
+            spec = {
+                "cpu": int(chosen["spec"]["cpu"]) // random.choice((1, 1, 2)),
+                "unschedulable": random.random() < 0.2,
+            }
         network.patch(kind, chosen["metadata"]["name"], spec)
 
     def _errors(self, proxy: FaultProxy, *statuses: int) -> None:

@@ -86,7 +86,9 @@ def _go_tools(module: str, title: str) -> Path:
             raise SetupError(f"Building {title} needs Go 1.26 or later: install it and put `go` on PATH.")
         print(f"Building {title}, once, into {_go_folder(module)}", file=sys.stderr, flush=True)
         flags = ["-v", "-gcflags=all=-l -dwarf=false", f"-ldflags=-s -w {_version_flags(module)}"]
-        _build_with_progress(["go", "build", *flags, "-o", f"{folder}/", "tool"], _GO_MODULES / module, folder / "build.log")
+        _build_with_progress(
+            ["go", "build", *flags, "-o", f"{folder}/", "tool"], _GO_MODULES / module, folder / "build.log"
+        )
 
     return _once(_go_folder(module), build)
 

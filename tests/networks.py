@@ -85,11 +85,18 @@ def drawn(seed, demands=12, oens=3, most_count=4, switches=4):
     pairs |= {(f"oen/{name}", f"een/{een}") for name in oen_names for een in eens if random.random() < 0.8}
     pairs |= {(f"oen/{oen_names[0]}", f"oen/{oen_names[-1]}")}
     links = [
-        link(*ends, f"{pick((0, 60, 100, 250, 1000, 1000))}Mbps", f"{pick((0, 1, 1, 2))}ms", bidirectional=random.random() < 0.85)
+        link(
+            *ends,
+            f"{pick((0, 60, 100, 250, 1000, 1000))}Mbps",
+            f"{pick((0, 1, 1, 2))}ms",
+            bidirectional=random.random() < 0.85,
+        )
         for ends in sorted(pairs)
         if ends[0] != ends[1] and (ends[::-1] not in pairs or ends < ends[::-1])
     ]
-    scale = [{"cpu": pick((0, 0.5, 1, 2)), "bandwidth": f"{pick((50, 100, 200, 400))}Mbps"} for _ in range(pick((1, 2, 3)))]
+    scale = [
+        {"cpu": pick((0, 0.5, 1, 2)), "bandwidth": f"{pick((50, 100, 200, 400))}Mbps"} for _ in range(pick((1, 2, 3)))
+    ]
     wanted = [
         demand(
             f"d{index}",
@@ -106,7 +113,16 @@ def drawn(seed, demands=12, oens=3, most_count=4, switches=4):
     ]
     return [
         network({"scale": scale}, routing={"maxHops": pick((2, 3, 4, 6))}),
-        *(oen(name, pick((0, 2, 4, 4, 7)), pick(("10G", "30G")), pick((0, 10, 45)), unschedulable=random.random() < 0.1) for name in oen_names),
+        *(
+            oen(
+                name,
+                pick((0, 2, 4, 4, 7)),
+                pick(("10G", "30G")),
+                pick((0, 10, 45)),
+                unschedulable=random.random() < 0.1,
+            )
+            for name in oen_names
+        ),
         *(manifest(EEN, name, {}) for name in eens),
         *(app(f"a{index}", pick((0, "250m", 1)), pick((0, "10G", "20G"))) for index in range(3)),
         *links,

@@ -5,11 +5,52 @@ from tests.networks import app, batch, demand, link, network, oen
 
 G = 10**9
 
-CPU = {"750m": 750, "32": 32_000, 32: 32_000, 0.5: 500, "0.5": 500, ".5": 500, "+1": 1000, 0: 0, "1e3": 10**6, "2k": 2 * 10**6, "100u": 1, 0.0001: 1, 0.07: 70}
-BAD_CPU = [-1, "-1", "abc", "", "1 core", "1,5", "NaN", True, {}, {"a": 1}, [], [1], "1Ei", 10**6, "1000000", "1\n", "١", "1" * 99]
+CPU = {
+    "750m": 750,
+    "32": 32_000,
+    32: 32_000,
+    0.5: 500,
+    "0.5": 500,
+    ".5": 500,
+    "+1": 1000,
+    0: 0,
+    "1e3": 10**6,
+    "2k": 2 * 10**6,
+    "100u": 1,
+    0.0001: 1,
+    0.07: 70,
+}
+BAD_CPU = [
+    -1,
+    "-1",
+    "abc",
+    "",
+    "1 core",
+    "1,5",
+    "NaN",
+    True,
+    {},
+    {"a": 1},
+    [],
+    [1],
+    "1Ei",
+    10**6,
+    "1000000",
+    "1\n",
+    "\u0661",
+    "1" * 99,
+]
 STORAGE = {"250G": 250 * G, "40Gi": 40 * 2**30, "1.5Ti": 3 * 2**39, 0: 0, 1000: 1000, "1e9": G, "500Mi": 500 * 2**20}
 BAD_STORAGE = ["250GB", "-1G", "1g", False, "9Ei", 10**15]
-BANDWIDTH = {"50Mbps": 50 * 10**6, "50M": 50 * 10**6, "10Gbps": 10 * G, "1.5 Gbps": 3 * G // 2, "64kbps": 64_000, "0bps": 0, "1Gbit/s": G}
+BANDWIDTH = {
+    "50Mbps": 50 * 10**6,
+    "50M": 50 * 10**6,
+    "10Gbps": 10 * G,
+    "1.5 Gbps": 3 * G // 2,
+    "64kbps": 64_000,
+    "0bps": 0,
+    "1Gbit/s": G,
+}
 BAD_BANDWIDTH = [50, "50", 0.5, "50MB/s", "50MBps", "50mbps", "50Mi", "-5Mbps", "Mbps", "1000Tbps", True]
 LATENCY = {"500us": 500_000, "500µs": 500_000, "1.5ms": 1_500_000, "0ms": 0, "1s": G, "7ns": 7, "2 ms": 2_000_000}
 BAD_LATENCY = [5, 0, "5", "5m", "-1ms", "1000s", "fast"]
@@ -45,7 +86,11 @@ GOOD = [
     batch(demand("d", offloadCost=None)),
     batch(*(demand(f"d{index}") for index in range(2000))),
     network({"scale": SCALE}),
-    network(solver={"algorithm": "top-k", "refine": "1m30s"}, routing={"maxHops": 32}, replanning={"movePenaltyPercent": 2.5}),
+    network(
+        solver={"algorithm": "top-k", "refine": "1m30s"},
+        routing={"maxHops": 32},
+        replanning={"movePenaltyPercent": 2.5},
+    ),
     _spec(link("bs/a", "bs/b"), **{"from": "bs/Site_1", "toPosition": {"latitude": -37.8, "longitude": 145}}),
     {"apiVersion": "rangr.dev/v1alpha1", "kind": "ExternalEdgeNode", "metadata": {"name": "bare"}},
 ]
@@ -56,7 +101,10 @@ BAD = [
     *_each(("b", "gnb/b", "bs/", "oen/Big", "bs/a", "bs/" + "x" * 64), lambda end: _spec(link("bs/a", "bs/b"), to=end)),
     *_each((0, 33), lambda hops: network(routing={"maxHops": hops})),
     *_each(("soon", 10, "10"), lambda time: network(solver={"refine": time})),
-    *_each(({}, {"spec": {"containers": []}}, {"spec": {"containers": [{"name": "a"}]}}), lambda pod: _spec(app("a"), template=pod)),
+    *_each(
+        ({}, {"spec": {"containers": []}}, {"spec": {"containers": [{"name": "a"}]}}),
+        lambda pod: _spec(app("a"), template=pod),
+    ),
     batch(demand("d"), demand("d")),
     batch(demand("d", station="bs/b")),
     batch(*(demand(f"d{index}") for index in range(2001))),
@@ -72,5 +120,8 @@ BAD = [
     oen("e", cpus=1),
     oen("Big"),
     oen("e", nodeName="Not A Node"),
-    *({"apiVersion": "rangr.dev/v1alpha1", "kind": kind.name, "metadata": {"name": "default"}} for kind in (NETWORK, OEN, LINK, APP, BATCH)),
+    *(
+        {"apiVersion": "rangr.dev/v1alpha1", "kind": kind.name, "metadata": {"name": "default"}}
+        for kind in (NETWORK, OEN, LINK, APP, BATCH)
+    ),
 ]

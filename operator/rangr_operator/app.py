@@ -53,7 +53,7 @@ class Operator:
         self._threads = [threading.Thread(target=self._watcher.run, args=(stop,), name="watches", daemon=True)]
         self._elector = None
         if options.leader_elect:
-            api, identity = Api(credentials, timeout=3, retry=False), f"{socket.gethostname()}_{uuid.uuid4().hex[:8]}"
+            api, identity = (Api(credentials, timeout=3, retry=False), f"{socket.gethostname()}_{uuid.uuid4().hex[:8]}")
             self._elector = Elector(api, credentials.namespace, lease_name(options.namespaces), identity, leadership)
             self._threads.append(threading.Thread(target=self._elector.run, args=(stop,), name="lease", daemon=True))
 

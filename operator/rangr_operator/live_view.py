@@ -54,7 +54,9 @@ class LiveView:
             if not may_be_empty:
                 raise InputError(f"the namespace {self._namespace} has no EdgeNetwork; -n chooses another")
             return View(resources, _NOTHING, Plan(profit=0, nodes=[], assignments=[]), request_for)
-        problem = build_problem(resources, restrictions_of(_published(resources, statuses), Failures(statuses).by_oen()))
+        problem = build_problem(
+            resources, restrictions_of(_published(resources, statuses), Failures(statuses).by_oen())
+        )
         plan = with_claims_of(as_running(problem, running, "NotYetPlanned"), running)
         return View(resources, problem, plan, request_for, _warning(snapshot))
 

@@ -47,7 +47,9 @@ def parser() -> argparse.ArgumentParser:
         default=True,
         help="write only while holding the Lease (default: yes)",
     )
-    parser.add_argument("--resync", type=duration, default="60s", help="how often to read everything again (default: 60s)")
+    parser.add_argument(
+        "--resync", type=duration, default="60s", help="how often to read everything again (default: 60s)"
+    )
     parser.add_argument("-v", "--verbose", action="store_true", help="log every watch event and retry")
     return parser
 

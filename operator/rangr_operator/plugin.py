@@ -23,7 +23,9 @@ class Cluster:
         """They are taken before the command too, so the command's own parser must not reset them."""
         parser.add_argument("-n", "--namespace", type=namespace_name, default=default, help="default: the context's")
         parser.add_argument("--context", default=default, help="the kubeconfig context to use")
-        parser.add_argument("--kubeconfig", default=default, metavar="FILE", help="default: $KUBECONFIG, else ~/.kube/config")
+        parser.add_argument(
+            "--kubeconfig", default=default, metavar="FILE", help="default: $KUBECONFIG, else ~/.kube/config"
+        )
 
     def view(self, given: argparse.Namespace, may_be_empty: bool = False) -> View:
         if self._live is None:
@@ -32,7 +34,9 @@ class Cluster:
         try:
             return self._live.read(may_be_empty)
         except ApiError as error:
-            raise InputError("RanGr's CRDs are not installed in this cluster" if error.status == 404 else str(error)) from None
+            raise InputError(
+                "RanGr's CRDs are not installed in this cluster" if error.status == 404 else str(error)
+            ) from None
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

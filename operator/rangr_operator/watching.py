@@ -155,7 +155,9 @@ class Watcher:
             raise aiohttp.ClientConnectionError(f"HTTP {response.status}")
         if response.ok and plural in _WATCHED:
             self.watching = True
-            if not is_watch and "continue" not in request.url.query:  # a new listing says nothing of what was deleted since the last watch
+            if (
+                not is_watch and "continue" not in request.url.query
+            ):  # a new listing says nothing of what was deleted since the last watch
                 self._listener.resync()
         return response
 

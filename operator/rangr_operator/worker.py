@@ -143,7 +143,9 @@ class Worker:
             shared.metrics.forget(self.namespace)
             if term is not None:
                 api = Api(shared.credentials, write_permit=lambda: shared.leadership.permit(term))
-                self._reconciler = Reconciler(api, self.namespace, shared.nodes, shared.metrics, self.wake, self._is_stale)
+                self._reconciler = Reconciler(
+                    api, self.namespace, shared.nodes, shared.metrics, self.wake, self._is_stale
+                )
         return self._reconciler
 
     def _pass(self, reconciler: Reconciler, reread: bool) -> None:

@@ -4,7 +4,7 @@ import json
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -17,7 +17,7 @@ from rangr.resources.network import Algorithm, EdgeNetworkSpec
 from rangr.solvers import paper, plus
 from rangr.solvers.bound import upper_bound
 from rangr.solvers.deadline import Deadline
-from rangr.solvers.running import Penalties, Running, count_changes
+from rangr.solvers.running import NO_PENALTIES, Penalties, Running, count_changes
 from rangr.solvers.space import ALL_PATHS, USUAL_PATHS, Space
 from rangr.usage import Usage
 from rangr.verifier import find_violations
@@ -38,7 +38,7 @@ class Request:
     seed: int = 0
     refine_seconds: float = 0
     time_limit: float = 60
-    penalties: Penalties = Penalties()
+    penalties: Penalties = NO_PENALTIES
     previous: Plan | None = None
     with_bound: bool = True
 
@@ -51,7 +51,7 @@ class Request:
     def input_hash(self) -> str:
         """Covers all that a plan depends on but the previous plan."""
         time_limit = self.time_limit if self.algorithm == "exact" else 0
-        numbers = [*map(float, (self.seed, time_limit, *astuple(self.penalties)))]
+        numbers = [*map(float, (self.seed, time_limit, *self.penalties))]
         return digest(json.dumps([self.problem.fingerprint, self.algorithm, numbers]), 16)
 
     def made(self, plan: Plan) -> bool:
@@ -153,7 +153,11 @@ def with_claims_of(plan: Plan, original: Plan) -> Plan:
 
 
 def _finish(request: Request, plan: Plan, seconds: float, input_hash: str) -> Plan:
-    updates: dict[str, object] = {"algorithm": request.algorithm, "solve_seconds": round(seconds, 6), "input_hash": input_hash}
+    updates: dict[str, object] = {
+        "algorithm": request.algorithm,
+        "solve_seconds": round(seconds, 6),
+        "input_hash": input_hash,
+    }
     if request.previous is not None:
         updates["changes"] = count_changes(request.problem, request.previous.assignments, plan.assignments)
     plan = _with_gap(plan, updates)

@@ -210,6 +210,7 @@ def _arcs(resources: Resources) -> tuple[dict[tuple[str, str], Arc], list[Notice
 
 
 def _missing_ends(resources: Resources, spec: LinkSpec) -> list[str]:
+    kinds: dict[str, tuple[str, Mapping[str, object]]]
     kinds = {"oen": ("OperatorEdgeNode", resources.oens), "een": ("ExternalEdgeNode", resources.eens)}
     missing = []
     for field_name, endpoint in (("from", spec.from_), ("to", spec.to)):

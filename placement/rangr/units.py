@@ -84,13 +84,7 @@ def _parse_text(unit: Unit, text: str) -> int:
 
 
 CPU = Unit(
-    _grammar(
-        "cores_like_2_or_750m",
-        (6, ""),
-        (9, "[mun]"),
-        (3, r"(k|[eE](\+?[0-3]|-[0-9]))"),
-        sign=r"\+?",
-    ),
+    _grammar("cores_like_2_or_750m", (6, ""), (9, "[mun]"), (3, r"(k|[eE](\+?[0-3]|-[0-9]))"), sign=r"\+?"),
     "write cores such as 2, 0.5 or 750m, from 0 to below a million",
     _QUANTITY,
     scale=1000,
@@ -110,13 +104,7 @@ STORAGE = Unit(
     bare_limit=10**15,
 )
 BANDWIDTH = Unit(
-    _grammar(
-        "like_50Mbps",
-        (15, " ?bps"),
-        (9, " ?[kKM](bps|bit/s)?"),
-        (6, " ?G(bps|bit/s)?"),
-        (3, " ?T(bps|bit/s)?"),
-    ),
+    _grammar("like_50Mbps", (15, " ?bps"), (9, " ?[kKM](bps|bit/s)?"), (6, " ?G(bps|bit/s)?"), (3, " ?T(bps|bit/s)?")),
     "write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps",
     _RATE,
 )

@@ -100,7 +100,10 @@ class Usage:
                 name=name,
                 active=self.anchored[name] > 0,
                 upf_replicas=replicas.get(name, 0),
-                apps=[AppPlan.model_construct(name=app, cpu=units.format_cpu(cpu)) for app, cpu in self.app_cpu(name).items()],
+                apps=[
+                    AppPlan.model_construct(name=app, cpu=units.format_cpu(cpu))
+                    for app, cpu in self.app_cpu(name).items()
+                ],
             )
             for name in self.problem.oens
         ]

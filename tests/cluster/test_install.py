@@ -40,7 +40,10 @@ def by_name(text):
 
 @pytest.mark.parametrize(("variant", "values"), [("base", []), ("single-namespace", ["--set=namespaces={edge}"])])
 def test_the_chart_is_in_step_with_kustomize(bare, variant, values):
-    from_chart, expected = by_name(helm(bare, "template", "rangr", CHART, *values)), by_name(bare.kubectl("kustomize", DEPLOY / variant))
+    from_chart, expected = (
+        by_name(helm(bare, "template", "rangr", CHART, *values)),
+        by_name(bare.kubectl("kustomize", DEPLOY / variant)),
+    )
     for (kind, _), each in from_chart.items():
         if kind == "CustomResourceDefinition":
             assert each["metadata"].pop("annotations") == {"helm.sh/resource-policy": "keep"}
@@ -50,7 +53,12 @@ def test_the_chart_is_in_step_with_kustomize(bare, variant, values):
 
 def can(cluster, user, verb, resource, *flags):
     resource, _, subresource = resource.partition("/")
-    return cluster.kubectl.attempt("auth", "can-i", verb, resource, f"--subresource={subresource}", f"--as={user}", *flags).returncode == 0
+    return (
+        cluster.kubectl.attempt(
+            "auth", "can-i", verb, resource, f"--subresource={subresource}", f"--as={user}", *flags
+        ).returncode
+        == 0
+    )
 
 
 def rolled_out(cluster):
@@ -97,7 +105,11 @@ def test_install_yaml_installs_upgrades_and_removes(bare):
     network = running_network(bare, "plain")
     bare.kubectl("apply", "-f", "-", stdin=text.replace("image: rangr:", "image: rangr:next-"))
     assert "next-" in rolled_out(bare)["spec"]["template"]["spec"]["containers"][0]["image"]
-    assert_removed_without_loss(bare, network, lambda: bare.kubectl("delete", "-f", DEPLOY / "install.yaml", "-l", "app.kubernetes.io/name=rangr"))
+    assert_removed_without_loss(
+        bare,
+        network,
+        lambda: bare.kubectl("delete", "-f", DEPLOY / "install.yaml", "-l", "app.kubernetes.io/name=rangr"),
+    )
 
 
 @pytest.mark.parametrize("folder", [DEPLOY, DEPLOY / "demo"])
@@ -109,7 +121,18 @@ def test_kustomize_installs_with_monitoring(bare, folder):
 
 @pytest.mark.parametrize(
     ("verb", "resource"),
-    [("get", "secrets"), ("create", "pods"), ("delete", "pods"), ("patch", "pods"), ("create", "pods/exec"), ("patch", "nodes"), ("patch", "edgeapps"), ("delete", "demandbatches"), ("update", "leases"), ("create", "rolebindings")],
+    [
+        ("get", "secrets"),
+        ("create", "pods"),
+        ("delete", "pods"),
+        ("patch", "pods"),
+        ("create", "pods/exec"),
+        ("patch", "nodes"),
+        ("patch", "edgeapps"),
+        ("delete", "demandbatches"),
+        ("update", "leases"),
+        ("create", "rolebindings"),
+    ],
 )
 def test_the_operator_may_do_no_more_than_it_needs(cluster, verb, resource):
     assert not can(cluster, OPERATOR, verb, resource, "-n", "default")

@@ -10,7 +10,9 @@ from tests.networks import app, batch, demand, oen, star, template
 
 
 def three_nodes(count=2, **replanning):
-    return star(oen("e0", cost=1), oen("e1"), oen("e2", cost=20), demands=[demand("d", count=count)], replanning=replanning)
+    return star(
+        oen("e0", cost=1), oen("e1"), oen("e2", cost=20), demands=[demand("d", count=count)], replanning=replanning
+    )
 
 
 def test_a_cordoned_nodes_demands_are_served_elsewhere_within_ten_seconds(operator, new_network, record):
@@ -64,9 +66,13 @@ def test_a_blip_moves_nobody(operator, new_network, record):
 def hold_pods(network, held):
     for name in network.pods():
         path, merge = PODS.path(network.namespace, name), "application/merge-patch+json"
-        network.api.request("PATCH", path, {"metadata": {"labels": {"rangr.dev/kwok": "hold" if held else None}}}, merge)
+        network.api.request(
+            "PATCH", path, {"metadata": {"labels": {"rangr.dev/kwok": "hold" if held else None}}}, merge
+        )
         if held:
-            network.api.request("PATCH", f"{path}/status", {"status": {"conditions": [{"type": "Ready", "status": "False"}]}}, merge)
+            network.api.request(
+                "PATCH", f"{path}/status", {"status": {"conditions": [{"type": "Ready", "status": "False"}]}}, merge
+            )
 
 
 @pytest.mark.parametrize("what", ["Nodes", "pods"])
@@ -93,7 +99,9 @@ def test_the_plan_is_held_when_most_turn_unready_at_once(operator, new_network, 
 
 def test_an_unschedulable_workload_is_planned_elsewhere_and_retried(operator, new_network):
     network = new_network()
-    objects = network.on_own_nodes(star(oen("e0", cpu="3"), oen("e1", cpu="3"), demands=[demand("d", count=2)], replanning={"startDeadline": "2s"}))
+    objects = network.on_own_nodes(
+        star(oen("e0", cpu="3"), oen("e1", cpu="3"), demands=[demand("d", count=2)], replanning={"startDeadline": "2s"})
+    )
     network.kubectl("taint", "node", network.node("e0"), "broken=yes:NoSchedule")
     network.put(objects)
     wait_until(lambda: network.status(OEN, "e0").get("failures"), "the failure")

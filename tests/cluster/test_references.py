@@ -57,7 +57,13 @@ def test_long_names_get_valid_workloads(cluster, operator, new_network):
     ends = {"from": "bs/b", "to": f"oen/{name}"}
     uplink = link("bs/b", "oen/x")
     uplink["spec"] |= ends
-    objects = [star()[0], oen(name, nodeName=network.node("long")), app(f"9{name}"), uplink, batch(demand("d", app=f"9{name}"))]
+    objects = [
+        star()[0],
+        oen(name, nodeName=network.node("long")),
+        app(f"9{name}"),
+        uplink,
+        batch(demand("d", app=f"9{name}")),
+    ]
     network.put(objects)
     network.settle()
     assert len(network.pods()) == 2

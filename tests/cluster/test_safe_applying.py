@@ -12,7 +12,9 @@ from tests.networks import app, batch, demand, oen, star, template
 def test_adding_a_small_batch_restarts_no_pod(operator, new_network):
     network = new_network(generate(Scenario(size="medium", load=150, seed=2)))
     pods = pod_uids(network)
-    network.put([batch(*(demand(f"d{index}", f"b{index}", f"app-{index}", utility=90) for index in range(3)), name="more")])
+    network.put(
+        [batch(*(demand(f"d{index}", f"b{index}", f"app-{index}", utility=90) for index in range(3)), name="more")]
+    )
     network.settle()
     workloads_agree(network)
     assert network.status(BATCH, "more")["demands"]["local"] > 0
@@ -73,10 +75,16 @@ def test_a_swap_between_full_nodes_interrupts_one_side_and_says_so(operator, new
     demands = [demand("w", cpu="3"), demand("g", app="game")]
     network = new_network(star(oen("big"), oen("small", cpu="4"), apps=apps, demands=demands))
     history = record(network)
-    network.put([batch(demand("w", cpu="1"), demand("g", app="game"), demand("more", app="game", cpu="4", utility=900))])
+    network.put(
+        [batch(demand("w", cpu="1"), demand("g", app="game"), demand("more", app="game", cpu="4", utility=900))]
+    )
     network.settle()
     workloads_agree(network)
-    assert {entry.demand: entry.anchor for entry in network.plan().assignments} == {"w": "small", "g": "big", "more": "big"}
+    assert {entry.demand: entry.anchor for entry in network.plan().assignments} == {
+        "w": "small",
+        "g": "big",
+        "more": "big",
+    }
     assert history.breaches() == []
     assert sum(["WaitingForWorkload"] in history.outcomes(name) for name in ("w", "g")) == 1
     assert "1 demands wait" in events(network, "BreakBeforeMake")[0]["message"]
@@ -90,7 +98,7 @@ BURSTABLE = {"requests": {"cpu": "100m", "memory": "1Gi"}, "limits": {"cpu": "2"
 def test_served_cpu_resizes_pods_in_place_and_a_replacement_gets_the_same_size(operator, new_network, resources):
     pod = template(containers=[{"name": "main", "image": "web", "resources": resources}])
     network = new_network(star(oen("e0"), apps=[app("web", pod=pod)], demands=[demand("d")]))
-    pods, generations = pod_uids(network), [each["metadata"]["generation"] for each in network.deployments().values()]
+    pods, generations = (pod_uids(network), [each["metadata"]["generation"] for each in network.deployments().values()])
     for count in (5, 2):
         network.put([batch(demand("d", count=count))])
         network.settle()
@@ -112,7 +120,9 @@ def test_a_upf_that_scales_unevenly_keeps_its_pods(operator, new_network):
     assert pods < pod_uids(network)
 
 
-RESTARTING = [{"name": "main", "image": "web", "resizePolicy": [{"resourceName": "cpu", "restartPolicy": "RestartContainer"}]}]
+RESTARTING = [
+    {"name": "main", "image": "web", "resizePolicy": [{"resourceName": "cpu", "restartPolicy": "RestartContainer"}]}
+]
 
 
 @pytest.mark.parametrize("obstacle", ["template", "cluster"])
@@ -133,7 +143,10 @@ def test_without_resizing_it_replaces_pods_and_says_so(operator, new_network, ob
 def forbid_resizing(network):
     rule = {"apiGroups": [""], "apiVersions": ["v1"], "operations": ["UPDATE"], "resources": ["pods/resize"]}
     here = {"matchLabels": {"kubernetes.io/metadata.name": network.namespace}}
-    policy = {"matchConstraints": {"resourceRules": [rule], "namespaceSelector": here}, "validations": [{"expression": "false"}]}
+    policy = {
+        "matchConstraints": {"resourceRules": [rule], "namespaceSelector": here},
+        "validations": [{"expression": "false"}],
+    }
     binding = {"policyName": "no-resize", "validationActions": ["Deny"]}
     network.kubectl.apply(
         {"apiVersion": "admissionregistration.k8s.io/v1", "kind": kind, "metadata": {"name": "no-resize"}, "spec": spec}
@@ -153,7 +166,11 @@ def test_paused_reports_what_would_change_and_touches_nothing(operator, new_netw
     assert (pending["profit"], pending["changes"]["moved"], pending["changes"]["admitted"]) == (190, 1, 1)
     assert "stop upf-e0" in pending["workloads"]
     assert network.deployments() == deployments
-    assert (network.status()["profit"], network.status()["rejections"], anchors(network)) == (profit, {"Paused": 1}, {"e0", None})
+    assert (network.status()["profit"], network.status()["rejections"], anchors(network)) == (
+        profit,
+        {"Paused": 1},
+        {"e0", None},
+    )
     assert network.condition()["reason"] == "Paused"
     network.patch(NETWORK, "default", {"paused": False})
     network.settle()
@@ -162,7 +179,10 @@ def test_paused_reports_what_would_change_and_touches_nothing(operator, new_netw
 
 def test_refinement_follows_the_heuristic_and_gives_way_to_a_change(operator, new_network):
     objects = generate(Scenario(size="small", load=30, seed=1))
-    objects[0]["spec"] |= {"solver": {"algorithm": "rangr", "refine": "10m"}, "replanning": {"movePenaltyPercent": 0, "dropPenaltyPercent": 0}}
+    objects[0]["spec"] |= {
+        "solver": {"algorithm": "rangr", "refine": "10m"},
+        "replanning": {"movePenaltyPercent": 0, "dropPenaltyPercent": 0},
+    }
     network = new_network(objects)
     first = network.status()["profit"]
     network.patch(NETWORK, "default", {"solver": {"refine": "1s"}})

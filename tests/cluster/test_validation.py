@@ -38,7 +38,9 @@ def command_complaint(tmp_path, manifest):
 
 @pytest.mark.parametrize(("manifests", "refused"), [(GOOD, False), (BAD, True)], ids=["good", "bad"])
 def test_both_agree(cluster, tmp_path, manifests, refused):
-    verdicts = [(server_complaint(cluster, each), command_complaint(tmp_path, each), str(each)[40:300]) for each in manifests]
+    verdicts = [
+        (server_complaint(cluster, each), command_complaint(tmp_path, each), str(each)[40:300]) for each in manifests
+    ]
     assert [each for each in verdicts if (bool(each[0]), bool(each[1])) != (refused, refused)] == []
 
 
@@ -61,18 +63,33 @@ def test_the_server_says_what_to_do(cluster, manifest, advice):
 @pytest.mark.parametrize("places", [1, 40])
 def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, places):
     live, padding = new_network(), "0" * 10
-    longest = {"cpu": f"123456.{padding}1234567", "bandwidth": f"123456789.{padding[3:]}Mbit/s", "latency": f"123456.{padding}12345ms"}
+    longest = {
+        "cpu": f"123456.{padding}1234567",
+        "bandwidth": f"123456789.{padding[3:]}Mbit/s",
+        "latency": f"123456.{padding}12345ms",
+    }
     money = {"utility": 12345678901.123457, "offloadCost": 12345678901.123457, "count": limits.COUNT}
-    demands = [demand(f"{index:063}", "b" * 20, "a" * 17, **longest, **money) for index in range(limits.DEMANDS_PER_BATCH)]
+    demands = [
+        demand(f"{index:063}", "b" * 20, "a" * 17, **longest, **money) for index in range(limits.DEMANDS_PER_BATCH)
+    ]
     live.put([batch(*demands)])
     entries = [
-        Assignment("batch", each["name"], limits.COUNT, "Local", "e" * 253, tuple(f"switch/{place * hop:063}" for hop in range(limits.HOPS + 1)))
+        Assignment(
+            "batch",
+            each["name"],
+            limits.COUNT,
+            "Local",
+            "e" * 253,
+            tuple(f"switch/{place * hop:063}" for hop in range(limits.HOPS + 1)),
+        )
         for each in demands
         for place in range(1, places + 1)
     ]
     stored = next(Snapshot.read(live.api, live.namespace).of(BATCH))
     fields = write_assignments(entries, OBJECT_BYTES - stored.size)
-    StatusWriter(live.api, live.namespace).write([Report(stored, fields, {"Ready": Verdict(True, "Planned", "m" * 9999)})])
+    StatusWriter(live.api, live.namespace).write(
+        [Report(stored, fields, {"Ready": Verdict(True, "Planned", "m" * 9999)})]
+    )
     read = Snapshot.read(live.api, live.namespace).published_plan().assignments
     omitted = live.status(BATCH, "batch").get("omittedAssignments", 0)
     assert read == entries[: len(entries) - omitted]

@@ -1,6 +1,5 @@
 """Watching a network from outside while something happens to it."""
 
-
 from hack.processes import wait_until
 
 
@@ -15,7 +14,9 @@ def passes(operator, network, number=2):
 
 
 def events(network, reason):
-    return [each for each in network.api.list(f"/api/v1/namespaces/{network.namespace}/events") if each["reason"] == reason]
+    return [
+        each for each in network.api.list(f"/api/v1/namespaces/{network.namespace}/events") if each["reason"] == reason
+    ]
 
 
 def anchors(network):

@@ -1,6 +1,7 @@
 """Every step from one plan to the next is feasible and safe, and the steps arrive."""
 
 from dataclasses import replace
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -31,7 +32,9 @@ def uses(problem, plan):
 def walk(problem, running, target, random):
     """Plays the cluster: workloads that a step starts become available in any order."""
     wanted, steps = workloads_of(problem, target.nodes), []
-    available = {each: size.replicas for each, size in workloads_of(problem, running.nodes).items() if each.oen in problem.oens}
+    available = {
+        each: size.replicas for each, size in workloads_of(problem, running.nodes).items() if each.oen in problem.oens
+    }
     for _ in range(300):
         ready = {each for each, size in wanted.items() if available.get(each, 0) >= size.replicas}
         step = next_step(problem, running, target, Ground(ready, set(available)))
@@ -58,7 +61,14 @@ def walk(problem, running, target, random):
 def test_between_any_two_plans(seed):
     before = problem_of(drawn(seed, demands=16, oens=4))
     after = problem_of(drawn(seed + seed % 2, demands=16, oens=4))
-    after = replace(after, upf=before.upf, oens={name: replace(each, max_replicas=min(each.max_replicas, len(before.upf) - 1)) for name, each in after.oens.items()})
+    after = replace(
+        after,
+        upf=before.upf,
+        oens={
+            name: replace(each, max_replicas=min(each.max_replicas, len(before.upf) - 1))
+            for name, each in after.oens.items()
+        },
+    )
     target = plan_of(after)
     assert walk(after, plan_of(before, "greedy"), target, Random(seed))[-1].plan is target
 
@@ -69,7 +79,7 @@ def test_on_full_networks_nobody_is_cut_without_notice(seed):
     running, target = plan_of(problem, "rangr"), plan_of(problem)
     steps = walk(problem, running, target, Random(seed))
     plans = [running, *(step.plan for step in steps)]
-    dropped = sum(count_changes(problem, old.assignments, new.assignments).dropped for old, new in zip(plans, plans[1:], strict=False))
+    dropped = sum(count_changes(problem, old.assignments, new.assignments).dropped for old, new in pairwise(plans))
     announced = sum(sum(step.interrupted.values()) for step in steps)
     assert dropped <= count_changes(problem, running.assignments, target.assignments).dropped + announced
 

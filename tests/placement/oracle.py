@@ -7,10 +7,18 @@ import networkx as nx
 
 
 def allowed_paths(problem, demand):
-    graph = nx.DiGraph(hop for hop in problem.arcs if not hop[0].startswith("een/") and (hop[0][:4] == "oen/") == (hop[1][:4] == "een/"))
+    graph = nx.DiGraph(
+        hop
+        for hop in problem.arcs
+        if not hop[0].startswith("een/") and (hop[0][:4] == "oen/") == (hop[1][:4] == "een/")
+    )
     ends = {node for node in graph if node.startswith(("oen/", "een/"))}
-    found = nx.all_simple_paths(graph, demand.station, ends, problem.max_hops) if demand.station in graph and ends else ()
-    return {tuple(path) for path in found if sum(problem.arcs[hop].latency for hop in pairwise(path)) <= demand.max_latency}
+    found = (
+        nx.all_simple_paths(graph, demand.station, ends, problem.max_hops) if demand.station in graph and ends else ()
+    )
+    return {
+        tuple(path) for path in found if sum(problem.arcs[hop].latency for hop in pairwise(path)) <= demand.max_latency
+    }
 
 
 def profit_of(problem, choices):
@@ -39,7 +47,9 @@ def profit_of(problem, choices):
 def best_profit(problem, penalty=lambda choices: 0):
     copies = [demand for demand in problem.demands for _ in range(demand.count)]
     options = {
-        demand: [path for path in allowed_paths(problem, demand) if demand.offload_cost is not None or path[-1][:4] == "oen/"]
+        demand: [
+            path for path in allowed_paths(problem, demand) if demand.offload_cost is not None or path[-1][:4] == "oen/"
+        ]
         for demand in problem.demands
     }
 
@@ -50,6 +60,8 @@ def best_profit(problem, penalty=lambda choices: 0):
         if index == len(copies):
             return profit - penalty(choices)
         demand = copies[index]
-        return max(search(index + 1, choices + extra) for extra in [[], *([(demand, path)] for path in options[demand])])
+        return max(
+            search(index + 1, choices + extra) for extra in [[], *([(demand, path)] for path in options[demand])]
+        )
 
     return search(0, [])

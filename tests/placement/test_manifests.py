@@ -15,12 +15,15 @@ from tests.networks import QUICKSTART, batch, demand, link, oen, problem_of, rea
 OBJECTS = read_objects(QUICKSTART)
 TEXT = "\n---\n".join(path.read_text() for path in sorted(QUICKSTART.iterdir()))
 SERVED = [
-    each | {"metadata": each["metadata"] | {"namespace": "edge", "uid": "1", "creationTimestamp": None}, "status": {"x": 1}} for each in OBJECTS
+    each
+    | {"metadata": each["metadata"] | {"namespace": "edge", "uid": "1", "creationTimestamp": None}, "status": {"x": 1}}
+    for each in OBJECTS
 ]
-OTHERS = "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: A}\n---\napiVersion: multicluster.linkerd.io/v1\nkind: Link\nspec: {}\n---\n"
-ANCHORED = TEXT.replace("{cpu: 1500m, storage: 20G, operatingCost: 30}", "&small {cpu: 1.5, storage: 20G, operatingCost: 30}", 1).replace(
-    "{cpu: 1500m, storage: 20G, operatingCost: 90}", "{<<: *small, operatingCost: 9e1}"
-)
+OTHERS = "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: A}\n---\n"
+OTHERS += "apiVersion: multicluster.linkerd.io/v1\nkind: Link\nspec: {}\n---\n"
+ANCHORED = TEXT.replace(
+    "{cpu: 1500m, storage: 20G, operatingCost: 30}", "&small {cpu: 1.5, storage: 20G, operatingCost: 30}", 1
+).replace("{cpu: 1500m, storage: 20G, operatingCost: 90}", "{<<: *small, operatingCost: 9e1}")
 
 
 def load(tmp_path, content, **options):
@@ -57,9 +60,18 @@ def laughs(levels):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (TEXT.replace("operatingCost: 90", "operatingcost: 90"), "OperatorEdgeNode depot: spec.operatingcost: unknown field; did you mean operatingCost?"),
-        (TEXT.replace("maxLatency: 2ms", "latency: 2ms"), "spec.demands[1].latency: unknown field; did you mean maxLatency?"),
-        (TEXT.replace("bandwidth: 60Mbps", "bandwidth: 60"), "DemandBatch evening: spec.demands[0].bandwidth: 60 has no unit"),
+        (
+            TEXT.replace("operatingCost: 90", "operatingcost: 90"),
+            "OperatorEdgeNode depot: spec.operatingcost: unknown field; did you mean operatingCost?",
+        ),
+        (
+            TEXT.replace("maxLatency: 2ms", "latency: 2ms"),
+            "spec.demands[1].latency: unknown field; did you mean maxLatency?",
+        ),
+        (
+            TEXT.replace("bandwidth: 60Mbps", "bandwidth: 60"),
+            "DemandBatch evening: spec.demands[0].bandwidth: 60 has no unit",
+        ),
         (TEXT.replace("baseStation: stadium", "baseStation: no"), "false is not text: put it in quotes"),
         (TEXT.replace("count: 7", "count: 7\n      count: 8"), "duplicate key 'count'"),
         (TEXT.replace("name: cranes", "name: drone"), "duplicate name 'drone'"),
@@ -68,7 +80,12 @@ def laughs(levels):
         (TEXT.replace("kind: EdgeApp", "kind: Edgeapp"), "did you mean EdgeApp?"),
         (TEXT.replace("rangr.dev/v1alpha1", "ranger.dev/v1alpha1", 1), "did you mean rangr.dev/v1alpha1?"),
         (TEXT.replace("utility: 40", "utility: .nan"), "utility: nan is out of range"),
-        (TEXT.replace("{name: north}", "{name: north, namespace: a}").replace("{name: south}", "{name: south, namespace: b}"), "choose with -n"),
+        (
+            TEXT.replace("{name: north}", "{name: north, namespace: a}").replace(
+                "{name: south}", "{name: south, namespace: b}"
+            ),
+            "choose with -n",
+        ),
         ('{"kind": "Link",\n "kind": "Link"}', "net.yaml:2: duplicate key 'kind'"),
         ("a:\n\tb: 1", "net.yaml:2: not valid YAML or JSON"),
         ("a: 1\nb: \x00", "net.yaml:2: not valid YAML or JSON"),
@@ -115,18 +132,28 @@ def test_sums_that_could_overflow_are_refused():
 
 def test_the_largest_values_plan_without_overflow(tmp_path):
     huge = demand("d", cpu=999_999, bandwidth="999Tbps", latency="999s", utility=9000, count=10**9, offloadCost=1)
-    objects = star(oen("e0", cpu=999_999, storage="999Pi"), demands=[huge, demand("small", utility=10**11)], upf={"bandwidthPerReplica": "999Tbps", "maxReplicas": 256})
+    objects = star(
+        oen("e0", cpu=999_999, storage="999Pi"),
+        demands=[huge, demand("small", utility=10**11)],
+        upf={"bandwidthPerReplica": "999Tbps", "maxReplicas": 256},
+    )
     for algorithm in ("rangr", "rangr-plus", "exact"):
         assert rangr.plan(load(tmp_path, to_yaml(objects)), algorithm=algorithm).profit == 10**11 - 10
 
 
 def test_flaws_in_references_are_notices():
-    objects = [*star(oen("e0"), demands=[demand("d", app="wep")]), link("switch/s", "bs/b"), link("oen/e0", "een/x"), batch(demand("d", "q"), name="b2")]
+    objects = [
+        *star(oen("e0"), demands=[demand("d", app="wep")]),
+        link("switch/s", "bs/b"),
+        link("oen/e0", "een/x"),
+        batch(demand("d", "q"), name="b2"),
+    ]
     assert sorted(map(str, problem_of(objects).notices)) == [
         "DemandBatch b2: spec.demands: no Link names the base station q",
         "DemandBatch batch: spec.demands: no EdgeApp is named wep; did you mean web?",
         "Link oen-e0--een-x: spec.to: ExternalEdgeNode x does not exist",
-        "Link switch-s--bs-b: not used: Link bs-b--switch-s already leads from switch/s to bs/b; merge the two, or put a switch in one",
+        "Link switch-s--bs-b: not used: Link bs-b--switch-s already leads from switch/s to bs/b; "
+        "merge the two, or put a switch in one",
     ]
 
 
@@ -137,4 +164,6 @@ def test_text_that_looks_like_something_else_survives_writing(tmp_path):
 
 
 def test_money_in_manifests():
-    assert {cost: problem_of(star(oen("e", cost=cost))).oens["e"].operating_cost for cost in values.MONEY} == values.MONEY
+    assert {
+        cost: problem_of(star(oen("e", cost=cost))).oens["e"].operating_cost for cost in values.MONEY
+    } == values.MONEY

@@ -47,7 +47,11 @@ def test_a_previous_plan_that_was_tampered_with_is_not_trusted():
 def test_a_demand_moves_only_for_more_than_its_penalty(algorithm, penalty, anchor):
     settings = {"movePenaltyPercent": penalty, "switchPenaltyPercent": 0}
     before = plan(star(oen("dear", cost=15), demands=[demand("d")]))
-    after = plan(star(oen("dear", cost=15), oen("cheap"), demands=[demand("d")], replanning=settings), before, algorithm=algorithm)
+    after = plan(
+        star(oen("dear", cost=15), oen("cheap"), demands=[demand("d")], replanning=settings),
+        before,
+        algorithm=algorithm,
+    )
     assert after.assignments[0].anchor == anchor
     assert after.profit == {"cheap": 90, "dear": 85}[anchor]
 
@@ -70,12 +74,17 @@ def test_exact_equals_brute_force_with_penalties(seed):
     problem = problem_of(objects)
 
     def penalty(choices):
-        now = {(each.batch, each.name): (path[-2][4:], "Offloaded") if path[-1][:4] == "een/" else (path[-1][4:], "Local") for each, path in choices}
+        now = {
+            (each.batch, each.name): (path[-2][4:], "Offloaded") if path[-1][:4] == "een/" else (path[-1][4:], "Local")
+            for each, path in choices
+        }
         percents = {key: 0 if now.get(key) == place else 20 if key in now else 60 for key, place in was.items()}
         return sum(round(problem.demand_by_key[key].utility * percent / 100) for key, percent in percents.items())
 
     after = solve(Request(problem, "exact", penalties=Penalties(20, 60), previous=before))
-    choices = [(problem.demand_by_key[entry.batch, entry.demand], entry.path) for entry in after.assignments if entry.path]
+    choices = [
+        (problem.demand_by_key[entry.batch, entry.demand], entry.path) for entry in after.assignments if entry.path
+    ]
     assert units.to_money(after.profit) - penalty(choices) == best_profit(problem, penalty)
 
 
@@ -151,7 +160,10 @@ def test_changes_take_copies_to_be_alike():
 
 def test_over_a_day_stable_planning_keeps_the_profit_and_spares_the_users():
     resources = from_objects(generate(Scenario(size="medium", load=250, seed=4)))
-    request, curve = Request.of(problem_of(generate(Scenario(size="medium", load=250, seed=4))), resources.network), read_curve(SYNTHETIC_DAY)[::6]
+    request, curve = (
+        Request.of(problem_of(generate(Scenario(size="medium", load=250, seed=4))), resources.network),
+        read_curve(SYNTHETIC_DAY)[::6],
+    )
     steps = zip((moment.minute for moment in curve), problems_along(request.problem, curve, 250, 5, 0), strict=True)
     samples = list(replay(replace(request, seed=1), steps))
     stable, scratch = totals(samples).values()

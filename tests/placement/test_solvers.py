@@ -89,7 +89,10 @@ def test_compiled_rangr_agrees_with_the_plain_one(load):
 
 
 def test_rangr_ranks_by_utility_per_cpu_and_the_benchmarks_by_utility():
-    demands = [demand("heavy", cpu=4, utility=100, offloadCost=90), demand("light", cpu=1, utility=40, count=4, offloadCost=35)]
+    demands = [
+        demand("heavy", cpu=4, utility=100, offloadCost=90),
+        demand("light", cpu=1, utility=40, count=4, offloadCost=35),
+    ]
     problem = problem_of(star(oen("e0", cpu="5500m"), demands=demands))
     profits = {name: solve(Request(problem, name)).profit for name in ("rangr", "greedy", "top-k")}
     assert profits == {"rangr": 160 + 10 - 10, "greedy": 100 + 4 * 5 - 10, "top-k": 100 + 5 - 10}
@@ -111,7 +114,10 @@ def test_rangr_switches_off_an_oen_that_does_not_pay_and_places_its_demands_agai
 def test_a_billion_copies_are_one_group(algorithm):
     wanted = demand("d", cpu="1m", bandwidth="1bps", utility=1, count=10**9)
     plan = solve(Request(problem_of(star(oen("e0", cpu=100_000), demands=[wanted])), algorithm))
-    assert [(entry.outcome, entry.count) for entry in plan.assignments] == [("Local", 99_998_500), ("Rejected", 900_001_500)]
+    assert [(entry.outcome, entry.count) for entry in plan.assignments] == [
+        ("Local", 99_998_500),
+        ("Rejected", 900_001_500),
+    ]
 
 
 def test_exact_solves_a_knapsack():
@@ -136,7 +142,7 @@ def test_refinement_improves_a_weak_plan():
 
 
 def test_a_cancelled_refinement_returns_the_plan_it_was_given():
-    request, cancelled = Request(problem_of(generate(Scenario(load=200))), refine_seconds=3600), threading.Event()
+    request, cancelled = (Request(problem_of(generate(Scenario(load=200))), refine_seconds=3600), threading.Event())
     plan = solve(request)
     cancelled.set()
     assert refine(request, plan, cancelled).assignments == plan.assignments

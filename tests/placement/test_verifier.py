@@ -29,11 +29,14 @@ class Case:
         self.problem, text = solved(seed)
         self.plan, random = Plan.model_validate_json(text), Random(seed)
         self.local, self.offloaded = (
-            random.choice([entry for entry in self.plan.assignments if entry.outcome == outcome]) for outcome in ("Local", "Offloaded")
+            random.choice([entry for entry in self.plan.assignments if entry.outcome == outcome])
+            for outcome in ("Local", "Offloaded")
         )
         self.node = next(node for node in self.plan.nodes if node.name == self.local.anchor)
         self.usage = Usage(self.problem, self.plan.assignments)
-        self.used = {name: share.used for name, share in self.usage.of_oen(self.node.name, self.node.upf_replicas).items()}
+        self.used = {
+            name: share.used for name, share in self.usage.of_oen(self.node.name, self.node.upf_replicas).items()
+        }
 
     def set_node(self, **changes):
         self.plan.nodes[self.plan.nodes.index(self.node)] = self.node.model_copy(update=changes)
@@ -45,15 +48,21 @@ class Case:
         self.problem = replace(self.problem, **changes)
 
     def set_oen(self, **changes):
-        self.set_problem(oens=self.problem.oens | {self.node.name: replace(self.problem.oens[self.node.name], **changes)})
+        self.set_problem(
+            oens=self.problem.oens | {self.node.name: replace(self.problem.oens[self.node.name], **changes)}
+        )
 
     def set_demand(self, entry, **changes):
         old = self.problem.demand_by_key[entry.batch, entry.demand]
-        self.set_problem(demands=tuple(replace(each, **changes) if each is old else each for each in self.problem.demands))
+        self.set_problem(
+            demands=tuple(replace(each, **changes) if each is old else each for each in self.problem.demands)
+        )
 
     def narrow_link(self):
         hop = self.local.path[:2]
-        self.set_problem(arcs=self.problem.arcs | {hop: replace(self.problem.arcs[hop], bandwidth=self.usage.arc_traffic[hop] - 1)})
+        self.set_problem(
+            arcs=self.problem.arcs | {hop: replace(self.problem.arcs[hop], bandwidth=self.usage.arc_traffic[hop] - 1)}
+        )
 
     def latency(self):
         return sum(self.problem.arcs[hop].latency for hop in pairwise(self.offloaded.path))
@@ -87,10 +96,18 @@ BREACHES = [
     ("Path", lambda case: setattr(case.local, "path", (case.local.path[0], case.local.path[-1]))),
     ("Path", lambda case: setattr(case.offloaded, "outcome", "Local")),
     ("Path", lambda case: setattr(case.offloaded, "path", case.offloaded.path[:-1])),
-    ("Path", lambda case: setattr(case.local, "anchor", next(name for name in case.problem.oens if name != case.local.anchor))),
+    (
+        "Path",
+        lambda case: setattr(
+            case.local, "anchor", next(name for name in case.problem.oens if name != case.local.anchor)
+        ),
+    ),
     ("Hops", lambda case: case.set_problem(max_hops=len(case.offloaded.path) - 2)),
     ("Latency", lambda case: case.set_demand(case.offloaded, max_latency=case.latency() - 1)),
-    ("UpfBandwidth", lambda case: case.set_problem(upf=tuple(UpfSize(size.cpu, case.used["upf"] - 1) for size in case.problem.upf))),
+    (
+        "UpfBandwidth",
+        lambda case: case.set_problem(upf=tuple(UpfSize(size.cpu, case.used["upf"] - 1) for size in case.problem.upf)),
+    ),
     ("LinkBandwidth", Case.narrow_link),
     ("NotOffloadable", lambda case: case.set_demand(case.offloaded, offload_cost=None)),
     ("Unschedulable", lambda case: case.set_oen(max_replicas=0)),

@@ -64,16 +64,21 @@ class Applier:
             for pod in self._observed.pods_of(workload)
         ]
         change = {pod.uid: self._cpu_change(workload, pod, size) for workload, pod, size in resizes}
-        for wanted in (lambda cpu: cpu < 0, lambda cpu: cpu > 0):  # shrink first: the node may be full
-            in_parallel(lambda each: self._resize(*each), [each for each in resizes if wanted(change[each[1].uid])])
-        self._apply_all({each: size._replace(replicas=max(size.replicas, self._replicas(each))) for each, size in workloads.items()})
+        for direction in (-1, 1):  # shrink first: the node may be full
+            due = [each for each in resizes if change[each[1].uid] * direction > 0]
+            in_parallel(lambda each: self._resize(*each), due)
+        self._apply_all(
+            {each: size._replace(replicas=max(size.replicas, self._replicas(each))) for each, size in workloads.items()}
+        )
         return {workload for workload, pod, size in resizes if not self._has_size(workload, pod, size)}
 
     def remove_the_rest(self, workloads: Mapping[Workload, Size]) -> None:
         self._apply_all({each: size for each, size in workloads.items() if size.replicas < self._replicas(each)})
         extra = [(DEPLOYMENTS, each) for each in self._observed.deployments if each not in workloads]
         extra += [
-            (SERVICES, each) for each in self._observed.services if each not in workloads or not self._builder.service(each)
+            (SERVICES, each)
+            for each in self._observed.services
+            if each not in workloads or not self._builder.service(each)
         ]
         names = {workload.name for workload in workloads}
         in_parallel(self._delete, [each for each in extra if each[1].oen or each[1].app not in names])

@@ -86,7 +86,9 @@ class NodeMonitor:
         """`lapsed` has, for each OEN, how many serving workloads turned unready and how many there are."""
         settings = resources.network.replanning
         node_of = {name: spec.node_name or name for name, spec in sorted(resources.oens.items())}
-        trusted = {name for name, status in statuses.items() if status.node_usable and status.node_name == node_of.get(name)}
+        trusted = {
+            name for name, status in statuses.items() if status.node_usable and status.node_name == node_of.get(name)
+        }
         wake_at: list[float] = []
         held = self._hold({name: nodes.get(node_of[name]) for name in trusted}, lapsed, settings, now, wake_at)
         verdicts, faulty_since, cpu_left = {}, {}, {name: state.cpu for name, state in nodes.items()}

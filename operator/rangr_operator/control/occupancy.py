@@ -66,7 +66,9 @@ class Occupancy:
     def _try(self, entry: Assignment, copies: int) -> bool:
         self.usage.add(entry, copies)
         traffic, arcs = self.usage.arc_traffic, self.problem.arcs
-        if all(traffic[hop] <= arcs[hop].bandwidth for hop in pairwise(entry.path or ())) and self.fits(entry.anchor or ""):
+        if all(traffic[hop] <= arcs[hop].bandwidth for hop in pairwise(entry.path or ())) and self.fits(
+            entry.anchor or ""
+        ):
             return True
         self.usage.add(entry, -copies)
         return False

@@ -67,7 +67,9 @@ class Reconciler:
         self._nodes = nodes
         self._timing = partial(metrics.timing, namespace)
         self._reporter = Reporter(api, namespace, metrics, is_stale)
-        self.targets = Targets(wake, lambda plan: metrics.solve_seconds.labels(namespace).observe(plan.solve_seconds or 0))
+        self.targets = Targets(
+            wake, lambda plan: metrics.solve_seconds.labels(namespace).observe(plan.solve_seconds or 0)
+        )
         self.snapshot: Snapshot | None = None
         self._memory: _Memory | None = None
         self._built: _Built | None = None
@@ -116,7 +118,9 @@ class Reconciler:
             memory.failures.suspend()
             plan = as_running(problem, running, ON_HOLD)
             verdicts = {READY: Verdict(False, "Held", health.held), HELD: Verdict(True, "MassUnreadiness", health.held)}
-            self._reporter.network(snapshot, self._reporter.parts(snapshot, problem, plan, situation), running, verdicts)
+            self._reporter.network(
+                snapshot, self._reporter.parts(snapshot, problem, plan, situation), running, verdicts
+            )
             return health.wake_at
         with self._timing("plan"):
             target = self._target(snapshot, network, problem, running)
@@ -125,7 +129,9 @@ class Reconciler:
         if snapshot.resources.network.paused:
             memory.failures.suspend()
             self._report_paused(snapshot, problem, running, target, observed, situation)
-        elif self._roll_out(snapshot, memory, problem, running, target, Rollout(memory.applier, builder, observed), health):
+        elif self._roll_out(
+            snapshot, memory, problem, running, target, Rollout(memory.applier, builder, observed), health
+        ):
             return [now]
         return health.wake_at + memory.failures.wake_at()
 
@@ -151,7 +157,13 @@ class Reconciler:
             raise SolveError(f"{type(error).__name__}: {error}") from error
 
     def _report_paused(
-        self, snapshot: Snapshot, problem: Problem, running: Plan, target: Plan, observed: Observed, situation: Situation
+        self,
+        snapshot: Snapshot,
+        problem: Problem,
+        running: Plan,
+        target: Plan,
+        observed: Observed,
+        situation: Situation,
     ) -> None:
         plan = as_running(problem, running, PAUSED)
         missing = {
@@ -160,7 +172,7 @@ class Reconciler:
             if sum(pod.ready for pod in observed.pods_of(workload)) < size.replicas
         }
         if (plan.nodes, plan.assignments) == (target.nodes, target.assignments):
-            plan, ready = target, Verdict(not missing, PAUSED, min(missing.values(), default="nothing would change"))
+            plan, ready = (target, Verdict(not missing, PAUSED, min(missing.values(), default="nothing would change")))
         else:
             ready = Verdict(False, PAUSED, "the plan in status.pending is applied once spec.paused is false")
         statuses = self._reporter.parts(snapshot, problem, plan, replace(situation, unavailable=missing))
@@ -181,7 +193,9 @@ class Reconciler:
         down = {name for name, verdict in health.verdicts.items() if verdict.down}
         with self._timing("apply"):
             progress = rollout.make(problem, running, target, down)
-        failed = failures.track(progress.unavailable, progress.stalls, rollout.builder.template_hash, deadline, time.time())
+        failed = failures.track(
+            progress.unavailable, progress.stalls, rollout.builder.template_hash, deadline, time.time()
+        )
         situation = Situation(health.verdicts, failures.by_oen(), progress.unavailable, progress.refused)
         with self._timing("report"):
             statuses = self._reporter.parts(snapshot, problem, progress.step.plan, situation)

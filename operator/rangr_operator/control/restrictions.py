@@ -7,7 +7,9 @@ from rangr.resources.status import WorkloadFailure
 from rangr_operator.control.nodes import NodeVerdict
 
 
-def restrictions_of(verdicts: Mapping[str, NodeVerdict], failures: Mapping[str, list[WorkloadFailure]]) -> dict[str, Restriction]:
+def restrictions_of(
+    verdicts: Mapping[str, NodeVerdict], failures: Mapping[str, list[WorkloadFailure]]
+) -> dict[str, Restriction]:
     restrictions = {}
     for name, verdict in verdicts.items():
         barred = [failure for failure in failures.get(name, ()) if failure.retry_at]

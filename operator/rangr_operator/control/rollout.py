@@ -44,7 +44,9 @@ class Rollout:
         if ready != ground.ready:  # a resize that takes time, or that must replace the pod after all
             step = next_step(problem, running, target, replace(ground, ready=ready))
             workloads = self._sizes(step, wanted) | workloads
-            workloads |= {each: max(size, step.workloads.get(each, size)) for each, size in workloads.items() if not each.app}
+            workloads |= {
+                each: max(size, step.workloads.get(each, size)) for each, size in workloads.items() if not each.app
+            }
         self._kept = workloads
         return self._progress(step, wanted, ready, workloads)
 
@@ -55,10 +57,14 @@ class Rollout:
     def _ready(self, wanted: Mapping[Workload, Size]) -> set[Workload]:
         return {each for each, size in wanted.items() if self._applier.available(each, size) >= size.replicas}
 
-    def _ground(self, published: Collection[Workload], wanted: Mapping[Workload, Size], down: Collection[str]) -> Ground:
+    def _ground(
+        self, published: Collection[Workload], wanted: Mapping[Workload, Size], down: Collection[str]
+    ) -> Ground:
         ready = self._ready(wanted)
         # Statuses are written one by one, so a workload may have demands before its OEN's status lists it.
-        available = {each for each in self._observed.deployments if any(pod.ready for pod in self._observed.pods_of(each))}
+        available = {
+            each for each in self._observed.deployments if any(pod.ready for pod in self._observed.pods_of(each))
+        }
         serving = {each for each in (*published, *available) if self.builder.knows(each) and each.oen not in down}
         return Ground(ready, serving, {each for each in wanted if self._applier.resize_obstacle(each)})
 

@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from rangr import units
 from rangr.manifests.loader import parse_spec
 from rangr.plans import Assignment, NodePlan, Plan
-from rangr.problem import Restriction
 from rangr.resources.fields import Json, Model
 from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind, Resources
-from rangr.resources.status import EdgeNetworkStatus, OperatorEdgeNodeStatus, WorkloadFailure
+from rangr.resources.status import EdgeNetworkStatus, OperatorEdgeNodeStatus
 from rangr_operator.kube.api import METADATA_LIST, Api, Resource, in_parallel
 from rangr_operator.reporting.assignments import checksum, json_size, read_assignments
 

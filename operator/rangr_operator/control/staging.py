@@ -211,7 +211,7 @@ class _Stager:
         def harm(candidate: tuple[_Move, Assignment]) -> tuple[object, ...]:
             demand = demands[candidate[1].batch, candidate[1].demand]
             if for_storage:  # only an app that stops frees storage
-                return Workload(oen, demand.app) in self._target_workloads, kept_copies[demand.app], demand.app
+                return (Workload(oen, demand.app) in self._target_workloads, kept_copies[demand.app], demand.app)
             return not candidate[0].surplus, -demand.cpu, demand.utility
 
         return min(local or left, key=harm)

@@ -69,7 +69,9 @@ def _pack(entries: list[Json]) -> str:
 
 def _unpack(packed: str | None) -> list[Json]:
     try:
-        entries: list[Json] = json.loads(zlib.decompressobj().decompress(base64.b64decode(packed or ""), _UNPACKED_BYTES))
+        entries: list[Json] = json.loads(
+            zlib.decompressobj().decompress(base64.b64decode(packed or ""), _UNPACKED_BYTES)
+        )
     except (ValueError, zlib.error):
         return []  # none, or damaged: then these demands are planned as new
     return entries

@@ -51,7 +51,9 @@ class Metrics(Collector):
             "rangr_moves", "Demands moved, dropped, admitted or rerouted.", ["network", "change"], registry=registry
         )
         self.errors = Counter("rangr_errors", "Passes that failed, by stage.", ["network", "stage"], registry=registry)
-        self._phases = Counter("rangr_phase_seconds", "Time in each phase of the passes.", ["network", "phase"], registry=registry)
+        self._phases = Counter(
+            "rangr_phase_seconds", "Time in each phase of the passes.", ["network", "phase"], registry=registry
+        )
         self.solve_seconds, self.reconcile_seconds = (
             Histogram(name, text, ["network"], buckets=_SECONDS, registry=registry)
             for name, text in (

@@ -48,7 +48,9 @@ class Reporter:
         """Says why no new plan is made, and leaves the last one as it is."""
         self._metrics.update(self._namespace, flags(network_ready=False))
         others = [each for each in culprits or () if each is not network]
-        self._writer.write(Report(each, None, {READY: Verdict(False, "InvalidSpec", each.fault or "")}) for each in others)
+        self._writer.write(
+            Report(each, None, {READY: Verdict(False, "InvalidSpec", each.fault or "")}) for each in others
+        )
         self._writer.write([Report(network, None, {READY: verdict})])
 
     def parts(self, snapshot: Snapshot, problem: Problem, plan: Plan, situation: Situation) -> Statuses:
@@ -92,9 +94,14 @@ class Reporter:
             verdicts = verdicts | {READY: PLANNING}
         failed = sum(map(len, statuses.situation.failures.values()))
         state = flags(
-            network_ready=verdicts[READY].holds, network_held=verdicts[HELD].holds, network_paused=paused, failed_workloads=failed
+            network_ready=verdicts[READY].holds,
+            network_held=verdicts[HELD].holds,
+            network_paused=paused,
+            failed_workloads=failed,
         )
-        self._metrics.update(self._namespace, plan_samples(plan, statuses.usage, status.upper_bound, status.gap_percent) | state)
+        self._metrics.update(
+            self._namespace, plan_samples(plan, statuses.usage, status.upper_bound, status.gap_percent) | state
+        )
         self._writer.write([Report(snapshot.network, status.as_json(), verdicts)])
         if is_new:
             self.event(snapshot.network, events.plan_applied(target))

@@ -94,7 +94,9 @@ class Statuses:
         fields |= write_assignments(entries, OBJECT_BYTES - batch.size)
         verdict = PLANNED
         if omitted := fields.get("omittedAssignments"):
-            verdict = Verdict(False, "StatusTooLarge", f"{omitted} assignments do not fit in the status: split the batch")
+            verdict = Verdict(
+                False, "StatusTooLarge", f"{omitted} assignments do not fit in the status: split the batch"
+            )
         elif undecided:
             reason = next(iter(undecided))
             verdict = Verdict(False, "Applying" if reason == WAITING else reason, f"{undecided.total()} demands wait")
@@ -136,7 +138,11 @@ class Statuses:
             return Verdict(False, "Applying", waiting[name])
         if self._snapshot.resources.oens[name].unschedulable:
             anchored = self.usage.anchored[name]
-            return Verdict(False, "Applying", f"{anchored} demands still to move") if anchored else Verdict(True, "Drained")
+            return (
+                Verdict(False, "Applying", f"{anchored} demands still to move")
+                if anchored
+                else Verdict(True, "Drained")
+            )
         return PLANNED
 
     def links(self) -> Iterator[Report]:
@@ -167,7 +173,9 @@ class Statuses:
         for een in self._snapshot.of(kinds.EEN):
             totals = offloads[f"een/{een.name}"]
             load, paid = units.format_bandwidth(totals["traffic"]), units.from_money(totals["cost"])
-            yield self._report(een, ExternalEdgeNodeStatus(offloaded=totals["copies"], bandwidth=load, cost=paid).as_json())
+            yield self._report(
+                een, ExternalEdgeNodeStatus(offloaded=totals["copies"], bandwidth=load, cost=paid).as_json()
+            )
 
     def _app_verdict(self, name: str) -> Verdict:
         situation = self.situation

@@ -31,7 +31,10 @@ class StatusWriter:
 
     def _write(self, report: Report, status: Json) -> None:
         about, before = report.about, condition(report.about.status, READY)
-        patch = [{"op": "test", "path": "/metadata/uid", "value": about.uid}, {"op": "add", "path": "/status", "value": status}]
+        patch = [
+            {"op": "test", "path": "/metadata/uid", "value": about.uid},
+            {"op": "add", "path": "/status", "value": status},
+        ]
         path = Resource.of(about.kind).path(self._namespace, about.name, f"status?fieldManager={MANAGER}")
         try:
             metadata = self._api.request("PATCH", path, patch, "application/json-patch+json", METADATA_ONLY)["metadata"]

@@ -5,6 +5,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import Literal
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -14,7 +15,7 @@ from rangr.scenarios.layouts import PAPER_SIZES
 from rangr.tabular.writer import write_csv
 
 _COLOURS = {"rangr-plus": "#1b6ca8", "rangr": "#1b9e77", "greedy": "#d95f02", "top-k": "#7570b3", "exact": "#222222"}
-_LINES = {"small": ":", "medium": "--", "large": "-"}
+_LINES: dict[str, Literal[":", "--", "-"]] = {"small": ":", "medium": "--", "large": "-"}
 _MEASURES: dict[str, Callable[[Run], float]] = {
     "profit": lambda run: run.profit,
     "gap_percent": lambda run: 100 * (1 - run.profit / run.upper_bound) if run.upper_bound else 0,
@@ -44,11 +45,22 @@ def mean_and_margin(values: Sequence[float]) -> tuple[float, float]:
 def write_report(runs: Iterable[Run], folder: Path) -> str:
     """Writes summary.csv, tables.md and the figures, and returns the tables."""
     groups: Groups = defaultdict(lambda: defaultdict(list))
-    for run in sorted(runs, key=lambda run: (list(PAPER_SIZES).index(run.size), list(_COLOURS).index(run.algorithm), run.load)):
+    for run in sorted(
+        runs, key=lambda run: (list(PAPER_SIZES).index(run.size), list(_COLOURS).index(run.algorithm), run.load)
+    ):
         groups[run.size, run.algorithm][run.load].append(run)
     with (folder / "summary.csv").open("w") as file:
-        write_csv(file, [("size", "algorithm", "load", "draws", *(name + end for name in _MEASURES for end in ("", "_ci95")))])
-        write_csv(file, ((*key, load, len(same), *_statistics(same)) for key, loads in groups.items() for load, same in loads.items()))
+        write_csv(
+            file, [("size", "algorithm", "load", "draws", *(name + end for name in _MEASURES for end in ("", "_ci95")))]
+        )
+        write_csv(
+            file,
+            (
+                (*key, load, len(same), *_statistics(same))
+                for key, loads in groups.items()
+                for load, same in loads.items()
+            ),
+        )
     for measure, (name, label) in _FIGURES.items():
         _draw(groups, measure, label, folder / name)
     tables = (
@@ -67,7 +79,10 @@ def _table(groups: Groups, measure: str) -> str:
     loads = sorted({load for by_load in groups.values() for load in by_load})
     rows = [["Size", "Algorithm", *(f"{load}%" for load in loads)], ["---", "---", *["--:"] * len(loads)]]
     for key, by_load in groups.items():
-        means = (f"{statistics.fmean(map(_MEASURES[measure], by_load[load])):.1f}" if load in by_load else "" for load in loads)
+        means = (
+            f"{statistics.fmean(map(_MEASURES[measure], by_load[load])):.1f}" if load in by_load else ""
+            for load in loads
+        )
         rows.append([*key, *means])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
@@ -79,8 +94,12 @@ def _draw(groups: Groups, measure: str, label: str, path: Path) -> None:
     axes = figure.subplots()
     for (size, algorithm), by_load in groups.items():
         if size in sizes:
-            means, margins = zip(*(mean_and_margin([*map(_MEASURES[measure], runs)]) for runs in by_load.values()), strict=True)
-            axes.errorbar(list(by_load), means, margins, color=_COLOURS[algorithm], linestyle=_LINES[size], capsize=2, lw=1.3)
+            means, margins = zip(
+                *(mean_and_margin([*map(_MEASURES[measure], runs)]) for runs in by_load.values()), strict=True
+            )
+            axes.errorbar(
+                list(by_load), means, margins, color=_COLOURS[algorithm], linestyle=_LINES[size], capsize=2, lw=1.3
+            )
     legend = [Line2D([], [], color=_COLOURS[name], label=name) for name in dict.fromkeys(name for _, name in groups)]
     legend += [Line2D([], [], color="grey", linestyle=_LINES[size], label=size) for size in sizes]
     axes.legend(handles=legend, ncols=2, frameon=False, fontsize="small")

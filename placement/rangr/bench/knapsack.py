@@ -23,7 +23,10 @@ def read_knapsack(path: Path) -> tuple[int, list[tuple[int, int]]]:
 def knapsack_network(capacity: int, items: list[tuple[int, int]]) -> list[Json]:
     upf = {"cpuPerReplica": 0, "bandwidthPerReplica": "1Tbps", "maxReplicas": 1, "template": placeholder_template()}
     common = {"baseStation": "b", "app": "app", "bandwidth": "1bps", "maxLatency": "1ms"}
-    demands = [common | {"name": f"d{index}", "cpu": f"{weight}m", "utility": profit} for index, (profit, weight) in enumerate(items)]
+    demands = [
+        common | {"name": f"d{index}", "cpu": f"{weight}m", "utility": profit}
+        for index, (profit, weight) in enumerate(items)
+    ]
     return [
         manifest(NETWORK, NETWORK_NAME, {"upf": upf}),
         manifest(OEN, "knapsack", {"cpu": f"{capacity}m", "storage": 0, "operatingCost": 0}),

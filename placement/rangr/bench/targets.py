@@ -57,10 +57,14 @@ def _figures(path: Path, column: str) -> Table:
 def _cases(settings: Settings) -> list[Case]:
     if folder := settings.cases:
         table = _figures(folder / "reference.csv", "best_known")
-        known = [(row.cells.get("case", ""), row.number("best_known")) for row in table.rows if "best_known" in row.cells]
+        known = [
+            (row.cells.get("case", ""), row.number("best_known")) for row in table.rows if "best_known" in row.cells
+        ]
         return [Case(name, build_problem(load(folder / f"{name}.yaml")), best) for name, best in known]
     scenarios = [Scenario(size=size, load=level) for size in PAPER_SIZES for level in LOADS]
-    scenarios += [Scenario(family, size, level) for family in ("thin", "mixed") for size in PAPER_SIZES for level in (60, 200)]
+    scenarios += [
+        Scenario(family, size, level) for family in ("thin", "mixed") for size in PAPER_SIZES for level in (60, 200)
+    ]
     scenarios += [Scenario("real", load=level, topology=key) for key in _TOPOLOGIES for level in (60, 200)]
     return [_generated(scenario, settings.seed) for scenario in scenarios]
 
@@ -79,15 +83,29 @@ def quality(settings: Settings) -> Iterator[Line]:
 
     def among(name: str, wanted: Callable[[str], bool]) -> str:
         values = [gap for case, gap in gaps[name].items() if wanted(case)]
-        return f"mean {statistics.fmean(values):.2f}%, worst {max(values):.2f}% of {len(values)}" if values else "no case"
+        return (
+            f"mean {statistics.fmean(values):.2f}%, worst {max(values):.2f}% of {len(values)}" if values else "no case"
+        )
 
     loaded = ("-100", "-150", "-200", "-300")
-    yield "rangr gap, paper cases from 100% load", among("rangr", lambda case: case.startswith("paper") and case.endswith(loaded)), "mean 5%"
+    yield (
+        "rangr gap, paper cases from 100% load",
+        among("rangr", lambda case: case.startswith("paper") and case.endswith(loaded)),
+        "mean 5%",
+    )
     yield "rangr-plus gap, paper cases", among("plus", lambda case: case.startswith("paper")), "mean 0.5%"
-    yield "rangr-plus gap, other cases", among("plus", lambda case: not case.startswith("paper")), "mean 1.5%, worst 4%"
+    yield (
+        "rangr-plus gap, other cases",
+        among("plus", lambda case: not case.startswith("paper")),
+        "mean 1.5%, worst 4%",
+    )
     yield f"gap after --refine {settings.refine_seconds:g}s", among("refined", bool), "mean 0.2%"
     above = [-gap for gap in gaps["bound"].values()]
-    yield "upperBound above best known", f"median {statistics.median(above):.2f}%, from {abs(min(above)):.2f}% to {max(above):.2f}%", "median 3%"
+    yield (
+        "upperBound above best known",
+        f"median {statistics.median(above):.2f}%, from {abs(min(above)):.2f}% to {max(above):.2f}%",
+        "median 3%",
+    )
 
 
 def speed(settings: Settings) -> Iterator[Line]:
@@ -117,7 +135,7 @@ def scale(settings: Settings) -> Iterator[Line]:
         plan = Plan.model_validate_json(output)
         solve_seconds.append(plan.solve_seconds or 0)
         figures = f"{len(plan.assignments):,} demands: solve {solve_seconds[-1]:.1f} s, gap {plan.gap_percent:.2f}%"
-        yield scenario.name, f"{figures}, command {seconds:.0f} s and {memory >> 20} MiB", "gap 1.5%, 30 s, 1536 MiB"
+        yield (scenario.name, f"{figures}, command {seconds:.0f} s and {memory >> 20} MiB", "gap 1.5%, 30 s, 1536 MiB")
     yield "solveSeconds, metro-500 over metro-50", f"{solve_seconds[1] / solve_seconds[0]:.1f}x", "15x"
 
 
@@ -127,9 +145,15 @@ def knapsack(settings: Settings) -> Iterator[Line]:
     table = _figures(settings.knapsack / "optima.csv", "optimum")
     for row in track(table.rows, "knapsack"):
         name = row.cells.get("case", "")
-        plan = solve(Request(build_problem(from_objects(knapsack_network(*read_knapsack(settings.knapsack / name)))), "exact"))
+        plan = solve(
+            Request(build_problem(from_objects(knapsack_network(*read_knapsack(settings.knapsack / name)))), "exact")
+        )
         proof = "proven" if plan.proven_optimal else "not proven"
-        yield f"exact on {name}", f"{plan.profit}, {proof}, in {plan.solve_seconds:.1f} s", f"{row.number('optimum'):g}"
+        yield (
+            f"exact on {name}",
+            f"{plan.profit}, {proof}, in {plan.solve_seconds:.1f} s",
+            f"{row.number('optimum'):g}",
+        )
 
 
 def _seconds(action: Callable[[], object]) -> float:
@@ -141,7 +165,9 @@ def _seconds(action: Callable[[], object]) -> float:
 def _command(path: str, output: str) -> tuple[bytes, float, int]:
     """What `rangr plan` prints, its seconds and its peak memory."""
     started = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-m", "rangr", "plan", "-f", path, "-o", output], stdout=subprocess.PIPE) as child:
+    with subprocess.Popen(
+        [sys.executable, "-m", "rangr", "plan", "-f", path, "-o", output], stdout=subprocess.PIPE
+    ) as child:
         printed = child.stdout.read() if child.stdout else b""
         usage = os.wait4(child.pid, 0)[2]
     return printed, time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)

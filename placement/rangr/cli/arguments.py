@@ -56,7 +56,9 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_csv_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--encoding", type=_encoding, help="of CSV files that are neither UTF-8 nor UTF-16, such as cp1252")
+    parser.add_argument(
+        "--encoding", type=_encoding, help="of CSV files that are neither UTF-8 nor UTF-16, such as cp1252"
+    )
     parser.add_argument("--decimal", choices=("point", "comma"), help="for CSV files whose numbers do not tell")
 
 

@@ -23,7 +23,9 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("--size", choices=PAPER_SIZES, help="of paper, thin and mixed (default: small)")
     parser.add_argument("--oens", type=whole(1, 10_000), metavar="N", help="of metro (default: 50) and real")
     parser.add_argument("--topology", metavar="KEY", help="of real, such as topozoo/Abilene or sndlib/germany50")
-    parser.add_argument("--load", type=percentage, default=100, help="demands' CPU in percent of the OENs' (default: 100)")
+    parser.add_argument(
+        "--load", type=percentage, default=100, help="demands' CPU in percent of the OENs' (default: 100)"
+    )
     parser.add_argument("--trunk-bandwidth", type=quantity(units.BANDWIDTH), metavar="RATE", help="between switches")
     parser.add_argument("--seed", type=whole(0, 2**31 - 1), default=0, metavar="N", help="default: 0")
 

@@ -24,9 +24,18 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("-f", "--filename", action="append", default=[], metavar="FILE", help="the same")
     for content, form in _CONTENTS.items():
         parser.add_argument(f"--{content}", action="append", default=[], metavar="FILE", help=form)
-    parser.add_argument("--batch", default="demands", metavar="NAME", help="batches are NAME-0, NAME-1, ... (default: demands)")
-    parser.add_argument("--bandwidth", type=quantity(units.BANDWIDTH), default="10Gbps", help="of links that give none (default: 10Gbps)")
-    parser.add_argument("--latency", type=quantity(units.LATENCY), default="1ms", help="of links of unknown length (default: 1ms)")
+    parser.add_argument(
+        "--batch", default="demands", metavar="NAME", help="batches are NAME-0, NAME-1, ... (default: demands)"
+    )
+    parser.add_argument(
+        "--bandwidth",
+        type=quantity(units.BANDWIDTH),
+        default="10Gbps",
+        help="of links that give none (default: 10Gbps)",
+    )
+    parser.add_argument(
+        "--latency", type=quantity(units.LATENCY), default="1ms", help="of links of unknown length (default: 1ms)"
+    )
     parser.add_argument("--starter", action="store_true", help="add stand-ins for all else that a plan needs")
     add_csv_options(parser)
 

@@ -38,7 +38,9 @@ def view_of(resources: Resources, request: Request, plan: Plan) -> View:
     def request_for(changed: Resources) -> Request:
         if changed.network.solver != resources.network.solver:
             return Request.of(build_problem(changed), changed.network, plan)
-        return replace(request, problem=build_problem(changed), penalties=Penalties.of(changed.network.replanning), previous=plan)
+        return replace(
+            request, problem=build_problem(changed), penalties=Penalties.of(changed.network.replanning), previous=plan
+        )
 
     return View(resources, request.problem, plan, request_for)
 

@@ -19,7 +19,9 @@ def add_to(commands: Commands) -> None:
     add_files(parser)
     add_solver_options(parser)
     parser.add_argument("--previous", metavar="PLAN.json", help="the running plan, to change as little as pays")
-    parser.add_argument("--report", type=Path, metavar="FILE.html", help="also write the map, as one file that works offline")
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE.html", help="also write the map, as one file that works offline"
+    )
     add_output(parser, "table", "json", "yaml", "csv", "manifests")
 
 

@@ -39,12 +39,24 @@ def add_to(commands: Commands, source: Source) -> None:
     add("status", "show profit and gap, each OEN's use, the fullest links and rejections", _status)
     explain = add("explain", "show where a demand runs, or what stops it and what would admit it", _explain)
     explain.add_argument("demand", metavar="BATCH/DEMAND")
-    diff = add("diff", "show what a change or a failure would do", _diff, "It writes nothing. Exit status 1 means differences.")
-    diff.add_argument(*source.change_flags, dest="changes", action="append", default=[], metavar="PATH", help="manifests to try")
+    diff = add(
+        "diff", "show what a change or a failure would do", _diff, "It writes nothing. Exit status 1 means differences."
+    )
+    diff.add_argument(
+        *source.change_flags, dest="changes", action="append", default=[], metavar="PATH", help="manifests to try"
+    )
     diff.add_argument("--without", action="append", default=[], metavar="oen/NAME|link/NAME", help="a failure to try")
     advise = add("advise", "find the upgrade that earns most and the failure that costs most", _advise)
-    advise.add_argument("--grow", type=percentage, default=50, metavar="PERCENT", help="size of each upgrade (default: 50)")
-    advise.add_argument("--tries", type=whole(1, 10**6), default=30, metavar="N", help="upgrades, and failures, to try at most (default: 30)")
+    advise.add_argument(
+        "--grow", type=percentage, default=50, metavar="PERCENT", help="size of each upgrade (default: 50)"
+    )
+    advise.add_argument(
+        "--tries",
+        type=whole(1, 10**6),
+        default=30,
+        metavar="N",
+        help="upgrades, and failures, to try at most (default: 30)",
+    )
     ui = add("ui", "serve a read-only map on loopback", _ui)
     ui.add_argument("--port", type=whole(0, 65535), default=0, metavar="N", help="default: any free one")
 

@@ -28,11 +28,17 @@ def add_to(commands: arguments.Commands) -> None:
     parser = arguments.add_command(commands, "replay", summary, run, "The manifests' demands are those of the peak.")
     arguments.add_files(parser)
     parser.add_argument(
-        "--curve", default=SYNTHETIC_DAY, metavar="FILE.csv", help="minute, then load by district (default: a synthetic day)"
+        "--curve",
+        default=SYNTHETIC_DAY,
+        metavar="FILE.csv",
+        help="minute, then load by district (default: a synthetic day)",
     )
     parser.add_argument("--column", action="append", default=[], metavar="NAME", help="use only this district's load")
     parser.add_argument(
-        "--peak-load", type=arguments.percentage, metavar="PERCENT", help="scale the demands to this share of the OENs' CPU"
+        "--peak-load",
+        type=arguments.percentage,
+        metavar="PERCENT",
+        help="scale the demands to this share of the OENs' CPU",
     )
     parser.add_argument(
         "--turnover",
@@ -72,7 +78,9 @@ def run(given: argparse.Namespace) -> int:
     show(
         f"{len(curve)} steps, with the load from {min(loads):.0f}% to {max(loads):.0f}% of the OENs' CPU",
         table(("", ">STABLE", ">FROM SCRATCH", ">RATIO"), rows),
-        f"Each step is in {given.out / 'replay.csv'} and replay.png." if given.out else "--out FOLDER adds a plot of the day.",
+        f"Each step is in {given.out / 'replay.csv'} and replay.png."
+        if given.out
+        else "--out FOLDER adds a plot of the day.",
     )
     return 0
 

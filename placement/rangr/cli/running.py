@@ -14,7 +14,7 @@ _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
 
-def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None, *expected: type[Exception]) -> int:
+def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int:
     given = parser.parse_args(arguments)
     if "run" not in given:
         parser.print_help(sys.stderr)
@@ -26,7 +26,7 @@ def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None, *expec
     try:
         status: int = given.run(given)
         sys.stdout.flush()
-    except (InputError, *expected) as error:
+    except InputError as error:
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)
         return BAD_INPUT

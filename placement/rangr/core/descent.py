@@ -21,8 +21,7 @@ class Descent(Arena):
     def run(self, steps: int, first_rate: float, last_rate: float) -> float:
         """The lowest value found. It leaves the prices at those that gave it."""
         with cython.nogil:
-            lowest = self._descend(steps, first_rate, last_rate)
-        return lowest
+            return self._descend(steps, first_rate, last_rate)
 
     def most_undecided(self) -> tuple[int, int] | None:
         """The OEN (with -1), or the OEN and app, whose being half on hides the most cost."""

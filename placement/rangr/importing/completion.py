@@ -48,7 +48,9 @@ def _invent_switches(draft: Draft, sites: list[Place]) -> None:
         draft.places[switch] = Place(*(sum(axis) / len(patch) for axis in zip(*patch, strict=True)))
         draft.endpoints[switch] = switch
     graph: nx.Graph[str] = nx.complete_graph(switches)
-    nx.set_edge_attributes(graph, {ends: kilometres(*(draft.places[end] for end in ends)) for ends in graph.edges}, "weight")
+    nx.set_edge_attributes(
+        graph, {ends: kilometres(*(draft.places[end] for end in ends)) for ends in graph.edges}, "weight"
+    )
     pairs = set(nx.minimum_spanning_tree(graph).edges)
     pairs |= {(switch, other) for switch in switches for other in _nearest(draft, draft.places[switch], switches)[:3]}
     for one, other in sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}):

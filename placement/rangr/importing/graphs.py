@@ -13,7 +13,16 @@ from rangr.geography import Place, fibre_latency
 from rangr.importing.draft import Draft, DraftLink, short_name
 from rangr.manifests.text import Source
 
-_FAULTS = (nx.NetworkXException, ParseError, ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError)
+_FAULTS = (
+    nx.NetworkXException,
+    ParseError,
+    ValueError,
+    KeyError,
+    TypeError,
+    IndexError,
+    AttributeError,
+    RecursionError,
+)
 
 
 def is_graph(source: Source) -> bool:
@@ -22,19 +31,30 @@ def is_graph(source: Source) -> bool:
 
 def read_graph(draft: Draft, source: Source) -> None:
     graph = _parse(source)
-    labels = {node: short_name(str(fields.get("label", fields.get("name", node)))) for node, fields in graph.nodes.items()}
+    labels = {
+        node: short_name(str(fields.get("label", fields.get("name", node)))) for node, fields in graph.nodes.items()
+    }
     repeats = Counter(labels.values())
-    switches = {node: "switch/" + (label if repeats[label] == 1 else short_name(f"{label}-{node}")) for node, label in labels.items()}
+    switches = {
+        node: "switch/" + (label if repeats[label] == 1 else short_name(f"{label}-{node}"))
+        for node, label in labels.items()
+    }
     for node, fields in graph.nodes.items():
         draft.endpoints[switches[node]] = labels[node]
         where = f"{source.name}: node {labels[node]}"
-        latitude, longitude = _number(where, fields, 90, "latitude", "lat"), _number(where, fields, 180, "longitude", "lon")
+        latitude, longitude = (
+            _number(where, fields, 90, "latitude", "lat"),
+            _number(where, fields, 180, "longitude", "lon"),
+        )
         if latitude is not None and longitude is not None:
             draft.places[switches[node]] = Place(latitude, longitude)
     trunks: dict[frozenset[str], list[tuple[bool, float | None, float | None]]] = {}
     for one, other, fields in graph.edges(data=True):
         where = f"{source.name}: edge {labels[one]} to {labels[other]}"
-        speed, kilometres = _number(where, fields, 1e14, "linkspeedraw"), _number(where, fields, 1e6, "dist", "distance")
+        speed, kilometres = (
+            _number(where, fields, 1e14, "linkspeedraw"),
+            _number(where, fields, 1e6, "dist", "distance"),
+        )
         if min(speed or 0, kilometres or 0) < 0:
             raise InputError(f"{where}: its speed or distance is negative")
         if one != other:
@@ -43,7 +63,9 @@ def read_graph(draft: Draft, source: Source) -> None:
     for ends, edges in trunks.items():  # parallel edges are one trunk
         rate = max(sum(speed or 0 for forward, speed, _ in edges if forward == way) for way in (True, False))
         distance = max((kilometres for *_, kilometres in edges if kilometres is not None), default=None)
-        draft.add_link(DraftLink(min(ends), max(ends), round(rate) or None, None if distance is None else fibre_latency(distance)))
+        draft.add_link(
+            DraftLink(min(ends), max(ends), round(rate) or None, None if distance is None else fibre_latency(distance))
+        )
 
 
 def _parse(source: Source) -> Any:

@@ -76,11 +76,19 @@ def _links(draft: Draft, settings: Settings) -> Iterator[Json]:
             latency = fibre_latency(kilometres(draft.places[each.one], draft.places[each.other]))
         unmeasured += latency is None
         bandwidth = settings.bandwidth if each.bandwidth is None else units.format_bandwidth(each.bandwidth)
-        made = link(each.one, each.other, bandwidth, units.LATENCY.parse(settings.latency) if latency is None else latency, draft.places)
+        made = link(
+            each.one,
+            each.other,
+            bandwidth,
+            units.LATENCY.parse(settings.latency) if latency is None else latency,
+            draft.places,
+        )
         made["metadata"]["name"] = each.name or made["metadata"]["name"]
         made["spec"] |= {} if each.bidirectional else {"bidirectional": False}
         yield made
     if unmeasured:
-        draft.notes.append(f"{unmeasured} links have no latency and no two positions, and got {settings.latency} (--latency)")
+        draft.notes.append(
+            f"{unmeasured} links have no latency and no two positions, and got {settings.latency} (--latency)"
+        )
     if unrated := sum(each.bandwidth is None for each in draft.links):
         draft.notes.append(f"{unrated} links have no bandwidth, and got {settings.bandwidth} (--bandwidth)")

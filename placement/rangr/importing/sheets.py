@@ -51,10 +51,14 @@ _KINDS = {"bs": "bs", "station": "bs", "base station": "bs", "switch": "switch",
 _TRUTH = {"true": True, "yes": True, "y": True, "1": True, "false": False, "no": False, "n": False, "0": False}
 
 
-def _table(draft: Draft, source: Source, fields: Fields, required: Sequence[str], text: Sequence[str], options: CsvOptions) -> Table:
+def _table(
+    draft: Draft, source: Source, fields: Fields, required: Sequence[str], text: Sequence[str], options: CsvOptions
+) -> Table:
     table = Table(source, fields, required, options, text)
     if table.ignored:
-        near = [f"{header}{did_you_mean(header, fields.keys() - table.headers.keys())}" for header in table.ignored]
+        near = [
+            f"{header}{did_you_mean(header, fields.keys() - table.headers.keys(), 0.8)}" for header in table.ignored
+        ]
         draft.notes.append(f"{table.name}: columns not used: {', '.join(near)}")
     return table
 
@@ -94,7 +98,9 @@ def read_demands(draft: Draft, source: Source, batch: str, options: CsvOptions) 
         station = short_name(_text(row, "baseStation").removeprefix("bs/"))
         fields = {"name": name, "baseStation": station, "app": object_name(_text(row, "app"))}
         amounts = _present(row, cpu=Row.amount, bandwidth=Row.amount, maxLatency=Row.amount)
-        demands[name] = _checked(row, DemandSpec, fields | amounts | _present(row, utility=_plain, offloadCost=_plain, count=_plain))
+        demands[name] = _checked(
+            row, DemandSpec, fields | amounts | _present(row, utility=_plain, offloadCost=_plain, count=_plain)
+        )
 
 
 def read_sites(draft: Draft, source: Source, options: CsvOptions) -> None:
@@ -119,7 +125,11 @@ def read_sites(draft: Draft, source: Source, options: CsvOptions) -> None:
 
 def read_links(draft: Draft, source: Source, options: CsvOptions) -> None:
     table = _table(draft, source, LINK_FIELDS, ("from", "to"), ("name", "from", "to", "bidirectional"), options)
-    taken = {ends for link in draft.links for ends in ((link.one, link.other), (link.other, link.one))[: 1 + link.bidirectional]}
+    taken = {
+        ends
+        for link in draft.links
+        for ends in ((link.one, link.other), (link.other, link.one))[: 1 + link.bidirectional]
+    }
     for row in table.rows:
         one, other = _end(draft, row, "from"), _end(draft, row, "to")
         both_ways = _TRUTH.get(row.cells.get("bidirectional", "true").lower())
@@ -129,7 +139,7 @@ def read_links(draft: Draft, source: Source, options: CsvOptions) -> None:
         if one == other or directions & taken:
             raise row.error("to", "is the same as from" if one == other else f"{one} and {other} are linked already")
         taken |= directions
-        bandwidth, latency = _quantity(row, "bandwidth", units.BANDWIDTH), _quantity(row, "latency", units.LATENCY)
+        bandwidth, latency = (_quantity(row, "bandwidth", units.BANDWIDTH), _quantity(row, "latency", units.LATENCY))
         name = object_name(row.cells["name"]) if "name" in row.cells else None
         draft.add_link(DraftLink(one, other, bandwidth, latency, both_ways, name))
 

@@ -17,7 +17,9 @@ from rangr.usage import Usage
 _FULL = 0.7
 
 
-def advise(view: View, growth_percent: float, most: int, track: Callable[[list[object]], Iterable[object]] = iter) -> Json:
+def advise(
+    view: View, growth_percent: float, most: int, track: Callable[[list[object]], Iterable[object]] = iter
+) -> Json:
     """Tries at most `most` upgrades of `growth_percent` each, and as many failures."""
     usage = Usage(view.problem, view.plan.assignments)
     ranked = sorted(_upgrades(view, usage, 1 + growth_percent / 100), key=lambda each: -each[0])
@@ -29,7 +31,9 @@ def advise(view: View, growth_percent: float, most: int, track: Callable[[list[o
     for trial in track([*edits, *failures]):
         if isinstance(trial, Edit):
             plan = _replan(view, applied(view.resources, trial))
-            upgrades.append(trial.as_json(view.resources.namespace) | _outcome(plan, "gain", (plan.profit or 0) - control))
+            upgrades.append(
+                trial.as_json(view.resources.namespace) | _outcome(plan, "gain", (plan.profit or 0) - control)
+            )
         else:
             plan = _replan(view, without(view.resources, [str(trial)]))
             losses.append({"without": trial} | _outcome(plan, "loss", profit - (plan.profit or 0)))
@@ -59,9 +63,16 @@ def _upgrades(view: View, usage: Usage, factor: float) -> Iterator[tuple[float, 
     for name, oen in problem.oens.items():
         if oen.max_replicas:
             shares, spec = usage.of_oen(name, replicas.get(name, 0)), view.resources.oens[name]
-            yield shares["cpu"].ratio + 0.01, raised(OEN.name, name, "cpu", spec.cpu, _grown(spec.cpu, factor, 10**9))
-            if any(app.storage > oen.storage - shares["storage"].used for each, app in problem.apps.items() if not usage.served[name][each]):
-                yield shares["storage"].ratio, raised(OEN.name, name, "storage", oen.storage, _grown(oen.storage, factor, 10**18))
+            yield (shares["cpu"].ratio + 0.01, raised(OEN.name, name, "cpu", spec.cpu, _grown(spec.cpu, factor, 10**9)))
+            if any(
+                app.storage > oen.storage - shares["storage"].used
+                for each, app in problem.apps.items()
+                if not usage.served[name][each]
+            ):
+                yield (
+                    shares["storage"].ratio,
+                    raised(OEN.name, name, "storage", oen.storage, _grown(oen.storage, factor, 10**18)),
+                )
     fullest: dict[str, float] = {}
     widest = max((each.bandwidth for each in problem.demands), default=0)
     for hop, arc in problem.arcs.items():

@@ -44,7 +44,14 @@ class Edit:
 def raised(kind: str, name: str, path: str, old: int, new: int) -> Edit:
     """Of a CPU, storage or bandwidth field."""
     write, title = _WRITE[path], name if kind == OEN.name else f"link {name}"
-    return Edit(kind, name, path, write(new), f"raise {path} of {title} from {write(old)} to {write(new)}", (new - old) / (old or 1))
+    return Edit(
+        kind,
+        name,
+        path,
+        write(new),
+        f"raise {path} of {title} from {write(old)} to {write(new)}",
+        (new - old) / (old or 1),
+    )
 
 
 def more_replicas(upf: Upf, bandwidth: int) -> tuple[Edit, int] | None:
@@ -60,10 +67,14 @@ def more_replicas(upf: Upf, bandwidth: int) -> tuple[Edit, int] | None:
         return None
     text = f"allow {most + extra} UPF replicas in place of {most}"
     if upf.scale is None:
-        return Edit(NETWORK.name, NETWORK_NAME, "upf.maxReplicas", most + extra, text, extra / most), cpu + extra * step_cpu
+        return Edit(
+            NETWORK.name, NETWORK_NAME, "upf.maxReplicas", most + extra, text, extra / most
+        ), cpu + extra * step_cpu
     totals += [(cpu + more * step_cpu, carried + more * step) for more in range(1, extra + 1)]
     scale = [{"cpu": units.format_cpu(each), "bandwidth": units.format_bandwidth(rate)} for each, rate in totals[1:]]
-    return Edit(NETWORK.name, NETWORK_NAME, "upf.scale", scale, f"{text}, if they scale as the last did", extra / most), totals[-1][0]
+    return Edit(
+        NETWORK.name, NETWORK_NAME, "upf.scale", scale, f"{text}, if they scale as the last did", extra / most
+    ), totals[-1][0]
 
 
 def applied(resources: Resources, edit: Edit) -> Resources:

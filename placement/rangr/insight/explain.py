@@ -19,7 +19,9 @@ def find_demand(problem: Problem, title: str) -> Demand:
     batch, _, name = title.rpartition("/")
     found = [each for each in problem.demands if each.name == name and batch in ("", each.batch)]
     if len(found) > 1:
-        raise InputError(f"{shown(title)} is in {len(found)} batches: write BATCH/DEMAND, such as {found[0].batch}/{name}")
+        raise InputError(
+            f"{shown(title)} is in {len(found)} batches: write BATCH/DEMAND, such as {found[0].batch}/{name}"
+        )
     if not found:
         titles = [f"{each.batch}/{each.name}" for each in problem.demands]
         near = [each for each in titles if each.startswith(f"{batch}/")] or titles[:5000]
@@ -34,7 +36,9 @@ class Explainer:
         self._entries: defaultdict[DemandKey, list[Assignment]] = defaultdict(list)
         for entry in view.plan.assignments:
             self._entries[entry.batch, entry.demand].append(entry)
-        rejected = (view.problem.demand_by_key[each.batch, each.demand] for each in view.plan.assignments if not each.anchor)
+        rejected = (
+            view.problem.demand_by_key[each.batch, each.demand] for each in view.plan.assignments if not each.anchor
+        )
         self._options = Options(view, self.usage, {each.station for each in ([only] if only else rejected)})
 
     def explain(self, demand: Demand, most_candidates: int | None = None) -> Json:

@@ -38,7 +38,13 @@ class Option:
     def effort(self) -> tuple[object, ...]:
         """Changing what the operator owns comes before asking less of the demand."""
         asks_of_demand = any(edit.kind == BATCH.name for edit in self.edits)
-        return not self.curable, asks_of_demand, len(self.edits), sum(edit.size for edit in self.edits), len(self.place.path or ())
+        return (
+            not self.curable,
+            asks_of_demand,
+            len(self.edits),
+            sum(edit.size for edit in self.edits),
+            len(self.place.path or ()),
+        )
 
 
 class Options:
@@ -48,7 +54,11 @@ class Options:
         self._problem = problem = view.problem
         self._usage = usage
         self._replicas = view.plan.replicas()
-        probes = {each.station: replace(each, max_latency=_ANY_LATENCY) for each in problem.demands if each.station in stations and each.app in problem.apps}
+        probes = {
+            each.station: replace(each, max_latency=_ANY_LATENCY)
+            for each in problem.demands
+            if each.station in stations and each.app in problem.apps
+        }
         self._space = Space(replace(problem, demands=tuple(probes.values())), paths=_PATHS)
         self._group = {each.station: group for group, each in enumerate(self._space.encoding.demands)}
 
@@ -83,12 +93,16 @@ class Options:
         option, problem, hops = Option(place), self._problem, list(pairwise(place.path or ()))
         if len(hops) > problem.max_hops:
             text = f"raise maxHops from {problem.max_hops} to {len(hops)}"
-            edit = Edit(NETWORK.name, NETWORK_NAME, "routing.maxHops", len(hops), text, len(hops) / problem.max_hops - 1)
+            edit = Edit(
+                NETWORK.name, NETWORK_NAME, "routing.maxHops", len(hops), text, len(hops) / problem.max_hops - 1
+            )
             option.stop(f"shortest path has {len(hops)} links, maxHops is {problem.max_hops}", edit)
         latency = sum(problem.arcs[hop].latency for hop in hops)
         if latency > demand.max_latency:
             takes, budget = units.format_latency(latency), units.format_latency(demand.max_latency)
-            edit = self._demand_edit(demand, "maxLatency", takes, f"from {budget} to {takes}", latency / (demand.max_latency or 1) - 1)
+            edit = self._demand_edit(
+                demand, "maxLatency", takes, f"from {budget} to {takes}", latency / (demand.max_latency or 1) - 1
+            )
             option.stop(f"best path {takes}, budget {budget}", edit)
         for hop in hops:
             arc = problem.arcs[hop]
@@ -108,12 +122,17 @@ class Options:
 
     def _check_oen(self, demand: Demand, option: Option) -> None:
         name = option.place.anchor or ""
-        oen, spec, used = self._problem.oens[name], self._view.resources.oens[name], self._usage.of_oen(name, 0)
+        oen, spec, used = (self._problem.oens[name], self._view.resources.oens[name], self._usage.of_oen(name, 0))
         if spec.unschedulable:
-            option.stop("marked unschedulable", Edit(OEN.name, name, "unschedulable", False, f"make {name} schedulable"))
+            option.stop(
+                "marked unschedulable", Edit(OEN.name, name, "unschedulable", False, f"make {name} schedulable")
+            )
         elif oen.max_replicas == 0:
             option.stop("its Node or its UPF is not available")
-        cpu, storage = used["cpu"].used + self._upf_cpu(used["upf"].used + demand.bandwidth, option), used["storage"].used
+        cpu, storage = (
+            used["cpu"].used + self._upf_cpu(used["upf"].used + demand.bandwidth, option),
+            used["storage"].used,
+        )
         if option.place.outcome == "Local":
             cpu += demand.cpu
             if demand.app in oen.barred_apps:
@@ -128,7 +147,10 @@ class Options:
             else:
                 option.stop(short, raised(OEN.name, name, "cpu", oen.cpu, cpu))
         if storage > oen.storage:
-            option.stop(f"{units.format_storage(storage - oen.storage)} storage short", raised(OEN.name, name, "storage", oen.storage, storage))
+            option.stop(
+                f"{units.format_storage(storage - oen.storage)} storage short",
+                raised(OEN.name, name, "storage", oen.storage, storage),
+            )
 
     def _upf_cpu(self, traffic: int, option: Option) -> int:
         problem = self._problem
@@ -136,7 +158,9 @@ class Options:
             if 0 < problem.oens[option.place.anchor or ""].max_replicas < replicas:
                 option.stop("its UPF fails to start more replicas")
             return problem.upf[replicas].cpu
-        short = f"UPF {units.format_bandwidth(traffic - max(size.bandwidth for size in problem.upf))} short at its largest"
+        short = (
+            f"UPF {units.format_bandwidth(traffic - max(size.bandwidth for size in problem.upf))} short at its largest"
+        )
         edit, cpu = more_replicas(self._view.resources.network.upf, traffic) or (None, 0)
         option.stop(short, *filter(None, [edit]))
         return cpu
@@ -156,7 +180,12 @@ class Options:
             obstacle = "it earns nothing"
         enough = (costs + switching_on) // units.MONEY_SCALE + 1
         change = f"from {_money(demand.utility)} to {enough:,}"
-        option.stop(obstacle, self._demand_edit(demand, "utility", enough, change, enough * units.MONEY_SCALE / (demand.utility or 1) - 1))
+        option.stop(
+            obstacle,
+            self._demand_edit(
+                demand, "utility", enough, change, enough * units.MONEY_SCALE / (demand.utility or 1) - 1
+            ),
+        )
 
 
 def _money(amount: int) -> str:

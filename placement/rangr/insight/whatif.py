@@ -21,7 +21,9 @@ def without(resources: Resources, failures: Sequence[str]) -> Resources:
     known = [*(f"oen/{name}" for name in oens), *(f"link/{name}" for name in links)]
     for failure in failures:
         if failure not in known:
-            raise InputError(f"--without: {shown(failure)} is no oen/NAME or link/NAME of this network{did_you_mean(failure, known)}")
+            raise InputError(
+                f"--without: {shown(failure)} is no oen/NAME or link/NAME of this network{did_you_mean(failure, known)}"
+            )
         kind, _, name = failure.partition("/")
         if kind == "oen":
             oens[name] = oens[name].model_copy(update={"unschedulable": True})
@@ -39,7 +41,11 @@ def what_if(view: View, changes: Resources, failures: Sequence[str] = ()) -> Jso
     report = {
         "objects": list(_changed_objects(view.resources, changes)),
         "failures": list(failures),
-        "profit": {"before": before.profit, "after": after.profit, "change": round((after.profit or 0) - (before.profit or 0), 4)},
+        "profit": {
+            "before": before.profit,
+            "after": after.profit,
+            "change": round((after.profit or 0) - (before.profit or 0), 4),
+        },
         "changes": count_changes(problem, before.assignments, after.assignments).as_json(),
         "workloads": list(_workload_changes(view, merged, problem, after)),
         "demands": list(_demand_changes(problem, before, after)),
@@ -47,7 +53,11 @@ def what_if(view: View, changes: Resources, failures: Sequence[str] = ()) -> Jso
     }
     if merged.network.paused:
         report["warnings"] = [*report["warnings"], "the network is paused: this happens once it is not"]
-    return {"differs": any(report[part] for part in ("objects", "workloads", "demands"))} | report | {"plan": after.as_json()}
+    return (
+        {"differs": any(report[part] for part in ("objects", "workloads", "demands"))}
+        | report
+        | {"plan": after.as_json()}
+    )
 
 
 def _changed_objects(resources: Resources, changes: Resources) -> Iterator[str]:
@@ -63,7 +73,11 @@ def _workload_changes(view: View, resources: Resources, problem: Problem, plan: 
     yield from describe_changes(before, after)
     if kept := sorted(before.keys() & after.keys()):
         old, new = Builder(view.resources), Builder(resources)
-        yield from (f"restart {each.name}: its pod template changes" for each in kept if old.template_hash(each) != new.template_hash(each))
+        yield from (
+            f"restart {each.name}: its pod template changes"
+            for each in kept
+            if old.template_hash(each) != new.template_hash(each)
+        )
 
 
 def _demand_changes(problem: Problem, before: Plan, after: Plan) -> Iterator[Json]:
@@ -71,7 +85,12 @@ def _demand_changes(problem: Problem, before: Plan, after: Plan) -> Iterator[Jso
     for key in problem.demand_by_key:
         if old.get(key) != new.get(key):
             was, now = _places(old.get(key, [])), _places(new.get(key, []))
-            yield {"batch": key[0], "demand": key[1], "before": was, "after": now + (", by another path" if was == now else "")}
+            yield {
+                "batch": key[0],
+                "demand": key[1],
+                "before": was,
+                "after": now + (", by another path" if was == now else ""),
+            }
 
 
 def _places(entries: list[Assignment]) -> str:

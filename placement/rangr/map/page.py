@@ -56,9 +56,12 @@ def report_page(view: View) -> str:
 def page(data: Json | None) -> str:
     """Without data, the page asks its server for it. Only its own scripts may run, and it loads nothing else."""
     scripts = [(_STATIC / name).read_text(encoding="utf-8") for name in _SCRIPTS]
-    hashes = " ".join(f"'sha256-{base64.b64encode(hashlib.sha256(each.encode()).digest()).decode()}'" for each in scripts)
+    hashes = " ".join(
+        f"'sha256-{base64.b64encode(hashlib.sha256(each.encode()).digest()).decode()}'" for each in scripts
+    )
     parts = {
-        "policy": f"default-src 'none'; script-src {hashes}; style-src 'unsafe-inline'; img-src data:; connect-src 'self'",
+        "policy": f"default-src 'none'; script-src {hashes}; "
+        "style-src 'unsafe-inline'; img-src data:; connect-src 'self'",
         "style": (_STATIC / "style.css").read_text(encoding="utf-8"),
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         "scripts": "".join(f"<script>{each}</script>" for each in scripts),

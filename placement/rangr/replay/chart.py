@@ -24,7 +24,9 @@ def draw_day(samples: Sequence[Sample], path: Path) -> None:
     for panel, (title, value) in zip(panels, _PANELS.items(), strict=True):
         for mode, (label, colour) in _STYLES.items():
             own = [sample for sample in samples if sample.mode == mode]
-            panel.step([each.minute / 60 for each in own], [*map(value, own)], where="post", label=label, color=colour, lw=1.2)
+            panel.step(
+                [each.minute / 60 for each in own], [*map(value, own)], where="post", label=label, color=colour, lw=1.2
+            )
         panel.set_ylabel(title)
         panel.set_ylim(bottom=0)
         panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))

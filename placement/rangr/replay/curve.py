@@ -84,7 +84,9 @@ def problems_along(
             math.floor(demand.count * scale * moment.levels[district[demand.station]] + threshold)
             for demand, threshold in zip(problem.demands, thresholds, strict=True)
         )
-        present = tuple(replace(demand, count=count) for demand, count in zip(problem.demands, counts, strict=True) if count)
+        present = tuple(
+            replace(demand, count=count) for demand, count in zip(problem.demands, counts, strict=True) if count
+        )
         step = replace(problem, demands=present)
         check_size(step)
         yield step

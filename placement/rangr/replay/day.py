@@ -38,7 +38,11 @@ def replay(request: Request, steps: Iterable[tuple[float, Problem]]) -> Iterator
 
 
 def _sample(minute: float, mode: str, problem: Problem, before: Plan, plan: Plan) -> Sample:
-    changes, old, new = count_changes(problem, before.assignments, plan.assignments), before.replicas(), plan.replicas()
+    changes, old, new = (
+        count_changes(problem, before.assignments, plan.assignments),
+        before.replicas(),
+        plan.replicas(),
+    )
     cpu = sum(oen.cpu for oen in problem.oens.values())
     return Sample(
         minute=minute,

@@ -19,11 +19,18 @@ def print_explanation(answer: Json) -> None:
         f"utility {format_money(answer['utility'])}, {offloading}",
     )
     entries = [
-        (f"{each['count']:,}", each["outcome"], f"{' -> '.join(each['path'])} in {each['latency']}" if "path" in each else f"{each['reason']}: {each['meaning']}")
+        (
+            f"{each['count']:,}",
+            each["outcome"],
+            f"{' -> '.join(each['path'])} in {each['latency']}"
+            if "path" in each
+            else f"{each['reason']}: {each['meaning']}",
+        )
         for each in answer["assignments"]
     ]
     candidates = [
-        f"  {each['oen']}{' (to offload)' * (each['outcome'] == 'Offloaded')}: {'; '.join(each['obstacles']) or 'it would fit'}"
+        f"  {each['oen']}{' (to offload)' * (each['outcome'] == 'Offloaded')}: "
+        f"{'; '.join(each['obstacles']) or 'it would fit'}"
         for each in answer.get("candidates", ())
     ]
     show(
@@ -57,7 +64,10 @@ def print_diff(answer: Json) -> None:
     demands = [f"  {each['batch']}/{each['demand']}: {each['before']} -> {each['after']}" for each in answer["demands"]]
     show(
         heading,
-        _listed("Objects:", [f"  {line}" for line in (*answer["objects"], *(f"{each} fails" for each in answer["failures"]))]),
+        _listed(
+            "Objects:",
+            [f"  {line}" for line in (*answer["objects"], *(f"{each} fails" for each in answer["failures"]))],
+        ),
         _listed("Workloads:", [f"  {line}" for line in answer["workloads"]]),
         _listed("Demands:", demands),
     )
@@ -67,13 +77,24 @@ def print_advice(answer: Json) -> None:
     tried, upgrades = answer["tried"], answer["upgrades"]
     gains = [(f"+{format_money(each['gain'])}", format_money(each["profit"]), each["text"]) for each in upgrades[:10]]
     losses = [
-        (format_money(-each["loss"] or 0), format_money(each["profit"]), each["changes"]["moved"], each["changes"]["dropped"], each["without"])
+        (
+            format_money(-each["loss"] or 0),
+            format_money(each["profit"]),
+            each["changes"]["moved"],
+            each["changes"]["dropped"],
+            each["without"],
+        )
         for each in answer["failures"][:10]
     ]
-    failures: Table | None = table((">CHANGE", ">PROFIT", ">MOVED", ">DROPPED", "IF THIS FAILS"), losses) if losses else None
+    failures: Table | None = (
+        table((">CHANGE", ">PROFIT", ">MOVED", ">DROPPED", "IF THIS FAILS"), losses) if losses else None
+    )
     show(
-        f"Profit is {format_money(answer['profit'])}. Re-planned with each of {tried['upgrades']} upgrades and {tried['failures']} failures.",
-        table((">GAIN", ">PROFIT", "UPGRADE (BEFORE ITS PRICE)"), gains) if gains else "None of the upgrades earns more.",
+        f"Profit is {format_money(answer['profit'])}. "
+        f"Re-planned with each of {tried['upgrades']} upgrades and {tried['failures']} failures.",
+        table((">GAIN", ">PROFIT", "UPGRADE (BEFORE ITS PRICE)"), gains)
+        if gains
+        else "None of the upgrades earns more.",
         _listed("To make the first:", [f"  {each['command']}" for each in upgrades[:1]]),
         failures,
     )

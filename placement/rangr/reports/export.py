@@ -6,7 +6,19 @@ from rangr import units
 from rangr.plans import Plan
 from rangr.problem import Problem
 
-_HEADER = ("batch", "demand", "count", "outcome", "anchor", "path", "reason", "baseStation", "app", "revenue", "offloadCost")
+_HEADER = (
+    "batch",
+    "demand",
+    "count",
+    "outcome",
+    "anchor",
+    "path",
+    "reason",
+    "baseStation",
+    "app",
+    "revenue",
+    "offloadCost",
+)
 
 
 def assignment_rows(problem: Problem, plan: Plan) -> Iterator[tuple[object, ...]]:
@@ -15,5 +27,19 @@ def assignment_rows(problem: Problem, plan: Plan) -> Iterator[tuple[object, ...]
         demand = problem.demand_by_key[entry.batch, entry.demand]
         revenue = demand.utility * entry.count if entry.anchor else 0
         cost = (demand.offload_cost or 0) * entry.count if entry.outcome == "Offloaded" else 0
-        where = (entry.anchor, " > ".join(entry.path or ()), entry.reason, demand.station.removeprefix("bs/"), demand.app)
-        yield entry.batch, entry.demand, entry.count, entry.outcome, *where, units.from_money(revenue), units.from_money(cost)
+        where = (
+            entry.anchor,
+            " > ".join(entry.path or ()),
+            entry.reason,
+            demand.station.removeprefix("bs/"),
+            demand.app,
+        )
+        yield (
+            entry.batch,
+            entry.demand,
+            entry.count,
+            entry.outcome,
+            *where,
+            units.from_money(revenue),
+            units.from_money(cost),
+        )

@@ -22,7 +22,11 @@ def summarise(problem: Problem, plan: Plan, usage: Usage | None = None) -> Json:
             node.as_json()
             | {"usable": problem.oens[node.name].max_replicas > 0, "anchored": usage.anchored[node.name]}
             | {
-                resource: {"used": FORMATS[resource](share.used), "capacity": FORMATS[resource](share.capacity), "percent": share.percent}
+                resource: {
+                    "used": FORMATS[resource](share.used),
+                    "capacity": FORMATS[resource](share.capacity),
+                    "percent": share.percent,
+                }
                 for resource, share in usage.of_oen(node.name, node.upf_replicas).items()
             }
             for node in plan.nodes

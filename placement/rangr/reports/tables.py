@@ -12,7 +12,9 @@ _BUSY_PERCENT = 90
 
 
 def print_summary(summary: Json) -> None:
-    rejections = [(reason, f"{demands:,}", MEANINGS.get(reason, "")) for reason, demands in summary["rejections"].items()]
+    rejections = [
+        (reason, f"{demands:,}", MEANINGS.get(reason, "")) for reason, demands in summary["rejections"].items()
+    ]
     links = [
         (f"{arc['from']} -> {arc['to']}", f"{arc['load']} of {arc['bandwidth']}", _percent(arc["percent"]))
         for arc in summary["fullestLinks"]
@@ -29,7 +31,9 @@ def _headline(summary: Json) -> Text:
     money = {name: format_money(summary[name]) for name in ("profit", "revenue", "offloadCost", "operatingCost")}
     demands = summary["demands"]
     text = Text.assemble(("Profit   ", "bold"), (money["profit"], "bold green"))
-    text.append(f" = revenue {money['revenue']} - offloading {money['offloadCost']} - operating {money['operatingCost']}")
+    text.append(
+        f" = revenue {money['revenue']} - offloading {money['offloadCost']} - operating {money['operatingCost']}"
+    )
     lines = {"Demands": ", ".join(f"{number:,} {outcome}" for outcome, number in demands.items())}
     if "upperBound" in summary:
         lines["Gap"] = f"{summary['gapPercent']:.2f}%: no plan earns more than {format_money(summary['upperBound'])}"
@@ -37,7 +41,11 @@ def _headline(summary: Json) -> Text:
         lines["Changes"] = ", ".join(f"{number:,} {change}" for change, number in summary["changes"].items())
     if "algorithm" in summary:
         seconds = f" in {summary['solveSeconds'] * 1000:,.0f} ms" if summary.get("solveSeconds") else ""
-        proof = ", proven optimal" if summary.get("provenOptimal") else ", not proven optimal" * (summary["algorithm"] == "exact")
+        proof = (
+            ", proven optimal"
+            if summary.get("provenOptimal")
+            else ", not proven optimal" * (summary["algorithm"] == "exact")
+        )
         lines["Solver"] = f"{summary['algorithm']}{seconds}{proof}"
     for label, line in lines.items():
         text.append(f"\n{label:9}", "bold").append(line)
@@ -53,7 +61,9 @@ def _nodes(nodes: list[Json]) -> Table | None:
             rows.append((node["name"], "on", node["upfReplicas"], f"{node['anchored']:,}", *uses, apps))
         else:
             rows.append((node["name"], Text("off" if node["usable"] else "unavailable", "dim")))
-    return table(("OEN", "STATE", ">UPFS", ">DEMANDS", ">CPU", ">STORAGE", ">UPF", "APPS (CPU)"), rows) if rows else None
+    return (
+        table(("OEN", "STATE", ">UPFS", ">DEMANDS", ">CPU", ">STORAGE", ">UPF", "APPS (CPU)"), rows) if rows else None
+    )
 
 
 def _percent(value: float) -> Text:

@@ -20,12 +20,7 @@ class Model(BaseModel):
     """Strict as the API server is: no unknown field, and no text taken for a number."""
 
     model_config = ConfigDict(
-        alias_generator=_field_name,
-        extra="forbid",
-        strict=True,
-        frozen=True,
-        allow_inf_nan=False,
-        defer_build=True,
+        alias_generator=_field_name, extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True
     )
 
 
@@ -100,17 +95,13 @@ Whole = Annotated[int, BeforeValidator(_whole)]
 Millicores = Annotated[int, PlainValidator(units.CPU.parse), _quantity_schema(units.CPU)]
 Bytes = Annotated[int, PlainValidator(units.STORAGE.parse), _quantity_schema(units.STORAGE)]
 BitsPerSecond = Annotated[
-    int,
-    PlainValidator(units.BANDWIDTH.parse),
-    _text_with_unit_schema(units.BANDWIDTH.pattern, units.BANDWIDTH.advice),
+    int, PlainValidator(units.BANDWIDTH.parse), _text_with_unit_schema(units.BANDWIDTH.pattern, units.BANDWIDTH.advice)
 ]
 Nanoseconds = Annotated[
     int, PlainValidator(units.LATENCY.parse), _text_with_unit_schema(units.LATENCY.pattern, units.LATENCY.advice)
 ]
 Seconds = Annotated[
-    float,
-    PlainValidator(units.parse_duration),
-    _text_with_unit_schema(units.DURATION_PATTERN, units.DURATION_ADVICE),
+    float, PlainValidator(units.parse_duration), _text_with_unit_schema(units.DURATION_PATTERN, units.DURATION_ADVICE)
 ]
 Money = Annotated[
     int, PlainValidator(_money), WithJsonSchema({"type": "number", "minimum": 0, "maximum": limits.MONEY})

@@ -63,7 +63,10 @@ def real(key: str, oens: int | None, random: Random) -> Layout:
         topology = None
     if topology is None:
         raise InputError(f"--topology: topohub has no {shown(key)}; try topozoo/Abilene or sndlib/germany50")
-    names = {node["id"]: f"s{index}" for index, node in enumerate(topology["nodes"])}
+    labels = [re.sub(r"[^A-Za-z0-9]+", "-", str(node.get("name") or "")).strip("-")[:40] for node in topology["nodes"]]
+    if not all(labels) or len({label.lower() for label in labels}) < len(labels):
+        labels = [f"s{index}" for index in range(len(labels))]
+    names = {node["id"]: label for node, label in zip(topology["nodes"], labels, strict=True)}
     trunks = {
         (names[edge["source"]], names[edge["target"]]): fibre_latency(edge["dist"])
         for edge in topology["edges"]

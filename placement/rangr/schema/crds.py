@@ -68,7 +68,9 @@ def _columns(kind: Kind) -> list[Json]:
         ("Reason", "string", f"{_READY}.reason"),
         ("Age", "date", ".metadata.creationTimestamp"),
     ]
-    columns: list[Json] = [{"name": name, "type": form, "jsonPath": path} for name, form, path in _COLUMNS[kind] + common]
+    columns: list[Json] = [
+        {"name": name, "type": form, "jsonPath": path} for name, form, path in _COLUMNS[kind] + common
+    ]
     return [*columns, {"name": "Message", "type": "string", "jsonPath": f"{_READY}.message", "priority": 1}]
 
 

@@ -17,7 +17,10 @@ _COMMON_STATUS = ("observedGeneration", "conditions")
 
 
 def reference_page() -> str:
-    sections = [_INTRODUCTION, "Every status has `observedGeneration` and `conditions`; see [troubleshooting](troubleshoot.md).\n"]
+    sections = [
+        _INTRODUCTION,
+        "Every status has `observedGeneration` and `conditions`; see [troubleshooting](troubleshoot.md).\n",
+    ]
     for kind in KINDS.values():
         root = crd(kind)["spec"]["versions"][0]["schema"]["openAPIV3Schema"]["properties"]
         short_name = f" (`{kind.short_name}`)" if kind.short_name else ""

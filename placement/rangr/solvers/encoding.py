@@ -119,7 +119,9 @@ class Encoding:
             "bandwidth": [demand.bandwidth for demand in demands],
             "budget": [demand.max_latency for demand in demands],
             "local_value": [demand.utility for demand in demands],
-            "offload_value": [-1 if each.offload_cost is None else each.utility - each.offload_cost for each in demands],
+            "offload_value": [
+                -1 if each.offload_cost is None else each.utility - each.offload_cost for each in demands
+            ],
             "home": [-1] * len(demands),
             "move_penalty": [0] * len(demands),
         }

@@ -35,7 +35,8 @@ class Ilp:
         near = {group for oen in oens for group in space.reach.groups_near(oen)}
         self._free += Counter({group: ledger.waiting(group) for group in near})
         self._lanes = {
-            group: [lane for lane in space.routes.open_to(group) if lane[0] // 2 in oens] for group in sorted(self._free)
+            group: [lane for lane in space.routes.open_to(group) if lane[0] // 2 in oens]
+            for group in sorted(self._free)
         }
         self._tight = self._tight_arcs()
 
@@ -135,7 +136,9 @@ class Ilp:
         for group, route, copies in self._booked:
             site, _, routes = next(lane for lane in self._lanes[group] if route in lane[2])
             crossings = self._crossings(route)
-            stand_in = next(each for each in routes if (group, each) in self._flows and self._crossings(each) <= crossings)
+            stand_in = next(
+                each for each in routes if (group, each) in self._flows and self._crossings(each) <= crossings
+            )
             copies_on[group, stand_in] += copies
             if site % 2 == 0:
                 running.add((site // 2, self._columns["app"][group]))

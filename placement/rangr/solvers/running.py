@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rangr.plans import Assignment, Changes, Plan, merged
 from rangr.problem import DemandKey, Problem
@@ -10,8 +11,7 @@ from rangr.resources.network import Replanning
 from rangr.usage import Usage
 
 
-@dataclass(frozen=True)
-class Penalties:
+class Penalties(NamedTuple):
     """In percent."""
 
     move: float = 0
@@ -28,6 +28,9 @@ class Penalties:
         return cls(move, drop, settings.switch_penalty_percent if move or drop else 0)
 
 
+NO_PENALTIES = Penalties()
+
+
 def share(amount: int, percent: float) -> int:
     return round(amount * percent / 100)
 
@@ -38,7 +41,7 @@ class Running:
     """At most a demand's present count; of a demand that shrank, its offloaded copies left first."""
     replicas: dict[str, int] = field(default_factory=dict)
     """Of the OENs that are on."""
-    penalties: Penalties = Penalties()
+    penalties: Penalties = NO_PENALTIES
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan | None, penalties: Penalties) -> "Running":

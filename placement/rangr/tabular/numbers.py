@@ -39,7 +39,9 @@ class NumberStyle:
         decimal = decimal or "."
         whole, _, fraction = digits.partition(decimal)
         group = "," if decimal == "." else "."
-        if not re.fullmatch(rf"[0-9]*|[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+", whole) or not re.fullmatch("[0-9]*", fraction):
+        if not re.fullmatch(rf"[0-9]*|[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+", whole) or not re.fullmatch(
+            "[0-9]*", fraction
+        ):
             raise ValueError(f"{shown(cell)} is not a number with a decimal {_NAMES[decimal]}")
         sign = "-" if match[1] in ("-", "\u2212") else ""
         return sign + whole.replace(group, "") + (f".{fraction}" if fraction else "") + (match[3] or ""), match[4]

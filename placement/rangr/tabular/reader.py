@@ -72,7 +72,9 @@ class _Header:
         ]
         if not candidates:
             raise InputError(f"{source.name}: the file is empty")
-        self.separator, self.line, self.cells = max(candidates, key=lambda each: (len(self.fields(each[2])), len(each[2]) > 1))
+        self.separator, self.line, self.cells = max(
+            candidates, key=lambda each: (len(self.fields(each[2])), len(each[2]) > 1)
+        )
 
     def field(self, header: str) -> str | None:
         with_unit = _UNIT_IN_HEADER.fullmatch(header)

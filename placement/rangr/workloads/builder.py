@@ -44,9 +44,12 @@ class Builder:
         node = self._resources.oens[workload.oen].node_name or workload.oen
         spec["affinity"] = _pinned(mapping(spec.get("affinity")), node)
         given = mapping(self._templates[workload.app].get("metadata"))
-        labels, annotations = mapping(given.get("labels")) | workload.labels, mapping(given.get("annotations"))
+        labels, annotations = (mapping(given.get("labels")) | workload.labels, mapping(given.get("annotations")))
         template_hash = digest(json.dumps([labels, annotations, spec], sort_keys=True), 12)
-        return {"metadata": {"labels": labels, "annotations": annotations | {TEMPLATE_HASH: template_hash}}, "spec": spec}
+        return {
+            "metadata": {"labels": labels, "annotations": annotations | {TEMPLATE_HASH: template_hash}},
+            "spec": spec,
+        }
 
     def template_hash(self, workload: Workload) -> str | None:
         """Of the template at its least size; None for a workload whose OEN or app is gone."""

@@ -4,6 +4,7 @@ const OUTCOMES = ["Local", "Offloaded", "Rejected"];
 const heading = (text) => element("h3", {}, text);
 const note = (...text) => element("p", { class: "dim" }, text);
 const titleOf = (demand) => `${demand.batch}/${demand.demand}`;
+const endsOf = ({ from, to }) => (shortName(from) === shortName(to) ? [from, to] : [from, to].map(shortName)).join(" → ");
 
 function meter(label, percent, value, { colour = loadColour(percent), onclick } = {}) {
   const bar = element("span", { class: "bar" }, element("span", { style: `width:${Math.min(100, Number(percent))}%;background:${colour}` }));
@@ -32,7 +33,7 @@ function overview(summary, pick, search) {
   return [
     heading("Fullest links"),
     summary.fullestLinks.map((link) =>
-      meter(`${shortName(link.from)} → ${shortName(link.to)}`, link.percent, `${Math.round(link.percent)}%`, { onclick: () => pick({ link: link.link }) })),
+      meter(endsOf(link), link.percent, `${Math.round(link.percent)}%`, { onclick: () => pick({ link: link.link }) })),
     !summary.fullestLinks.length && note("No link carries traffic."),
     rejections.length > 0 && heading("Rejected for"),
     rejections.map(([reason, count]) =>
