@@ -1,0 +1,38 @@
+from types import SimpleNamespace
+
+import pytest
+
+from rangr.cli.main import main
+from rangr.manifests.writer import to_yaml
+
+
+@pytest.fixture
+def call(capsys):
+    """Runs a command's main function in this process."""
+
+    def run(function, *arguments):
+        try:
+            status = function([str(each) for each in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        printed = capsys.readouterr()
+        return SimpleNamespace(status=status, out=printed.out, err=printed.err)
+
+    return run
+
+
+@pytest.fixture
+def cli(call):
+    return lambda *arguments: call(main, *arguments)
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Writes manifests, text or bytes to a file and returns its path."""
+
+    def write(content, name="network.yaml"):
+        content = to_yaml(content) if isinstance(content, list) else content
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write

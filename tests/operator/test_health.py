@@ -1,0 +1,60 @@
+"""Grace for Nodes, the hold after an outage, and back-off for workloads, on a clock that the test turns."""
+
+from rangr.manifests.loader import from_objects
+from rangr.resources.status import OperatorEdgeNodeStatus
+from rangr.workloads.identity import Workload
+from rangr_operator.control.failures import Failures, Stall
+from rangr_operator.control.nodes import NodeMonitor, NodeState
+from rangr_operator.reporting.conditions import from_timestamp
+from tests.networks import oen, star
+
+NAMES = ("a", "b", "c")
+RESOURCES = from_objects(star(*map(oen, NAMES)))
+UP, DOWN, CORDONED = NodeState(True, False, 8000), NodeState(False, False, 8000), NodeState(True, True, 8000)
+
+
+def timeline(*moments):
+    """For each (time, Nodes that are not up, pods) the OENs that may not be used, or "held"."""
+    monitor, results = NodeMonitor(), []
+    statuses = {name: OperatorEdgeNodeStatus(node_name=name, node_usable=True) for name in NAMES}
+    for now, nodes, *lapsed in moments:
+        health = monitor.assess(RESOURCES, statuses, dict.fromkeys(NAMES, UP) | nodes, dict(*lapsed), now)
+        statuses = {name: OperatorEdgeNodeStatus(node_name=name, node_usable=each.usable) for name, each in health.verdicts.items()}
+        results.append("held" if health.held else "".join(name for name, each in health.verdicts.items() if not each.usable))
+    return results
+
+
+def test_a_node_is_given_up_after_its_grace_and_each_blip_starts_anew():
+    down = {"a": DOWN}
+    assert timeline((0, down), (9, {}), (9.5, down), (19, down), (20, down), (21, {})) == ["", "", "", "", "a", ""]
+
+
+def test_a_cordon_waits_half_as_long():
+    assert timeline(*((now, {"a": CORDONED}) for now in (0, 4, 5))) == ["", "", "a"]
+
+
+def test_after_an_outage_stragglers_get_time_to_catch_up():
+    most, one = {"a": DOWN, "b": DOWN}, {"a": DOWN}
+    assert timeline((0, most), (100, most), (110, one), (140, one), (146, one), (157, one)) == ["held"] * 4 + ["", "a"]
+
+
+def test_a_hold_ends_when_the_outage_turns_out_to_be_real():
+    assert timeline(*((now, {"a": DOWN, "b": DOWN}) for now in (0, 899, 901, 912))) == ["held", "held", "", "ab"]
+
+
+def test_pods_on_a_node_that_is_down_are_no_sign_of_an_outage():
+    assert timeline((0, {}, {"a": (3, 3)})) == ["held"]
+    assert timeline((0, {"a": DOWN}, {"a": (3, 3)}), (10, {"a": DOWN}, {"a": (3, 3)})) == ["", "a"]
+
+
+def test_back_off_doubles_up_to_a_limit_and_survives_a_restart():
+    workload, now, waits = Workload("a", "web"), 0, []
+    statuses, stalls = {}, {workload: Stall(0, "ImagePullBackOff", "")}
+    for _ in range(6):
+        failures = Failures(statuses)
+        failures.release(lambda _: "template", now)
+        assert failures.track(stalls, stalls, lambda _: "template", 100, now) == {}
+        failure = failures.track(stalls, stalls, lambda _: "template", 100, now + 100)[workload]
+        waits.append(from_timestamp(failure.retry_at) - now - 101)
+        statuses, now = {"a": OperatorEdgeNodeStatus(failures=[failure])}, from_timestamp(failure.retry_at)
+    assert waits == [100, 200, 400, 800, 1600, 1600]

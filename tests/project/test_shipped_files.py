@@ -1,0 +1,56 @@
+"""Generated files are current, configuration loads in its own tools, and the docs cover what there is."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import rangr
+from hack import toolbox
+from hack.generate import generated_files
+from rangr.reports.reasons import MEANINGS
+from rangr_operator.reporting.metrics import GAUGES, Metrics
+from tests.networks import QUICKSTART, ROOT, read_objects
+
+DOCS = ROOT / "docs"
+PROMETHEUS = ROOT / "deploy" / "prometheus"
+
+
+def test_generated_files_are_current():
+    assert [path.name for path, text in generated_files() if path.read_text() != text] == [], "run `make generate`"
+
+
+@pytest.mark.parametrize(
+    "arguments", [["check", "config", PROMETHEUS / "config.yaml"], ["test", "rules", Path(__file__).with_name("alerts.test.yaml")]]
+)
+def test_promtool_accepts_the_configuration_and_the_alerts(arguments):
+    done = subprocess.run([toolbox.prometheus("promtool"), *arguments], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(("typo", "complaint"), [("nodes:", '"docker": executable file not found'), ("nodez:", "unable to decode config")])
+def test_kinds_own_loader_reads_the_config(tmp_path, typo, complaint):
+    (tmp_path / "kind.yaml").write_text((ROOT / "kind-config.yaml").read_text().replace("nodes:", typo))
+    command = [toolbox.client("kind"), "create", "cluster", f"--config={tmp_path / 'kind.yaml'}", f"--kubeconfig={tmp_path / 'config'}"]
+    assert complaint in subprocess.run(command, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True, text=True).stderr
+
+
+def test_kind_has_a_worker_for_each_oen_of_the_quick_start():
+    assert sorted(re.findall(r"nodeRegistration: \{name: (\S+)\}", (ROOT / "kind-config.yaml").read_text())) == sorted(rangr.load(QUICKSTART).oens)
+
+
+def test_each_alert_metric_and_reason_is_in_the_docs():
+    alerts = [rule["alert"] for rule in read_objects(PROMETHEUS / "alerts.yaml")[0]["groups"][0]["rules"]]
+    metrics = {family.name for family in Metrics(bool).registry.collect() if family.name.startswith("rangr_")}
+    assert metrics > GAUGES.keys()
+    for page, names in (("alerts.md", alerts), ("monitoring.md", metrics), ("troubleshoot.md", MEANINGS)):
+        assert [name for name in names if name not in (DOCS / page).read_text()] == []
+
+
+def test_links_between_pages_lead_somewhere():
+    pages = [ROOT / "README.md", *DOCS.glob("*.md")]
+    targets = [page.parent / target for page in pages for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())]
+    assert [target for target in targets if not target.exists()] == []
+    assert set(DOCS.glob("*.md")) <= set(targets)
