@@ -259,6 +259,9 @@ spec:
                     availableReplicas:
                       description: Replicas that did start.
                       type: integer
+                    cpuLimit:
+                      type: string
+                      description: 'If it runs but could not grow: the CPU that plans may use here.'
                     reason:
                       description: The pod's own reason.
                       type: string

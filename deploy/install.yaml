@@ -1453,6 +1453,10 @@ spec:
                     availableReplicas:
                       description: Replicas that did start.
                       type: integer
+                    cpuLimit:
+                      description: 'If it runs but could not grow: the CPU that plans
+                        may use here.'
+                      type: string
                     message:
                       description: The pod's own message.
                       type: string

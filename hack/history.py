@@ -184,7 +184,7 @@ def _lost(change: Change, before: Json, state: State, specs: dict[tuple[str, int
 
 def _uses(batch: Json, specs: dict[tuple[str, int], Json]) -> set[tuple[str, tuple[str, str | None]]]:
     status = batch.get("status", {})
-    spec = specs.get((batch["metadata"]["uid"], status.get("observedGeneration", 0)), batch["spec"])
+    spec = specs.get((batch["metadata"]["uid"], status.get("observedGeneration", 0))) or batch["spec"]
     apps = {demand["name"]: demand["app"] for demand in spec["demands"]}
     served = [entry for entry in status.get("assignments", ()) if "anchor" in entry and entry["demand"] in apps]
     uses: set[tuple[str, tuple[str, str | None]]] = {(entry["demand"], (entry["anchor"], None)) for entry in served}

@@ -66,7 +66,8 @@ class Worker:
 
     def spec_changed(self, change: SpecChange) -> None:
         reconciler = self._reconciler
-        if reconciler and reconciler.has_seen(change):
+        # A deletion always counts: the snapshot that is being read may have the object, though the last did not.
+        if reconciler and change.generation is not None and reconciler.has_seen(change):
             return  # one of our own status writes
         with self._signal:
             if self._shared.leadership.term is None or change in self._changes:

@@ -19,3 +19,5 @@ MONEY = 10**11
 NETWORK_MONEY = 10**13
 # The solvers keep tables of OENs by apps.
 OEN_APP_PAIRS = 5_000_000
+# Each pair of a demand and a place in its reach takes about a hundred bytes.
+OPTIONS = 20_000_000

@@ -130,7 +130,7 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
         plus.search_until(space, ledger, request.seed, deadline.within(deadline.left * _ANNEALING_SHARE))
     proof = cpsat.improve(space, ledger, deadline, request.seed)
     improved = space.plan_of(ledger) if ledger.objective > before else plan
-    is_profit = not (space.running.penalties.any and space.running.replicas)
+    is_profit = not (space.running.penalties.any and (space.running.replicas or space.running.served))
     bound = units.from_money(proof.bound) if proof.bound is not None and is_profit else None
     return improved.model_copy(update={"proven_optimal": proof.optimal, "upper_bound": bound})
 
@@ -142,8 +142,12 @@ def _unchanged(request: Request) -> Plan | None:
     if (previous.upper_bound is None and request.with_bound) or find_violations(request.problem, previous):
         return None
     assignments = merged(previous.assignments)
-    plan = with_claims_of(Usage(request.problem, assignments).as_plan(assignments, previous.replicas()), previous)
+    plan = with_claims_of(Usage.of(request.problem, previous).as_plan(assignments, previous.replicas()), previous)
     return plan.model_copy(update={"algorithm": request.algorithm, "solve_seconds": 0, "changes": Changes()})
+
+
+def with_bound(plan: Plan, problem: Problem) -> Plan:
+    return _with_gap(plan, {"upper_bound": units.from_money(upper_bound(problem))})
 
 
 def with_claims_of(plan: Plan, original: Plan) -> Plan:

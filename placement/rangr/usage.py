@@ -40,8 +40,19 @@ class Usage:
         self.served: defaultdict[str, Counter[str]] = defaultdict(Counter)
         """Local demands by OEN and app."""
         self.served_cpu: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self._nodes: dict[str, NodePlan] | None = None
         for entry in assignments:
             self.add(entry, entry.count)
+
+    @classmethod
+    def of(cls, problem: Problem, plan: Plan) -> "Usage":
+        """With the OENs and apps that the plan says run, whether or not its demands still need them."""
+        usage = cls(problem, plan.assignments)
+        usage._nodes = {node.name: node for node in plan.nodes}
+        return usage
+
+    def is_on(self, oen: str) -> bool:
+        return self.anchored[oen] > 0 if self._nodes is None else oen in self._nodes and self._nodes[oen].active
 
     def add(self, entry: Assignment, copies: int) -> None:
         """Counts `copies` of the entry; a negative number takes them away."""
@@ -66,7 +77,7 @@ class Usage:
 
     @property
     def operating_cost(self) -> int:
-        return sum(oen.operating_cost for name, oen in self.problem.oens.items() if self.anchored[name])
+        return sum(oen.operating_cost for name, oen in self.problem.oens.items() if self.is_on(name))
 
     @property
     def profit(self) -> int:
@@ -74,10 +85,16 @@ class Usage:
 
     def app_cpu(self, oen: str) -> dict[str, int]:
         """Idle plus served CPU of each app that has demands on the OEN."""
-        return {
+        needed = {
             name: self.problem.apps[name].idle_cpu + self.served_cpu[oen][name]
             for name, copies in sorted(self.served[oen].items())
             if copies and name in self.problem.apps
+        }
+        if self._nodes is None or oen not in self._nodes:
+            return needed
+        return {
+            app.name: needed.get(app.name, 0) if app.cpu is None else units.parse_quantity(app.cpu, 1000)
+            for app in self._nodes[oen].apps
         }
 
     def of_oen(self, name: str, replicas: int) -> dict[str, Share]:
@@ -86,7 +103,9 @@ class Usage:
         upf = self.problem.upf[min(replicas, len(self.problem.upf) - 1)]
         return {
             "cpu": Share(upf.cpu + sum(apps.values()), oen.cpu),
-            "storage": Share(sum(self.problem.apps[app].storage for app in apps), oen.storage),
+            "storage": Share(
+                sum(self.problem.apps[app].storage for app in apps if app in self.problem.apps), oen.storage
+            ),
             "upf": Share(self.upf_traffic[name], upf.bandwidth),
         }
 
@@ -98,7 +117,7 @@ class Usage:
         nodes = [
             NodePlan.model_construct(
                 name=name,
-                active=self.anchored[name] > 0,
+                active=self.is_on(name),
                 upf_replicas=replicas.get(name, 0),
                 apps=[
                     AppPlan.model_construct(name=app, cpu=units.format_cpu(cpu))

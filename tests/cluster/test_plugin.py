@@ -29,14 +29,22 @@ def test_kubectl_finds_the_plugin_and_its_status_is_the_operators(cluster, opera
     network = new_network(read_objects(QUICKSTART))
     environment = os.environ | {"PATH": str(installed("")), "KUBECONFIG": str(cluster.kubeconfig)}
     command = [installed("kubectl"), "rangr", "status", "--context", "rangr", "-n", network.namespace, "-o", "json"]
-    answer, status = json.loads(subprocess.run(command, env=environment, capture_output=True, check=True).stdout), network.status()
+    answer, status = (
+        json.loads(subprocess.run(command, env=environment, capture_output=True, check=True).stdout),
+        network.status(),
+    )
     shared = ("profit", "upperBound", "gapPercent", "demands", "rejections")
     assert [answer[name] for name in shared] == [status[name] for name in shared]
 
 
 def test_the_command_that_explain_prints_admits_the_demand(cluster, operator, new_network, ask):
     network = new_network(read_objects(QUICKSTART))
-    network.api.request("PATCH", NODES.path(None, network.node("north"), "status"), {"status": {"allocatable": {"cpu": "4"}}}, "application/merge-patch+json")
+    network.api.request(
+        "PATCH",
+        NODES.path(None, network.node("north"), "status"),
+        {"status": {"allocatable": {"cpu": "4"}}},
+        "application/merge-patch+json",
+    )
     for name, local in (("headsets", 10), ("drone", 11)):
         for edit in json.loads(ask(network, "explain", f"evening/{name}", "-o", "json").out)["smallestChange"]["edits"]:
             cluster.kubectl(*shlex.split(edit["command"])[1:])
@@ -49,7 +57,10 @@ def test_diff_writes_nothing_and_predicts_the_operator(operator, new_network, as
     network = new_network(objects)
     grown = find(objects, OEN, "e0")
     grown["spec"]["cpu"] = "48"  # more than its Node has
-    for change in ([find(generate(Scenario("thin", "medium", 190, seed=1)), BATCH, "batch-0")], [grown, oen("nowhere")]):
+    for change in (
+        [find(generate(Scenario("thin", "medium", 190, seed=1)), BATCH, "batch-0")],
+        [grown, oen("nowhere")],
+    ):
         before = network.everything()
         done = ask(network, "diff", "-f", save(change), "-o", "json")
         assert (done.status, network.everything()) == (1, before)
@@ -57,7 +68,11 @@ def test_diff_writes_nothing_and_predicts_the_operator(operator, new_network, as
         network.put(change)
         network.settle()
         actual = network.plan()
-        assert (actual.assignments, actual.nodes, actual.profit) == (predicted.assignments, predicted.nodes, predicted.profit)
+        assert (actual.assignments, actual.nodes, actual.profit) == (
+            predicted.assignments,
+            predicted.nodes,
+            predicted.profit,
+        )
         assert ask(network, "diff", "-f", save(change)).status == 0
 
 
@@ -79,7 +94,9 @@ def test_diff_of_a_whole_network_in_an_empty_namespace(operator, new_network, as
 
 def test_a_viewer_may_use_every_command(cluster, operator, new_network, ask, save, tmp_path):
     network = new_network(star(oen("e0"), demands=[demand("d", count=9)]))
-    network.kubectl("create", "rolebinding", "look", "--clusterrole=rangr-viewer", f"--serviceaccount={network.namespace}:default")
+    network.kubectl(
+        "create", "rolebinding", "look", "--clusterrole=rangr-viewer", f"--serviceaccount={network.namespace}:default"
+    )
     viewer = cluster.write_kubeconfig(tmp_path / "viewer", network.kubectl("create", "token", "default").strip())
     commands = (["status"], ["explain", "d"], ["advise"], ["diff", "-f", save([batch(demand("d"))])])
     answers = [ask(network, *command, kubeconfig=viewer) for command in commands]

@@ -8,8 +8,8 @@ import pytest
 from hack.processes import wait_until
 from rangr.solvers import plus
 from rangr_operator.control.nodes import NodeDirectory
-from rangr_operator.dispatcher import Dispatcher
 from rangr_operator.control.snapshot import SpecChange
+from rangr_operator.dispatcher import Dispatcher
 from rangr_operator.kube.election import Leadership
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.worker import Shared
@@ -21,7 +21,9 @@ from tests.networks import batch, demand, oen, star
 def dispatcher(cluster):
     leadership, stop = Leadership(), threading.Event()
     leadership.extend(math.inf)
-    dispatcher = Dispatcher(Shared(cluster.credentials, leadership, NodeDirectory(cluster.api), Metrics(lambda: True), stop))
+    dispatcher = Dispatcher(
+        Shared(cluster.credentials, leadership, NodeDirectory(cluster.api), Metrics(lambda: True), stop)
+    )
     yield dispatcher
     leadership.end()
     stop.set()

@@ -11,7 +11,8 @@ from playwright.sync_api import expect
 from rangr import InputError
 from rangr.cli.offline import view_of
 from rangr.manifests.loader import from_objects
-from rangr.map.page import map_data, page as render
+from rangr.map.page import map_data
+from rangr.map.page import page as render
 from rangr.map.server import MapServer
 from rangr.planner import Request, solve
 from rangr.problem import build_problem
@@ -42,7 +43,10 @@ def test_the_report_shows_profit_gap_and_the_topology(report):
     expect(report.locator("#figures")).to_contain_text("Gap")
     assert report.evaluate("[graph.cy.nodes().length, graph.cy.edges().length]") == [8, 8]
     assert report.evaluate("graph.cy.getElementById('oen/south').data('label')") == "south\n1 UPF · ar, video"
-    colours = report.evaluate("['harbour-access', 'stadium-access', 'trunk'].map((name) => graph.cy.getElementById(`link/${name}`).style('line-color'))")
+    colours = report.evaluate(
+        "['harbour-access', 'stadium-access', 'trunk']"
+        ".map((name) => graph.cy.getElementById(`link/${name}`).style('line-color'))"
+    )
     assert len(set(colours)) == 3
 
 
@@ -82,7 +86,10 @@ def test_names_stay_text(page, save):
 def test_a_city_is_drawn_without_overlap_and_its_list_is_searchable(page, save):
     data = map_data(view(generate(Scenario("metro", oens=50, load=150)), "rangr"))
     page.goto(save(render(data), "map.html").as_uri())
-    rings = page.evaluate("graph.cy.nodes('.oen').map((node) => [node.renderedPosition('x'), node.renderedPosition('y'), node.renderedWidth()])")
+    rings = page.evaluate(
+        "graph.cy.nodes('.oen')"
+        ".map((node) => [node.renderedPosition('x'), node.renderedPosition('y'), node.renderedWidth()])"
+    )
     assert len(rings) == 50
     assert all(math.dist(one[:2], other[:2]) > one[2] > 18 for one, other in combinations(rings, 2))
     assert page.locator(".demand").count() < 200
@@ -92,7 +99,9 @@ def test_a_city_is_drawn_without_overlap_and_its_list_is_searchable(page, save):
 
 def test_positions_put_north_up_and_east_right():
     points = map_data(view(generate(Scenario("real", topology="sndlib/polska", load=10)), "rangr"))["points"]
-    (_, north), (_, south), (west, _), (east, _) = (points[f"switch/{city}"] for city in ("Gdansk", "Krakow", "Szczecin", "Bialystok"))
+    (_, north), (_, south), (west, _), (east, _) = (
+        points[f"switch/{city}"] for city in ("Gdansk", "Krakow", "Szczecin", "Bialystok")
+    )
     assert north < south and west < east
 
 
@@ -125,13 +134,20 @@ def test_the_live_page_follows_the_network_and_says_when_it_cannot(page, server)
     server.now = view(star(oen("e0"), demands=[demand("d")]))
     expect(page.locator("#figures")).to_contain_text("Profit90", timeout=30_000)
     server.now = InputError("the API server does not answer")
-    expect(page.locator("#warning")).to_contain_text("may be out of date: the API server does not answer", timeout=30_000)
+    expect(page.locator("#warning")).to_contain_text(
+        "may be out of date: the API server does not answer", timeout=30_000
+    )
     expect(page.locator("#figures")).to_contain_text("Profit90")
 
 
 @pytest.mark.parametrize(
     ("method", "path", "host", "status"),
-    [("GET", "/data.json", "localhost", 200), ("GET", "/data.json", "other.example", 403), ("POST", "/", "localhost", 501), ("GET", "/../page.py", "localhost", 404)],
+    [
+        ("GET", "/data.json", "localhost", 200),
+        ("GET", "/data.json", "other.example", 403),
+        ("POST", "/", "localhost", 501),
+        ("GET", "/../page.py", "localhost", 404),
+    ],
 )
 def test_the_server_only_reads_and_only_for_loopback_names(server, method, path, host, status):
     connection = http.client.HTTPConnection(*server.server_address)

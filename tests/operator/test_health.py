@@ -1,13 +1,17 @@
 """Grace for Nodes, the hold after an outage, and back-off for workloads, on a clock that the test turns."""
 
+import pytest
+
 from rangr.manifests.loader import from_objects
 from rangr.resources.status import OperatorEdgeNodeStatus
 from rangr.workloads.identity import Workload
 from rangr_operator.control.failures import Failures, Stall
 from rangr_operator.control.nodes import NodeMonitor, NodeState
+from rangr_operator.control.observed import Pod
 from rangr_operator.reporting.conditions import from_timestamp
 from tests.networks import oen, star
 
+READY = {"type": "Ready", "status": "True"}
 NAMES = ("a", "b", "c")
 RESOURCES = from_objects(star(*map(oen, NAMES)))
 UP, DOWN, CORDONED = NodeState(True, False, 8000), NodeState(False, False, 8000), NodeState(True, True, 8000)
@@ -19,8 +23,13 @@ def timeline(*moments):
     statuses = {name: OperatorEdgeNodeStatus(node_name=name, node_usable=True) for name in NAMES}
     for now, nodes, *lapsed in moments:
         health = monitor.assess(RESOURCES, statuses, dict.fromkeys(NAMES, UP) | nodes, dict(*lapsed), now)
-        statuses = {name: OperatorEdgeNodeStatus(node_name=name, node_usable=each.usable) for name, each in health.verdicts.items()}
-        results.append("held" if health.held else "".join(name for name, each in health.verdicts.items() if not each.usable))
+        statuses = {
+            name: OperatorEdgeNodeStatus(node_name=name, node_usable=each.usable)
+            for name, each in health.verdicts.items()
+        }
+        results.append(
+            "held" if health.held else "".join(name for name, each in health.verdicts.items() if not each.usable)
+        )
     return results
 
 
@@ -45,6 +54,33 @@ def test_a_hold_ends_when_the_outage_turns_out_to_be_real():
 def test_pods_on_a_node_that_is_down_are_no_sign_of_an_outage():
     assert timeline((0, {}, {"a": (3, 3)})) == ["held"]
     assert timeline((0, {"a": DOWN}, {"a": (3, 3)}), (10, {"a": DOWN}, {"a": (3, 3)})) == ["", "a"]
+
+
+def test_unready_nodes_and_unready_pods_together_are_an_outage():
+    assert timeline((0, {"a": DOWN}, {"a": (4, 4), "b": (2, 2), "c": (1, 2)})) == ["held"]
+
+
+def test_a_rollout_that_keeps_progressing_is_no_failure():
+    failures, upf = Failures({}), Workload("a")
+    moments = [(0, 0), (90, 1), (180, 2), (200, 1), (270, 2), (280, 2)]
+    failed = [
+        bool(failures.track([upf], {upf: Stall(up, "", "")}, lambda _: "template", 100, now)) for now, up in moments
+    ]
+    assert failed == [False] * 5 + [True]
+
+
+@pytest.mark.parametrize(
+    ("status", "resizing", "stuck"),
+    [
+        ({"observedGeneration": 1, "conditions": [READY | {"observedGeneration": 1}]}, True, False),
+        ({"observedGeneration": 2, "conditions": [READY | {"observedGeneration": 2}]}, False, False),
+        ({"conditions": [READY, {"type": "PodResizePending", "status": "True"}]}, True, True),
+        ({"conditions": [READY]}, False, False),
+    ],
+)
+def test_a_resize_counts_once_the_kubelet_has_granted_it(status, resizing, stuck):
+    pod = Pod.of({"metadata": {"name": "p", "uid": "1", "generation": 2}, "spec": {"containers": []}, "status": status})
+    assert (pod.resizing, pod.resize_stuck) == (resizing, stuck)
 
 
 def test_back_off_doubles_up_to_a_limit_and_survives_a_restart():

@@ -35,7 +35,9 @@ def test_one_edit_waits_a_moment_and_a_stream_waits_for_its_end_but_not_for_ever
 
 
 def test_liveness_fails_only_when_something_is_stuck():
-    operator = app.Operator(SimpleNamespace(namespace="x"), app.Options([], ("", 0), ("", 0), True, 60), threading.Event())
+    operator = app.Operator(
+        SimpleNamespace(namespace="x"), app.Options([], ("", 0), ("", 0), True, 60), threading.Event()
+    )
     assert (operator.why_dead(), bool(operator.why_unready())) == (None, True)
     worker = SimpleNamespace(namespace="edge", is_stuck=True)
     operator._dispatcher._workers["edge"] = worker

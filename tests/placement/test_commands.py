@@ -19,8 +19,15 @@ from tests.networks import QUICKSTART, ROOT, demand, oen, star
 
 def test_the_table_shows_profit_nodes_and_rejections(cli):
     lines = [" ".join(line.split()) for line in cli("plan", "-f", QUICKSTART).out.splitlines()]
-    assert lines[:2] == ["Profit 344 = revenue 460 - offloading 56 - operating 60", "Demands 9 local, 4 offloaded, 3 rejected"]
-    assert {"depot off", "north on 1 5 90% 40% 60% ar (1100m)", "LatencyBudget 1 no OEN is within the latency budget"} < set(lines)
+    assert lines[:2] == [
+        "Profit 344 = revenue 460 - offloading 56 - operating 60",
+        "Demands 9 local, 4 offloaded, 3 rejected",
+    ]
+    assert {
+        "depot off",
+        "north on 1 5 90% 40% 60% ar (1100m)",
+        "LatencyBudget 1 no OEN is within the latency budget",
+    } < set(lines)
 
 
 @pytest.mark.parametrize("form", ["json", "yaml"])
@@ -32,17 +39,31 @@ def test_a_saved_plan_verifies_and_serves_as_the_previous_one(cli, save, form):
 
 
 def test_an_infeasible_plan_exits_1_and_says_by_how_much(cli, save):
-    saved = save(cli("plan", "-f", save(star(oen("e0"), demands=[demand("d", count=6)])), "-o", "json").out, "plan.json")
+    saved = save(
+        cli("plan", "-f", save(star(oen("e0"), demands=[demand("d", count=6)])), "-o", "json").out, "plan.json"
+    )
     done = cli("verify", "-f", save(star(oen("e0", cpu=7), demands=[demand("d", count=6)])), "--plan", saved)
     assert (done.status, done.out.splitlines()[1].strip()) == (1, "CPU: e0 needs 7500m CPU and has 7")
 
 
 def test_manifests_request_the_planned_cpu(cli):
     documents = list(yaml.safe_load_all(cli("plan", "-f", QUICKSTART, "-o", "manifests").out))
-    pods = {each["metadata"]["name"]: each["spec"]["template"]["spec"] for each in documents if each["kind"] == "Deployment"}
+    pods = {
+        each["metadata"]["name"]: each["spec"]["template"]["spec"] for each in documents if each["kind"] == "Deployment"
+    }
     cpu = {name: pod["containers"][0]["resources"]["requests"]["cpu"] for name, pod in pods.items()}
-    assert cpu == {"upf-north": "250m", "ar-on-north": "1100m", "upf-south": "250m", "ar-on-south": "700m", "video-on-south": "550m"}
-    assert [each["metadata"]["name"] for each in documents if each["kind"] == "Service"] == ["upf-north", "upf-south", "video-on-south"]
+    assert cpu == {
+        "upf-north": "250m",
+        "ar-on-north": "1100m",
+        "upf-south": "250m",
+        "ar-on-south": "700m",
+        "video-on-south": "550m",
+    }
+    assert [each["metadata"]["name"] for each in documents if each["kind"] == "Service"] == [
+        "upf-north",
+        "upf-south",
+        "video-on-south",
+    ]
 
 
 def test_csv_adds_up_and_holds_no_formula(cli):
@@ -83,18 +104,33 @@ def test_a_missing_reference_is_a_warning(cli, save):
 def test_bad_input_exits_2_with_a_message(cli, save, tmp_path, arguments, message):
     (tmp_path / "empty").mkdir()
     broken = {"nodes": [], "assignments": [{"batch": "b", "demand": "d", "count": "many", "outcome": "Rejected"}]}
-    places = {"START": QUICKSTART, "EMPTY": tmp_path / "empty", "BROKEN": save(json.dumps(broken), "a"), "LATER": save('{"formatVersion": 99}', "b")}
-    words = [str(places.get(word.split("/")[0], word.split("/")[0])) + word[len(word.split("/")[0]) :] for word in arguments.split()]
+    places = {
+        "START": QUICKSTART,
+        "EMPTY": tmp_path / "empty",
+        "BROKEN": save(json.dumps(broken), "a"),
+        "LATER": save('{"formatVersion": 99}', "b"),
+    }
+    words = [
+        str(places.get(word.split("/")[0], word.split("/")[0])) + word[len(word.split("/")[0]) :]
+        for word in arguments.split()
+    ]
     done = cli(*words)
     assert (done.status, done.out) == (2, "")
     assert message in done.err
 
 
 def test_planning_from_standard_input_is_the_same_under_any_hash_seed_and_imports_nothing_slow(cli):
-    script = "import sys; from rangr.cli.main import main; main(['plan', '-f', '-', '-o', 'csv']); print(*sys.modules, file=sys.stderr)"
+    script = "import sys; from rangr.cli.main import main; "
+    script += "main(['plan', '-f', '-', '-o', 'csv']); print(*sys.modules, file=sys.stderr)"
     network = cli("generate", "thin", "--size", "medium", "--load", "150").out
     runs = [
-        subprocess.run([sys.executable, "-c", script], input=network, env=os.environ | {"PYTHONHASHSEED": seed}, capture_output=True, text=True)
+        subprocess.run(
+            [sys.executable, "-c", script],
+            input=network,
+            env=os.environ | {"PYTHONHASHSEED": seed},
+            capture_output=True,
+            text=True,
+        )
         for seed in ("1", "2")
     ]
     assert runs[0].stdout == runs[1].stdout != ""
@@ -103,7 +139,13 @@ def test_planning_from_standard_input_is_the_same_under_any_hash_seed_and_import
 
 @pytest.mark.parametrize(
     ("arguments", "oens", "stations"),
-    [("--size small", 2, 4), ("thin --size medium", 4, 8), ("mixed --size large", 6, 12), ("--oens 3", 3, 30), ("--topology sndlib/polska", 4, 12)],
+    [
+        ("--size small", 2, 4),
+        ("thin --size medium", 4, 8),
+        ("mixed --size large", 6, 12),
+        ("--oens 3", 3, 30),
+        ("--topology sndlib/polska", 4, 12),
+    ],
 )
 def test_generated_networks_are_seeded_and_as_large_as_asked(cli, save, arguments, oens, stations):
     texts = [cli("generate", *arguments.split(), "--load", 150, "--seed", seed).out for seed in (1, 1, 2)]
@@ -120,14 +162,28 @@ def test_the_papers_examples_plan_close_to_their_bound(size):
 
 
 def test_bench_goes_on_where_it_stopped(cli, tmp_path):
-    arguments = ["bench", "--out", tmp_path, "--sizes", "small", "--loads", "30", "100", "--algorithms", "rangr", "greedy"]
+    arguments = [
+        "bench",
+        "--out",
+        tmp_path,
+        "--sizes",
+        "small",
+        "--loads",
+        "30",
+        "100",
+        "--algorithms",
+        "rangr",
+        "greedy",
+    ]
     cli(*arguments, "--draws", 2)
     before = (tmp_path / "runs.csv").read_text().splitlines()
     (tmp_path / "runs.csv").write_text("\n".join(before)[:-5])
     assert "| small | rangr |" in cli(*arguments, "--draws", 3).out
     after = (tmp_path / "runs.csv").read_text().splitlines()
     assert (after[:8], len(after)) == (before[:8], 13)
-    assert {"profit.png", "cpu.png", "local.png", "summary.csv", "tables.md"} < {path.name for path in tmp_path.iterdir()}
+    assert {"profit.png", "cpu.png", "local.png", "summary.csv", "tables.md"} < {
+        path.name for path in tmp_path.iterdir()
+    }
 
 
 def test_confidence_intervals_follow_students_t():
@@ -148,7 +204,9 @@ def test_the_targets_benchmark_measures_against_given_references(cli, save, tmp_
 def test_replay_reads_a_curve_as_a_spreadsheet_saves_it(cli, save, tmp_path):
     plain = save("minute,homes\n0,0.5\n60,1\n120,0.25\n", "plain.csv")
     saved = save("My day;\n\nTime;Homes\n00:00;0,5\n1:00;100%\n\n2:00;0,25\n".encode("utf-16"), "saved.csv")
-    results = [cli("replay", "-f", QUICKSTART, "--curve", path, "--out", tmp_path, "-o", "json").out for path in (plain, saved)]
+    results = [
+        cli("replay", "-f", QUICKSTART, "--curve", path, "--out", tmp_path, "-o", "json").out for path in (plain, saved)
+    ]
     steps = list(csv.DictReader((tmp_path / "replay.csv").open()))
     assert results[0] == results[1]
     assert [row["profit"] for row in steps if (row["minute"], row["mode"]) == ("60.0", "scratch")] == ["344"]

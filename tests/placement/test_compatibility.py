@@ -13,7 +13,16 @@ STORED = sorted((ROOT / "tests" / "stored").iterdir())
 
 
 def test_the_public_api():
-    assert set(rangr.__all__) >= {"Assignment", "InputError", "Plan", "Violation", "load", "plan", "read_plan", "verify"}
+    assert set(rangr.__all__) >= {
+        "Assignment",
+        "InputError",
+        "Plan",
+        "Violation",
+        "load",
+        "plan",
+        "read_plan",
+        "verify",
+    }
     assert list(inspect.signature(rangr.plan).parameters)[:5] == ["network", "algorithm", "refine", "previous", "seed"]
 
 

@@ -23,8 +23,10 @@ GML = """graph [
   edge [ source 3 target 3 ]
 ]"""
 GRAPHML = """<?xml version="1.0" encoding="utf-8"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">
-<key attr.name="label" attr.type="string" for="node" id="n"/><key attr.name="LinkSpeedRaw" attr.type="double" for="edge" id="s"/>
-<key attr.name="Latitude" attr.type="double" for="node" id="y"/><key attr.name="Longitude" attr.type="double" for="node" id="x"/>
+<key attr.name="label" attr.type="string" for="node" id="n"/>
+<key attr.name="LinkSpeedRaw" attr.type="double" for="edge" id="s"/>
+<key attr.name="Latitude" attr.type="double" for="node" id="y"/>
+<key attr.name="Longitude" attr.type="double" for="node" id="x"/>
 <graph edgedefault="undirected">
 <node id="0"><data key="n">New York</data><data key="x">-74.00597</data><data key="y">40.71427</data></node>
 <node id="1"><data key="n">Chicago</data><data key="x">-87.65005</data><data key="y">41.85003</data></node>
@@ -52,6 +54,7 @@ def imported(cli, save):
         (DEMANDS.replace(",", "\t").encode("utf-16"), []),
         (DEMANDS.encode("cp1252"), ["--encoding", "cp1252"]),
         (EUROPEAN, []),
+        (DEMANDS.replace("cpu", "CPU (cores)").replace("utility", "Utility [EUR]"), []),
         ("sep=;\n" + EUROPEAN.replace("1200,5", "1.200,50"), []),
         (DEMANDS.replace("1200.5", '"1,200.50"'), []),
         (DEMANDS.replace("name,baseStation", " NAME , Base Station").replace("offloadCost", "offload_cost"), []),
@@ -70,7 +73,10 @@ def test_every_form_of_csv_gives_the_same_demands(imported, content, flags):
     ("content", "message"),
     [
         (DEMANDS.encode("cp1252"), "input:2: byte 0xfc is not UTF-8 text: save it as UTF-8, or name its encoding"),
-        (f"{HEADER.replace(',', ';')}\na;b;c;1;1;1ms;1.200;;\n", "input:2: utility: '1.200' could be thousands or a fraction"),
+        (
+            f"{HEADER.replace(',', ';')}\na;b;c;1;1;1ms;1.200;;\n",
+            "input:2: utility: '1.200' could be thousands or a fraction",
+        ),
         (DEMANDS.replace("0.25", "0,25"), "input:2: 10 cells under 9 headers"),
         (DEMANDS.replace(" (Mbps)", ""), "input:2: bandwidth: '25' has no unit"),
         (DEMANDS.replace("utility", "utilty"), "no column utility; is it utilty?"),
@@ -81,6 +87,8 @@ def test_every_form_of_csv_gives_the_same_demands(imported, content, flags):
         ("name,lat,lon\na,144.9,-37.8\n", "input:2: lat: 144.9 is not valid"),
         ("from,to\nbs/a,b\n", "input:2: to: 'b' is no known site"),
         ("from,to\nbs/a,bs/b\nbs/b,bs/a\n", "input:3: to: bs/b and bs/a are linked already"),
+        (f'{HEADER},note\na,b,c,1,1,1ms,1,,,"rush\nd,b,c,1,1,1ms,1,,,\n', "input:2: not valid CSV"),
+        (DEMANDS.replace("utility", "utility (k)"), "input:2: utility (k): '1200.5k' is not a plain number"),
         (HEADER, "no rows below the header"),
         ("just,some\nwords,here\n", "not GraphML, GML, or CSV"),
         (GML[:100], "not valid GML"),
@@ -113,12 +121,23 @@ def test_the_file_as_a_whole_decides_the_decimal_mark(cells, separator, expected
     assert NumberStyle.of(cells, separator).split(cells[0]) == (expected, "")
 
 
-@pytest.mark.parametrize("content", [GML, GRAPHML, GML.replace("\n", "\r\n").encode("utf-16")], ids=["gml", "graphml", "utf-16"])
+@pytest.mark.parametrize(
+    "content", [GML, GRAPHML, GML.replace("\n", "\r\n").encode("utf-16")], ids=["gml", "graphml", "utf-16"]
+)
 def test_a_topology_gives_switches_with_latency_from_distance(imported, content):
     assert {(link.from_, link.to): (link.bandwidth, link.latency) for link in imported(content).links.values()} == {
         ("switch/Chicago", "switch/New-York"): (3_500_000_000, 5_730_000),  # 1,146 km
         ("switch/Chicago", "switch/None-2"): (10**10, 10**6),
         ("switch/None-2", "switch/None-3"): (10**10, 10**6),
+    }
+
+
+def test_a_directed_edge_is_one_way_unless_its_twin_is_the_same(imported):
+    edges = "".join(f"edge [ source {one} target {other} ]\n" for one, other in ("10", "12", "21"))
+    links = imported("graph [ directed 1 node [ id 0 ] node [ id 1 ] node [ id 2 ]\n" + edges + "]").links.values()
+    assert {(link.from_[-1], link.to[-1], link.bidirectional) for link in links} == {
+        ("1", "0", False),
+        ("1", "2", True),
     }
 
 
@@ -130,7 +149,9 @@ def test_a_long_list_is_split_into_batches_that_kubectl_can_apply(imported):
 
 
 def test_stations_alone_become_a_network_that_plans(cli, save):
-    sites = "SITE_ID,LATITUDE,LONGITUDE,NAME\n" + "".join(f"{1000 + at},-37.8{at % 7}1,144.9{at // 7}2,Same name\n" for at in range(40))
+    sites = "SITE_ID,LATITUDE,LONGITUDE,NAME\n" + "".join(
+        f"{1000 + at},-37.8{at % 7}1,144.9{at // 7}2,Same name\n" for at in range(40)
+    )
     wanted = f"{HEADER}\n" + "".join(f"d{at},{1000 + at},web,0.5,10,2ms,50,,\n" for at in range(40))
     done = cli("import", save(sites, "a.csv"), save(wanted, "b.csv"), "--starter")
     assert "4 switches and their trunks were made up" in done.err

@@ -38,10 +38,17 @@ def edited(objects, edits):
 
 
 def with_one_more(problem, plan, key, change):
-    entries = [entry.times(entry.count - ((entry.batch, entry.demand) == key and not entry.anchor)) for entry in plan.assignments]
-    entries = [entry for entry in entries if entry.count] + [Assignment(*key, 1, change["outcome"], change["oen"], change["path"])]
+    entries = [
+        entry.times(entry.count - ((entry.batch, entry.demand) == key and not entry.anchor))
+        for entry in plan.assignments
+    ]
+    entries = [entry for entry in entries if entry.count] + [
+        Assignment(*key, 1, change["outcome"], change["oen"], change["path"])
+    ]
     usage = Usage(problem, entries)
-    return usage.as_plan(entries, {name: problem.replicas_for(usage.upf_traffic[name]) for name in problem.oens if usage.anchored[name]})
+    return usage.as_plan(
+        entries, {name: problem.replicas_for(usage.upf_traffic[name]) for name in problem.oens if usage.anchored[name]}
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -59,7 +66,9 @@ def test_the_smallest_change_makes_the_demand_fit_and_each_part_of_it_is_needed(
             assert find_violations(problem, more) == []
             assert more.profit > seen.plan.profit
             for edit in (edit for edit in change["edits"] if not edit["field"].endswith(("utility", "scale"))):
-                lesser = build_problem(from_objects(edited(objects, [other for other in change["edits"] if other is not edit])))
+                lesser = build_problem(
+                    from_objects(edited(objects, [other for other in change["edits"] if other is not edit]))
+                )
                 assert find_violations(lesser, more)
 
 
@@ -75,7 +84,10 @@ def replaced(objects, new):
         (star(oen("e2"), demands=[demand("d", cpu=9, offloadCost=112)]), "e2 (to offload): offloading loses 12"),
         (star(oen("e2"), apps=[app("web", storage="130G")], demands=[demand("d")]), "e2: 30G storage short"),
         (star(oen("e2"), demands=[demand("d", bandwidth="4.5Gbps")]), "e2: UPF 500Mbps short at its largest"),
-        (replaced(star(oen("e2"), demands=[demand("d")]), link("bs/b", "switch/s", "20Mbps")), "link bs-b--switch-s: 30Mbps short"),
+        (
+            replaced(star(oen("e2"), demands=[demand("d")]), link("bs/b", "switch/s", "20Mbps")),
+            "link bs-b--switch-s: 30Mbps short",
+        ),
         (star(oen("e2"), demands=[demand("d")], routing={"maxHops": 1}), "e2: shortest path has 2 links, maxHops is 1"),
         (star(oen("e2", cost=150), demands=[demand("d")]), "switching it on costs 150 to earn 100"),
         (star(oen("e2", unschedulable=True), demands=[demand("d")]), "e2: marked unschedulable"),
@@ -100,7 +112,9 @@ def test_status_reads_a_saved_plan_and_refuses_one_that_does_not_fit(cli, save):
 
 
 def test_diff_exits_as_kubectl_diff_does(cli):
-    same, upgrade = (cli("diff", "-f", QUICKSTART, "--apply", path) for path in (QUICKSTART, ROOT / "examples" / "upgrade.yaml"))
+    same, upgrade = (
+        cli("diff", "-f", QUICKSTART, "--apply", path) for path in (QUICKSTART, ROOT / "examples" / "upgrade.yaml")
+    )
     assert (same.status, same.out) == (0, "Nothing would change.\n")
     assert upgrade.status == 1
     assert "344 -> 414 (+70)" in upgrade.out
@@ -122,8 +136,18 @@ def test_diff_says_when_a_new_template_restarts_pods(cli, save):
     ("objects", "field"),
     [
         (star(oen("e0"), demands=[demand("d", count=20)]), "spec.cpu"),
-        (star(oen("e0"), apps=[app("web", storage="60G"), app("x", storage="60G")], demands=[demand("d"), demand("e", app="x")]), "spec.storage"),
-        (replaced(star(oen("e0"), demands=[demand("d", count=4)]), link("bs/b", "switch/s", "100Mbps")), "spec.bandwidth"),
+        (
+            star(
+                oen("e0"),
+                apps=[app("web", storage="60G"), app("x", storage="60G")],
+                demands=[demand("d"), demand("e", app="x")],
+            ),
+            "spec.storage",
+        ),
+        (
+            replaced(star(oen("e0"), demands=[demand("d", count=4)]), link("bs/b", "switch/s", "100Mbps")),
+            "spec.bandwidth",
+        ),
         (star(oen("e0", cpu=99), demands=[demand("d", bandwidth="1Gbps", count=9)]), "spec.upf.maxReplicas"),
     ],
 )
@@ -133,3 +157,13 @@ def test_advise_finds_the_bottleneck_and_its_gain_is_real(cli, save, objects, fi
     assert best["field"] == field
     assert rangr.plan(from_objects(edited(objects, [best]))).profit == answer["profit"] + best["gain"]
     assert answer["failures"][0]["loss"] == answer["profit"]
+
+
+def test_a_saved_plans_bound_is_not_taken_over_for_other_inputs(cli, save):
+    saved = save(
+        cli("plan", "-f", save(star(oen("e0", cpu=3), demands=[demand("d", count=2)])), "-o", "json").out, "plan"
+    )
+    status = json.loads(
+        cli("status", "-f", save(star(oen("e0"), demands=[demand("d", count=2)])), "--plan", saved, "-o", "json").out
+    )
+    assert (status["profit"], status["upperBound"], status["provenOptimal"]) == (90, 190, False)

@@ -6,8 +6,10 @@ from random import Random
 import networkx as nx
 import pytest
 
+from rangr import InputError, limits
 from rangr.planner import Request, solve
 from rangr.solvers import bound
+from rangr.solvers.running import Penalties, Running
 from rangr.solvers.space import ALL_PATHS, Space
 from tests.networks import app, batch, demand, drawn, link, network, oen, problem_of
 from tests.placement.oracle import allowed_paths, best_profit
@@ -58,3 +60,32 @@ def test_a_dense_mesh_of_a_thousand_switches_does_not_blow_up():
     ]
     plan = solve(Request(problem_of(objects)))
     assert (plan.revenue, plan.operating_cost) == (2000, 40)
+
+
+def fan(paths):
+    """Many disjoint paths, each with room for one demand."""
+    hops = [
+        each
+        for at in range(paths)
+        for each in (link("bs/b", f"switch/s{at}", "50Mbps"), link(f"switch/s{at}", "oen/e0"))
+    ]
+    return [network(), app("web"), oen("e0", cpu=99), *hops, batch(demand("d", count=70))]
+
+
+def test_paths_that_were_left_out_are_found_when_the_rest_are_full():
+    plan = solve(Request(problem_of(fan(64))))
+    assert (plan.profit, plan.assignments[-1].reason) == (6390, "InsufficientLinkBandwidth")
+
+
+def test_running_paths_are_kept_when_another_station_loses_its_last_demand():
+    objects = [*fan(40), link("bs/a", "oen/e0"), link("bs/c", "oen/e0")]
+    before = solve(Request(problem_of([*objects, batch(demand("x", "a"), name="other")])))
+    problem = problem_of([*objects, batch(demand("x", "c"), name="other")])
+    after = Space(problem, Running.of(problem, before, Penalties()))
+    assert sum(copies for *_, copies in after.running_ledger().bookings()) == 40
+
+
+def test_too_many_places_in_reach_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "OPTIONS", 0)
+    with pytest.raises(InputError, match=r"lower routing\.maxHops"):
+        Space(problem_of(fan(2)))

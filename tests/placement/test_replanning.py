@@ -170,3 +170,11 @@ def test_over_a_day_stable_planning_keeps_the_profit_and_spares_the_users():
     assert max(Counter(sample.minute for sample in samples).values()) == 2
     assert stable["meanProfit"] > 0.95 * scratch["meanProfit"]
     assert stable["moved"] + stable["dropped"] < 0.3 * (scratch["moved"] + scratch["dropped"])
+
+
+def test_a_bound_on_profit_less_penalties_is_never_given_as_one_on_profit():
+    before = plan(star(oen("old"), demands=[demand("d")])).model_copy(update={"nodes": []})
+    after = plan(
+        star(oen("new"), demands=[demand("d")], replanning={"movePenaltyPercent": 100}), before, algorithm="exact"
+    )
+    assert (after.profit, after.upper_bound) == (90, 90)

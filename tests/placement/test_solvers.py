@@ -11,6 +11,7 @@ from rangr import units
 from rangr.bench.knapsack import knapsack_network
 from rangr.bench.plain_rangr import PlainRanGr
 from rangr.core.annealer import Annealer
+from rangr.core.guide import Guide
 from rangr.manifests.loader import from_objects
 from rangr.planner import PlanningError, Request, make_plan, refine, solve
 from rangr.problem import Restriction
@@ -63,8 +64,9 @@ def test_the_ilp_reaches_the_optimum_without_a_head_start(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_incremental_scores_equal_a_full_recount(seed):
     space = Space(problem_of(generate(Scenario(("mixed", "thin")[seed % 2], "medium", 150, seed))))
+    descent = plus._priced(space)
     ledger = space.empty_ledger()
-    annealer = Annealer(ledger, plus._guide(space), seed)
+    annealer = Annealer(ledger, Guide(space.reach, descent), seed)
     for heat in (5, 0.5, 0):
         annealer.anneal(300, heat, heat)
         plan = space.plan_of(ledger)
@@ -118,6 +120,12 @@ def test_a_billion_copies_are_one_group(algorithm):
         ("Local", 99_998_500),
         ("Rejected", 900_001_500),
     ]
+
+
+def test_one_large_demand_displaces_the_replicas_of_many_small_ones():
+    small = demand("small", cpu="10m", bandwidth="1Mbps", utility=1.05, offloadCost=1, count=10**6)
+    problem = problem_of(star(oen("e0", cpu="13500m"), demands=[small, demand("large", cpu=12, utility=1460)]))
+    assert solve(Request(problem)).profit == solve(Request(problem, "exact")).profit > 1450
 
 
 def test_exact_solves_a_knapsack():

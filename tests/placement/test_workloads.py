@@ -10,9 +10,28 @@ from tests.networks import app, oen, star, template
 
 
 def test_names_are_valid_and_never_collide():
-    names = ["a", "on", "a-on-b", "b-on-c", "c", "a.b", "a-b", "upf", "upf-a", "a-on", "1", "app-1", "x" * 253, "x" * 252]
+    names = [
+        "a",
+        "on",
+        "a-on-b",
+        "b-on-c",
+        "c",
+        "a.b",
+        "a-b",
+        "upf",
+        "upf-a",
+        "a-on",
+        "1",
+        "app-1",
+        "x" * 253,
+        "x" * 252,
+    ]
     workloads = [Workload(oen_name, app_name) for oen_name, app_name in product(names, ["", *names])]
-    assert len({each.name for each in workloads}) == len({tuple(each.labels.items()) for each in workloads}) == len(workloads)
+    assert (
+        len({each.name for each in workloads})
+        == len({tuple(each.labels.items()) for each in workloads})
+        == len(workloads)
+    )
     for each in workloads:
         assert each.name[0].isalpha() and "." not in each.name
         assert max(map(len, (each.name, *each.labels.values()))) <= 63
@@ -22,10 +41,20 @@ def test_names_are_valid_and_never_collide():
     ("given", "others", "pod_cpu", "expected"),
     [
         ({}, [], 0, {"requests": {"cpu": "1m"}}),
-        ({"requests": {"memory": "1Gi"}}, [{"limits": {"cpu": 0.25}}], 1000, {"requests": {"memory": "1Gi", "cpu": "750m"}}),
+        (
+            {"requests": {"memory": "1Gi"}},
+            [{"limits": {"cpu": 0.25}}],
+            1000,
+            {"requests": {"memory": "1Gi", "cpu": "750m"}},
+        ),
         ({"limits": {"cpu": 8}}, [], 1000, {"limits": {"cpu": "8"}, "requests": {"cpu": "1"}}),
         ({"limits": {"cpu": 1}}, [], 2000, {"limits": {"cpu": "2001m"}, "requests": {"cpu": "2"}}),
-        ({"limits": {"cpu": 8, "memory": "1Gi"}}, [], 1000, {"limits": {"cpu": "1", "memory": "1Gi"}, "requests": {"cpu": "1"}}),
+        (
+            {"limits": {"cpu": 8, "memory": "1Gi"}},
+            [],
+            1000,
+            {"limits": {"cpu": "1", "memory": "1Gi"}, "requests": {"cpu": "1"}},
+        ),
     ],
 )
 def test_the_pod_requests_the_planned_cpu_and_keeps_its_qos_class(given, others, pod_cpu, expected):
@@ -33,7 +62,10 @@ def test_the_pod_requests_the_planned_cpu_and_keeps_its_qos_class(given, others,
 
 
 def test_the_pin_joins_each_of_the_templates_own_affinity_terms():
-    key, terms = "requiredDuringSchedulingIgnoredDuringExecution", [{"matchExpressions": [zone]} for zone in ({"key": "a"}, {"key": "b"})]
+    key, terms = (
+        "requiredDuringSchedulingIgnoredDuringExecution",
+        [{"matchExpressions": [zone]} for zone in ({"key": "a"}, {"key": "b"})],
+    )
     pod = template(nodeName="elsewhere", affinity={"nodeAffinity": {key: {"nodeSelectorTerms": terms}}})
     builder = Builder(from_objects(star(oen("e0", nodeName="rack-7"), apps=[app("web", pod=pod)])))
     spec = builder.deployment(Workload("e0", "web"), Size(1, 500))["spec"]["template"]["spec"]

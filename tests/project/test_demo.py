@@ -30,7 +30,12 @@ def programs(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("present", "wanted", "chosen"),
-    [({"docker": 0, "kind": 0}, "", "kind"), ({"docker": 0, "go": 0}, "local", "local"), ({"docker": 1, "go": 0}, "", "local"), ({"go": 0}, "", "local")],
+    [
+        ({"docker": 0, "kind": 0}, "", "kind"),
+        ({"docker": 0, "go": 0}, "local", "local"),
+        ({"docker": 1, "go": 0}, "", "local"),
+        ({"go": 0}, "", "local"),
+    ],
 )
 def test_kind_where_docker_answers_and_else_the_local_control_plane(programs, present, wanted, chosen):
     programs(**present)
@@ -39,7 +44,12 @@ def test_kind_where_docker_answers_and_else_the_local_control_plane(programs, pr
 
 @pytest.mark.parametrize(
     ("present", "wanted", "advice"),
-    [({}, "", "Install one of these"), ({"docker": 1, "go": 0}, "kind", "needs a Docker engine"), ({"docker": 0}, "", "install kind"), ({}, "k3s", "is unknown")],
+    [
+        ({}, "", "Install one of these"),
+        ({"docker": 1, "go": 0}, "kind", "needs a Docker engine"),
+        ({"docker": 0}, "", "install kind"),
+        ({}, "k3s", "is unknown"),
+    ],
 )
 def test_it_says_what_is_missing(programs, present, wanted, advice):
     programs(**present)
@@ -49,7 +59,11 @@ def test_it_says_what_is_missing(programs, present, wanted, advice):
 
 def test_on_kind_it_keeps_to_its_own_kubeconfig(programs, tmp_path, monkeypatch):
     programs(docker=0, kind=0)
-    for name, value in {"STATE": tmp_path / "state", "_KIND_MARK": tmp_path / "mark", "Kubectl": lambda _: lambda *_: ""}.items():
+    for name, value in {
+        "STATE": tmp_path / "state",
+        "_KIND_MARK": tmp_path / "mark",
+        "Kubectl": lambda _: lambda *_: "",
+    }.items():
         monkeypatch.setattr(demo, name, value)
     demo.up_on_kind()
     demo.down()
@@ -60,7 +74,12 @@ def test_on_kind_it_keeps_to_its_own_kubeconfig(programs, tmp_path, monkeypatch)
 
 def test_the_readmes_path_works_as_written(tmp_path):
     state, own = tmp_path / "state", tmp_path / "own-kubeconfig"
-    environment = os.environ | {"CLUSTER": "local", "RANGR_DEMO_STATE": str(state), "KUBECONFIG": str(own), "KUBECACHEDIR": str(tmp_path)}
+    environment = os.environ | {
+        "CLUSTER": "local",
+        "RANGR_DEMO_STATE": str(state),
+        "KUBECONFIG": str(own),
+        "KUBECACHEDIR": str(tmp_path),
+    }
 
     def run(*command):
         return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)

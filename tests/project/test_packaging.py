@@ -25,7 +25,11 @@ def repository(tmp_path_factory):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.so", "__pycache__", "*.egg-info"))
     for name in ("pyproject.toml", "setup.py", "MANIFEST.in", "README.md"):
         shutil.copy(ROOT / name, folder)
-    for step in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "Test"]):
+    for step in (
+        ["init"],
+        ["add", "."],
+        ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "Test"],
+    ):
         run("git", *step, cwd=folder)
     return folder
 
@@ -36,13 +40,18 @@ def test_the_commands_run(repository, tmp_path, source):
     if source == "wheel":
         run(sys.executable, "-m", "build", "--outdir", tmp_path, repository)  # by way of the source distribution
         requirement = next(tmp_path.glob("*.whl"))
-        assert any(name.startswith("rangr/core/annealer.") and name.endswith(".so") for name in zipfile.ZipFile(requirement).namelist())
+        assert any(
+            name.startswith("rangr/core/annealer.") and name.endswith(".so")
+            for name in zipfile.ZipFile(requirement).namelist()
+        )
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     programs = tmp_path / "env" / "bin"
     run(sys.executable, "-m", "pip", "--python", programs / "python", "install", "--no-deps", requirement)
     packages = next((tmp_path / "env").glob("lib/*/site-packages"))
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    assert str(packages) in run(programs / "python", "-c", "import rangr_operator.app as app; print(app.__file__)", cwd=tmp_path)
+    assert str(packages) in run(
+        programs / "python", "-c", "import rangr_operator.app as app; print(app.__file__)", cwd=tmp_path
+    )
     assert "Profit   344" in run(programs / "rangr", "plan", "-f", QUICKSTART, "--report", "map.html", cwd=tmp_path)
     assert "144 steps" in run(programs / "rangr", "replay", "-f", QUICKSTART, "--algorithm", "rangr", cwd=tmp_path)
     for program in ("rangr-operator", "kubectl-rangr"):
@@ -50,5 +59,7 @@ def test_the_commands_run(repository, tmp_path, source):
 
 
 def test_without_its_compiled_core_it_refuses_to_run(repository):
-    done = subprocess.run([sys.executable, "-c", "import rangr"], cwd=repository / "placement", capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", "import rangr"], cwd=repository / "placement", capture_output=True, text=True
+    )
     assert "solver is not compiled" in done.stderr

@@ -23,22 +23,36 @@ def test_generated_files_are_current():
 
 
 @pytest.mark.parametrize(
-    "arguments", [["check", "config", PROMETHEUS / "config.yaml"], ["test", "rules", Path(__file__).with_name("alerts.test.yaml")]]
+    "arguments",
+    [["check", "config", PROMETHEUS / "config.yaml"], ["test", "rules", Path(__file__).with_name("alerts.test.yaml")]],
 )
 def test_promtool_accepts_the_configuration_and_the_alerts(arguments):
     done = subprocess.run([toolbox.prometheus("promtool"), *arguments], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize(("typo", "complaint"), [("nodes:", '"docker": executable file not found'), ("nodez:", "unable to decode config")])
+@pytest.mark.parametrize(
+    ("typo", "complaint"), [("nodes:", '"docker": executable file not found'), ("nodez:", "unable to decode config")]
+)
 def test_kinds_own_loader_reads_the_config(tmp_path, typo, complaint):
     (tmp_path / "kind.yaml").write_text((ROOT / "kind-config.yaml").read_text().replace("nodes:", typo))
-    command = [toolbox.client("kind"), "create", "cluster", f"--config={tmp_path / 'kind.yaml'}", f"--kubeconfig={tmp_path / 'config'}"]
-    assert complaint in subprocess.run(command, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True, text=True).stderr
+    command = [
+        toolbox.client("kind"),
+        "create",
+        "cluster",
+        f"--config={tmp_path / 'kind.yaml'}",
+        f"--kubeconfig={tmp_path / 'config'}",
+    ]
+    assert (
+        complaint
+        in subprocess.run(command, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True, text=True).stderr
+    )
 
 
 def test_kind_has_a_worker_for_each_oen_of_the_quick_start():
-    assert sorted(re.findall(r"nodeRegistration: \{name: (\S+)\}", (ROOT / "kind-config.yaml").read_text())) == sorted(rangr.load(QUICKSTART).oens)
+    assert sorted(re.findall(r"nodeRegistration: \{name: (\S+)\}", (ROOT / "kind-config.yaml").read_text())) == sorted(
+        rangr.load(QUICKSTART).oens
+    )
 
 
 def test_each_alert_metric_and_reason_is_in_the_docs():
@@ -51,6 +65,8 @@ def test_each_alert_metric_and_reason_is_in_the_docs():
 
 def test_links_between_pages_lead_somewhere():
     pages = [ROOT / "README.md", *DOCS.glob("*.md")]
-    targets = [page.parent / target for page in pages for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())]
+    targets = [
+        page.parent / target for page in pages for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
+    ]
     assert [target for target in targets if not target.exists()] == []
     assert set(DOCS.glob("*.md")) <= set(targets)

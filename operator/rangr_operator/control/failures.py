@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
+from rangr import units
 from rangr.resources.status import OperatorEdgeNodeStatus, WorkloadFailure
 from rangr.workloads.identity import Workload
 from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
@@ -17,6 +18,8 @@ class Stall(NamedTuple):
     reason: str
     message: str
     hopeless: bool = False
+    cpu_limit: int | None = None
+    """For one that runs and cannot grow: the CPU that its OEN is known to have."""
 
 
 class Failures:
@@ -29,6 +32,7 @@ class Failures:
             for failure in status.failures or ()
         }
         self._stalled_since: dict[Workload, float] = {}
+        self._best: dict[Workload, tuple[str | None, int]] = {}
         self._deadline = 0.0
 
     def by_oen(self) -> dict[str, list[WorkloadFailure]]:
@@ -36,6 +40,10 @@ class Failures:
         for workload, failure in sorted(self._records.items()):
             grouped.setdefault(workload.oen, []).append(failure)
         return grouped
+
+    def apps(self) -> set[str]:
+        """Those whose present template has failed somewhere; empty for the UPF."""
+        return {workload.app for workload, failure in self._records.items() if not failure.cpu_limit}
 
     def release(self, template_of: Callable[[Workload], str | None], now: float) -> None:
         """Lifts the bars whose time is up, and forgets failures of templates that have changed."""
@@ -55,7 +63,15 @@ class Failures:
     ) -> dict[Workload, WorkloadFailure]:
         """Returns the workloads that have just failed. `wanted` are those that the plan still waits for."""
         self._deadline = deadline
-        self._stalled_since = {workload: self._stalled_since.get(workload, now) for workload in stalls}
+        # Each further replica, and each new template, restarts the clock: a slow rollout is no failure.
+        marks = {workload: (template_of(workload), stall.available) for workload, stall in stalls.items()}
+        stood_still = {
+            each
+            for each, (template, available) in marks.items()
+            if each in self._stalled_since and self._best[each][0] == template and available <= self._best[each][1]
+        }
+        self._best = marks | {workload: self._best[workload] for workload in stood_still}
+        self._stalled_since = {each: self._stalled_since[each] if each in stood_still else now for each in stalls}
         self._records = {
             workload: failure for workload, failure in self._records.items() if failure.retry_at or workload in wanted
         }
@@ -67,6 +83,7 @@ class Failures:
                     workload=workload.name,
                     app=workload.app or None,
                     available_replicas=stall.available,
+                    cpu_limit=None if stall.cpu_limit is None else units.format_cpu(stall.cpu_limit),
                     reason=stall.reason,
                     message=stall.message[:500],
                     attempts=earlier + 1,

@@ -115,8 +115,8 @@ class NodeMonitor:
     ) -> str | None:
         unready = sum(1 for state in nodes.values() if state and not state.ready)
         # Pods on a Node that is itself down have an explanation.
-        unexplained = sum(lapsed[name][0] for name, state in nodes.items() if name in lapsed and state and state.ready)
-        serving = sum(total for _, total in lapsed.values())
+        on_ready_nodes = [lapsed[name] for name, state in nodes.items() if name in lapsed and state and state.ready]
+        unexplained, serving = (sum(counts[part] for counts in on_ready_nodes) for part in (0, 1))
         if 2 * unready > len(nodes) or 2 * unexplained > serving:
             self._outage_seen = now
             self._held_since = now if self._held_since is None else self._held_since

@@ -12,7 +12,6 @@ from rangr_operator.kube.api import DEPLOYMENTS, PODS, SERVICES, Api, Resource, 
 SELECTOR = ",".join(f"{key}={value}" for key, value in MANAGED_BY.items())
 
 _STARTING = ("ContainerCreating", "PodInitializing")
-_RESIZING = ("PodResizePending", "PodResizeInProgress")
 
 
 @dataclass
@@ -26,6 +25,9 @@ class Pod:
     """By container."""
     resizing: bool
     """The kubelet has yet to grant what is requested."""
+    resize_stuck: bool
+    has_kubelet: bool
+    """One that says which version of the pod it has seen; kwok does not."""
     trouble: tuple[str, str] | None
     """Reason and message."""
 
@@ -33,14 +35,19 @@ class Pod:
     def of(cls, pod: Json) -> "Pod":
         metadata, status = pod["metadata"], pod.get("status", {})
         conditions = {each["type"]: each for each in status.get("conditions", ())}
+        holds = {name for name, each in conditions.items() if each["status"] == "True"}
+        has_kubelet = "observedGeneration" in conditions.get("Ready", {})
+        unseen = has_kubelet and status.get("observedGeneration", 0) < metadata.get("generation", 0)
         return cls(
             name=metadata["name"],
             uid=metadata["uid"],
             template_hash=template_hash(pod),
             running=status.get("phase") == "Running",
-            ready=conditions.get("Ready", {}).get("status") == "True",
+            ready="Ready" in holds,
             requested_cpu={each["name"]: cpu_request(each) for each in pod["spec"]["containers"]},
-            resizing=any(conditions.get(name, {}).get("status") == "True" for name in _RESIZING),
+            resizing=unseen or bool(holds & {"PodResizePending", "PodResizeInProgress"}),
+            resize_stuck="PodResizePending" in holds,
+            has_kubelet=has_kubelet,
             trouble=_trouble(status, conditions),
         )
 
@@ -67,6 +74,8 @@ class Observed:
     services: dict[Workload, Json] = field(default_factory=dict)
     pods: dict[str, list[Pod]] = field(default_factory=dict)
     """By the name of their Deployment; without those that are ending."""
+    rejections: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """Likewise, why a kubelet refused or evicted one."""
 
     @classmethod
     def read(cls, api: Api, namespace: str, owner_uid: str) -> "Observed":
@@ -78,8 +87,11 @@ class Observed:
             if resource is PODS:
                 pods = defaultdict(list)
                 for pod in present:
-                    if pod.get("status", {}).get("phase") not in ("Failed", "Succeeded"):
+                    status = pod.get("status", {})
+                    if status.get("phase") not in ("Failed", "Succeeded"):
                         pods[_deployment_name(pod)].append(Pod.of(pod))
+                    elif "reason" in status:
+                        observed.rejections[_deployment_name(pod)] = status["reason"], status.get("message", "")
                 observed.pods = dict(pods)
             else:
                 owned = (slim(each) for each in present if is_owned(each, owner_uid))
@@ -95,10 +107,10 @@ class Observed:
         deployment = self.deployments.get(workload)
         return self.pods.get(deployment["metadata"]["name"], []) if deployment else []
 
-    def available(self, workload: Workload, wanted_template: str | None) -> int:
-        """Ready pods of this template that the Deployment, too, counts as available."""
+    def available(self, workload: Workload, template: str | None = None) -> int:
+        """Ready pods, of this template if one is given, that the Deployment too counts as available."""
         counted: int = self.deployments.get(workload, {}).get("status", {}).get("availableReplicas", 0)
-        return min(counted, sum(pod.ready and pod.template_hash == wanted_template for pod in self.pods_of(workload)))
+        return min(counted, sum(pod.ready and template in (None, pod.template_hash) for pod in self.pods_of(workload)))
 
     def trouble(self, workload: Workload) -> tuple[str, str]:
         """Why the workload is not available, in the pod's own words where there are any."""
@@ -109,7 +121,13 @@ class Observed:
         for condition in self.deployments.get(workload, {}).get("status", {}).get("conditions", ()):
             if condition["type"] == "ReplicaFailure" and condition["status"] == "True":
                 return condition.get("reason", "ReplicaFailure"), condition.get("message", "")
-        return ("PodNotReady", "its pods are not ready") if pods else ("NoPod", "it has no pod yet")
+        if pods and all(pod.running for pod in pods):
+            return (
+                ("Resizing", "its pods are being resized")
+                if any(pod.resizing for pod in pods)
+                else ("PodNotReady", "its pods are not ready")
+            )
+        return self.rejections.get(workload.name) or ("Starting", "its pods have not started yet")
 
 
 def slim(body: Json) -> Json:

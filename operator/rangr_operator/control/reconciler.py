@@ -2,33 +2,32 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from rangr.errors import InputError
 from rangr.planner import Request
 from rangr.plans import Plan
 from rangr.problem import Problem, Restriction, build_problem
 from rangr.resources.kinds import OEN
-from rangr.solvers.running import as_running
 from rangr.workloads.builder import Builder
-from rangr.workloads.identity import workloads_of
+from rangr.workloads.identity import Workload
 from rangr_operator.control.applier import Applier
 from rangr_operator.control.failures import Failures
 from rangr_operator.control.nodes import Health, NodeDirectory, NodeMonitor
-from rangr_operator.control.observed import Observed
+from rangr_operator.control.observed import Observed, Pod
 from rangr_operator.control.pods import PodHistory
+from rangr_operator.control.resizer import Resizer
 from rangr_operator.control.restrictions import restrictions_of
 from rangr_operator.control.rollout import Rollout
 from rangr_operator.control.snapshot import Snapshot, SpecChange, Stored
 from rangr_operator.control.targets import Targets
 from rangr_operator.kube.api import Api
 from rangr_operator.reporting import events
-from rangr_operator.reporting.conditions import HELD, READY, Verdict
+from rangr_operator.reporting.conditions import Verdict
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.reporting.reporter import Reporter, rollout_verdicts
-from rangr_operator.reporting.statuses import ON_HOLD, PAUSED, Situation
+from rangr_operator.reporting.statuses import Situation
 
 
 class SolveError(Exception):
@@ -110,78 +109,56 @@ class Reconciler:
         with self._timing("observe"):
             observed = Observed.read(self._api, self._namespace, network.uid)
         running, now = snapshot.published_plan(), time.time()
-        lapsed = memory.pods.lapsed(running, observed)
+        if self._built and self._built.generations != snapshot.generations:
+            self._built = None
+        builder = self._built.builder if self._built else Builder(snapshot.resources)
+        resizer = Resizer(self._api, self._namespace, builder, observed)
+
+        def is_current(workload: Workload, pod: Pod) -> bool:
+            return builder.knows(workload) and bool(
+                pod.template_hash == builder.template_hash(workload) or resizer.obstacle(workload)
+            )
+
+        lapsed = memory.pods.lapsed(running, observed, is_current)
         health = memory.monitor.assess(snapshot.resources, snapshot.oen_statuses(), self._nodes.get(), lapsed, now)
-        problem, builder = self._build(snapshot, health, memory.failures, now)
+        memory.failures.release(builder.template_hash, now)
         situation = Situation(health.verdicts, memory.failures.by_oen(), {}, {})
+        problem = self._problem(snapshot, builder, situation)
         if health.held:
             memory.failures.suspend()
-            plan = as_running(problem, running, ON_HOLD)
-            verdicts = {READY: Verdict(False, "Held", health.held), HELD: Verdict(True, "MassUnreadiness", health.held)}
-            self._reporter.network(
-                snapshot, self._reporter.parts(snapshot, problem, plan, situation), running, verdicts
-            )
+            self._reporter.held(snapshot, problem, running, situation, health.held)
             return health.wake_at
         with self._timing("plan"):
             target = self._target(snapshot, network, problem, running)
-        if target is None:
-            return [now]
         if snapshot.resources.network.paused:
             memory.failures.suspend()
-            self._report_paused(snapshot, problem, running, target, observed, situation)
-        elif self._roll_out(
-            snapshot, memory, problem, running, target, Rollout(memory.applier, builder, observed), health
-        ):
-            return [now]
-        return health.wake_at + memory.failures.wake_at()
+            self._reporter.paused(snapshot, problem, running, target, observed, situation)
+            return health.wake_at + memory.failures.wake_at()
+        rollout = Rollout(memory.applier, resizer, builder, observed)
+        just_failed = self._roll_out(snapshot, memory.failures, problem, running, target, rollout, health)
+        return [now] if just_failed else health.wake_at + memory.failures.wake_at()
 
-    def _build(self, snapshot: Snapshot, health: Health, failures: Failures, now: float) -> tuple[Problem, Builder]:
-        built = self._built if self._built and self._built.generations == snapshot.generations else None
-        builder = built.builder if built else Builder(snapshot.resources)
-        failures.release(builder.template_hash, now)
-        restrictions = restrictions_of(health.verdicts, failures.by_oen())
-        if built is None or built.restrictions != restrictions:
-            built = _Built(snapshot.generations, restrictions, build_problem(snapshot.resources, restrictions), builder)
-        self._built = built
-        return built.problem, builder
+    def _problem(self, snapshot: Snapshot, builder: Builder, situation: Situation) -> Problem:
+        restrictions = restrictions_of(situation.verdicts, situation.failures)
+        if self._built is None or self._built.restrictions != restrictions:
+            self._built = _Built(
+                snapshot.generations, restrictions, build_problem(snapshot.resources, restrictions), builder
+            )
+        return self._built.problem
 
-    def _target(self, snapshot: Snapshot, network: Stored, problem: Problem, running: Plan) -> Plan | None:
+    def _target(self, snapshot: Snapshot, network: Stored, problem: Problem, running: Plan) -> Plan:
         request = Request.of(problem, snapshot.resources.network, running)
         if not self.targets.is_solved(request):
             self._reporter.planning(network)
         try:
             return self.targets.plan_for(request)
-        except InputError:
-            raise
         except Exception as error:
             raise SolveError(f"{type(error).__name__}: {error}") from error
-
-    def _report_paused(
-        self,
-        snapshot: Snapshot,
-        problem: Problem,
-        running: Plan,
-        target: Plan,
-        observed: Observed,
-        situation: Situation,
-    ) -> None:
-        plan = as_running(problem, running, PAUSED)
-        missing = {
-            workload: f"{workload.name} is not available: {': '.join(observed.trouble(workload))}"
-            for workload, size in workloads_of(problem, plan.nodes).items()
-            if sum(pod.ready for pod in observed.pods_of(workload)) < size.replicas
-        }
-        if (plan.nodes, plan.assignments) == (target.nodes, target.assignments):
-            plan, ready = (target, Verdict(not missing, PAUSED, min(missing.values(), default="nothing would change")))
-        else:
-            ready = Verdict(False, PAUSED, "the plan in status.pending is applied once spec.paused is false")
-        statuses = self._reporter.parts(snapshot, problem, plan, replace(situation, unavailable=missing))
-        self._reporter.network(snapshot, statuses, target, {READY: ready, HELD: Verdict(False, "NoOutage")})
 
     def _roll_out(
         self,
         snapshot: Snapshot,
-        memory: _Memory,
+        failures: Failures,
         problem: Problem,
         running: Plan,
         target: Plan,
@@ -189,10 +166,10 @@ class Reconciler:
         health: Health,
     ) -> bool:
         """True if a workload has just failed, which calls for a new plan."""
-        failures, deadline = memory.failures, snapshot.resources.network.replanning.start_deadline
+        deadline = snapshot.resources.network.replanning.start_deadline
         down = {name for name, verdict in health.verdicts.items() if verdict.down}
         with self._timing("apply"):
-            progress = rollout.make(problem, running, target, down)
+            progress = rollout.make(problem, running, target, down, failures.apps())
         failed = failures.track(
             progress.unavailable, progress.stalls, rollout.builder.template_hash, deadline, time.time()
         )
@@ -202,7 +179,7 @@ class Reconciler:
             self._reporter.progress(snapshot, problem, running, progress)
         with self._timing("apply"):
             rollout.remove_the_rest()
-        self._reporter.network(snapshot, statuses, target, rollout_verdicts(progress))
+        self._reporter.network(snapshot, statuses, target, rollout_verdicts(progress, situation))
         for workload, failure in failed.items():
             self._reporter.event(snapshot.objects[OEN, workload.oen], events.workload_failed(failure))
         if progress.step.final and not progress.unavailable:

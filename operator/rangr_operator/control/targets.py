@@ -25,14 +25,12 @@ class Targets:
     def is_solved(self, request: Request) -> bool:
         return any(plan and request.made(plan) for plan in (self._plan, request.previous))
 
-    def plan_for(self, request: Request) -> Plan | None:
-        """None if the inputs changed again while an exact solver was at work."""
+    def plan_for(self, request: Request) -> Plan:
+        """An exact solver that is cancelled gives its best plan so far, so steady edits cannot starve a network."""
         if self._plan is None or not request.made(self._plan):
             self.cancel()
             self._solving = cancelled = threading.Event()
             plan = planner.solve(request, cancelled)
-            if cancelled.is_set() and request.algorithm == "exact":
-                return None
             if plan.solve_seconds:
                 self._on_solved(plan)
             self._plan = plan

@@ -8,6 +8,7 @@ from rangr import units
 from rangr.plans import Plan
 from rangr.resources.kinds import API_VERSION
 from rangr.resources.status import WorkloadFailure
+from rangr.workloads.identity import Workload
 from rangr_operator.control.snapshot import Stored
 from rangr_operator.kube.api import EVENTS, MANAGER, Api, ApiError
 from rangr_operator.reporting.conditions import Verdict, to_timestamp
@@ -30,6 +31,11 @@ def plan_applied(plan: Plan) -> Event:
 
 def break_before_make(oen: str, demands: int) -> Event:
     message = f"{oen} is too full to start its new workloads beside the old: {demands} demands wait for their new place"
+    return Event("Warning", "BreakBeforeMake", message)
+
+
+def pods_replaced(workload: Workload) -> Event:
+    message = f"{workload.oen} is too full for a second pod of {workload.name}: the old one stops before the new starts"
     return Event("Warning", "BreakBeforeMake", message)
 
 

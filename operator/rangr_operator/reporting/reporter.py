@@ -1,25 +1,28 @@
 """Tells statuses, Events and metrics the same story about one network."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 
 from rangr.plans import Plan
 from rangr.problem import Problem
 from rangr.resources.kinds import NETWORK_NAME, OEN
 from rangr.resources.status import PendingPlan
-from rangr.solvers.running import count_changes
+from rangr.solvers.running import as_running, count_changes
 from rangr.workloads.identity import describe_changes, workloads_of
+from rangr_operator.control.observed import Observed
 from rangr_operator.control.rollout import Progress
 from rangr_operator.control.snapshot import Snapshot, Stored
 from rangr_operator.kube.api import Api
 from rangr_operator.reporting import events
 from rangr_operator.reporting.conditions import HELD, IN_PLACE_RESIZE, READY, Verdict, condition
 from rangr_operator.reporting.metrics import Metrics, flags, plan_samples
-from rangr_operator.reporting.statuses import Situation, Statuses
+from rangr_operator.reporting.statuses import ON_HOLD, PAUSED, Situation, Statuses
 from rangr_operator.reporting.writer import Report, StatusWriter
 
 PLANNING = Verdict(False, "Planning", "the inputs have changed")
 
+_NOT_HELD = Verdict(False, "NoOutage")
 _PENDING_LINES = 100
 
 
@@ -53,6 +56,36 @@ class Reporter:
         )
         self._writer.write([Report(network, None, {READY: verdict})])
 
+    def held(self, snapshot: Snapshot, problem: Problem, running: Plan, situation: Situation, why: str) -> None:
+        statuses = self.parts(snapshot, problem, as_running(problem, running, ON_HOLD), situation)
+        self.network(
+            snapshot,
+            statuses,
+            running,
+            {READY: Verdict(False, "Held", why), HELD: Verdict(True, "MassUnreadiness", why)},
+        )
+
+    def paused(
+        self,
+        snapshot: Snapshot,
+        problem: Problem,
+        running: Plan,
+        target: Plan,
+        observed: Observed,
+        situation: Situation,
+    ) -> None:
+        plan = as_running(problem, running, PAUSED)
+        missing = {
+            workload: f"{workload.name} is not available: {': '.join(observed.trouble(workload))}"
+            for workload, size in workloads_of(problem, plan.nodes).items()
+            if observed.available(workload) < size.replicas
+        }
+        ready = Verdict(False, PAUSED, "the plan in status.pending is applied once spec.paused is false")
+        if (plan.nodes, plan.assignments) == (target.nodes, target.assignments):
+            plan, ready = target, Verdict(not missing, PAUSED, min(missing.values(), default="nothing would change"))
+        statuses = self.parts(snapshot, problem, plan, replace(situation, unavailable=missing))
+        self.network(snapshot, statuses, target, {READY: ready, HELD: _NOT_HELD})
+
     def parts(self, snapshot: Snapshot, problem: Problem, plan: Plan, situation: Situation) -> Statuses:
         """Every status but the network's own. Batches go first: they are what traffic follows."""
         statuses = Statuses(snapshot, problem, plan, situation)
@@ -67,10 +100,10 @@ class Reporter:
     def progress(self, snapshot: Snapshot, problem: Problem, running: Plan, progress: Progress) -> None:
         changes = count_changes(problem, running.assignments, progress.step.plan.assignments)
         self._metrics.count_changes(self._namespace, changes)
-        for oen, demands in progress.step.interrupted.items():
-            for about in (snapshot.network, snapshot.objects[OEN, oen]):
-                if about:
-                    self.event(about, events.break_before_make(oen, demands))
+        breaks = [(oen, events.break_before_make(oen, demands)) for oen, demands in progress.step.interrupted.items()]
+        for oen, event in (*breaks, *((each.oen, events.pods_replaced(each)) for each in progress.restarted)):
+            for about in filter(None, (snapshot.network, snapshot.objects[OEN, oen])):
+                self.event(about, event)
 
     def network(self, snapshot: Snapshot, statuses: Statuses, target: Plan, verdicts: dict[str, Verdict]) -> None:
         """Written last, with a checksum of the batches, so that a reader can tell a whole plan from a part."""
@@ -113,8 +146,10 @@ def _pending(problem: Problem, plan: Plan, target: Plan) -> PendingPlan:
     return PendingPlan(profit=target.profit or 0, changes=changes, workloads=list(islice(lines, _PENDING_LINES)))
 
 
-def rollout_verdicts(progress: Progress) -> dict[str, Verdict]:
-    ready = Verdict(True, "PlanApplied", "the plan is applied and its workloads are available")
+def rollout_verdicts(progress: Progress, situation: Situation) -> dict[str, Verdict]:
+    failed = [failure.workload for failures in situation.failures.values() for failure in failures]
+    without = f"; it does without {', '.join(failed[:5])}, which failed" if failed else ""
+    ready = Verdict(True, "PlanApplied", f"the plan is applied and its workloads are available{without}")
     if progress.refused:
         ready = Verdict(False, "Refused", min(progress.refused.values()))
     elif progress.unavailable or not progress.step.final:
@@ -123,4 +158,4 @@ def rollout_verdicts(progress: Progress) -> dict[str, Verdict]:
     resize = Verdict(True, "Resizable", "pods are resized without a restart")
     for workload, why in islice(progress.not_resizable.items(), 1):
         resize = Verdict(False, "PodsReplaced", f"a change of CPU replaces the pods of {workload.name}: {why}")
-    return {READY: ready, HELD: Verdict(False, "NoOutage"), IN_PLACE_RESIZE: resize}
+    return {READY: ready, HELD: _NOT_HELD, IN_PLACE_RESIZE: resize}

@@ -53,7 +53,7 @@ class Statuses:
         self._problem = problem
         self.plan = plan
         self.situation = situation
-        self.usage = Usage(problem, plan.assignments)
+        self.usage = Usage.of(problem, plan)
         self._notices = {(each.kind, each.name): Verdict(False, each.reason, each.message) for each in problem.notices}
 
     def _report(self, about: Stored, fields: Json, verdict: Verdict = PLANNED) -> Report:

@@ -9,7 +9,7 @@ from rangr.cli.running import warn
 from rangr.errors import InputError
 from rangr.insight.view import View
 from rangr.manifests.loader import load
-from rangr.planner import Request, make_plan, with_claims_of
+from rangr.planner import Request, make_plan, with_bound, with_claims_of
 from rangr.plans import Plan, read_plan
 from rangr.problem import Problem, build_problem
 from rangr.resources.kinds import Resources
@@ -45,6 +45,14 @@ def view_of(resources: Resources, request: Request, plan: Plan) -> View:
     return View(resources, request.problem, plan, request_for)
 
 
+def _reopened(request: Request, saved: Plan) -> Plan:
+    """Its bound is taken over only if it was made for these very inputs."""
+    plan = as_running(request.problem, saved, "NotYetPlanned")
+    if request.made(saved):
+        return with_claims_of(plan, saved)
+    return with_bound(plan.model_copy(update={"algorithm": saved.algorithm}), request.problem)
+
+
 class Files:
     """The source of `rangr status` and its like: manifests, planned here unless a plan is given."""
 
@@ -63,7 +71,6 @@ class Files:
             resources, request = read_request(given, given.plan)
             if request.previous and (violations := find_violations(request.problem, request.previous)):
                 raise InputError(f"{given.plan}: the plan does not fit these manifests: {violations[0]}")
-            saved = request.previous
-            plan = with_claims_of(as_running(request.problem, saved, ""), saved) if saved else make_plan(request)
+            plan = _reopened(request, request.previous) if request.previous else make_plan(request)
             self._view = view_of(resources, request, plan)
         return self._view

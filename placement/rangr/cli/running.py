@@ -4,12 +4,14 @@ import argparse
 import gc
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 from io import TextIOWrapper
 
 from rangr.errors import InputError
 
 BAD_INPUT = 2
+_BUG = 3
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
@@ -38,6 +40,9 @@ def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int
         return BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
+    except Exception:  # Python's own status for this, 1, would read as "not feasible" or "differences"
+        traceback.print_exc()
+        return _BUG
     return status
 
 

@@ -23,9 +23,8 @@ def run(given: argparse.Namespace) -> int:
     plan = read_plan(given.plan)
     violations = find_violations(problem, plan)
     if not violations:
-        usage = Usage(problem, plan.assignments)
-        costs = usage.offload_cost + sum(problem.oens[name].operating_cost for name in plan.replicas())
-        print(f"The plan is feasible. Its profit is {units.format_money(units.from_money(usage.revenue - costs))}.")
+        profit = units.from_money(Usage.of(problem, plan).profit)
+        print(f"The plan is feasible. Its profit is {units.format_money(profit)}.")
         return 0
     print("The plan is not feasible:")
     for violation in violations[:_MOST_SHOWN]:

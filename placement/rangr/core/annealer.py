@@ -118,7 +118,10 @@ class Annealer:
     def _ruin(self, oen: int) -> int:
         """Makes the first half of a move, and returns how many steps of polish it deserves."""
         if not self.ledger.is_on(oen):
-            self.moves.switch_on(oen)
+            if self.random.chance(self.tuning.forcing):
+                self.moves.force_in(oen)
+            else:
+                self.moves.switch_on(oen)
             other = self.moves.neighbour(oen)
             if other != oen and self.ledger.is_on(oen) and self.random.chance(0.6):
                 self.moves.switch_off(other)

@@ -25,6 +25,8 @@ cdef class Moves:
 
     cdef void shuffle(self, Int oen) noexcept nogil
     cdef void force_in(self, Int oen) noexcept nogil
+    cdef void _make_way(self, Int group, Int route) noexcept nogil
+    cdef void _empty(self, Int oen) noexcept nogil
     cdef void stop_app(self, Int oen) noexcept nogil
     cdef void start_app(self, Int oen) noexcept nogil
     cdef void replace_app(self, Int oen) noexcept nogil

@@ -35,23 +35,29 @@ class Moves:
         for wish in range(first + self.random.below(candidates // 2), first + candidates):
             group = self.guide.wish_group[wish]
             runs = site & 1 or self.ledger.running[oen * self.net.apps + self.net.app[group]]
-            if not waiting[group] or not self.random.chance(0.3 if runs else 0.03):
+            if not waiting[group] or not self.random.chance(0.3 if runs else 0.03 + 0.5 / candidates):
                 continue
             lane = self.guide.wish_lane[wish]
             route = self.reach.routes.first_route.items[lane]
             if self.random.chance(0.5):
                 route += self.random.below(self.reach.routes.first_route.items[lane + 1] - route)
-            if self.reach.routes.latency.items[route] > self.net.budget[group]:
-                continue
-            if not runs and not self._start(oen, self.net.app[group]):
+            if self.reach.routes.latency.items[route] <= self.net.budget[group]:
+                self._make_way(group, route)
+                if self.ledger.route_room(group, route, 1) and self.ledger.room_by_growing(group, site, 1):
+                    self.placer.take(group, route, waiting[group])
                 return
-            self.evictor.free_cpu(oen, 0 if site & 1 else self.net.cpu[group])
-            self.evictor.free_upf(oen, self.net.bandwidth[group])
-            for index in range(self.reach.routes.first_arc.items[route], self.reach.routes.first_arc.items[route + 1]):
-                self.evictor.free_arc(group, self.reach.routes.arcs.items[index])
-            self.placer.touch(oen)
-            self.placer.place(group, site & 1, lane)
-            return
+
+    def _make_way(self, group: int, route: int) -> None:
+        site = self.reach.routes.site.items[route]
+        oen = site >> 1
+        self.placer.touch(oen)
+        if not site & 1 and self._start(oen, self.net.app[group]):
+            self.evictor.free_cpu(oen, self.net.cpu[group])
+        self.evictor.free_upf(oen, self.net.bandwidth[group])
+        if not self.ledger.room_by_growing(group, site, 1):  # the replicas and the other apps must go too
+            self._empty(oen)
+        for index in range(self.reach.routes.first_arc.items[route], self.reach.routes.first_arc.items[route + 1]):
+            self.evictor.free_arc(group, self.reach.routes.arcs.items[index])
 
     def stop_app(self, oen: int) -> None:
         self._stop(oen, self._running_app(oen))
@@ -105,13 +111,16 @@ class Moves:
         self.remove_replica(oen)
 
     def switch_off(self, oen: int) -> None:
+        self._empty(oen)
+        for _ in range(4):
+            self.evictor.evict_some(self.neighbour(oen), 3)
+
+    def _empty(self, oen: int) -> None:
         for site in range(2 * oen, 2 * oen + 2):
             while self.ledger.member_count[site]:
                 booking = self.ledger.member(site, 0)
                 self.rebuilder.release(booking, self.ledger.copies.items[booking])
         self.ledger.trim(oen)
-        for _ in range(4):
-            self.evictor.evict_some(self.neighbour(oen), 3)
 
     def switch_on(self, oen: int) -> None:
         if self.ledger.is_on(oen) or self.net.top_level(oen) == self.net.first_level[oen]:

@@ -17,8 +17,10 @@ class PathSearch(Arena):
     def __init__(self, net: Instance, arc_prices: Sequence[float]) -> None:
         self.net = net
         # In integers equal sums are equal. The scale is finer than a double, and 32 hops cannot overflow.
-        highest = max(arc_prices, default=0.0) or 1.0
-        self.arc_price = self.ints_from([round(price / highest * 2**56) for price in arc_prices] or [0] * net.arcs)
+        highest = max([0.0, *arc_prices]) or 1.0
+        self.arc_price = self.ints_from(
+            [max(-1, round(price / highest * 2**56)) for price in arc_prices] or [0] * net.arcs
+        )
         self.hops_to_oen = self.ints(net.nodes)
         self.latency_to_oen = self.ints(net.nodes)
         self.newest_at = self.ints(net.nodes)
@@ -69,7 +71,7 @@ class PathSearch(Arena):
             latency = self.latency.items[label] + self.net.arc_latency[arc]
             if hops + self.hops_to_oen[head] > self.net.max_hops or latency + self.latency_to_oen[head] > budget:
                 continue
-            if self._visits(label, head):
+            if self.arc_price[arc] < 0 or self._visits(label, head):
                 continue
             price = self.price.items[label] + self.arc_price[arc]
             if self.kept_at[head] >= spare and self._dominated(head, latency, price):

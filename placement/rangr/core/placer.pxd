@@ -30,7 +30,7 @@ cdef class Placer(Arena):
     cdef void _consider(self, Int group, Int site, Int lane) noexcept nogil
     cdef double _setup_cost(self, Int group, Int site) noexcept nogil
     cdef Int cheapest_route(self, Int group, Int lane) noexcept nogil
-    cdef bint _take(self, Int group, Int route, Int wanted) noexcept nogil
+    cdef bint take(self, Int group, Int route, Int wanted) noexcept nogil
     cdef void _recall(self, Int group, Int copies) noexcept nogil
     cdef double price_freed_since(self, Int mark) noexcept nogil
     cdef bint place_by_shifting(self, Int group) noexcept nogil

@@ -43,7 +43,7 @@ class Placer(Arena):
             else:
                 for option in range(self.reach.first_option[options], self.reach.first_option[options + 1]):
                     self._consider(group, self.reach.option_site[option], self.reach.option_lane[option])
-            if self.best_route < 0 or not self._take(group, self.best_route, self._wanted(group, offloaded)):
+            if self.best_route < 0 or not self.take(group, self.best_route, self._wanted(group, offloaded)):
                 return
 
     def _wanted(self, group: int, offloaded: int) -> int:
@@ -114,7 +114,7 @@ class Placer(Arena):
                     break
         return best
 
-    def _take(self, group: int, route: int, wanted: int) -> bool:
+    def take(self, group: int, route: int, wanted: int) -> bool:
         site = self.routes.site.items[route]
         copies = wanted
         if wanted > 1:
@@ -160,7 +160,7 @@ class Placer(Arena):
         first = self.reach.first_option[2 * group]
         options = self.reach.first_option[2 * group + 1] - first
         start = self.random.below(options)
-        for turn in range(options):
+        for turn in range(min(options, 6)):
             option = first + (start + turn) % options
             site = self.reach.option_site[option]
             oen = site >> 1

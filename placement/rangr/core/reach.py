@@ -11,7 +11,7 @@ from rangr.core.routes import Routes
 
 
 class Reach(Arena):
-    def __init__(self, routes: Routes) -> None:
+    def __init__(self, routes: Routes, most_options: int = 2**62) -> None:
         self.routes = routes
         self.net = routes.net
         # A group's options of one outcome start at first_option[2 * group + offloaded].
@@ -21,6 +21,8 @@ class Reach(Arena):
         self.options = 0
         with cython.nogil:
             self._count()
+        if self.options > most_options:
+            raise OverflowError(self.options)
         self.option_lane = self.ints(self.options)
         self.option_site = self.ints(self.options)
         self.candidate_group = self.ints(self.options)

@@ -27,6 +27,7 @@ class Routes(Arena):
     ) -> None:
         """Keeps up to `most_spare` paths to each node, fewer where all stations together would keep
         more than `labels_in_all`. `kept_paths`, as station and arcs to the anchor, are included regardless.
+        An arc with a negative price is closed.
         """
         self.net = net
         self.most_spare = most_spare
@@ -86,11 +87,12 @@ class Routes(Arena):
         self.complete = self.complete and self.search.complete
 
     def _keep_paths(self, station: int, position: int) -> int:
-        while position < self.kept_paths.size and self.kept_paths.items[position] == station:
+        while position < self.kept_paths.size and self.kept_paths.items[position] <= station:
             end = position + 2 + self.kept_paths.items[position + 1]
-            label = 0
-            for index in range(position + 2, end):
-                label = self.search.add(label, self.kept_paths.items[index])
+            if self.kept_paths.items[position] == station:  # else it is from a station that has no demand left
+                label = 0
+                for index in range(position + 2, end):
+                    label = self.search.add(label, self.kept_paths.items[index])
             position = end
         return position
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
@@ -48,7 +48,7 @@ def read_graph(draft: Draft, source: Source) -> None:
         )
         if latitude is not None and longitude is not None:
             draft.places[switches[node]] = Place(latitude, longitude)
-    trunks: dict[frozenset[str], list[tuple[bool, float | None, float | None]]] = {}
+    edges = defaultdict(list)
     for one, other, fields in graph.edges(data=True):
         where = f"{source.name}: edge {labels[one]} to {labels[other]}"
         speed, kilometres = (
@@ -57,15 +57,21 @@ def read_graph(draft: Draft, source: Source) -> None:
         )
         if min(speed or 0, kilometres or 0) < 0:
             raise InputError(f"{where}: its speed or distance is negative")
-        if one != other:
-            forward = not graph.is_directed() or switches[one] < switches[other]
-            trunks.setdefault(frozenset((switches[one], switches[other])), []).append((forward, speed, kilometres))
-    for ends, edges in trunks.items():  # parallel edges are one trunk
-        rate = max(sum(speed or 0 for forward, speed, _ in edges if forward == way) for way in (True, False))
-        distance = max((kilometres for *_, kilometres in edges if kilometres is not None), default=None)
-        draft.add_link(
-            DraftLink(min(ends), max(ends), round(rate) or None, None if distance is None else fibre_latency(distance))
-        )
+        for tail, head in ((one, other), (other, one))[: 1 if graph.is_directed() else 2] if one != other else ():
+            edges[switches[tail], switches[head]].append((speed, kilometres))
+    trunks = {ends: _trunk(parallel) for ends, parallel in edges.items()}
+    for (tail, head), trunk in trunks.items():
+        both_ways = trunks.get((head, tail)) == trunk
+        if tail < head or not both_ways:
+            draft.add_link(DraftLink(tail, head, *trunk, bidirectional=both_ways))
+
+
+def _trunk(parallel: list[tuple[float | None, float | None]]) -> tuple[int | None, int | None]:
+    """Bandwidth and latency of parallel edges taken as one."""
+    distance = max((kilometres for _, kilometres in parallel if kilometres is not None), default=None)
+    return round(sum(speed or 0 for speed, _ in parallel)) or None, None if distance is None else fibre_latency(
+        distance
+    )
 
 
 def _parse(source: Source) -> Any:

@@ -21,7 +21,7 @@ def advise(
     view: View, growth_percent: float, most: int, track: Callable[[list[object]], Iterable[object]] = iter
 ) -> Json:
     """Tries at most `most` upgrades of `growth_percent` each, and as many failures."""
-    usage = Usage(view.problem, view.plan.assignments)
+    usage = Usage.of(view.problem, view.plan)
     ranked = sorted(_upgrades(view, usage, 1 + growth_percent / 100), key=lambda each: -each[0])
     edits, failures = [edit for _, edit in ranked[:most]], _failures(view)[:most]
     # A further search may gain something with no upgrade at all, and that is not the upgrade's doing.

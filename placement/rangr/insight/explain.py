@@ -32,7 +32,7 @@ def find_demand(problem: Problem, title: str) -> Demand:
 class Explainer:
     def __init__(self, view: View, only: Demand | None = None) -> None:
         self._view = view
-        self.usage = Usage(view.problem, view.plan.assignments)
+        self.usage = Usage.of(view.problem, view.plan)
         self._entries: defaultdict[DemandKey, list[Assignment]] = defaultdict(list)
         for entry in view.plan.assignments:
             self._entries[entry.batch, entry.demand].append(entry)

@@ -60,6 +60,10 @@ class Options:
             if each.station in stations and each.app in problem.apps
         }
         self._space = Space(replace(problem, demands=tuple(probes.values())), paths=_PATHS)
+        if not self._space.routes.complete:  # be sure of the paths that have the most room
+            widest = max(each.bandwidth for each in problem.demands if each.station in stations)
+            shares = map(usage.of_arc, self._space.encoding.hops)
+            self._space.route_by([max(0, share.used + widest - share.capacity) for share in shares])
         self._group = {each.station: group for group, each in enumerate(self._space.encoding.demands)}
 
     def of(self, demand: Demand) -> list[Option]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rangr.errors import InputError, did_you_mean, shown
 from rangr.insight.view import View
-from rangr.planner import solve
+from rangr.planner import Request, solve
 from rangr.plans import Assignment, Plan
 from rangr.problem import Problem
 from rangr.resources.fields import Json
@@ -49,15 +49,21 @@ def what_if(view: View, changes: Resources, failures: Sequence[str] = ()) -> Jso
         "changes": count_changes(problem, before.assignments, after.assignments).as_json(),
         "workloads": list(_workload_changes(view, merged, problem, after)),
         "demands": list(_demand_changes(problem, before, after)),
-        "warnings": [str(notice) for notice in problem.notices if notice not in view.problem.notices],
+        "warnings": list(_warnings(view, request, merged)),
     }
-    if merged.network.paused:
-        report["warnings"] = [*report["warnings"], "the network is paused: this happens once it is not"]
     return (
         {"differs": any(report[part] for part in ("objects", "workloads", "demands"))}
         | report
         | {"plan": after.as_json()}
     )
+
+
+def _warnings(view: View, request: Request, resources: Resources) -> Iterator[str]:
+    yield from (str(notice) for notice in request.problem.notices if notice not in view.problem.notices)
+    if resources.network.paused:
+        yield "the network is paused: this happens once it is not"
+    if request.refine_seconds:
+        yield "this is the plan that is applied first; refinement runs by the clock, and may then improve on it"
 
 
 def _changed_objects(resources: Resources, changes: Resources) -> Iterator[str]:

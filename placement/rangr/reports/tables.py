@@ -41,11 +41,9 @@ def _headline(summary: Json) -> Text:
         lines["Changes"] = ", ".join(f"{number:,} {change}" for change, number in summary["changes"].items())
     if "algorithm" in summary:
         seconds = f" in {summary['solveSeconds'] * 1000:,.0f} ms" if summary.get("solveSeconds") else ""
-        proof = (
-            ", proven optimal"
-            if summary.get("provenOptimal")
-            else ", not proven optimal" * (summary["algorithm"] == "exact")
-        )
+        proof = ", not proven optimal" if summary["algorithm"] == "exact" else ""
+        if summary.get("provenOptimal"):
+            proof = ", proven optimal" + (" given the penalties for change" if summary.get("gapPercent") else "")
         lines["Solver"] = f"{summary['algorithm']}{seconds}{proof}"
     for label, line in lines.items():
         text.append(f"\n{label:9}", "bold").append(line)

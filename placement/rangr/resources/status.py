@@ -54,7 +54,9 @@ class EdgeNetworkStatus(Status):
     operating_cost: Amount | None = Field(None, description="Cost of the OENs that are on.")
     upper_bound: Amount | None = Field(None, description="Proven: no feasible plan earns more.")
     gap_percent: Amount | None = Field(None, description="Upper bound less profit, in percent of the bound.")
-    proven_optimal: bool | None = Field(None, description="Whether no better plan exists.")
+    proven_optimal: bool | None = Field(
+        None, description="Whether no better plan exists, counting the penalties for change."
+    )
     algorithm: str | None = Field(None, description="The algorithm that made the plan.")
     demands: DemandCounts | None = Field(None, description="Demands by outcome.")
     rejections: dict[str, int] | None = Field(None, description="Rejected demands by reason.")
@@ -71,6 +73,7 @@ class WorkloadFailure(Record):
     workload: str = Field(description="Name of the Deployment.")
     app: str | None = Field(None, description="Its EdgeApp; absent for the UPF.")
     available_replicas: int = Field(0, description="Replicas that did start.")
+    cpu_limit: str | None = Field(None, description="If it runs but could not grow: the CPU that plans may use here.")
     reason: str = Field(description="The pod's own reason.")
     message: str = Field(description="The pod's own message.")
     attempts: int = Field(description="Failed starts in a row.")

@@ -54,7 +54,10 @@ def _neighbourhood(space: Space, random: Random) -> set[int]:
 
 
 def _solve(space: Space, ledger: Ledger, oens: Collection[int], deadline: Deadline, seed: int) -> Proof:
-    ilp = Ilp(space, ledger, oens)
+    try:
+        ilp = Ilp(space, ledger, oens, deadline)
+    except TimeoutError:
+        return Proof()
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = deadline.left
     solver.parameters.random_seed = seed

@@ -11,6 +11,7 @@ from functools import cache
 from ortools.sat.python import cp_model
 
 from rangr.core.ledger import Ledger
+from rangr.solvers.deadline import Deadline
 from rangr.solvers.space import Space
 
 Booking = tuple[int, int, int]
@@ -20,7 +21,9 @@ _Terms = list[tuple[cp_model.IntVar, int]]
 
 
 class Ilp:
-    def __init__(self, space: Space, ledger: Ledger, oens: Collection[int]) -> None:
+    def __init__(self, space: Space, ledger: Ledger, oens: Collection[int], deadline: Deadline) -> None:
+        """Raises TimeoutError if the deadline passes first."""
+        self._deadline = deadline
         self.model = cp_model.CpModel()
         self._space = space
         self._columns = space.encoding.columns
@@ -39,6 +42,7 @@ class Ilp:
             for group in sorted(self._free)
         }
         self._tight = self._tight_arcs()
+        self._crossings = cache(self._tight_on)
 
         self._flows: dict[tuple[int, int], cp_model.IntVar] = {}
         self._gains: _Terms = []
@@ -62,6 +66,7 @@ class Ilp:
         offered: Counter[int] = Counter()
         anchors = defaultdict(set)
         for group, lanes in self._lanes.items():
+            self._deadline.check()
             crossed = {(arc, site // 2) for site, _, routes in lanes for route in routes for arc in self._arcs(route)}
             for arc, oen in crossed:
                 anchors[arc].add(oen)
@@ -76,7 +81,7 @@ class Ilp:
     def _most_traffic(self, oen: int) -> int:
         return self._columns["level_bandwidth"][self._columns["first_level"][oen + 1] - 1]
 
-    def _crossings(self, route: int) -> frozenset[int]:
+    def _tight_on(self, route: int) -> frozenset[int]:
         return frozenset(self._tight.intersection(self._arcs(route)))
 
     def _distinct(self, routes: list[int]) -> dict[int, frozenset[int]]:
@@ -88,6 +93,7 @@ class Ilp:
         return kept
 
     def _add_group(self, group: int) -> None:
+        self._deadline.check()
         cpu, bandwidth = self._columns["cpu"][group], self._columns["bandwidth"][group]
         flows = []
         for site, value, routes in self._lanes[group]:

@@ -19,6 +19,7 @@ _EFFORT = ((20, 600), (1_000, 12), (10_000, 5), (100_000, 3), (10**18, 1))
 _RESTARTS = 5
 _RESTART_UP_TO_OENS = 24
 _HOT, _WARM, _COLD = 0.2, 0.11, 0.008
+_DETOUR_WORK = 3_000_000
 _SLICE_STEPS = 5_000
 
 
@@ -27,9 +28,9 @@ def search(space: Space, seed: int) -> Plan:
     baseline = paper.rangr(space)
     if not space.reach.options:
         return space.plan_of(baseline)
-    guide = _guide(space)
+    descent = _priced(space)
     ledger = space.running_ledger()
-    annealer = Annealer(ledger, guide, seed)
+    annealer = Annealer(ledger, Guide(space.reach, descent), seed)
     steps, warm = _steps(space), _warm_heat(space)
     restarts = _RESTARTS if space.net.oens <= _RESTART_UP_TO_OENS else 0
     share = steps // (2 * restarts) if restarts else 0
@@ -45,7 +46,28 @@ def search(space: Space, seed: int) -> Plan:
     annealer.anneal(steps - restarts * share, warm if restarts or space.encoding.homes else _HOT, _COLD)
     annealer.anneal(steps // 20, 0, 0)
     annealer.return_to_best()
-    return space.plan_of(max(ledger, baseline, key=lambda each: each.objective))
+    best = max(ledger, baseline, key=lambda each: each.objective)
+    return space.plan_of(best if space.routes.complete else _around_full_links(space, best, descent, seed))
+
+
+def _around_full_links(space: Space, ledger: Ledger, descent: Descent, seed: int) -> Ledger:
+    """Where paths were left out, looks for new ones over the links that still have room, while that admits anyone."""
+    for _ in range(max(2, min(64, _DETOUR_WORK // (1 + space.routes.arcs.size)))):
+        assignments = space.assignments_of(ledger)
+        blocked = [each for each in assignments if each.reason == "InsufficientLinkBandwidth"]
+        if not blocked:
+            break
+        least = min(space.problem.demand_by_key[each.batch, each.demand].bandwidth for each in blocked)
+        space.route_by([-1.0 if left < least else 0.0 for left in ledger.arcs_left()], assignments)
+        wider = space.ledger_of(assignments)
+        Annealer(wider, Guide(space.reach, descent), seed).fill()
+        if wider.objective <= ledger.objective:
+            break
+        # Back among the usual routes, so that a full link is still seen to be what stops a demand.
+        assignments = space.assignments_of(wider)
+        space.route_by([], assignments)
+        ledger = space.ledger_of(assignments)
+    return ledger
 
 
 def search_until(space: Space, ledger: Ledger, seed: int, deadline: Deadline) -> None:
@@ -66,12 +88,12 @@ def search_until(space: Space, ledger: Ledger, seed: int, deadline: Deadline) ->
         annealer.return_to_best()
 
 
-def _guide(space: Space) -> Guide:
+def _priced(space: Space) -> Descent:
     prices = Prices(space.net).estimate()
     descent = _descend(space, prices)
     if not space.routes.complete and any(prices.of_arcs()):
         space.route_by(prices.of_arcs())  # the paths that were left out may avoid the links that fill
-    return Guide(space.reach, descent)
+    return descent
 
 
 def _descend(space: Space, prices: Prices) -> Descent:
@@ -86,7 +108,8 @@ def _steps(space: Space) -> int:
     for limit, each in _EFFORT:
         steps += each * (min(size, limit) - counted)
         counted = min(size, limit)
-    return steps
+    # A step costs more where each demand has many places to compare.
+    return round(steps / max(1, space.reach.options / space.net.groups / 30))
 
 
 def _warm_heat(space: Space) -> float:

@@ -76,8 +76,11 @@ def first_copies(entries: list[Assignment], limit: int) -> list[Assignment]:
 def as_running(problem: Problem, plan: Plan, reason: str) -> Plan:
     """The plan left as it is under new inputs: what it does not decide is rejected for `reason`."""
     decided = defaultdict(list)
+    apps = {(node.name, app.name) for node in plan.nodes for app in node.apps}
     for entry in plan.assignments:
-        if entry.anchor is None or entry.anchor in problem.oens:
+        demand = problem.demand_by_key.get((entry.batch, entry.demand))
+        has_app = entry.outcome != "Local" or (demand and (entry.anchor, demand.app) in apps)
+        if has_app and (entry.anchor is None or entry.anchor in problem.oens):
             decided[entry.batch, entry.demand].append(entry)
     entries = []
     for key, demand in problem.demand_by_key.items():
@@ -85,7 +88,8 @@ def as_running(problem: Problem, plan: Plan, reason: str) -> Plan:
         entries += kept
         if missing := demand.count - sum(entry.count for entry in kept):
             entries.append(Assignment(*key, missing, "Rejected", reason=reason))
-    return Usage(problem, entries).as_plan(merged(entries), plan.replicas())
+    usage = Usage.of(problem, plan.model_copy(update={"assignments": entries}))
+    return usage.as_plan(merged(entries), plan.replicas())
 
 
 def count_changes(problem: Problem, before: Iterable[Assignment], after: Iterable[Assignment]) -> Changes:

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from rangr import limits
 from rangr.core.ledger import Ledger
 from rangr.core.reach import Reach
 from rangr.core.reasons import Reasons
 from rangr.core.routes import Routes
 from rangr.core.settle import Settler
+from rangr.errors import InputError
 from rangr.plans import Assignment, Plan, merged
 from rangr.problem import DemandKey, Problem
 from rangr.solvers.encoding import Encoding
@@ -37,13 +39,21 @@ class Space:
         self.encoding = Encoding(problem, self.running)
         self.net = self.encoding.instance
         self._paths = paths
-        self._kept = self.encoding.paths_to_anchors([*keeping, *(home.entry for home in self.encoding.homes)])
-        self.route_by([])
+        self._homes = [home.entry for home in self.encoding.homes]
+        self.route_by([], keeping)
 
-    def route_by(self, arc_prices: Sequence[float]) -> None:
+    def route_by(self, arc_prices: Sequence[float], keeping: Sequence[Assignment] = ()) -> None:
         """Finds the routes anew, sure to include the cheapest. Earlier ledgers keep the old ones."""
-        self.routes = Routes(self.net, *self._paths, arc_prices, self._kept)
-        self.reach = Reach(self.routes)
+        self.routes = Routes(
+            self.net, *self._paths, arc_prices, self.encoding.paths_to_anchors([*keeping, *self._homes])
+        )
+        try:
+            self.reach = Reach(self.routes, limits.OPTIONS)
+        except OverflowError as error:
+            raise InputError(
+                f"EdgeNetwork default: the demands can reach {error.args[0]:,} places in all, over the limit of "
+                f"{limits.OPTIONS:,}: lower routing.maxHops, merge equal demands with count, or split the network"
+            ) from None
         self._home_routes = [
             (home.group, self._route_of(home.group, home.entry)) for home in self.encoding.homes if home.site >= 0
         ]
@@ -89,13 +99,13 @@ class Space:
     def plan_of(self, ledger: Ledger) -> Plan:
         if self.encoding.homes:
             Settler(ledger).run()
-        assignments = self._assignments(ledger)
+        assignments = self.assignments_of(ledger)
         usage = Usage(self.problem, assignments)
         levels = zip(self.encoding.oens, ledger.levels(), strict=True)
         replicas = {name: self._replicas(name, self.encoding.level_replicas[level], usage) for name, level in levels}
         return usage.as_plan(assignments, replicas)
 
-    def _assignments(self, ledger: Ledger) -> list[Assignment]:
+    def assignments_of(self, ledger: Ledger) -> list[Assignment]:
         encoding, routes = self.encoding, ledger.routes
         entries = []
         places: dict[int, Assignment] = {}

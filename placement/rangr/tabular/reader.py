@@ -17,6 +17,8 @@ Fields = Mapping[str, Sequence[str]]
 _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 30
 _ENCODING_ADVICE = "save it as UTF-8, or name its encoding, such as --encoding cp1252"
+# Units in a header that only say what the number is, such as cpu (cores) or utility (EUR).
+_NO_SCALE = re.compile(r"(?i:cores?|v?cpus?|bytes|deg(rees)?|min(utes)?)|°|[$€£¥]|[A-Z]{3}")
 _UNIT_IN_HEADER = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
 
 
@@ -47,12 +49,11 @@ class Row:
         return number + (unit or self.table.units.get(field, ""))
 
     def number(self, field: str) -> float:
+        text = self.amount(field)
         try:
-            return float(self.amount(field).removesuffix(self.table.units.get(field, "")))
-        except InputError:
-            raise
+            return float(text)
         except ValueError:
-            raise self.error(field, f"{shown(self.cells[field])} is not a plain number") from None
+            raise self.error(field, f"{shown(text)} is not a plain number: no unit or scale applies here") from None
 
 
 def read_sheet(path: PathName, options: CsvOptions) -> Source:
@@ -110,7 +111,7 @@ class Table:
         self.units: dict[str, str] = {}
         self.ignored: list[str] = []
         columns = [self._add_column(cell, header.line, other_columns) for cell in header.cells]
-        records = (record for record in _records(source, header.separator) if record[0] > header.line)
+        records = (record for record in _records(source, header.separator, strict=True) if record[0] > header.line)
         self.rows = [self._row(line, cells, columns) for line, cells in records if cells != header.cells]
         if not self.rows:
             raise InputError(f"{self.name}: no rows below the header")
@@ -125,7 +126,8 @@ class Table:
         if field in self.headers:
             raise InputError(f"{self.name}:{line}: the columns {self.headers[field]} and {header} are both {field}")
         self.headers[field] = header
-        if with_unit := _UNIT_IN_HEADER.fullmatch(header):
+        with_unit = _UNIT_IN_HEADER.fullmatch(header)
+        if with_unit and not _NO_SCALE.fullmatch(with_unit[2]):
             self.units[field] = with_unit[2]
         return field
 
@@ -136,18 +138,22 @@ class Table:
         return Row(self, line, {field: cell for field, cell in zip(columns, cells, strict=False) if field and cell})
 
 
-def _records(source: Source, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _records(source: Source, separator: str, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
     """Those that are not empty, each with its line."""
-    reader = csv.reader(io.StringIO(source.text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(source.text), delimiter=separator, skipinitialspace=True, strict=strict)
+    line = 0
     try:
         for record in reader:
             cells = [_clean(cell) for cell in record]
             while cells and not cells[-1]:
                 cells.pop()
+            line = reader.line_num
             if cells:
-                yield reader.line_num, cells
+                yield line, cells
     except csv.Error as error:
-        raise InputError(f"{source.name}:{reader.line_num}: not valid CSV: {error}") from None
+        raise InputError(
+            f"{source.name}:{line + 1}: not valid CSV, as with a quote that is never closed: {error}"
+        ) from None
 
 
 def _key(header: str) -> str:
