@@ -534,7 +534,7 @@ spec:
                 properties:
                   dropPenaltyPercent:
                     description: 'Share of a running demand''s utility that the solver
-                      charges for rejecting it. Default: 50.'
+                      charges for rejecting it. Default: 25.'
                     maximum: 1000
                     minimum: 0
                     type: number
@@ -549,7 +549,7 @@ spec:
                       rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
                   movePenaltyPercent:
                     description: 'Share of a running demand''s utility that the solver
-                      charges for changing its anchor or outcome. Default: 10.'
+                      charges for changing its anchor or outcome. Default: 5.'
                     maximum: 1000
                     minimum: 0
                     type: number
@@ -894,7 +894,8 @@ spec:
                   running.
                 type: number
               provenOptimal:
-                description: Whether no better plan exists.
+                description: Whether no better plan exists, counting the penalties
+                  for change.
                 type: boolean
               rejections:
                 additionalProperties:

@@ -77,11 +77,11 @@ class Solver(Model):
 
 class Replanning(Model):
     move_penalty_percent: Percent = Field(
-        10,
+        5,
         description="Share of a running demand's utility that the solver charges for changing its anchor or outcome.",
     )
     drop_penalty_percent: Percent = Field(
-        50, description="Share of a running demand's utility that the solver charges for rejecting it."
+        25, description="Share of a running demand's utility that the solver charges for rejecting it."
     )
     switch_penalty_percent: Percent = Field(
         25,

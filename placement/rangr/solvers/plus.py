@@ -33,6 +33,8 @@ def search(space: Space, seed: int) -> Plan:
     annealer = Annealer(ledger, Guide(space.reach, descent), seed)
     steps, warm = _steps(space), _warm_heat(space)
     restarts = _RESTARTS if space.net.oens <= _RESTART_UP_TO_OENS else 0
+    if restarts and _apps_compete(space):
+        steps, restarts = 2 * steps, 2 * restarts
     share = steps // (2 * restarts) if restarts else 0
     if space.encoding.homes:
         annealer.fill()
@@ -110,6 +112,12 @@ def _steps(space: Space) -> int:
         counted = min(size, limit)
     # A step costs more where each demand has many places to compare.
     return round(steps / max(1, space.reach.options / space.net.groups / 30))
+
+
+def _apps_compete(space: Space) -> bool:
+    """For storage. Then good plans differ in whole sets of apps, and no small move leads from one to another."""
+    storage = sum(app.storage for app in space.problem.apps.values())
+    return any(oen.storage < storage for oen in space.problem.oens.values())
 
 
 def _warm_heat(space: Space) -> float:

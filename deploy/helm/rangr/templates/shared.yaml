@@ -239,12 +239,12 @@ spec:
                 description: How a running plan may change.
                 properties:
                   movePenaltyPercent:
-                    description: 'Share of a running demand''s utility that the solver charges for changing its anchor or outcome. Default: 10.'
+                    description: 'Share of a running demand''s utility that the solver charges for changing its anchor or outcome. Default: 5.'
                     maximum: 1000
                     minimum: 0
                     type: number
                   dropPenaltyPercent:
-                    description: 'Share of a running demand''s utility that the solver charges for rejecting it. Default: 50.'
+                    description: 'Share of a running demand''s utility that the solver charges for rejecting it. Default: 25.'
                     maximum: 1000
                     minimum: 0
                     type: number
@@ -339,7 +339,7 @@ spec:
                 description: Upper bound less profit, in percent of the bound.
               provenOptimal:
                 type: boolean
-                description: Whether no better plan exists.
+                description: Whether no better plan exists, counting the penalties for change.
               algorithm:
                 type: string
                 description: The algorithm that made the plan.
