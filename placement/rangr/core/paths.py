@@ -17,7 +17,7 @@ class PathSearch(Arena):
     def __init__(self, net: Instance, arc_prices: Sequence[float]) -> None:
         self.net = net
         # In integers equal sums are equal. The scale is finer than a double, and 32 hops cannot overflow.
-        highest = max([0.0, *arc_prices]) or 1.0
+        highest = max(0.0, max(arc_prices, default=0.0)) or 1.0
         self.arc_price = self.ints_from(
             [max(-1, round(price / highest * 2**56)) for price in arc_prices] or [0] * net.arcs
         )
