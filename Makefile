@@ -3,6 +3,9 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
 COMPILED := $(wildcard placement/rangr/core/*.py placement/rangr/core/*.pxd placement/rangr/core/*.pyx)
 
+# Bytecode is written as it is first needed, which is quicker than having pip compile all of it.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: help demo down setup test lint unit cluster generate format soak scale image
 
 help: ## list the targets
@@ -16,7 +19,8 @@ down: .venv/demo-installed ## stop the demo
 
 test: lint ## lint, types, unit tests and cluster tests
 	$(BIN)/python -m hack.toolbox
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2 --ignore tests/cluster
+	$(BIN)/pytest -q tests/cluster
 
 lint: setup ## ruff, strict mypy and the import rules
 	$(BIN)/ruff check .

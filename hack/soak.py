@@ -26,7 +26,10 @@ _SETTLE_EVERY = 10
 
 
 class Soak:
-    def __init__(self, cluster: ControlPlane, seed: int) -> None:
+    def __init__(self, cluster: ControlPlane, seed: int, outage: float = 0) -> None:
+        """The API server's first restart takes `outage` seconds."""
+        self._outage = outage
+        self.failovers: dict[str, list[float]] = {"SIGTERM": [], "SIGKILL": []}
         self._cluster = cluster
         self._random = Random(seed)
         self._proxies = {name: FaultProxy(cluster, seed) for name in ("soak-a", "soak-b")}
@@ -159,11 +162,16 @@ class Soak:
         self._network.set_cordon("e0", False)
 
     def terminated_leader(self, leader: LocalOperator, _: FaultProxy) -> None:
-        leader.shut_down()
-        leader.launch()
+        self._replace(leader, signal.SIGTERM)
 
     def killed_leader(self, leader: LocalOperator, _: FaultProxy) -> None:
-        leader.stop()
+        self._replace(leader, signal.SIGKILL)
+
+    def _replace(self, leader: LocalOperator, number: signal.Signals) -> None:
+        started = time.monotonic()
+        leader.stop(number)
+        wait_until(lambda: any(each.leads for each in self._operators), "the other replica to lead", pause=0.05)
+        self.failovers[number.name].append(time.monotonic() - started)
         leader.launch()
 
     def frozen_leader(self, leader: LocalOperator, _: FaultProxy) -> None:
@@ -173,6 +181,8 @@ class Soak:
 
     def api_server_restart(self, *_: object) -> None:
         self._cluster.apiserver.stop()
+        time.sleep(self._outage)
+        self._outage = 0
         self._cluster.start_apiserver()
 
 
@@ -181,16 +191,19 @@ def main() -> int:
     parser.add_argument("--faults", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--minutes", type=float, default=30, help="stop after this long, whatever the count")
+    parser.add_argument("--outage", type=float, default=150, help="seconds of the one long API outage")
     given = parser.parse_args()
     started, folder = time.monotonic(), Path(tempfile.mkdtemp(prefix="rangr-soak-"))
     print(f"Logs are in {folder}", flush=True)
     with ControlPlane(folder) as cluster:
         cluster.install_crds()
         cluster.install_rights()
-        soak = Soak(cluster, given.seed)
+        soak = Soak(cluster, given.seed, given.outage)
         breaches = soak.run(given.faults, 60 * given.minutes, lambda line: print(line, flush=True))
     print(f"{soak.faults.total()} faults and {soak.edits} edits in {time.monotonic() - started:.0f} s:")
     print(", ".join(f"{number} {name}" for name, number in soak.faults.most_common()))
+    for name, seconds in soak.failovers.items():
+        print(f"Failover after {name}: at most {max(seconds, default=0):.1f} s, of {len(seconds)}")
     print(f"Checked {soak.history.plans_checked} plans and {soak.history.assignments_checked} new assignments.")
     print("\n".join(breaches) or "No promise was broken.")
     return bool(breaches)

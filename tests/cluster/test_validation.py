@@ -1,6 +1,7 @@
 """The API server and the command line take and refuse the same values."""
 
 import json
+from random import Random
 
 import pytest
 
@@ -60,8 +61,8 @@ def test_the_server_says_what_to_do(cluster, manifest, advice):
     assert advice in server_complaint(cluster, manifest)
 
 
-@pytest.mark.parametrize("places", [1, 40])
-def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, places):
+@pytest.mark.parametrize("switches", [40, 50_000])
+def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, switches):
     live, padding = new_network(), "0" * 10
     longest = {
         "cpu": f"123456.{padding}1234567",
@@ -73,17 +74,13 @@ def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, pla
         demand(f"{index:063}", "b" * 20, "a" * 17, **longest, **money) for index in range(limits.DEMANDS_PER_BATCH)
     ]
     live.put([batch(*demands)])
+    random = Random(0)
+    stops = [f"switch/{random.getrandbits(252):063x}" for _ in range(switches)]
     entries = [
         Assignment(
-            "batch",
-            each["name"],
-            limits.COUNT,
-            "Local",
-            "e" * 253,
-            tuple(f"switch/{place * hop:063}" for hop in range(limits.HOPS + 1)),
+            "batch", each["name"], limits.COUNT, "Local", "e" * 253, tuple(random.sample(stops, limits.HOPS + 1))
         )
         for each in demands
-        for place in range(1, places + 1)
     ]
     stored = next(Snapshot.read(live.api, live.namespace).of(BATCH))
     fields = write_assignments(entries, OBJECT_BYTES - stored.size)
@@ -93,4 +90,4 @@ def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, pla
     read = Snapshot.read(live.api, live.namespace).published_plan().assignments
     omitted = live.status(BATCH, "batch").get("omittedAssignments", 0)
     assert read == entries[: len(entries) - omitted]
-    assert bool(omitted) == (places > 1)
+    assert bool(omitted) == (switches > 40)

@@ -12,8 +12,8 @@ from rangr_operator.kube.api import PODS, Api, ApiError, in_parallel
 
 NO_RESIZE = "rangr.dev/no-in-place-resize"
 
-# A quota, a LimitRange or the Node's size: a new pod of that size would be refused as well.
-_NO_ROOM = re.compile(r"exceeded quota|cpu usage per|to request ratio|allocatable", re.IGNORECASE)
+# Refusals by a quota, a LimitRange or for the Node's sake, which replacing the pod would not get around.
+_NO_ROOM = re.compile(r"exceeded quota|cpu usage per|to request ratio|allocatable|node \S+ not found|not yet ready")
 
 
 class Resizer:

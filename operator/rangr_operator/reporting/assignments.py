@@ -30,7 +30,7 @@ def write_assignments(entries: list[Assignment], room: int) -> Json:
         return {"assignments": plain}
     shown = len(plain)
     while shown:
-        shown = shown * 3 // 4
+        shown = shown // 2 if shown > len(plain) // 8 else 0
         fields: Json = {"assignments": plain[:shown], "packedAssignments": _pack(plain[shown:])}
         if json_size(fields) <= room:
             return fields
