@@ -22,6 +22,7 @@ OPERATOR_NAMESPACE = "rangr-system"
 OPERATOR_USER = f"system:serviceaccount:{OPERATOR_NAMESPACE}:rangr"
 
 _FAST_CLIENT = ("--leader-elect=false", "--secure-port=0", "--kube-api-qps=1000", "--kube-api-burst=2000")
+_MORE_WORKERS = ("--concurrent-deployment-syncs=20", "--concurrent-replicaset-syncs=20")
 
 
 class ControlPlane:
@@ -69,7 +70,7 @@ class ControlPlane:
         kwok = [programs / "kwok", config, stages, "--manage-all-nodes", "--node-lease-duration-seconds=40"]
         Process(folder, "kwok").start(kwok, {"KWOK_WORKDIR": str(folder)})
         manager = Process(folder, "kube-controller-manager")
-        manager.start([programs / "kube-controller-manager", config, *_FAST_CLIENT])
+        manager.start([programs / "kube-controller-manager", config, *_FAST_CLIENT, *_MORE_WORKERS])
         manager.wait_for(lambda: self.api.get("/api/v1/namespaces/default/serviceaccounts/default"), "the controllers")
 
     def start_apiserver(self) -> None:
@@ -92,7 +93,8 @@ class ControlPlane:
                 "--service-cluster-ip-range=10.96.0.0/16",
                 "--allow-privileged",
                 *(audit if self._audit_user else ()),
-            ]
+            ],
+            {"GOGC": "250"},  # a quarter of its time otherwise goes to collecting garbage
         )
         self.apiserver.wait_for(self._is_ready, "the API server")
 

@@ -66,6 +66,7 @@ class Bench:
             f"gap {status['gapPercent']:.2f}%"
         )
         print(f"Ready {ready:.0f} s after kubectl apply began; kubectl itself took {applied:.0f} s")
+        print(f"  {self._operator.log.read_text().count('WorkloadFailed')} workloads missed their deadline")
         print(f"  operator's CPU {self._cpu_seconds():.0f} s; its passes: {_seconds(self._phases())}")
         print(f"  writes: {dict(self._writes())}", flush=True)
 

@@ -21,7 +21,7 @@ class Dispatcher:
 
     def workload_changed(self, namespace: str) -> None:
         if worker := self._workers.get(namespace):
-            worker.wake()
+            worker.workload_changed()
 
     def node_changed(self) -> None:
         self._shared.nodes.invalidate()
@@ -32,7 +32,7 @@ class Dispatcher:
         """Reads everything again, for the changes that no watch delivered."""
         self._shared.nodes.invalidate()
         for worker in self._all():
-            worker.wake(0.5, reread=True)
+            worker.resync()
 
     def interrupt(self) -> None:
         self._shared.nodes.invalidate()

@@ -18,6 +18,7 @@ from rangr_operator.kube.election import Leadership, NotLeaderError
 from rangr_operator.reporting.metrics import Metrics
 
 WORKLOAD_DELAY = 0.15
+_LONG_PASS = 10
 _STUCK_SECONDS = 900
 
 _FAULTS: tuple[tuple[type[Exception], str, str, float], ...] = (  # stage, reason, longest back-off
@@ -61,6 +62,7 @@ class Worker:
         self._reread = True
         self._due = math.inf
         self._failures = 0
+        self._rested_at = 0.0
         self._busy_since: float | None = None
         self.thread = threading.Thread(target=self._run, name=f"network-{namespace}", daemon=True)
 
@@ -79,6 +81,12 @@ class Worker:
             self._signal.notify()
         if reconciler and reconciler.snapshot:
             reconciler.targets.cancel()
+
+    def workload_changed(self) -> None:
+        self.wake(max(WORKLOAD_DELAY, self._rested_at - time.monotonic()))
+
+    def resync(self) -> None:
+        self.wake(max(0.5, self._rested_at - time.monotonic()), reread=True)
 
     def wake(self, delay: float = WORKLOAD_DELAY, reread: bool = False) -> None:
         with self._signal:
@@ -159,9 +167,17 @@ class Worker:
             self.wake(1, reread=True)
         except Exception as error:
             self._recover(reconciler, error)
-        self._busy_since = None
+        self._busy_since, seconds = None, time.monotonic() - started
+        if seconds > _LONG_PASS and reconciler.is_waiting:
+            self._rest(min(seconds, 60))
         if reconciler.snapshot and reconciler.snapshot.network:
-            self._shared.metrics.reconcile_seconds.labels(self.namespace).observe(time.monotonic() - started)
+            self._shared.metrics.reconcile_seconds.labels(self.namespace).observe(seconds)
+
+    def _rest(self, seconds: float) -> None:
+        """After a long pass that still waits for workloads: the controllers that start them need the API server too."""
+        with self._signal:
+            self._rested_at = time.monotonic() + seconds / 2
+            self._due = max(self._due, self._rested_at)
 
     def _recover(self, reconciler: Reconciler, error: Exception) -> None:
         stage, reason, longest = next(fault[1:] for fault in _FAULTS if isinstance(error, fault[0]))

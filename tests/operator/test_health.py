@@ -69,6 +69,16 @@ def test_a_rollout_that_keeps_progressing_is_no_failure():
     assert failed == [False] * 5 + [True]
 
 
+def test_a_workload_without_trouble_of_its_own_is_only_queueing_while_others_come_up():
+    failures, (first, second, quiet, broken) = Failures({}), (Workload(name) for name in "abcd")
+    stalls = dict.fromkeys((first, second, quiet), Stall(0, "Starting", "")) | {broken: Stall(0, "ErrImagePull", "")}
+    failed = []
+    for now, gone in ((0, ()), (90, (first,)), (180, (first, second)), (280, (first, second, broken))):
+        left = {workload: stall for workload, stall in stalls.items() if workload not in gone}
+        failed.append(list(failures.track(left, left, lambda _: "template", 100, now)))
+    assert failed == [[], [], [broken], [quiet]]
+
+
 @pytest.mark.parametrize(
     ("status", "resizing", "stuck"),
     [

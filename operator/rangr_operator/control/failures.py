@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rangr import units
 from rangr.resources.status import OperatorEdgeNodeStatus, WorkloadFailure
 from rangr.workloads.identity import Workload
+from rangr_operator.control.observed import NO_TROUBLE
 from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
 
 _MOST_DOUBLINGS = 4
@@ -63,15 +64,7 @@ class Failures:
     ) -> dict[Workload, WorkloadFailure]:
         """Returns the workloads that have just failed. `wanted` are those that the plan still waits for."""
         self._deadline = deadline
-        # Each further replica, and each new template, restarts the clock: a slow rollout is no failure.
-        marks = {workload: (template_of(workload), stall.available) for workload, stall in stalls.items()}
-        stood_still = {
-            each
-            for each, (template, available) in marks.items()
-            if each in self._stalled_since and self._best[each][0] == template and available <= self._best[each][1]
-        }
-        self._best = marks | {workload: self._best[workload] for workload in stood_still}
-        self._stalled_since = {each: self._stalled_since[each] if each in stood_still else now for each in stalls}
+        self._restart_clocks(stalls, template_of, now)
         self._records = {
             workload: failure for workload, failure in self._records.items() if failure.retry_at or workload in wanted
         }
@@ -93,6 +86,24 @@ class Failures:
                 del self._stalled_since[workload]
         self._records |= failed
         return failed
+
+    def _restart_clocks(
+        self, stalls: Mapping[Workload, Stall], template_of: Callable[[Workload], str | None], now: float
+    ) -> None:
+        """Slow is not failed. A further replica or a new template restarts a workload's clock; and one
+        with no trouble of its own is only queueing for as long as others keep coming up.
+        """
+        queue_moved = any(workload not in stalls for workload in self._stalled_since)
+        since, best = {}, {}
+        for workload, stall in stalls.items():
+            template, available = self._best.get(workload, (None, 0))
+            stood_still = (
+                workload in self._stalled_since and template == template_of(workload) and stall.available <= available
+            )
+            best[workload] = self._best[workload] if stood_still else (template_of(workload), stall.available)
+            queueing = queue_moved and stall.reason in NO_TROUBLE
+            since[workload] = self._stalled_since[workload] if stood_still and not queueing else now
+        self._stalled_since, self._best = since, best
 
     def suspend(self) -> None:
         """Time in which the operator may not act does not count against a workload."""

@@ -11,6 +11,9 @@ from rangr_operator.kube.api import DEPLOYMENTS, PODS, SERVICES, Api, Resource, 
 
 SELECTOR = ",".join(f"{key}={value}" for key, value in MANAGED_BY.items())
 
+NO_TROUBLE = ("Starting", "PodNotReady", "Resizing")
+"""The reasons that `Observed.trouble` gives when neither a pod nor the Deployment has one."""
+
 _STARTING = ("ContainerCreating", "PodInitializing")
 
 

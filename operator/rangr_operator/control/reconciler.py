@@ -70,6 +70,8 @@ class Reconciler:
             wake, lambda plan: metrics.solve_seconds.labels(namespace).observe(plan.solve_seconds or 0)
         )
         self.snapshot: Snapshot | None = None
+        self.is_waiting = False
+        """For workloads, as of the last pass."""
         self._memory: _Memory | None = None
         self._built: _Built | None = None
 
@@ -182,6 +184,7 @@ class Reconciler:
         self._reporter.network(snapshot, statuses, target, rollout_verdicts(progress, situation))
         for workload, failure in failed.items():
             self._reporter.event(snapshot.objects[OEN, workload.oen], events.workload_failed(failure))
-        if progress.step.final and not progress.unavailable:
+        self.is_waiting = bool(progress.unavailable) or not progress.step.final
+        if not self.is_waiting:
             self.targets.refine_applied()
         return bool(failed)
