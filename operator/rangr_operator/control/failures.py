@@ -9,7 +9,10 @@ from rangr.workloads.identity import Workload
 from rangr_operator.control.observed import NO_TROUBLE
 from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
 
+TemplateOf = Callable[[Workload], str | None]
+
 _MOST_DOUBLINGS = 4
+_MOST_QUEUEING = 4  # in deadlines
 
 
 class Stall(NamedTuple):
@@ -23,6 +26,13 @@ class Stall(NamedTuple):
     """For one that runs and cannot grow: the CPU that its OEN is known to have."""
 
 
+class _Clock(NamedTuple):
+    template: str | None
+    available: int
+    first_seen: float
+    runs_from: float
+
+
 class Failures:
     """The records are kept in the OENs' statuses, so a restart does not cut a back-off short."""
 
@@ -32,8 +42,7 @@ class Failures:
             for oen, status in statuses.items()
             for failure in status.failures or ()
         }
-        self._stalled_since: dict[Workload, float] = {}
-        self._best: dict[Workload, tuple[str | None, int]] = {}
+        self._clocks: dict[Workload, _Clock] = {}
         self._deadline = 0.0
 
     def by_oen(self) -> dict[str, list[WorkloadFailure]]:
@@ -46,7 +55,7 @@ class Failures:
         """Those whose present template has failed somewhere; empty for the UPF."""
         return {workload.app for workload, failure in self._records.items() if not failure.cpu_limit}
 
-    def release(self, template_of: Callable[[Workload], str | None], now: float) -> None:
+    def release(self, template_of: TemplateOf, now: float) -> None:
         """Lifts the bars whose time is up, and forgets failures of templates that have changed."""
         for workload, failure in list(self._records.items()):
             if template_of(workload) != failure.template_hash:
@@ -58,7 +67,7 @@ class Failures:
         self,
         wanted: Collection[Workload],
         stalls: Mapping[Workload, Stall],
-        template_of: Callable[[Workload], str | None],
+        template_of: TemplateOf,
         deadline: float,
         now: float,
     ) -> dict[Workload, WorkloadFailure]:
@@ -70,7 +79,7 @@ class Failures:
         }
         failed = {}
         for workload, stall in stalls.items():
-            if stall.hopeless or now - self._stalled_since[workload] >= deadline:
+            if stall.hopeless or now - self._clocks[workload].runs_from >= deadline:
                 earlier = self._records[workload].attempts if workload in self._records else 0
                 failed[workload] = WorkloadFailure(
                     workload=workload.name,
@@ -83,32 +92,29 @@ class Failures:
                     retry_at=to_timestamp(now + 1 + max(1.0, deadline) * 2 ** min(earlier, _MOST_DOUBLINGS)),
                     template_hash=template_of(workload) or "",
                 )
-                del self._stalled_since[workload]
+                del self._clocks[workload]
         self._records |= failed
         return failed
 
-    def _restart_clocks(
-        self, stalls: Mapping[Workload, Stall], template_of: Callable[[Workload], str | None], now: float
-    ) -> None:
+    def _restart_clocks(self, stalls: Mapping[Workload, Stall], template_of: TemplateOf, now: float) -> None:
         """Slow is not failed. A further replica or a new template restarts a workload's clock; and one
-        with no trouble of its own is only queueing for as long as others keep coming up.
+        with no trouble of its own is, for a while, only queueing if others keep coming up.
         """
-        queue_moved = any(workload not in stalls for workload in self._stalled_since)
-        since, best = {}, {}
+        queue_moved = any(workload not in stalls for workload in self._clocks)
+        clocks = {}
         for workload, stall in stalls.items():
-            template, available = self._best.get(workload, (None, 0))
-            stood_still = (
-                workload in self._stalled_since and template == template_of(workload) and stall.available <= available
-            )
-            best[workload] = self._best[workload] if stood_still else (template_of(workload), stall.available)
-            queueing = queue_moved and stall.reason in NO_TROUBLE
-            since[workload] = self._stalled_since[workload] if stood_still and not queueing else now
-        self._stalled_since, self._best = since, best
+            clock = self._clocks.get(workload)
+            if clock is None or clock.template != template_of(workload) or stall.available > clock.available:
+                clock = _Clock(template_of(workload), stall.available, now, now)
+            elif queue_moved and stall.reason in NO_TROUBLE:
+                clock = clock._replace(runs_from=min(now, clock.first_seen + _MOST_QUEUEING * self._deadline))
+            clocks[workload] = clock
+        self._clocks = clocks
 
     def suspend(self) -> None:
         """Time in which the operator may not act does not count against a workload."""
-        self._stalled_since = {}
+        self._clocks = {}
 
     def wake_at(self) -> list[float]:
         retries = [from_timestamp(failure.retry_at) for failure in self._records.values() if failure.retry_at]
-        return retries + [since + self._deadline for since in self._stalled_since.values()]
+        return retries + [clock.runs_from + self._deadline for clock in self._clocks.values()]
