@@ -412,6 +412,9 @@ spec:
               inputHash:
                 type: string
                 description: Identifies the inputs of the plan, once it is fully applied.
+              areaHashes:
+                type: string
+                description: In a large network, identifies the inputs around each OEN.
               assignmentsHash:
                 type: string
                 description: Checksum of all batches' assignments. It is written after them.

@@ -770,6 +770,10 @@ spec:
               algorithm:
                 description: The algorithm that made the plan.
                 type: string
+              areaHashes:
+                description: In a large network, identifies the inputs around each
+                  OEN.
+                type: string
               assignmentsHash:
                 description: Checksum of all batches' assignments. It is written after
                   them.

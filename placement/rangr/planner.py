@@ -132,7 +132,9 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
     improved = space.plan_of(ledger) if ledger.objective > before else plan
     is_profit = not (space.running.penalties.any and (space.running.replicas or space.running.served))
     bound = units.from_money(proof.bound) if proof.bound is not None and is_profit else None
-    return improved.model_copy(update={"proven_optimal": proof.optimal, "upper_bound": bound})
+    return improved.model_copy(
+        update={"area_hashes": plan.area_hashes, "proven_optimal": proof.optimal, "upper_bound": bound}
+    )
 
 
 def _unchanged(request: Request) -> Plan | None:
@@ -152,7 +154,9 @@ def with_bound(plan: Plan, problem: Problem) -> Plan:
 
 def with_claims_of(plan: Plan, original: Plan) -> Plan:
     """A recounted plan, with what only its solver could know."""
-    claims = original.model_dump(include={"algorithm", "upper_bound", "proven_optimal", "input_hash"}, by_alias=False)
+    claims = original.model_dump(
+        include={"algorithm", "upper_bound", "proven_optimal", "input_hash", "area_hashes"}, by_alias=False
+    )
     return _with_gap(plan, claims)
 
 

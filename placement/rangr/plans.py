@@ -99,6 +99,7 @@ class Plan(Record):
     algorithm: str | None = None
     solve_seconds: float | None = None
     input_hash: str | None = None
+    area_hashes: str | None = None
     changes: Changes | None = None
     nodes: list[NodePlan]
     assignments: list[Assignment]

@@ -13,7 +13,7 @@ from rangr.planner import Request, solve
 from rangr.plans import Assignment, Changes
 from rangr.replay.curve import SYNTHETIC_DAY, problems_along, read_curve
 from rangr.replay.day import replay, totals
-from rangr.resources.kinds import LINK, OEN
+from rangr.resources.kinds import BATCH, LINK, OEN
 from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers.running import Penalties, count_changes
 from tests.networks import batch, demand, drawn, find, link, oen, problem_of, star
@@ -178,3 +178,13 @@ def test_a_bound_on_profit_less_penalties_is_never_given_as_one_on_profit():
         star(oen("new"), demands=[demand("d")], replanning={"movePenaltyPercent": 100}), before, algorithm="exact"
     )
     assert (after.profit, after.upper_bound) == (90, 90)
+
+
+def test_in_a_city_a_change_stays_where_it_is_made():
+    objects = generate(Scenario("metro", oens=128, load=25))
+    before = plan(objects)
+    find(objects, BATCH, "batch-0")["spec"]["demands"][0] |= {"utility": 900, "count": 40, "maxLatency": "5ms"}
+    after = plan(objects, before)
+    touched = [old.name for old, new in zip(before.nodes, after.nodes, strict=True) if old != new]
+    assert after.changes.admitted >= 39
+    assert 0 < len(touched) <= 12

@@ -91,6 +91,7 @@ class Snapshot:
             nodes=nodes,
             assignments=[entry for batch in self.of(BATCH) for entry in batch.assignments()[0]],
             input_hash=status.input_hash if whole else None,
+            area_hashes=status.area_hashes,
             upper_bound=status.upper_bound,
             proven_optimal=status.proven_optimal,
             algorithm=status.algorithm,

@@ -116,6 +116,7 @@ class Reporter:
             update={
                 "pending": None if applied or verdicts[HELD].holds else _pending(statuses.usage.problem, plan, target),
                 "input_hash": target.input_hash if applied or verdicts[HELD].holds else before.input_hash,
+                "area_hashes": target.area_hashes if applied else before.area_hashes,
                 "proven_optimal": target.proven_optimal if applied else None,
                 "last_changes": target.changes if is_new else before.last_changes,
                 "assignments_hash": snapshot.assignments_hash(),

@@ -20,7 +20,7 @@ cdef class Annealer:
     cdef Rebuilder rebuilder
     cdef Moves moves
     cdef Random random
-    cdef IntList best, focus
+    cdef IntList best, focus, visited
     cdef Int best_objective, steps, saved_at, turn
     cdef double unit, temperature, credit_weight
 

@@ -1,5 +1,7 @@
 """The search of rangr-plus: ruin and rebuild, under annealing. It counts steps and never reads a clock."""
 
+from collections.abc import Iterable
+
 import cython
 
 from rangr.core.guide import Guide
@@ -21,11 +23,19 @@ class Annealer:
         self.rebuilder = Rebuilder(self.placer)
         self.moves = Moves(self.rebuilder)
         self.focus = IntList()
+        self.visited = IntList()
+        self.keep_to(range(self.net.oens))
         self.best = IntList()
         self.best_objective = -(1 << 62)
         self.steps = self.saved_at = self.turn = 0
         self.unit = self.temperature = self.credit_weight = 0.0
         self._keep_if_best()
+
+    def keep_to(self, oens: Iterable[int]) -> None:
+        """Starts its moves only on these OENs, of which there must be some."""
+        self.visited.size = 0
+        for oen in oens:
+            self.visited.push(oen)
 
     def start_afresh(self, noise: float) -> None:
         """From the OENs and apps that the LP relaxation uses, blurred by `noise`."""
@@ -52,7 +62,7 @@ class Annealer:
                 heat = last_heat + (first_heat - last_heat) * left * left
                 self.temperature = self.unit * heat
                 self.credit_weight = self.tuning.credit * min(1.0, 50 * (heat - 0.01)) if heat > 0.01 else 0.0
-                self._visit_next_oen(1 if self.net.oens < 16 else 1 + steps // (8 * self.net.oens))
+                self._visit_next_oen(1 if self.visited.size < 16 else 1 + steps // (8 * self.visited.size))
             self._keep_if_best()
 
     def return_to_best(self) -> None:
@@ -81,12 +91,13 @@ class Annealer:
         self.unit = self.guide.prices.typical_value * max(1.0, copies / bookings / 3)
 
     def _visit_next_oen(self, stay: int) -> None:
-        self.turn = (self.turn + 1) % self.net.oens
+        self.turn = (self.turn + 1) % self.visited.size
+        oen = self.visited.items[self.turn]
         # Staying on one OEN for a while keeps its data in the processor's cache.
         for _ in range(stay):
             self.steps += 1
-            if self.ledger.is_on(self.turn) or self.random.chance(self.tuning.switching_on):
-                self._step(self.turn)
+            if self.ledger.is_on(oen) or self.random.chance(self.tuning.switching_on):
+                self._step(oen)
 
     def _step(self, oen: int) -> None:
         # Saving costs a pass over the plan, so a large one is saved only now and then.

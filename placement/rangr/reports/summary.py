@@ -15,7 +15,9 @@ def summarise(problem: Problem, plan: Plan, usage: Usage | None = None) -> Json:
     usage = usage or Usage.of(problem, plan)
     loaded = (hop for hop, traffic in usage.arc_traffic.items() if traffic and hop in problem.arcs)
     fullest = heapq.nsmallest(_FULLEST_LINKS, loaded, key=lambda hop: (-usage.of_arc(hop).ratio, hop))
-    return plan.model_dump(mode="json", exclude={"nodes", "assignments", "format_version"}, exclude_none=True) | {
+    return plan.model_dump(
+        mode="json", exclude={"nodes", "assignments", "format_version", "area_hashes"}, exclude_none=True
+    ) | {
         "demands": {outcome.lower(): usage.outcomes[outcome] for outcome in ("Local", "Offloaded", "Rejected")},
         "rejections": dict(usage.reasons.most_common()),
         "nodes": [

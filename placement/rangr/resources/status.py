@@ -64,6 +64,7 @@ class EdgeNetworkStatus(Status):
     last_changes: Changes | None = Field(None, description="What the latest plan changed for demands.")
     pending: PendingPlan | None = Field(None, description="The plan that is not yet, or only partly, applied.")
     input_hash: str | None = Field(None, description="Identifies the inputs of the plan, once it is fully applied.")
+    area_hashes: str | None = Field(None, description="In a large network, identifies the inputs around each OEN.")
     assignments_hash: str | None = Field(
         None, description="Checksum of all batches' assignments. It is written after them."
     )

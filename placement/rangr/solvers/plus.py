@@ -10,6 +10,7 @@ from rangr.core.ledger import Ledger
 from rangr.core.prices import Prices
 from rangr.plans import Plan
 from rangr.solvers import paper
+from rangr.solvers.areas import area_hashes, changed_oens
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.space import Space
 
@@ -28,28 +29,49 @@ def search(space: Space, seed: int) -> Plan:
     baseline = paper.rangr(space)
     if not space.reach.options:
         return space.plan_of(baseline)
+    areas = area_hashes(space) if space.net.oens > _RESTART_UP_TO_OENS else []
     descent = _priced(space)
     ledger = space.running_ledger()
     annealer = Annealer(ledger, Guide(space.reach, descent), seed)
-    steps, warm = _steps(space), _warm_heat(space)
-    restarts = _RESTARTS if space.net.oens <= _RESTART_UP_TO_OENS else 0
-    if restarts and _apps_compete(space):
-        steps, restarts = 2 * steps, 2 * restarts
-    share = steps // (2 * restarts) if restarts else 0
     if space.encoding.homes:
         annealer.fill()
-        if not restarts and len(space.encoding.homes) > space.net.groups / 2 and space.running.penalties.any:
-            steps //= 3  # most of a large plan stays as it is
-        annealer.anneal(share, warm, _COLD)
-    for start in range(max(1, restarts - bool(space.encoding.homes))):
+    if not areas:
+        _search_with_restarts(space, annealer)
+    elif len(space.encoding.homes) > space.net.groups / 2 and space.running.penalties.any:
+        _search_near(changed_oens(areas, space.running.areas), space, annealer)
+    else:
+        annealer.start_afresh(0)
+        _cool(annealer, _steps(space), _warm_heat(space) if space.encoding.homes else _HOT)
+    best = max(ledger, baseline, key=lambda each: each.objective)
+    plan = space.plan_of(best if space.routes.complete else _around_full_links(space, best, descent, seed))
+    return plan.model_copy(update={"area_hashes": "".join(areas) or None})
+
+
+def _search_with_restarts(space: Space, annealer: Annealer) -> None:
+    effort = 2 if _apps_compete(space) else 1
+    steps, restarts = effort * _steps(space), effort * _RESTARTS
+    share = steps // (2 * restarts)
+    if space.encoding.homes:
+        annealer.anneal(share, _warm_heat(space), _COLD)
+    for start in range(restarts - bool(space.encoding.homes)):
         annealer.start_afresh(1.0 if start else 0.0)
         annealer.anneal(share, _HOT, _COLD)
+    _cool(annealer, steps // 2, _warm_heat(space))
+
+
+def _search_near(oens: list[int], space: Space, annealer: Annealer) -> None:
+    """Small gains can always be found somewhere in a large network; taking them would have every edit touch it all."""
+    if oens:
+        annealer.keep_to(oens)
+        _cool(annealer, _steps(space) * len(oens) // (2 * space.net.oens), _warm_heat(space))
+
+
+def _cool(annealer: Annealer, steps: int, heat: float) -> None:
+    """From the best plan so far."""
     annealer.return_to_best()
-    annealer.anneal(steps - restarts * share, warm if restarts or space.encoding.homes else _HOT, _COLD)
-    annealer.anneal(steps // 20, 0, 0)
+    annealer.anneal(steps, heat, _COLD)
+    annealer.anneal(steps // 10, 0, 0)
     annealer.return_to_best()
-    best = max(ledger, baseline, key=lambda each: each.objective)
-    return space.plan_of(best if space.routes.complete else _around_full_links(space, best, descent, seed))
 
 
 def _around_full_links(space: Space, ledger: Ledger, descent: Descent, seed: int) -> Ledger:

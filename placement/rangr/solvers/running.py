@@ -42,6 +42,7 @@ class Running:
     replicas: dict[str, int] = field(default_factory=dict)
     """Of the OENs that are on."""
     penalties: Penalties = NO_PENALTIES
+    areas: str = ""
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan | None, penalties: Penalties) -> "Running":
@@ -51,7 +52,7 @@ class Running:
         for key, entries in served_by_demand(plan.assignments).items():
             if demand := problem.demand_by_key.get(key):
                 served[key] = first_copies(entries, demand.count)
-        return cls(served, plan.replicas(), penalties)
+        return cls(served, plan.replicas(), penalties, plan.area_hashes or "")
 
 
 def served_by_demand(assignments: Iterable[Assignment]) -> dict[DemandKey, list[Assignment]]:
