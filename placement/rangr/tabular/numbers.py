@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 
 from rangr.errors import shown
 
-_NUMBER = re.compile(r"([-+\u2212]?)([0-9.,](?:[0-9.,]|[ '\u2019\u00a0\u202f](?=[0-9]{3}))*)([eE][-+]?[0-9]+)?\s*(.*)")
+_NUMBER = re.compile(
+    r"([-+\u2212]?)([0-9.,](?:[0-9.,]|[ '\u2019\u00a0\u202f](?=[0-9]{3}))*)([eE][-+]?[0-9]{1,2})?\s*(.*)"
+)
 _GROUP_SPACES = re.compile(r"[ '\u2019\u00a0\u202f]")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NAMES = {".": "point", ",": "comma"}
@@ -28,7 +31,7 @@ class NumberStyle:
         return cls(marks.pop() if len(marks) == 1 else None)
 
     def split(self, cell: str) -> tuple[str, str]:
-        """The number as Python writes it, and the unit after it."""
+        """The number with a decimal point and no exponent, and the unit after it."""
         match = _NUMBER.fullmatch(cell)
         if match is None or not re.search("[0-9]", match[2]):
             raise ValueError(f"{shown(cell)} is not a number")
@@ -44,7 +47,8 @@ class NumberStyle:
         ):
             raise ValueError(f"{shown(cell)} is not a number with a decimal {_NAMES[decimal]}")
         sign = "-" if match[1] in ("-", "\u2212") else ""
-        return sign + whole.replace(group, "") + (f".{fraction}" if fraction else "") + (match[3] or ""), match[4]
+        number = sign + whole.replace(group, "") + (f".{fraction}" if fraction else "")
+        return f"{Decimal(number + match[3]):f}" if match[3] else number, match[4]
 
 
 def _decimal_mark(digits: str) -> str | None:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -19,6 +20,12 @@ _HEADER_SEARCH_ROWS = 30
 _ENCODING_ADVICE = "save it as UTF-8, or name its encoding, such as --encoding cp1252"
 # Units in a header that only say what the number is, such as cpu (cores) or utility (EUR).
 _NO_SCALE = re.compile(r"(?i:cores?|v?cpus?|bytes|deg(rees)?|min(utes)?)|°|[$€£¥]|[A-Z]{3}")
+# A header's case is often changed as a whole. Only these can be put back, since MBps would be bytes.
+_UNIT_SPELLING = {
+    respelt: unit
+    for unit in ("bps", "kbps", "Mbps", "Gbps", "Tbps", "ns", "us", "ms", "KiB", "MiB", "GiB", "TiB")
+    for respelt in (unit.lower(), unit.upper(), unit.title())
+} | {"\u03bcs": "us"}
 _UNIT_IN_HEADER = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
 
 
@@ -78,8 +85,7 @@ class _Header:
         )
 
     def field(self, header: str) -> str | None:
-        with_unit = _UNIT_IN_HEADER.fullmatch(header)
-        return self._field_of.get(_key(with_unit[1] if with_unit else header))
+        return self._field_of.get(_key(_name_and_unit(header)[0]))
 
     def fields(self, cells: list[str]) -> set[str]:
         return set(filter(None, map(self.field, cells)))
@@ -126,9 +132,9 @@ class Table:
         if field in self.headers:
             raise InputError(f"{self.name}:{line}: the columns {self.headers[field]} and {header} are both {field}")
         self.headers[field] = header
-        with_unit = _UNIT_IN_HEADER.fullmatch(header)
-        if with_unit and not _NO_SCALE.fullmatch(with_unit[2]):
-            self.units[field] = with_unit[2]
+        unit = _name_and_unit(header)[1]
+        if unit in _UNIT_SPELLING or (unit and not _NO_SCALE.fullmatch(unit)):
+            self.units[field] = _UNIT_SPELLING.get(unit, unit)
         return field
 
     def _row(self, line: int, cells: list[str], columns: list[str | None]) -> Row:
@@ -154,6 +160,12 @@ def _records(source: Source, separator: str, strict: bool = False) -> Iterator[t
         raise InputError(
             f"{source.name}:{line + 1}: not valid CSV, as with a quote that is never closed: {error}"
         ) from None
+
+
+def _name_and_unit(header: str) -> tuple[str, str]:
+    header = unicodedata.normalize("NFKC", header)
+    match = _UNIT_IN_HEADER.fullmatch(header)
+    return (match[1], match[2]) if match else (header, "")
 
 
 def _key(header: str) -> str:
