@@ -54,6 +54,8 @@ def test_a_demand_is_found_and_shows_its_path_or_what_stops_it(report):
     report.fill("#search", "CRANE")
     report.click(".demand")
     assert report.evaluate(LIT) == ["bs/harbour", "oen/south", "switch/south"]
+    report.fill("#search", "offloaded")
+    expect(report.locator(".demand")).to_have_count(1)
     report.fill("#search", "")
     report.click("#filters >> text=Rejected")
     expect(report.locator(".demand")).to_have_count(2)

@@ -10,7 +10,7 @@ const graph = new Graph(document.getElementById("graph"), pick);
 function show(data) {
   const collator = new Intl.Collator("en", { numeric: true });
   for (const demand of data.demands) {
-    const where = demand.assignments.flatMap((entry) => entry.path || [entry.reason]);
+    const where = demand.assignments.flatMap((entry) => [entry.outcome, ...(entry.path || [entry.reason])]);
     demand.words = [titleOf(demand), demand.app, `bs/${demand.baseStation}`, ...where].join(" ").toLowerCase();
   }
   data.demands.sort((one, other) => collator.compare(one.batch, other.batch) || collator.compare(one.demand, other.demand));

@@ -50,10 +50,10 @@ function demandDetails(demand) {
     demand.assignments.map((entry) =>
       element("p", {}, element("b", { class: entry.outcome }, `${number(entry.count)} ${entry.outcome.toLowerCase()}: `),
         entry.path ? `${entry.path.join(" → ")} in ${entry.latency}` : entry.meaning || entry.reason)),
+    change && [heading("Smallest change that makes it fit"), change.edits.map((edit) => [element("p", {}, edit.text), element("code", {}, edit.command)])],
     demand.candidates?.length > 0 && heading("What stops one more"),
     demand.candidates?.map((each) =>
       element("p", {}, element("b", {}, `${each.oen}${each.outcome === "Offloaded" ? " (to offload)" : ""}: `), each.obstacles.join("; ") || "it would fit")),
-    change && [heading("Smallest change that makes it fit"), change.edits.map((edit) => [element("p", {}, edit.text), element("code", {}, edit.command)])],
   ];
 }
 

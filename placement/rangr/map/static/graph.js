@@ -153,7 +153,7 @@ function styleSheet(zoom, fewOens) {
     "edge.offload": { "line-style": "dashed", "line-dash-pattern": [px(4), px(5)], width: px(1.2), opacity: 0.6, display: fewOens ? "element" : "none" },
     "edge.offload[percent >= 70]": { display: "element", width: px(2.5), opacity: 1 },
     [`edge[percent >= ${roomy ? 40 : 70}]`]: { label: room > 45 ? "data(label)" : "", color: "data(colour)", ...font(10) },
-    ".faded, edge.faded": { opacity: 0.42 },
+    ".faded, edge.faded": { opacity: 0.62 },
     "node.lit": { color: "#fff", "z-index": 6 },
     "node.named": { label: "data(label)" },
     "edge.lit": { display: "element", opacity: 1, width: px(3.5), "z-index": 2, "underlay-opacity": 0.2, "underlay-padding": px(6), "underlay-color": "#fff" },
