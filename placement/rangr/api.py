@@ -1,5 +1,6 @@
 """The functions of the public API."""
 
+import math
 from dataclasses import replace
 
 from rangr.errors import InputError, did_you_mean
@@ -32,6 +33,8 @@ def verify(network: Resources, plan: Plan) -> list[Violation]:
 def overridden(request: Request, algorithm: Algorithm | None, refine: float | None, seed: int | None) -> Request:
     if algorithm is not None and algorithm not in ALGORITHMS:
         raise InputError(f"algorithm: {algorithm!r} is unknown{did_you_mean(algorithm, ALGORITHMS)}")
+    if refine is not None and not (isinstance(refine, int | float) and 0 <= refine < math.inf):
+        raise InputError(f"refine: {refine!r} is not a number of seconds")
     if seed is not None and not 0 <= seed < 2**31:
         raise InputError(f"seed: {seed} is out of range: it goes from 0 to {2**31 - 1}")
     return replace(

@@ -29,7 +29,7 @@ class Violation:
 
 
 def find_violations(problem: Problem, plan: Plan) -> list[Violation]:
-    return list(_Audit(problem, plan).violations())
+    return list(dict.fromkeys(_Audit(problem, plan).violations()))
 
 
 class _Audit:

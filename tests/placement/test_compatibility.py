@@ -41,3 +41,9 @@ def test_stored_statuses_open_whole(folder):
     assert {each["kind"] for each in objects} == KINDS.keys()
     for each in objects:
         assert STATUS_OF[KINDS[each["kind"]]].model_validate(each["status"]).as_json() == each["status"]
+
+
+@pytest.mark.parametrize("refine", ["1s", -1, float("nan")])
+def test_refine_is_a_number_of_seconds(refine):
+    with pytest.raises(rangr.InputError, match="not a number of seconds"):
+        rangr.plan(rangr.load(STORED[0] / "cluster.yaml"), refine=refine)

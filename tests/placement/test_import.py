@@ -160,8 +160,13 @@ def test_stations_alone_become_a_network_that_plans(cli, save):
     )
     wanted = f"{HEADER}\n" + "".join(f"d{at},{1000 + at},web,0.5,10,2ms,50,,\n" for at in range(40))
     done = cli("import", save(sites, "a.csv"), save(wanted, "b.csv"), "--starter")
-    assert "4 switches and their trunks were made up" in done.err
+    assert "switches (4) and their trunks were made up" in done.err
     assert {entry.outcome for entry in rangr.plan(rangr.load(save(done.out))).assignments} == {"Local"}
+
+
+def test_the_starter_says_what_it_cannot_stand_in_for(cli, save):
+    assert "there is no OEN" in cli("import", save(DEMANDS, "a.csv"), "--starter").err
+    assert "there are no demands" in cli("import", save(GML, "a.gml"), "--starter").err
 
 
 def test_the_example_imports(cli, save):

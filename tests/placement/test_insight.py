@@ -37,13 +37,13 @@ def edited(objects, edits):
     return objects
 
 
-def with_one_more(problem, plan, key, change):
+def with_more(problem, plan, key, change, copies=1):
     entries = [
-        entry.times(entry.count - ((entry.batch, entry.demand) == key and not entry.anchor))
+        entry.times(entry.count - copies * ((entry.batch, entry.demand) == key and not entry.anchor))
         for entry in plan.assignments
     ]
     entries = [entry for entry in entries if entry.count] + [
-        Assignment(*key, 1, change["outcome"], change["oen"], change["path"])
+        Assignment(*key, copies, change["outcome"], change["oen"], change["path"])
     ]
     usage = Usage(problem, entries)
     return usage.as_plan(
@@ -58,13 +58,14 @@ def test_the_smallest_change_makes_the_demand_fit_and_each_part_of_it_is_needed(
     explainer = Explainer(seen)
     for key, each in seen.problem.demand_by_key.items():
         explanation = explainer.explain(each)
-        rejected = any(entry["outcome"] == "Rejected" for entry in explanation["assignments"])
-        assert ("candidates" in explanation) == rejected
+        rejected = sum(entry["count"] for entry in explanation["assignments"] if entry["outcome"] == "Rejected")
+        assert ("candidates" in explanation) == bool(rejected)
         if change := explanation.get("smallestChange"):
             problem = build_problem(from_objects(edited(objects, change["edits"])))
-            more = with_one_more(problem, seen.plan, key, change)
+            more = with_more(problem, seen.plan, key, change)
             assert find_violations(problem, more) == []
-            assert more.profit > seen.plan.profit
+            plans = (with_more(problem, seen.plan, key, change, copies + 1) for copies in range(rejected))
+            assert any(plan.profit > seen.plan.profit and not find_violations(problem, plan) for plan in plans)
             for edit in (edit for edit in change["edits"] if not edit["field"].endswith(("utility", "scale"))):
                 lesser = build_problem(
                     from_objects(edited(objects, [other for other in change["edits"] if other is not edit]))
@@ -90,6 +91,7 @@ def replaced(objects, new):
         ),
         (star(oen("e2"), demands=[demand("d")], routing={"maxHops": 1}), "e2: shortest path has 2 links, maxHops is 1"),
         (star(oen("e2", cost=150), demands=[demand("d")]), "switching it on costs 150 to earn 100"),
+        (star(oen("e2", cost=1000), demands=[demand("d", cpu=2, count=9)]), "its utility from 100 to 334"),
         (star(oen("e2", unschedulable=True), demands=[demand("d")]), "e2: marked unschedulable"),
     ],
 )

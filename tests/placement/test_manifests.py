@@ -89,6 +89,10 @@ def laughs(levels):
         ('{"kind": "Link",\n "kind": "Link"}', "net.yaml:2: duplicate key 'kind'"),
         ("a:\n\tb: 1", "net.yaml:2: not valid YAML or JSON"),
         ("a: 1\nb: \x00", "net.yaml:2: not valid YAML or JSON"),
+        (TEXT.replace("operatingCost: 90}", "operatingCost: 1,200}"), "spec.200: unknown field: within {...} a comma"),
+        (TEXT.replace("operatingCost: 90}", "operatingCost: 90, unschedulable:true }"), "a space after the colon"),
+        (TEXT.replace("operatingCost: 90}", "operatingCost: 90, unschedulable}"), "is not true or false"),
+        ('{"profit": 1, "assignments": []}', "this is a plan, not a manifest"),
         ("just words", "is not a manifest"),
         ("", "no EdgeNetwork found"),
         ("# café".encode("cp1252"), "net.yaml:1: byte 0xe9 is not UTF-8"),
@@ -105,6 +109,12 @@ def test_bad_input_names_its_place_and_cause(tmp_path, content, message):
     with pytest.raises(rangr.InputError, match=r"net\.yaml") as refusal:
         load(tmp_path, content)
     assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize("empty", ["nodeName: ", "nodeName: null", "nodeName: ~", '"nodeName":'])
+def test_an_empty_field_within_braces_is_absent(tmp_path, empty):
+    text = "# é\r\n" + TEXT.replace("operatingCost: 90}", f"operatingCost: 90, {empty}}}")
+    assert load(tmp_path, text) == load(tmp_path, TEXT)
 
 
 def test_the_line_is_that_of_the_field(tmp_path):

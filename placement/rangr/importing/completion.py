@@ -55,7 +55,7 @@ def _invent_switches(draft: Draft, sites: list[Place]) -> None:
     pairs |= {(switch, other) for switch in switches for other in _nearest(draft, draft.places[switch], switches)[:3]}
     for one, other in sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}):
         draft.add_link(DraftLink(one, other))
-    draft.notes.append(f"no switch has a position, so {len(switches)} switches and their trunks were made up")
+    draft.notes.append(f"no switch has a position, so switches ({len(switches)}) and their trunks were made up")
 
 
 def add_starter(draft: Draft) -> list[Json]:
@@ -75,6 +75,10 @@ def add_starter(draft: Draft) -> list[Json]:
     upf = {"cpuPerReplica": "1", "bandwidthPerReplica": "1Gbps", "maxReplicas": 8, "template": placeholder_template()}
     apps = sorted({demand["app"] for batch in draft.demands.values() for demand in batch.values()})
     draft.notes.append("--starter: sizes, costs and pod templates that the files do not give are stand-ins")
+    if not draft.oens:
+        draft.notes.append("--starter: there is no OEN, and no switch to put one at: import sites or a topology too")
+    if not apps:
+        draft.notes.append("--starter: there are no demands, and so no apps: import a file of demands in the same call")
     stand_in = {"idleCPU": "500m", "storage": "10G", "template": placeholder_template()}
     return [manifest(NETWORK, NETWORK_NAME, {"upf": upf}), *(manifest(APP, name, stand_in) for name in apps)]
 

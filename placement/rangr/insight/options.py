@@ -1,6 +1,7 @@
 """For one more copy of a demand: each place where it could go, what stops it there, and what would let it."""
 
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -173,16 +174,17 @@ class Options:
         name, offloaded = option.place.anchor or "", option.place.outcome == "Offloaded"
         costs = demand.offload_cost or 0 if offloaded else 0
         switching_on = 0 if name in self._replicas else self._problem.oens[name].operating_cost
-        if demand.utility > costs + switching_on:
+        copies = self._copies_that_fit(demand, option.place) if switching_on and not option.obstacles else 1
+        if copies * (demand.utility - costs) > switching_on:
             return
-        loss, earns = _money(costs - demand.utility), _money(demand.utility - costs)
+        loss, earns = _money(costs - demand.utility), _money(copies * (demand.utility - costs))
         if demand.utility > costs:
             obstacle = f"it is off, and switching it on costs {_money(switching_on)} to earn {earns}"
         elif offloaded:
             obstacle = f"offloading loses {loss}" if costs > demand.utility else "offloading earns nothing"
         else:
             obstacle = "it earns nothing"
-        enough = (costs + switching_on) // units.MONEY_SCALE + 1
+        enough = (costs + switching_on // copies) // units.MONEY_SCALE + 1
         change = f"from {_money(demand.utility)} to {enough:,}"
         option.stop(
             obstacle,
@@ -190,6 +192,24 @@ class Options:
                 demand, "utility", enough, change, enough * units.MONEY_SCALE / (demand.utility or 1) - 1
             ),
         )
+
+    def _copies_that_fit(self, demand: Demand, place: Assignment) -> int:
+        """Of those rejected, which would share the cost of switching the OEN on."""
+
+        def stopped(copies: int) -> bool:
+            together = replace(demand, cpu=copies * demand.cpu, bandwidth=copies * demand.bandwidth)
+            option = self._path_option(together, place)
+            self._check_oen(together, option)
+            return bool(option.obstacles)
+
+        return 1 + bisect_left(range(2, self._rejected[demand.batch, demand.name] + 1), True, key=stopped)
+
+    @cached_property
+    def _rejected(self) -> Counter[tuple[str, str]]:
+        counts: Counter[tuple[str, str]] = Counter()
+        for entry in self._view.plan.assignments:
+            counts[entry.batch, entry.demand] += 0 if entry.anchor else entry.count
+        return counts
 
 
 def _money(amount: int) -> str:

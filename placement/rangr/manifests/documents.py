@@ -6,8 +6,10 @@ A null in a mapping counts as an absent field, as it does for the API server.
 """
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import yaml
@@ -18,6 +20,7 @@ from rangr.manifests import scalars
 from rangr.manifests.text import Source
 
 _MERGE = "<<"
+_COLON = re.compile(r"\s*:")
 _STRING_TAGS = ("!", "tag:yaml.org,2002:str")
 
 
@@ -134,7 +137,7 @@ class _YamlBuilder:
         self._size += 1
         self._reach(event, depth)
         if type(event) is yaml.MappingStartEvent:
-            return self._mapping(depth + 1)
+            return self._mapping(depth + 1, in_braces=bool(event.flow_style))
         items = []
         while type(event := self._next()) is not yaml.SequenceEndEvent:
             items.append(self._value(event, depth + 1))
@@ -156,7 +159,7 @@ class _YamlBuilder:
             raise self._refuse(event, f"aliases expand to more than the limit of {limits.ALIAS_VALUES:,} values")
         return value
 
-    def _mapping(self, depth: int) -> dict[str, Any]:
+    def _mapping(self, depth: int, in_braces: bool) -> dict[str, Any]:
         fields: dict[str, Any] = {}
         event: Any
         while type(event := self._next()) is not yaml.MappingEndEvent:
@@ -164,7 +167,9 @@ class _YamlBuilder:
                 raise self._refuse(event, "a key must be text")
             if event.value in fields:
                 raise self._refuse(event, f"duplicate key {shown(event.value)}")
-            fields[event.value] = self._value(self._next(), depth)
+            value = self._value(self._next(), depth)
+            # In {count:8, cost: 1,200} YAML sees the keys count:8 and 200. As nulls they would vanish unnoticed.
+            fields[event.value] = "" if value is None and in_braces and self._lacks_colon(event) else value
         if _MERGE in fields:
             merged = fields.pop(_MERGE)
             for defaults in merged if isinstance(merged, list) else [merged]:
@@ -172,6 +177,13 @@ class _YamlBuilder:
                     raise self._refuse(event, "<< takes a mapping or a list of mappings")
                 fields = defaults | fields
         return fields if None not in fields.values() else _without_nulls(fields)
+
+    def _lacks_colon(self, key: Any) -> bool:
+        return not _COLON.match(self._lines[key.end_mark.line], key.end_mark.column)
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return re.split("\r\n|[\n\r\x85\u2028\u2029]", self._source.text)
 
 
 def _find_line(text: str, document: int, path: Sequence[str | int]) -> int | None:

@@ -127,7 +127,9 @@ class _Collector:
 
     def _kind(self, found: _Object) -> Kind | None:
         version, kind = found.body.get("apiVersion"), found.body.get("kind")
-        if not isinstance(version, str) or not isinstance(kind, str):
+        if version is None and "assignments" in found.body:
+            self._report(found, Fault((), "this is a plan, not a manifest: keep it out of what -f reads"))
+        elif not isinstance(version, str) or not isinstance(kind, str):
             field = "kind" if isinstance(version, str) else "apiVersion"
             self._report(found, Fault((field,), "required, as text"))
         elif version == API_VERSION:

@@ -27,7 +27,7 @@ class Moment:
 def read_curve(path: PathName, columns: Sequence[str] = (), options: CsvOptions | None = None) -> list[Moment]:
     options = options or CsvOptions()
     table = Table(read_sheet(path, options), {"minute": ("minutes", "time")}, ["minute"], options, other_columns=True)
-    districts = [field for field in table.headers if field != "minute"]
+    districts = sorted(field for field in table.headers if field != "minute")
     for column in columns:
         if column.lower() not in districts:
             raise InputError(f"{table.name}: no column is named {column}{did_you_mean(column, districts)}")

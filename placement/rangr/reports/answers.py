@@ -91,7 +91,7 @@ def print_advice(answer: Json) -> None:
     )
     show(
         f"Profit is {format_money(answer['profit'])}. "
-        f"Re-planned with each of {tried['upgrades']} upgrades and {tried['failures']} failures.",
+        f"Each was re-planned. Upgrades tried: {tried['upgrades']}. Failures tried: {tried['failures']}.",
         table((">GAIN", ">PROFIT", "UPGRADE (BEFORE ITS PRICE)"), gains)
         if gains
         else "None of the upgrades earns more.",

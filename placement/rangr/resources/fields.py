@@ -115,7 +115,10 @@ ObjectName = Annotated[
 ShortName = Annotated[
     str,
     _name_schema(f"^{_SHORT_NAME}$", limits.SHORT_NAME),
-    _matching(_SHORT_NAME, "use letters, digits, '-', '_', '.' and ':', starting with a letter or digit"),
+    _matching(
+        _SHORT_NAME,
+        "use letters, digits, '-', '_', '.' and ':', starting with a letter or digit, and no prefix such as bs/",
+    ),
 ]
 Endpoint = Annotated[
     str,

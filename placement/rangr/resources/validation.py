@@ -45,8 +45,12 @@ def _cause(detail: ErrorDetails, model: type[BaseModel]) -> str:
     if kind == "missing":
         return "required"
     if kind == "extra_forbidden":
-        known = _field_names(model, detail["loc"][:-1])
-        advice = did_you_mean(str(detail["loc"][-1]), known)
+        name, known = str(detail["loc"][-1]), _field_names(model, detail["loc"][:-1])
+        if name.partition(":")[0] in known and ":" in name:
+            return "unknown field: put a space after the colon"
+        if name[:1].isdigit() and value == "":
+            return "unknown field: within {...} a comma ends the value, so write numbers like 1200 or 2.5"
+        advice = did_you_mean(name, known)
         return "unknown field" + (advice or (f"; the fields are {', '.join(known)}" if known else ""))
     if kind == "value_error":
         return str(context["error"])
