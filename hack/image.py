@@ -19,7 +19,8 @@ from hack.toolbox import CACHE, ROOT
 from rangr import load
 
 _BASE = CACHE / "debian-python.tar"
-_TOKENS = "/var/run/secrets/kubernetes.io/serviceaccount"
+# Not by way of /var/run: that is an absolute link, which buildah would follow out of the image.
+_TOKENS = "/run/secrets/kubernetes.io/serviceaccount"
 
 
 def _base_tarball() -> Path:

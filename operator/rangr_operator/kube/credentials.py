@@ -27,14 +27,15 @@ class Credentials:
 
     def _load(self) -> None:
         settings: Any = client.Configuration()
+        in_pod = "KUBERNETES_SERVICE_HOST" in os.environ and not (self._kubeconfig or self._context)
         try:
-            if "KUBERNETES_SERVICE_HOST" in os.environ and not (self._kubeconfig or self._context):
+            if in_pod:
                 config.load_incluster_config(settings)  # type: ignore[no-untyped-call]
                 self.namespace = _OWN_NAMESPACE.read_text().strip()
             else:
                 self._load_kubeconfig(settings)
         except Exception as error:  # the loader lets anything through that a damaged file causes
-            where = self._kubeconfig or "~/.kube/config"
+            where = "the pod's ServiceAccount" if in_pod else self._kubeconfig or "~/.kube/config"
             raise InputError(f"{where}: no cluster to talk to: {' '.join(str(error).split())}") from None
         settings.connection_pool_maxsize = 32
         self._settings = settings
