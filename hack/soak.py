@@ -169,9 +169,11 @@ class Soak:
 
     def _replace(self, leader: LocalOperator, number: signal.Signals) -> None:
         started = time.monotonic()
-        leader.stop(number)
-        wait_until(lambda: any(each.leads for each in self._operators), "the other replica to lead", pause=0.05)
+        leader.send(number)
+        other = next(each for each in self._operators if each is not leader)
+        wait_until(lambda: other.leads, "the other replica to lead", pause=0.05)
         self.failovers[number.name].append(time.monotonic() - started)
+        leader.stop(number)
         leader.launch()
 
     def frozen_leader(self, leader: LocalOperator, _: FaultProxy) -> None:

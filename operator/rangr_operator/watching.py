@@ -10,7 +10,7 @@ import logging
 import threading
 import time
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import aiohttp
 import kopf
@@ -91,6 +91,8 @@ class Watcher:
                     registry=self._registry(session),
                     settings=_settings(),
                     standalone=True,
+                    # Without one kopf looks up the user's name, and a pod's user often has none.
+                    identity=cast(Any, "rangr"),
                     clusterwide=not self._namespaces,
                     namespaces=self._namespaces,
                 )

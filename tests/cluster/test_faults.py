@@ -2,7 +2,7 @@
 
 import pytest
 
-from hack.controlplane import ControlPlane
+from hack.controlplane import OPERATOR_NAMESPACE, ControlPlane
 from hack.live import LiveNetwork
 from hack.processes import wait_until
 from hack.proxy import FaultProxy
@@ -59,6 +59,28 @@ def test_only_the_leader_acts_and_the_other_takes_over(launch, network):
     second.stop()
     wait_until(lambda: first.leads, "a takeover", 10)
     assert follows(network, 3)
+
+
+def test_the_lease_is_given_up_even_after_a_failed_renewal(launch, network):
+    leader = launch(network)
+    network.settle()
+    leader.proxy.error_path, leader.proxy.errors = "/leases", (503,)
+    wait_until(lambda: "HTTP 503" in leader.log.read_text(), "a renewal to fail", pause=0.02)
+    leader.proxy.errors = ()
+    leader.shut_down()
+    lease = network.cluster.api.get(LEASES.path(OPERATOR_NAMESPACE, lease_name([network.namespace])))
+    assert not lease["spec"].get("holderIdentity")
+
+
+def test_it_runs_as_a_user_without_a_name(launch, network, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("import pwd\npwd.getpwuid = {}.__getitem__\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    for name in ("LOGNAME", "USER", "LNAME", "USERNAME"):
+        monkeypatch.delenv(name, raising=False)
+    operator = launch(network)
+    network.settle()
+    assert follows(network, 2)
+    assert "The watches ended" not in operator.log.read_text()
 
 
 def test_a_leader_that_cannot_renew_stops_before_another_starts(launch, network):

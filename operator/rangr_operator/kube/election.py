@@ -135,12 +135,13 @@ class Elector:
 
     def release(self) -> None:
         """Lets the next replica take over at once. Call it only after the last write."""
-        if self._held:
-            released = self._held | {"spec": self._held["spec"] | {"holderIdentity": ""}}
-            try:
-                self._api.request("PUT", LEASES.path(self._namespace, self._name), released)
-            except ApiError as error:
-                log.warning("Could not release the Lease; it will run out: %s", error)
+        path = LEASES.path(self._namespace, self._name)
+        try:
+            lease = self._held or self._api.get(path)  # after a failed renewal it may still be ours
+            if lease and lease.get("spec", {}).get("holderIdentity") == self._identity:
+                self._api.request("PUT", path, lease | {"spec": lease["spec"] | {"holderIdentity": ""}})
+        except ApiError as error:
+            log.warning("Could not release the Lease; it will run out: %s", error)
 
 
 def _now() -> str:
