@@ -84,7 +84,7 @@ def test_the_readmes_path_works_as_written(tmp_path):
     def run(*command):
         return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
 
-    tour = re.search(r"```sh\n(\. \.demo/env\n.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    tour = re.search(r"```sh\n(\. \.demo/env .*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
     try:
         started = run(sys.executable, "-m", "hack.demo", "up")
         assert started.returncode == 0, started.stderr
