@@ -17,7 +17,7 @@ from rangr.solvers.space import Space
 # Steps for each demand, up to so many demands. In a large network the first few do nearly all the good.
 _EFFORT = ((20, 600), (1_000, 12), (10_000, 5), (100_000, 3), (10**18, 1))
 # Restarts pay while one choice of OENs and apps decides the whole plan.
-_RESTARTS = 5
+_RESTARTS, _RESTARTS_IF_APPS_COMPETE = (0.6, 5), (2.0, 10)  # times the usual steps, and how many
 _RESTART_UP_TO_OENS = 24
 _HOT, _WARM, _COLD = 0.2, 0.11, 0.008
 _DETOUR_WORK = 3_000_000
@@ -48,8 +48,8 @@ def search(space: Space, seed: int) -> Plan:
 
 
 def _search_with_restarts(space: Space, annealer: Annealer) -> None:
-    effort = 2 if _apps_compete(space) else 1
-    steps, restarts = effort * _steps(space), effort * _RESTARTS
+    effort, restarts = _RESTARTS_IF_APPS_COMPETE if _apps_compete(space) else _RESTARTS
+    steps = round(effort * _steps(space))
     share = steps // (2 * restarts)
     if space.encoding.homes:
         annealer.anneal(share, _warm_heat(space), _COLD)
