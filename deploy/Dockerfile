@@ -1,6 +1,6 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t rangr:0.1.0 .
 # The base needs Python 3.11 or later with venv and headers, and apt-get unless it has gcc.
-ARG BASE=python:3.13-slim
+ARG BASE=python:3.11-slim
 
 FROM ${BASE} AS build
 # hadolint ignore=DL3008
