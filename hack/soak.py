@@ -23,6 +23,8 @@ from rangr_operator.kube.election import LEASE_SECONDS
 
 _BATCHES = 3
 _SETTLE_EVERY = 10
+# After a long outage, Kubernetes' own controllers and garbage collector can take two minutes to reconnect.
+_PATIENCE = 180
 
 
 class Soak:
@@ -98,8 +100,11 @@ class Soak:
         self.faults[fault.__name__.replace("_", " ")] += 1
 
     def _settle(self) -> None:
-        self._network.settle(90, pause=0.3)
-        wait_until(lambda: self._network.workload_mismatch() is None, "the workloads to agree with the statuses")
+        self._network.settle(_PATIENCE, pause=0.3)
+        try:
+            wait_until(lambda: self._network.workload_mismatch() is None, "the workloads", _PATIENCE, 0.3)
+        except TimeoutError as error:
+            raise TimeoutError(f"{error}: {self._network.workload_mismatch()}") from None
 
     def _batch(self, index: int) -> dict[str, object]:
         own = self._demands[index::_BATCHES]

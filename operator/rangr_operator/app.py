@@ -55,6 +55,7 @@ class Operator:
         if options.leader_elect:
             api, identity = (Api(credentials, timeout=3, retry=False), f"{socket.gethostname()}_{uuid.uuid4().hex[:8]}")
             self._elector = Elector(api, credentials.namespace, lease_name(options.namespaces), identity, leadership)
+            self._elector.on_answer = lambda silence: nodes.note_silence(silence, time.time())
             self._threads.append(threading.Thread(target=self._elector.run, args=(stop,), name="lease", daemon=True))
 
     def run(self) -> None:

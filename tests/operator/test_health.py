@@ -6,7 +6,7 @@ from rangr.manifests.loader import from_objects
 from rangr.resources.status import OperatorEdgeNodeStatus
 from rangr.workloads.identity import Workload
 from rangr_operator.control.failures import Failures, Stall
-from rangr_operator.control.nodes import NodeMonitor, NodeState
+from rangr_operator.control.nodes import NodeDirectory, NodeMonitor, NodeState
 from rangr_operator.control.observed import Pod
 from rangr_operator.reporting.conditions import from_timestamp
 from tests.networks import oen, star
@@ -17,12 +17,12 @@ RESOURCES = from_objects(star(*map(oen, NAMES)))
 UP, DOWN, CORDONED = NodeState(True, False, 8000), NodeState(False, False, 8000), NodeState(True, True, 8000)
 
 
-def timeline(*moments):
+def timeline(*moments, **outage):
     """For each (time, Nodes that are not up, pods) the OENs that may not be used, or "held"."""
     monitor, results = NodeMonitor(), []
     statuses = {name: OperatorEdgeNodeStatus(node_name=name, node_usable=True) for name in NAMES}
     for now, nodes, *lapsed in moments:
-        health = monitor.assess(RESOURCES, statuses, dict.fromkeys(NAMES, UP) | nodes, dict(*lapsed), now)
+        health = monitor.assess(RESOURCES, statuses, dict.fromkeys(NAMES, UP) | nodes, dict(*lapsed), now, **outage)
         statuses = {
             name: OperatorEdgeNodeStatus(node_name=name, node_usable=each.usable)
             for name, each in health.verdicts.items()
@@ -45,6 +45,14 @@ def test_a_cordon_waits_half_as_long():
 def test_after_an_outage_stragglers_get_time_to_catch_up():
     most, one = {"a": DOWN, "b": DOWN}, {"a": DOWN}
     assert timeline((0, most), (100, most), (110, one), (140, one), (146, one), (157, one)) == ["held"] * 4 + ["", "a"]
+
+
+def test_just_after_an_outage_that_was_seen_even_one_unready_node_holds_the_plan():
+    nodes = NodeDirectory(api=None)
+    nodes.note_silence(150, now=0)
+    nodes.note_silence(2, now=60)
+    moments = [(5, {}), *((now, {"a": DOWN}) for now in (10, 89, 91, 102))]
+    assert timeline(*moments, outage_ended=nodes.outage_ended) == ["", "held", "held", "", "a"]
 
 
 def test_a_hold_ends_when_the_outage_turns_out_to_be_real():

@@ -1,5 +1,6 @@
 """Which Nodes a plan may count on. A blip moves nobody, and neither does an outage that only looks like one."""
 
+import math
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from rangr_operator.kube.api import NODES, Api
 
 # After an outage, controllers and kubelets take about 40 s to catch up.
 _SETTLING_GRACES = 4.5
+# Without the API server for this long, Nodes' leases near their end, and any of them may be marked unready.
+_OUTAGE_SECONDS = 30
 
 
 class NodeState(NamedTuple):
@@ -38,6 +41,12 @@ class NodeDirectory:
         self._nodes: dict[str, NodeState] = {}
         self._changes = 1
         self._listed = 0
+        self.outage_ended = -math.inf
+
+    def note_silence(self, seconds: float, now: float) -> None:
+        """The API server has answered, after this long."""
+        if seconds > _OUTAGE_SECONDS:
+            self.outage_ended = now
 
     def invalidate(self) -> None:
         self._changes += 1
@@ -82,6 +91,7 @@ class NodeMonitor:
         nodes: Mapping[str, NodeState],
         lapsed: Mapping[str, tuple[int, int]],
         now: float,
+        outage_ended: float = -math.inf,
     ) -> Health:
         """`lapsed` has, for each OEN, how many serving workloads turned unready and how many there are."""
         settings = resources.network.replanning
@@ -90,7 +100,10 @@ class NodeMonitor:
             name for name, status in statuses.items() if status.node_usable and status.node_name == node_of.get(name)
         }
         wake_at: list[float] = []
-        held = self._hold({name: nodes.get(node_of[name]) for name in trusted}, lapsed, settings, now, wake_at)
+        # Nodes are marked unready in the first stretch after an outage, and recover in the second.
+        wary_until = outage_ended + 2 * _SETTLING_GRACES * settings.node_grace
+        states = {name: nodes.get(node_of[name]) for name in trusted}
+        held = self._hold(states, lapsed, settings, now, wary_until, wake_at)
         verdicts, faulty_since, cpu_left = {}, {}, {name: state.cpu for name, state in nodes.items()}
         for name, node in node_of.items():
             verdict = _verdict(node, nodes.get(node), resources.oens[name].cpu, cpu_left)
@@ -111,6 +124,7 @@ class NodeMonitor:
         lapsed: Mapping[str, tuple[int, int]],
         settings: Replanning,
         now: float,
+        wary_until: float,
         wake_at: list[float],
     ) -> str | None:
         unready = sum(1 for state in nodes.values() if state and not state.ready)
@@ -120,8 +134,12 @@ class NodeMonitor:
         if 2 * unready > len(nodes) or 2 * unexplained > serving:
             self._outage_seen = now
             self._held_since = now if self._held_since is None else self._held_since
-            self._outage = "most Nodes" if 2 * unready > len(nodes) else "most pods"
+            self._outage = f"most {'Nodes' if 2 * unready > len(nodes) else 'pods'} turned unready at once, as"
             ends = self._held_since + settings.max_hold
+        elif now < wary_until and (unready or unexplained):
+            self._held_since = now if self._held_since is None else self._held_since
+            self._outage = "Nodes or pods turned unready just"
+            ends = min(self._held_since + settings.max_hold, wary_until)
         elif self._held_since is not None and (unready or unexplained):
             ends = min(self._held_since + settings.max_hold, self._outage_seen + _SETTLING_GRACES * settings.node_grace)
         else:
@@ -130,7 +148,7 @@ class NodeMonitor:
         if now >= ends:
             return None
         wake_at.append(min(ends, now + settings.node_grace))
-        return f"{self._outage} turned unready at once, as after an API outage; the plan is held until they recover"
+        return f"{self._outage} after an API outage; the plan is held until they recover"
 
 
 def published_verdict(node: str, cpu: int, status: OperatorEdgeNodeStatus) -> NodeVerdict:

@@ -122,7 +122,9 @@ class Reconciler:
             )
 
         lapsed = memory.pods.lapsed(running, observed, is_current)
-        health = memory.monitor.assess(snapshot.resources, snapshot.oen_statuses(), self._nodes.get(), lapsed, now)
+        health = memory.monitor.assess(
+            snapshot.resources, snapshot.oen_statuses(), self._nodes.get(), lapsed, now, self._nodes.outage_ended
+        )
         memory.failures.release(builder.template_hash, now)
         situation = Situation(health.verdicts, memory.failures.by_oen(), {}, {})
         problem = self._problem(snapshot, builder, situation)

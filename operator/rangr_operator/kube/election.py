@@ -85,6 +85,8 @@ class Elector:
         self._last_error: str | None = None
         self.last_turn = time.monotonic()
         self.last_answer = -float("inf")
+        self.on_answer: Callable[[float], None] = lambda _: None
+        """Is given the seconds since the answer before."""
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
@@ -95,6 +97,8 @@ class Elector:
         self.last_turn = time.monotonic()
         try:
             self._try_to_lead()
+            if self.last_answer > 0:
+                self.on_answer(time.monotonic() - self.last_answer)
             self.last_answer, self._last_error = time.monotonic(), None
         except ApiError as error:
             self._held = None
