@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from random import Random
 
@@ -17,8 +18,10 @@ from hack.processes import wait_until
 from hack.proxy import FaultProxy
 from hack.services import LocalOperator
 from rangr.manifests.writer import manifest
+from rangr.resources.fields import Json
 from rangr.resources.kinds import BATCH, LINK, OEN
 from rangr.scenarios.generator import Scenario, generate
+from rangr_operator.kube.api import Resource
 from rangr_operator.kube.election import LEASE_SECONDS
 
 _BATCHES = 3
@@ -43,7 +46,7 @@ class Soak:
         self._demands = self._objects.pop()["spec"]["demands"]
         self.history = History(self._network)
         self.faults: Counter[str] = Counter()
-        self.edits = 0
+        self.edits = self.orphans = 0
         # The slow ones are rarer, so that a run has many of the rest.
         self._weights: dict[Callable[[LocalOperator, FaultProxy], None], int] = {
             self.throttling: 6,
@@ -101,10 +104,26 @@ class Soak:
 
     def _settle(self) -> None:
         self._network.settle(_PATIENCE, pause=0.3)
+        self._collect_orphans()
         try:
             wait_until(lambda: self._network.workload_mismatch() is None, "the workloads", _PATIENCE, 0.3)
         except TimeoutError as error:
             raise TimeoutError(f"{error}: {self._network.workload_mismatch()}") from None
+
+    def _collect_orphans(self) -> None:
+        """Kubernetes' garbage collector misses a Deployment that came and went while its watch was down."""
+        api, sets = self._cluster.api, Resource("apps/v1", "replicasets")
+
+        def orphans() -> list[Json]:
+            found = [each["metadata"] for each in api.list(sets.path("soak"))]
+            owners = {each["metadata"]["uid"] for each in self._network.deployments().values()}
+            return [each for each in found if each["ownerReferences"][0]["uid"] not in owners]
+
+        with suppress(TimeoutError):
+            wait_until(lambda: not orphans(), "the garbage collector", 10, 0.3)
+        for each in orphans():
+            self.orphans += 1
+            api.delete(sets.path("soak", each["name"]), each["uid"])
 
     def _batch(self, index: int) -> dict[str, object]:
         own = self._demands[index::_BATCHES]
@@ -211,6 +230,7 @@ def main() -> int:
     print(", ".join(f"{number} {name}" for name, number in soak.faults.most_common()))
     for name, seconds in soak.failovers.items():
         print(f"Failover after {name}: at most {max(seconds, default=0):.1f} s, of {len(seconds)}")
+    print(f"The soak deleted {soak.orphans} ReplicaSets that the garbage collector had left for 10 s.")
     print(f"Checked {soak.history.plans_checked} plans and {soak.history.assignments_checked} new assignments.")
     print("\n".join(breaches) or "No promise was broken.")
     return bool(breaches)

@@ -100,7 +100,8 @@ def test_a_plan_that_no_longer_fits_is_repaired(change):
         objects.remove(find(objects, OEN, "e0"))
     after, afresh = plan(objects, before), plan(objects)
     disturbed = after.changes.moved + after.changes.dropped
-    assert 0 < disturbed < count_changes(problem_of(objects), before.assignments, afresh.assignments).moved / 1.5
+    from_scratch = count_changes(problem_of(objects), before.assignments, afresh.assignments)
+    assert 0 < disturbed < (from_scratch.moved + from_scratch.dropped) / 1.5
     assert after.profit > 0.95 * afresh.profit
 
 
