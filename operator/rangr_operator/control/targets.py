@@ -34,6 +34,8 @@ class Targets:
             if plan.solve_seconds:
                 self._on_solved(plan)
             self._plan = plan
+        elif self._request and self._request.refined_hash != request.refined_hash:
+            self.cancel()  # one that began just as its settings changed has missed the call
         elif self._refined and self._refined[0] is self._plan:
             self._plan, self._refined, self._refining = self._refined[1], None, None
         self._request = request
