@@ -45,7 +45,7 @@ class Explainer:
         entries = self._entries[demand.batch, demand.name]
         explanation = describe(demand) | {"assignments": [self._entry(entry) for entry in entries]}
         if any(entry.outcome == "Rejected" and entry.reason not in UNDECIDED for entry in entries):
-            options = self._options.of(demand)
+            options = self._options.of(demand, sum(entry.count for entry in entries if not entry.anchor))
             explanation["candidates"] = [_candidate(option) for option in options[:most_candidates]]
             if options and options[0].curable and options[0].edits:
                 edits = [edit.as_json(self._view.resources.namespace) for edit in options[0].edits]

@@ -1,7 +1,7 @@
 """For one more copy of a demand: each place where it could go, what stops it there, and what would let it."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -67,7 +67,7 @@ class Options:
             self._space.route_by([max(0, share.used + widest - share.capacity) for share in shares])
         self._group = {each.station: group for group, each in enumerate(self._space.encoding.demands)}
 
-    def of(self, demand: Demand) -> list[Option]:
+    def of(self, demand: Demand, rejected: int) -> list[Option]:
         """The best option for each OEN and outcome, the easiest first."""
         if demand.app not in self._problem.apps or demand.station not in self._group:
             return []
@@ -78,7 +78,7 @@ class Options:
         options = [min(same, key=lambda option: option.effort) for same in places.values()]
         for option in options:
             self._check_oen(demand, option)
-            self._check_money(demand, option)
+            self._check_money(demand, option, rejected)
         return sorted(options, key=lambda option: option.effort)
 
     def _places(self, station: str) -> Iterator[Assignment]:
@@ -170,11 +170,11 @@ class Options:
         option.stop(short, *filter(None, [edit]))
         return cpu
 
-    def _check_money(self, demand: Demand, option: Option) -> None:
+    def _check_money(self, demand: Demand, option: Option, rejected: int) -> None:
         name, offloaded = option.place.anchor or "", option.place.outcome == "Offloaded"
         costs = demand.offload_cost or 0 if offloaded else 0
         switching_on = 0 if name in self._replicas else self._problem.oens[name].operating_cost
-        copies = self._copies_that_fit(demand, option.place) if switching_on and not option.obstacles else 1
+        copies = self._copies_that_fit(demand, option.place, rejected) if switching_on and not option.obstacles else 1
         if copies * (demand.utility - costs) > switching_on:
             return
         loss, earns = _money(costs - demand.utility), _money(copies * (demand.utility - costs))
@@ -193,7 +193,7 @@ class Options:
             ),
         )
 
-    def _copies_that_fit(self, demand: Demand, place: Assignment) -> int:
+    def _copies_that_fit(self, demand: Demand, place: Assignment, rejected: int) -> int:
         """Of those rejected, which would share the cost of switching the OEN on."""
 
         def stopped(copies: int) -> bool:
@@ -202,14 +202,7 @@ class Options:
             self._check_oen(together, option)
             return bool(option.obstacles)
 
-        return 1 + bisect_left(range(2, self._rejected[demand.batch, demand.name] + 1), True, key=stopped)
-
-    @cached_property
-    def _rejected(self) -> Counter[tuple[str, str]]:
-        counts: Counter[tuple[str, str]] = Counter()
-        for entry in self._view.plan.assignments:
-            counts[entry.batch, entry.demand] += 0 if entry.anchor else entry.count
-        return counts
+        return 1 + bisect_left(range(2, rejected + 1), True, key=stopped)
 
 
 def _money(amount: int) -> str:
