@@ -20,6 +20,8 @@ from rangr_operator.kube.credentials import Credentials
 
 OPERATOR_NAMESPACE = "rangr-system"
 OPERATOR_USER = f"system:serviceaccount:{OPERATOR_NAMESPACE}:rangr"
+REAL_NODE = "rangr.dev/real"
+"""The label of a Node that has a kubelet, which kwok must leave alone."""
 
 _FAST_CLIENT = ("--leader-elect=false", "--secure-port=0", "--kube-api-qps=1000", "--kube-api-burst=2000")
 _MORE_WORKERS = ("--concurrent-deployment-syncs=20", "--concurrent-replicaset-syncs=20")
@@ -34,7 +36,7 @@ class ControlPlane:
         self.port = free_port()
         self.certificate = folder / "certs" / "apiserver.crt"
         self._audit_user = audit_user
-        self._token = secrets.token_hex(16)
+        self.token = secrets.token_hex(16)
         self._etcd_url = f"http://127.0.0.1:{free_port()}"
         self.apiserver = Process(folder, "kube-apiserver")
 
@@ -61,13 +63,14 @@ class ControlPlane:
             [programs / "server", f"--data-dir={folder / 'etcd'}", "--unsafe-no-fsync", *flags]
         )
         self.start_apiserver()
-        self.write_kubeconfig(self.kubeconfig, self._token)
+        self.write_kubeconfig(self.kubeconfig, self.token)
         self.credentials = Credentials(str(self.kubeconfig))
         self.api = Api(self.credentials)
         config = f"--kubeconfig={self.kubeconfig}"
         Process(folder, "kube-scheduler").start([programs / "kube-scheduler", config, *_FAST_CLIENT])
         stages = f"--config={toolbox.ROOT / 'hack' / 'kwok-stages.yaml'}"
-        kwok = [programs / "kwok", config, stages, "--manage-all-nodes", "--node-lease-duration-seconds=40"]
+        managed = f"--manage-nodes-with-label-selector=!{REAL_NODE}"
+        kwok = [programs / "kwok", config, stages, managed, "--node-lease-duration-seconds=40"]
         Process(folder, "kwok").start(kwok, {"KWOK_WORKDIR": str(folder)})
         manager = Process(folder, "kube-controller-manager")
         manager.start([programs / "kube-controller-manager", config, *_FAST_CLIENT, *_MORE_WORKERS])
@@ -103,14 +106,14 @@ class ControlPlane:
             serialization.Encoding.PEM, serialization.PrivateFormat.TraditionalOpenSSL, serialization.NoEncryption()
         )
         (self.folder / "service-accounts.key").write_bytes(key)
-        (self.folder / "tokens.csv").write_text(f"{self._token},admin,admin,system:masters\n")
+        (self.folder / "tokens.csv").write_text(f"{self.token},admin,admin,system:masters\n")
         rules = [{"level": "Metadata", "users": [self._audit_user]}, {"level": "None"}]
         policy = {"apiVersion": "audit.k8s.io/v1", "kind": "Policy", "omitStages": ["RequestReceived"], "rules": rules}
         (self.folder / "audit-policy.json").write_text(json.dumps(policy))
 
     def _is_ready(self) -> bool:
         request = urllib.request.Request(f"https://127.0.0.1:{self.port}/readyz")
-        request.add_header("Authorization", f"Bearer {self._token}")
+        request.add_header("Authorization", f"Bearer {self.token}")
         try:
             secure = urllib.request.HTTPSHandler(context=ssl.create_default_context(cafile=self.certificate))
             with urllib.request.build_opener(urllib.request.ProxyHandler({}), secure).open(request, timeout=2):
@@ -131,13 +134,13 @@ class ControlPlane:
         path.with_suffix(".new").write_text(json.dumps(config))
         return path.with_suffix(".new").replace(path)
 
-    def install_crds(self) -> None:
-        self.kubectl("apply", "--server-side", "-k", toolbox.ROOT / "crds")
+    def install_crds(self, source: Path = toolbox.ROOT) -> None:
+        self.kubectl("apply", "--server-side", "-k", source / "crds")
         self.kubectl("wait", "--for=condition=Established", "crd", "--all")
 
-    def install_rights(self) -> None:
+    def install_rights(self, source: Path = toolbox.ROOT) -> None:
         """The operator's ServiceAccount and roles, for an operator that runs outside the cluster."""
-        base = toolbox.ROOT / "deploy" / "base"
+        base = source / "deploy" / "base"
         self.kubectl("apply", *(f"--filename={base / name}.yaml" for name in ("namespace", "rbac", "user-roles")))
 
     def operator_token(self, *flags: str) -> str:
@@ -151,14 +154,16 @@ class ControlPlane:
         writes = (entry for entry in self.audited() if entry["verb"] not in ("get", "list", "watch"))
         return [entry for entry in writes if entry.get("objectRef", {}).get("namespace") == namespace]
 
-    def add_nodes(self, cpu_by_name: Mapping[str, object]) -> None:
-        nodes: Iterable[Json] = (_node(name, str(cpu)) for name, cpu in cpu_by_name.items())
+    def add_nodes(self, sizes: Mapping[str, object], labels: Mapping[str, str] | None = None) -> None:
+        """A size is a Node's CPU, or a mapping of that and other allocatable resources."""
+        nodes: Iterable[Json] = (_node(name, size, labels or {}) for name, size in sizes.items())
         in_parallel(lambda node: self.api.request("POST", NODES.path(), node), nodes)
 
 
-def _node(name: str, cpu: str) -> Json:
-    resources = {"cpu": cpu, "memory": "256Gi", "pods": "250"}
+def _node(name: str, size: object, labels: Mapping[str, str]) -> Json:
+    given = size if isinstance(size, dict) else {"cpu": size}
+    resources = {"memory": "256Gi", "pods": "250"} | {resource: str(amount) for resource, amount in given.items()}
     return {
-        "metadata": {"name": name, "labels": {"kubernetes.io/hostname": name[:63].rstrip("-.")}},
+        "metadata": {"name": name, "labels": {"kubernetes.io/hostname": name[:63].rstrip("-."), **labels}},
         "status": {"capacity": resources, "allocatable": resources},
     }

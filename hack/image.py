@@ -15,7 +15,7 @@ from hack.controlplane import OPERATOR_NAMESPACE, ControlPlane
 from hack.live import LiveNetwork
 from hack.processes import Process, free_port
 from hack.services import fetch
-from hack.toolbox import CACHE, ROOT
+from hack.toolbox import CACHE, ROOT, bootstrap_debian
 from rangr import load
 
 _BASE = CACHE / "debian-python.tar"
@@ -26,20 +26,14 @@ _TOKENS = "/run/secrets/kubernetes.io/serviceaccount"
 def _base_tarball() -> Path:
     if not _BASE.exists():
         print("Making the base image, once", flush=True)
-        release = dict(line.split("=", 1) for line in Path("/etc/os-release").read_text().split("\n") if "=" in line)
-        sources = [
-            path
-            for path in (Path("/etc/apt/sources.list"), *Path("/etc/apt/sources.list.d").glob("debian.*"))
-            if path.exists()
-        ]
-        packages = "--include=python3-venv,python3-dev,gcc,libc6-dev,ca-certificates"
         partial = _BASE.with_suffix(".partial.tar")
-        subprocess.run(
-            ["mmdebstrap", "--quiet", "--variant=apt", packages, release["VERSION_CODENAME"], partial, *sources],
-            check=True,
-        )
+        bootstrap_debian(partial, "apt", "python3-venv,python3-dev,gcc,libc6-dev,ca-certificates")
         partial.rename(_BASE)
     return _BASE
+
+
+def buildah_in(folder: Path) -> list[str]:
+    return ["buildah", "--storage-driver=vfs", f"--root={folder / 'storage'}", f"--runroot={folder / 'run'}"]
 
 
 def build(buildah: list[str]) -> None:
@@ -66,13 +60,23 @@ def build(buildah: list[str]) -> None:
         "--tag=rangr",
         ROOT,
     )
-    run("from", "--pull-never", "--name=operator", "rangr")
+
+
+def archive(folder: Path) -> Path:
+    """The image as a file that containerd imports, named as the Helm chart names it."""
+    buildah, path = buildah_in(folder), folder / "rangr.tar"
+    build(buildah)
+    subprocess.run(
+        [*buildah, "push", "--quiet", "rangr", f"docker-archive:{path}:docker.io/library/rangr:0.1.0"], check=True
+    )
+    return path
 
 
 def run_operator(buildah: list[str], cluster: ControlPlane) -> None:
     """As in a pod: the image's own user, and a ServiceAccount's token in place of a kubeconfig."""
     secrets, port = Path(tempfile.mkdtemp(prefix="rangr-token-")), free_port()
     secrets.chmod(0o755)
+    subprocess.run([*buildah, "from", "--quiet", "--pull-never", "--name=operator", "rangr"], check=True)
     shutil.copy(cluster.certificate, secrets / "ca.crt")
     (secrets / "token").write_text(cluster.operator_token())
     (secrets / "namespace").write_text(OPERATOR_NAMESPACE)
@@ -104,7 +108,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="rangr-image-") as name:
         folder = Path(name)
         folder.chmod(0o755)
-        buildah = ["buildah", "--storage-driver=vfs", f"--root={folder / 'storage'}", f"--runroot={folder / 'run'}"]
+        buildah = buildah_in(folder)
         build(buildah)
         with ControlPlane(folder / "cluster") as cluster:
             cluster.install_crds()

@@ -8,14 +8,16 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rangr"
+LAST_RELEASE = "6af034c"
 
 _GO_MODULES = ROOT / "hack" / "tools"
 _VERSION_PACKAGES = ("k8s.io/component-base/version", "k8s.io/client-go/pkg/version")
+_KUBELET = "k8s.io/kubernetes/cmd/kubelet"
 _PROGRESS_SECONDS = 15
 
 
@@ -41,11 +43,30 @@ def client(name: str) -> Path:
     return _go_tools("clients", "helm and kind (about 2 minutes)") / name
 
 
+def node_programs() -> list[Path]:
+    """The kubelet, containerd, its shim and ctr."""
+    kubelet = _go_tools("control-plane", "the kubelet (about 2 minutes)", only=_KUBELET)
+    runtime = _go_tools("containerd", "containerd (about 3 minutes)", tags="no_btrfs,no_devmapper,no_zfs")
+    return [kubelet / "kubelet", *(runtime / name for name in ("containerd", "containerd-shim-runc-v2", "ctr"))]
+
+
+def last_release() -> Path:
+    """Its source from git, with its solver compiled in place."""
+
+    def build(folder: Path) -> None:
+        print(f"Building the release {LAST_RELEASE}, once, for the test of upgrading", file=sys.stderr, flush=True)
+        run(["git", "archive", f"--output={folder / 'source.tar'}", LAST_RELEASE], ROOT)
+        run(["tar", "-xf", "source.tar"], folder)
+        run([sys.executable, "setup.py", "build_ext", "--inplace"], folder)
+
+    return once(CACHE / f"release-{LAST_RELEASE}-{sys.implementation.cache_tag}", build)
+
+
 def prometheus(name: str = "prometheus") -> Path:
     """prometheus or promtool: from PATH, else unpacked from Debian's package without installing it."""
     if found := shutil.which(name):
         return Path(found)
-    return _once(CACHE / "prometheus", _unpack_prometheus) / "usr" / "bin" / name
+    return once(CACHE / "prometheus", _unpack_prometheus) / "usr" / "bin" / name
 
 
 def chromium() -> str | None:
@@ -54,14 +75,26 @@ def chromium() -> str | None:
         return found
     if os.geteuid() == 0 and shutil.which("apt-get"):
         print("Installing Debian's chromium, for the tests of the map", file=sys.stderr)
-        _run(["apt-get", "update"])
-        _run(["apt-get", "install", "--yes", "--no-install-recommends", "chromium", "fonts-dejavu-core"])
+        install_debian_packages("chromium", "fonts-dejavu-core")
         return shutil.which("chromium")
-    _run([str(installed("playwright")), "install", "chromium"])
+    run([str(installed("playwright")), "install", "chromium"])
     return None
 
 
-def _once(folder: Path, make: Callable[[Path], None]) -> Path:
+def install_debian_packages(*packages: str) -> None:
+    run(["apt-get", "update"])
+    run(["apt-get", "install", "--yes", "--no-install-recommends", *packages])
+
+
+def bootstrap_debian(target: Path, variant: str, packages: str) -> None:
+    """This machine's Debian release, from this machine's sources, as a folder or a tar file."""
+    release = dict(line.split("=", 1) for line in Path("/etc/os-release").read_text().split("\n") if "=" in line)
+    sources = (Path("/etc/apt/sources.list"), *Path("/etc/apt/sources.list.d").glob("debian.*"))
+    options = ["--quiet", f"--variant={variant}", f"--include={packages}"]
+    run(["mmdebstrap", *options, release["VERSION_CODENAME"], target, *filter(Path.exists, sources)])
+
+
+def once(folder: Path, make: Callable[[Path], None]) -> Path:
     """The folder appears only when it is complete, and only one process makes it."""
     if not folder.exists():
         folder.parent.mkdir(parents=True, exist_ok=True)
@@ -76,21 +109,26 @@ def _once(folder: Path, make: Callable[[Path], None]) -> Path:
     return folder
 
 
-def _go_folder(module: str) -> Path:
-    return CACHE / f"{module}-{hashlib.sha256((_GO_MODULES / module / 'go.sum').read_bytes()).hexdigest()[:12]}"
+def _go_folder(module: str, only: str = "") -> Path:
+    version = hashlib.sha256((_GO_MODULES / module / "go.sum").read_bytes()).hexdigest()[:12]
+    return CACHE / f"{Path(only).name or module}-{version}"
 
 
-def _go_tools(module: str, title: str) -> Path:
+def _go_tools(module: str, title: str, only: str = "", tags: str = "") -> Path:
+    """The module's tools. The kubelet shares a module with the control plane, and is built only when asked for."""
+    listed = re.findall(r"tool \((.*?)\)", (_GO_MODULES / module / "go.mod").read_text(), re.DOTALL)[0].split()
+    packages = [only] if only else [each for each in listed if each != _KUBELET]
+
     def build(folder: Path) -> None:
         if not shutil.which("go"):
             raise SetupError(f"Building {title} needs Go 1.26 or later: install it and put `go` on PATH.")
-        print(f"Building {title}, once, into {_go_folder(module)}", file=sys.stderr, flush=True)
-        flags = ["-v", "-gcflags=all=-l -dwarf=false", f"-ldflags=-s -w {_version_flags(module)}"]
+        print(f"Building {title}, once, into {_go_folder(module, only)}", file=sys.stderr, flush=True)
+        flags = ["-v", f"-tags={tags}", "-gcflags=all=-l -dwarf=false", f"-ldflags=-s -w {_version_flags(module)}"]
         _build_with_progress(
-            ["go", "build", *flags, "-o", f"{folder}/", "tool"], _GO_MODULES / module, folder / "build.log"
+            ["go", "build", *flags, "-o", f"{folder}/", *packages], _GO_MODULES / module, folder / "build.log"
         )
 
-    return _once(_go_folder(module), build)
+    return once(_go_folder(module, only), build)
 
 
 def _version_flags(module: str) -> str:
@@ -121,23 +159,23 @@ def _unpack_prometheus(folder: Path) -> None:
     # Package lists of its own, so that this needs no root and changes nothing on the machine.
     (folder / "lists" / "partial").mkdir(parents=True)
     apt = ["apt-get", "-o", f"Dir::State::Lists={folder / 'lists'}", "-o", f"Dir::Cache={folder / 'lists'}"]
-    _run([*apt, "update"])
+    run([*apt, "update"])
     for package in ("prometheus", "promtool"):  # later releases have promtool in a package of its own
         if not (folder / "usr" / "bin" / package).exists():
-            _run([*apt, "download", package], folder)
-            _run(["dpkg", "-x", str(next(folder.glob(f"{package}_*.deb"))), str(folder)])
+            run([*apt, "download", package], folder)
+            run(["dpkg", "-x", str(next(folder.glob(f"{package}_*.deb"))), str(folder)])
     shutil.rmtree(folder / "lists")
 
 
-def _run(command: list[str], folder: Path | None = None) -> None:
+def run(command: Sequence[str | Path], folder: Path | None = None) -> None:
     environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode:
-        raise SetupError(f"`{' '.join(command)}` failed:\n{done.stderr[-2000:]}")
+        raise SetupError(f"`{' '.join(map(str, command))}` failed:\n{done.stderr[-2000:]}")
 
 
 if __name__ == "__main__":
     try:
-        control_plane(), client("helm"), prometheus(), chromium()
+        control_plane(), client("helm"), prometheus(), chromium(), last_release()
     except SetupError as error:
         sys.exit(str(error))
