@@ -227,6 +227,9 @@ spec:
                     reason:
                       type: string
                       description: Why they are rejected.
+                    message:
+                      type: string
+                      description: The limit that stops them, where the reason alone does not say.
                 type: array
               packedAssignments:
                 type: string

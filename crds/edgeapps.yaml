@@ -195,6 +195,23 @@ spec:
                   rejected:
                     description: Not served.
                     type: integer
+              footprint:
+                type: object
+                description: By resource, what a pod takes in this cluster, where its template alone does not say.
+                additionalProperties:
+                  required:
+                  - perPod
+                  type: object
+                  properties:
+                    perPod:
+                      description: What each pod takes, whatever its size.
+                      type: string
+                    leastSize:
+                      type: string
+                      description: If given, it also takes its planned CPU, and at least this.
+                    perWorkload:
+                      type: string
+                      description: What the workload takes once, however many pods it has.
             description: What RanGr reports.
         required:
         - spec

@@ -361,6 +361,57 @@ spec:
               activeNodes:
                 type: integer
                 description: OENs that are on.
+              quotas:
+                items:
+                  required:
+                  - resource
+                  - room
+                  - source
+                  - used
+                  type: object
+                  properties:
+                    resource:
+                      description: What is limited, named as in a Node's allocatable or a quota.
+                      type: string
+                    room:
+                      description: How much of it the plan was allowed to take.
+                      type: string
+                    source:
+                      description: Node, Quota, PodSize, HostPort or AntiAffinity.
+                      type: string
+                    name:
+                      type: string
+                      description: Of the Node, the quota or the port.
+                    apps:
+                      items:
+                        type: string
+                      type: array
+                      description: 'Only these count against it; (UPF) is the UPF. Absent: all do.'
+                    learned:
+                      type: boolean
+                      description: Whether it was learned from refusals, and not read.
+                    used:
+                      description: What the plan takes of it.
+                      type: string
+                type: array
+                description: The quotas that a plan could use up.
+              upfFootprint:
+                type: object
+                description: By resource, what a pod takes in this cluster, where its template alone does not say.
+                additionalProperties:
+                  required:
+                  - perPod
+                  type: object
+                  properties:
+                    perPod:
+                      description: What each pod takes, whatever its size.
+                      type: string
+                    leastSize:
+                      type: string
+                      description: If given, it also takes its planned CPU, and at least this.
+                    perWorkload:
+                      type: string
+                      description: What the workload takes once, however many pods it has.
               lastChanges:
                 type: object
                 description: What the latest plan changed for demands.

@@ -171,6 +171,10 @@ spec:
                     demand:
                       description: Name of the demand.
                       type: string
+                    message:
+                      description: The limit that stops them, where the reason alone
+                        does not say.
+                      type: string
                     outcome:
                       description: What happens to them.
                       enum:
@@ -441,6 +445,26 @@ spec:
                   rejected:
                     description: Not served.
                     type: integer
+                type: object
+              footprint:
+                additionalProperties:
+                  properties:
+                    leastSize:
+                      description: If given, it also takes its planned CPU, and at
+                        least this.
+                      type: string
+                    perPod:
+                      description: What each pod takes, whatever its size.
+                      type: string
+                    perWorkload:
+                      description: What the workload takes once, however many pods
+                        it has.
+                      type: string
+                  required:
+                  - perPod
+                  type: object
+                description: By resource, what a pod takes in this cluster, where
+                  its template alone does not say.
                 type: object
               instances:
                 description: How many those are.
@@ -901,6 +925,42 @@ spec:
                 description: Whether no better plan exists, counting the penalties
                   for change.
                 type: boolean
+              quotas:
+                description: The quotas that a plan could use up.
+                items:
+                  properties:
+                    apps:
+                      description: 'Only these count against it; (UPF) is the UPF.
+                        Absent: all do.'
+                      items:
+                        type: string
+                      type: array
+                    learned:
+                      description: Whether it was learned from refusals, and not read.
+                      type: boolean
+                    name:
+                      description: Of the Node, the quota or the port.
+                      type: string
+                    resource:
+                      description: What is limited, named as in a Node's allocatable
+                        or a quota.
+                      type: string
+                    room:
+                      description: How much of it the plan was allowed to take.
+                      type: string
+                    source:
+                      description: Node, Quota, PodSize, HostPort or AntiAffinity.
+                      type: string
+                    used:
+                      description: What the plan takes of it.
+                      type: string
+                  required:
+                  - resource
+                  - room
+                  - source
+                  - used
+                  type: object
+                type: array
               rejections:
                 additionalProperties:
                   type: integer
@@ -909,6 +969,26 @@ spec:
               revenue:
                 description: Utility of the demands that are served.
                 type: number
+              upfFootprint:
+                additionalProperties:
+                  properties:
+                    leastSize:
+                      description: If given, it also takes its planned CPU, and at
+                        least this.
+                      type: string
+                    perPod:
+                      description: What each pod takes, whatever its size.
+                      type: string
+                    perWorkload:
+                      description: What the workload takes once, however many pods
+                        it has.
+                      type: string
+                  required:
+                  - perPod
+                  type: object
+                description: By resource, what a pod takes in this cluster, where
+                  its template alone does not say.
+                type: object
               upperBound:
                 description: 'Proven: no feasible plan earns more.'
                 type: number
@@ -1340,6 +1420,23 @@ spec:
                 maximum: 100000000000
                 minimum: 0
                 type: number
+              resources:
+                additionalProperties:
+                  exclusiveMaximum: true
+                  maxLength: 24
+                  maximum: 1000000000000000
+                  minimum: 0
+                  pattern: ^\+?(?P<like_2_or_64Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                  x-kubernetes-int-or-string: true
+                description: 'What else its pods may request in all, named as in a
+                  Node''s allocatable, such as {memory: 64Gi, hugepages-1Gi: 8Gi,
+                  nvidia.com/gpu: 2}. A resource not named has no limit but the Node''s.'
+                maxProperties: 64
+                type: object
+                x-kubernetes-validations:
+                - message: 'name resources as a Node does: memory, ephemeral-storage,
+                    pods, hugepages-1Gi or nvidia.com/gpu'
+                  rule: self.all(name, size(name) <= 317 && name.matches(r'^(cpu|storage|memory|ephemeral-storage|pods|(hugepages|attachable-volumes)-[-A-Za-z0-9]+|[-a-z0-9.]+/[-A-Za-z0-9_.]+)$'))
               storage:
                 description: Storage for apps, such as 250G or 40Gi.
                 exclusiveMaximum: true
@@ -1442,9 +1539,34 @@ spec:
                 - percent
                 type: object
               cpuLimit:
-                description: The CPU that plans may use, if the Node has less than
-                  the spec.
+                description: The CPU that plans may use, if the Node has less room
+                  than the spec.
                 type: string
+              excluded:
+                description: What cannot start on its Node, and why.
+                items:
+                  properties:
+                    apps:
+                      description: The apps whose pods cannot start here; (UPF) is
+                        the UPF.
+                      items:
+                        type: string
+                      type: array
+                    keptPods:
+                      description: Pods of each that run here already and may stay.
+                      type: integer
+                    message:
+                      description: Why, for people.
+                      type: string
+                    reason:
+                      description: NodeNotEligible or WorkloadFailed.
+                      type: string
+                  required:
+                  - apps
+                  - reason
+                  - message
+                  type: object
+                type: array
               failures:
                 description: Workloads that did not start in time.
                 items:
@@ -1460,7 +1582,7 @@ spec:
                       type: integer
                     cpuLimit:
                       description: 'If it runs but could not grow: the CPU that plans
-                        may use here.'
+                        may give it.'
                       type: string
                     message:
                       description: The pod's own message.
@@ -1488,15 +1610,73 @@ spec:
                   - templateHash
                   type: object
                 type: array
+              limits:
+                description: The cluster's limits on it that a plan could reach.
+                items:
+                  properties:
+                    apps:
+                      description: 'Only these count against it; (UPF) is the UPF.
+                        Absent: all do.'
+                      items:
+                        type: string
+                      type: array
+                    learned:
+                      description: Whether it was learned from refusals, and not read.
+                      type: boolean
+                    name:
+                      description: Of the Node, the quota or the port.
+                      type: string
+                    resource:
+                      description: What is limited, named as in a Node's allocatable
+                        or a quota.
+                      type: string
+                    room:
+                      description: How much of it the plan was allowed to take.
+                      type: string
+                    source:
+                      description: Node, Quota, PodSize, HostPort or AntiAffinity.
+                      type: string
+                  required:
+                  - resource
+                  - room
+                  - source
+                  type: object
+                type: array
+              nodeFailures:
+                description: How often its Node has failed lately.
+                type: integer
               nodeName:
                 description: The Kubernetes Node.
                 type: string
               nodeUsable:
                 description: Whether plans may count on that Node.
                 type: boolean
+              nodeUsableAt:
+                description: When that Node counts as recovered from the last time.
+                format: date-time
+                type: string
               observedGeneration:
                 description: The generation that this status describes.
                 type: integer
+              resources:
+                additionalProperties:
+                  properties:
+                    capacity:
+                      description: Available in all.
+                      type: string
+                    percent:
+                      description: The one in percent of the other.
+                      type: number
+                    used:
+                      description: In use.
+                      type: string
+                  required:
+                  - used
+                  - capacity
+                  - percent
+                  type: object
+                description: Each other resource that its spec or its Node limits.
+                type: object
               storage:
                 description: Storage of its apps.
                 properties:
@@ -1609,6 +1789,12 @@ rules:
   verbs:
   - list
   - watch
+- apiGroups:
+  - node.k8s.io
+  resources:
+  - runtimeclasses
+  verbs:
+  - list
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -1682,6 +1868,14 @@ rules:
   - pods/resize
   verbs:
   - patch
+- apiGroups:
+  - ""
+  resources:
+  - resourcequotas
+  - limitranges
+  verbs:
+  - list
+  - watch
 - apiGroups:
   - ""
   resources:

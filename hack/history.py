@@ -1,20 +1,18 @@
 """Every version of a namespace's objects in etcd's one order, and the promises that must hold along it."""
 
-import json
 import threading
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
-import urllib3
-
-from hack.controlplane import ControlPlane
 from hack.live import LiveNetwork, plan_in, workload_key
 from rangr.manifests.loader import from_objects
 from rangr.problem import build_problem
 from rangr.resources.fields import Json
 from rangr.resources.kinds import BATCH, KINDS, NETWORK
 from rangr.verifier import find_violations
+from rangr.workloads.identity import OEN_KEY
 from rangr_operator.kube.api import DEPLOYMENTS, PODS, ApiError, Resource
 from rangr_operator.reporting.assignments import checksum, read_assignments
 from rangr_operator.reporting.conditions import READY, condition
@@ -30,21 +28,6 @@ class Change(NamedTuple):
     kind: str
     type: str
     body: Json
-
-
-def watch(cluster: ControlPlane, path: str, version: object, seconds: int, name: str = "") -> Iterator[Json]:
-    query = f"watch=true&allowWatchBookmarks=true&timeoutSeconds={seconds}&resourceVersion={version}"
-    url = f"{cluster.credentials.server}{path}?{query}" + (f"&fieldSelector=metadata.name={name}" if name else "")
-    headers = cluster.credentials.headers()
-    with cluster.credentials.connections.request(
-        "GET", url, headers=headers, preload_content=False, retries=False
-    ) as answer:
-        if answer.status != 200:
-            raise ApiError(answer.status, "no watch")
-        pending = b""
-        for chunk in answer.stream():
-            *lines, pending = (pending + chunk).split(b"\n")
-            yield from map(json.loads, lines)
 
 
 class History:
@@ -70,16 +53,16 @@ class History:
     def _follow(self, kind: str, version: int) -> None:
         while not self._closed.is_set():
             try:
-                for event in watch(self._network.cluster, _WATCHED[kind].path(self._network.namespace), version, 5):
-                    if event["type"] == "ERROR":
-                        version = self._list(kind, version)
-                        break
+                path = _WATCHED[kind].path(self._network.namespace)
+                for event in self._network.api.watch(path, version, seconds=5):
                     version = int(event["object"]["metadata"]["resourceVersion"])
                     event["object"]["metadata"].pop("managedFields", None)
                     if event["type"] != "BOOKMARK":
                         self._changes.append(Change(version, kind, event["type"], event["object"] | {"kind": kind}))
-            except (urllib3.exceptions.HTTPError, ApiError):
+            except ApiError as error:
                 time.sleep(0.2)
+                with suppress(ApiError):
+                    version = self._list(kind, version) if error.status == 410 else version
 
     def _replay(self) -> Iterator[tuple[Change, Json | None, State, bool]]:
         """Each change, the object before it, the state after it, and whether that state is certain."""
@@ -108,7 +91,7 @@ class History:
                 scaled_down |= {
                     pod["metadata"]["uid"] for pod in state["Pod"].values() if workload_key(pod) == workload_key(before)
                 }
-            if not certain:
+            if not certain or (change.kind == "Pod" and OEN_KEY not in change.body["metadata"].get("labels", {})):
                 continue
             if change.kind == NETWORK.name and change.type == "MODIFIED":
                 found += self._infeasible(change.body, state, specs)
@@ -150,6 +133,19 @@ class History:
             self.assignments_checked += 1
             if workload not in available:
                 yield f"{demand} was sent to {workload}, which was not available"
+
+    def fewest_ready(self, workload: tuple[str, str | None]) -> int:
+        """Pods of the workload that were ready and not ending, at the worst moment."""
+        return min(
+            sum(
+                workload_key(pod) == workload
+                and "deletionTimestamp" not in pod["metadata"]
+                and condition(pod["status"], READY).get("status") == "True"
+                for pod in state["Pod"].values()
+            )
+            for change, _, state, _ in self._replay()
+            if change.kind == "Pod"
+        )
 
     def outcomes(self, demand: str) -> list[list[str]]:
         """The anchors or reasons that the demand went through, without repeats."""

@@ -7,13 +7,16 @@ from hack.controlplane import ControlPlane
 from hack.kubectl import Kubectl
 from hack.processes import wait_until
 from rangr import units
+from rangr.capacity import CPU
 from rangr.manifests.loader import from_objects
 from rangr.plans import Plan
 from rangr.problem import build_problem
 from rangr.resources.fields import Json
 from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind
 from rangr.verifier import find_violations
+from rangr.workloads.requests import while_running
 from rangr_operator.kube.api import DEPLOYMENTS, NODES, PODS, ApiError, Resource, in_parallel
+from rangr_operator.observe.workloads import SELECTOR
 from rangr_operator.reporting.conditions import READY, condition
 
 _MERGE = "application/merge-patch+json"
@@ -38,6 +41,12 @@ class LiveNetwork:
             oen["spec"]["nodeName"] = self.node(oen["metadata"]["name"])
         self.cluster.add_nodes({oen["spec"]["nodeName"]: oen["spec"]["cpu"] for oen in oens})
         return objects
+
+    def add_pod(self, name: str, oen: str, requests: Json, **spec: object) -> None:
+        """A stranger's, on the OEN's Node."""
+        container = {"name": "main", "image": "stranger", "resources": {"limits": requests}}
+        body = {"metadata": {"name": name}, "spec": {"nodeName": self.node(oen), "containers": [container], **spec}}
+        self.api.request("POST", PODS.path(self.namespace), body)
 
     def put(self, objects: Iterable[Json]) -> None:
         """Server-side apply without starting kubectl."""
@@ -88,7 +97,7 @@ class LiveNetwork:
         return {each["metadata"]["name"]: each for each in self.api.list(DEPLOYMENTS.path(self.namespace))}
 
     def pods(self) -> dict[str, Json]:
-        pods = self.api.list(PODS.path(self.namespace))
+        pods = self.api.list(PODS.path(self.namespace), SELECTOR)
         return {pod["metadata"]["name"]: pod for pod in pods if "deletionTimestamp" not in pod["metadata"]}
 
     def plan(self) -> Plan:
@@ -125,7 +134,7 @@ class LiveNetwork:
             wanted |= {(name, app["name"]): [(node, units.CPU.parse(app["cpu"]))] for app in oen["status"]["apps"]}
         found: dict[tuple[str, str | None], list[tuple[str, int]]] = {}
         for pod in self.pods().values():
-            cpu = sum(units.CPU.parse(each["resources"]["requests"]["cpu"]) for each in pod["spec"]["containers"])
+            cpu = while_running(pod["spec"], "requests")[CPU]
             found.setdefault(workload_key(pod), []).append((pod["spec"].get("nodeName"), cpu))
         replicas_of = {workload_key(each): each["spec"]["replicas"] for each in self.deployments().values()}
         if replicas_of != {key: len(pods) for key, pods in wanted.items()}:
@@ -142,8 +151,8 @@ class LiveNetwork:
 
 
 def workload_key(body: Json) -> tuple[str, str | None]:
-    labels = body["metadata"]["labels"]
-    return labels["rangr.dev/oen"], labels.get("rangr.dev/app")
+    labels = body["metadata"].get("labels", {})
+    return labels.get("rangr.dev/oen", ""), labels.get("rangr.dev/app")
 
 
 def plan_in(objects: list[Json]) -> Plan:

@@ -11,7 +11,6 @@ from collections import Counter
 from pathlib import Path
 
 from hack.controlplane import OPERATOR_NAMESPACE, OPERATOR_USER, ControlPlane
-from hack.history import watch
 from hack.live import LiveNetwork
 from hack.processes import wait_until
 from hack.services import LocalOperator
@@ -95,8 +94,8 @@ class Bench:
 
     def _wait_for_status(self, path: str, edited: Json) -> None:
         """By a watch, since fetching a large batch again and again would slow the API server down."""
-        for event in watch(
-            self._cluster, path.rpartition("/")[0], edited["resourceVersion"], _PATIENCE, edited["name"]
+        for event in self._cluster.api.watch(
+            path.rpartition("/")[0], edited["resourceVersion"], f"metadata.name={edited['name']}", _PATIENCE
         ):
             if event["object"].get("status", {}).get("observedGeneration") == edited["generation"]:
                 return

@@ -34,13 +34,19 @@ class LocalOperator(Process):
     """It has the rights of its own ServiceAccount and no more."""
 
     def __init__(
-        self, cluster: ControlPlane, name: str = "operator", flags: Sequence[str] = (), via: int | None = None
+        self,
+        cluster: ControlPlane,
+        name: str = "operator",
+        flags: Sequence[str] = (),
+        via: int | None = None,
+        release: Path | None = None,
     ) -> None:
-        """`via` is the port of a proxy in front of the API server."""
+        """`via` is the port of a proxy in front of the API server, and `release` other source to run than this."""
         super().__init__(cluster.folder, name)
         self.address = f"127.0.0.1:{free_port()}"
         self.kubeconfig = cluster.folder / f"{name}.kubeconfig"
         self._cluster, self._flags, self._via = cluster, flags, via
+        self._source = {"PYTHONPATH": f"{release / 'placement'}:{release / 'operator'}"} if release else {}
         self.use_token(cluster.operator_token())
 
     def use_token(self, token: str) -> None:
@@ -50,7 +56,8 @@ class LocalOperator(Process):
     def launch(self, wait: bool = True) -> None:
         addresses = [f"--metrics-address={self.address}", f"--health-address={self.address}"]
         self.start(
-            [toolbox.installed("rangr-operator"), *addresses, *self._flags], {"KUBECONFIG": str(self.kubeconfig)}
+            [toolbox.installed("rangr-operator"), *addresses, *self._flags],
+            {"KUBECONFIG": str(self.kubeconfig)} | self._source,
         )
         if wait:
             self.wait_for(lambda: self.probe("readyz") == 200, "the operator to be ready")

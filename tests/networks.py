@@ -1,17 +1,21 @@
 """Small networks for tests, written or drawn from a seed."""
 
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
+from rangr.capacity import Limit
 from rangr.manifests.documents import read_documents
 from rangr.manifests.loader import from_objects
 from rangr.manifests.text import manifest_files, read_source
 from rangr.manifests.writer import manifest, placeholder_template
 from rangr.problem import build_problem
 from rangr.resources.kinds import APP, BATCH, EEN, LINK, NETWORK, OEN
+from rangr.surroundings import on_empty_nodes
 
 ROOT = Path(__file__).resolve().parent.parent
 QUICKSTART = ROOT / "examples" / "quickstart"
+PAUSE = "registry.k8s.io/pause:3.10"
 
 
 def read_objects(*paths):
@@ -69,8 +73,51 @@ def find(objects, kind, name):
     return next(each for each in objects if (each["kind"], each["metadata"]["name"]) == (kind.name, name))
 
 
-def problem_of(objects, restrictions=None):
-    return build_problem(from_objects(objects), restrictions)
+def problem_of(objects, **surroundings):
+    resources = from_objects(objects)
+    return build_problem(resources, replace(on_empty_nodes(resources), **surroundings))
+
+
+def requesting(*others, init=(), **resources):
+    """A template whose first container has these resources, beside other containers with theirs."""
+    containers = [
+        {"name": f"other-{index}" if index else "main", "image": PAUSE, "resources": each}
+        for index, each in enumerate((resources, *others))
+    ]
+    starters = [{"name": f"init-{index}", "image": PAUSE} | each for index, each in enumerate(init)]
+    return template(containers=containers, **({"initContainers": starters} if starters else {}))
+
+
+def hemmed_in(seed, objects):
+    """The problem of drawn objects, with awkward pods and with limits of every kind."""
+    random = Random(seed)
+    pick = random.choice
+
+    def pod():
+        init = pick(([], [], [{"resources": {"requests": {"cpu": pick(("1500m", 3))}}}]))
+        sidecars = pick(([], [], [{"requests": {"cpu": "300m"}, "limits": {"cpu": "400m"}}]))
+        body = requesting(
+            *sidecars, init=init, requests={"memory": f"{pick((0, 1, 2))}Gi"}, limits={"cpu": pick((1, 2))}
+        )
+        body["spec"]["containers"][0]["ports"] = pick(([], [], [{"containerPort": 80, "hostPort": 80}]))
+        body["spec"]["overhead"] = pick(({}, {"cpu": "100m"}))
+        return body
+
+    for each in objects:
+        if each["kind"] in (NETWORK.name, APP.name):
+            each["spec"].get("upf", each["spec"])["template"] = pod()
+        elif each["kind"] == OEN.name:
+            each["spec"] |= {"cpu": pick((4, 7, 9)), "resources": pick(({}, {"memory": "3Gi"}, {"pods": 3}))}
+    oens = tuple(sorted(from_objects(objects).oens))
+    limits = [
+        Limit("cpu", pick((3500, 6000, 9000)), oens, "Quota", "all"),
+        Limit("limits.cpu", pick((5000, 9000)), oens, "Quota", "all"),
+        Limit("pods", pick((2, 4)), oens, "Quota", "some", ("", "a0")),
+        Limit("memory", 5 * 2**30, oens[:2], "Node", "shared"),
+        Limit("cpu", 2000, oens[:1], "PodSize", apps=("a1",)),
+    ]
+    chosen = [limit for limit in limits if random.random() < 0.4]
+    return problem_of(objects, limits=(*on_empty_nodes(from_objects(objects)).limits, *chosen))
 
 
 def drawn(seed, demands=12, oens=3, most_count=4, switches=4):

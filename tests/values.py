@@ -79,6 +79,8 @@ def _objects(cpu, storage, bandwidth, latency, money):
 
 SCALE = [{"cpu": 1, "bandwidth": "1Gbps"}]
 GOOD = [
+    oen("e", resources={}),
+    oen("e", resources={"memory": "64Gi", "hugepages-1Gi": "0", "nvidia.com/gpu": 2, "pods": 110.0, "cpu": "1500m"}),
     *_objects(CPU, STORAGE, BANDWIDTH, LATENCY, MONEY),
     *_each((1, 2.0, 10**9), lambda count: batch(demand("d", count=count))),
     *_each(("UE_7.a:b", "x" * 63), lambda name: batch(demand(name))),
@@ -118,6 +120,13 @@ BAD = [
     network({"maxReplicas": 0}),
     network() | {"metadata": {"name": "other"}},
     oen("e", cpus=1),
+    *(oen("e", resources={"memory": each}) for each in ("64GB", -1, 0.5, True, {}, "9Ei", 10**15)),
+    *(
+        oen("e", resources={each: 1})
+        for each in ("memroy", "gpu", "Nvidia.com/gpu", "", "limits.cpu", "a/" + "b" * 400)
+    ),
+    oen("e", resources={f"example.com/r{index}": 1 for index in range(65)}),
+    oen("e", resources=["memory"]),
     oen("Big"),
     oen("e", nodeName="Not A Node"),
     *(

@@ -40,6 +40,9 @@ rules:
     resources: [pods/resize]
     verbs: [patch]
   - apiGroups: [""]
+    resources: [resourcequotas, limitranges]
+    verbs: [list, watch]
+  - apiGroups: [""]
     resources: [events]
     verbs: [create]
 ---
@@ -52,7 +55,7 @@ roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: rangr-op
 subjects:
   - {kind: ServiceAccount, name: rangr, namespace: rangr-system}
 ---
-# Nodes belong to no namespace, so every variant needs this one across the cluster.
+# Nodes and RuntimeClasses belong to no namespace, so every variant needs this one across the cluster.
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
@@ -62,6 +65,9 @@ rules:
   - apiGroups: [""]
     resources: [nodes]
     verbs: [list, watch]
+  - apiGroups: [node.k8s.io]
+    resources: [runtimeclasses]
+    verbs: [list]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 
 from rangr.names import digest
 from rangr_operator import probes
-from rangr_operator.control.nodes import NodeDirectory
 from rangr_operator.dispatcher import Dispatcher
 from rangr_operator.kube.api import Api
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Elector, Leadership
+from rangr_operator.observe.neighbours import Neighbours
+from rangr_operator.observe.reading import NodeDirectory
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.watching import Watcher
 from rangr_operator.worker import Shared
@@ -48,7 +49,10 @@ class Operator:
         self._leadership = leadership = Leadership(self._on_leadership_change)
         self._metrics = Metrics(lambda: leadership.term is not None)
         nodes = NodeDirectory(Api(credentials))
-        self._dispatcher = Dispatcher(Shared(credentials, leadership, nodes, self._metrics, stop))
+        neighbours = Neighbours(Api(credentials), lambda namespace: self._dispatcher.workload_changed(namespace))
+        self._dispatcher: Dispatcher = Dispatcher(
+            Shared(credentials, leadership, nodes, neighbours, self._metrics, stop)
+        )
         self._watcher = Watcher(credentials, options.namespaces, self._dispatcher)
         self._threads = [threading.Thread(target=self._watcher.run, args=(stop,), name="watches", daemon=True)]
         self._elector = None

@@ -2,7 +2,7 @@
 
 import threading
 
-from rangr_operator.control.snapshot import SpecChange
+from rangr_operator.observe.snapshot import SpecChange
 from rangr_operator.worker import Shared, Worker
 
 
@@ -30,6 +30,7 @@ class Dispatcher:
 
     def resync(self) -> None:
         """Reads everything again, for the changes that no watch delivered."""
+        self._shared.neighbours.ask_again()
         self._shared.nodes.invalidate()
         for worker in self._all():
             worker.resync()

@@ -1,7 +1,7 @@
-"""A live network as the plugin sees it: through the operator's own readers, so that both come to the same plan."""
+"""A live network as the plugin sees it: through the operator's own eyes, so that both come to the same plan."""
 
 import time
-from collections.abc import Mapping
+from dataclasses import replace
 
 from rangr.cli.running import warn
 from rangr.errors import InputError
@@ -10,15 +10,20 @@ from rangr.planner import Request, with_claims_of
 from rangr.plans import Plan
 from rangr.problem import Problem, UpfSize, build_problem
 from rangr.resources.kinds import Resources
-from rangr.resources.status import OperatorEdgeNodeStatus
 from rangr.solvers.running import as_running
+from rangr.surroundings import Surroundings
 from rangr.workloads.builder import Builder
-from rangr_operator.control.failures import Failures
-from rangr_operator.control.nodes import NodeDirectory, NodeMonitor, NodeVerdict, published_verdict
-from rangr_operator.control.restrictions import restrictions_of
-from rangr_operator.control.snapshot import Snapshot
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.memory import Memory
+from rangr_operator.decide.outlook import assess
+from rangr_operator.decide.published import published_surroundings
+from rangr_operator.decide.survey import is_of_a_node
 from rangr_operator.kube.api import Api, ApiError
 from rangr_operator.kube.credentials import Credentials
+from rangr_operator.observe.neighbours import Neighbours
+from rangr_operator.observe.observation import Observation
+from rangr_operator.observe.reading import NodeDirectory, Observer
+from rangr_operator.observe.snapshot import Snapshot
 from rangr_operator.reporting.conditions import READY, condition
 
 _NOTHING = Problem({}, (), {}, (UpfSize(0, 0),), {}, (), 1)
@@ -26,14 +31,14 @@ _NOTHING = Problem({}, (), {}, (UpfSize(0, 0),), {}, (), 1)
 
 class LiveView:
     def __init__(self, credentials: Credentials, namespace: str) -> None:
-        self._api = Api(credentials, timeout=30)
-        self._namespace = namespace
-        self._nodes: NodeDirectory | None = NodeDirectory(self._api)
+        api = Api(credentials, timeout=30)
+        self._observer = Observer(api, namespace, NodeDirectory(api), Neighbours(api))
+        self._may_observe = True
         self._snapshot: Snapshot | None = None
         self._last: tuple[list[str], View] | None = None
 
     def read(self, may_be_empty: bool) -> View:
-        self._snapshot = snapshot = Snapshot.read(self._api, self._namespace, self._snapshot)
+        self._snapshot = snapshot = self._observer.snapshot(self._snapshot)
         versions = [each.resource_version for each in snapshot.objects.values()]
         if self._last is None or self._last[0] != versions:
             self._last = versions, self._view(snapshot, may_be_empty)
@@ -42,38 +47,53 @@ class LiveView:
     def _view(self, snapshot: Snapshot, may_be_empty: bool) -> View:
         if snapshot.faulty:
             raise InputError(*(f"{each.kind.name} {each.name}: {each.fault}" for each in snapshot.faulty))
-        running, statuses, resources = snapshot.published_plan(), snapshot.oen_statuses(), snapshot.resources
+        running, resources = snapshot.published_plan, snapshot.resources
+        observations: dict[object, Observation] = {}
 
         def request_for(changed: Resources) -> Request:
-            failures = Failures(statuses)
-            failures.release(Builder(changed).template_hash, time.time())
-            restrictions = restrictions_of(self._verdicts(changed, statuses), failures.by_oen())
-            return Request.of(build_problem(changed, restrictions), changed.network, running)
+            surroundings = self._surroundings(snapshot, changed, observations)
+            return Request.of(build_problem(changed, surroundings), changed.network, running)
 
         if snapshot.network is None:
             if not may_be_empty:
-                raise InputError(f"the namespace {self._namespace} has no EdgeNetwork; -n chooses another")
+                raise InputError(f"the namespace {snapshot.namespace} has no EdgeNetwork; -n chooses another")
             return View(resources, _NOTHING, Plan(profit=0, nodes=[], assignments=[]), request_for)
-        problem = build_problem(
-            resources, restrictions_of(_published(resources, statuses), Failures(statuses).by_oen())
-        )
+        problem = build_problem(resources, published_surroundings(snapshot, resources))
         plan = with_claims_of(as_running(problem, running, "NotYetPlanned"), running)
         return View(resources, problem, plan, request_for, _warning(snapshot))
 
-    def _verdicts(self, resources: Resources, statuses: Mapping[str, OperatorEdgeNodeStatus]) -> dict[str, NodeVerdict]:
+    def _surroundings(
+        self, snapshot: Snapshot, changed: Resources, observations: dict[object, Observation]
+    ) -> Surroundings:
+        """As the operator would find them after the change. What may not be read is as the statuses say."""
+        published, named = (
+            published_surroundings(snapshot, changed),
+            (*changed.oens_by_node(), *map(repr, changed.templates().values())),
+        )
+        if changed == snapshot.resources and _warning(snapshot) is None:
+            return published
         try:
-            if self._nodes:
-                return NodeMonitor().assess(resources, statuses, self._nodes.get(), {}, time.time()).verdicts
+            if self._may_observe and named not in observations:
+                observations[named] = self._observer.observe(snapshot, changed)
         except ApiError as error:
             if error.status != 403:
                 raise
-            warn("you may not list Nodes, so each is taken to be as the OENs' statuses say, or else large enough")
-            self._nodes = None
-        return _published(resources, statuses)
-
-
-def _published(resources: Resources, statuses: Mapping[str, OperatorEdgeNodeStatus]) -> dict[str, NodeVerdict]:
-    return {name: published_verdict(name, resources.oens[name].cpu, status) for name, status in statuses.items()}
+            warn("you may not list Nodes and pods, so a Node is taken to be as its OEN's status says, or large enough")
+            self._may_observe = False
+        if (seen := observations.get(named)) is None:
+            return published
+        clock = Clock(time.time(), {}, changed.network.replanning)
+        found = assess(seen, changed, Builder(changed), Memory.recalled(snapshot, changed, clock), clock)[
+            0
+        ].survey.surroundings
+        unread = [
+            limit
+            for limit in published.limits
+            if (seen.neighbours is None and is_of_a_node(limit))
+            or (seen.policies.quotas is None and limit.source == "Quota")
+        ]
+        tightest = {limit.key: limit for limit in sorted((*found.limits, *unread), key=lambda limit: -limit.amount)}
+        return replace(found, limits=tuple(tightest.values()))
 
 
 def _warning(snapshot: Snapshot) -> str | None:

@@ -16,14 +16,26 @@ import aiohttp
 import kopf
 
 from rangr.resources.kinds import API_VERSION, BATCH, GROUP, KINDS, VERSION
-from rangr_operator.control.nodes import NodeState
-from rangr_operator.control.observed import SELECTOR
-from rangr_operator.control.snapshot import SpecChange
-from rangr_operator.kube.api import DEPLOYMENTS, METADATA_ONLY, NODES, PODS, SERVICES, Api, ApiError
+from rangr_operator.kube.api import (
+    DEPLOYMENTS,
+    LIMIT_RANGES,
+    METADATA_ONLY,
+    NODES,
+    PODS,
+    QUOTAS,
+    SERVICES,
+    Api,
+    ApiError,
+    Resource,
+)
 from rangr_operator.kube.credentials import Credentials
+from rangr_operator.observe.cluster import Node
+from rangr_operator.observe.snapshot import SpecChange
+from rangr_operator.observe.workloads import SELECTOR
 
 _WORKLOADS = (DEPLOYMENTS, SERVICES, PODS)
-_WATCHED = {kind.plural for kind in KINDS.values()} | {resource.plural for resource in (*_WORKLOADS, NODES)}
+_POLICIES = (QUOTAS, LIMIT_RANGES)
+_WATCHED = {kind.plural for kind in KINDS.values()} | {resource.plural for resource in (*_WORKLOADS, *_POLICIES, NODES)}
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +55,8 @@ class Watcher:
         self._credentials = credentials
         self._namespaces = namespaces
         self._listener = listener
-        self._nodes: dict[str, NodeState] = {}
+        self._nodes: dict[str, Node] = {}
+        self._policies: list[Resource] = []
         self.watching = False
         self.last_turn = time.monotonic()
 
@@ -73,12 +86,25 @@ class Watcher:
 
     def _obstacle(self) -> str | None:
         try:
-            group = Api(self._credentials, timeout=10, retry=False).get(f"/apis/{API_VERSION}") or {}
+            api = Api(self._credentials, timeout=10, retry=False)
+            group = api.get(f"/apis/{API_VERSION}") or {}
+            self._policies = [each for each in _POLICIES if self._may_list(api, each)]
         except ApiError as error:
             return str(error)
         served = {resource["name"] for resource in group.get("resources", ())}
         missing = [kind.name for kind in KINDS.values() if kind.plural not in served]
         return f"the CRDs of {', '.join(missing)} are not installed" if missing else None
+
+    def _may_list(self, api: Api, resource: Resource) -> bool:
+        """kopf would ask for ever. Roles of an earlier release lack these rights, and passes do without them."""
+        try:
+            for namespace in self._namespaces or [""]:
+                api.request("GET", f"{resource.path(namespace)}?limit=1")
+        except ApiError as error:
+            if error.status != 403:
+                raise
+            return False
+        return True
 
     async def _watch(self, stop: threading.Event) -> None:
         connector = aiohttp.TCPConnector(limit=0, ssl=self._credentials.ssl_context())
@@ -116,7 +142,7 @@ class Watcher:
         kopf.on.login(registry=registry)(login)
         for kind in KINDS.values():
             kopf.on.event(GROUP, VERSION, kind.plural, registry=registry, id=kind.plural)(self._on_spec)
-        for resource in _WORKLOADS:
+        for resource in (*_WORKLOADS, *self._policies):
             kopf.on.event(*resource, registry=registry, id=resource.plural)(self._on_workload)
         kopf.on.event(*NODES, registry=registry)(self._on_node)
         return registry
@@ -130,7 +156,7 @@ class Watcher:
         self._listener.workload_changed(event["object"]["metadata"]["namespace"])
 
     async def _on_node(self, event: Any, **_: Any) -> None:
-        name, state = event["object"]["metadata"]["name"], NodeState.of(event["object"])
+        name, state = event["object"]["metadata"]["name"], Node.of(event["object"])
         before = self._nodes.pop(name, None)
         if event["type"] != "DELETED":
             self._nodes[name] = state

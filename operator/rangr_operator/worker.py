@@ -9,12 +9,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rangr.errors import InputError
-from rangr_operator.control.nodes import NodeDirectory
-from rangr_operator.control.reconciler import Reconciler, SolveError
-from rangr_operator.control.snapshot import SpecChange
+from rangr_operator.act.solving import SolveError
 from rangr_operator.kube.api import Api, ApiError
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Leadership, NotLeaderError
+from rangr_operator.observe.neighbours import Neighbours
+from rangr_operator.observe.reading import NodeDirectory, Observer
+from rangr_operator.observe.snapshot import SpecChange
+from rangr_operator.reconciler import Reconciler
 from rangr_operator.reporting.metrics import Metrics
 
 WORKLOAD_DELAY = 0.15
@@ -43,6 +45,7 @@ class Shared:
     credentials: Credentials
     leadership: Leadership
     nodes: NodeDirectory
+    neighbours: Neighbours
     metrics: Metrics
     stop: threading.Event
 
@@ -80,7 +83,7 @@ class Worker:
             self._changes.add(change)
             self._signal.notify()
         if reconciler and reconciler.snapshot:
-            reconciler.targets.cancel()
+            reconciler.solver.cancel()
 
     def workload_changed(self) -> None:
         self.wake(max(WORKLOAD_DELAY, self._rested_at - time.monotonic()))
@@ -97,7 +100,7 @@ class Worker:
     def interrupt(self) -> None:
         """On a change of leader, and on shutdown."""
         if reconciler := self._reconciler:
-            reconciler.targets.cancel()
+            reconciler.solver.cancel()
         self.wake(0)
 
     @property
@@ -150,18 +153,18 @@ class Worker:
         if term != self._term:
             self._term, self._reconciler = term, None
             shared.metrics.forget(self.namespace)
+            shared.neighbours.forget(self.namespace)
             if term is not None:
                 api = Api(shared.credentials, write_permit=lambda: shared.leadership.permit(term))
-                self._reconciler = Reconciler(
-                    api, self.namespace, shared.nodes, shared.metrics, self.wake, self._is_stale
-                )
+                observer = Observer(api, self.namespace, shared.nodes, shared.neighbours)
+                self._reconciler = Reconciler(api, observer, shared.metrics, self.wake, self._is_stale)
         return self._reconciler
 
     def _pass(self, reconciler: Reconciler, reread: bool) -> None:
         self._busy_since = started = time.monotonic()
         try:
-            if times := reconciler.run(reread):
-                self.wake(max(0.0, min(times) - time.time()) + 0.01)
+            if (due := reconciler.run(reread)) is not None:
+                self.wake(max(0.0, due - time.time()) + 0.01)
             self._failures = 0
         except NotLeaderError:
             self.wake(1, reread=True)

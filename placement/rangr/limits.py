@@ -9,10 +9,12 @@ NAME_CHARACTERS_PER_BATCH = 200_000
 COUNT = 1_000_000_000
 HOPS = 32
 UPF_REPLICAS = 256
+RESOURCES_PER_OEN = 64
 PENALTY_PERCENT = 1_000
 
 OBJECT_NAME = 253
 SHORT_NAME = 63
+RESOURCE_NAME = 317
 
 MONEY = 10**11
 # With the largest penalties and four decimals, every sum of money then fits in 63 bits.

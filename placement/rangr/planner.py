@@ -124,7 +124,7 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
 
     deadline = Deadline(seconds, cancelled)
     space = Space(request.problem, request.running(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
-    ledger: Ledger = space.ledger_of(plan.assignments)
+    ledger: Ledger = space.ledger_of(plan)
     before = ledger.objective
     if not exact:
         plus.search_until(space, ledger, request.seed, deadline.within(deadline.left * _ANNEALING_SHARE))

@@ -1,7 +1,7 @@
 """A plan, in the form that `rangr plan -o json` prints and `--previous` reads."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Annotated, Literal
 
@@ -39,9 +39,14 @@ class Assignment:
     anchor: str | None = None
     path: tuple[str, ...] | None = None
     reason: str | None = None
+    # Not in the repr, of which stored statuses hold a checksum.
+    message: str | None = field(default=None, repr=False)
+    """For a rejection, the limit that stops it, where the reason alone would not say."""
 
     def times(self, count: int) -> "Assignment":
-        return Assignment(self.batch, self.demand, count, self.outcome, self.anchor, self.path, self.reason)
+        return Assignment(
+            self.batch, self.demand, count, self.outcome, self.anchor, self.path, self.reason, self.message
+        )
 
 
 def merged(entries: Iterable[Assignment]) -> list[Assignment]:

@@ -4,19 +4,21 @@ Everything is sorted by name, so that the order of the manifests cannot reach a 
 """
 
 import json
-from collections.abc import Iterator, Mapping
-from dataclasses import astuple, dataclass, field, fields
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 from rangr import limits, units
+from rangr.capacity import CPU, PLANNED_CPU, STORAGE, UPF, Footprint, Limit, Need, is_own_cpu
 from rangr.errors import InputError, did_you_mean
 from rangr.names import digest
 from rangr.plans import Assignment
 from rangr.resources.kinds import BATCH, LINK, Resources
 from rangr.resources.topology import LinkSpec
+from rangr.surroundings import Bar, Reachable, Surroundings, least_sizes, on_empty_nodes, spec_limits
 
 DemandKey = tuple[str, str]
 """Batch and name."""
@@ -30,29 +32,26 @@ class UpfSize(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Restriction:
-    """What the cluster rules out on an OEN, beyond its spec."""
-
-    unavailable: bool = False
-    cpu: int | None = None
-    max_replicas: int | None = None
-    barred_apps: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
 class Oen:
     cpu: int
-    storage: int
+    """The least of its limits on CPU."""
     operating_cost: int
     max_replicas: int
     """0 for a node that may take no demand."""
-    barred_apps: tuple[str, ...] = ()
+    bars: tuple[Bar, ...] = ()
+
+    @property
+    def barred_apps(self) -> tuple[str, ...]:
+        return tuple(bar.app for bar in self.bars if bar.app != UPF and not bar.pods)
+
+    def bar(self, app: str) -> Bar | None:
+        return next((bar for bar in self.bars if bar.app == app), None)
 
 
 @dataclass(frozen=True, slots=True)
 class App:
     idle_cpu: int
-    storage: int
+    """At least that of its sidecars, so that the CPU of its demands goes to the container that serves them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +101,14 @@ class Problem:
     arcs: Mapping[tuple[str, str], Arc]
     demands: tuple[Demand, ...]
     max_hops: int
+    limits: tuple[Limit, ...] = ()
+    """Those of the OENs' specs, then those of the surroundings."""
+    surroundings: Surroundings = field(default_factory=Surroundings)
     notices: tuple[Notice, ...] = field(default=(), compare=False)
+
+    @property
+    def footprints(self) -> Mapping[str, Footprint]:
+        return self.surroundings.footprints
 
     @cached_property
     def demand_by_key(self) -> dict[DemandKey, Demand]:
@@ -111,13 +117,38 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """Plans store it, so a change in how it is made has every network re-planned once."""
+        room = {limit.oens[0]: limit.amount for limit in reversed(self.limits) if limit.resource == STORAGE}
         content = (
-            [(name, astuple(each)) for table in (self.oens, self.apps) for name, each in table.items()],
+            [
+                *(
+                    (name, (oen.cpu, room[name], oen.operating_cost, oen.max_replicas, oen.barred_apps))
+                    for name, oen in self.oens.items()
+                ),
+                *((name, (app.idle_cpu, self.footprints[name][STORAGE].per_pod)) for name, app in self.apps.items()),
+            ],
             [(hop, arc.bandwidth, arc.latency) for hop, arc in self.arcs.items()],
             list(map(attrgetter(*(each.name for each in fields(Demand))), self.demands)),
             (self.upf, self.max_hops),
         )
-        return digest(json.dumps(content), 32)
+        return digest(json.dumps((*content, *self._beyond_the_paper())), 32)
+
+    def _beyond_the_paper(self) -> Iterator[object]:
+        """Nothing for a network in which only CPU and storage can run out."""
+        yield from (limit for limit in self.binding_limits if limit.resource != STORAGE and not is_own_cpu(limit))
+        yield from (each for each in self.needs_that_matter.items() if each[0] != STORAGE)
+
+    @cached_property
+    def needs_that_matter(self) -> dict[str, list[Need | None]]:
+        """Of the UPF and each app, by resource."""
+        resources = {limit.resource for limit in self.binding_limits if not is_own_cpu(limit)}
+        resources |= {CPU for each in self.footprints.values() if each[CPU] != PLANNED_CPU}
+        return {resource: [each.get(resource) for each in self.footprints.values()] for resource in sorted(resources)}
+
+    @cached_property
+    def binding_limits(self) -> tuple[Limit, ...]:
+        """Those that some plan could reach."""
+        reach = Reachable({name: oen.cpu for name, oen in self.oens.items()}, len(self.upf) - 1, self.footprints)
+        return tuple(filter(reach.can_bind, self.limits))
 
     def path_latency(self, entry: Assignment) -> int | None:
         """None unless the path leads over present links, by the rules, from a station to the entry's place."""
@@ -140,35 +171,38 @@ class Problem:
         return min(enough, key=lambda replicas: self.upf[replicas].cpu, default=None)
 
 
-def build_problem(resources: Resources, restrictions: Mapping[str, Restriction] | None = None) -> Problem:
+def build_problem(resources: Resources, surroundings: Surroundings | None = None) -> Problem:
+    """Without `surroundings`, for Nodes that have all that the OENs' specs say and nothing else on them."""
+    surroundings = surroundings or on_empty_nodes(resources)
     upf = (UpfSize(0, 0), *(UpfSize(*totals) for totals in resources.network.upf.totals()))
     arcs, link_notices = _arcs(resources)
+    all_limits = (*spec_limits(resources), *surroundings.limits)
     problem = Problem(
-        oens=_oens(resources, restrictions or {}, len(upf) - 1),
+        oens=_oens(resources, surroundings, all_limits, len(upf) - 1),
         eens=tuple(sorted(resources.eens)),
-        apps={name: App(spec.idle_cpu, spec.storage) for name, spec in sorted(resources.apps.items())},
+        apps={name: App(cpu) for name, cpu in least_sizes(resources).items() if name != UPF},
         upf=upf,
         arcs=arcs,
         demands=tuple(_demands(resources)),
         max_hops=resources.network.routing.max_hops,
+        limits=all_limits,
+        surroundings=surroundings,
         notices=(*link_notices, *_batch_notices(resources)),
     )
     check_size(problem)
     return problem
 
 
-def _oens(resources: Resources, restrictions: Mapping[str, Restriction], most: int) -> dict[str, Oen]:
+def _oens(resources: Resources, surroundings: Surroundings, all_limits: Iterable[Limit], most: int) -> dict[str, Oen]:
+    cpu = {name: spec.cpu for name, spec in resources.oens.items()}
+    for limit in filter(is_own_cpu, all_limits):
+        cpu[limit.oens[0]] = min(cpu[limit.oens[0]], limit.amount)
     oens = {}
     for name, spec in sorted(resources.oens.items()):
-        limit = restrictions.get(name, Restriction())
-        replicas = most if limit.max_replicas is None else min(most, limit.max_replicas)
-        oens[name] = Oen(
-            cpu=spec.cpu if limit.cpu is None else min(spec.cpu, limit.cpu),
-            storage=spec.storage,
-            operating_cost=spec.operating_cost,
-            max_replicas=0 if spec.unschedulable or limit.unavailable else replicas,
-            barred_apps=tuple(sorted(limit.barred_apps)),
-        )
+        bars = surroundings.bars.get(name, ())
+        replicas = min([most, *(bar.pods for bar in bars if bar.app == UPF)])
+        closed = spec.unschedulable or name in surroundings.unavailable
+        oens[name] = Oen(cpu[name], spec.operating_cost, 0 if closed else replicas, bars)
     return oens
 
 

@@ -7,7 +7,7 @@ the API server and the command line cannot disagree about a value.
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_EVEN, Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -103,6 +103,11 @@ STORAGE = Unit(
     _QUANTITY,
     bare_limit=10**15,
 )
+AMOUNT = replace(
+    STORAGE,
+    pattern=STORAGE.pattern.replace("bytes_like_250G_or_40Gi", "like_2_or_64Gi"),
+    advice="write a whole number or a quantity, such as 2 or 64Gi, from 0 to below 1000P",
+)
 BANDWIDTH = Unit(
     _grammar("like_50Mbps", (15, " ?bps"), (9, " ?[kKM](bps|bit/s)?"), (6, " ?G(bps|bit/s)?"), (3, " ?T(bps|bit/s)?")),
     "write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps",
@@ -127,7 +132,14 @@ def parse_duration(value: object) -> float:
 
 def parse_quantity(value: object, scale: int = 1) -> int:
     """Any Kubernetes quantity, for values that RanGr does not own: a Node's, a container's."""
-    return _scaled(str(value), _QUANTITY, scale)
+    return _parse_quantity(str(value), scale)
+
+
+@lru_cache(maxsize=65_536)
+def _parse_quantity(text: str, scale: int) -> int:
+    if re.search(r"[eE][-+]?[0-9]{3}", text):  # its digits would fill the memory
+        raise ValueError(f"{shown(text)} is not a quantity")
+    return _scaled(text, _QUANTITY, scale)
 
 
 def to_money(amount: float) -> int:

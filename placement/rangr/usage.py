@@ -2,14 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from rangr import units
+from rangr.capacity import CPU, STORAGE, format_amount
 from rangr.plans import AppPlan, Assignment, NodePlan, Plan
 from rangr.problem import Problem
+from rangr.resources.fields import Json
+from rangr.room import Room
+from rangr.workloads.identity import Size, Workload, upf_size
 
-FORMATS = {"cpu": units.format_cpu, "storage": units.format_storage, "upf": units.format_bandwidth}
+UPF_BANDWIDTH = "upf"
+"""Stands beside the resources wherever an OEN's use is shown."""
+
+ALWAYS_SHOWN = (CPU, STORAGE, UPF_BANDWIDTH)
+"""Every OEN has a limit on these, so they have fields and columns of their own."""
 
 
 class Share(NamedTuple):
@@ -23,6 +32,13 @@ class Share(NamedTuple):
     @property
     def percent(self) -> float:
         return round(100 * self.ratio, 1)
+
+    def as_json(self, resource: str) -> Json:
+        used, capacity = (
+            units.format_bandwidth(each) if resource == UPF_BANDWIDTH else format_amount(resource, each)
+            for each in self
+        )
+        return {"used": used, "capacity": capacity, "percent": self.percent}
 
 
 class Usage:
@@ -97,17 +113,33 @@ class Usage:
             for app in self._nodes[oen].apps
         }
 
-    def of_oen(self, name: str, replicas: int) -> dict[str, Share]:
-        """The OEN's cpu, storage and upf bandwidth."""
-        oen, apps = self.problem.oens[name], self.app_cpu(name)
-        upf = self.problem.upf[min(replicas, len(self.problem.upf) - 1)]
-        return {
-            "cpu": Share(upf.cpu + sum(apps.values()), oen.cpu),
-            "storage": Share(
-                sum(self.problem.apps[app].storage for app in apps if app in self.problem.apps), oen.storage
-            ),
-            "upf": Share(self.upf_traffic[name], upf.bandwidth),
-        }
+    def room_with(self, replicas: Mapping[str, int]) -> Room:
+        """Beside the apps that are counted here, and these UPF replicas."""
+        room = Room(self.problem.footprints, self.problem.limits)
+        for oen in self.problem.oens:
+            room.hold(Workload(oen), upf_size(self.problem, replicas.get(oen, 0)))
+            for app, cpu in self.app_cpu(oen).items():
+                room.hold(Workload(oen, app), Size(1, cpu))
+        return room
+
+    @cached_property
+    def room(self) -> Room:
+        """Of a usage that was made of a plan."""
+        return self.room_with({name: node.upf_replicas for name, node in (self._nodes or {}).items()})
+
+    def of_oen(self, name: str) -> dict[str, Share]:
+        """Each resource that the OEN's spec or its Node limits, by the tightest limit; then the UPF's bandwidth."""
+        limited = [each for each in self.room.use(name) if each[0].source in ("Spec", "Node")]
+        shares = {limit.resource: Share(0, 0) for limit, _ in limited}
+        for limit, used in sorted(limited, key=lambda each: (len(each[0].oens), each[0].amount), reverse=True):
+            shares[limit.resource] = Share(used, limit.amount)
+        replicas = min(self.room.size(Workload(name)).replicas, len(self.problem.upf) - 1)
+        return shares | {UPF_BANDWIDTH: Share(self.upf_traffic[name], self.problem.upf[replicas].bandwidth)}
+
+    def of_quotas(self) -> dict[tuple[str, str], Share]:
+        """By quota and resource, for those that a plan could reach."""
+        quotas = (each for each in self.room.use() if each[0].source == "Quota")
+        return {(limit.name, limit.resource): Share(used, limit.amount) for limit, used in quotas}
 
     def of_arc(self, hop: tuple[str, str]) -> Share:
         return Share(self.arc_traffic[hop], self.problem.arcs[hop].bandwidth)

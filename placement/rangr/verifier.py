@@ -8,13 +8,17 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from rangr import units
+from rangr.capacity import CPU, STORAGE, UPF, Limit, format_amount
 from rangr.errors import printable
 from rangr.plans import Assignment, NodePlan, Plan
 from rangr.problem import Demand, DemandKey, Problem
-from rangr.units import format_bandwidth, format_cpu, format_latency, format_storage
+from rangr.units import format_bandwidth, format_cpu, format_latency
+
+_LIMIT_NAMES = {CPU: "CPU", STORAGE: "Storage"}
 
 
 @dataclass(frozen=True)
@@ -28,14 +32,18 @@ class Violation:
         return printable(f"{self.constraint}: {self.message}")
 
 
-def find_violations(problem: Problem, plan: Plan) -> list[Violation]:
-    return list(dict.fromkeys(_Audit(problem, plan).violations()))
+def find_violations(problem: Problem, plan: Plan, after: Plan | None = None) -> list[Violation]:
+    """With `after`, the plan is a step on from that one: what is closed to new demands may keep those that it had."""
+    return list(dict.fromkeys(_Audit(problem, plan, after).violations()))
 
 
 class _Audit:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    def __init__(self, problem: Problem, plan: Plan, after: Plan | None) -> None:
         self.problem = problem
         self.plan = plan
+        self.after = after
+        self.pods: defaultdict[str, dict[str, tuple[int, int]]] = defaultdict(dict)
+        """By OEN and app: how many, and their CPU together."""
         self.decided: Counter[DemandKey] = Counter()
         self.anchored: Counter[str] = Counter()
         self.upf_traffic: Counter[str] = Counter()
@@ -49,6 +57,7 @@ class _Audit:
             yield from self._assignment(assignment)
         yield from self._each_copy_decided_once()
         yield from self._nodes()
+        yield from self._limits()
         yield from self._links()
         yield from self._money()
 
@@ -136,11 +145,12 @@ class _Audit:
             node = listed.get(name) or NodePlan(name=name, active=False)
             yield from self._upf(node)
             yield from self._apps(node)
-            yield from self._capacity(node)
 
     def _upf(self, node: NodePlan) -> Iterator[Violation]:
         name, replicas = node.name, node.upf_replicas
         most = self.problem.oens[name].max_replicas
+        if most < replicas < len(self.problem.upf) and self._only_keeps(name, None):
+            most = replicas
         if most == 0 and (node.active or replicas):
             yield Violation("Unschedulable", f"{name} is in use but may take no demand")
         elif not 0 <= replicas <= most:  # (6)
@@ -152,6 +162,7 @@ class _Audit:
         if replicas and not self.anchored[name]:  # (13)
             yield Violation("IdleUpf", f"{name} has a UPF but anchors no demand")
         if 0 < replicas < len(self.problem.upf):  # (17)
+            self.pods[name][UPF] = replicas, self.problem.upf[replicas].cpu
             traffic, capacity = self.upf_traffic[name], self.problem.upf[replicas].bandwidth
             if traffic > capacity:
                 message = f"{name} anchors {format_bandwidth(traffic)}, its UPF carries {format_bandwidth(capacity)}"
@@ -169,27 +180,45 @@ class _Audit:
         for app in node.apps:
             if app.name not in self.problem.apps:
                 yield Violation("UnknownApp", f"{name} runs {app.name}, which does not exist")
-            elif app.name in self.problem.oens[name].barred_apps:
-                yield Violation("BarredApp", f"{name} runs {app.name}, which fails to start there")
+                continue
+            needed = self.problem.apps[app.name].idle_cpu + served.get(app.name, 0)
+            self.pods[name][app.name] = 1, needed
+            if app.name in self.problem.oens[name].barred_apps and not self._only_keeps(name, app.name):
+                yield Violation("BarredApp", f"{name} runs {app.name}, which cannot start there")
             elif app.name not in served:  # (8)
                 yield Violation("IdleApp", f"{name} runs {app.name} but serves none of its demands")
-            elif app.cpu is not None:
-                needed = self.problem.apps[app.name].idle_cpu + served[app.name]
-                if _millicores(app.cpu) != needed:
-                    yield Violation("AppCPU", f"{name} gives {app.name} {app.cpu} CPU, not {format_cpu(needed)}")
+            elif app.cpu is not None and _millicores(app.cpu) != needed:
+                yield Violation("AppCPU", f"{name} gives {app.name} {app.cpu} CPU, not {format_cpu(needed)}")
 
-    def _capacity(self, node: NodePlan) -> Iterator[Violation]:
-        oen = self.problem.oens[node.name]
-        apps = [self.problem.apps[name] for name in {app.name for app in node.apps} & self.problem.apps.keys()]
-        cpu = sum(app.idle_cpu for app in apps) + sum(self.served_cpu[node.name].values())
-        if 0 < node.upf_replicas < len(self.problem.upf):
-            cpu += self.problem.upf[node.upf_replicas].cpu
-        if cpu > oen.cpu:  # (2)
-            yield Violation("CPU", f"{node.name} needs {format_cpu(cpu)} CPU and has {format_cpu(oen.cpu)}")
-        storage = sum(app.storage for app in apps)
-        if storage > oen.storage:  # (3)
-            message = f"{node.name} needs {format_storage(storage)} of storage and has {format_storage(oen.storage)}"
-            yield Violation("Storage", message)
+    def _only_keeps(self, oen: str, app: str | None) -> bool:
+        """Whether the OEN, or one app on it, has no demand that it did not have in the step before."""
+        if self.after is None:
+            return False
+        now, before = (anchored.get(oen, Counter()) for anchored in self._anchored_now_and_before)
+        demands = self.problem.demand_by_key
+        return not any(app is None or (outcome == "Local" and demands[key].app == app) for key, outcome in now - before)
+
+    @cached_property
+    def _anchored_now_and_before(self) -> list[dict[str | None, Counter[tuple[DemandKey, str]]]]:
+        tallies: list[dict[str | None, Counter[tuple[DemandKey, str]]]] = []
+        for plan in filter(None, (self.plan, self.after)):
+            tallies.append(defaultdict(Counter))
+            for entry in plan.assignments:
+                if (entry.batch, entry.demand) in self.problem.demand_by_key:
+                    tallies[-1][entry.anchor][(entry.batch, entry.demand), entry.outcome] += entry.count
+        return tallies
+
+    def _limits(self) -> Iterator[Violation]:
+        for limit in self.problem.limits:  # (2), (3)
+            used = 0
+            for oen in limit.oens:
+                for app, (pods, cpu) in self.pods[oen].items():
+                    need = self.problem.footprints[app].get(limit.resource)
+                    if need and (limit.apps is None or app in limit.apps):
+                        used += need.per_workload + pods * need.per_pod
+                        used += 0 if need.least_size is None else max(cpu, pods * need.least_size)
+            if used > limit.amount:
+                yield Violation(_LIMIT_NAMES.get(limit.resource, "Resources"), _overdrawn(limit, used))
 
     def _links(self) -> Iterator[Violation]:
         for hop, traffic in sorted(self.link_traffic.items()):  # (18)
@@ -213,6 +242,17 @@ class _Audit:
         bound = self.plan.upper_bound
         if bound is not None and bound < units.from_money(profit) and not _same_money(bound, profit):
             yield Violation("UpperBound", f"upperBound {bound} is below the profit {units.from_money(profit)}")
+
+
+def _overdrawn(limit: Limit, used: int) -> str:
+    needs, has = (format_amount(limit.resource, each) for each in (used, limit.amount))
+    if limit.source == "Spec":
+        return (
+            f"{limit.oens[0]} needs {needs} {'CPU' if limit.resource == CPU else f'of {limit.resource}'} and has {has}"
+        )
+    return (
+        f"{'the network' if limit.source == 'Quota' else ', '.join(limit.oens)}: {limit.describe(used - limit.amount)}"
+    )
 
 
 def _same_money(claimed: float, counted: int) -> bool:

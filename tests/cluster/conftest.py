@@ -6,8 +6,12 @@ import pytest
 
 from hack.controlplane import OPERATOR_USER, ControlPlane
 from hack.history import History
+from hack.kubelet.stand_in import StandInKubelets
 from hack.live import LiveNetwork
+from hack.processes import wait_until
 from hack.services import LocalOperator
+from rangr.resources.kinds import OEN
+from tests.networks import QUICKSTART, read_objects
 
 _numbers = itertools.count()
 
@@ -54,3 +58,33 @@ def record():
     yield lambda network: histories.append(History(network)) or histories[-1]
     for history in histories:
         history.close()
+
+
+@pytest.fixture
+def kubelets(cluster):
+    with StandInKubelets(cluster) as stand_ins:
+        yield stand_ins
+
+
+@pytest.fixture
+def quick_start(new_network, kubelets):
+    """A namespace with a Node for each OEN, whose kubelets answer resizes; and the quick start, not yet applied."""
+
+    def make(cpu="1500m", static=(), **allocatable):
+        network, objects = new_network(), read_objects(QUICKSTART)
+        for each in (each for each in objects if each["kind"] == OEN.name):
+            name = each["metadata"]["name"]
+            each["spec"]["nodeName"] = network.node(name)
+            kubelets.add(network.node(name), {"cpu": cpu} | allocatable, name in static)
+        wait_until(
+            lambda: (
+                "not-ready"
+                not in network.kubectl(
+                    "get", "node", "-o", "jsonpath={..taints}", *map(network.node, ("north", "south", "depot"))
+                )
+            ),
+            "the Nodes",
+        )
+        return network, objects
+
+    return make

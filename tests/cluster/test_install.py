@@ -1,17 +1,13 @@
 """Installing, upgrading and removing, and the rights that come with it. kwok only pretends to run the pods."""
 
-import os
-import subprocess
-
 import pytest
 import yaml
 
-from hack import toolbox
 from hack.controlplane import ControlPlane
 from hack.live import LiveNetwork
 from hack.processes import wait_until
 from hack.services import LocalOperator
-from tests.cluster.watchers import pod_uids
+from tests.cluster.watchers import helm, pod_uids
 from tests.networks import ROOT, demand, oen, read_objects, star
 
 DEPLOY = ROOT / "deploy"
@@ -24,14 +20,6 @@ def bare(tmp_path_factory):
     with ControlPlane(tmp_path_factory.mktemp("bare")) as cluster:
         cluster.add_nodes({"system": 8})
         yield cluster
-
-
-def helm(cluster, *arguments):
-    homes = {f"HELM_{name}_HOME": str(cluster.folder / "helm") for name in ("CACHE", "CONFIG", "DATA")}
-    command = [toolbox.client("helm"), f"--kubeconfig={cluster.kubeconfig}", "--namespace=rangr-system", *arguments]
-    done = subprocess.run(command, env=os.environ | homes, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 def by_name(text):

@@ -98,18 +98,24 @@ def test_the_plan_is_held_when_most_turn_unready_at_once(operator, new_network, 
 
 
 def test_an_unschedulable_workload_is_planned_elsewhere_and_retried(operator, new_network):
-    network = new_network()
+    network, settings = new_network(), {"startDeadline": "2s"}
     objects = network.on_own_nodes(
-        star(oen("e0", cpu="3"), oen("e1", cpu="3"), demands=[demand("d", count=2)], replanning={"startDeadline": "2s"})
+        star(oen("e0", cpu="3"), oen("e1", cpu="3"), demands=[demand("d", count=2)], replanning=settings)
     )
-    network.kubectl("taint", "node", network.node("e0"), "broken=yes:NoSchedule")
+    shun = {
+        "labelSelector": {"matchLabels": {"app.kubernetes.io/managed-by": "rangr"}},
+        "topologyKey": "kubernetes.io/hostname",
+    }
+    network.add_pod(
+        "recluse", "e0", {}, affinity={"podAntiAffinity": {"requiredDuringSchedulingIgnoredDuringExecution": [shun]}}
+    )
     network.put(objects)
     wait_until(lambda: network.status(OEN, "e0").get("failures"), "the failure")
     failure = network.status(OEN, "e0")["failures"][0]
     assert (failure["reason"], failure["attempts"]) == ("Unschedulable", 1)
     wait_until(lambda: network.status(OEN, "e0")["failures"][0]["attempts"] == 2, "a second try")
     assert anchors(network) == {"e1", None}
-    network.kubectl("taint", "node", network.node("e0"), "broken-")
+    network.kubectl("delete", "pod", "recluse")
     wait_until(lambda: anchors(network) == {"e0", "e1"}, "a third try")
     network.settle()
     assert "failures" not in network.status(OEN, "e0")

@@ -198,7 +198,7 @@ def test_a_pod_that_may_not_grow_keeps_running_at_its_size(operator, new_network
     wait_until(lambda: "2500m" in network.kubectl("get", "quota"), "the quota to be counted")
     network.put([batch(demand("d", count=4))])
     network.settle()
-    assert network.status(OEN, "e0")["failures"][0]["reason"] == "ResizeRefused"
+    assert network.status()["rejections"] == {"QuotaExceeded": 3}
     assert (network.status()["demands"]["local"], pod_uids(network)) == (1, pods)
 
 

@@ -7,10 +7,11 @@ import pytest
 
 from hack.processes import wait_until
 from rangr.solvers import plus
-from rangr_operator.control.nodes import NodeDirectory
-from rangr_operator.control.snapshot import SpecChange
 from rangr_operator.dispatcher import Dispatcher
 from rangr_operator.kube.election import Leadership
+from rangr_operator.observe.neighbours import Neighbours
+from rangr_operator.observe.reading import NodeDirectory
+from rangr_operator.observe.snapshot import SpecChange
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.worker import Shared
 from tests.cluster.watchers import pod_uids
@@ -22,7 +23,14 @@ def dispatcher(cluster):
     leadership, stop = Leadership(), threading.Event()
     leadership.extend(math.inf)
     dispatcher = Dispatcher(
-        Shared(cluster.credentials, leadership, NodeDirectory(cluster.api), Metrics(lambda: True), stop)
+        Shared(
+            cluster.credentials,
+            leadership,
+            NodeDirectory(cluster.api),
+            Neighbours(cluster.api),
+            Metrics(lambda: True),
+            stop,
+        )
     )
     yield dispatcher
     leadership.end()

@@ -9,11 +9,12 @@ from rangr import InputError, limits
 from rangr.manifests.loader import load_changes
 from rangr.plans import Assignment
 from rangr.resources.kinds import BATCH, KINDS
-from rangr_operator.control.snapshot import Snapshot
+from rangr_operator.act.writer import Writer
+from rangr_operator.decide.statuses import set_status
 from rangr_operator.kube.api import ApiError, Resource
+from rangr_operator.observe.reading import read_snapshot
 from rangr_operator.reporting.assignments import OBJECT_BYTES, write_assignments
 from rangr_operator.reporting.conditions import Verdict
-from rangr_operator.reporting.writer import Report, StatusWriter
 from tests.networks import batch, demand, link, network, oen
 from tests.values import BAD, GOOD
 
@@ -82,12 +83,12 @@ def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, swi
         )
         for each in demands
     ]
-    stored = next(Snapshot.read(live.api, live.namespace).of(BATCH))
+    stored = next(read_snapshot(live.api, live.namespace).of(BATCH))
     fields = write_assignments(entries, OBJECT_BYTES - stored.size)
-    StatusWriter(live.api, live.namespace).write(
-        [Report(stored, fields, {"Ready": Verdict(True, "Planned", "m" * 9999)})]
+    Writer(live.api, live.namespace).write(
+        set_status(stored, fields, {"Ready": Verdict(True, "Planned", "m" * 9999)}, 0)
     )
-    read = Snapshot.read(live.api, live.namespace).published_plan().assignments
+    read = read_snapshot(live.api, live.namespace).published_plan.assignments
     omitted = live.status(BATCH, "batch").get("omittedAssignments", 0)
     assert read == entries[: len(entries) - omitted]
     assert bool(omitted) == (switches > 40)

@@ -1,6 +1,11 @@
 """Watching a network from outside while something happens to it."""
 
+import os
+import subprocess
+
+from hack import toolbox
 from hack.processes import wait_until
+from tests.networks import PAUSE
 
 
 def passes(operator, network, number=2):
@@ -37,3 +42,38 @@ def pod_uids(network):
 def writes(network):
     """The operator's requests that could change something in the namespace."""
     return [f"{entry['verb']} {entry['requestURI']}" for entry in network.cluster.audited_writes(network.namespace)]
+
+
+def reaches(network, profit, seconds=30):
+    """Waits until the network is Ready at this profit."""
+    try:
+        wait_until(lambda: network.status().get("profit") == profit and not network.unsettled(), "the profit", seconds)
+    except TimeoutError:
+        raise AssertionError((profit, network.status())) from None
+
+
+def messages(network):
+    return {entry.message for entry in network.plan().assignments} - {None}
+
+
+def daemon_set(node_names, cpu, name="agent"):
+    nodes = [{"matchFields": [{"key": "metadata.name", "operator": "In", "values": [node]}]} for node in node_names]
+    spec = {
+        "affinity": {"nodeAffinity": {"requiredDuringSchedulingIgnoredDuringExecution": {"nodeSelectorTerms": nodes}}},
+        "containers": [{"name": name, "image": PAUSE, "resources": {"requests": {"cpu": cpu}}}],
+    }
+    pod = {"metadata": {"labels": {"app": name}}, "spec": spec}
+    return {
+        "apiVersion": "apps/v1",
+        "kind": "DaemonSet",
+        "metadata": {"name": name},
+        "spec": {"selector": {"matchLabels": {"app": name}}, "template": pod},
+    }
+
+
+def helm(cluster, *arguments):
+    homes = {f"HELM_{name}_HOME": str(cluster.folder / "helm") for name in ("CACHE", "CONFIG", "DATA")}
+    command = [toolbox.client("helm"), f"--kubeconfig={cluster.kubeconfig}", "--namespace=rangr-system", *arguments]
+    done = subprocess.run(command, env=os.environ | homes, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout

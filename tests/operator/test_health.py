@@ -1,30 +1,52 @@
 """Grace for Nodes, the hold after an outage, and back-off for workloads, on a clock that the test turns."""
 
+import math
+
 import pytest
 
 from rangr.manifests.loader import from_objects
 from rangr.resources.status import OperatorEdgeNodeStatus
 from rangr.workloads.identity import Workload
-from rangr_operator.control.failures import Failures, Stall
-from rangr_operator.control.nodes import NodeDirectory, NodeMonitor, NodeState
-from rangr_operator.control.observed import Pod
-from rangr_operator.reporting.conditions import from_timestamp
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.failures import Failures, Stall
+from rangr_operator.decide.health import judge_nodes
+from rangr_operator.observe.cluster import Node
+from rangr_operator.observe.pods import Pod, Trouble
+from rangr_operator.observe.reading import NodeDirectory
+from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
 from tests.networks import oen, star
 
 READY = {"type": "Ready", "status": "True"}
 NAMES = ("a", "b", "c")
-RESOURCES = from_objects(star(*map(oen, NAMES)))
-UP, DOWN, CORDONED = NodeState(True, False, 8000), NodeState(False, False, 8000), NodeState(True, True, 8000)
+RESOURCES = from_objects(star(*map(oen, NAMES), replanning={"startDeadline": "100s"}))
+UP, DOWN, CORDONED = (Node("", *state, {}, {}, ()) for state in ((True, False), (False, False), (True, True)))
 
 
-def timeline(*moments, **outage):
+def at(now, timers=()):
+    return Clock(now, dict(timers), RESOURCES.network.replanning)
+
+
+def stall(reason="", available=0):
+    return Stall(available, Trouble(reason, ""))
+
+
+def timeline(*moments, outage_ended=-math.inf):
     """For each (time, Nodes that are not up, pods) the OENs that may not be used, or "held"."""
-    monitor, results = NodeMonitor(), []
+    timers, outage, results = {}, None, []
     statuses = {name: OperatorEdgeNodeStatus(node_name=name, node_usable=True) for name in NAMES}
     for now, nodes, *lapsed in moments:
-        health = monitor.assess(RESOURCES, statuses, dict.fromkeys(NAMES, UP) | nodes, dict(*lapsed), now, **outage)
+        clock = at(now, timers)
+        health = judge_nodes(
+            RESOURCES, statuses, dict.fromkeys(NAMES, UP) | nodes, dict(*lapsed), clock, outage, outage_ended
+        )
+        timers, outage = clock.started, health.outage
         statuses = {
-            name: OperatorEdgeNodeStatus(node_name=name, node_usable=each.usable)
+            name: OperatorEdgeNodeStatus(
+                node_name=name,
+                node_usable=each.usable,
+                node_failures=each.failures,
+                node_usable_at=each.usable_at and to_timestamp(each.usable_at),
+            )
             for name, each in health.verdicts.items()
         }
         results.append(
@@ -35,7 +57,20 @@ def timeline(*moments, **outage):
 
 def test_a_node_is_given_up_after_its_grace_and_each_blip_starts_anew():
     down = {"a": DOWN}
-    assert timeline((0, down), (9, {}), (9.5, down), (19, down), (20, down), (21, {})) == ["", "", "", "", "a", ""]
+    assert timeline((0, down), (9, {}), (9.5, down), (19, down), (20, down)) == ["", "", "", "", "a"]
+
+
+def test_a_node_that_keeps_failing_is_held_off_for_longer_each_time_until_it_is_forgiven():
+    moments, expected = [], []
+    for start, hold_off in ((0, 10), (100, 20), (200, 40), (300, 80), (2000, 10)):
+        moments += [(start - 1, {}), (start, {"a": DOWN}), (start + 10, {"a": DOWN}), (start + 11, {})]
+        moments += [(start + 10 + hold_off, {}), (start + 11 + hold_off, {})]
+        expected += ["", "", "a", "a", "a", ""]
+    assert timeline(*moments) == expected
+
+
+def test_an_uncordoned_node_is_used_at_once():
+    assert timeline((0, {"a": CORDONED}), (5, {"a": CORDONED}), (6, {})) == ["", "a", ""]
 
 
 def test_a_cordon_waits_half_as_long():
@@ -68,22 +103,26 @@ def test_unready_nodes_and_unready_pods_together_are_an_outage():
     assert timeline((0, {"a": DOWN}, {"a": (4, 4), "b": (2, 2), "c": (1, 2)})) == ["held"]
 
 
+def failed_over(*moments):
+    failures, results = Failures(), []
+    for now, stalls in moments:
+        failures, failed = failures.tracked(stalls, stalls, lambda _: "template", at(now))
+        results.append(list(failed))
+    return results
+
+
 def test_a_rollout_that_keeps_progressing_is_no_failure():
-    failures, upf = Failures({}), Workload("a")
-    moments = [(0, 0), (90, 1), (180, 2), (200, 1), (270, 2), (280, 2)]
-    failed = [
-        bool(failures.track([upf], {upf: Stall(up, "", "")}, lambda _: "template", 100, now)) for now, up in moments
-    ]
-    assert failed == [False] * 5 + [True]
+    upf, moments = Workload("a"), [(0, 0), (90, 1), (180, 2), (200, 1), (270, 2), (280, 2)]
+    assert failed_over(*((now, {upf: stall(available=up)}) for now, up in moments)) == [[]] * 5 + [[upf]]
 
 
 def test_a_workload_without_trouble_of_its_own_is_only_queueing_while_others_come_up():
-    failures, (first, second, quiet, broken) = Failures({}), (Workload(name) for name in "abcd")
-    stalls = dict.fromkeys((first, second, quiet), Stall(0, "Starting", "")) | {broken: Stall(0, "ErrImagePull", "")}
-    failed = []
-    for now, gone in ((0, ()), (90, (first,)), (180, (first, second)), (280, (first, second, broken))):
-        left = {workload: stall for workload, stall in stalls.items() if workload not in gone}
-        failed.append(list(failures.track(left, left, lambda _: "template", 100, now)))
+    first, second, quiet, broken = (Workload(name) for name in "abcd")
+    stalls = dict.fromkeys((first, second, quiet), stall("Starting")) | {broken: stall("ErrImagePull")}
+    moments = ((0, ()), (90, (first,)), (180, (first, second)), (280, (first, second, broken)))
+    failed = failed_over(
+        *((now, {each: why for each, why in stalls.items() if each not in gone}) for now, gone in moments)
+    )
     assert failed == [[], [], [broken], [quiet]]
 
 
@@ -98,17 +137,17 @@ def test_a_workload_without_trouble_of_its_own_is_only_queueing_while_others_com
 )
 def test_a_resize_counts_once_the_kubelet_has_granted_it(status, resizing, stuck):
     pod = Pod.of({"metadata": {"name": "p", "uid": "1", "generation": 2}, "spec": {"containers": []}, "status": status})
-    assert (pod.resizing, pod.resize_stuck) == (resizing, stuck)
+    assert (pod.resizing, pod.is_deferred) == (resizing, stuck)
 
 
 def test_back_off_doubles_up_to_a_limit_and_survives_a_restart():
     workload, now, waits = Workload("a", "web"), 0, []
-    statuses, stalls = {}, {workload: Stall(0, "ImagePullBackOff", "")}
+    statuses, stalls = {}, {workload: stall("ImagePullBackOff")}
     for _ in range(6):
-        failures = Failures(statuses)
-        failures.release(lambda _: "template", now)
-        assert failures.track(stalls, stalls, lambda _: "template", 100, now) == {}
-        failure = failures.track(stalls, stalls, lambda _: "template", 100, now + 100)[workload]
+        failures = Failures.recalled(statuses).released(lambda _: "template", at(now))
+        failures, failed = failures.tracked(stalls, stalls, lambda _: "template", at(now))
+        assert failed == {}
+        failure = failures.tracked(stalls, stalls, lambda _: "template", at(now + 100))[1][workload]
         waits.append(from_timestamp(failure.retry_at) - now - 101)
         statuses, now = {"a": OperatorEdgeNodeStatus(failures=[failure])}, from_timestamp(failure.retry_at)
     assert waits == [100, 200, 400, 800, 1600, 1600]

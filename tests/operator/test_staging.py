@@ -1,76 +1,62 @@
 """Every step from one plan to the next is feasible and safe, and the steps arrive."""
 
-from dataclasses import replace
 from itertools import pairwise
 from random import Random
 
 import pytest
 
+from rangr.capacity import Limit
 from rangr.planner import Request, solve
+from rangr.plans import Assignment, merged
+from rangr.room import Room
 from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers.running import count_changes
 from rangr.usage import Usage
 from rangr.verifier import find_violations
-from rangr.workloads.identity import Workload, workloads_of
-from rangr_operator.control.staging import WAITING, Ground, next_step
-from tests.networks import app, demand, drawn, oen, problem_of, star
+from rangr.workloads.identity import ABSENT, Workload, workloads_of
+from rangr_operator.decide.staging import WAITING, next_step
+from rangr_operator.decide.supply import Supply
+from tests.networks import app, demand, drawn, hemmed_in, oen, problem_of, star
 
 
 def plan_of(problem, algorithm="rangr-plus", seed=0):
     return solve(Request(problem, algorithm, seed, with_bound=False))
 
 
-def uses(problem, plan):
-    return {
-        (entry.batch, entry.demand, workload)
-        for entry in plan.assignments
-        if entry.anchor and (each := problem.demand_by_key.get((entry.batch, entry.demand)))
-        for workload in (Workload(entry.anchor), Workload(entry.anchor, each.app if entry.outcome == "Local" else ""))
-    }
-
-
-def walk(problem, running, target, random):
-    """Plays the cluster: workloads that a step starts become available in any order."""
-    wanted, steps = workloads_of(problem, target.nodes), []
-    available = {
-        each: size.replicas for each, size in workloads_of(problem, running.nodes).items() if each.oen in problem.oens
-    }
+def walk(problem, running, target, random, fixed_apps=()):
+    """Plays the cluster: what a step takes away goes at once, and what it asks for is granted in any order."""
+    asked = {each: size for each, size in workloads_of(problem, running.nodes).items() if each.oen in problem.oens}
+    has, steps = dict(asked), []
     for _ in range(300):
-        ready = {each for each, size in wanted.items() if available.get(each, 0) >= size.replicas}
-        step = next_step(problem, running, target, Ground(ready, set(available)))
+        granted = {each: (size.pod_cpu,) * size.replicas for each, size in has.items()}
+        fixed_size = {Workload(name, app) for name in problem.oens for app in fixed_apps}
+        supply = Supply(granted, asked, fixed_size=fixed_size)
+        step = next_step(problem, running, target, supply)
         steps.append(step)
-        assert [each for each in find_violations(problem, step.plan) if each.constraint != "Unschedulable"] == []
-        assert {use[2] for use in uses(problem, step.plan) - uses(problem, running)} <= ready
-        assert {use[2] for use in uses(problem, step.plan)} <= step.workloads.keys()
-        for name, node in problem.oens.items():
-            here = {each: size for each, size in step.workloads.items() if each.oen == name}
-            assert sum(size.replicas * size.pod_cpu for size in here.values()) <= node.cpu
-            assert sum(problem.apps[each.app].storage for each in here if each.app) <= node.storage
+        needs = workloads_of(problem, step.plan.nodes)
+        assert find_violations(problem, step.plan, after=running) == []
+        assert all(supply.can_keep(*each) and each[0] in step.sizes for each in needs.items())
+        assert all(step.sizes[each].replicas >= size.replicas for each, size in needs.items())
+        assert all(step.sizes[each] >= size for each, size in needs.items() if not each.is_upf)
+        if not fixed_apps:
+            assert Room(problem.footprints, problem.limits, step.sizes).excess() == []
         if step.final:
             return steps
-        running = step.plan
-        available = {each: min(available.get(each, 0), size.replicas) for each, size in step.workloads.items()}
-        starting = [each for each, size in step.workloads.items() if available[each] < size.replicas]
-        assert starting or ready == wanted.keys()
-        available |= {each: step.workloads[each].replicas for each in starting if random.random() < 0.5}
-        available = {each: replicas for each, replicas in available.items() if replicas}
+        assert (step.plan, step.sizes) != (running, has), "it waits for nothing"
+        running, asked = step.plan, step.sizes
+        has = {
+            each: size if random.random() < 0.5 else min(has.get(each, ABSENT), size) for each, size in asked.items()
+        }
     raise AssertionError("the target was never reached")
 
 
 @pytest.mark.parametrize("seed", range(200))
 def test_between_any_two_plans(seed):
-    before = problem_of(drawn(seed, demands=16, oens=4))
-    after = problem_of(drawn(seed + seed % 2, demands=16, oens=4))
-    after = replace(
-        after,
-        upf=before.upf,
-        oens={
-            name: replace(each, max_replicas=min(each.max_replicas, len(before.upf) - 1))
-            for name, each in after.oens.items()
-        },
-    )
-    target = plan_of(after)
-    assert walk(after, plan_of(before, "greedy"), target, Random(seed))[-1].plan is target
+    objects, later = (drawn(each, demands=16, oens=4) for each in (seed, seed + seed % 2))
+    later[0] = objects[0]
+    before, after = (hemmed_in(seed, each) if seed % 4 > 1 else problem_of(each) for each in (objects, later))
+    target, fixed_apps = plan_of(after), ("a0", "") if seed % 5 == 0 else ()
+    assert walk(after, plan_of(before, "greedy"), target, Random(seed), fixed_apps)[-1].plan is target
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -103,3 +89,32 @@ def test_a_swap_of_apps_that_fill_the_storage_cuts_only_the_smaller_side():
     steps = walk(problem("500m", 5), plan_of(problem(2, 1)), plan_of(problem("500m", 5)), Random(0))
     waiting = {entry.demand for step in steps for entry in step.plan.assignments if entry.reason == WAITING}
     assert waiting == {"g"}
+
+
+def swapped_apps(count, spare):
+    """Two OENs with the same two apps, which the target has serve the other way round."""
+    demands = [demand(name, app=name, count=count, cpu="100m") for name in ("web", "game")]
+    size = f"{2000 + 100 * count + spare}m"
+    problem = problem_of(star(oen("e0", size), oen("e1", size), apps=[app("web"), app("game")], demands=demands))
+
+    def plan(one, other):
+        places = [("web", one, count - 1), ("game", one, 1), ("game", other, count - 1), ("web", other, 1)]
+        entries = merged(
+            Assignment("batch", name, copies, "Local", at, ("bs/b", "switch/s", f"oen/{at}"))
+            for name, at, copies in places
+        )
+        return Usage(problem, entries).as_plan(entries, {"e0": 1, "e1": 1})
+
+    return walk(problem, plan("e0", "e1"), plan("e1", "e0"), Random(0))
+
+
+def test_full_oens_swap_demands_through_a_gap_and_interrupt_one_side_only_without_one():
+    assert not any(step.interrupted for step in swapped_apps(10, spare=300))
+    assert [sum(step.interrupted.values()) for step in swapped_apps(10, spare=0) if step.interrupted] == [8]
+
+
+def test_under_a_quota_the_room_for_a_move_comes_from_the_oen_that_is_left():
+    objects = star(oen("e0", cost=50), oen("e1"), demands=[demand("d", count=2)])
+    problem = problem_of(objects, limits=(Limit("cpu", 4000, ("e0", "e1"), "Quota", "small"),))
+    running = plan_of(problem_of(objects, unavailable=frozenset({"e1"})))
+    assert {oen for step in walk(problem, running, plan_of(problem), Random(0)) for oen in step.interrupted} == {"e0"}

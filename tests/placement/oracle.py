@@ -1,7 +1,7 @@
 """Slow, obvious answers to check the solvers against."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, product
 
 import networkx as nx
 
@@ -23,7 +23,7 @@ def allowed_paths(problem, demand):
 
 def profit_of(problem, choices):
     """Of (demand, path) pairs, with the least of everything else; None if that breaks a capacity."""
-    links, traffic, cpu, apps, profit = Counter(), Counter(), Counter(), set(), 0
+    links, traffic, cpu, profit = Counter(), Counter(), Counter(), 0
     for demand, path in choices:
         offloaded = path[-1].startswith("een/")
         anchor = path[-1 - offloaded].removeprefix("oen/")
@@ -31,17 +31,30 @@ def profit_of(problem, choices):
         traffic[anchor] += demand.bandwidth
         profit += demand.utility - (demand.offload_cost if offloaded else 0)
         if not offloaded:
-            cpu[anchor] += demand.cpu
-            apps.add((anchor, demand.app))
-    for name, load in traffic.items():
-        oen, running = problem.oens[name], [problem.apps[app] for host, app in apps if host == name]
-        room = oen.cpu - cpu[name] - sum(app.idle_cpu for app in running)
-        if not any(size.bandwidth >= load and size.cpu <= room for size in problem.upf[1 : oen.max_replicas + 1]):
-            return None
-        if sum(app.storage for app in running) > oen.storage:
-            return None
-        profit -= oen.operating_cost
-    return profit if all(load <= problem.arcs[hop].bandwidth for hop, load in links.items()) else None
+            cpu[anchor, demand.app] += demand.cpu
+    apps = [(oen, app, 1, problem.apps[app].idle_cpu + served) for (oen, app), served in cpu.items()]
+    clusters = [
+        [
+            (name, "", replicas, problem.upf[replicas].cpu)
+            for replicas in range(1, problem.oens[name].max_replicas + 1)
+            if problem.upf[replicas].bandwidth >= load
+        ]
+        for name, load in traffic.items()
+    ]
+    if any(load > problem.arcs[hop].bandwidth for hop, load in links.items()):
+        return None
+    if not any(within_limits(problem, [*apps, *upfs]) for upfs in product(*clusters)):
+        return None
+    return profit - sum(problem.oens[name].operating_cost for name in traffic)
+
+
+def within_limits(problem, workloads):
+    """Each is an OEN, an app, its pods and their CPU."""
+    return all(
+        sum(limit.need(problem.footprints, app).of(pods, cpu) for oen, app, pods, cpu in workloads if oen in limit.oens)
+        <= limit.amount
+        for limit in problem.limits
+    )
 
 
 def best_profit(problem, penalty=lambda choices: 0):

@@ -29,7 +29,7 @@ def view(objects):
 def edited(objects, edits):
     objects = copy.deepcopy(objects)
     for edit in edits:
-        *parents, last = edit["field"].split(".")
+        *parents, last = edit["field"].split(".", 2 if edit["kind"] == "OperatorEdgeNode" else -1)
         target = find(objects, KINDS[edit["kind"]], edit["name"])
         for step in parents:
             target = target[int(step)] if step.isdigit() else target.setdefault(step, {})

@@ -14,11 +14,11 @@ from rangr.core.annealer import Annealer
 from rangr.core.guide import Guide
 from rangr.manifests.loader import from_objects
 from rangr.planner import PlanningError, Request, make_plan, refine, solve
-from rangr.problem import Restriction
 from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers import cpsat, plus
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.space import Space
+from rangr.surroundings import Bar
 from rangr.verifier import find_violations
 from tests.networks import app, demand, drawn, link, oen, problem_of, star
 from tests.placement.oracle import best_profit
@@ -185,7 +185,7 @@ ONE = star(oen("e0"), demands=[demand("d")])
 
 
 @pytest.mark.parametrize(
-    ("reason", "objects", "restriction"),
+    ("reason", "objects", "surroundings"),
     [
         ("InsufficientCPU", star(oen("e0"), demands=[demand("d", cpu=7)]), {}),
         ("InsufficientStorage", swapped(ONE, app("web", storage="1T")), {}),
@@ -195,13 +195,13 @@ ONE = star(oen("e0"), demands=[demand("d")])
         ("NoPath", star(oen("e0"), demands=[demand("d")], routing={"maxHops": 1}), {}),
         ("Unprofitable", star(oen("e0", cost=101), demands=[demand("d")]), {}),
         ("NodeUnavailable", star(oen("e0", unschedulable=True), demands=[demand("d")]), {}),
-        ("WorkloadFailed", ONE, {"barred_apps": ("web",)}),
+        ("WorkloadFailed", ONE, {"bars": {"e0": (Bar("web", "WorkloadFailed", "web fails to start"),)}}),
         ("UnknownApp", star(oen("e0"), demands=[demand("d", app="nope")]), {}),
         ("UnknownBaseStation", star(oen("e0"), demands=[demand("d", station="nope")]), {}),
     ],
 )
-def test_each_rejection_has_its_reason(reason, objects, restriction):
-    request = Request(problem_of(objects, {"e0": Restriction(**restriction)}))
+def test_each_rejection_has_its_reason(reason, objects, surroundings):
+    request = Request(problem_of(objects, **surroundings))
     for algorithm in ("rangr", "rangr-plus"):
         assert [entry.reason for entry in solve(replace(request, algorithm=algorithm)).assignments] == [reason]
 

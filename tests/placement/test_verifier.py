@@ -7,10 +7,12 @@ from random import Random
 
 import pytest
 
+from rangr.capacity import Limit
 from rangr.planner import Request, solve
 from rangr.plans import AppPlan, Assignment, NodePlan, Plan
 from rangr.problem import UpfSize
 from rangr.scenarios.generator import Scenario, generate
+from rangr.surroundings import Bar
 from rangr.usage import Usage
 from rangr.verifier import find_violations
 from tests.networks import problem_of
@@ -18,7 +20,7 @@ from tests.networks import problem_of
 
 @cache
 def solved(seed):
-    problem = problem_of(generate(Scenario("mixed", "medium", 150, seed)))
+    problem = problem_of(generate(Scenario("mixed", "medium", 200, seed)))
     return problem, solve(Request(problem, with_bound=False)).to_json()
 
 
@@ -33,10 +35,8 @@ class Case:
             for outcome in ("Local", "Offloaded")
         )
         self.node = next(node for node in self.plan.nodes if node.name == self.local.anchor)
-        self.usage = Usage(self.problem, self.plan.assignments)
-        self.used = {
-            name: share.used for name, share in self.usage.of_oen(self.node.name, self.node.upf_replicas).items()
-        }
+        self.usage = Usage.of(self.problem, self.plan)
+        self.used = {name: share.used for name, share in self.usage.of_oen(self.node.name).items()}
 
     def set_node(self, **changes):
         self.plan.nodes[self.plan.nodes.index(self.node)] = self.node.model_copy(update=changes)
@@ -51,6 +51,12 @@ class Case:
         self.set_problem(
             oens=self.problem.oens | {self.node.name: replace(self.problem.oens[self.node.name], **changes)}
         )
+
+    def limit(self, resource, amount, oens=None):
+        self.set_problem(limits=(*self.problem.limits, Limit(resource, amount, oens or (self.node.name,))))
+
+    def pods(self):
+        return sum(node.upf_replicas + len(node.apps) for node in self.plan.nodes)
 
     def set_demand(self, entry, **changes):
         old = self.problem.demand_by_key[entry.batch, entry.demand]
@@ -74,8 +80,9 @@ class Case:
 
 
 BREACHES = [
-    ("CPU", lambda case: case.set_oen(cpu=case.used["cpu"] - 1)),
-    ("Storage", lambda case: case.set_oen(storage=case.used["storage"] - 1)),
+    ("CPU", lambda case: case.limit("cpu", case.used["cpu"] - 1)),
+    ("Storage", lambda case: case.limit("storage", case.used["storage"] - 1)),
+    ("Resources", lambda case: case.limit("pods", case.pods() - 1, tuple(case.problem.oens))),
     ("AppNeedsActiveNode", lambda case: case.set_node(active=False)),
     ("UpfNeedsActiveNode", lambda case: case.set_node(active=False)),
     ("OneUpfCluster", lambda case: case.plan.nodes.append(case.node.model_copy())),
@@ -111,7 +118,7 @@ BREACHES = [
     ("LinkBandwidth", Case.narrow_link),
     ("NotOffloadable", lambda case: case.set_demand(case.offloaded, offload_cost=None)),
     ("Unschedulable", lambda case: case.set_oen(max_replicas=0)),
-    ("BarredApp", lambda case: case.set_oen(barred_apps=(case.node.apps[0].name,))),
+    ("BarredApp", lambda case: case.set_oen(bars=(Bar(case.node.apps[0].name, "NodeNotEligible", ""),))),
     ("AppCPU", lambda case: case.set_node(apps=[AppPlan(name=app.name, cpu="1m") for app in case.node.apps])),
     ("UnknownApp", lambda case: case.set_demand(case.offloaded, app="ghost")),
     ("UnknownNode", lambda case: case.plan.nodes.append(NodePlan(name="ghost", active=False))),
@@ -132,7 +139,9 @@ def test_a_breach_is_caught(constraint, breach):
 
 def test_a_capacity_may_be_used_to_the_last_unit():
     case = Case(0)
-    case.set_oen(cpu=case.used["cpu"], storage=case.used["storage"])
+    case.limit("cpu", case.used["cpu"])
+    case.limit("storage", case.used["storage"])
+    case.limit("pods", case.pods(), tuple(case.problem.oens))
     case.set_demand(case.offloaded, max_latency=case.latency())
     assert find_violations(case.problem, case.plan) == []
 
@@ -142,3 +151,15 @@ def test_an_oen_does_not_forward():
     through = (*case.offloaded.path, f"oen/{next(name for name in case.problem.oens if name != case.offloaded.anchor)}")
     case.offloaded.outcome, case.offloaded.anchor, case.offloaded.path = "Local", through[-1][4:], through
     assert any("does not forward" in violation.message for violation in find_violations(case.problem, case.plan))
+
+
+@pytest.mark.parametrize("closing", ["the OEN", "the app"])
+def test_in_a_step_what_is_closed_keeps_its_demands_and_gains_none(closing):
+    case = Case(0)
+    app = case.problem.demand_by_key[case.local.batch, case.local.demand].app
+    case.set_oen(**{"max_replicas": 0} if closing == "the OEN" else {"bars": (Bar(app, "NodeNotEligible", ""),)})
+    fewer = case.plan.model_copy(
+        update={"assignments": [each for each in case.plan.assignments if each is not case.local]}
+    )
+    assert find_violations(case.problem, case.plan, after=case.plan) == []
+    assert find_violations(case.problem, case.plan, after=fewer) == find_violations(case.problem, case.plan) != []

@@ -5,7 +5,7 @@ import pytest
 from rangr.manifests.loader import from_objects
 from rangr.workloads.builder import Builder
 from rangr.workloads.identity import Size, Workload
-from rangr.workloads.sizing import main_resources
+from rangr.workloads.sizing import sized_template
 from tests.networks import app, oen, star, template
 
 
@@ -58,7 +58,8 @@ def test_names_are_valid_and_never_collide():
     ],
 )
 def test_the_pod_requests_the_planned_cpu_and_keeps_its_qos_class(given, others, pod_cpu, expected):
-    assert main_resources({"containers": [{"resources": each} for each in (given, *others)]}, pod_cpu) == expected
+    spec = {"containers": [{"resources": each} for each in (given, *others)]}
+    assert sized_template(spec, pod_cpu)["containers"][0]["resources"] == expected
 
 
 def test_the_pin_joins_each_of_the_templates_own_affinity_terms():

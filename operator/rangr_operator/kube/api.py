@@ -7,7 +7,7 @@ import json
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from typing import NamedTuple, TypeVar
 from urllib.parse import urlencode
 
@@ -24,6 +24,7 @@ METADATA_LIST = "application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v
 _JSON = "application/json"
 _PAUSES = (0.1, 0.4, 1.0)
 _PAGE = 500
+_WATCH_SECONDS = 60
 _PARALLEL_REQUESTS = 8
 
 Item = TypeVar("Item")
@@ -48,6 +49,9 @@ DEPLOYMENTS = Resource("apps/v1", "deployments")
 SERVICES = Resource("v1", "services")
 PODS = Resource("v1", "pods")
 NODES = Resource("v1", "nodes")
+QUOTAS = Resource("v1", "resourcequotas")
+LIMIT_RANGES = Resource("v1", "limitranges")
+RUNTIME_CLASSES = Resource("node.k8s.io/v1", "runtimeclasses")
 EVENTS = Resource("v1", "events")
 LEASES = Resource("coordination.k8s.io/v1", "leases")
 
@@ -86,15 +90,32 @@ class Api:
                 return None
             raise
 
-    def list(self, path: str, selector: str = "", accept: str = _JSON) -> Iterator[Json]:
+    def list(self, path: str, selector: str = "", accept: str = _JSON, fields: str = "") -> Iterator[Json]:
         """Every object, or an error: never a part of them without one."""
-        query = {"limit": str(_PAGE)} | ({"labelSelector": selector} if selector else {})
+        query = {"limit": str(_PAGE)} | {
+            name: each for name, each in (("labelSelector", selector), ("fieldSelector", fields)) if each
+        }
         while True:
             page = self.request("GET", f"{path}?{urlencode(query)}", accept=accept)
             yield from page["items"] or ()
             if not page["metadata"].get("continue"):
                 return
             query["continue"] = page["metadata"]["continue"]
+
+    def watch(self, path: str, version: object, fields: str = "", seconds: int = _WATCH_SECONDS) -> Iterator[Json]:
+        """The events after `version`, until the server ends the watch. An event of type ERROR is raised."""
+        query = {"watch": "true", "allowWatchBookmarks": "true", "timeoutSeconds": seconds, "resourceVersion": version}
+        url = f"{path}?{urlencode(query | {'fieldSelector': fields})}"
+        with self._answering(), self._open("GET", url, None, {"User-Agent": MANAGER}, seconds + 30) as response:
+            if response.status != 200:
+                _decode(response.status, response.data)
+            pending = b""
+            for chunk in response.stream():
+                *lines, pending = (pending + chunk).split(b"\n")
+                for event in (_decode(200, line) for line in lines):
+                    if event["type"] == "ERROR":
+                        raise ApiError(event["object"].get("code", 500), event["object"].get("message", ""))
+                    yield event
 
     def apply(self, path: str, body: Json) -> Json:
         query = f"fieldManager={MANAGER}&force=true&fieldValidation=Strict"
@@ -132,20 +153,32 @@ class Api:
             return self._exchange(method, path, data, headers, seconds)
 
     def _exchange(self, method: str, path: str, data: bytes | None, headers: dict[str, str], seconds: float) -> Json:
-        try:
-            response = self._credentials.connections.request(
-                method,
-                self._credentials.server + path,
-                body=data,
-                headers=headers | self._credentials.headers(),
-                timeout=urllib3.Timeout(total=seconds, connect=min(seconds, 5)),
-                retries=False,
-            )
-        except (urllib3.exceptions.HTTPError, OSError) as error:
-            raise ApiError(0, f"no answer from {self._credentials.server}: {_cause(error)}") from None
+        with self._answering():
+            response = self._open(method, path, data, headers, seconds)
+            return _decode(response.status, response.data)
+
+    def _open(
+        self, method: str, path: str, data: bytes | None, headers: dict[str, str], seconds: float
+    ) -> urllib3.BaseHTTPResponse:
+        response: urllib3.BaseHTTPResponse = self._credentials.connections.request(
+            method,
+            self._credentials.server + path,
+            body=data,
+            headers=headers | self._credentials.headers(),
+            timeout=urllib3.Timeout(total=seconds, connect=min(seconds, 5)),
+            retries=False,
+            preload_content=False,
+        )
         if response.status == 401:
             self._credentials.reload()
-        return _decode(response.status, response.data)
+        return response
+
+    @contextmanager
+    def _answering(self) -> Iterator[None]:
+        try:
+            yield
+        except (urllib3.exceptions.HTTPError, OSError) as error:
+            raise ApiError(0, f"no answer from {self._credentials.server}: {_cause(error)}") from None
 
 
 def _cause(error: BaseException) -> str:

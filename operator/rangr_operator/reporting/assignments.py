@@ -51,6 +51,7 @@ def read_assignments(batch: str, status: Json) -> list[Assignment]:
             entry.get("anchor"),
             tuple(entry["path"]) if "path" in entry else None,
             entry.get("reason"),
+            entry.get("message"),
         )
         for entry in (*status.get("assignments", ()), *_unpack(status.get("packedAssignments")))
     ]
@@ -59,7 +60,7 @@ def read_assignments(batch: str, status: Json) -> list[Assignment]:
 def _as_json(entry: Assignment) -> Json:
     fields: Json = {"demand": entry.demand, "count": entry.count, "outcome": entry.outcome}
     if entry.path is None:
-        return fields | {"reason": entry.reason or "Unknown"}
+        return fields | {"reason": entry.reason or "Unknown"} | ({"message": entry.message} if entry.message else {})
     return fields | {"anchor": entry.anchor, "path": list(entry.path)}
 
 

@@ -1,6 +1,5 @@
 """Conditions, and the timestamps in them."""
 
-import time
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ class Verdict(NamedTuple):
     message: str = ""
 
 
-def with_conditions(status: Json, before: Json, generation: int, verdicts: dict[str, Verdict]) -> Json:
+def with_conditions(status: Json, before: Json, generation: int, verdicts: dict[str, Verdict], now: float) -> Json:
     """A condition keeps its transition time while its status stays the same."""
     conditions = {each["type"]: each for each in before.get("conditions", ())}
     for name, verdict in verdicts.items():
@@ -31,7 +30,7 @@ def with_conditions(status: Json, before: Json, generation: int, verdicts: dict[
             "reason": verdict.reason,
             "message": verdict.message[:_MESSAGE_LENGTH],
             "observedGeneration": generation,
-            "lastTransitionTime": unchanged_since or to_timestamp(time.time()),
+            "lastTransitionTime": unchanged_since or to_timestamp(now),
         }
     return status | {"conditions": list(conditions.values())}
 

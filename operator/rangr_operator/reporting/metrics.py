@@ -26,7 +26,14 @@ GAUGES: dict[str, tuple[str, tuple[str, ...]]] = {
     "rangr_upf_replicas": ("Replicas in the OEN's UPF cluster.", ("oen",)),
     "rangr_oen_active": ("1 if the OEN is on.", ("oen",)),
     "rangr_oen_usable": ("1 if plans may use the OEN.", ("oen",)),
-    "rangr_oen_utilisation_ratio": ("Share in use of the OEN's cpu, storage or upf bandwidth.", ("oen", "resource")),
+    "rangr_oen_utilisation_ratio": (
+        "Share in use of the OEN's cpu, storage, upf bandwidth or other limited resource.",
+        ("oen", "resource"),
+    ),
+    "rangr_quota_utilisation_ratio": (
+        "Share in use of what a ResourceQuota leaves for the network.",
+        ("quota", "resource"),
+    ),
     "rangr_link_utilisation_ratio": ("Share in use of the link, in the direction of an endpoint.", ("link", "to")),
     "rangr_failed_workloads": ("Workloads that did not start in time.", ()),
     "rangr_network_ready": ("1 if the plan for the present inputs is applied and available.", ()),
@@ -117,8 +124,9 @@ def plan_samples(plan: Plan, usage: Usage, bound: float | None, gap_percent: flo
         samples["rangr_upf_replicas"].append(((name,), node.upf_replicas))
         samples["rangr_oen_active"].append(((name,), node.active))
         samples["rangr_oen_usable"].append(((name,), oen.max_replicas > 0))
-        for resource, share in usage.of_oen(name, node.upf_replicas).items():
+        for resource, share in usage.of_oen(name).items():
             samples["rangr_oen_utilisation_ratio"].append(((name, resource), share.ratio))
+    samples["rangr_quota_utilisation_ratio"] = [(labels, share.ratio) for labels, share in usage.of_quotas().items()]
     for hop, arc in problem.arcs.items():
         samples["rangr_link_utilisation_ratio"].append(((arc.link, hop[1]), usage.of_arc(hop).ratio))
     return {name: samples[name] for name in GAUGES if not name.startswith(("rangr_network_", "rangr_failed_"))}

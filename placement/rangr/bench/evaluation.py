@@ -55,8 +55,8 @@ def evaluate(draw: Draw, algorithms: Sequence[Algorithm], time_limit: float) -> 
     bound = units.from_money(upper_bound(problem))
     for algorithm in algorithms:
         plan = make_plan(Request(problem, algorithm, time_limit=time_limit, with_bound=False))
-        usage = Usage(problem, plan.assignments)
-        cpu = [usage.of_oen(node.name, node.upf_replicas)["cpu"] for node in plan.nodes]
+        usage = Usage.of(problem, plan)
+        cpu = [usage.of_oen(node.name)["cpu"] for node in plan.nodes]
         yield Run(
             *draw,
             algorithm,

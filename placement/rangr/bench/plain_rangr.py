@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import networkx as nx
 
+from rangr.capacity import STORAGE
 from rangr.problem import Demand, Problem
 
 _Path = tuple[int, tuple[tuple[str, str], ...]]
@@ -20,6 +21,8 @@ class PlainRanGr:
         self._upf_cpu = dict.fromkeys(problem.oens, 0)
         self._served: dict[str, list[tuple[Demand, _Path, bool]]] = {name: [] for name in problem.oens}
         self._used = {name: Counter[str]() for name in problem.oens}
+        self._storage_of = {limit.oens[0]: limit.amount for limit in problem.limits if limit.resource == STORAGE}
+        self._storage = {app: needs[STORAGE].per_pod for app, needs in problem.footprints.items()}
         self._open = [name for name, oen in problem.oens.items() if oen.max_replicas]
 
     def profit(self) -> int:
@@ -57,12 +60,12 @@ class PlainRanGr:
         left = oen.cpu - upf_cpu - used[" cpu"] - demand.cpu
         if demand.app in used:
             return left
-        return left - app.idle_cpu if used[" storage"] + app.storage <= oen.storage else -1
+        return left - app.idle_cpu if used[" storage"] + self._storage[demand.app] <= self._storage_of[name] else -1
 
     def _use(self, demand: Demand, used: Counter[str]) -> None:
         app = self._problem.apps[demand.app]
         if demand.app not in used:
-            used.update({demand.app: 1, " cpu": app.idle_cpu, " storage": app.storage})
+            used.update({demand.app: 1, " cpu": app.idle_cpu, " storage": self._storage[demand.app]})
         used[" cpu"] += demand.cpu
 
     def _carry(self, demand: Demand, name: str, path: _Path, sign: int) -> None:

@@ -18,5 +18,4 @@ cdef class Bookings(Arena):
     cdef Int member(self, Int site, Int index) noexcept nogil
     cdef Int _open_booking(self, Int group, Int route) noexcept nogil
     cdef void _close_booking(self, Int booking, Int newer) noexcept nogil
-    cdef void save(self, IntList saved) noexcept nogil
     cdef void _change_copies(self, Int group, Int route, Int copies) noexcept nogil

@@ -81,20 +81,10 @@ class Bookings(Arena):
         self.slot.items[last] = self.slot.items[booking]
         self.free_bookings.push(booking)
 
-    def save(self, saved: IntList) -> None:
-        saved.size = 0
-        for booking in range(self.group.size):
-            if self.copies.items[booking]:
-                saved.push(self.group.items[booking])
-                saved.push(self.route.items[booking])
-                saved.push(self.copies.items[booking])
-
     def bookings(self) -> list[tuple[int, int, int]]:
         """Group, route and copies, sorted."""
-        saved = IntList()
-        self.save(saved)
-        flat = saved.to_list()
-        return sorted(zip(flat[::3], flat[1::3], flat[2::3], strict=True))
+        booked = [each for each in range(self.group.size) if self.copies.items[each]]
+        return sorted([(self.group.items[each], self.route.items[each], self.copies.items[each]) for each in booked])
 
     def bookings_on(self, oen: int) -> list[tuple[int, int, int]]:
         sites = (2 * oen, 2 * oen + 1)

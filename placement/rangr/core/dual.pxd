@@ -25,9 +25,9 @@ cdef class Dual(Arena):
     cdef double* offload_margin
     cdef double* local_copies
     cdef double* app_gain
-    cdef double* app_weight
-    cdef double* upf_cpu
-    cdef double* upf_bandwidth
+    cdef double* app_cpu_price
+    cdef double* app_cpu
+    cdef Int upf_level
     cdef Int* oen_choice
     cdef Int* app_choice
     cdef double* used_bandwidth
@@ -44,5 +44,7 @@ cdef class Dual(Arena):
     cdef double _upf_gain(self, Int oen) noexcept nogil
     cdef double _apps_gain(self, Int oen) noexcept nogil
     cdef void _add_slopes(self, Int oen) noexcept nogil
+    cdef void _add_pool_slopes(self, Int oen) noexcept nogil
+    cdef double _least_need(self, Int app, Int resource) noexcept nogil
     cdef void _take(self, Int candidate, Int oen, double copies) noexcept nogil
     cdef double _share(self, double margin, double scale) noexcept nogil

@@ -1,6 +1,6 @@
 """The Lagrangian dual of the ILP, and its slopes.
 
-With a price on each demand, link and OEN resource, the problem falls apart into one choice for
+With a price on each demand, link, pool and OEN resource, the problem falls apart into one choice for
 each OEN (on or off, which level, which apps), each made by comparing sums. For any prices at
 all, the value of the best choices plus the value of all that is priced is at least the profit
 of every feasible plan: `evaluate` is a proof, however good or bad the prices are.
@@ -33,9 +33,10 @@ class Dual(Arena):
         self.offload_margin = self.reals(self.net.groups)
         self.local_copies = self.reals(self.net.groups)
         self.app_gain = self.reals(self.net.apps)
-        self.app_weight = self.reals(self.net.apps)
-        self.upf_cpu = self.reals(self.net.oens)
-        self.upf_bandwidth = self.reals(self.net.oens)
+        # Of the OEN in hand.
+        self.app_cpu_price = self.reals(self.net.apps)
+        self.app_cpu = self.reals(self.net.apps)
+        self.upf_level = 0
         self.oen_choice = self.ints(self.net.oens)
         self.app_choice = self.ints(self.net.oens * self.net.apps)
         for oen, app, state in choices:
@@ -56,7 +57,7 @@ class Dual(Arena):
             copies = self.net.copies_within(bandwidth, self.net.bandwidth[group], self.net.count[group])
             if not site & 1:
                 cpu = self.net.oen_cpu[site >> 1] - self.net.app_idle[self.net.app[group]]
-                cpu -= self.net.level_cpu[self.net.first_level[site >> 1] + 1]
+                cpu -= self.net.least_upf_cpu(site >> 1, 0)
                 copies = self.net.copies_within(cpu, self.net.cpu[group], copies)
             self.copies[candidate] = copies
             self.value[candidate] = self.net.value(group, site)
@@ -70,6 +71,11 @@ class Dual(Arena):
         for arc in range(self.net.arcs):
             value += self.net.arc_bandwidth[arc] * self.prices.arc(arc)
             self.slope[self.prices.first_arc + arc] = -1.0
+        for pool in range(self.net.pools):
+            # An OEN's own pools come with switching it on, which is the tighter way to count them.
+            if self.net.is_shared(pool):
+                value += self.net.pool_size[pool] * self.prices.pool(pool)
+                self.slope[self.prices.first_pool + pool] = -1.0
         self.magnitude = value
         self._price_routes()
         for oen in range(self.net.oens):
@@ -100,9 +106,17 @@ class Dual(Arena):
     def _evaluate_oen(self, oen: int) -> float:
         if self.net.top_level(oen) == self.net.first_level[oen]:
             return 0.0
+        for app in range(self.net.apps):
+            self.app_cpu_price[app] = self.prices.cpu(oen)
+            if self.net.metered[app]:
+                self.app_cpu_price[app] += self.prices.metered_cpu(oen, app)
         self._price_candidates(2 * oen)
         self._price_candidates(2 * oen + 1)
-        supply = self.prices.cpu(oen) * self.net.oen_cpu[oen] + self.prices.storage(oen) * self.net.oen_storage[oen]
+        supply = self.prices.cpu(oen) * self.net.oen_cpu[oen]
+        for resource in range(self.net.resources):
+            pool = self.net.pool(oen, resource)
+            if pool >= 0 and not self.net.is_shared(pool):
+                supply += self.prices.pool(pool) * self.net.pool_size[pool]
         gain = 0.0
         for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
             group = self.reach.candidate_group[candidate]
@@ -120,10 +134,10 @@ class Dual(Arena):
         return max(0.0, gain)
 
     def _price_candidates(self, site: int) -> None:
-        cpu_price = 0.0 if site & 1 else self.prices.cpu(site >> 1)
         bandwidth_price = self.prices.bandwidth(site >> 1)
         for candidate in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
             group = self.reach.candidate_group[candidate]
+            cpu_price = 0.0 if site & 1 else self.app_cpu_price[self.net.app[group]]
             route = self.route[candidate]
             if self.route_price[route] > 0:
                 route = self.route[candidate] = self._cheapest_route(group, self.reach.candidate_lane[candidate])
@@ -147,13 +161,13 @@ class Dual(Arena):
     def _upf_gain(self, oen: int) -> float:
         best = -1e300
         for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
-            cpu = self.net.level_cpu[level]
-            bandwidth = self.net.level_bandwidth[level]
-            gain = self.prices.bandwidth(oen) * bandwidth - self.prices.cpu(oen) * cpu
+            gain = self.prices.bandwidth(oen) * self.net.level_bandwidth[level]
+            gain -= self.prices.cpu(oen) * self.net.level_cpu[level]
+            for resource in range(self.net.resources):
+                gain -= self.prices.pool(self.net.pool(oen, resource)) * self.net.level_need(level, resource)
             if gain > best:
                 best = gain
-                self.upf_cpu[oen] = cpu
-                self.upf_bandwidth[oen] = bandwidth
+                self.upf_level = level
         return best
 
     def _apps_gain(self, oen: int) -> float:
@@ -180,23 +194,32 @@ class Dual(Arena):
         return total
 
     def setup_price(self, oen: int, app: int) -> float:
-        return self.prices.cpu(oen) * self.net.app_idle[app] + self.prices.storage(oen) * self.net.app_storage[app]
+        price = self.prices.cpu(oen) * self.net.app_idle[app]
+        for resource in range(self.net.resources):
+            price += self.prices.pool(self.net.pool(oen, resource)) * self._least_need(app, resource)
+        return price
+
+    def _least_need(self, app: int, resource: int) -> float:
+        """Without the prepaid part, since all CPU of demands is priced. Counting too little keeps the bound true."""
+        need = app * self.net.resources + resource
+        return self.net.app_need[need] - max(0, self.net.prepaid[need])
 
     def _add_slopes(self, oen: int) -> None:
         if self.net.top_level(oen) == self.net.first_level[oen]:
             return
-        cpu = self.upf_cpu[oen]
-        storage = 0.0
+        cpu = 1.0 * self.net.level_cpu[self.upf_level]
         self.used_bandwidth[oen] = 0.0
         for app in range(self.net.apps):
             cpu += self.app_share[oen * self.net.apps + app] * self.net.app_idle[app]
-            storage += self.app_share[oen * self.net.apps + app] * self.net.app_storage[app]
+            self.app_cpu[app] = 0.0
         for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
             group = self.reach.candidate_group[candidate]
             share = self._share(self.margin[candidate], self.prices.scale[group])
             if share:
                 share *= self.app_share[oen * self.net.apps + self.net.app[group]]
-                cpu += share * self.copies[candidate] * self.net.cpu[group]
+                taken = share * self.copies[candidate] * self.net.cpu[group]
+                cpu += taken
+                self.app_cpu[self.net.app[group]] += taken
                 self._take(candidate, oen, share * self.copies[candidate])
                 self.local_copies[group] = share * self.copies[candidate]
         for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
@@ -208,10 +231,25 @@ class Dual(Arena):
         for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
             self.local_copies[self.reach.candidate_group[candidate]] = 0.0
         self.slope[self.prices.first_cpu + oen] = cpu / (self.net.oen_cpu[oen] + 1.0) - 1
-        self.slope[self.prices.first_storage + oen] = storage / (self.net.oen_storage[oen] + 1.0) - 1
         top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)] + 1.0
-        excess = self.used_bandwidth[oen] - self.upf_bandwidth[oen]
+        excess = self.used_bandwidth[oen] - self.net.level_bandwidth[self.upf_level]
         self.slope[self.prices.first_bandwidth + oen] = excess / top_bandwidth
+        self._add_pool_slopes(oen)
+
+    def _add_pool_slopes(self, oen: int) -> None:
+        for resource in range(self.net.resources):
+            pool = self.net.pool(oen, resource)
+            if pool < 0:
+                continue
+            used = 1.0 * self.net.level_need(self.upf_level, resource)
+            for app in range(self.net.apps):
+                used += self.app_share[oen * self.net.apps + app] * self._least_need(app, resource)
+                used += self.app_cpu[app] if self.net.prepaid[app * self.net.resources + resource] >= 0 else 0.0
+            share = used / max(1.0, self.net.pool_size[pool])
+            if self.net.is_shared(pool):
+                self.slope[self.prices.first_pool + pool] += share * self.oen_share[oen]
+            else:
+                self.slope[self.prices.first_pool + pool] = share - 1
 
     def _take(self, candidate: int, oen: int, copies: float) -> None:
         group = self.reach.candidate_group[candidate]

@@ -43,9 +43,10 @@ class FirstFit(Arena):
         for oen in range(needed):
             share = traffic * self.net.oen_cpu[oen] / capacity if capacity else traffic
             for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
-                self.ledger.set_level(oen, level)
-                if self.net.level_bandwidth[level] >= share:
-                    break
+                if self.ledger.level_fits(oen, level):
+                    self.ledger.set_level(oen, level)
+                    if self.net.level_bandwidth[level] >= share:
+                        break
 
     def _place_on_first(self, group: int, offloaded: int) -> bool:
         first_site = 2 * self.net.oens

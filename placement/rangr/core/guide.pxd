@@ -27,6 +27,7 @@ cdef class Guide(Arena):
     cdef Int* wish_lane
     cdef Tuning tuning
 
+    cdef double _metered_for_all(self, Int oen) noexcept nogil
     cdef void _price_routes(self) noexcept nogil
     cdef void _find_fallbacks(self) noexcept nogil
     cdef void _rank_wishes(self, Int site) noexcept nogil

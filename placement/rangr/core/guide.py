@@ -21,7 +21,8 @@ class Guide(Arena):
         self.cpu_price = self.reals(self.net.oens)
         self.bandwidth_price = self.reals(self.net.oens)
         for oen in range(self.net.oens):
-            self.cpu_price[oen] = max(self.prices.cpu(oen), 0.02 * self.prices.typical_value / self.prices.typical_cpu)
+            floor = 0.02 * self.prices.typical_value / self.prices.typical_cpu
+            self.cpu_price[oen] = max(self.prices.cpu(oen) + self._metered_for_all(oen), floor)
             floor = 0.002 * self.prices.typical_value / self.prices.typical_bandwidth
             self.bandwidth_price[oen] = max(self.prices.bandwidth(oen), floor)
         self.route_price = self.reals(self.routes.site.size)
@@ -36,6 +37,13 @@ class Guide(Arena):
             self._find_fallbacks()
             for site in range(2 * self.net.oens):
                 self._rank_wishes(site)
+
+    def _metered_for_all(self, oen: int) -> float:
+        """What pools add to the price of CPU whichever app takes it, as a quota does."""
+        least = 1e300 if self.net.any_metered else 0.0
+        for app in range(self.net.apps if self.net.any_metered else 0):
+            least = min(least, self.prices.metered_cpu(oen, app))
+        return least
 
     def _price_routes(self) -> None:
         for lane in range(self.routes.lane_site.size):

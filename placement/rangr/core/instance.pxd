@@ -5,17 +5,27 @@ from rangr.core.memory cimport Arena, Int
 
 @cython.final
 cdef class Instance(Arena):
-    cdef readonly Int oens, apps, nodes, arcs, groups, first_forwarder, max_hops
+    cdef readonly Int oens, apps, nodes, arcs, groups, first_forwarder, max_hops, resources, pools
+    cdef readonly bint any_metered, any_shared
     cdef Int *oen_cpu
-    cdef Int *oen_storage
     cdef Int *oen_cost
     cdef Int *unavailable
     cdef Int *first_level
     cdef Int *level_cpu
     cdef Int *level_bandwidth
     cdef Int *app_idle
-    cdef Int *app_storage
     cdef Int *barred
+    cdef Int *may_run
+    cdef Int *level_replicas
+    cdef Int *pool_of
+    cdef Int *pool_size
+    cdef Int *pool_resource
+    cdef Int *first_sharer
+    cdef Int *sharer
+    cdef Int *upf_need
+    cdef Int *app_need
+    cdef Int *prepaid
+    cdef Int *metered
     cdef Int *first_arc
     cdef Int *arc_head
     cdef Int *arc_latency
@@ -31,8 +41,13 @@ cdef class Instance(Arena):
     cdef Int *home
     cdef Int *move_penalty
 
+    cdef void _mark_apps(self) noexcept nogil
+    cdef Int pool(self, Int oen, Int resource) noexcept nogil
+    cdef bint is_shared(self, Int pool) noexcept nogil
+    cdef bint takes(self, Int app, Int resource) noexcept nogil
+    cdef Int level_need(self, Int level, Int resource) noexcept nogil
+    cdef Int least_upf_cpu(self, Int oen, Int traffic) noexcept nogil
     cdef Int top_level(self, Int oen) noexcept nogil
-    cdef Int level_for(self, Int oen, Int traffic) noexcept nogil
     cdef Int value(self, Int group, Int site) noexcept nogil
     cdef bint could_serve(self, Int group, Int site) noexcept nogil
     cdef Int copies_within(self, Int room, Int size, Int wanted) noexcept nogil

@@ -7,6 +7,11 @@ node    an endpoint; OENs come first, then EENs, then stations and switches (the
 arc     one direction of a link
 level   a size of UPF cluster that an OEN can hold; its first level is no cluster, and off
 site    an anchor and an outcome: `2 * oen` is local there, `2 * oen + 1` offloaded from there
+pool    so much of a resource, for one OEN or for several (its sharers)
+
+An OEN's own CPU is counted apart from the pools, because every move asks for it. An app takes its
+need from a pool when it starts. Where the app is metered it also takes the CPU of its demands, but
+for a prepaid part that the need covers. Only limits that a plan could reach have a pool.
 """
 
 from collections.abc import Mapping, Sequence
@@ -25,19 +30,34 @@ class Instance(Arena):
         self.max_hops = max_hops
 
         self.oen_cpu = self.ints_from(columns["oen_cpu"])
-        self.oen_storage = self.ints_from(columns["oen_storage"])
         self.oen_cost = self.ints_from(columns["oen_cost"])
         self.unavailable = self.ints_from(columns["unavailable"])
-        # An OEN's levels rise in both CPU and bandwidth.
+        # An OEN's levels rise in bandwidth. They rise in CPU too, unless a higher one needs more from some pool.
         self.first_level = self.ints_from(columns["first_level"])
+        self.level_replicas = self.ints_from(columns["level_replicas"])
         self.level_cpu = self.ints_from(columns["level_cpu"])
         self.level_bandwidth = self.ints_from(columns["level_bandwidth"])
 
         self.app_idle = self.ints_from(columns["app_idle"])
-        self.app_storage = self.ints_from(columns["app_storage"])
         self.barred = self.ints(self.oens * self.apps)
         for deployment in columns["barred"]:
             self.barred[deployment] = 1
+
+        self.pools = len(columns["pool_size"])
+        self.resources = max(columns["pool_resource"], default=-1) + 1
+        self.pool_size = self.ints_from(columns["pool_size"])
+        self.pool_resource = self.ints_from(columns["pool_resource"])
+        self.first_sharer = self.ints_from(columns["first_sharer"])
+        self.sharer = self.ints_from(columns["sharer"])
+        self.any_shared = len(columns["sharer"]) > self.pools
+        self.pool_of = self.ints_from(columns["pool_of"])  # by OEN and resource; -1 for no limit
+        self.upf_need = self.ints_from(columns["upf_need"])  # by replicas and resource
+        self.app_need = self.ints_from(columns["app_need"])  # by app and resource
+        self.prepaid = self.ints_from(columns["prepaid"])  # likewise; -1 where the app is not metered
+        self.metered = self.ints(self.apps)
+        self.may_run = self.ints(self.oens * self.apps)
+        self.any_metered = False
+        self._mark_apps()
 
         self.first_arc = self.ints_from(columns["first_arc"])
         self.arc_head = self.ints_from(columns["arc_head"])
@@ -57,15 +77,43 @@ class Instance(Arena):
         self.home = self.ints_from(columns["home"])
         self.move_penalty = self.ints_from(columns["move_penalty"])
 
+    def _mark_apps(self) -> None:
+        for app in range(self.apps):
+            for oen in range(self.oens):
+                self.may_run[oen * self.apps + app] = 1 - self.barred[oen * self.apps + app]
+            for resource in range(self.resources):
+                if self.prepaid[app * self.resources + resource] >= 0:
+                    self.metered[app] = 1
+                    self.any_metered = True
+                for oen in range(self.oens):
+                    pool = self.pool(oen, resource)
+                    if pool >= 0 and self.app_need[app * self.resources + resource] > self.pool_size[pool]:
+                        self.may_run[oen * self.apps + app] = 0
+
+    def pool(self, oen: int, resource: int) -> int:
+        return self.pool_of[oen * self.resources + resource]
+
+    def is_shared(self, pool: int) -> bool:
+        return self.first_sharer[pool + 1] - self.first_sharer[pool] > 1
+
+    def takes(self, app: int, resource: int) -> bool:
+        return self.app_need[app * self.resources + resource] > 0 or self.prepaid[app * self.resources + resource] >= 0
+
+    def level_need(self, level: int, resource: int) -> int:
+        return self.upf_need[self.level_replicas[level] * self.resources + resource]
+
     def top_level(self, oen: int) -> int:
         return self.first_level[oen + 1] - 1
 
-    def level_for(self, oen: int, traffic: int) -> int:
-        """The smallest cluster that carries the traffic, or -1."""
+    def least_upf_cpu(self, oen: int, traffic: int) -> int:
+        """Of the clusters that carry the traffic, or -1 if none does."""
+        least = -1
         for level in range(self.first_level[oen] + 1, self.first_level[oen + 1]):
-            if self.level_bandwidth[level] >= traffic:
-                return level
-        return -1
+            if self.level_bandwidth[level] >= traffic and (least < 0 or self.level_cpu[level] < least):
+                least = self.level_cpu[level]
+                if not self.resources:
+                    break
+        return least
 
     def value(self, group: int, site: int) -> int:
         value = self.offload_value[group] if site & 1 else self.local_value[group]
@@ -74,16 +122,15 @@ class Instance(Arena):
     def could_serve(self, group: int, site: int) -> bool:
         """Whether one copy would fit on an otherwise empty OEN, and earn something."""
         oen = site >> 1
-        level = self.level_for(oen, self.bandwidth[group])
-        if level < 0 or self.value(group, site) <= 0:
+        upf_cpu = self.least_upf_cpu(oen, self.bandwidth[group])
+        if upf_cpu < 0 or self.value(group, site) <= 0:
             return False
         if site & 1:
             return True
         app = self.app[group]
         return (
-            not self.barred[oen * self.apps + app]
-            and self.app_storage[app] <= self.oen_storage[oen]
-            and self.level_cpu[level] + self.app_idle[app] + self.cpu[group] <= self.oen_cpu[oen]
+            self.may_run[oen * self.apps + app] > 0
+            and upf_cpu + self.app_idle[app] + self.cpu[group] <= self.oen_cpu[oen]
         )
 
     def copies_within(self, room: int, size: int, wanted: int) -> int:

@@ -2,6 +2,7 @@ cimport cython
 
 from rangr.core.bookings cimport Bookings
 from rangr.core.memory cimport Int, IntList
+from rangr.core.pools cimport Pools
 
 cdef Int BOOKED, LEVEL_SET, APP_SET
 
@@ -12,7 +13,7 @@ cdef class Ledger(Bookings):
     cdef Int* home_route
     cdef Int* level
     cdef Int* cpu_left
-    cdef Int* storage_left
+    cdef Pools pools
     cdef Int* traffic
     cdef Int* arc_left
     cdef Int* running
@@ -28,6 +29,9 @@ cdef class Ledger(Bookings):
     cdef Int first_route(self, Int group, Int lane) noexcept nogil
     cdef Int site_room(self, Int group, Int site, Int wanted) noexcept nogil
     cdef Int room_by_growing(self, Int group, Int site, Int wanted) noexcept nogil
+    cdef Int pool_room(self, Int oen, Int app, Int level, Int cpu, Int wanted) noexcept nogil
+    cdef bint level_fits(self, Int oen, Int level) noexcept nogil
+    cdef Int level_to_carry(self, Int oen, Int traffic) noexcept nogil
     cdef void carry(self, Int route, Int traffic) noexcept nogil
     cdef void admit(self, Int group, Int route, Int copies) noexcept nogil
     cdef void book(self, Int group, Int route, Int copies) noexcept nogil
@@ -44,5 +48,6 @@ cdef class Ledger(Bookings):
     cdef void _book(self, Int group, Int route, Int copies) noexcept nogil
     cdef void _set_level(self, Int oen, Int level) noexcept nogil
     cdef void _set_running(self, Int oen, Int app, Int running) noexcept nogil
+    cdef void save(self, IntList saved) noexcept nogil
     cdef void restore(self, IntList saved) noexcept nogil
     cpdef Int admit_what_fits(self, Int group, Int route, Int wanted)

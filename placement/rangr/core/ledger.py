@@ -1,13 +1,14 @@
 """A plan under construction: what is booked where, what is left, and a journal to undo changes by.
 
-Levels and running apps change only when
-asked to, so a move can keep room for demands that it has yet to place; `trim` removes what is idle.
+Levels and running apps change only when asked to, so a move can keep room for demands that it has
+yet to place; `trim` removes what is idle.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rangr.core.bookings import Bookings
 from rangr.core.memory import IntList
+from rangr.core.pools import Pools
 from rangr.core.reach import Reach
 
 # Kinds of journal entry.
@@ -26,12 +27,11 @@ class Ledger(Bookings):
         self.objective = 0
         self.level = self.ints(self.net.oens)
         self.cpu_left = self.ints(self.net.oens)
-        self.storage_left = self.ints(self.net.oens)
+        self.pools = Pools(self.net)
         self.traffic = self.ints(self.net.oens)
         for oen in range(self.net.oens):
             self.level[oen] = self.net.first_level[oen]
             self.cpu_left[oen] = self.net.oen_cpu[oen]
-            self.storage_left[oen] = self.net.oen_storage[oen]
         self.arc_left = self.ints(self.net.arcs)
         for arc in range(self.net.arcs):
             self.arc_left[arc] = self.net.arc_bandwidth[arc]
@@ -78,29 +78,53 @@ class Ledger(Bookings):
         if not self.is_on(oen):
             return 0
         if not site & 1:
-            if not self.running[oen * self.net.apps + self.net.app[group]]:
+            app = self.net.app[group]
+            if not self.running[oen * self.net.apps + app]:
                 return 0
             wanted = self.net.copies_within(self.cpu_left[oen], self.net.cpu[group], wanted)
+            if self.net.any_metered and self.net.metered[app]:
+                wanted = self.pool_room(oen, app, self.level[oen], self.net.cpu[group], wanted)
         return self.net.copies_within(self.upf_left(oen), self.net.bandwidth[group], wanted)
 
     def room_by_growing(self, group: int, site: int, wanted: int) -> int:
         """How many of `wanted` copies fit if the OEN may switch on, add replicas and start the app."""
         oen = site >> 1
-        app = self.net.app[group]
+        app = -1 if site & 1 else self.net.app[group]
         cpu = self.cpu_left[oen] + self.net.level_cpu[self.level[oen]]
-        if not site & 1 and not self.running[oen * self.net.apps + app]:
-            if self.net.app_storage[app] > self.storage_left[oen] or self.net.barred[oen * self.net.apps + app]:
+        if app >= 0 and not self.running[oen * self.net.apps + app]:
+            if not self.net.may_run[oen * self.net.apps + app]:
                 return 0
             cpu -= self.net.app_idle[app]
         size = 0 if site & 1 else self.net.cpu[group]
         most = 0
         for level in range(self.level[oen] + (not self.is_on(oen)), self.net.first_level[oen + 1]):
-            by_cpu = self.net.copies_within(cpu - self.net.level_cpu[level], size, wanted)
-            if by_cpu <= most:
+            copies = self.net.copies_within(cpu - self.net.level_cpu[level], size, wanted)
+            if self.net.resources and copies > most:
+                copies = self.pool_room(oen, app, level, size, copies)
+            if copies > most:
+                room = self.net.level_bandwidth[level] - self.traffic[oen]
+                most = max(most, self.net.copies_within(room, self.net.bandwidth[group], copies))
+            elif not self.net.resources or most == wanted:
                 break
-            room = self.net.level_bandwidth[level] - self.traffic[oen]
-            most = self.net.copies_within(room, self.net.bandwidth[group], by_cpu)
         return most
+
+    def pool_room(self, oen: int, app: int, level: int, cpu: int, wanted: int) -> int:
+        """How many copies of `cpu` the pools allow in the app, which starts if it has to, at this level."""
+        if app >= 0 and not self.running[oen * self.net.apps + app]:
+            return self.pools.copies_that_fit(oen, app, True, self.level[oen], level, cpu, wanted)
+        return self.pools.copies_that_fit(oen, app, False, self.level[oen], level, cpu, wanted)
+
+    def level_fits(self, oen: int, level: int) -> bool:
+        if self.net.level_cpu[level] - self.net.level_cpu[self.level[oen]] > self.cpu_left[oen]:
+            return False
+        return not self.net.resources or self.pool_room(oen, -1, level, 0, 1) > 0
+
+    def level_to_carry(self, oen: int, traffic: int) -> int:
+        """The lowest that carries the traffic and fits, or -1."""
+        for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
+            if self.net.level_bandwidth[level] >= traffic and self.level_fits(oen, level):
+                return level
+        return -1
 
     def carry(self, route: int, traffic: int) -> None:
         self.traffic[self.routes.site.items[route] >> 1] += traffic
@@ -114,8 +138,9 @@ class Ledger(Bookings):
         if not site & 1:
             self.set_running(oen, self.net.app[group], 1)
         self.book(group, route, copies)
-        if not self.is_on(oen) or self.upf_left(oen) < 0:
-            self.set_level(oen, self.net.level_for(oen, self.traffic[oen]))
+        # With an uneven UPF table, a higher level may be what leaves room for the copies.
+        if not self.is_on(oen) or self.upf_left(oen) < 0 or not self.level_fits(oen, self.level[oen]):
+            self.set_level(oen, self.level_to_carry(oen, self.traffic[oen]))
 
     def book(self, group: int, route: int, copies: int) -> None:
         """Adds copies, or takes them away if negative. The caller has checked that they fit."""
@@ -144,7 +169,7 @@ class Ledger(Bookings):
         if self.is_empty(oen):
             self.set_level(oen, self.net.first_level[oen])
         elif self.net.level_bandwidth[self.level[oen] - 1] >= self.traffic[oen]:
-            self.set_level(oen, self.net.level_for(oen, self.traffic[oen]))
+            self.set_level(oen, self.level_to_carry(oen, self.traffic[oen]))
         return self.journal.size > before
 
     def clear(self, oen: int) -> None:
@@ -189,11 +214,14 @@ class Ledger(Bookings):
             self.not_local[group] -= copies
             self.cpu_left[site >> 1] -= copies * self.net.cpu[group]
             self.app_copies[(site >> 1) * self.net.apps + self.net.app[group]] += copies
+            if self.net.any_metered and self.net.metered[self.net.app[group]]:
+                self.pools.count_cpu(site >> 1, self.net.app[group], copies * self.net.cpu[group])
         self._change_copies(group, route, copies)
 
     def _set_level(self, oen: int, level: int) -> None:
         was_on = self.is_on(oen)
         self.cpu_left[oen] -= self.net.level_cpu[level] - self.net.level_cpu[self.level[oen]]
+        self.pools.count_level(oen, self.level[oen], level)
         self.level[oen] = level
         if self.is_on(oen) != was_on:
             self.objective += (2 * was_on - 1) * self.net.oen_cost[oen]
@@ -202,13 +230,26 @@ class Ledger(Bookings):
         change = 2 * running - 1
         self.running[oen * self.net.apps + app] = running
         self.cpu_left[oen] -= change * self.net.app_idle[app]
-        self.storage_left[oen] -= change * self.net.app_storage[app]
+        self.pools.count_app(oen, app, change)
+
+    def save(self, saved: IntList) -> None:
+        saved.size = 0
+        for oen in range(self.net.oens):
+            saved.push(self.level[oen])
+        for booking in range(self.group.size):
+            if self.copies.items[booking]:
+                saved.push(self.group.items[booking])
+                saved.push(self.route.items[booking])
+                saved.push(self.copies.items[booking])
 
     def restore(self, saved: IntList) -> None:
         for oen in range(self.net.oens):
             self.clear(oen)
             self.journal.size = 0
-        for index in range(0, saved.size, 3):
+        for oen in range(self.net.oens):
+            self.set_level(oen, saved.items[oen])
+        self.journal.size = 0
+        for index in range(self.net.oens, saved.size, 3):
             self.admit(saved.items[index], saved.items[index + 1], saved.items[index + 2])
             self.journal.size = 0
 
@@ -225,22 +266,44 @@ class Ledger(Bookings):
             self.admit(group, route, copies)
         return copies
 
-    def replace_if_better(self, oens: Sequence[int], bookings: Sequence[tuple[int, int, int]]) -> None:
-        """Puts `bookings` in place of all that the OENs have, unless that would gain nothing."""
+    def replace_if_better(self, levels: Mapping[int, int], bookings: Sequence[tuple[int, int, int]]) -> None:
+        """Puts these levels and bookings in place of all that their OENs have, unless that would gain nothing."""
         before = self.objective
-        for oen in oens:
+        for oen in levels:
             self.clear(oen)
-        for group, route, copies in bookings:
-            self._admit_what_fits(group, route, copies)
+        self._book_at(levels, bookings)
         if self.objective <= before:
             self.undo_to(0)
         self.journal.size = 0
+
+    def start_with(self, levels: Mapping[int, int], bookings: Iterable[tuple[int, int, int]]) -> None:
+        self._book_at(levels, bookings)
+        self.journal.size = 0
+
+    def _book_at(self, levels: Mapping[int, int], bookings: Iterable[tuple[int, int, int]]) -> None:
+        """Books what fits on empty OENs. Their levels come first, since the lowest may leave too little of a pool."""
+        for oen, level in levels.items():
+            if self.level_fits(oen, level):
+                self.set_level(oen, level)
+        for group, route, copies in bookings:
+            self._admit_what_fits(group, route, copies)
+        for oen in levels:
+            self.trim(oen)
 
     def levels(self) -> list[int]:
         return [self.level[oen] for oen in range(self.net.oens)]
 
     def arcs_left(self) -> list[int]:
         return [self.arc_left[arc] for arc in range(self.net.arcs)]
+
+    def pools_left_without(self, oens: Iterable[int]) -> list[int]:
+        """If these OENs were off."""
+        mark = self.journal.size
+        for oen in oens:
+            self.clear(oen)
+        left = [self.pools.left[pool] for pool in range(self.net.pools)]
+        self.undo_to(mark)
+        return left
 
     def waiting(self, group: int) -> int:
         return self.unplaced[group]

@@ -39,7 +39,9 @@ cdef class Moves:
     cdef void furnish(self, Int oen, double noise) noexcept nogil
     cdef Int neighbour(self, Int oen) noexcept nogil
     cdef Int _other_site(self, Int group, Int offloaded) noexcept nogil
-    cdef Int _running_app(self, Int oen) noexcept nogil
+    cdef Int _sharer(self, Int oen, Int resource) noexcept nogil
+    cdef bint _free_pools(self, Int oen, Int app, Int level, Int cpu) noexcept nogil
+    cdef Int _running_app(self, Int oen, Int resource) noexcept nogil
     cdef Int _wanted_app(self, Int oen) noexcept nogil
     cdef void _stop(self, Int oen, Int app) noexcept nogil
     cdef bint _start(self, Int oen, Int app) noexcept nogil

@@ -53,14 +53,17 @@ class Moves:
         self.placer.touch(oen)
         if not site & 1 and self._start(oen, self.net.app[group]):
             self.evictor.free_cpu(oen, self.net.cpu[group])
+            self._free_pools(oen, self.net.app[group], self.ledger.level[oen], self.net.cpu[group])
         self.evictor.free_upf(oen, self.net.bandwidth[group])
         if not self.ledger.room_by_growing(group, site, 1):  # the replicas and the other apps must go too
             self._empty(oen)
+            app = -1 if site & 1 else self.net.app[group]
+            self._free_pools(oen, app, self.net.first_level[oen] + 1, self.net.cpu[group])
         for index in range(self.reach.routes.first_arc.items[route], self.reach.routes.first_arc.items[route + 1]):
             self.evictor.free_arc(group, self.reach.routes.arcs.items[index])
 
     def stop_app(self, oen: int) -> None:
-        self._stop(oen, self._running_app(oen))
+        self._stop(oen, self._running_app(oen, -1))
 
     def start_app(self, oen: int) -> None:
         app = self._wanted_app(oen)
@@ -78,8 +81,8 @@ class Moves:
     def move_app(self, oen: int) -> None:
         """Moves an app to a neighbour, and often one of the neighbour's here."""
         other = self.neighbour(oen)
-        app = self._running_app(oen)
-        in_return = self._running_app(other)
+        app = self._running_app(oen, -1)
+        in_return = self._running_app(other, -1)
         if other == oen or app < 0 or not self.ledger.is_on(other):
             return
         self._stop(oen, app)
@@ -93,7 +96,8 @@ class Moves:
     def add_replica(self, oen: int) -> None:
         level = self.ledger.level[oen]
         if level < self.net.top_level(oen):
-            if self.evictor.free_cpu(oen, self.net.level_cpu[level + 1] - self.net.level_cpu[level]):
+            self.evictor.free_cpu(oen, self.net.level_cpu[level + 1] - self.net.level_cpu[level])
+            if self._free_pools(oen, -1, level + 1, 0) and self.ledger.level_fits(oen, level + 1):
                 self.ledger.set_level(oen, level + 1)
             self.evictor.evict_some(oen, 2)
 
@@ -101,7 +105,8 @@ class Moves:
         level = self.ledger.level[oen]
         if level > self.net.first_level[oen] + 1:
             self.evictor.free_upf(oen, self.net.level_bandwidth[level] - self.net.level_bandwidth[level - 1])
-            self.ledger.set_level(oen, level - 1)
+            if self.ledger.level_fits(oen, level - 1):
+                self.ledger.set_level(oen, level - 1)
             self.evictor.evict_some(oen, 2)
 
     def move_replica(self, oen: int) -> None:
@@ -125,6 +130,7 @@ class Moves:
     def switch_on(self, oen: int) -> None:
         if self.ledger.is_on(oen) or self.net.top_level(oen) == self.net.first_level[oen]:
             return
+        self._free_pools(oen, -1, self.net.first_level[oen] + 1, 0)
         self.furnish(oen, self.random.fraction())
         share = self.random.fraction()
         for app in range(self.net.apps):
@@ -139,7 +145,11 @@ class Moves:
             if self.net.level_bandwidth[level] + self.net.level_bandwidth[level + 1] > 2 * traffic:
                 break
             level += 1
+        while not self.ledger.level_fits(oen, level):
+            level -= 1
         self.ledger.set_level(oen, level)
+        if not self.ledger.is_on(oen):
+            return
         self.placer.touch(oen)
         for app in range(self.net.apps):
             liking = self.guide.descent.app_mean[oen * self.net.apps + app] + noise * (self.random.fraction() - 0.5)
@@ -147,11 +157,13 @@ class Moves:
                 self.liked_apps.push(liking, app)
         while self.liked_apps.size:
             app = self.liked_apps.pop()
-            if self.net.app_storage[app] <= self.ledger.storage_left[oen]:
+            if self.ledger.pool_room(oen, app, level, 0, 1):
                 self._start(oen, app)
 
     def neighbour(self, oen: int) -> int:
-        """An OEN that competes with this one for some demand."""
+        """An OEN that competes with this one for some demand, or for a pool."""
+        if self.net.any_shared and self.random.chance(self.guide.tuning.sharing):
+            return self._sharer(oen, self.random.below(self.net.resources))
         site = 2 * oen + (0 if self.reach.first_candidate[2 * oen] < self.reach.first_candidate[2 * oen + 1] else 1)
         first = self.reach.first_candidate[site]
         candidates = self.reach.first_candidate[site + 1] - first
@@ -166,12 +178,42 @@ class Moves:
         options = self.reach.first_option[2 * group + offloaded + 1] - first
         return self.reach.option_site[first + self.random.below(options)]
 
-    def _running_app(self, oen: int) -> int:
-        """One of the OEN's apps, more often a little used one, or -1."""
+    def _sharer(self, oen: int, resource: int) -> int:
+        """One of the OENs that share this one's pool, more often one that is on."""
+        pool = self.net.pool(oen, resource)
+        if pool < 0 or not self.net.is_shared(pool):
+            return oen
+        first = self.net.first_sharer[pool]
+        for _ in range(4):
+            oen = self.net.sharer[first + self.random.below(self.net.first_sharer[pool + 1] - first)]
+            if self.ledger.is_on(oen):
+                break
+        return oen
+
+    def _free_pools(self, oen: int, app: int, level: int, cpu: int) -> bool:
+        """Takes from those in the way until one copy of `cpu` fits in the app, at this level. It may give up."""
+        for _ in range(self.net.apps + 12):
+            if self.ledger.pool_room(oen, app, level, cpu, 1):
+                return True
+            resource = self.ledger.pools.limiting
+            other = self._sharer(oen, resource)
+            victim = self._running_app(other, resource)
+            if victim < 0:
+                if other != oen:
+                    self._empty(other)
+            elif self.net.prepaid[victim * self.net.resources + resource] < 0 or self.random.chance(0.2):
+                if other != oen or victim != app:
+                    self._stop(other, victim)
+            elif self.ledger.member_count[2 * other]:
+                self.evictor.evict(2 * other, 6)
+        return False
+
+    def _running_app(self, oen: int, resource: int) -> int:
+        """One of the OEN's apps that take the resource (any, for -1), more often a little used one; or -1."""
         chosen = -1
         lowest = 1e300
         for app in range(self.net.apps):
-            if self.ledger.running[oen * self.net.apps + app]:
+            if self.ledger.running[oen * self.net.apps + app] and (resource < 0 or self.net.takes(app, resource)):
                 use = (1 + self.ledger.app_copies[oen * self.net.apps + app]) * self.random.fraction()
                 if use < lowest:
                     chosen, lowest = app, use
@@ -200,14 +242,12 @@ class Moves:
         self.placer.banned_app = app
 
     def _start(self, oen: int, app: int) -> bool:
-        if app < 0 or self.net.barred[oen * self.net.apps + app]:
-            return False
-        if self.net.app_storage[app] > self.net.oen_storage[oen]:
+        if app < 0 or not self.net.may_run[oen * self.net.apps + app]:
             return False
         if self.ledger.running[oen * self.net.apps + app]:
             return True
-        while self.ledger.storage_left[oen] < self.net.app_storage[app]:
-            self._stop(oen, self._running_app(oen))
+        if not self._free_pools(oen, app, self.ledger.level[oen], 0):
+            return False
         self.placer.touch(oen)
         if not self.evictor.free_cpu(oen, self.net.app_idle[app]):
             return False

@@ -14,7 +14,6 @@ cdef class RanGr(Arena):
     cdef Int* order
     cdef Int* closed
     cdef Int* promised_cpu
-    cdef Int* promised_storage
     cdef Int* promised_app
     cdef IntList anchored
 
@@ -23,6 +22,7 @@ cdef class RanGr(Arena):
     cdef Int _anchor_on_best(self, Int group, Int offloaded, Int wanted) noexcept nogil
     cdef Int _cpu_left_after(self, Int group, Int site, Int copies) noexcept nogil
     cdef void _hold(self, Int group, Int route, Int copies) noexcept nogil
+    cdef void _take_back_promises(self) noexcept nogil
     cdef void _place(self, Int group, Int route, Int copies) noexcept nogil
     cdef Int _place_on(self, Int group, Int site, Int wanted) noexcept nogil
     cdef void _close_unprofitable(self) noexcept nogil

@@ -20,9 +20,9 @@ class RanGr(Arena):
         self.net = ledger.net
         self.order = self.ints_from(ranked_groups)
         self.closed = self.ints(self.net.oens)
-        # Anchoring is a placement that does not bind: what it would take is kept beside the ledger.
+        # Anchoring is a placement that does not bind: the CPU that it would take is kept beside the ledger,
+        # and what it takes from pools is given back before the placing.
         self.promised_cpu = self.ints(self.net.oens)
-        self.promised_storage = self.ints(self.net.oens)
         self.promised_app = self.ints(self.net.oens * self.net.apps)
         self.anchored = IntList()
 
@@ -36,13 +36,11 @@ class RanGr(Arena):
         self.anchored.size = 0
         for rank in range(self.net.groups):
             self._anchor(self.order[rank])
+        self._take_back_promises()
         for index in range(0, self.anchored.size, 3):
             self._place(self.anchored.items[index], self.anchored.items[index + 1], self.anchored.items[index + 2])
         for oen in range(self.net.oens):
             self.ledger.trim(oen)
-            self.promised_cpu[oen] = self.promised_storage[oen] = 0
-        for deployment in range(self.net.oens * self.net.apps):
-            self.promised_app[deployment] = 0
         self.ledger.journal.size = 0
 
     def _anchor(self, group: int) -> None:
@@ -77,25 +75,24 @@ class RanGr(Arena):
     def _cpu_left_after(self, group: int, site: int, copies: int) -> int:
         """The paper's rank of an OEN: R_P for a local site, R_A for an offloading one. Negative: no fit."""
         oen = site >> 1
-        level = self.net.level_for(oen, self.ledger.traffic[oen] + copies * self.net.bandwidth[group])
+        level = self.ledger.level_to_carry(oen, self.ledger.traffic[oen] + copies * self.net.bandwidth[group])
         if level < 0 or self.closed[oen]:
             return -1
-        left = self.ledger.cpu_left[oen] - (self.net.level_cpu[level] - self.net.level_cpu[self.ledger.level[oen]])
+        now = self.ledger.level[oen]
+        left = self.ledger.cpu_left[oen] - (self.net.level_cpu[level] - self.net.level_cpu[now])
         if site & 1:
             return left
         app = self.net.app[group]
-        deployment = oen * self.net.apps + app
-        if not self.ledger.running[deployment] and not self.promised_app[deployment]:
-            if self.promised_storage[oen] + self.net.app_storage[app] > self.ledger.storage_left[oen]:
-                return -1
-            left -= self.net.app_idle[app]
-        return left - self.promised_cpu[oen] - copies * self.net.cpu[group]
+        started = self.ledger.running[oen * self.net.apps + app] + self.promised_app[oen * self.net.apps + app]
+        if self.ledger.pools.copies_that_fit(oen, app, not started, now, level, self.net.cpu[group], copies) < copies:
+            return -1
+        return left - (0 if started else self.net.app_idle[app]) - self.promised_cpu[oen] - copies * self.net.cpu[group]
 
     def _hold(self, group: int, route: int, copies: int) -> None:
         site = self.ledger.routes.site.items[route]
         oen = site >> 1
         self.ledger.carry(route, copies * self.net.bandwidth[group])
-        self.ledger.set_level(oen, self.net.level_for(oen, self.ledger.traffic[oen]))
+        self.ledger.set_level(oen, self.ledger.level_to_carry(oen, self.ledger.traffic[oen]))
         self.anchored.push(group)
         self.anchored.push(route)
         self.anchored.push(copies)
@@ -104,10 +101,27 @@ class RanGr(Arena):
         app = self.net.app[group]
         deployment = oen * self.net.apps + app
         self.promised_cpu[oen] += copies * self.net.cpu[group]
+        if self.net.metered[app]:
+            self.ledger.pools.count_cpu(oen, app, copies * self.net.cpu[group])
         if not self.ledger.running[deployment] and not self.promised_app[deployment]:
             self.promised_app[deployment] = 1
             self.promised_cpu[oen] += self.net.app_idle[app]
-            self.promised_storage[oen] += self.net.app_storage[app]
+            self.ledger.pools.count_app(oen, app, 1)
+
+    def _take_back_promises(self) -> None:
+        for index in range(0, self.anchored.size, 3):
+            group = self.anchored.items[index]
+            site = self.ledger.routes.site.items[self.anchored.items[index + 1]]
+            if site & 1:
+                continue
+            oen = site >> 1
+            app = self.net.app[group]
+            self.promised_cpu[oen] = 0
+            if self.net.metered[app]:
+                self.ledger.pools.count_cpu(oen, app, -self.anchored.items[index + 2] * self.net.cpu[group])
+            if self.promised_app[oen * self.net.apps + app]:
+                self.promised_app[oen * self.net.apps + app] = 0
+                self.ledger.pools.count_app(oen, app, -1)
 
     def _place(self, group: int, route: int, copies: int) -> None:
         """Replicas added after a demand was anchored may have taken its CPU; then it is offloaded, or rejected."""

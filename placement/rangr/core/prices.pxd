@@ -10,13 +10,15 @@ cdef class Prices(Arena):
     cdef Int size
     cdef double* every
     cdef double* scale
-    cdef Int first_cpu, first_bandwidth, first_storage, first_arc
+    cdef Int first_cpu, first_bandwidth, first_pool, first_arc
     cdef double typical_value, typical_cpu, typical_bandwidth
 
     cdef void _set_scales(self) noexcept nogil
+    cdef double _pool_scale(self, Int resource, double value) noexcept nogil
     cdef double _cpu_wanted_at(self, double price) noexcept nogil
     cdef double cpu(self, Int oen) noexcept nogil
     cdef double bandwidth(self, Int oen) noexcept nogil
-    cdef double storage(self, Int oen) noexcept nogil
+    cdef double pool(self, Int pool) noexcept nogil
+    cdef double metered_cpu(self, Int oen, Int app) noexcept nogil
     cdef double arc(self, Int arc) noexcept nogil
     cdef void copy_from(self, Prices other) noexcept nogil

@@ -7,14 +7,14 @@ from rangr.core.memory import Arena
 
 
 class Prices(Arena):
-    """One vector: a price for each group, then for each OEN's CPU, UPF bandwidth and storage, then each arc."""
+    """One vector: a price for each group, then for each OEN's CPU and UPF bandwidth, each pool and each arc."""
 
     def __init__(self, net: Instance) -> None:
         self.net = net
         self.first_cpu = net.groups
         self.first_bandwidth = self.first_cpu + net.oens
-        self.first_storage = self.first_bandwidth + net.oens
-        self.first_arc = self.first_storage + net.oens
+        self.first_pool = self.first_bandwidth + net.oens
+        self.first_arc = self.first_pool + net.pools
         self.size = self.first_arc + net.arcs
         self.every = self.reals(self.size)
         self.scale = self.reals(self.size)  # how large each price can plausibly get
@@ -52,7 +52,7 @@ class Prices(Arena):
         return cpu
 
     def _set_scales(self) -> None:
-        copies = value = cpu = bandwidth = storage = 0.0
+        copies = value = cpu = bandwidth = 0.0
         for group in range(self.net.groups):
             count = 1.0 * self.net.count[group]
             self.scale[group] = self.net.local_value[group]
@@ -60,8 +60,6 @@ class Prices(Arena):
             value += count * self.net.local_value[group]
             cpu += count * self.net.cpu[group]
             bandwidth += count * self.net.bandwidth[group]
-        for app in range(self.net.apps):
-            storage += self.net.app_storage[app]
         if value == 0:
             return
         self.typical_value = value / copies
@@ -71,9 +69,19 @@ class Prices(Arena):
         for oen in range(self.net.oens):
             self.scale[self.first_cpu + oen] = self.typical_value / self.typical_cpu
             self.scale[self.first_bandwidth + oen] = per_bit
-            self.scale[self.first_storage + oen] = value / self.net.oens / max(1.0, storage)
+        for pool in range(self.net.pools):
+            self.scale[self.first_pool + pool] = self._pool_scale(self.net.pool_resource[pool], value)
         for arc in range(self.net.arcs):
             self.scale[self.first_arc + arc] = per_bit
+
+    def _pool_scale(self, resource: int, value: float) -> float:
+        """As for CPU where demands take it. Otherwise an OEN's share of all value, over what its workloads need."""
+        needed = 1.0 * self.net.upf_need[self.net.resources + resource]
+        for app in range(self.net.apps):
+            if self.net.prepaid[app * self.net.resources + resource] >= 0:
+                return self.typical_value / self.typical_cpu
+            needed += self.net.app_need[app * self.net.resources + resource]
+        return value / self.net.oens / max(1.0, needed)
 
     def cpu(self, oen: int) -> float:
         return self.every[self.first_cpu + oen]
@@ -81,8 +89,17 @@ class Prices(Arena):
     def bandwidth(self, oen: int) -> float:
         return self.every[self.first_bandwidth + oen]
 
-    def storage(self, oen: int) -> float:
-        return self.every[self.first_storage + oen]
+    def pool(self, pool: int) -> float:
+        """Nothing for -1, which is no pool."""
+        return self.every[self.first_pool + pool] if pool >= 0 else 0.0
+
+    def metered_cpu(self, oen: int, app: int) -> float:
+        """What the pools add to the price of CPU in this app."""
+        price = 0.0
+        for resource in range(self.net.resources):
+            if self.net.prepaid[app * self.net.resources + resource] >= 0:
+                price += self.pool(self.net.pool(oen, resource))
+        return price
 
     def arc(self, arc: int) -> float:
         return self.every[self.first_arc + arc]

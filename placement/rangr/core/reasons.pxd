@@ -11,6 +11,7 @@ cdef class Reasons:
     cdef Instance net
     cdef Routes routes
     cdef Ledger ledger
+    cdef Int closest_oen
 
     cdef str _reason(self, Int group)
     cdef str _obstacle(self, Int group, Int lane)

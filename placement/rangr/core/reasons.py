@@ -7,7 +7,7 @@ _OBSTACLES = (
     "LatencyBudget",
     "NodeUnavailable",
     "WorkloadFailed",
-    "InsufficientStorage",
+    "InsufficientResources",
     "InsufficientCPU",
     "InsufficientUPFBandwidth",
     "InsufficientLinkBandwidth",
@@ -22,25 +22,32 @@ class Reasons:
         self.ledger = ledger
         self.routes = ledger.routes
         self.net = ledger.net
+        self.closest_oen = -1
 
-    def rejections(self) -> list[tuple[int, int, str]]:
-        """Group, copies and reason."""
+    def rejections(self) -> list[tuple[int, int, str, int]]:
+        """Group, copies, reason, and the OEN that the reason is about, or -1."""
         return [
-            (group, self.ledger.unplaced[group], self._reason(group))
+            (group, self.ledger.unplaced[group], self._reason(group), self.closest_oen)
             for group in range(self.net.groups)
             if self.ledger.unplaced[group]
         ]
 
     def _reason(self, group: int) -> str:
         station = self.net.station[group]
+        self.closest_oen = -1
         if self.routes.search.hops_to_oen[station] > self.net.max_hops:
             return "NoPath"
-        closest = _OBSTACLES[0]
+        closest, most_left = _OBSTACLES[0], 0
         for lane in range(self.routes.first_lane[station], self.routes.end_of_lanes(group)):
+            oen = self.routes.lane_site.items[lane] >> 1
             if not self.routes.lane_site.items[lane] & 1:
                 obstacle = self._obstacle(group, lane)
-                if _CLOSENESS[obstacle] > _CLOSENESS[closest]:
-                    closest = obstacle
+                left = self.ledger.cpu_left[oen]
+                if obstacle == "InsufficientResources":
+                    left = self.ledger.pools.left[self.net.pool(oen, self.ledger.pools.limiting)]
+                if _CLOSENESS[obstacle] > _CLOSENESS[closest] or (obstacle == closest and left > most_left):
+                    closest, most_left = obstacle, left
+                    self.closest_oen = oen
         return closest
 
     def _obstacle(self, group: int, lane: int) -> str:
@@ -52,11 +59,11 @@ class Reasons:
             return "NodeUnavailable"
         if self.net.barred[deployment]:
             return "WorkloadFailed"
-        if not self.ledger.running[deployment] and self.net.app_storage[app] > self.ledger.storage_left[oen]:
-            return "InsufficientStorage"
         if not self.ledger.room_by_growing(group, site, 1):
+            if not self.ledger.pool_room(oen, app, self.ledger.level[oen], self.net.cpu[group], 1):
+                return "InsufficientResources"
             has_upf = self.net.top_level(oen) > self.net.first_level[oen]
-            upf_full = self.net.level_for(oen, self.ledger.traffic[oen] + self.net.bandwidth[group]) < 0
+            upf_full = self.net.least_upf_cpu(oen, self.ledger.traffic[oen] + self.net.bandwidth[group]) < 0
             cpu_short = self.ledger.cpu_left[oen] < self.net.cpu[group]
             return "InsufficientUPFBandwidth" if has_upf and upf_full and not cpu_short else "InsufficientCPU"
         if self.ledger.first_route(group, lane) < 0:

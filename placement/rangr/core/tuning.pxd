@@ -5,7 +5,7 @@ from rangr.core.memory cimport Int
 
 @cython.final
 cdef class Tuning:
-    cdef double structural, roomy, forcing, switching_on, shifting, evicting_offloaded
+    cdef double structural, roomy, forcing, switching_on, shifting, sharing, evicting_offloaded
     cdef Int oens_shuffled, evictions, contestants, extra_wishes, wishes_skipped, long_polish, journal_per_step
     cdef double efficiency_cap, offload_priority, wish_chance, shift_above, gathering
     cdef double most_setup_weight, most_noise, most_blur

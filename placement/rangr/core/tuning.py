@@ -14,6 +14,7 @@ class Tuning:
         self.forcing = 0.25  # chance, among the other moves, of forcing a waiting demand in
         self.switching_on = 0.03  # chance of trying an OEN that is off when its turn comes
         self.shifting = 0.25  # chance that a small move may shift demands to make room
+        self.sharing = 0.3  # chance that a move's next OEN is one that shares a pool, where there are any
 
         # Freeing room.
         self.oens_shuffled = 4  # at most

@@ -2,14 +2,16 @@
 
 import json
 import shlex
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from rangr import limits, units
+from rangr.capacity import Limit, format_amount, parse_amount
 from rangr.resources.fields import Json
-from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Resources
+from rangr.resources.kinds import BATCH, KINDS, LINK, NETWORK, NETWORK_NAME, OEN, Resources
 from rangr.resources.network import Upf
-
-_WRITE = {"cpu": units.format_cpu, "storage": units.format_storage, "bandwidth": units.format_bandwidth}
+from rangr.workloads.identity import Size
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Edit:
     kind: str
     name: str
     path: str
-    """Below `spec`, with dots; a number is a position in a list."""
+    """Below `spec`, with dots; a number is a position in a list. All that follows `resources.` is one key."""
     value: object
     text: str
     size: float = field(default=1.0, compare=False)
@@ -28,7 +30,7 @@ class Edit:
         return fields | {"text": self.text, "command": self.command(namespace)}
 
     def command(self, namespace: str | None) -> str:
-        kind, steps = KINDS[self.kind], self.path.split(".")
+        kind, steps = KINDS[self.kind], self.path.split(".", 1 if self.kind == OEN.name else -1)
         patch: object = self.value
         if kind is BATCH:
             form, patch = "json", [{"op": "add", "path": "/".join(["/spec", *steps]), "value": patch}]
@@ -41,21 +43,26 @@ class Edit:
         return shlex.join([*words, json.dumps(patch, separators=(",", ":"))])
 
 
-def raised(kind: str, name: str, path: str, old: int, new: int) -> Edit:
-    """Of a CPU, storage or bandwidth field."""
-    write, title = _WRITE[path], name if kind == OEN.name else f"link {name}"
+def wider(link: str, old: int, new: int) -> Edit:
+    return _raised(LINK.name, link, "bandwidth", f"bandwidth of link {link}", units.format_bandwidth, old, new)
+
+
+def larger(resources: Resources, limit: Limit, new: int) -> Edit:
+    """For a limit that an OEN's spec states."""
+    oen, resource = limit.oens[0], limit.resource
+    is_listed = (resources.oens[oen].resources or {}).get(resource) == limit.amount
+    path, write = f"resources.{resource}" if is_listed else resource, partial(format_amount, resource)
+    return _raised(OEN.name, oen, path, f"{resource} of {oen}", write, limit.amount, new)
+
+
+def _raised(kind: str, name: str, path: str, title: str, write: Callable[[int], str], old: int, new: int) -> Edit:
     return Edit(
-        kind,
-        name,
-        path,
-        write(new),
-        f"raise {path} of {title} from {write(old)} to {write(new)}",
-        (new - old) / (old or 1),
+        kind, name, path, write(new), f"raise {title} from {write(old)} to {write(new)}", (new - old) / (old or 1)
     )
 
 
-def more_replicas(upf: Upf, bandwidth: int) -> tuple[Edit, int] | None:
-    """The edit after which a UPF cluster carries this much, and the CPU that it then takes.
+def more_replicas(upf: Upf, bandwidth: int) -> tuple[Edit, Size] | None:
+    """The edit after which a UPF cluster carries this much, and the size that it then has.
 
     A table is taken to go on as its last step does.
     """
@@ -67,14 +74,14 @@ def more_replicas(upf: Upf, bandwidth: int) -> tuple[Edit, int] | None:
         return None
     text = f"allow {most + extra} UPF replicas in place of {most}"
     if upf.scale is None:
-        return Edit(
-            NETWORK.name, NETWORK_NAME, "upf.maxReplicas", most + extra, text, extra / most
-        ), cpu + extra * step_cpu
+        return Edit(NETWORK.name, NETWORK_NAME, "upf.maxReplicas", most + extra, text, extra / most), Size(
+            most + extra, cpu + extra * step_cpu
+        )
     totals += [(cpu + more * step_cpu, carried + more * step) for more in range(1, extra + 1)]
     scale = [{"cpu": units.format_cpu(each), "bandwidth": units.format_bandwidth(rate)} for each, rate in totals[1:]]
     return Edit(
         NETWORK.name, NETWORK_NAME, "upf.scale", scale, f"{text}, if they scale as the last did", extra / most
-    ), totals[-1][0]
+    ), Size(most + extra, totals[-1][0])
 
 
 def applied(resources: Resources, edit: Edit) -> Resources:
@@ -87,8 +94,11 @@ def applied(resources: Resources, edit: Edit) -> Resources:
             given["cpuPerReplica"] = units.format_cpu(spec.upf.cpu_per_replica)
             given["bandwidthPerReplica"] = units.format_bandwidth(spec.upf.bandwidth_per_replica)
         update: Json = {"upf": Upf.model_validate(given)}
+    elif kind is LINK:
+        update = {edit.path: units.BANDWIDTH.parse(edit.value)}
     else:
-        unit = {"cpu": units.CPU, "storage": units.STORAGE, "bandwidth": units.BANDWIDTH}[edit.path]
-        update = {edit.path: unit.parse(edit.value)}
+        resource = edit.path.removeprefix("resources.")
+        update = {resource: parse_amount(resource, edit.value)}
+        update = update if resource == edit.path else {"resources": spec.resources | update}
     changed: Json = {kind.field: resources.of(kind) | {edit.name: spec.model_copy(update=update)}}
     return replace(resources, **changed)

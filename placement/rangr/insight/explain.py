@@ -55,7 +55,7 @@ class Explainer:
     def _entry(self, entry: Assignment) -> Json:
         fields: Json = {"count": entry.count, "outcome": entry.outcome}
         if entry.path is None:
-            return fields | {"reason": entry.reason, "meaning": MEANINGS.get(entry.reason or "", "")}
+            return fields | {"reason": entry.reason, "meaning": entry.message or MEANINGS.get(entry.reason or "", "")}
         arcs = self._view.problem.arcs
         latency = sum(arcs[hop].latency for hop in pairwise(entry.path) if hop in arcs)
         return fields | {"anchor": entry.anchor, "path": entry.path, "latency": units.format_latency(latency)}

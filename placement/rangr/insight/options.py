@@ -10,13 +10,14 @@ from itertools import pairwise
 import networkx as nx
 
 from rangr import limits, units
-from rangr.insight.edits import Edit, more_replicas, raised
+from rangr.insight.edits import Edit, larger, more_replicas, wider
 from rangr.insight.view import View
 from rangr.plans import Assignment
 from rangr.problem import Demand
-from rangr.resources.kinds import BATCH, LINK, NETWORK, NETWORK_NAME, OEN
+from rangr.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN
 from rangr.solvers.space import Space
 from rangr.usage import Usage
+from rangr.workloads.identity import ABSENT, Size, Workload, upf_size
 
 _ANY_LATENCY = 2**60
 _PATHS = (8, 1_000_000)
@@ -112,7 +113,7 @@ class Options:
         for hop in hops:
             arc = problem.arcs[hop]
             if (short := self._usage.arc_traffic[hop] + demand.bandwidth - arc.bandwidth) > 0:
-                edit = raised(LINK.name, arc.link, "bandwidth", arc.bandwidth, arc.bandwidth + short)
+                edit = wider(arc.link, arc.bandwidth, arc.bandwidth + short)
                 option.stop(f"link {arc.link}: {units.format_bandwidth(short)} short", edit)
         return option
 
@@ -127,48 +128,37 @@ class Options:
 
     def _check_oen(self, demand: Demand, option: Option) -> None:
         name = option.place.anchor or ""
-        oen, spec, used = (self._problem.oens[name], self._view.resources.oens[name], self._usage.of_oen(name, 0))
-        if spec.unschedulable:
+        oen, room, serving = self._problem.oens[name], self._usage.room, Workload(name, demand.app)
+        if self._view.resources.oens[name].unschedulable:
             option.stop(
                 "marked unschedulable", Edit(OEN.name, name, "unschedulable", False, f"make {name} schedulable")
             )
-        elif oen.max_replicas == 0:
-            option.stop("its Node or its UPF is not available")
-        cpu, storage = (
-            used["cpu"].used + self._upf_cpu(used["upf"].used + demand.bandwidth, option),
-            used["storage"].used,
-        )
+        elif name in self._problem.surroundings.unavailable:
+            option.stop("its Node is not available")
+        sizes = {Workload(name): self._upf_size(self._usage.upf_traffic[name] + demand.bandwidth, option)}
         if option.place.outcome == "Local":
-            cpu += demand.cpu
-            if demand.app in oen.barred_apps:
-                option.stop(f"{demand.app} fails to start there")
-            if not self._usage.served[name][demand.app]:
-                cpu += self._problem.apps[demand.app].idle_cpu
-                storage += self._problem.apps[demand.app].storage
-        if cpu > oen.cpu:
-            short = f"{units.format_cpu(cpu - oen.cpu)} CPU short"
-            if oen.cpu < spec.cpu:
-                option.stop(f"{short}, on a Node that is smaller than its spec")
-            else:
-                option.stop(short, raised(OEN.name, name, "cpu", oen.cpu, cpu))
-        if storage > oen.storage:
-            option.stop(
-                f"{units.format_storage(storage - oen.storage)} storage short",
-                raised(OEN.name, name, "storage", oen.storage, storage),
+            sizes[serving] = max(room.size(serving), Size(1, self._problem.apps[demand.app].idle_cpu))
+        for workload, size in sizes.items():
+            bar = oen.bar(workload.app)
+            if bar and bar.pods < size.replicas and bar.message not in option.obstacles:
+                option.stop(bar.message)
+        for shortfall in room.fit(sizes, serving if serving in sizes else None, demand.cpu).shortfalls:
+            limit = shortfall.limit
+            cure = (
+                [larger(self._view.resources, limit, limit.amount + shortfall.amount)] if limit.source == "Spec" else []
             )
+            option.stop(str(shortfall), *cure)
 
-    def _upf_cpu(self, traffic: int, option: Option) -> int:
+    def _upf_size(self, traffic: int, option: Option) -> Size:
         problem = self._problem
         if replicas := problem.replicas_for(traffic):
-            if 0 < problem.oens[option.place.anchor or ""].max_replicas < replicas:
-                option.stop("its UPF fails to start more replicas")
-            return problem.upf[replicas].cpu
+            return upf_size(problem, replicas)
         short = (
             f"UPF {units.format_bandwidth(traffic - max(size.bandwidth for size in problem.upf))} short at its largest"
         )
-        edit, cpu = more_replicas(self._view.resources.network.upf, traffic) or (None, 0)
+        edit, size = more_replicas(self._view.resources.network.upf, traffic) or (None, ABSENT)
         option.stop(short, *filter(None, [edit]))
-        return cpu
+        return size
 
     def _check_money(self, demand: Demand, option: Option, rejected: int) -> None:
         name, offloaded = option.place.anchor or "", option.place.outcome == "Offloaded"

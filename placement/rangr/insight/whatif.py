@@ -8,6 +8,7 @@ from rangr.insight.view import View
 from rangr.planner import Request, solve
 from rangr.plans import Assignment, Plan
 from rangr.problem import Problem
+from rangr.reports.summary import limits_met
 from rangr.resources.fields import Json
 from rangr.resources.kinds import KINDS, NETWORK_NAME, Resources
 from rangr.solvers.running import count_changes, served_by_demand
@@ -49,6 +50,7 @@ def what_if(view: View, changes: Resources, failures: Sequence[str] = ()) -> Jso
         "changes": count_changes(problem, before.assignments, after.assignments).as_json(),
         "workloads": list(_workload_changes(view, merged, problem, after)),
         "demands": list(_demand_changes(problem, before, after)),
+        "limits": limits_met(after),
         "warnings": list(_warnings(view, request, merged)),
     }
     return (

@@ -70,12 +70,16 @@ def print_diff(answer: Json) -> None:
         ),
         _listed("Workloads:", [f"  {line}" for line in answer["workloads"]]),
         _listed("Demands:", demands),
+        _listed("Rejected for:", [f"  {each['demands']:,} x {each['message']}" for each in answer["limits"]]),
     )
 
 
 def print_advice(answer: Json) -> None:
     tried, upgrades = answer["tried"], answer["upgrades"]
-    gains = [(f"+{format_money(each['gain'])}", format_money(each["profit"]), each["text"]) for each in upgrades[:10]]
+    gains, limits = (
+        [(f"+{format_money(each['gain'])}", format_money(each["profit"]), each["text"]) for each in trials[:10]]
+        for trials in (upgrades, answer["limits"])
+    )
     losses = [
         (
             format_money(-each["loss"] or 0),
@@ -96,6 +100,7 @@ def print_advice(answer: Json) -> None:
         if gains
         else "None of the upgrades earns more.",
         _listed("To make the first:", [f"  {each['command']}" for each in upgrades[:1]]),
+        table((">GAIN", ">PROFIT", "IN THE CLUSTER"), limits) if limits else None,
         failures,
     )
 

@@ -1,12 +1,13 @@
 """The figures of a plan that the table, `status -o json` and the map all show."""
 
 import heapq
+from collections import Counter
 
 from rangr import units
 from rangr.plans import Plan
 from rangr.problem import Problem
 from rangr.resources.fields import Json
-from rangr.usage import FORMATS, Usage
+from rangr.usage import ALWAYS_SHOWN, Usage
 
 _FULLEST_LINKS = 5
 
@@ -20,21 +21,33 @@ def summarise(problem: Problem, plan: Plan, usage: Usage | None = None) -> Json:
     ) | {
         "demands": {outcome.lower(): usage.outcomes[outcome] for outcome in ("Local", "Offloaded", "Rejected")},
         "rejections": dict(usage.reasons.most_common()),
+        "limits": limits_met(plan),
         "nodes": [
             node.as_json()
             | {"usable": problem.oens[node.name].max_replicas > 0, "anchored": usage.anchored[node.name]}
-            | {
-                resource: {
-                    "used": FORMATS[resource](share.used),
-                    "capacity": FORMATS[resource](share.capacity),
-                    "percent": share.percent,
-                }
-                for resource, share in usage.of_oen(node.name, node.upf_replicas).items()
-            }
+            | _uses(usage, node.name)
             for node in plan.nodes
         ],
         "fullestLinks": [arc_load(usage, hop) for hop in fullest],
+        "quotas": [
+            {"name": name, "resource": resource} | share.as_json(resource)
+            for (name, resource), share in usage.of_quotas().items()
+        ],
     }
+
+
+def limits_met(plan: Plan) -> list[Json]:
+    """The limits that rejections name, and how many demands each stops."""
+    stopped: Counter[str] = Counter()
+    for entry in plan.assignments:
+        if entry.message:
+            stopped[entry.message] += entry.count
+    return [{"message": message, "demands": demands} for message, demands in stopped.most_common()]
+
+
+def _uses(usage: Usage, oen: str) -> Json:
+    uses = {resource: share.as_json(resource) for resource, share in usage.of_oen(oen).items()}
+    return {name: uses.pop(name) for name in ALWAYS_SHOWN} | {"resources": uses}
 
 
 def arc_load(usage: Usage, hop: tuple[str, str]) -> Json:

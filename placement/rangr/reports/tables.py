@@ -7,8 +7,10 @@ from rangr.reports.reasons import MEANINGS
 from rangr.reports.terminal import show, table
 from rangr.resources.fields import Json
 from rangr.units import format_money
+from rangr.usage import ALWAYS_SHOWN
 
 _BUSY_PERCENT = 90
+_MOST_LIMITS = 10
 
 
 def print_summary(summary: Json) -> None:
@@ -19,11 +21,18 @@ def print_summary(summary: Json) -> None:
         (f"{arc['from']} -> {arc['to']}", f"{arc['load']} of {arc['bandwidth']}", _percent(arc["percent"]))
         for arc in summary["fullestLinks"]
     ]
+    limits = [(each["message"], f"{each['demands']:,}") for each in summary["limits"][:_MOST_LIMITS]]
+    quotas = [
+        (each["name"], each["resource"], f"{each['used']} of {each['capacity']}", _percent(each["percent"]))
+        for each in summary["quotas"]
+    ]
     show(
         _headline(summary),
         _nodes(summary["nodes"]),
+        table(("QUOTA", "RESOURCE", "TAKEN", ">USE"), quotas) if quotas else None,
         table(("FULLEST LINKS", "LOAD", ">USE"), links) if links else None,
         table(("REJECTED FOR", ">DEMANDS", ""), rejections) if rejections else None,
+        table(("STOPPED BY", ">DEMANDS"), limits) if limits else None,
     )
 
 
@@ -52,16 +61,18 @@ def _headline(summary: Json) -> Text:
 
 def _nodes(nodes: list[Json]) -> Table | None:
     rows = []
+    others = sorted({resource for node in nodes for resource in node["resources"]})
     for node in nodes:
         if node["active"]:
             apps = ", ".join(f"{app['name']} ({app['cpu']})" for app in node["apps"]) or "-"
-            uses = [_percent(node[resource]["percent"]) for resource in ("cpu", "storage", "upf")]
+            uses = [_percent(node[resource]["percent"]) for resource in ALWAYS_SHOWN]
+            limited = node["resources"]
+            uses += [_percent(limited[each]["percent"]) if each in limited else Text("-") for each in others]
             rows.append((node["name"], "on", node["upfReplicas"], f"{node['anchored']:,}", *uses, apps))
         else:
             rows.append((node["name"], Text("off" if node["usable"] else "unavailable", "dim")))
-    return (
-        table(("OEN", "STATE", ">UPFS", ">DEMANDS", ">CPU", ">STORAGE", ">UPF", "APPS (CPU)"), rows) if rows else None
-    )
+    headers = ("OEN", "STATE", ">UPFS", ">DEMANDS", *(f">{each.upper()}" for each in (*ALWAYS_SHOWN, *others)))
+    return table((*headers, "APPS (CPU)"), rows) if rows else None
 
 
 def _percent(value: float) -> Text:

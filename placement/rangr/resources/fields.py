@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic.alias_generators import to_camel
 
 from rangr import limits, units
+from rangr.capacity import parse_amount
 from rangr.errors import shown
 
 Json = dict[str, Any]
@@ -91,6 +92,47 @@ _ENDPOINT = rf"^((bs|switch)/[A-Za-z0-9][-A-Za-z0-9_.:]{{0,{limits.SHORT_NAME - 
 _ENDPOINT_ADVICE = "write bs/NAME, switch/NAME, oen/NAME or een/NAME"
 _ENDPOINT_LENGTH = len("oen/") + limits.OBJECT_NAME
 
+_NATIVE = "cpu|storage|memory|ephemeral-storage|pods|(hugepages|attachable-volumes)-[-A-Za-z0-9]+"
+_RESOURCE = f"^({_NATIVE}|[-a-z0-9.]+/[-A-Za-z0-9_.]+)$"
+_RESOURCE_ADVICE = "name resources as a Node does: memory, ephemeral-storage, pods, hugepages-1Gi or nvidia.com/gpu"
+_AMOUNTS_SCHEMA = WithJsonSchema(
+    {
+        "type": "object",
+        "maxProperties": limits.RESOURCES_PER_OEN,
+        # CEL cannot see a map whose values have no type, so these are not as lenient as `_quantity_schema`.
+        "additionalProperties": {
+            "x-kubernetes-int-or-string": True,
+            "pattern": units.AMOUNT.pattern,
+            "maxLength": units.MAX_TEXT,
+            "minimum": 0,
+            "maximum": units.AMOUNT.bare_limit,
+            "exclusiveMaximum": True,
+        },
+    }
+    | rule(f"self.all(name, size(name) <= {limits.RESOURCE_NAME} && name.matches(r'{_RESOURCE}'))", _RESOURCE_ADVICE)
+)
+
+
+def _amounts(value: object) -> dict[str, int]:
+    if not isinstance(value, dict):
+        raise ValueError(f"{shown(value)} is not a mapping: write it like {{memory: 64Gi, nvidia.com/gpu: 2}}")
+    if len(value) > limits.RESOURCES_PER_OEN:
+        raise ValueError(f"{len(value)} resources are over the limit of {limits.RESOURCES_PER_OEN}")
+    amounts = {}
+    for name, quantity in sorted(value.items()):
+        if len(name) > limits.RESOURCE_NAME or not re.fullmatch(_RESOURCE, name):
+            raise ValueError(f"{shown(name)} is unknown: {_RESOURCE_ADVICE}")
+        try:
+            if isinstance(_whole(quantity), float):
+                raise ValueError(f"{shown(quantity)} is not valid: {units.AMOUNT.advice}")
+            units.AMOUNT.parse(quantity)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+        amounts[name] = parse_amount(name, _whole(quantity))
+    return amounts
+
+
+Amounts = Annotated[dict[str, int], PlainValidator(_amounts), _AMOUNTS_SCHEMA]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Millicores = Annotated[int, PlainValidator(units.CPU.parse), _quantity_schema(units.CPU)]
 Bytes = Annotated[int, PlainValidator(units.STORAGE.parse), _quantity_schema(units.STORAGE)]

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from rangr.capacity import UPF
 from rangr.resources.demands import DemandBatchSpec
-from rangr.resources.fields import Model
+from rangr.resources.fields import Json, Model
 from rangr.resources.network import EdgeNetworkSpec
 from rangr.resources.topology import EdgeAppSpec, ExternalEdgeNodeSpec, LinkSpec, OperatorEdgeNodeSpec
 
@@ -79,6 +80,20 @@ class Resources:
     @property
     def network(self) -> EdgeNetworkSpec:
         return self.networks[NETWORK_NAME]
+
+    def templates(self) -> dict[str, Json]:
+        """The pod template of the UPF and of each app."""
+        apps = {name: spec.template.as_json() for name, spec in sorted(self.apps.items())}
+        return {UPF: self.network.upf.template.as_json()} | apps
+
+    def node_of(self, oen: str) -> str:
+        return self.oens[oen].node_name or oen
+
+    def oens_by_node(self) -> dict[str, tuple[str, ...]]:
+        grouped: dict[str, tuple[str, ...]] = {}
+        for name in sorted(self.oens):
+            grouped[self.node_of(name)] = (*grouped.get(self.node_of(name), ()), name)
+        return grouped
 
     def of(self, kind: Kind) -> dict[str, Any]:
         specs: dict[str, Any] = getattr(self, kind.field)

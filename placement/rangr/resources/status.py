@@ -41,6 +41,35 @@ class Use(Record):
     percent: Amount = Field(description="The one in percent of the other.")
 
 
+class ClusterLimit(Record):
+    resource: str = Field(description="What is limited, named as in a Node's allocatable or a quota.")
+    room: str = Field(description="How much of it the plan was allowed to take.")
+    source: str = Field(description="Node, Quota, PodSize, HostPort or AntiAffinity.")
+    name: str | None = Field(None, description="Of the Node, the quota or the port.")
+    apps: list[str] | None = Field(None, description="Only these count against it; (UPF) is the UPF. Absent: all do.")
+    learned: bool | None = Field(None, description="Whether it was learned from refusals, and not read.")
+
+
+class QuotaUse(ClusterLimit):
+    used: str = Field(description="What the plan takes of it.")
+
+
+class Exclusion(Record):
+    apps: list[str] = Field(description="The apps whose pods cannot start here; (UPF) is the UPF.")
+    reason: str = Field(description="NodeNotEligible or WorkloadFailed.")
+    message: str = Field(description="Why, for people.")
+    kept_pods: int = Field(0, description="Pods of each that run here already and may stay.")
+
+
+class PodNeed(Record):
+    per_pod: str = Field(description="What each pod takes, whatever its size.")
+    least_size: str | None = Field(None, description="If given, it also takes its planned CPU, and at least this.")
+    per_workload: str | None = Field(None, description="What the workload takes once, however many pods it has.")
+
+
+_FOOTPRINT = "By resource, what a pod takes in this cluster, where its template alone does not say."
+
+
 class PendingPlan(Record):
     profit: Amount = Field(description="Profit once it is applied.")
     changes: Changes = Field(description="What it still changes for demands.")
@@ -61,6 +90,8 @@ class EdgeNetworkStatus(Status):
     demands: DemandCounts | None = Field(None, description="Demands by outcome.")
     rejections: dict[str, int] | None = Field(None, description="Rejected demands by reason.")
     active_nodes: int | None = Field(None, description="OENs that are on.")
+    quotas: list[QuotaUse] | None = Field(None, description="The quotas that a plan could use up.")
+    upf_footprint: dict[str, PodNeed] | None = Field(None, description=_FOOTPRINT)
     last_changes: Changes | None = Field(None, description="What the latest plan changed for demands.")
     pending: PendingPlan | None = Field(None, description="The plan that is not yet, or only partly, applied.")
     input_hash: str | None = Field(None, description="Identifies the inputs of the plan, once it is fully applied.")
@@ -74,7 +105,7 @@ class WorkloadFailure(Record):
     workload: str = Field(description="Name of the Deployment.")
     app: str | None = Field(None, description="Its EdgeApp; absent for the UPF.")
     available_replicas: int = Field(0, description="Replicas that did start.")
-    cpu_limit: str | None = Field(None, description="If it runs but could not grow: the CPU that plans may use here.")
+    cpu_limit: str | None = Field(None, description="If it runs but could not grow: the CPU that plans may give it.")
     reason: str = Field(description="The pod's own reason.")
     message: str = Field(description="The pod's own message.")
     attempts: int = Field(description="Failed starts in a row.")
@@ -90,9 +121,16 @@ class OperatorEdgeNodeStatus(Status):
     cpu: Use | None = Field(None, description="CPU of UPF, apps and demands.")
     storage: Use | None = Field(None, description="Storage of its apps.")
     upf_bandwidth: Use | None = Field(None, description="Traffic through its UPF cluster.")
+    resources: dict[str, Use] | None = Field(None, description="Each other resource that its spec or its Node limits.")
     node_name: str | None = Field(None, description="The Kubernetes Node.")
     node_usable: bool | None = Field(None, description="Whether plans may count on that Node.")
-    cpu_limit: str | None = Field(None, description="The CPU that plans may use, if the Node has less than the spec.")
+    cpu_limit: str | None = Field(
+        None, description="The CPU that plans may use, if the Node has less room than the spec."
+    )
+    limits: list[ClusterLimit] | None = Field(None, description="The cluster's limits on it that a plan could reach.")
+    excluded: list[Exclusion] | None = Field(None, description="What cannot start on its Node, and why.")
+    node_failures: int | None = Field(None, description="How often its Node has failed lately.")
+    node_usable_at: Timestamp | None = Field(None, description="When that Node counts as recovered from the last time.")
     failures: list[WorkloadFailure] | None = Field(None, description="Workloads that did not start in time.")
 
 
@@ -116,6 +154,7 @@ class EdgeAppStatus(Status):
     nodes: list[str] = Field(default_factory=list, description="The OENs that run it.")
     instances: int = Field(0, description="How many those are.")
     demands: DemandCounts | None = Field(None, description="Its demands by outcome.")
+    footprint: dict[str, PodNeed] | None = Field(None, description=_FOOTPRINT)
 
 
 class BatchAssignment(Record):
@@ -125,6 +164,7 @@ class BatchAssignment(Record):
     anchor: str | None = Field(None, description="The OEN whose UPF they use.")
     path: list[str] | None = Field(None, description="Endpoints from the station to where they are served.")
     reason: str | None = Field(None, description="Why they are rejected.")
+    message: str | None = Field(None, description="The limit that stops them, where the reason alone does not say.")
 
 
 class DemandBatchStatus(Status):

@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import ConfigDict, Field, model_validator
 
 from rangr.resources.fields import (
+    Amounts,
     BitsPerSecond,
     Bytes,
     Endpoint,
@@ -28,6 +29,11 @@ class OperatorEdgeNodeSpec(Model):
         None, description="The Kubernetes Node that runs its workloads. Absent: the OEN's own name."
     )
     unschedulable: bool = Field(False, description="Move all demands to other nodes and plan none here.")
+    resources: Amounts | None = Field(
+        None,
+        description="What else its pods may request in all, named as in a Node's allocatable, such as "
+        "{memory: 64Gi, hugepages-1Gi: 8Gi, nvidia.com/gpu: 2}. A resource not named has no limit but the Node's.",
+    )
 
 
 class ExternalEdgeNodeSpec(Model):

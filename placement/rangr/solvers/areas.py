@@ -16,13 +16,15 @@ def area_hashes(space: Space) -> list[str]:
     """One for each OEN."""
     problem, encoding = space.problem, space.encoding
     marks: Counter[str] = Counter({f"oen/{name}": _mark(name, oen) for name, oen in problem.oens.items()})
+    for limit in problem.binding_limits:
+        marks.update({f"oen/{name}": _mark(limit._replace(oens=())) for name in limit.oens})
     for each in problem.demands:
         marks[each.station] += _mark(
             each.app, each.cpu, each.bandwidth, each.max_latency, each.utility, each.offload_cost, each.count
         )
     arcs = [_mark(hop, problem.arcs[hop].bandwidth, problem.arcs[hop].latency) for hop in encoding.hops]
     sums = space.routes.sums_around_oens([marks[endpoint] for endpoint in encoding.endpoints], arcs)
-    everywhere = _mark(problem.apps, problem.upf, problem.max_hops)
+    everywhere = _mark(problem.apps, problem.needs_that_matter, problem.upf, problem.max_hops)
     return [f"{_mark(name, total, everywhere):08x}"[:_DIGITS] for name, total in zip(problem.oens, sums, strict=True)]
 
 

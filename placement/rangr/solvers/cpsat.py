@@ -67,7 +67,7 @@ def _solve(space: Space, ledger: Ledger, oens: Collection[int], deadline: Deadli
     status = _run(solver, ilp.model, deadline)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Proof()
-    ledger.replace_if_better(list(oens), ilp.bookings(solver))
+    ledger.replace_if_better(ilp.levels(solver), ilp.bookings(solver))
     if status == cp_model.OPTIMAL:
         return Proof(optimal=True, bound=ledger.objective)
     return Proof(bound=math.floor(solver.best_objective_bound * (1 + 1e-12) + 1e-6))

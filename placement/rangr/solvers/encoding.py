@@ -1,13 +1,16 @@
 """Translates a problem into the core's arrays. `rangr.core.instance` explains the words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import accumulate, pairwise
+from operator import le
 from typing import NamedTuple
 
+from rangr.capacity import CPU, UPF
 from rangr.core.instance import Instance
 from rangr.plans import Assignment
 from rangr.problem import Demand, Problem
+from rangr.solvers.pools import PoolTable
 from rangr.solvers.running import Running, share
 
 Columns = dict[str, list[int]]
@@ -39,24 +42,27 @@ class Encoding:
         self.homes: list[Home] = []
         self.unplannable: list[tuple[Demand, int, str]] = []
         self._arcs_of: dict[object, list[int] | None] = {}
-        self.columns = self._oen_columns() | self._arc_columns() | self._group_columns()
+        self._pools = PoolTable(problem)
+        self._upf_cpu = [
+            problem.footprints[UPF][CPU].of(replicas, size.cpu) for replicas, size in enumerate(problem.upf)
+        ]
+        self.columns = self._oen_columns() | self._pools.columns() | self._arc_columns() | self._group_columns()
         self.instance = Instance(self.columns, len(problem.eens), problem.max_hops)
 
     def _oen_columns(self) -> Columns:
-        oens, apps = self.problem.oens.values(), self.problem.apps.values()
+        oens, apps = self.problem.oens.values(), self.problem.apps.items()
         levels_of = cache(self._levels)
-        levels = [levels_of(oen.cpu, oen.max_replicas) for oen in oens]
+        levels = [levels_of(oen.cpu, oen.max_replicas, self._pools.sizes_on(index)) for index, oen in enumerate(oens)]
         self.level_replicas = [replicas for each in levels for replicas in each]
         return {
             "oen_cpu": [oen.cpu for oen in oens],
-            "oen_storage": [oen.storage for oen in oens],
             "oen_cost": [self._cost_of_being_on(name) for name in self.oens],
             "unavailable": [oen.max_replicas == 0 for oen in oens],
             "first_level": [0, *accumulate(map(len, levels))],
-            "level_cpu": [self.problem.upf[replicas].cpu for replicas in self.level_replicas],
+            "level_replicas": self.level_replicas,
+            "level_cpu": [self._upf_cpu[replicas] for replicas in self.level_replicas],
             "level_bandwidth": [self.problem.upf[replicas].bandwidth for replicas in self.level_replicas],
-            "app_idle": [app.idle_cpu for app in apps],
-            "app_storage": [app.storage for app in apps],
+            "app_idle": [min(app.idle_cpu + self.problem.footprints[name][CPU].per_pod, 2**60) for name, app in apps],
             "barred": [
                 index * len(apps) + self._app[name]
                 for index, oen in enumerate(oens)
@@ -65,13 +71,31 @@ class Encoding:
             ],
         }
 
-    def _levels(self, cpu: int, max_replicas: int) -> list[int]:
-        """The numbers of replicas worth having: each carries more than all that take no more CPU."""
-        upf, levels = self.problem.upf, [0]
-        for replicas in sorted(range(1, max_replicas + 1), key=lambda replicas: upf[replicas].cpu):
-            if upf[replicas].cpu <= cpu and (len(levels) == 1 or upf[replicas].bandwidth > upf[levels[-1]].bandwidth):
+    def _levels(self, cpu: int, max_replicas: int, pools: tuple[int | None, ...]) -> list[int]:
+        """The numbers of replicas worth having: each fits, and carries more than all that take no more of anything."""
+        upf = self.problem.upf
+        levels: list[int] = []
+        limited = [resource for resource, size in enumerate(pools) if size is not None]
+        room = [cpu, *(pools[resource] or 0 for resource in limited)]
+        takes = {
+            replicas: [self._upf_cpu[replicas], *(self._pools.upf_needs[replicas][each] for each in limited)]
+            for replicas in range(1, max_replicas + 1)
+        }
+        for replicas in sorted(takes, key=self._upf_cpu.__getitem__):
+            rivals = (takes[each] for each in reversed(levels) if upf[each].bandwidth >= upf[replicas].bandwidth)
+            if all(map(le, takes[replicas], room)) and not any(all(map(le, each, takes[replicas])) for each in rivals):
                 levels.append(replicas)
-        return levels
+        return [0, *sorted(levels, key=lambda replicas: upf[replicas].bandwidth)]
+
+    def levels_of(self, replicas: Mapping[str, int]) -> dict[int, int]:
+        """By OEN, the level with so many replicas, where there is one."""
+        first = self.columns["first_level"]
+        return {
+            oen: level
+            for oen, name in enumerate(self.oens)
+            for level in range(first[oen] + 1, first[oen + 1])
+            if self.level_replicas[level] == replicas.get(name)
+        }
 
     def _cost_of_being_on(self, name: str) -> int:
         cost = self.problem.oens[name].operating_cost

@@ -4,6 +4,7 @@ There is one integer variable for each group and route. Routes to one site are t
 the links that could fill, and a route that crosses more of those than another is left out.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from functools import cache
@@ -49,6 +50,8 @@ class Ilp:
         self._cpu: defaultdict[int, _Terms] = defaultdict(list)
         self._traffic: defaultdict[int, _Terms] = defaultdict(list)
         self._arc_traffic: defaultdict[int, _Terms] = defaultdict(list)
+        self._app_cpu: defaultdict[tuple[int, int], _Terms] = defaultdict(list)
+        self._taken: defaultdict[int, _Terms] = defaultdict(list)
         self._on = {oen: self.model.new_bool_var("") for oen in oens}
         self._runs: dict[tuple[int, int], cp_model.IntVar] = {}
         self._levels: dict[int, cp_model.IntVar] = {}
@@ -56,6 +59,7 @@ class Ilp:
             self._add_group(group)
         for oen in oens:
             self._add_oen(oen)
+        self._add_pools(ledger.pools_left_without(oens))
         for arc, terms in self._arc_traffic.items():
             self.model.add(_total(terms) <= self._arc_room[arc])
         self.model.maximize(_total(self._gains))
@@ -107,7 +111,9 @@ class Ilp:
                 lane.append(flow)
                 self._gains.append((flow, value))
                 self._traffic[oen].append((flow, bandwidth))
-                self._cpu[oen].append((flow, 0 if offloaded else cpu))
+                if not offloaded:
+                    self._cpu[oen].append((flow, cpu))
+                    self._app_cpu[oen, self._columns["app"][group]].append((flow, cpu))
                 for arc in crossings:
                     self._arc_traffic[arc].append((flow, bandwidth))
             needs = self._on[oen] if offloaded else self._app(oen, self._columns["app"][group])
@@ -129,12 +135,39 @@ class Ilp:
         self.model.add_exactly_one(~on, *(self._levels[level] for level in levels))
         upf_cpu = [(self._levels[level], columns["level_cpu"][level]) for level in levels]
         upf_bandwidth = [(self._levels[level], columns["level_bandwidth"][level]) for level in levels]
-        storage = [(runs, columns["app_storage"][app]) for (host, app), runs in self._runs.items() if host == oen]
         self.model.add(_total(self._cpu[oen] + upf_cpu) <= columns["oen_cpu"][oen] * on)
         self.model.add(_total(self._traffic[oen]) <= _total(upf_bandwidth))
-        if sum(size for _, size in storage) > columns["oen_storage"][oen]:
-            self.model.add(_total(storage) <= columns["oen_storage"][oen] * on)
         self._gains.append((on, -columns["oen_cost"][oen]))
+        for resource, pool in self._pools_of(oen):
+            rows = {level: columns["level_replicas"][level] * self._space.net.resources for level in levels}
+            self._taken[pool] += [
+                (self._levels[level], columns["upf_need"][rows[level] + resource]) for level in levels
+            ]
+
+    def _pools_of(self, oen: int) -> list[tuple[int, int]]:
+        """Resource and pool."""
+        resources = self._space.net.resources
+        pools = enumerate(self._columns["pool_of"][oen * resources : (oen + 1) * resources])
+        return [(resource, pool) for resource, pool in pools if pool >= 0]
+
+    def _add_pools(self, room: list[int]) -> None:
+        columns = self._columns
+        for (oen, app), runs in self._runs.items():
+            for resource, pool in self._pools_of(oen):
+                need = app * self._space.net.resources + resource
+                self._taken[pool].append((runs, columns["app_need"][need]))
+                if (prepaid := columns["prepaid"][need]) == 0:
+                    self._taken[pool] += self._app_cpu[oen, app]
+                elif prepaid > 0:
+                    beyond = self.model.new_int_var(0, columns["oen_cpu"][oen], "")
+                    self.model.add(_total(self._app_cpu[oen, app]) <= prepaid * runs + beyond)
+                    self._taken[pool].append((beyond, 1))
+        for pool, terms in self._taken.items():
+            first, end = columns["first_sharer"][pool : pool + 2]
+            # In units of what they have in common: sums of bytes soon pass what CP-SAT can count.
+            unit = math.gcd(*(weight for _, weight in terms)) or 1
+            exists = self._on[columns["sharer"][first]] if end - first == 1 else 1
+            self.model.add(_total([(each, weight // unit) for each, weight in terms]) <= room[pool] // unit * exists)
 
     def _hint(self, ledger: Ledger) -> None:
         copies_on: Counter[tuple[int, int]] = Counter()
@@ -158,6 +191,11 @@ class Ilp:
         chosen = set(levels)
         for level, is_chosen in self._levels.items():
             self.model.add_hint(is_chosen, level in chosen)
+
+    def levels(self, solver: cp_model.CpSolver) -> dict[int, int]:
+        first = self._columns["first_level"]
+        chosen = {level for level, is_chosen in self._levels.items() if solver.value(is_chosen)}
+        return {oen: max([first[oen], *chosen.intersection(range(first[oen], first[oen + 1]))]) for oen in self._on}
 
     def bookings(self, solver: cp_model.CpSolver) -> list[Booking]:
         values = ((group, route, solver.value(flow)) for (group, route), flow in self._flows.items())

@@ -42,8 +42,7 @@ def search(space: Space, seed: int) -> Plan:
     else:
         annealer.start_afresh(0)
         _cool(annealer, _steps(space), _warm_heat(space) if space.encoding.homes else _HOT)
-    best = max(ledger, baseline, key=lambda each: each.objective)
-    plan = space.plan_of(best if space.routes.complete else _around_full_links(space, best, descent, seed))
+    plan = _around_full_links(space, max(ledger, baseline, key=lambda each: each.objective), descent, seed)
     return plan.model_copy(update={"area_hashes": "".join(areas) or None})
 
 
@@ -74,24 +73,25 @@ def _cool(annealer: Annealer, steps: int, heat: float) -> None:
     annealer.return_to_best()
 
 
-def _around_full_links(space: Space, ledger: Ledger, descent: Descent, seed: int) -> Ledger:
+def _around_full_links(space: Space, ledger: Ledger, descent: Descent, seed: int) -> Plan:
     """Where paths were left out, looks for new ones over the links that still have room, while that admits anyone."""
-    for _ in range(max(2, min(64, _DETOUR_WORK // (1 + space.routes.arcs.size)))):
-        assignments = space.assignments_of(ledger)
-        blocked = [each for each in assignments if each.reason == "InsufficientLinkBandwidth"]
+    plan = space.plan_of(ledger)
+    for _ in range(0 if space.routes.complete else max(2, min(64, _DETOUR_WORK // (1 + space.routes.arcs.size)))):
+        blocked = [each for each in plan.assignments if each.reason == "InsufficientLinkBandwidth"]
         if not blocked:
             break
         least = min(space.problem.demand_by_key[each.batch, each.demand].bandwidth for each in blocked)
-        space.route_by([-1.0 if left < least else 0.0 for left in ledger.arcs_left()], assignments)
-        wider = space.ledger_of(assignments)
+        space.route_by([-1.0 if left < least else 0.0 for left in ledger.arcs_left()], plan.assignments)
+        wider = space.ledger_of(plan)
         Annealer(wider, Guide(space.reach, descent), seed).fill()
         if wider.objective <= ledger.objective:
             break
         # Back among the usual routes, so that a full link is still seen to be what stops a demand.
-        assignments = space.assignments_of(wider)
-        space.route_by([], assignments)
-        ledger = space.ledger_of(assignments)
-    return ledger
+        plan = space.plan_of(wider)
+        space.route_by([], plan.assignments)
+        ledger = space.ledger_of(plan)
+        plan = space.plan_of(ledger)
+    return plan
 
 
 def search_until(space: Space, ledger: Ledger, seed: int, deadline: Deadline) -> None:
@@ -137,9 +137,8 @@ def _steps(space: Space) -> int:
 
 
 def _apps_compete(space: Space) -> bool:
-    """For storage. Then good plans differ in whole sets of apps, and no small move leads from one to another."""
-    storage = sum(app.storage for app in space.problem.apps.values())
-    return any(oen.storage < storage for oen in space.problem.oens.values())
+    """For a pool. Then good plans differ in whole sets of apps, and no small move leads from one to another."""
+    return any(space.encoding.columns["app_need"])
 
 
 def _warm_heat(space: Space) -> float:

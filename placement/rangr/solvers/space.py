@@ -1,7 +1,7 @@
 """Everything a solver may choose from, and the way from a plan to a ledger and back."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from rangr import limits
@@ -14,8 +14,10 @@ from rangr.errors import InputError
 from rangr.plans import Assignment, Plan, merged
 from rangr.problem import DemandKey, Problem
 from rangr.solvers.encoding import Encoding
+from rangr.solvers.rejections import Rejections
 from rangr.solvers.running import Running
 from rangr.usage import Usage
+from rangr.workloads.identity import Workload, upf_size
 
 # Paths kept from a station to a node, and over all stations and nodes.
 USUAL_PATHS = (32, 2_000_000)
@@ -75,9 +77,14 @@ class Space:
                 ledger.admit_what_fits(group, route, count[group])
         return ledger
 
-    def ledger_of(self, assignments: Iterable[Assignment]) -> Ledger:
+    def ledger_of(self, plan: Plan) -> Ledger:
         """A feasible plan as a ledger. Copies that stay where they run are matched first."""
-        ledger, homes = self.empty_ledger(), self.encoding.columns["home"]
+        ledger = self.empty_ledger()
+        ledger.start_with(self.encoding.levels_of(plan.replicas()), self._bookings(plan.assignments, ledger))
+        return ledger
+
+    def _bookings(self, assignments: Iterable[Assignment], ledger: Ledger) -> Iterator[tuple[int, int, int]]:
+        homes = self.encoding.columns["home"]
         left = [entry.times(entry.count) for entry in assignments if entry.outcome != "Rejected"]
         for stage in ("at home", "running", "new"):
             for entry in left:
@@ -85,9 +92,10 @@ class Space:
                 for group in self._groups[entry.batch, entry.demand]:
                     due = {"at home": homes[group] == site, "running": homes[group] >= 0, "new": True}[stage]
                     if due and entry.count and (route := self._route_of(group, entry)) >= 0:
-                        entry.count -= ledger.admit_what_fits(group, route, entry.count)
+                        waiting = ledger.waiting(group)
+                        yield group, route, entry.count
+                        entry.count -= waiting - ledger.waiting(group)
             left = [entry for entry in left if entry.count]
-        return ledger
 
     @cached_property
     def _groups(self) -> dict[DemandKey, list[int]]:
@@ -99,34 +107,43 @@ class Space:
     def plan_of(self, ledger: Ledger) -> Plan:
         if self.encoding.homes:
             Settler(ledger).run()
-        assignments = self.assignments_of(ledger)
-        usage = Usage(self.problem, assignments)
-        levels = zip(self.encoding.oens, ledger.levels(), strict=True)
-        replicas = {name: self._replicas(name, self.encoding.level_replicas[level], usage) for name, level in levels}
-        return usage.as_plan(assignments, replicas)
+        encoding, entries = self.encoding, self._served(ledger)
+        usage = Usage(self.problem, entries)
+        replicas = dict(zip(encoding.oens, (encoding.level_replicas[each] for each in ledger.levels()), strict=True))
+        rejections = Rejections(self.problem, usage, replicas)
+        for group, copies, reason, oen in Reasons(ledger).rejections():
+            demand = encoding.demands[group]
+            why = rejections.name(demand, reason, encoding.oens[oen] if oen >= 0 else None)
+            entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, *why))
+        for demand, copies, reason in encoding.unplannable:
+            entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, reason))
+        return usage.as_plan(merged(entries), self._with_spares(replicas, usage))
 
-    def assignments_of(self, ledger: Ledger) -> list[Assignment]:
-        encoding, routes = self.encoding, ledger.routes
+    def _served(self, ledger: Ledger) -> list[Assignment]:
         entries = []
         places: dict[int, Assignment] = {}
         for group, route, copies in ledger.bookings():
-            demand = encoding.demands[group]
+            demand = self.encoding.demands[group]
             if route not in places:
-                places[route] = encoding.place_of(routes.arcs_of(route))
+                places[route] = self.encoding.place_of(ledger.routes.arcs_of(route))
             place = places[route]
             entries.append(Assignment(demand.batch, demand.name, copies, place.outcome, place.anchor, place.path))
-        rejected = [(encoding.demands[group], copies, why) for group, copies, why in Reasons(ledger).rejections()]
-        for demand, copies, reason in (*rejected, *encoding.unplannable):
-            entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, reason))
-        return merged(entries)
+        return entries
 
-    def _replicas(self, name: str, needed: int, usage: Usage) -> int:
+    def _with_spares(self, needed: dict[str, int], usage: Usage) -> dict[str, int]:
         """Keeps a running replica that is nearly needed, so that a wobbling load does not flap it."""
-        oen, upf = self.problem.oens[name], self.problem.upf
-        traffic, kept = usage.upf_traffic[name], needed
-        if needed and self.running.penalties.any:
-            for replicas in range(needed + 1, min(self.running.replicas.get(name, 0), oen.max_replicas) + 1):
-                fits = all(share.used <= share.capacity for share in usage.of_oen(name, replicas).values())
-                if fits and traffic > _SCALE_DOWN_BELOW * upf[kept].bandwidth:
-                    kept = replicas
+        spare = [name for name, replicas in needed.items() if 0 < replicas < self.running.replicas.get(name, 0)]
+        if not (spare and self.running.penalties.any):
+            return needed
+        problem, kept, room = self.problem, dict(needed), usage.room_with(needed)
+        for name in spare:
+            traffic, most = usage.upf_traffic[name], min(self.running.replicas[name], problem.oens[name].max_replicas)
+            for replicas in range(needed[name] + 1, most + 1):
+                size = upf_size(problem, replicas)
+                is_wanted = (
+                    _SCALE_DOWN_BELOW * problem.upf[kept[name]].bandwidth < traffic <= problem.upf[replicas].bandwidth
+                )
+                if is_wanted and room.fit({Workload(name): size}).copies:
+                    room.hold(Workload(name), size)
+                    kept[name] = replicas
         return kept

@@ -4,13 +4,16 @@ import json
 from collections.abc import Iterator
 from functools import lru_cache
 
+from rangr.capacity import UPF
 from rangr.names import digest
 from rangr.plans import Plan
 from rangr.problem import Problem
 from rangr.resources.fields import Json
 from rangr.resources.kinds import Resources
+from rangr.surroundings import least_sizes
 from rangr.workloads.identity import Size, Workload, workloads_of
-from rangr.workloads.sizing import main_resources, mapping, mappings_in
+from rangr.workloads.requests import mapping, mappings_in
+from rangr.workloads.sizing import UNBOUNDED, CpuBounds, sized_template
 
 TEMPLATE_HASH = "rangr.dev/template-hash"
 
@@ -20,68 +23,82 @@ _UPF_PORTS = [{"name": "pfcp", "port": 8805, "protocol": "UDP"}, {"name": "gtp-u
 class Builder:
     def __init__(self, resources: Resources) -> None:
         self._resources = resources
-        self._templates = {name: spec.template.as_json() for name, spec in resources.apps.items()}
-        self._templates[""] = resources.network.upf.template.as_json()
-        totals = enumerate(resources.network.upf.totals(), start=1)
-        self._least_upf_cpu = min(cpu // replicas for replicas, (cpu, _) in totals)
+        self.templates = resources.templates()
+        self._least_cpu = least_sizes(resources)
         self.pod_template = lru_cache(maxsize=20_000)(self._pod_template)
 
     def knows(self, workload: Workload) -> bool:
-        return workload.oen in self._resources.oens and workload.app in self._templates
+        return workload.oen in self._resources.oens and workload.app in self.templates
 
-    def pod_spec(self, workload: Workload) -> Json:
-        spec: Json = self._templates[workload.app]["spec"]
+    def pod_spec(self, app: str) -> Json:
+        spec: Json = self.templates[app]["spec"]
         return spec
 
-    def least_cpu(self, workload: Workload) -> int:
-        """The least that any pod of the workload is ever given."""
-        return self._resources.apps[workload.app].idle_cpu if workload.app else self._least_upf_cpu
+    def pod_labels(self, workload: Workload) -> Json:
+        return mapping(mapping(self.templates[workload.app].get("metadata")).get("labels")) | workload.labels
 
-    def _pod_template(self, workload: Workload, pod_cpu: int) -> Json:
-        spec = {name: value for name, value in self.pod_spec(workload).items() if name != "nodeName"}
-        main, *others = spec["containers"]
-        spec["containers"] = [main | {"resources": main_resources(spec, pod_cpu)}, *others]
-        node = self._resources.oens[workload.oen].node_name or workload.oen
-        spec["affinity"] = _pinned(mapping(spec.get("affinity")), node)
-        given = mapping(self._templates[workload.app].get("metadata"))
-        labels, annotations = (mapping(given.get("labels")) | workload.labels, mapping(given.get("annotations")))
-        template_hash = digest(json.dumps([labels, annotations, spec], sort_keys=True), 12)
+    def version(self, app: str) -> str:
+        """Changes with all that the app's pods are made from, wherever they run."""
+        return digest(json.dumps([self.templates[app], self._least_cpu[app]], sort_keys=True), 12)
+
+    def least_cpu(self, app: str) -> int:
+        """The least that a plan gives any pod of the app, or of the UPF."""
+        return self._least_cpu[app]
+
+    def _pod_template(self, workload: Workload, pod_cpu: int, bounds: CpuBounds = UNBOUNDED) -> Json:
+        """Its hash leaves out the bounds, so that a new LimitRange replaces no pod."""
+        spec = {name: value for name, value in self.pod_spec(workload.app).items() if name != "nodeName"}
+        spec["affinity"] = _pinned(mapping(spec.get("affinity")), self._resources.node_of(workload.oen))
+        labels = self.pod_labels(workload)
+        annotations = mapping(mapping(self.templates[workload.app].get("metadata")).get("annotations"))
+        version = digest(json.dumps([labels, annotations, sized_template(spec, pod_cpu)], sort_keys=True), 12)
         return {
-            "metadata": {"labels": labels, "annotations": annotations | {TEMPLATE_HASH: template_hash}},
-            "spec": spec,
+            "metadata": {"labels": labels, "annotations": annotations | {TEMPLATE_HASH: version}},
+            "spec": sized_template(spec, pod_cpu, bounds),
         }
 
     def template_hash(self, workload: Workload) -> str | None:
         """Of the template at its least size; None for a workload whose OEN or app is gone."""
         if not self.knows(workload):
             return None
-        return str(self.pod_template(workload, self.least_cpu(workload))["metadata"]["annotations"][TEMPLATE_HASH])
+        return template_hash(self.pod_template(workload, self.least_cpu(workload.app)))
 
-    def deployment(self, workload: Workload, size: Size) -> Json:
+    def deployment(self, workload: Workload, size: Size, bounds: CpuBounds = UNBOUNDED, surge: bool = False) -> Json:
+        """With `surge` a new pod starts before an old one stops, which on a full Node never happens."""
         spec = {
             "replicas": size.replicas,
             "revisionHistoryLimit": 2,
             "selector": {"matchLabels": workload.labels},
-            # On a full node a surge pod would never be scheduled.
-            "strategy": {"type": "RollingUpdate", "rollingUpdate": {"maxSurge": 0, "maxUnavailable": 1}},
-            "template": self.pod_template(workload, size.pod_cpu),
+            "strategy": {
+                "type": "RollingUpdate",
+                "rollingUpdate": {"maxSurge": int(surge), "maxUnavailable": int(not surge)},
+            },
+            "template": self.pod_template(workload, size.pod_cpu, bounds),
         }
         return {"apiVersion": "apps/v1", "kind": "Deployment", "metadata": self._metadata(workload), "spec": spec}
 
+    def has_service(self, app: str) -> bool:
+        return app == UPF or bool(_declared_ports(self.pod_spec(app)))
+
     def service(self, workload: Workload) -> Json | None:
         """Headless for a UPF, whose replicas are each a PFCP peer; for an app, only if it declares ports."""
-        spec: Json = {"selector": workload.labels}
-        if workload.app:
-            spec["ports"] = _declared_ports(self.pod_spec(workload))
-        else:
-            spec |= {"clusterIP": "None", "ports": _UPF_PORTS}
-        if not spec["ports"]:
+        if not self.has_service(workload.app):
             return None
+        spec: Json = {"selector": workload.labels}
+        if workload.is_upf:
+            spec |= {"clusterIP": "None", "ports": _UPF_PORTS}
+        else:
+            spec["ports"] = _declared_ports(self.pod_spec(workload.app))
         return {"apiVersion": "v1", "kind": "Service", "metadata": self._metadata(workload), "spec": spec}
 
     def _metadata(self, workload: Workload) -> Json:
         metadata = {"name": workload.name, "labels": workload.labels, "annotations": workload.annotations}
         return metadata | ({"namespace": self._resources.namespace} if self._resources.namespace else {})
+
+
+def template_hash(pod_or_template: Json) -> str | None:
+    value: str | None = pod_or_template["metadata"].get("annotations", {}).get(TEMPLATE_HASH)
+    return value
 
 
 def _pinned(affinity: Json, node: str) -> Json:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from rangr import units
+from rangr.capacity import UPF
 from rangr.names import dns_label, label_value
 from rangr.plans import NodePlan
 from rangr.problem import Problem
@@ -18,12 +19,15 @@ _NAME_LENGTH = 52
 
 class Workload(NamedTuple):
     oen: str
-    app: str = ""
-    """Empty for the OEN's UPF cluster."""
+    app: str = UPF
+
+    @property
+    def is_upf(self) -> bool:
+        return self.app == UPF
 
     @property
     def name(self) -> str:
-        if not self.app:
+        if self.is_upf:
             return dns_label(f"upf-{self.oen}", _NAME_LENGTH)
         name = f"{self.app}-on-{self.oen}"
         if name[0].isdigit():  # a Service's name starts with a letter
@@ -33,26 +37,35 @@ class Workload(NamedTuple):
 
     @property
     def labels(self) -> dict[str, str]:
-        labels = MANAGED_BY | {"app.kubernetes.io/component": "edge-app" if self.app else "upf"}
+        labels = MANAGED_BY | {"app.kubernetes.io/component": "upf" if self.is_upf else "edge-app"}
         return labels | {key: label_value(name) for key, name in self.annotations.items()}
 
     @property
     def annotations(self) -> dict[str, str]:
         """The full names, which a label may have to shorten."""
-        return {OEN_KEY: self.oen} | ({APP_KEY: self.app} if self.app else {})
+        return {OEN_KEY: self.oen} | ({} if self.is_upf else {APP_KEY: self.app})
 
 
 class Size(NamedTuple):
     replicas: int
-    pod_cpu: int
+    cpu: int
+    """Of all replicas together."""
+
+    @property
+    def pod_cpu(self) -> int:
+        return self.cpu // max(1, self.replicas)
 
     def __str__(self) -> str:
         return f"{self.replicas} x {units.format_cpu(self.pod_cpu)} CPU"
 
 
+ABSENT = Size(0, 0)
+
+
 def upf_size(problem: Problem, replicas: int) -> Size:
+    """Replicas beyond the table, which a paused network may still run, are as large as its last."""
     known = min(replicas, len(problem.upf) - 1)
-    return Size(replicas, problem.upf[known].cpu // known)
+    return Size(replicas, problem.upf[known].cpu * replicas // max(1, known))
 
 
 def workloads_of(problem: Problem, nodes: list[NodePlan]) -> dict[Workload, Size]:

@@ -40,6 +40,9 @@ rules:
     resources: [pods/resize]
     verbs: [patch]
   - apiGroups: [""]
+    resources: [resourcequotas, limitranges]
+    verbs: [list, watch]
+  - apiGroups: [""]
     resources: [events]
     verbs: [create]
 {{- range .Values.namespaces | default (list "") }}
@@ -57,7 +60,7 @@ subjects:
   - {kind: ServiceAccount, name: {{ $.Release.Name }}, namespace: {{ $.Release.Namespace }} }
 {{- end }}
 ---
-# Nodes belong to no namespace, so every variant needs this one across the cluster.
+# Nodes and RuntimeClasses belong to no namespace, so every variant needs this one across the cluster.
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
@@ -67,6 +70,9 @@ rules:
   - apiGroups: [""]
     resources: [nodes]
     verbs: [list, watch]
+  - apiGroups: [node.k8s.io]
+    resources: [runtimeclasses]
+    verbs: [list]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding

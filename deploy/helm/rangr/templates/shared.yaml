@@ -364,6 +364,57 @@ spec:
               activeNodes:
                 type: integer
                 description: OENs that are on.
+              quotas:
+                items:
+                  required:
+                  - resource
+                  - room
+                  - source
+                  - used
+                  type: object
+                  properties:
+                    resource:
+                      description: What is limited, named as in a Node's allocatable or a quota.
+                      type: string
+                    room:
+                      description: How much of it the plan was allowed to take.
+                      type: string
+                    source:
+                      description: Node, Quota, PodSize, HostPort or AntiAffinity.
+                      type: string
+                    name:
+                      type: string
+                      description: Of the Node, the quota or the port.
+                    apps:
+                      items:
+                        type: string
+                      type: array
+                      description: 'Only these count against it; (UPF) is the UPF. Absent: all do.'
+                    learned:
+                      type: boolean
+                      description: Whether it was learned from refusals, and not read.
+                    used:
+                      description: What the plan takes of it.
+                      type: string
+                type: array
+                description: The quotas that a plan could use up.
+              upfFootprint:
+                type: object
+                description: By resource, what a pod takes in this cluster, where its template alone does not say.
+                additionalProperties:
+                  required:
+                  - perPod
+                  type: object
+                  properties:
+                    perPod:
+                      description: What each pod takes, whatever its size.
+                      type: string
+                    leastSize:
+                      type: string
+                      description: If given, it also takes its planned CPU, and at least this.
+                    perWorkload:
+                      type: string
+                      description: What the workload takes once, however many pods it has.
               lastChanges:
                 type: object
                 description: What the latest plan changed for demands.
@@ -546,6 +597,20 @@ spec:
               unschedulable:
                 description: 'Move all demands to other nodes and plan none here. Default: false.'
                 type: boolean
+              resources:
+                maxProperties: 64
+                type: object
+                x-kubernetes-validations:
+                - message: 'name resources as a Node does: memory, ephemeral-storage, pods, hugepages-1Gi or nvidia.com/gpu'
+                  rule: self.all(name, size(name) <= 317 && name.matches(r'^(cpu|storage|memory|ephemeral-storage|pods|(hugepages|attachable-volumes)-[-A-Za-z0-9]+|[-a-z0-9.]+/[-A-Za-z0-9_.]+)$'))
+                description: 'What else its pods may request in all, named as in a Node''s allocatable, such as {memory: 64Gi, hugepages-1Gi: 8Gi, nvidia.com/gpu: 2}. A resource not named has no limit but the Node''s.'
+                additionalProperties:
+                  exclusiveMaximum: true
+                  maxLength: 24
+                  maximum: 1000000000000000
+                  minimum: 0
+                  pattern: ^\+?(?P<like_2_or_64Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                  x-kubernetes-int-or-string: true
             description: What you ask for.
           status:
             type: object
@@ -662,6 +727,25 @@ spec:
                   percent:
                     description: The one in percent of the other.
                     type: number
+              resources:
+                type: object
+                description: Each other resource that its spec or its Node limits.
+                additionalProperties:
+                  required:
+                  - used
+                  - capacity
+                  - percent
+                  type: object
+                  properties:
+                    used:
+                      description: In use.
+                      type: string
+                    capacity:
+                      description: Available in all.
+                      type: string
+                    percent:
+                      description: The one in percent of the other.
+                      type: number
               nodeName:
                 type: string
                 description: The Kubernetes Node.
@@ -670,7 +754,68 @@ spec:
                 description: Whether plans may count on that Node.
               cpuLimit:
                 type: string
-                description: The CPU that plans may use, if the Node has less than the spec.
+                description: The CPU that plans may use, if the Node has less room than the spec.
+              limits:
+                items:
+                  required:
+                  - resource
+                  - room
+                  - source
+                  type: object
+                  properties:
+                    resource:
+                      description: What is limited, named as in a Node's allocatable or a quota.
+                      type: string
+                    room:
+                      description: How much of it the plan was allowed to take.
+                      type: string
+                    source:
+                      description: Node, Quota, PodSize, HostPort or AntiAffinity.
+                      type: string
+                    name:
+                      type: string
+                      description: Of the Node, the quota or the port.
+                    apps:
+                      items:
+                        type: string
+                      type: array
+                      description: 'Only these count against it; (UPF) is the UPF. Absent: all do.'
+                    learned:
+                      type: boolean
+                      description: Whether it was learned from refusals, and not read.
+                type: array
+                description: The cluster's limits on it that a plan could reach.
+              excluded:
+                items:
+                  required:
+                  - apps
+                  - reason
+                  - message
+                  type: object
+                  properties:
+                    apps:
+                      description: The apps whose pods cannot start here; (UPF) is the UPF.
+                      items:
+                        type: string
+                      type: array
+                    reason:
+                      description: NodeNotEligible or WorkloadFailed.
+                      type: string
+                    message:
+                      description: Why, for people.
+                      type: string
+                    keptPods:
+                      description: Pods of each that run here already and may stay.
+                      type: integer
+                type: array
+                description: What cannot start on its Node, and why.
+              nodeFailures:
+                type: integer
+                description: How often its Node has failed lately.
+              nodeUsableAt:
+                format: date-time
+                type: string
+                description: When that Node counts as recovered from the last time.
               failures:
                 items:
                   required:
@@ -692,7 +837,7 @@ spec:
                       type: integer
                     cpuLimit:
                       type: string
-                      description: 'If it runs but could not grow: the CPU that plans may use here.'
+                      description: 'If it runs but could not grow: the CPU that plans may give it.'
                     reason:
                       description: The pod's own reason.
                       type: string
@@ -1234,6 +1379,23 @@ spec:
                   rejected:
                     description: Not served.
                     type: integer
+              footprint:
+                type: object
+                description: By resource, what a pod takes in this cluster, where its template alone does not say.
+                additionalProperties:
+                  required:
+                  - perPod
+                  type: object
+                  properties:
+                    perPod:
+                      description: What each pod takes, whatever its size.
+                      type: string
+                    leastSize:
+                      type: string
+                      description: If given, it also takes its planned CPU, and at least this.
+                    perWorkload:
+                      type: string
+                      description: What the workload takes once, however many pods it has.
             description: What RanGr reports.
         required:
         - spec
@@ -1468,6 +1630,9 @@ spec:
                     reason:
                       type: string
                       description: Why they are rejected.
+                    message:
+                      type: string
+                      description: The limit that stops them, where the reason alone does not say.
                 type: array
               packedAssignments:
                 type: string

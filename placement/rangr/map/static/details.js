@@ -58,7 +58,7 @@ function demandDetails(demand) {
 }
 
 function oenDetails(oen) {
-  const uses = [["CPU", oen.cpu], ["Storage", oen.storage], ["UPF", oen.upf]];
+  const uses = [["CPU", oen.cpu], ["Storage", oen.storage], ["UPF", oen.upf], ...Object.entries(oen.resources)];
   return [
     element("h2", {}, `oen/${oen.name}`),
     note(oen.active ? `${oen.upfReplicas} UPF replicas anchor ${number(oen.anchored)} demands` : oen.usable ? "Switched off" : "Takes no demand"),

@@ -1,0 +1,67 @@
+"""Runs the solver for a pass, and refinement in the background. Either can be called off from any thread."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from rangr import planner
+from rangr.planner import Request
+from rangr.plans import Plan
+
+log = logging.getLogger(__name__)
+
+
+class SolveError(Exception):
+    pass
+
+
+class _Refinement(NamedTuple):
+    plan: Plan
+    settings: str
+    cancelled: threading.Event
+
+
+class Solver:
+    def __init__(self, on_refined: Callable[[], None]) -> None:
+        self._on_refined = on_refined
+        self._solving = threading.Event()
+        self._refinement: _Refinement | None = None
+        self.refined: tuple[Plan, Plan] | None = None
+        """The latest plan that was refined, and the result."""
+
+    def solve(self, request: Request) -> Plan:
+        """An exact solver that is cancelled gives its best plan so far, so steady edits cannot starve a network."""
+        self.cancel()
+        self._solving = cancelled = threading.Event()
+        try:
+            return planner.solve(request, cancelled)
+        except Exception as error:
+            raise SolveError(f"{type(error).__name__}: {error}") from error
+
+    def refine(self, request: Request, plan: Plan, is_applied: bool) -> None:
+        """It starts once the plan runs. That is then the previous plan, so a refinement pays for what it moves."""
+        running = self._refinement
+        if running and not (running.plan is plan and running.settings == request.refined_hash):
+            self.cancel()
+        if is_applied and self._refinement is None and planner.wants_refining(request, plan):
+            self._refinement = refinement = _Refinement(plan, request.refined_hash, threading.Event())
+            arguments = (replace(request, previous=plan), plan, refinement.cancelled)
+            threading.Thread(target=self._refine, args=arguments, name="refine", daemon=True).start()
+
+    def _refine(self, request: Request, plan: Plan, cancelled: threading.Event) -> None:
+        try:
+            refined = planner.refine(request, plan, cancelled)
+        except Exception:
+            log.exception("Refinement failed; the plan stays as it is")
+            return
+        if not cancelled.is_set():
+            self.refined = plan, refined
+            self._on_refined()
+
+    def cancel(self) -> None:
+        self._solving.set()
+        refinement, self._refinement = self._refinement, None
+        if refinement:
+            refinement.cancelled.set()

@@ -1,1 +1,0 @@
-"""One network's control loop: read, plan, stage, apply."""

@@ -1,0 +1,139 @@
+"""The plan that a network is heading for, and when the room around it has changed enough to plan again.
+
+Other pods come and go all the time. So a plan stands on the room that it was made for until it
+stops fitting, or more room has been there for a while. Any other re-plan takes the room as it is.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from rangr.capacity import Limit
+from rangr.names import digest
+from rangr.planner import Request, with_claims_of
+from rangr.plans import Plan
+from rangr.problem import Problem, build_problem
+from rangr.room import Room
+from rangr.solvers.running import count_changes
+from rangr.surroundings import Surroundings
+from rangr.verifier import find_violations
+from rangr.workloads.builder import Builder
+from rangr.workloads.identity import workloads_of
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.survey import is_of_a_node
+from rangr_operator.observe.observation import Observation
+from rangr_operator.observe.snapshot import Snapshot
+
+_CLEAR_GAIN = 0.01  # of what an average OEN earns
+_MOST_DOUBLINGS = 6
+_FORGIVEN_AFTER = 90  # graces
+
+
+@dataclass(frozen=True)
+class Course:
+    believed: Surroundings = field(default_factory=Surroundings)
+    generations: Mapping[str, int] | None = None
+    """Of the specs that the builder and the problem were made from."""
+    builder: Builder | None = None
+    problem: Problem | None = None
+    target: Plan | None = None
+    on_trial: bool = False
+    """The problem differs from the target's only in having more room."""
+    gained_at: float = -math.inf
+    setbacks: int = 0
+    """How often room that had been gained was soon lost again."""
+
+    def for_specs(self, snapshot: Snapshot) -> tuple["Course", Builder]:
+        if self.builder and self.generations == snapshot.generations:
+            return self, self.builder
+        builder = Builder(snapshot.resources)
+        return replace(self, generations=snapshot.generations, builder=builder, problem=None, on_trial=False), builder
+
+
+def steer(course: Course, seen: Observation, actual: Surroundings, clock: Clock) -> tuple[Course, Request]:
+    """The request is for the present inputs. If the course's target was not made for it, it has to be solved."""
+    snapshot, course = seen.snapshot, _with_results(course, seen)
+    problem, target = course.problem, course.target
+    if problem and target and _request(problem, snapshot).made(target):
+        course = _after_changes(course, problem, target, actual, snapshot.namespace, clock)
+    elif target is None and (recalled := _recalled(course, actual, snapshot)):
+        course = replace(course, believed=recalled.surroundings, problem=recalled)
+    else:
+        course = replace(course, believed=actual)
+    problem = course.problem
+    if problem is None or problem.surroundings != course.believed:
+        problem = build_problem(snapshot.resources, course.believed)
+    return replace(course, problem=problem), _request(problem, snapshot)
+
+
+def _request(problem: Problem, snapshot: Snapshot) -> Request:
+    return Request.of(problem, snapshot.resources.network, snapshot.published_plan)
+
+
+def _recalled(course: Course, actual: Surroundings, snapshot: Snapshot) -> Problem | None:
+    """After a restart, the running plan may stand on other room than there is now."""
+    believed = replace(actual, limits=(*_firm(actual).limits, *filter(_is_elastic, course.believed.limits)))
+    if believed == actual or snapshot.published_plan.input_hash is None:
+        return None
+    problem = build_problem(snapshot.resources, believed)
+    return problem if _request(problem, snapshot).made(snapshot.published_plan) else None
+
+
+def _with_results(course: Course, seen: Observation) -> Course:
+    problem, target, solved = course.problem, course.target, seen.solved
+    if solved is None:
+        return replace(
+            course, target=seen.refined[1] if seen.refined and seen.refined[0] is target else target, on_trial=False
+        )
+    if course.on_trial and problem and target and _gains_little(problem, target, solved):
+        claims = solved.model_copy(update={"proven_optimal": None})
+        solved = with_claims_of(target, claims).model_copy(update={"solve_seconds": 0})
+    return replace(course, target=solved, on_trial=False)
+
+
+def _gains_little(problem: Problem, old: Plan, new: Plan) -> bool:
+    """Whether the new plan would stir demands for less than a clear gain."""
+    gain, oens = (new.profit or 0) - (old.profit or 0), max(1, len(old.replicas()))
+    stirs = any(number for _, number in count_changes(problem, old.assignments, new.assignments))
+    unbounded = old.model_copy(update={"upper_bound": None})
+    return stirs and gain <= _CLEAR_GAIN * abs(old.profit or 0) / oens and not find_violations(problem, unbounded)
+
+
+def _after_changes(
+    course: Course, problem: Problem, target: Plan, actual: Surroundings, namespace: str, clock: Clock
+) -> Course:
+    believed, grace = course.believed, clock.settings.node_grace
+    if _firm(believed) != _firm(actual):
+        return replace(course, believed=actual)
+    if believed.limits == actual.limits:
+        return course
+    is_recent = clock.now < course.gained_at + _FORGIVEN_AFTER * grace
+    setbacks = course.setbacks if is_recent else 0
+    if excess := Room(actual.footprints, actual.limits, workloads_of(problem, target.nodes)).excess():
+        if clock.any_has_lasted((("overfull", each.limit.key) for each in excess), clock.moment):
+            return replace(course, believed=actual, setbacks=setbacks + is_recent)
+        return course
+    # Two networks on one Node must not both reach for the same room at the same moment.
+    patience = grace * 2 ** min(setbacks, _MOST_DOUBLINGS) * (1 + int(digest(namespace, 2), 16) / 512)
+    now = {limit.key: limit.amount for limit in actual.limits}
+    larger = [limit.key for limit in believed.limits if now.get(limit.key, math.inf) > limit.amount]
+    if clock.any_has_lasted((("larger", key) for key in larger), patience):
+        return replace(course, believed=actual, on_trial=True, gained_at=clock.now, setbacks=setbacks)
+    return course
+
+
+def _is_elastic(limit: Limit) -> bool:
+    """Whether it follows what other pods take."""
+    return is_of_a_node(limit) or (limit.source == "Quota" and not limit.learned)
+
+
+def _firm(surroundings: Surroundings) -> Surroundings:
+    return replace(surroundings, limits=tuple(limit for limit in surroundings.limits if not _is_elastic(limit)))
+
+
+def kept_limits(course: Course, actual: Surroundings) -> list[Limit]:
+    """Those that the problem does not know in their present size, and that the target keeps to all the same."""
+    if course.problem is None or course.target is None or course.believed.limits == actual.limits:
+        return []
+    room = Room(actual.footprints, actual.limits, workloads_of(course.problem, course.target.nodes))
+    return [limit for limit, used in room.use() if used <= limit.amount]

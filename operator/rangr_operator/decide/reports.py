@@ -1,0 +1,138 @@
+"""What the EdgeNetwork's status, the Events and the metrics say of a pass. They all tell the same story."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice
+
+from rangr.plans import Plan
+from rangr.problem import Problem
+from rangr.resources.kinds import NETWORK_NAME, OEN
+from rangr.resources.status import PendingPlan, WorkloadFailure
+from rangr.solvers.running import count_changes
+from rangr.workloads.identity import Workload, describe_changes, workloads_of
+from rangr_operator.decide.failures import Failures
+from rangr_operator.decide.outlook import Outlook
+from rangr_operator.decide.progress import Progress
+from rangr_operator.decide.staging import Step
+from rangr_operator.decide.statuses import PAUSED, Statuses, set_status, status_with
+from rangr_operator.observe.snapshot import Snapshot, Stored
+from rangr_operator.reporting import events
+from rangr_operator.reporting.conditions import HELD, IN_PLACE_RESIZE, READY, Verdict, condition
+from rangr_operator.reporting.metrics import Samples, flags, plan_samples
+from rangr_operator.writes import Announce, SetStatus, Write
+
+PLANNING = Verdict(False, "Planning", "the inputs have changed")
+
+Verdicts = dict[str, Verdict]
+
+_NOT_HELD = Verdict(False, "NoOutage")
+_PENDING_LINES = 100
+
+
+def no_network(snapshot: Snapshot, now: float) -> list[SetStatus]:
+    verdict = Verdict(False, "NoEdgeNetwork", f"this namespace has no EdgeNetwork named {NETWORK_NAME}")
+    return [write for each in snapshot.objects.values() for write in set_status(each, {}, {READY: verdict}, now)]
+
+
+def planning(snapshot: Snapshot, now: float) -> list[SetStatus]:
+    """Takes Ready back at once, so that `kubectl wait` after an edit waits for the new plan."""
+    if snapshot.network is None or condition(snapshot.network.status, READY).get("status") == "False":
+        return []
+    return set_status(snapshot.network, None, {READY: PLANNING}, now)
+
+
+def stuck(network: Stored, reason: str, why: object, now: float) -> list[SetStatus]:
+    """Says why no new plan is made, and leaves the last one as it is."""
+    return set_status(network, None, {READY: Verdict(False, reason, f"{why}; the last plan stays")}, now)
+
+
+def invalid(network: Stored, faulty: list[Stored], now: float) -> list[list[SetStatus]]:
+    others = (each for each in faulty if each is not network)
+    return [
+        [
+            write
+            for each in others
+            for write in set_status(each, None, {READY: Verdict(False, "InvalidSpec", each.fault or "")}, now)
+        ],
+        stuck(network, "InvalidSpec", f"{faulty[0].kind.name} {faulty[0].name}: {faulty[0].fault}", now),
+    ]
+
+
+def held(why: str) -> Verdicts:
+    return {READY: Verdict(False, "Held", why), HELD: Verdict(True, "MassUnreadiness", why)}
+
+
+def paused(is_target: bool, missing: Mapping[Workload, str]) -> Verdicts:
+    ready = Verdict(False, PAUSED, "the plan in status.pending is applied once spec.paused is false")
+    if is_target:
+        ready = Verdict(not missing, PAUSED, min(missing.values(), default="nothing would change"))
+    return {READY: ready, HELD: _NOT_HELD}
+
+
+def applying(outlook: Outlook, step: Step, progress: Progress, failures: Failures) -> Verdicts:
+    failed = [failure.workload for _, failure in sorted(failures.records.items())]
+    without = f"; it does without {', '.join(failed[:5])}, which failed" if failed else ""
+    ready = Verdict(True, "PlanApplied", f"the plan is applied and its workloads are available{without}")
+    if progress.refused:
+        ready = Verdict(False, "Refused", min(progress.refused.values()))
+    elif progress.unavailable or not step.final:
+        waiting = list(progress.unavailable.values()) or ["demands are moving"]
+        ready = Verdict(False, "Applying", waiting[0] + (f" (and {len(waiting) - 1} more)" if waiting[1:] else ""))
+    resize = Verdict(True, "Resizable", "pods are resized without a restart")
+    for workload in islice(filter(outlook.obstacle, sorted(step.sizes)), 1):
+        resize = Verdict(
+            False, "PodsReplaced", f"a change of CPU replaces the pods of {workload.name}: {outlook.obstacle(workload)}"
+        )
+    return {READY: ready, HELD: _NOT_HELD, IN_PLACE_RESIZE: resize}
+
+
+def notices(snapshot: Snapshot, step: Step, failed: Mapping[Workload, WorkloadFailure]) -> list[Write]:
+    breaks = [
+        Announce(about, events.break_before_make(oen, demands))
+        for oen, demands in step.interrupted.items()
+        for about in filter(None, (snapshot.network, snapshot.objects[OEN, oen]))
+    ]
+    return [
+        *breaks,
+        *(
+            Announce(snapshot.objects[OEN, each.oen], events.workload_failed(failure))
+            for each, failure in failed.items()
+        ),
+    ]
+
+
+def network(statuses: Statuses, target: Plan, verdicts: Verdicts) -> tuple[list[SetStatus], Samples]:
+    """Written last, with a checksum of the batches, so that a reader can tell a whole plan from a part."""
+    snapshot, plan, is_held = statuses.snapshot, statuses.plan, verdicts[HELD].holds
+    before, applied = snapshot.network_status, plan is target and not is_held
+    is_new = applied and bool(target.solve_seconds) and target.input_hash != before.input_hash
+    status = statuses.network(target).model_copy(
+        update={
+            "pending": None if applied or is_held else _pending(statuses.usage.problem, plan, target),
+            "input_hash": target.input_hash if applied or is_held else before.input_hash,
+            "area_hashes": target.area_hashes if applied else before.area_hashes,
+            "proven_optimal": target.proven_optimal if applied else None,
+            "last_changes": target.changes if is_new else before.last_changes,
+            "assignments_hash": statuses.assignments_hash(),
+        }
+    )
+    if status.assignments_hash != before.assignments_hash and not applied:
+        status = status.model_copy(update={"input_hash": None})
+    gauges = plan_samples(plan, statuses.usage, status.upper_bound, status.gap_percent) | flags(
+        network_ready=verdicts[READY].holds,
+        network_held=is_held,
+        network_paused=snapshot.resources.network.paused,
+        failed_workloads=len(statuses.failures.records),
+    )
+    assert snapshot.network
+    about, fields, now = snapshot.network, status.as_json(), statuses.now
+    if_stale = status_with(about, fields, verdicts | {READY: PLANNING}, now) if verdicts[READY].holds else None
+    writes = set_status(about, fields, verdicts, now)
+    also = (Announce(about, events.plan_applied(target)),) if is_new else ()
+    return [replace(each, if_stale=if_stale, then=(*each.then, *also)) for each in writes], gauges
+
+
+def _pending(problem: Problem, plan: Plan, target: Plan) -> PendingPlan:
+    lines = describe_changes(workloads_of(problem, plan.nodes), workloads_of(problem, target.nodes))
+    changes = count_changes(problem, plan.assignments, target.assignments)
+    return PendingPlan(profit=target.profit or 0, changes=changes, workloads=list(islice(lines, _PENDING_LINES)))

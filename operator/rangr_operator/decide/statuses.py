@@ -1,0 +1,278 @@
+"""What each object's status should say about a plan."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from rangr import units
+from rangr.capacity import CPU, STORAGE, UPF, Footprint, format_amount
+from rangr.planner import gap_percent
+from rangr.plans import Assignment, NodePlan, Plan
+from rangr.problem import Problem
+from rangr.reports.reasons import UNDECIDED
+from rangr.resources import kinds
+from rangr.resources.fields import Json
+from rangr.resources.status import (
+    DemandBatchStatus,
+    DemandCounts,
+    EdgeAppStatus,
+    EdgeNetworkStatus,
+    ExternalEdgeNodeStatus,
+    LinkLoad,
+    LinkStatus,
+    OperatorEdgeNodeStatus,
+    QuotaUse,
+    Use,
+    WorkloadFailure,
+)
+from rangr.surroundings import on_empty_nodes
+from rangr.usage import UPF_BANDWIDTH, Share, Usage
+from rangr_operator.decide.failures import Failures
+from rangr_operator.decide.outlook import Outlook
+from rangr_operator.decide.progress import Progress
+from rangr_operator.decide.published import exclusions, footprint_status, limit_status
+from rangr_operator.decide.staging import WAITING
+from rangr_operator.observe.snapshot import Stored, assignments_hash
+from rangr_operator.reporting import events
+from rangr_operator.reporting.assignments import OBJECT_BYTES, write_assignments
+from rangr_operator.reporting.conditions import READY, Verdict, condition, to_timestamp, with_conditions
+from rangr_operator.writes import Announce, SetStatus
+
+PLANNED = Verdict(True, "Planned")
+PAUSED, ON_HOLD = "Paused", "PlanHeld"
+
+# Ready is false for these in the ordinary course of things.
+_ROUTINE = ("Planning", "Applying", "Paused", "NoEdgeNetwork", "WorkloadFailed", "Unschedulable")
+
+
+def status_with(about: Stored, fields: Json | None, verdicts: dict[str, Verdict], now: float) -> Json:
+    """Without `fields`, all but the conditions stay as they are."""
+    status = about.status if fields is None else fields | {"observedGeneration": about.generation}
+    return with_conditions(status, about.status, about.generation, verdicts, now)
+
+
+def set_status(about: Stored, fields: Json | None, verdicts: dict[str, Verdict], now: float) -> list[SetStatus]:
+    """The write, unless it would change nothing."""
+    status, ready = status_with(about, fields, verdicts, now), verdicts[READY]
+    if status == about.status:
+        return []
+    is_news = not ready.holds and ready.reason not in (*_ROUTINE, condition(about.status, READY).get("reason"))
+    return [SetStatus(replace(about, status=status), (Announce(about, events.not_ready(ready)),) if is_news else ())]
+
+
+class Statuses:
+    def __init__(
+        self, outlook: Outlook, problem: Problem, plan: Plan, progress: Progress, failures: Failures, now: float
+    ) -> None:
+        self.snapshot = outlook.seen.snapshot
+        self.plan = plan
+        self.failures = failures
+        self.now = now
+        self.usage = Usage.of(problem, plan)
+        self._outlook = outlook
+        self._problem = problem
+        self._progress = progress
+        self._failures_on = failures.by_oen()
+        self._notices = {(each.kind, each.name): Verdict(False, each.reason, each.message) for each in problem.notices}
+
+    def of_traffic(self) -> list[list[SetStatus]]:
+        """Of the batches and then the OENs, which say where traffic goes.
+
+        A large batch takes the API server a good part of a second, so one that was just edited goes first.
+        """
+        edited = {
+            each.uid
+            for each in self.snapshot.of(kinds.BATCH)
+            if each.status.get("observedGeneration") != each.generation
+        }
+        return [
+            *([each for each in self._batches if (each.result.uid in edited) == first] for first in (True, False)),
+            list(self._oens()),
+        ]
+
+    def of_the_rest(self) -> list[list[SetStatus]]:
+        return [list(self._apps_and_eens()), list(self._links())]
+
+    def assignments_hash(self) -> str:
+        """Once the batches are written."""
+        batches = {
+            each.name: each for each in (*self.snapshot.of(kinds.BATCH), *(write.result for write in self._batches))
+        }
+        return assignments_hash(batches.values())
+
+    def _report(self, about: Stored, fields: Json, verdict: Verdict = PLANNED) -> list[SetStatus]:
+        return set_status(about, fields, {READY: self._notices.get((about.kind.name, about.name), verdict)}, self.now)
+
+    @cached_property
+    def _offline(self) -> Mapping[str, Footprint]:
+        return on_empty_nodes(self.snapshot.resources).footprints
+
+    def network(self, target: Plan) -> EdgeNetworkStatus:
+        """Money and counts are of what runs; the bound is of the present inputs."""
+        usage, bound = self.usage, target.upper_bound
+        profit = units.from_money(usage.profit)
+        quotas = [
+            QuotaUse(**dict(limit_status(limit)), used=format_amount(limit.resource, used))
+            for limit, used in usage.room.use()
+            if limit.source == "Quota"
+        ]
+        return EdgeNetworkStatus(
+            profit=profit,
+            revenue=units.from_money(usage.revenue),
+            offload_cost=units.from_money(usage.offload_cost),
+            operating_cost=units.from_money(usage.operating_cost),
+            upper_bound=bound,
+            gap_percent=None if bound is None else gap_percent(profit, bound),
+            algorithm=target.algorithm,
+            demands=_counts(usage.outcomes),
+            rejections=dict(sorted(usage.reasons.items())),
+            active_nodes=sum(node.active for node in self.plan.nodes),
+            quotas=quotas or None,
+            upf_footprint=footprint_status(self._problem, UPF, self._offline[UPF]),
+        )
+
+    @cached_property
+    def _batches(self) -> list[SetStatus]:
+        entries = defaultdict(list)
+        for entry in self.plan.assignments:
+            entries[entry.batch].append(entry)
+        return [write for batch in self.snapshot.of(kinds.BATCH) for write in self._batch(batch, entries[batch.name])]
+
+    def _batch(self, batch: Stored, entries: list[Assignment]) -> list[SetStatus]:
+        outcomes: Counter[str] = Counter()
+        undecided: Counter[str] = Counter()
+        for entry in entries:
+            outcomes[entry.outcome] += entry.count
+            if entry.reason in UNDECIDED:
+                undecided[str(entry.reason)] += entry.count
+        fields = DemandBatchStatus(demands=_counts(outcomes)).as_json()
+        fields |= write_assignments(entries, OBJECT_BYTES - batch.size)
+        verdict = PLANNED
+        if omitted := fields.get("omittedAssignments"):
+            verdict = Verdict(
+                False, "StatusTooLarge", f"{omitted} assignments do not fit in the status: split the batch"
+            )
+        elif undecided:
+            reason = next(iter(undecided))
+            verdict = Verdict(False, "Applying" if reason == WAITING else reason, f"{undecided.total()} demands wait")
+        return self._report(batch, fields, verdict)
+
+    def _oens(self) -> Iterator[SetStatus]:
+        nodes = {node.name: node for node in self.plan.nodes}
+        waiting = {workload.oen: why for workload, why in sorted(self._progress.unavailable.items(), reverse=True)}
+        for oen in self.snapshot.of(kinds.OEN):
+            yield from self._report(oen, self._oen(nodes[oen.name]).as_json(), self._oen_verdict(oen.name, waiting))
+
+    def _oen(self, node: NodePlan) -> OperatorEdgeNodeStatus:
+        name, usage, verdict, oen = (
+            node.name,
+            self.usage,
+            self._outlook.health.verdicts[node.name],
+            self._problem.oens[node.name],
+        )
+        uses = {resource: Use(**share.as_json(resource)) for resource, share in usage.of_oen(name).items()}
+        limits = [limit for limit, _ in usage.room.use(name) if limit.source not in ("Spec", "Quota")]
+        return OperatorEdgeNodeStatus(
+            active=node.active,
+            upf_replicas=node.upf_replicas,
+            apps=node.apps,
+            anchored=usage.anchored[name],
+            cpu=uses.pop(CPU),
+            storage=uses.pop(STORAGE),
+            upf_bandwidth=uses.pop(UPF_BANDWIDTH),
+            resources=uses or None,
+            node_name=verdict.node,
+            node_usable=verdict.usable,
+            cpu_limit=units.format_cpu(oen.cpu) if oen.cpu < self.snapshot.resources.oens[name].cpu else None,
+            limits=list(map(limit_status, limits)) or None,
+            excluded=exclusions(oen.bars) or None,
+            node_failures=verdict.failures or None,
+            node_usable_at=to_timestamp(verdict.usable_at) if verdict.usable_at else None,
+            failures=self._failures_on.get(name),
+        )
+
+    def _oen_verdict(self, name: str, waiting: Mapping[str, str]) -> Verdict:
+        verdict, spec, anchored = (
+            self._outlook.health.verdicts[name],
+            self.snapshot.resources.oens[name],
+            self.usage.anchored[name],
+        )
+        node, bar = self._outlook.seen.nodes.get(verdict.node), self._problem.oens[name].bar(UPF)
+        if verdict.reason:
+            return Verdict(False, verdict.reason, verdict.message)
+        if node and (allocatable := node.allocatable.get(CPU, 0)) < spec.cpu:
+            has, wants, usable = map(units.format_cpu, (allocatable, spec.cpu, self._problem.oens[name].cpu))
+            return Verdict(
+                False,
+                "NodeTooSmall",
+                f"Node {node.name} has {has} CPU, and this OEN's spec says {wants}; plans use {usable}",
+            )
+        if failures := self._failures_on.get(name):
+            return _failed(failures)
+        if bar and not bar.pods:
+            return Verdict(False, bar.reason, f"its UPF cannot start: {bar.message}")
+        if name in waiting:
+            return Verdict(False, "Applying", waiting[name])
+        if spec.unschedulable:
+            return (
+                Verdict(False, "Applying", f"{anchored} demands still to move")
+                if anchored
+                else Verdict(True, "Drained")
+            )
+        return PLANNED
+
+    def _links(self) -> Iterator[SetStatus]:
+        for link in self.snapshot.of(kinds.LINK):
+            spec = self.snapshot.resources.links[link.name]
+            reverse = self._load(link.name, spec.to, spec.from_) if spec.bidirectional else None
+            status = LinkStatus(forward=self._load(link.name, spec.from_, spec.to), reverse=reverse)
+            yield from self._report(link, status.as_json())
+
+    def _load(self, link: str, tail: str, head: str) -> LinkLoad:
+        arc = self._problem.arcs.get((tail, head))
+        share = self.usage.of_arc((tail, head)) if arc and arc.link == link else Share(0, 0)
+        return LinkLoad(load=units.format_bandwidth(share.used), utilisation_percent=share.percent)
+
+    def _apps_and_eens(self) -> Iterator[SetStatus]:
+        outcomes: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        offloads: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        for entry in self.plan.assignments:
+            demand = self._problem.demand_by_key[entry.batch, entry.demand]
+            outcomes[demand.app][entry.outcome] += entry.count
+            if entry.outcome == "Offloaded" and entry.path:
+                cost, traffic = entry.count * (demand.offload_cost or 0), entry.count * demand.bandwidth
+                offloads[entry.path[-1]].update(copies=entry.count, cost=cost, traffic=traffic)
+        for app in self.snapshot.of(kinds.APP):
+            nodes = [node.name for node in self.plan.nodes if any(each.name == app.name for each in node.apps)]
+            footprint = footprint_status(self._problem, app.name, self._offline[app.name])
+            status = EdgeAppStatus(
+                nodes=nodes, instances=len(nodes), demands=_counts(outcomes[app.name]), footprint=footprint
+            )
+            yield from self._report(app, status.as_json(), self._app_verdict(app.name))
+        for een in self.snapshot.of(kinds.EEN):
+            totals = offloads[f"een/{een.name}"]
+            load, paid = units.format_bandwidth(totals["traffic"]), units.from_money(totals["cost"])
+            yield from self._report(
+                een, ExternalEdgeNodeStatus(offloaded=totals["copies"], bandwidth=load, cost=paid).as_json()
+            )
+
+    def _app_verdict(self, name: str) -> Verdict:
+        if failures := [each for records in self._failures_on.values() for each in records if each.app == name]:
+            return _failed(failures)
+        if why := self._outlook.survey.homeless.get(name):
+            return Verdict(False, "NodeNotEligible", why)
+        for reason, troubles in (("Refused", self._progress.refused), ("Applying", self._progress.unavailable)):
+            for workload, why in sorted(troubles.items()):
+                if workload.app == name:
+                    return Verdict(False, reason, why)
+        return PLANNED
+
+
+def _counts(outcomes: Counter[str]) -> DemandCounts:
+    return DemandCounts(local=outcomes["Local"], offloaded=outcomes["Offloaded"], rejected=outcomes["Rejected"])
+
+
+def _failed(failures: list[WorkloadFailure]) -> Verdict:
+    causes = (f"{each.workload}: {each.reason}: {each.message}" for each in failures[:3])
+    return Verdict(False, "WorkloadFailed", "; ".join(causes))

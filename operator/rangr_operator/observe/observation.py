@@ -1,0 +1,30 @@
+"""All that one pass decides on."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rangr.plans import Plan
+from rangr_operator.observe.cluster import Node, Policies
+from rangr_operator.observe.pods import Load
+from rangr_operator.observe.snapshot import Snapshot
+from rangr_operator.observe.workloads import Workloads
+from rangr_operator.writes import Answer
+
+
+@dataclass(frozen=True)
+class Observation:
+    snapshot: Snapshot
+    workloads: Workloads = field(default_factory=Workloads)
+    nodes: Mapping[str, Node] = field(default_factory=dict)
+    neighbours: Mapping[str, Load] | None = None
+    """By Node, the pods of other namespaces. None without the right to list them."""
+    policies: Policies = field(default_factory=Policies)
+    outage_ended: float = -math.inf
+    """When the API server last came back after a long silence."""
+    answers: tuple[Answer, ...] = ()
+    """What the API server said to the last pass's writes of workloads."""
+    solved: Plan | None = None
+    """For the request that the last pass made."""
+    refined: tuple[Plan, Plan] | None = None
+    """A plan, and what refinement has made of it."""

@@ -1,0 +1,115 @@
+"""The six kinds of one namespace as they were last read: validated specs, and the plan in their statuses."""
+
+import copy
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from rangr.manifests.loader import parse_spec
+from rangr.plans import Assignment, NodePlan, Plan
+from rangr.resources.fields import Json, Model
+from rangr.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN, Kind, Resources
+from rangr.resources.status import EdgeNetworkStatus, OperatorEdgeNodeStatus
+from rangr_operator.reporting.assignments import checksum, json_size, read_assignments
+
+
+class SpecChange(NamedTuple):
+    uid: str
+    generation: int | None
+    """None for a deletion."""
+
+
+@dataclass(frozen=True)
+class Stored:
+    kind: Kind
+    name: str
+    uid: str
+    generation: int
+    resource_version: str
+    spec: Model | None
+    fault: str | None
+    status: Json
+    size: int
+    """Bytes without the status."""
+
+    @classmethod
+    def of(cls, kind: Kind, body: Json, earlier: "Stored | None" = None) -> "Stored":
+        metadata, status = body["metadata"], body.get("status", {})
+        version, size = metadata["resourceVersion"], json_size(body | {"status": {}}) if kind is BATCH else 0
+        if earlier and earlier.generation == metadata["generation"]:
+            return replace(earlier, resource_version=version, status=status, size=size)
+        spec, faults = parse_spec(kind, body.get("spec", {}))
+        fault = "; ".join(map(str, faults[:5])) or None
+        return cls(kind, metadata["name"], metadata["uid"], metadata["generation"], version, spec, fault, status, size)
+
+    def at_version(self, resource_version: str) -> "Stored":
+        """A copy, which keeps what has been worked out of the status."""
+        later = copy.copy(self)
+        object.__setattr__(later, "resource_version", resource_version)
+        return later
+
+    @cached_property
+    def assignments(self) -> list[Assignment]:
+        """Of a batch."""
+        return read_assignments(self.name, self.status)
+
+    @cached_property
+    def checksum(self) -> str:
+        return checksum(self.assignments)
+
+
+class Snapshot:
+    def __init__(self, namespace: str, objects: list[Stored]) -> None:
+        self.namespace = namespace
+        self.objects = {(each.kind, each.name): each for each in objects}
+        self.generations = {each.uid: each.generation for each in objects}
+        self.network = self.objects.get((NETWORK, NETWORK_NAME))
+        self.faulty = [each for each in objects if each.fault]
+        self.resources = Resources(namespace=namespace)
+        for each in objects:
+            self.resources.of(each.kind)[each.name] = each.spec
+
+    def with_written(self, written: Iterable[Stored]) -> "Snapshot":
+        """After their statuses were written."""
+        objects = self.objects | {(each.kind, each.name): each for each in written}
+        return Snapshot(self.namespace, list(objects.values()))
+
+    def of(self, kind: Kind) -> Iterator[Stored]:
+        return (each for each in self.objects.values() if each.kind is kind)
+
+    def has_seen(self, change: SpecChange) -> bool:
+        if change.generation is None:
+            return change.uid not in self.generations
+        return self.generations.get(change.uid, -1) >= change.generation
+
+    @cached_property
+    def network_status(self) -> EdgeNetworkStatus:
+        return EdgeNetworkStatus.model_validate(self.network.status if self.network else {})
+
+    @cached_property
+    def oen_statuses(self) -> dict[str, OperatorEdgeNodeStatus]:
+        return {each.name: OperatorEdgeNodeStatus.model_validate(each.status) for each in self.of(OEN)}
+
+    @cached_property
+    def published_plan(self) -> Plan:
+        """What the statuses say is running. It has an input hash only if all of them were written."""
+        status = self.network_status
+        nodes = [
+            NodePlan(name=name, active=each.active, upf_replicas=each.upf_replicas, apps=each.apps)
+            for name, each in self.oen_statuses.items()
+        ]
+        whole = status.assignments_hash == assignments_hash(self.of(BATCH))
+        return Plan.model_construct(
+            nodes=nodes,
+            assignments=[entry for batch in self.of(BATCH) for entry in batch.assignments],
+            input_hash=status.input_hash if whole else None,
+            area_hashes=status.area_hashes,
+            upper_bound=status.upper_bound,
+            proven_optimal=status.proven_optimal,
+            algorithm=status.algorithm,
+        )
+
+
+def assignments_hash(batches: Iterable[Stored]) -> str:
+    return checksum(sorted((each.name, each.checksum) for each in batches))

@@ -1,0 +1,63 @@
+"""The writes that a pass can decide on, and what comes of them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rangr.resources.fields import Json
+from rangr.workloads.identity import Workload
+from rangr_operator.observe.snapshot import Stored
+from rangr_operator.observe.workloads import Plural
+from rangr_operator.reporting.events import Event
+
+
+@dataclass(frozen=True)
+class Announce:
+    about: Stored
+    event: Event
+
+
+@dataclass(frozen=True)
+class Apply:
+    plural: Plural
+    workload: Workload
+    body: Json
+    uid: str | None
+    """Of the object that it changes. None: it may only create one, or change one that its owner owns."""
+    then: tuple[Announce, ...] = ()
+
+
+@dataclass(frozen=True)
+class Delete:
+    plural: Plural
+    name: str
+    uid: str
+
+
+@dataclass(frozen=True)
+class Resize:
+    workload: Workload
+    pod: str
+    uid: str
+    request: int
+    """Of its first container."""
+    patch: Json
+
+
+@dataclass(frozen=True)
+class SetStatus:
+    result: Stored
+    """The object with its new status."""
+    then: tuple[Announce, ...] = ()
+    if_stale: Json | None = None
+    """Written in its place if a spec has changed since it was read."""
+
+
+Write = Apply | Delete | Resize | SetStatus | Announce
+
+
+class Answer(NamedTuple):
+    write: Apply | Resize
+    status: int = 200
+    message: str = ""
+    metadata: Json | None = None
+    """Of an object as it was applied."""
