@@ -124,10 +124,8 @@ def main() -> None:
     parser.add_argument("--edits", type=int, default=5)
     parser.add_argument("--rest", type=float, default=60, help="seconds to watch it at rest")
     given = parser.parse_args()
-    objects, folder = (
-        generate(Scenario("metro", oens=given.oens, load=150)),
-        Path(tempfile.mkdtemp(prefix="rangr-scale-")),
-    )
+    objects = generate(Scenario("metro", oens=given.oens, load=150))
+    folder = Path(tempfile.mkdtemp(prefix="rangr-scale-"))
     print(f"Logs are in {folder}", flush=True)
     with ControlPlane(folder, OPERATOR_USER) as cluster:
         cluster.install_crds()

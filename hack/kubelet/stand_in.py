@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from copy import deepcopy
 from typing import Self
 
 from hack.controlplane import REAL_NODE, ControlPlane
@@ -31,7 +32,7 @@ def allocated_cpu(pod: Json) -> int:
 def next_status(pod: Json, others: Iterable[Json], allocatable: int, is_static: bool) -> Json:
     """One move on: the pod starts, a resize is accepted or refused, or an accepted one is carried out."""
     generation, before = pod["metadata"]["generation"], pod["status"].get("containerStatuses")
-    asked = {each["name"]: each.get("resources", {}) for each in pod["spec"]["containers"]}
+    asked = {each["name"]: deepcopy(each.get("resources", {})) for each in pod["spec"]["containers"]}
     has = {each["name"]: each["resources"] for each in before} if before else asked
     allocated = {each["name"]: each["allocatedResources"] for each in before or ()}
     wished = {name: each.get("requests", {}) for name, each in asked.items()}

@@ -66,10 +66,8 @@ class LiveView:
         self, snapshot: Snapshot, changed: Resources, observations: dict[object, Observation]
     ) -> Surroundings:
         """As the operator would find them after the change. What may not be read is as the statuses say."""
-        published, named = (
-            published_surroundings(snapshot, changed),
-            (*changed.oens_by_node(), *map(repr, changed.templates().values())),
-        )
+        published = published_surroundings(snapshot, changed)
+        named = (*changed.oens_by_node(), *map(repr, changed.templates().values()))
         if changed == snapshot.resources and _warning(snapshot) is None:
             return published
         try:

@@ -28,10 +28,8 @@ def by_name(text):
 
 @pytest.mark.parametrize(("variant", "values"), [("base", []), ("single-namespace", ["--set=namespaces={edge}"])])
 def test_the_chart_is_in_step_with_kustomize(bare, variant, values):
-    from_chart, expected = (
-        by_name(helm(bare, "template", "rangr", CHART, *values)),
-        by_name(bare.kubectl("kustomize", DEPLOY / variant)),
-    )
+    from_chart = by_name(helm(bare, "template", "rangr", CHART, *values))
+    expected = by_name(bare.kubectl("kustomize", DEPLOY / variant))
     for (kind, _), each in from_chart.items():
         if kind == "CustomResourceDefinition":
             assert each["metadata"].pop("annotations") == {"helm.sh/resource-policy": "keep"}

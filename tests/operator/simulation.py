@@ -149,10 +149,10 @@ class Cluster:
         for pod in list(self.pods.values()):
             self._schedule(pod) if "nodeName" not in pod["spec"] else self._run(pod)
 
-    def end(self, name, template=None):
+    def end(self, name):
         pod = self.pods[name]
         if is_ready(pod):
-            self.stopped.append((copy.deepcopy(pod), template and not self._refusal(pod["spec"]["nodeName"], template)))
+            self.stopped.append(copy.deepcopy(pod))
         if "nodeName" not in pod["spec"]:
             del self.pods[name]
         elif "deletionTimestamp" not in pod["metadata"]:
@@ -176,7 +176,7 @@ class Cluster:
             failure = self._over_quota(requests(pod))
             self.pods |= {} if failure else {pod["metadata"]["name"]: pod}
         if old and spare > 0:
-            self.end(old[0]["metadata"]["name"], pod)
+            self.end(old[0]["metadata"]["name"])
         conditions = [{"type": "ReplicaFailure", "status": "True", "reason": "FailedCreate", "message": failure}]
         deployment["status"] = {
             "availableReplicas": sum(map(is_ready, self.pods_of(name))),

@@ -124,7 +124,7 @@ def test_one_change_brings_no_state_twice_and_stops_no_pod_that_could_be_kept(se
         scene.settle(rest=3)
         assert all(scene.states[1:].count(each) == 1 for each in scene.states[1:])
         remaining = scene.cluster.objects["deployments"]
-        for pod, _ in scene.cluster.stopped:
+        for pod in scene.cluster.stopped:
             owner = pod["metadata"]["owner"]
             can_be_resized = (
                 pod["status"]["qosClass"] != "Guaranteed" or pod["spec"]["nodeName"] not in scene.cluster.static

@@ -63,10 +63,8 @@ def test_the_pod_requests_the_planned_cpu_and_keeps_its_qos_class(given, others,
 
 
 def test_the_pin_joins_each_of_the_templates_own_affinity_terms():
-    key, terms = (
-        "requiredDuringSchedulingIgnoredDuringExecution",
-        [{"matchExpressions": [zone]} for zone in ({"key": "a"}, {"key": "b"})],
-    )
+    key = "requiredDuringSchedulingIgnoredDuringExecution"
+    terms = [{"matchExpressions": [zone]} for zone in ({"key": "a"}, {"key": "b"})]
     pod = template(nodeName="elsewhere", affinity={"nodeAffinity": {key: {"nodeSelectorTerms": terms}}})
     builder = Builder(from_objects(star(oen("e0", nodeName="rack-7"), apps=[app("web", pod=pod)])))
     spec = builder.deployment(Workload("e0", "web"), Size(1, 500))["spec"]["template"]["spec"]

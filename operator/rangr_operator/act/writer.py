@@ -85,10 +85,8 @@ class Writer:
         return self._api.apply(path, body | {"metadata": body["metadata"] | guard})
 
     def _resize(self, write: Resize) -> None:
-        path, patch = (
-            PODS.path(self._namespace, write.pod, "resize"),
-            {"metadata": {"uid": write.uid}, "spec": write.patch},
-        )
+        path = PODS.path(self._namespace, write.pod, "resize")
+        patch = {"metadata": {"uid": write.uid}, "spec": write.patch}
         try:
             self._api.request("PATCH", path, patch, "application/strategic-merge-patch+json", METADATA_ONLY)
         except ApiError as error:

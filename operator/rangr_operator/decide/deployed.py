@@ -137,7 +137,8 @@ def _own(
     granted = min(note.granted_cpu, cpu_request(main)) if granted is None else granted
     sizes = (least, granted + sidecars, published)
     is_current = any(pod.template_hash == template_hash(builder.pod_template(workload, each)) for each in sizes)
-    note = note._replace(was_ready=note.was_ready or pod.ready, granted_cpu=granted)
+    idle_request = first_sight.idle_request if is_current else note.idle_request
+    note = PodNote(note.was_ready or pod.ready, note.restarts_at_first, idle_request, granted)
     # A container that keeps crashing is ready for a moment each time.
     is_shaky = pod.ready and pod.restarts > note.restarts_at_first + 1
     serves = pod.ready and (not is_shaky or clock.has_lasted(("up", pod.uid, pod.restarts), clock.settings.node_grace))

@@ -53,11 +53,9 @@ class Occupancy:
 
     def add_what_fits(self, entry: Assignment, wanted: int, is_new: bool) -> int:
         """How many copies it added. `is_new` ones come to this place, and the others are there already."""
-        demand, usage, (upf, *apps) = (
-            self.problem.demand_by_key[entry.batch, entry.demand],
-            self.usage,
-            workloads_used(self.problem, entry),
-        )
+        demand = self.problem.demand_by_key[entry.batch, entry.demand]
+        usage = self.usage
+        upf, *apps = workloads_used(self.problem, entry)
         for hop in pairwise(entry.path or ()):
             wanted = _within(self.problem.arcs[hop].bandwidth - usage.arc_traffic[hop], demand.bandwidth, wanted)
         sizes = {app: max(self.needs.size(app), Size(1, self.problem.apps[app.app].idle_cpu)) for app in apps}

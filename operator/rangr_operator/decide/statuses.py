@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from rangr import units
-from rangr.capacity import CPU, STORAGE, UPF, Footprint, format_amount
+from rangr.capacity import CPU, STORAGE, UPF, Footprint, format_amount, is_own_cpu
 from rangr.planner import gap_percent
 from rangr.plans import Assignment, NodePlan, Plan
 from rangr.problem import Problem
@@ -165,14 +165,13 @@ class Statuses:
             yield from self._report(oen, self._oen(nodes[oen.name]).as_json(), self._oen_verdict(oen.name, waiting))
 
     def _oen(self, node: NodePlan) -> OperatorEdgeNodeStatus:
-        name, usage, verdict, oen = (
-            node.name,
-            self.usage,
-            self._outlook.health.verdicts[node.name],
-            self._problem.oens[node.name],
-        )
+        name = node.name
+        usage = self.usage
+        verdict = self._outlook.health.verdicts[node.name]
+        oen = self._problem.oens[node.name]
         uses = {resource: Use(**share.as_json(resource)) for resource, share in usage.of_oen(name).items()}
         limits = [limit for limit, _ in usage.room.use(name) if limit.source not in ("Spec", "Quota")]
+        on_node = [each.amount for each in limits if is_own_cpu(each)]
         return OperatorEdgeNodeStatus(
             active=node.active,
             upf_replicas=node.upf_replicas,
@@ -184,7 +183,7 @@ class Statuses:
             resources=uses or None,
             node_name=verdict.node,
             node_usable=verdict.usable,
-            cpu_limit=units.format_cpu(oen.cpu) if oen.cpu < self.snapshot.resources.oens[name].cpu else None,
+            cpu_limit=units.format_cpu(min(on_node)) if on_node else None,
             limits=list(map(limit_status, limits)) or None,
             excluded=exclusions(oen.bars) or None,
             node_failures=verdict.failures or None,
@@ -193,11 +192,9 @@ class Statuses:
         )
 
     def _oen_verdict(self, name: str, waiting: Mapping[str, str]) -> Verdict:
-        verdict, spec, anchored = (
-            self._outlook.health.verdicts[name],
-            self.snapshot.resources.oens[name],
-            self.usage.anchored[name],
-        )
+        verdict = self._outlook.health.verdicts[name]
+        spec = self.snapshot.resources.oens[name]
+        anchored = self.usage.anchored[name]
         node, bar = self._outlook.seen.nodes.get(verdict.node), self._problem.oens[name].bar(UPF)
         if verdict.reason:
             return Verdict(False, verdict.reason, verdict.message)

@@ -70,7 +70,7 @@ class Surveyor:
         seen, headroom = self.seen, Headroom(self.resources, self.builder, templates, self.tenants, self.clock)
         limits: list[Limit] = []
         for name, oens in self.resources.oens_by_node().items():
-            if not self.verdicts[oens[0]].usable:
+            if not any(self.verdicts[oen].usable for oen in oens):
                 continue
             if name in seen.nodes:
                 limits += headroom.of_node(seen.nodes[name], oens, (seen.neighbours or {}).get(name))
@@ -128,11 +128,7 @@ class Surveyor:
             refused = self._refused_everywhere(app)
             for oen in self.verdicts:
                 workload = Workload(oen, app)
-                pods = (
-                    sum(bool(each.pod.node) for each in self.deployed[workload].pods)
-                    if workload in self.deployed
-                    else 0
-                )
+                pods = self._pods_on_nodes(workload)
                 found = list(self._failed(workload))
                 if objected := objections.get(oen):
                     stays = objected.effect == "NoSchedule" or (objected.effect == "Mismatch" and app in homeless)
@@ -142,6 +138,10 @@ class Surveyor:
                 if found:
                     bars.setdefault(oen, []).append(min(found, key=lambda bar: bar.pods))
         return {oen: tuple(each) for oen, each in sorted(bars.items())}, homeless
+
+    def _pods_on_nodes(self, workload: Workload) -> int:
+        running = self.deployed.get(workload)
+        return sum(bool(each.pod.node) for each in running.pods) if running else 0
 
     def _objections(self, app: str, template: Admitted) -> Iterator[tuple[str, Objection]]:
         least, given = self.builder.least_cpu(app), self.builder.pod_spec(app)
@@ -156,10 +156,8 @@ class Surveyor:
             elif objected := objection(given, template.spec, node):
                 yield oen, objected
             elif template.largest is not None and template.largest < least:
-                yield (
-                    oen,
-                    Objection(f"a LimitRange allows a pod {units.format_cpu(template.largest)} CPU", "NoSchedule"),
-                )
+                largest = units.format_cpu(template.largest)
+                yield oen, Objection(f"a LimitRange allows a pod {largest} CPU", "NoSchedule")
 
     def _failed(self, workload: Workload) -> Iterator[Bar]:
         failure = self.failures.records.get(workload)

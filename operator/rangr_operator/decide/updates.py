@@ -93,10 +93,8 @@ class Updates:
 
     def is_launched(self, workload: Workload) -> bool:
         """Whether its Deployment has the template that it should."""
-        running, template = (
-            self._outlook.deployed.get(workload),
-            self._builder.pod_template(workload, self.template_cpu(workload)),
-        )
+        running = self._outlook.deployed.get(workload)
+        template = self._builder.pod_template(workload, self.template_cpu(workload))
         return running is not None and template_hash(running.template) == template_hash(template)
 
     def outdated(self, workload: Workload) -> list[OwnPod]:
@@ -134,11 +132,8 @@ class Updates:
         old = max(each.granted for each in outdated)
         if way := self._beside(workload, running, old):
             return way
-        return (
-            Way.LEFT_ALONE
-            if is_optional and self._may_stay(workload, Size(size.replicas, size.replicas * old))
-            else Way.OLD_FIRST
-        )
+        may_stay = is_optional and self._may_stay(workload, Size(size.replicas, size.replicas * old))
+        return Way.LEFT_ALONE if may_stay else Way.OLD_FIRST
 
     def _beside(self, workload: Workload, running: Deployed, old_cpu: int) -> Way | None:
         size, new_cpu = self._sizes[workload], self.template_cpu(workload)
@@ -158,11 +153,10 @@ class Updates:
 
     def _is_crowded_out(self, workload: Workload, running: Deployed) -> bool:
         """By what cannot be seen, or by what is not counted."""
-        troubles = [each.pod.trouble for each in running.surplus] + [
-            self._outlook.seen.workloads.failure_to_create(workload)
-        ]
+        troubles = [each.pod.trouble for each in running.surplus]
+        troubles.append(self._outlook.seen.workloads.failure_to_create(workload))
         is_refused = any(_CROWDED_OUT.search(each.message.partition("preemption:")[0]) for each in troubles if each)
-        will_clear = any(pod.ends_at for pod in self._outlook.tenants.passing)
+        will_clear = any(pod.node for pod in self._outlook.tenants.passing)
         return is_refused and not will_clear and self._clock.has_lasted(("crowded", workload), self._clock.moment)
 
     def _may_stay(self, workload: Workload, size: Size) -> bool:
