@@ -6,7 +6,7 @@ COMPILED := $(wildcard placement/rangr/core/*.py placement/rangr/core/*.pxd plac
 # Bytecode is written as it is first needed, which is quicker than having pip compile all of it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo down setup test lint unit cluster generate format soak scale image
+.PHONY: help demo down setup test lint unit cluster generate format soak scale kubelet image
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' Makefile
@@ -48,6 +48,9 @@ soak: setup ## edits and faults against the local control plane (ARGS="--faults 
 
 scale: setup ## the operator on a city (ARGS="--oens 500")
 	$(BIN)/python -m hack.scale $(ARGS)
+
+kubelet: setup ## the quick start and the operator on a real kubelet in QEMU (needs root and Debian)
+	$(BIN)/pytest -v -s --durations=0 tests/kubelet $(ARGS)
 
 image: setup ## build the image with buildah and run the operator from it (needs root and Debian)
 	$(BIN)/python -m hack.image

@@ -11,6 +11,7 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+        with: {fetch-depth: 0}  # a test runs the last release
       - uses: actions/setup-python@v5
         with: {python-version: "3.11"}
       - uses: actions/setup-go@v5
