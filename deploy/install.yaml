@@ -1998,7 +1998,6 @@ spec:
           httpGet:
             path: /healthz
             port: health
-          initialDelaySeconds: 10
           timeoutSeconds: 5
         name: operator
         ports:
@@ -2024,6 +2023,14 @@ spec:
             drop:
             - ALL
           readOnlyRootFilesystem: true
+        startupProbe:
+          failureThreshold: 300
+          httpGet:
+            path: /healthz
+            port: health
+          periodSeconds: 2
+          timeoutSeconds: 5
+        terminationMessagePolicy: FallbackToLogsOnError
       securityContext:
         runAsNonRoot: true
         seccompProfile:

@@ -42,9 +42,14 @@ spec:
           ports:
             - {name: metrics, containerPort: 8080}
             - {name: health, containerPort: 8081}
+          terminationMessagePolicy: FallbackToLogsOnError
+          startupProbe:  # on a slow Node, Python's imports alone can take minutes
+            httpGet: {path: /healthz, port: health}
+            periodSeconds: 2
+            timeoutSeconds: 5
+            failureThreshold: 300
           livenessProbe:
             httpGet: {path: /healthz, port: health}
-            initialDelaySeconds: 10
             timeoutSeconds: 5
             failureThreshold: 6
           readinessProbe:
