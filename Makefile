@@ -20,7 +20,7 @@ down: .venv/demo-installed ## stop the demo
 test: lint ## lint, types, unit tests and cluster tests
 	$(BIN)/python -m hack.toolbox
 	$(BIN)/pytest -q -n 2 --ignore tests/cluster
-	$(BIN)/pytest -q tests/cluster
+	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
 
 lint: setup ## ruff, strict mypy and the import rules
 	$(BIN)/ruff check .
@@ -32,7 +32,7 @@ unit: setup ## only the tests that need no cluster, browser or build
 	$(BIN)/pytest -q -n auto tests/placement tests/operator
 
 cluster: setup ## only the cluster tests
-	$(BIN)/pytest -q tests/cluster
+	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
 
 setup: .venv/dev-installed ## install the project and its tools into .venv
 

@@ -73,7 +73,8 @@ class ControlPlane:
         kwok = [programs / "kwok", config, stages, managed, "--node-lease-duration-seconds=40"]
         Process(folder, "kwok").start(kwok, {"KWOK_WORKDIR": str(folder)})
         manager = Process(folder, "kube-controller-manager")
-        manager.start([programs / "kube-controller-manager", config, *_FAST_CLIENT, *_MORE_WORKERS])
+        for_pods = f"--root-ca-file={self.certificate}"
+        manager.start([programs / "kube-controller-manager", config, for_pods, *_FAST_CLIENT, *_MORE_WORKERS])
         manager.wait_for(lambda: self.api.get("/api/v1/namespaces/default/serviceaccounts/default"), "the controllers")
 
     def start_apiserver(self) -> None:

@@ -1,10 +1,11 @@
-# The first process of the machine. /node holds its settings, and each further disk an archive of images.
+# The first process of the machine. /node holds its settings, and the third disk its images.
 set -eu
 export PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
 name=$(cat /node/name)
 
 mount -t cgroup2 cgroup2 /sys/fs/cgroup
-mkdir -p /dev/shm /etc/cni/net.d /etc/containerd
+mkdir -p /dev/shm /etc/cni/net.d /etc/containerd /var/lib/containerd
+mount /dev/vdc /var/lib/containerd
 mount -t tmpfs tmpfs /dev/shm
 mount --make-rshared /
 modprobe -a overlay bridge veth virtio_net
@@ -25,8 +26,5 @@ iptables -t nat -A POSTROUTING -o "$card" -j MASQUERADE
 cp /node/cni.json /etc/cni/net.d/bridge.conflist
 containerd --config /node/containerd.toml --log-level warn &
 until [ -S /run/containerd/containerd.sock ]; do sleep 0.2; done
-for archive in /node/pause.tar /dev/vd[c-z]; do
-  if [ -e "$archive" ]; then ctr -n k8s.io images import "$archive" >/dev/null; fi
-done
 kubelet --config=/node/kubelet.json --kubeconfig=/node/kubeconfig --node-labels="$(cat /node/labels)" &
 wait

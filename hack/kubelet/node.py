@@ -1,23 +1,17 @@
 """Boots the machine and joins it to the local control plane. It can reach the API server and nothing else."""
 
-import hashlib
-import io
 import json
-import tarfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from hack.controlplane import REAL_NODE, ControlPlane
 from hack.kubelet.disk import disk
+from hack.kubelet.images import PAUSE, make_store, tar_of
 from hack.processes import Process
 from rangr_operator.kube.api import NODES
 from rangr_operator.reporting.conditions import READY, condition
 
-PAUSE = "registry.k8s.io/pause:3.10"
-"""No image can be pulled, so busybox runs under this name, as sandbox and as workload."""
-
 _API = "10.0.2.100:6443"
-_WAIT = ["/bin/sh", "-c", "trap 'exit 0' TERM; while :; do /bin/busybox sleep 3600 & wait; done"]
 _CONTAINERD = f"""version = 3
 [plugins.'io.containerd.cri.v1.images'.pinned_images]
 sandbox = '{PAUSE}'
@@ -37,8 +31,9 @@ class RealNode(Process):
 
     def __init__(self, cluster: ControlPlane, name: str, cpu_policy: str = "none", images: Sequence[Path] = ()) -> None:
         super().__init__(cluster.folder, f"node-{name}")
-        built, settings = disk(), cluster.folder / f"node-{name}.tar"
-        settings.write_bytes(_tar(_settings(cluster, name, cpu_policy) | {"pause.tar": _pause(built / "busybox")}))
+        built, settings, store = disk(), cluster.folder / f"node-{name}.tar", cluster.folder / f"node-{name}.img"
+        settings.write_bytes(tar_of(_settings(cluster, name, cpu_policy)))
+        make_store(store, built / "busybox", images)
         forward = f"guestfwd=tcp:{_API}-cmd:socat - TCP:127.0.0.1:{cluster.port}"
         self.start(
             [
@@ -48,7 +43,7 @@ class RealNode(Process):
                 *("-nic", f"user,model=virtio-net-pci,restrict=on,{forward}"),
                 *(
                     word
-                    for path in (built / "disk.img", settings, *images)
+                    for path in (built / "disk.img", settings, store)
                     for word in ("-drive", f"file={path},format=raw,if=virtio,snapshot=on")
                 ),
             ]
@@ -59,7 +54,7 @@ class RealNode(Process):
             return condition(node.get("status", {}), READY).get("status") == "True" and not node["spec"].get("taints")
 
         try:
-            self.wait_for(is_ready, f"Node {name}", 1200)
+            self.wait_for(is_ready, f"Node {name}", 400)
         except BaseException:
             self.stop()
             raise
@@ -93,22 +88,3 @@ def _settings(cluster: ControlPlane, name: str, cpu_policy: str) -> dict[str, st
         "containerd.toml": _CONTAINERD,
         "cni.json": json.dumps(_CNI),
     }
-
-
-def _pause(busybox: Path) -> bytes:
-    """An image archive in the form that `docker save` writes."""
-    layer = _tar(dict.fromkeys(("bin/busybox", "bin/sh"), busybox.read_bytes()))
-    layers = {"type": "layers", "diff_ids": [f"sha256:{hashlib.sha256(layer).hexdigest()}"]}
-    config = {"architecture": "amd64", "os": "linux", "config": {"Cmd": _WAIT}, "rootfs": layers}
-    manifest = [{"Config": "config.json", "RepoTags": [PAUSE], "Layers": ["layer.tar"]}]
-    return _tar({"layer.tar": layer, "config.json": json.dumps(config), "manifest.json": json.dumps(manifest)})
-
-
-def _tar(files: Mapping[str, str | bytes]) -> bytes:
-    archive = io.BytesIO()
-    with tarfile.open(fileobj=archive, mode="w") as tar:
-        for name, content in files.items():
-            data, entry = content.encode() if isinstance(content, str) else content, tarfile.TarInfo(name)
-            entry.size, entry.mode = len(data), 0o755
-            tar.addfile(entry, io.BytesIO(data))
-    return archive.getvalue()

@@ -37,6 +37,7 @@ def network(cluster, north):
     operator.launch()
     yield network
     operator.shut_down()
-    network.kubectl("delete", "rangr,daemonsets,pods", "--all", "--wait=false")
+    network.remove()
+    network.kubectl("delete", "daemonsets,deployments,replicasets,pods", "--all", "--wait=false")
     wait_until(lambda: not network.kubectl("get", "pods", "-o", "name"), "the Node to be empty again", 180, 1)
     assert "Traceback" not in operator.log.read_text()
