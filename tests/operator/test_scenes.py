@@ -102,6 +102,15 @@ def test_a_new_image_starts_beside_the_old_unless_a_neighbour_has_that_room(sees
         assert (bool(broke(scene)), len(scene.cluster.stopped)) == (breaks, 1)
 
 
+def test_two_pods_of_one_workload_never_share_the_hosts_network():
+    scene = settled([network({"template": template(hostNetwork=True)}), *one_app()[1:]])
+    scene.cluster.put([network({"template": template(hostNetwork=True, hostname="new")})])
+    for _ in range(60):
+        scene.run(0.5)
+        assert len(scene.cluster.pods_of("upf-e0")) <= 1
+    assert (scene.profit, scene.cluster.pods_of("upf-e0")[0]["spec"]["hostname"]) == (190, "new")
+
+
 def test_restarts_that_do_not_fit_together_take_turns():
     demands = [demand(name, app=name) for name in ("web", "game")]
     scene = settled(star(oen("e0", cpu="4500m"), apps=[app("web"), app("game")], demands=demands))
