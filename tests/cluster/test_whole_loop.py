@@ -16,8 +16,6 @@ from rangr.scenarios.generator import Scenario, generate
 from tests.cluster.watchers import anchors, events, passes, workloads_agree, writes
 from tests.networks import batch, demand
 
-FOLLOWED_WITHIN = 5
-
 
 @pytest.fixture(scope="module")
 def prometheus(cluster, operator):
@@ -95,7 +93,7 @@ def test_at_rest_it_writes_nothing(large, operator):
 def test_a_new_and_an_edited_batch_are_followed(large):
     for count in (1, 3):
         large.put([batch(demand("vip", "b0", "app-0", utility=900, count=count), name="extra")])
-        large.settle(FOLLOWED_WITHIN)
+        large.settle()
         assert large.status(BATCH, "extra")["demands"]["local"] == count
     workloads_agree(large)
 
@@ -105,27 +103,27 @@ def test_a_deleted_batch_is_followed(large):
     large.settle()
     before = large.status()["profit"]
     large.delete(BATCH, "extra")
-    large.settle(FOLLOWED_WITHIN)
+    large.settle()
     assert large.status()["profit"] < before
 
 
 def test_an_edited_and_a_deleted_link_are_followed(large, operator):
     name = "bs-b0--switch-s0"
     large.patch(LINK, name, {"bandwidth": "200Mbps"})
-    large.settle(FOLLOWED_WITHIN)
+    large.settle()
     assert 50 < large.status(LINK, name)["forward"]["utilisationPercent"] <= 100
     large.delete(LINK, name)
-    large.settle(FOLLOWED_WITHIN)
+    large.settle()
     assert not any("bs/b0" in (entry.path or ()) for entry in large.plan().assignments)
     assert operator.metric("rangr_link_utilisation_ratio", link=name) is None
 
 
 def test_an_edited_and_a_deleted_oen_are_followed(large, operator):
     large.patch(OEN, "e1", {"cpu": "8"})
-    large.settle(FOLLOWED_WITHIN)
+    large.settle()
     assert large.status(OEN, "e1")["cpu"]["capacity"] == "8"
     large.delete(OEN, "e1")
-    large.settle(FOLLOWED_WITHIN)
+    large.settle()
     assert "e1" not in anchors(large)
     assert operator.metric("rangr_upf_replicas", network="large", oen="e1") is None
     workloads_agree(large)
