@@ -95,20 +95,19 @@ def _advance(
     statuses = Statuses(outlook, problem, step.plan, progress, failures, clock.now)
     summary, gauges = reports.network(statuses, target, reports.applying(outlook, step, progress, failures))
     notices = reports.notices(outlook.seen.snapshot, step, failed)
-    is_waiting = bool(progress.unavailable) or not step.final
-    # Most changes are over in a few passes. Links and apps would be written in each, and hold the next one up.
-    is_in_passing = is_waiting and not clock.has_lasted("waiting", clock.settings.node_grace / 2)
     stages: list[Sequence[Write]] = [
         changes.early,
         *statuses.of_traffic(),
         notices,
         changes.freeing,
         changes.late,
-        *([] if is_in_passing else statuses.of_the_rest()),
+        *statuses.of_the_rest(),
         summary,
     ]
     moved = count_changes(problem, running.assignments, step.plan.assignments)
-    decision = Decision(stages, gauges, moved, refine=(request, target), is_waiting=is_waiting)
+    decision = Decision(
+        stages, gauges, moved, refine=(request, target), is_waiting=bool(progress.unavailable) or not step.final
+    )
     attempts = {key: each for key, each in memory.replies.attempts.items() if key[1] in step.sizes}
     waiting = frozenset(each.oen for each in progress.unavailable)
     return decision, replace(

@@ -92,7 +92,7 @@ class Statuses:
         ]
 
     def of_the_rest(self) -> list[list[SetStatus]]:
-        return [[*self._apps_and_eens(), *self._links()]]
+        return [list(self._apps_and_eens()), list(self._links())]
 
     def assignments_hash(self) -> str:
         """Once the batches are written."""
