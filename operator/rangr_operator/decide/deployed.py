@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rangr.resources.fields import Json
 from rangr.workloads.builder import Builder, template_hash
-from rangr.workloads.identity import Size, Workload
+from rangr.workloads.identity import ABSENT, Size, Workload
 from rangr.workloads.requests import mapping
 from rangr.workloads.sizing import cpu_request, main_container, resize_obstacle, sidecar_cpu
 from rangr_operator.decide.clock import Clock
@@ -114,7 +114,7 @@ def read_deployed(
     deployed = {}
     for workload, deployment in workloads.deployments.items():
         if builder.knows(workload):
-            spec, size = builder.pod_spec(workload.app), published.get(workload, Size(0, 0)).pod_cpu
+            spec, size = builder.pod_spec(workload.app), published.get(workload, ABSENT).pod_cpu
             pods = tuple(_own(pod, workload, builder, size, notes, clock) for pod in workloads.pods_of(workload))
             refusal = (
                 _remembered(deployment, builder.template_hash(workload)) or refusals.get(workload) or _infeasible(pods)

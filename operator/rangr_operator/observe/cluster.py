@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rangr.resources.fields import Json
 from rangr.workloads.requests import amounts
+from rangr_operator.reporting.conditions import READY, condition
 
 
 class Taint(NamedTuple):
@@ -30,7 +31,7 @@ class Node(NamedTuple):
         metadata, spec, status = node["metadata"], node.get("spec", {}), node.get("status", {})
         return cls(
             metadata["name"],
-            any(each["type"] == "Ready" and each["status"] == "True" for each in status.get("conditions", ())),
+            condition(status, READY).get("status") == "True",
             bool(spec.get("unschedulable")),
             amounts(status.get("allocatable")),
             metadata.get("labels", {}),
