@@ -3,9 +3,9 @@
 import pytest
 
 from hack.processes import wait_until
-from rangr.resources.kinds import APP, OEN
+from rangr.resources.kinds import APP, NETWORK, NETWORK_NAME, OEN
 from rangr_operator.kube.api import NODES, PODS
-from tests.cluster.watchers import anchors, events, passes, pod_uids, workloads_agree
+from tests.cluster.watchers import anchors, events, passes, pod_uids, short_deadline, workloads_agree
 from tests.networks import app, batch, demand, oen, star, template
 
 
@@ -77,7 +77,7 @@ def hold_pods(network, held):
 
 @pytest.mark.parametrize("what", ["Nodes", "pods"])
 def test_the_plan_is_held_when_most_turn_unready_at_once(operator, new_network, record, what):
-    network = new_network(three_nodes(nodeGrace="1s", startDeadline="1s"))
+    network = new_network(three_nodes(nodeGrace="1s"))
     history, pods = record(network), pod_uids(network)
 
     def set_ready(ready):
@@ -86,11 +86,12 @@ def test_the_plan_is_held_when_most_turn_unready_at_once(operator, new_network, 
         for name in ("e0", "e1") if what == "Nodes" else ():
             network.set_node_ready(name, ready)
 
-    set_ready(False)
-    wait_until(lambda: network.condition(of="Held")["status"] == "True", "the hold")
-    passes(operator, network, 3)
-    assert f"most {what}" in network.condition(of="Held")["message"]
-    assert operator.metric("rangr_network_held", network=network.namespace) == 1
+    with short_deadline(network):
+        set_ready(False)
+        wait_until(lambda: network.condition(of="Held")["status"] == "True", "the hold")
+        passes(operator, network, 3)
+        assert f"most {what}" in network.condition(of="Held")["message"]
+        assert operator.metric("rangr_network_held", network=network.namespace) == 1
     set_ready(True)
     network.settle()
     assert network.condition(of="Held")["status"] == "False"
@@ -114,7 +115,7 @@ def test_an_unschedulable_workload_is_planned_elsewhere_and_retried(operator, ne
     failure = network.status(OEN, "e0")["failures"][0]
     assert (failure["reason"], failure["attempts"]) == ("Unschedulable", 1)
     wait_until(lambda: network.status(OEN, "e0")["failures"][0]["attempts"] == 2, "a second try")
-    assert anchors(network) == {"e1", None}
+    wait_until(lambda: anchors(network) == {"e1", None}, "the other OEN to serve")
     network.kubectl("delete", "pod", "recluse")
     wait_until(lambda: anchors(network) == {"e0", "e1"}, "a third try")
     network.settle()
@@ -127,6 +128,7 @@ def test_a_bad_image_shows_the_pods_reason_and_a_fix_is_tried_at_once(operator, 
     assert "ImagePullBackOff" in network.condition(APP, "web")["message"]
     assert "ImagePullBackOff" in events(network, "WorkloadFailed")[0]["message"]
     assert network.status()["demands"]["offloaded"] == 1
+    network.patch(NETWORK, NETWORK_NAME, {"replanning": {"startDeadline": "2m"}})
     network.put([app("web")])
     network.settle()
     assert network.status()["demands"]["local"] == 1

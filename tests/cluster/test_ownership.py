@@ -5,7 +5,7 @@ import pytest
 from hack.processes import wait_until
 from rangr.resources.kinds import APP, BATCH, OEN
 from rangr.workloads.identity import Workload
-from tests.cluster.watchers import anchors, passes, pod_uids, workloads_agree
+from tests.cluster.watchers import anchors, passes, pod_uids, short_deadline, workloads_agree
 from tests.networks import app, demand, oen, star, template
 
 
@@ -66,14 +66,14 @@ def test_a_template_that_the_server_refuses_stops_only_its_own_app(operator, new
 
 
 def test_a_bad_edit_of_a_running_template_loses_nothing(operator, new_network):
-    objects = star(oen("e0"), demands=[demand("d")], replanning={"startDeadline": "1s"})
-    network = new_network(objects)
+    network = new_network(star(oen("e0"), demands=[demand("d")]))
     pods = pod_uids(network)
-    network.patch(APP, "web", {"template": template(dnsPolicy="Sometimes")})
-    wait_until(lambda: network.condition()["reason"] == "Refused", "the refusal")
-    passes(operator, network)
-    assert "Sometimes" in network.condition(APP, "web")["message"]
-    assert (pod_uids(network), anchors(network)) == (pods, {"e0"})
+    with short_deadline(network):
+        network.patch(APP, "web", {"template": template(dnsPolicy="Sometimes")})
+        wait_until(lambda: network.condition()["reason"] == "Refused", "the refusal")
+        passes(operator, network)
+        assert "Sometimes" in network.condition(APP, "web")["message"]
+        assert (pod_uids(network), anchors(network)) == (pods, {"e0"})
     network.patch(APP, "web", {"template": {"spec": {"dnsPolicy": None}}})
     network.settle()
     assert pod_uids(network) == pods

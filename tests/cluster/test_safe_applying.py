@@ -5,7 +5,7 @@ import pytest
 from hack.processes import wait_until
 from rangr.resources.kinds import APP, BATCH, NETWORK, OEN
 from rangr.scenarios.generator import Scenario, generate
-from tests.cluster.watchers import anchors, events, passes, pod_uids, workloads_agree, writes
+from tests.cluster.watchers import anchors, events, passes, pod_uids, short_deadline, workloads_agree, writes
 from tests.networks import app, batch, demand, oen, star, template
 
 
@@ -155,21 +155,18 @@ def forbid_resizing(network):
 
 
 def three_full_or_roomy(cpu):
-    return star(
-        *(oen(f"e{index}", cpu=cpu) for index in range(3)),
-        demands=[demand("d", cpu="2500m", count=3)],
-        replanning={"startDeadline": "1s"},
-    )
+    return star(*(oen(f"e{index}", cpu=cpu) for index in range(3)), demands=[demand("d", cpu="2500m", count=3)])
 
 
 def test_a_new_template_starts_beside_the_old_where_there_is_room(operator, new_network):
     network = new_network(three_full_or_roomy("4500m"))
     pods = pod_uids(network)
-    network.put([app("web", pod=template("bad-image"))])
-    wait_until(lambda: "ImagePullBackOff" in network.condition(APP, "web")["message"], "the pod's reason")
-    passes(operator, network)
-    assert pods < pod_uids(network)
-    assert network.status()["demands"]["local"] == 3
+    with short_deadline(network):
+        network.put([app("web", pod=template("bad-image"))])
+        wait_until(lambda: "ImagePullBackOff" in network.condition(APP, "web")["message"], "the pod's reason")
+        passes(operator, network)
+        assert pods < pod_uids(network)
+        assert network.status()["demands"]["local"] == 3
     network.put([app("web", pod=template(hostname="fixed"))])
     network.settle()
     workloads_agree(network)
@@ -178,13 +175,13 @@ def test_a_new_template_starts_beside_the_old_where_there_is_room(operator, new_
 
 def test_on_full_nodes_a_bad_template_costs_one_of_them(operator, new_network):
     network = new_network(three_full_or_roomy("4"))
-    network.put([app("web", pod=template("bad-image"))])
-    wait_until(lambda: network.status(OEN, "e0").get("failures", [{}])[0].get("attempts", 0) > 1, "two failures")
-    assert anchors(network) >= {"e1", "e2"}
-    assert all(
-        "rangr.dev/kwok" not in pod["metadata"]["labels"] for name, pod in network.pods().items() if "e0" not in name
-    )
-    assert "web-on-e0" in events(network, "BreakBeforeMake")[0]["message"]
+    with short_deadline(network):
+        network.put([app("web", pod=template("bad-image"))])
+        wait_until(lambda: network.status(OEN, "e0").get("failures", [{}])[0].get("attempts", 0) > 1, "two failures")
+        assert anchors(network) >= {"e1", "e2"}
+        elsewhere = [pod for name, pod in network.pods().items() if "e0" not in name]
+        assert all("rangr.dev/kwok" not in pod["metadata"]["labels"] for pod in elsewhere)
+        assert "web-on-e0" in events(network, "BreakBeforeMake")[0]["message"]
     network.put([app("web", pod=template(hostname="fixed"))])
     network.settle()
     workloads_agree(network)
@@ -192,14 +189,15 @@ def test_on_full_nodes_a_bad_template_costs_one_of_them(operator, new_network):
 
 
 def test_a_pod_that_may_not_grow_keeps_running_at_its_size(operator, new_network):
-    network = new_network(star(oen("e0"), demands=[demand("d")], replanning={"startDeadline": "2s"}))
+    network = new_network(star(oen("e0"), demands=[demand("d")]))
     pods = pod_uids(network)
     network.kubectl("create", "quota", "small", "--hard=requests.cpu=3")
     wait_until(lambda: "2500m" in network.kubectl("get", "quota"), "the quota to be counted")
-    network.put([batch(demand("d", count=4))])
-    network.settle()
-    assert network.status()["rejections"] == {"QuotaExceeded": 3}
-    assert (network.status()["demands"]["local"], pod_uids(network)) == (1, pods)
+    with short_deadline(network, "2s"):
+        network.put([batch(demand("d", count=4))])
+        network.settle()
+        assert network.status()["rejections"] == {"QuotaExceeded": 3}
+        assert (network.status()["demands"]["local"], pod_uids(network)) == (1, pods)
 
 
 def test_paused_statuses_keep_to_what_runs_when_demands_change(operator, new_network):

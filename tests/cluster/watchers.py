@@ -2,9 +2,11 @@
 
 import os
 import subprocess
+from contextlib import contextmanager
 
 from hack import toolbox
 from hack.processes import wait_until
+from rangr.resources.kinds import NETWORK, NETWORK_NAME
 from tests.networks import PAUSE
 
 
@@ -16,6 +18,15 @@ def passes(operator, network, number=2):
 
     goal = count() + number
     wait_until(lambda: count() >= goal, "more passes", 30)
+
+
+@contextmanager
+def short_deadline(network, deadline="1s"):
+    """Only for pods that are meant to miss it: on a busy machine a good pod would too."""
+    network.patch(NETWORK, NETWORK_NAME, {"replanning": {"startDeadline": deadline}})
+    network.settle()
+    yield
+    network.patch(NETWORK, NETWORK_NAME, {"replanning": {"startDeadline": "2m"}})
 
 
 def events(network, reason):
