@@ -128,7 +128,7 @@ spec:
                       type: number
                       description: 'Cost of serving it on an EEN. Absent: never offloaded.'
                     count:
-                      description: 'So many identical demands, each decided by itself. Default: 1.'
+                      description: 'So many identical demands, each decided by itself. With countsFrom, the least that is planned. Default: 1.'
                       maximum: 1000000000
                       minimum: 1
                       type: integer
@@ -139,6 +139,49 @@ spec:
                   rule: 'size(self.transformMapEntry(i, demand, {demand.name: i})) == size(self)'
                 - message: 'the demands'' name, baseStation and app are over 200000 characters together: split the batch'
                   rule: self.map(d, size(d.name) + size(d.baseStation) + size(d.app)).sum() <= 200000
+              countsFrom:
+                required:
+                - prometheus
+                - query
+                type: object
+                description: 'Have Prometheus set the demands'' counts. Absent: each has its own count.'
+                properties:
+                  prometheus:
+                    description: 'Where to ask: the name of one of the operator''s --endpoint flags.'
+                    maxLength: 63
+                    type: string
+                    x-kubernetes-validations:
+                    - message: write the NAME of an operator's --endpoint NAME=URL, not a URL
+                      rule: self.matches(r'^[A-Za-z0-9][-A-Za-z0-9_.]*$')
+                  query:
+                    description: PromQL. Each series names its demands by the label demand, by baseStation and app, or, with steering, by tac and dnn.
+                    maxLength: 4096
+                    minLength: 1
+                    type: string
+                  interval:
+                    description: 'How often to ask; at most once a second. Default: 30s.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or 1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  headroomPercent:
+                    description: 'Added to each value, which is then rounded up. Default: 10.'
+                    maximum: 1000
+                    minimum: 0
+                    type: number
+                  holdDown:
+                    description: 'A count rises at once, and falls to its highest value of this long. Default: 5m.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or 1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  maxCount:
+                    description: 'A value above this is taken for a fault, and is not used. Default: 1000000.'
+                    maximum: 1000000000
+                    minimum: 1
+                    type: integer
             description: What you ask for.
           status:
             type: object
@@ -147,7 +190,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -231,6 +274,16 @@ spec:
                       type: string
                       description: The limit that stops them, where the reason alone does not say.
                 type: array
+              counts:
+                type: object
+                description: 'With countsFrom: the count in use, by demand.'
+                additionalProperties:
+                  type: integer
+              unmatchedSeries:
+                items:
+                  type: string
+                type: array
+                description: Series of the query that name no demand; the first 10.
               packedAssignments:
                 type: string
                 description: 'Entries that etcd has no room for in plain form: JSON, compressed with zlib, in base64.'

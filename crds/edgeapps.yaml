@@ -132,6 +132,13 @@ spec:
                         maxItems: 64
                         minItems: 1
                         type: array
+              dnn:
+                maxLength: 100
+                type: string
+                x-kubernetes-validations:
+                - message: use letters, digits, '-' and '.'
+                  rule: self.matches(r'^[A-Za-z0-9]([-A-Za-z0-9.]*[A-Za-z0-9])?$')
+                description: 'For steering: the data network of its sessions. Apps may share one. Absent: its own name.'
             description: What you ask for.
           status:
             type: object
@@ -140,7 +147,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type

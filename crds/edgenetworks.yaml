@@ -274,6 +274,99 @@ spec:
               paused:
                 description: 'Plan and report what would change, but touch no workload. Default: false.'
                 type: boolean
+              steering:
+                required:
+                - nrf
+                - plmn
+                - slice
+                - trackingAreas
+                type: object
+                description: 'Have a 5G core send new sessions to the planned anchors. Absent: no core is told.'
+                properties:
+                  nrf:
+                    description: 'The core''s NRF: the name of one of the operator''s --endpoint flags.'
+                    maxLength: 63
+                    type: string
+                    x-kubernetes-validations:
+                    - message: write the NAME of an operator's --endpoint NAME=URL, not a URL
+                      rule: self.matches(r'^[A-Za-z0-9][-A-Za-z0-9_.]*$')
+                  plmn:
+                    required:
+                    - mcc
+                    - mnc
+                    type: object
+                    description: The mobile network.
+                    properties:
+                      mcc:
+                        description: Mobile country code, such as "001".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write three digits in quotes, such as "001"
+                          rule: self.matches(r'^[0-9]{3}$')
+                      mnc:
+                        description: Mobile network code, such as "01".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write two or three digits in quotes, such as "01"
+                          rule: self.matches(r'^[0-9]{2,3}$')
+                  slice:
+                    required:
+                    - sst
+                    type: object
+                    description: The slice whose sessions are steered.
+                    properties:
+                      sst:
+                        description: Slice and service type.
+                        maximum: 255
+                        minimum: 0
+                        type: integer
+                      sd:
+                        maxLength: 6
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write six hex digits in quotes, such as "000001"
+                          rule: self.matches(r'^[0-9A-Fa-f]{6}$')
+                        description: 'Slice differentiator, such as "000001". Absent: the slice has none.'
+                  trackingAreas:
+                    description: Which stations are in which tracking area. The demands of other stations are not steered.
+                    items:
+                      required:
+                      - tac
+                      - stations
+                      type: object
+                      properties:
+                        tac:
+                          description: Tracking area code, as a decimal number.
+                          maximum: 16777215
+                          minimum: 0
+                          type: integer
+                        stations:
+                          description: 'Its base stations: each the NAME of a link''s bs/NAME.'
+                          items:
+                            maxLength: 63
+                            pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:]*$
+                            type: string
+                          maxItems: 1000
+                          type: array
+                    maxItems: 10000
+                    type: array
+                    x-kubernetes-validations:
+                    - message: each tac may be listed once
+                      rule: 'size(self.transformMapEntry(i, area, {area.tac: i})) == size(self)'
+                  drainTime:
+                    description: 'How long workloads outlive the move of their demands, for the sessions that still use them. Default: 5m.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or 1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  maxPeers:
+                    description: 'The lowest global.max.peer of the core''s functions. RanGr registers no profile beyond it. Default: 64.'
+                    maximum: 2048
+                    minimum: 16
+                    type: integer
             description: What you ask for.
           status:
             type: object
@@ -282,7 +375,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -412,6 +505,101 @@ spec:
                     perWorkload:
                       type: string
                       description: What the workload takes once, however many pods it has.
+              steering:
+                required:
+                - nrf
+                - plmn
+                - slice
+                - maxPeers
+                type: object
+                description: What the 5G core is told.
+                properties:
+                  nrf:
+                    description: The endpoint that is told.
+                    type: string
+                  plmn:
+                    required:
+                    - mcc
+                    - mnc
+                    type: object
+                    description: The mobile network of the profiles.
+                    properties:
+                      mcc:
+                        description: Mobile country code, such as "001".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write three digits in quotes, such as "001"
+                          rule: self.matches(r'^[0-9]{3}$')
+                      mnc:
+                        description: Mobile network code, such as "01".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write two or three digits in quotes, such as "01"
+                          rule: self.matches(r'^[0-9]{2,3}$')
+                  slice:
+                    required:
+                    - sst
+                    type: object
+                    description: Their slice.
+                    properties:
+                      sst:
+                        description: Slice and service type.
+                        maximum: 255
+                        minimum: 0
+                        type: integer
+                      sd:
+                        maxLength: 6
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write six hex digits in quotes, such as "000001"
+                          rule: self.matches(r'^[0-9A-Fa-f]{6}$')
+                        description: 'Slice differentiator, such as "000001". Absent: the slice has none.'
+                  maxPeers:
+                    description: The limit on peers that they keep to.
+                    type: integer
+                  profiles:
+                    description: The SMF profiles that the plan calls for.
+                    items:
+                      required:
+                      - id
+                      - oen
+                      - smf
+                      - dnns
+                      - tacs
+                      type: object
+                      properties:
+                        id:
+                          description: Its nfInstanceId in the NRF.
+                          type: string
+                        oen:
+                          description: The OEN that anchors its sessions.
+                          type: string
+                        smf:
+                          description: That OEN's SMF.
+                          type: string
+                        dnns:
+                          description: It is for new sessions of these DNNs, in each of its tracking areas.
+                          items:
+                            type: string
+                          type: array
+                        tacs:
+                          description: Its tracking areas.
+                          items:
+                            type: integer
+                          type: array
+                    type: array
+                  retired:
+                    description: Ids of earlier ones that the core may still know.
+                    items:
+                      type: string
+                    type: array
+                  notEnforced:
+                    description: What of the plan the core cannot follow.
+                    items:
+                      type: string
+                    type: array
               lastChanges:
                 type: object
                 description: What the latest plan changed for demands.

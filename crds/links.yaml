@@ -142,7 +142,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type

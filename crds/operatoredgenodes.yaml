@@ -129,6 +129,13 @@ spec:
                   minimum: 0
                   pattern: ^\+?(?P<like_2_or_64Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                   x-kubernetes-int-or-string: true
+              smf:
+                maxLength: 253
+                type: string
+                x-kubernetes-validations:
+                - message: write an address or a DNS name and a port, such as 192.0.2.7:7777, [2001:db8::7]:7777 or smf-north:7777
+                  rule: self.matches(r'^(https?://)?((25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])(\.(25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])){3}|\[[0-9A-Fa-f:.]+\]|([A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?\.)*[A-Za-z]([-A-Za-z0-9]*[A-Za-z0-9])?\.?)(:(6553[0-5]|655[0-2][0-9]|65[0-4][0-9]{2}|6[0-4][0-9]{3}|[1-5][0-9]{4}|[1-9][0-9]{0,3}))?$')
+                description: 'For steering: the SMF that its UPF replicas join, as the AMF reaches it, such as 192.0.2.7:7777. Without a port, 7777. Put https:// in front if it serves TLS.'
             description: What you ask for.
           status:
             type: object
@@ -137,7 +144,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -374,6 +381,53 @@ spec:
                       type: string
                 type: array
                 description: Workloads that did not start in time.
+              draining:
+                items:
+                  required:
+                  - replicas
+                  - cpu
+                  type: object
+                  properties:
+                    app:
+                      type: string
+                      description: Its EdgeApp; absent for the UPF.
+                    replicas:
+                      description: The replicas that it keeps.
+                      type: integer
+                    cpu:
+                      description: The CPU that they keep.
+                      type: string
+                    since:
+                      format: date-time
+                      type: string
+                      description: When the core stopped sending those sessions; absent until then.
+                    until:
+                      format: date-time
+                      type: string
+                      description: When the drain ends.
+                type: array
+                description: Workloads that keep a size for the running sessions of demands that have left.
+              afterDraining:
+                type: object
+                description: 'While any do: what its own demands need.'
+                properties:
+                  upfReplicas:
+                    description: Replicas in the UPF cluster.
+                    type: integer
+                  apps:
+                    description: The apps.
+                    items:
+                      required:
+                      - name
+                      type: object
+                      properties:
+                        name:
+                          description: The EdgeApp.
+                          type: string
+                        cpu:
+                          description: Its idle CPU plus that of the demands it serves here.
+                          type: string
+                    type: array
             description: What RanGr reports.
         required:
         - spec

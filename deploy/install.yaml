@@ -60,6 +60,60 @@ spec:
           spec:
             description: What you ask for.
             properties:
+              countsFrom:
+                description: 'Have Prometheus set the demands'' counts. Absent: each
+                  has its own count.'
+                properties:
+                  headroomPercent:
+                    description: 'Added to each value, which is then rounded up. Default:
+                      10.'
+                    maximum: 1000
+                    minimum: 0
+                    type: number
+                  holdDown:
+                    description: 'A count rises at once, and falls to its highest
+                      value of this long. Default: 5m.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or
+                        1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  interval:
+                    description: 'How often to ask; at most once a second. Default:
+                      30s.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or
+                        1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  maxCount:
+                    description: 'A value above this is taken for a fault, and is
+                      not used. Default: 1000000.'
+                    maximum: 1000000000
+                    minimum: 1
+                    type: integer
+                  prometheus:
+                    description: 'Where to ask: the name of one of the operator''s
+                      --endpoint flags.'
+                    maxLength: 63
+                    type: string
+                    x-kubernetes-validations:
+                    - message: write the NAME of an operator's --endpoint NAME=URL,
+                        not a URL
+                      rule: self.matches(r'^[A-Za-z0-9][-A-Za-z0-9_.]*$')
+                  query:
+                    description: PromQL. Each series names its demands by the label
+                      demand, by baseStation and app, or, with steering, by tac and
+                      dnn.
+                    maxLength: 4096
+                    minLength: 1
+                    type: string
+                required:
+                - prometheus
+                - query
+                type: object
               demands:
                 description: The demands.
                 items:
@@ -87,7 +141,7 @@ spec:
                       type: string
                     count:
                       description: 'So many identical demands, each decided by itself.
-                        Default: 1.'
+                        With countsFrom, the least that is planned. Default: 1.'
                       maximum: 1000000000
                       minimum: 1
                       type: integer
@@ -197,7 +251,8 @@ spec:
                   type: object
                 type: array
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and
+                  Steered, and a batch Measured.
                 items:
                   properties:
                     lastTransitionTime:
@@ -231,6 +286,11 @@ spec:
                 x-kubernetes-list-map-keys:
                 - type
                 x-kubernetes-list-type: map
+              counts:
+                additionalProperties:
+                  type: integer
+                description: 'With countsFrom: the count in use, by demand.'
+                type: object
               demands:
                 description: Its demands by outcome.
                 properties:
@@ -254,6 +314,11 @@ spec:
                 description: 'Entries that etcd has no room for in plain form: JSON,
                   compressed with zlib, in base64.'
                 type: string
+              unmatchedSeries:
+                description: Series of the query that name no demand; the first 10.
+                items:
+                  type: string
+                type: array
             type: object
         required:
         - spec
@@ -319,6 +384,14 @@ spec:
           spec:
             description: What you ask for.
             properties:
+              dnn:
+                description: 'For steering: the data network of its sessions. Apps
+                  may share one. Absent: its own name.'
+                maxLength: 100
+                type: string
+                x-kubernetes-validations:
+                - message: use letters, digits, '-' and '.'
+                  rule: self.matches(r'^[A-Za-z0-9]([-A-Za-z0-9.]*[A-Za-z0-9])?$')
               idleCPU:
                 description: CPU that the app uses on an OEN before any demand, such
                   as 300m.
@@ -399,7 +472,8 @@ spec:
             description: What RanGr reports.
             properties:
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and
+                  Steered, and a batch Measured.
                 items:
                   properties:
                     lastTransitionTime:
@@ -650,6 +724,109 @@ spec:
                         1m30s
                       rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
                 type: object
+              steering:
+                description: 'Have a 5G core send new sessions to the planned anchors.
+                  Absent: no core is told.'
+                properties:
+                  drainTime:
+                    description: 'How long workloads outlive the move of their demands,
+                      for the sessions that still use them. Default: 5m.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or
+                        1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  maxPeers:
+                    description: 'The lowest global.max.peer of the core''s functions.
+                      RanGr registers no profile beyond it. Default: 64.'
+                    maximum: 2048
+                    minimum: 16
+                    type: integer
+                  nrf:
+                    description: 'The core''s NRF: the name of one of the operator''s
+                      --endpoint flags.'
+                    maxLength: 63
+                    type: string
+                    x-kubernetes-validations:
+                    - message: write the NAME of an operator's --endpoint NAME=URL,
+                        not a URL
+                      rule: self.matches(r'^[A-Za-z0-9][-A-Za-z0-9_.]*$')
+                  plmn:
+                    description: The mobile network.
+                    properties:
+                      mcc:
+                        description: Mobile country code, such as "001".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write three digits in quotes, such as "001"
+                          rule: self.matches(r'^[0-9]{3}$')
+                      mnc:
+                        description: Mobile network code, such as "01".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write two or three digits in quotes, such as "01"
+                          rule: self.matches(r'^[0-9]{2,3}$')
+                    required:
+                    - mcc
+                    - mnc
+                    type: object
+                  slice:
+                    description: The slice whose sessions are steered.
+                    properties:
+                      sd:
+                        description: 'Slice differentiator, such as "000001". Absent:
+                          the slice has none.'
+                        maxLength: 6
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write six hex digits in quotes, such as "000001"
+                          rule: self.matches(r'^[0-9A-Fa-f]{6}$')
+                      sst:
+                        description: Slice and service type.
+                        maximum: 255
+                        minimum: 0
+                        type: integer
+                    required:
+                    - sst
+                    type: object
+                  trackingAreas:
+                    description: Which stations are in which tracking area. The demands
+                      of other stations are not steered.
+                    items:
+                      properties:
+                        stations:
+                          description: 'Its base stations: each the NAME of a link''s
+                            bs/NAME.'
+                          items:
+                            maxLength: 63
+                            pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:]*$
+                            type: string
+                          maxItems: 1000
+                          type: array
+                        tac:
+                          description: Tracking area code, as a decimal number.
+                          maximum: 16777215
+                          minimum: 0
+                          type: integer
+                      required:
+                      - tac
+                      - stations
+                      type: object
+                    maxItems: 10000
+                    type: array
+                    x-kubernetes-validations:
+                    - message: each tac may be listed once
+                      rule: 'size(self.transformMapEntry(i, area, {area.tac: i}))
+                        == size(self)'
+                required:
+                - nrf
+                - plmn
+                - slice
+                - trackingAreas
+                type: object
               upf:
                 description: Size and pod template of the UPF cluster that runs on
                   each active OEN.
@@ -803,7 +980,8 @@ spec:
                   them.
                 type: string
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and
+                  Steered, and a batch Measured.
                 items:
                   properties:
                     lastTransitionTime:
@@ -969,6 +1147,103 @@ spec:
               revenue:
                 description: Utility of the demands that are served.
                 type: number
+              steering:
+                description: What the 5G core is told.
+                properties:
+                  maxPeers:
+                    description: The limit on peers that they keep to.
+                    type: integer
+                  notEnforced:
+                    description: What of the plan the core cannot follow.
+                    items:
+                      type: string
+                    type: array
+                  nrf:
+                    description: The endpoint that is told.
+                    type: string
+                  plmn:
+                    description: The mobile network of the profiles.
+                    properties:
+                      mcc:
+                        description: Mobile country code, such as "001".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write three digits in quotes, such as "001"
+                          rule: self.matches(r'^[0-9]{3}$')
+                      mnc:
+                        description: Mobile network code, such as "01".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write two or three digits in quotes, such as "01"
+                          rule: self.matches(r'^[0-9]{2,3}$')
+                    required:
+                    - mcc
+                    - mnc
+                    type: object
+                  profiles:
+                    description: The SMF profiles that the plan calls for.
+                    items:
+                      properties:
+                        dnns:
+                          description: It is for new sessions of these DNNs, in each
+                            of its tracking areas.
+                          items:
+                            type: string
+                          type: array
+                        id:
+                          description: Its nfInstanceId in the NRF.
+                          type: string
+                        oen:
+                          description: The OEN that anchors its sessions.
+                          type: string
+                        smf:
+                          description: That OEN's SMF.
+                          type: string
+                        tacs:
+                          description: Its tracking areas.
+                          items:
+                            type: integer
+                          type: array
+                      required:
+                      - id
+                      - oen
+                      - smf
+                      - dnns
+                      - tacs
+                      type: object
+                    type: array
+                  retired:
+                    description: Ids of earlier ones that the core may still know.
+                    items:
+                      type: string
+                    type: array
+                  slice:
+                    description: Their slice.
+                    properties:
+                      sd:
+                        description: 'Slice differentiator, such as "000001". Absent:
+                          the slice has none.'
+                        maxLength: 6
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write six hex digits in quotes, such as "000001"
+                          rule: self.matches(r'^[0-9A-Fa-f]{6}$')
+                      sst:
+                        description: Slice and service type.
+                        maximum: 255
+                        minimum: 0
+                        type: integer
+                    required:
+                    - sst
+                    type: object
+                required:
+                - nrf
+                - plmn
+                - slice
+                - maxPeers
+                type: object
               upfFootprint:
                 additionalProperties:
                   properties:
@@ -1065,7 +1340,8 @@ spec:
                 description: Their traffic.
                 type: string
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and
+                  Steered, and a batch Measured.
                 items:
                   properties:
                     lastTransitionTime:
@@ -1258,7 +1534,8 @@ spec:
             description: What RanGr reports.
             properties:
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and
+                  Steered, and a batch Measured.
                 items:
                   properties:
                     lastTransitionTime:
@@ -1437,6 +1714,16 @@ spec:
                 - message: 'name resources as a Node does: memory, ephemeral-storage,
                     pods, hugepages-1Gi or nvidia.com/gpu'
                   rule: self.all(name, size(name) <= 317 && name.matches(r'^(cpu|storage|memory|ephemeral-storage|pods|(hugepages|attachable-volumes)-[-A-Za-z0-9]+|[-a-z0-9.]+/[-A-Za-z0-9_.]+)$'))
+              smf:
+                description: 'For steering: the SMF that its UPF replicas join, as
+                  the AMF reaches it, such as 192.0.2.7:7777. Without a port, 7777.
+                  Put https:// in front if it serves TLS.'
+                maxLength: 253
+                type: string
+                x-kubernetes-validations:
+                - message: write an address or a DNS name and a port, such as 192.0.2.7:7777,
+                    [2001:db8::7]:7777 or smf-north:7777
+                  rule: self.matches(r'^(https?://)?((25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])(\.(25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])){3}|\[[0-9A-Fa-f:.]+\]|([A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?\.)*[A-Za-z]([-A-Za-z0-9]*[A-Za-z0-9])?\.?)(:(6553[0-5]|655[0-2][0-9]|65[0-4][0-9]{2}|6[0-4][0-9]{3}|[1-5][0-9]{4}|[1-9][0-9]{0,3}))?$')
               storage:
                 description: Storage for apps, such as 250G or 40Gi.
                 exclusiveMaximum: true
@@ -1468,6 +1755,28 @@ spec:
               active:
                 description: Whether the node is on.
                 type: boolean
+              afterDraining:
+                description: 'While any do: what its own demands need.'
+                properties:
+                  apps:
+                    description: The apps.
+                    items:
+                      properties:
+                        cpu:
+                          description: Its idle CPU plus that of the demands it serves
+                            here.
+                          type: string
+                        name:
+                          description: The EdgeApp.
+                          type: string
+                      required:
+                      - name
+                      type: object
+                    type: array
+                  upfReplicas:
+                    description: Replicas in the UPF cluster.
+                    type: integer
+                type: object
               anchored:
                 description: Demands anchored on its UPF.
                 type: integer
@@ -1487,7 +1796,8 @@ spec:
                   type: object
                 type: array
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and
+                  Steered, and a batch Measured.
                 items:
                   properties:
                     lastTransitionTime:
@@ -1542,6 +1852,34 @@ spec:
                 description: The CPU that plans may use, if the Node has less room
                   than the spec.
                 type: string
+              draining:
+                description: Workloads that keep a size for the running sessions of
+                  demands that have left.
+                items:
+                  properties:
+                    app:
+                      description: Its EdgeApp; absent for the UPF.
+                      type: string
+                    cpu:
+                      description: The CPU that they keep.
+                      type: string
+                    replicas:
+                      description: The replicas that it keeps.
+                      type: integer
+                    since:
+                      description: When the core stopped sending those sessions; absent
+                        until then.
+                      format: date-time
+                      type: string
+                    until:
+                      description: When the drain ends.
+                      format: date-time
+                      type: string
+                  required:
+                  - replicas
+                  - cpu
+                  type: object
+                type: array
               excluded:
                 description: What cannot start on its Node, and why.
                 items:

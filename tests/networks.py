@@ -69,6 +69,37 @@ def star(*oens, demands=(), apps=None, **spec):
     ]
 
 
+def steering(areas, **spec):
+    """`areas` has the stations of each TAC."""
+    listed = [{"tac": tac, "stations": list(stations)} for tac, stations in areas.items()]
+    core = {"nrf": "core", "plmn": {"mcc": "001", "mnc": "01"}, "slice": {"sst": 1, "sd": "000001"}}
+    return core | {"trackingAreas": listed} | spec
+
+
+def steered(objects, areas=None, **spec):
+    """The objects with steering, and an SMF for each OEN."""
+    find(objects, NETWORK, "default")["spec"]["steering"] = steering(areas or {1: ["b"]}, **spec)
+    for each in (each for each in objects if each["kind"] == OEN.name):
+        each["spec"]["smf"] = f"smf-{each['metadata']['name']}:7777"
+    return objects
+
+
+def steered_at_random(seed, objects):
+    """Drawn objects with one area, two, or a station in none; with a shared DNN or not; and an OEN without an SMF."""
+    random = Random(seed)
+    steered(objects, random.choice(({1: ["b0", "b1"]}, {1: ["b0", "b1"]}, {1: ["b0"], 2: ["b1"]}, {7: ["b1"]})))
+    for each in objects:
+        if each["kind"] == APP.name and random.random() < 0.6:
+            each["spec"]["dnn"] = random.choice(("Shared", "shared"))
+        elif each["kind"] == OEN.name and random.random() < 0.15:
+            del each["spec"]["smf"]
+    return objects
+
+
+def measured(manifest, query="sessions", **source):
+    return manifest | {"spec": manifest["spec"] | {"countsFrom": {"prometheus": "metrics", "query": query} | source}}
+
+
 def find(objects, kind, name):
     return next(each for each in objects if (each["kind"], each["metadata"]["name"]) == (kind.name, name))
 

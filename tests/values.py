@@ -1,7 +1,7 @@
 """Values that the command line and the API server must both take or both refuse."""
 
 from rangr.resources.kinds import APP, BATCH, LINK, NETWORK, OEN
-from tests.networks import app, batch, demand, link, network, oen
+from tests.networks import app, batch, demand, link, measured, network, oen, steering
 
 G = 10**9
 
@@ -78,7 +78,27 @@ def _objects(cpu, storage, bandwidth, latency, money):
 
 
 SCALE = [{"cpu": 1, "bandwidth": "1Gbps"}]
+SMFS = ["192.0.2.7:7777", "192.0.2.7", "smf-north.edge.svc:80", "SMF", "[2001:db8::7]:7777", "https://smf.core:443"]
+BAD_SMFS = ["", "smf:0", "smf:65536", "999.0.2.7:7777", "192.0.2", "2001:db8::7", "smf/x", "a b", "ftp://smf", 7777]
+BAD_STEERING = [
+    {"nrf": "http://nrf:7777"},
+    {"plmn": {"mcc": 1, "mnc": "01"}},
+    {"plmn": {"mcc": "001", "mnc": "1"}},
+    {"slice": {"sst": 256}},
+    {"slice": {"sst": 1, "sd": "1"}},
+    {"trackingAreas": [{"tac": 2**24, "stations": []}]},
+    {"trackingAreas": [{"tac": 1, "stations": ["bs/a"]}]},
+    {"trackingAreas": [{"tac": 1, "stations": ["a"]}, {"tac": 1, "stations": ["b"]}]},
+    {"drainTime": 300},
+    {"maxPeers": 4},
+]
+BAD_SOURCES = [{"query": ""}, {"prometheus": "a b"}, {"interval": 30}, {"headroomPercent": -1}, {"maxCount": 0}]
 GOOD = [
+    *(oen("e", smf=each) for each in SMFS),
+    _spec(app("a"), dnn="IMS.mnc001"),
+    network(steering=steering({})),
+    network(steering=steering({0: ["a", "a"], 2**24 - 1: []}, slice={"sst": 0}, drainTime="0s", maxPeers=512)),
+    measured(batch(demand("d")), interval="1s", headroomPercent=2.5, holdDown="0s", maxCount=10),
     oen("e", resources={}),
     oen("e", resources={"memory": "64Gi", "hugepages-1Gi": "0", "nvidia.com/gpu": 2, "pods": 110.0, "cpu": "1500m"}),
     *_objects(CPU, STORAGE, BANDWIDTH, LATENCY, MONEY),
@@ -97,6 +117,10 @@ GOOD = [
     {"apiVersion": "rangr.dev/v1alpha1", "kind": "ExternalEdgeNode", "metadata": {"name": "bare"}},
 ]
 BAD = [
+    *(oen("e", smf=each) for each in BAD_SMFS),
+    *(_spec(app("a"), dnn=each) for each in ("", "a_b", "*", "x" * 101)),
+    *(network(steering=steering({}) | each) for each in BAD_STEERING),
+    *(measured(batch(), **each) for each in BAD_SOURCES),
     *_objects(BAD_CPU, BAD_STORAGE, BAD_BANDWIDTH, BAD_LATENCY, BAD_MONEY),
     *_each((0, -1, 1.5, "2", True, 10**9 + 1), lambda count: batch(demand("d", count=count))),
     *_each(("", "a b", "a/b", "=1+1", "<b>", "x" * 64, 7), lambda name: batch(demand(name))),

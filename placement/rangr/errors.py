@@ -1,6 +1,6 @@
 """The one exception that bad input raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 MAX_SHOWN = 20
@@ -41,3 +41,7 @@ def did_you_mean(word: str, choices: Iterable[str], likeness: float = 0.6) -> st
     near = get_close_matches(word, by_lowercase, n=1, cutoff=likeness)
     near = near or [choice for choice in by_lowercase if len(word) > 2 and word in choice]
     return f"; did you mean {by_lowercase[near[0]]}?" if near else ""
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

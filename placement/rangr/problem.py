@@ -13,17 +13,16 @@ from typing import NamedTuple
 
 from rangr import limits, units
 from rangr.capacity import CPU, PLANNED_CPU, STORAGE, UPF, Footprint, Limit, Need, is_own_cpu
-from rangr.errors import InputError, did_you_mean
+from rangr.errors import InputError, did_you_mean, listed
 from rangr.names import digest
 from rangr.plans import Assignment
-from rangr.resources.kinds import BATCH, LINK, Resources
+from rangr.resources.kinds import BATCH, LINK, NETWORK, NETWORK_NAME, OEN, Resources
 from rangr.resources.topology import LinkSpec
+from rangr.steering import Pair, Steering
 from rangr.surroundings import Bar, Reachable, Surroundings, least_sizes, on_empty_nodes, spec_limits
 
 DemandKey = tuple[str, str]
 """Batch and name."""
-
-_NAMES_IN_A_NOTICE = 5
 
 
 class UpfSize(NamedTuple):
@@ -104,6 +103,7 @@ class Problem:
     limits: tuple[Limit, ...] = ()
     """Those of the OENs' specs, then those of the surroundings."""
     surroundings: Surroundings = field(default_factory=Surroundings)
+    steering: Steering | None = None
     notices: tuple[Notice, ...] = field(default=(), compare=False)
 
     @property
@@ -113,6 +113,10 @@ class Problem:
     @cached_property
     def demand_by_key(self) -> dict[DemandKey, Demand]:
         return {(demand.batch, demand.name): demand for demand in self.demands}
+
+    def pair_of(self, demand: Demand) -> Pair | None:
+        """None for a demand that is not steered."""
+        return self.steering.pair(demand.station, demand.app) if self.steering else None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -133,9 +137,11 @@ class Problem:
         return digest(json.dumps((*content, *self._beyond_the_paper())), 32)
 
     def _beyond_the_paper(self) -> Iterator[object]:
-        """Nothing for a network in which only CPU and storage can run out."""
+        """Nothing for a network in which only CPU and storage can run out, and that is not steered."""
         yield from (limit for limit in self.binding_limits if limit.resource != STORAGE and not is_own_cpu(limit))
         yield from (each for each in self.needs_that_matter.items() if each[0] != STORAGE)
+        if self.steering:
+            yield vars(self.steering)
 
     @cached_property
     def needs_that_matter(self) -> dict[str, list[Need | None]]:
@@ -177,6 +183,7 @@ def build_problem(resources: Resources, surroundings: Surroundings | None = None
     upf = (UpfSize(0, 0), *(UpfSize(*totals) for totals in resources.network.upf.totals()))
     arcs, link_notices = _arcs(resources)
     all_limits = (*spec_limits(resources), *surroundings.limits)
+    steering = Steering.of(resources)
     problem = Problem(
         oens=_oens(resources, surroundings, all_limits, len(upf) - 1),
         eens=tuple(sorted(resources.eens)),
@@ -187,7 +194,8 @@ def build_problem(resources: Resources, surroundings: Surroundings | None = None
         max_hops=resources.network.routing.max_hops,
         limits=all_limits,
         surroundings=surroundings,
-        notices=(*link_notices, *_batch_notices(resources)),
+        steering=steering,
+        notices=(*link_notices, *_batch_notices(resources), *_steering_notices(resources, steering)),
     )
     check_size(problem)
     return problem
@@ -220,7 +228,7 @@ def _demands(resources: Resources) -> Iterator[Demand]:
                 spec.max_latency,
                 spec.utility,
                 spec.offload_cost,
-                spec.count,
+                resources.count_of(batch_name, spec),
             )
 
 
@@ -254,24 +262,33 @@ def _missing_ends(resources: Resources, spec: LinkSpec) -> list[str]:
     return missing
 
 
-def _batch_notices(resources: Resources) -> Iterator[Notice]:
+def _stations(resources: Resources) -> set[str]:
     ends = {end for link in resources.links.values() for end in (link.from_, link.to)}
-    stations = {end.removeprefix("bs/") for end in ends if end.startswith("bs/")}
+    return {end.removeprefix("bs/") for end in ends if end.startswith("bs/")}
+
+
+def _steering_notices(resources: Resources, steering: Steering | None) -> Iterator[Notice]:
+    if steering is None:
+        return
+    if unknown := sorted({station.removeprefix("bs/") for station in steering.tacs} - _stations(resources)):
+        message = f"spec.steering.trackingAreas: no Link names the base station {listed(unknown)}"
+        yield Notice(NETWORK.name, NETWORK_NAME, "MissingReference", message)
+    for name in steering.without_smf:
+        yield Notice(OEN.name, name, "NoSMF", "spec.smf: absent, so it anchors no steered demand")
+
+
+def _batch_notices(resources: Resources) -> Iterator[Notice]:
+    stations = _stations(resources)
     for name, batch in sorted(resources.batches.items()):
         no_app = sorted({demand.app for demand in batch.demands} - resources.apps.keys())
         no_station = sorted({demand.base_station for demand in batch.demands} - stations)
         causes = []
         if no_app:
-            causes.append(f"no EdgeApp is named {_listed(no_app)}{did_you_mean(no_app[0], resources.apps)}")
+            causes.append(f"no EdgeApp is named {listed(no_app)}{did_you_mean(no_app[0], resources.apps)}")
         if no_station:
-            causes.append(f"no Link names the base station {_listed(no_station)}")
+            causes.append(f"no Link names the base station {listed(no_station)}")
         if causes:
             yield Notice(BATCH.name, name, "MissingReference", "spec.demands: " + "; ".join(causes))
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - _NAMES_IN_A_NOTICE
-    return ", ".join(names[:_NAMES_IN_A_NOTICE]) + (f" and {more} more" if more > 0 else "")
 
 
 def check_size(problem: Problem) -> None:

@@ -16,6 +16,7 @@ from rangr.capacity import CPU, STORAGE, UPF, Limit, format_amount
 from rangr.errors import printable
 from rangr.plans import Assignment, NodePlan, Plan
 from rangr.problem import Demand, DemandKey, Problem
+from rangr.steering import Pair
 from rangr.units import format_bandwidth, format_cpu, format_latency
 
 _LIMIT_NAMES = {CPU: "CPU", STORAGE: "Storage"}
@@ -59,6 +60,7 @@ class _Audit:
         yield from self._nodes()
         yield from self._limits()
         yield from self._links()
+        yield from self._steering()
         yield from self._money()
 
     def _assignment(self, entry: Assignment) -> Iterator[Violation]:
@@ -226,6 +228,25 @@ class _Audit:
             if traffic > arc.bandwidth:
                 message = f"{arc.link} carries {format_bandwidth(traffic)} from {hop[0]} to {hop[1]}"
                 yield Violation("LinkBandwidth", f"{message} and has {format_bandwidth(arc.bandwidth)}")
+
+    def _steering(self) -> Iterator[Violation]:
+        if self.problem.steering is None:
+            return
+        before = self._anchors_by_pair(self.after.assignments if self.after else [])
+        for pair, anchors in sorted(self._anchors_by_pair(self.plan.assignments).items()):
+            if len(anchors) > 1 and not anchors <= before[pair]:
+                message = f"the demands of {pair} are anchored on {', '.join(sorted(anchors))}; the core can use one"
+                yield Violation("SharedAnchor", message)
+            for anchor in sorted((anchors - before[pair]).intersection(self.problem.steering.without_smf)):
+                yield Violation("AnchorNeedsSmf", f"{anchor} anchors the demands of {pair} but has no smf")
+
+    def _anchors_by_pair(self, entries: list[Assignment]) -> defaultdict[Pair, set[str]]:
+        anchors: defaultdict[Pair, set[str]] = defaultdict(set)
+        for entry in entries:
+            demand = self.problem.demand_by_key.get((entry.batch, entry.demand))
+            if demand and entry.anchor and (pair := self.problem.pair_of(demand)):
+                anchors[pair].add(entry.anchor)
+        return anchors
 
     def _money(self) -> Iterator[Violation]:
         active = {node.name for node in self.plan.nodes if node.active} & self.problem.oens.keys()

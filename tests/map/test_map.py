@@ -17,7 +17,7 @@ from rangr.map.server import MapServer
 from rangr.planner import Request, solve
 from rangr.problem import build_problem
 from rangr.scenarios.generator import Scenario, generate
-from tests.networks import QUICKSTART, demand, drawn, oen, read_objects, star
+from tests.networks import QUICKSTART, demand, drawn, measured, oen, read_objects, star, steered
 
 LIT = "graph.cy.nodes('.lit').map((node) => node.id()).sort()"
 
@@ -155,3 +155,12 @@ def test_the_server_only_reads_and_only_for_loopback_names(server, method, path,
     connection = http.client.HTTPConnection(*server.server_address)
     connection.request(method, path, headers={"Host": host})
     assert (server.server_address[0], connection.getresponse().status) == ("127.0.0.1", status)
+
+
+def test_it_shows_the_steering_table_and_measured_counts(cli, page, save, tmp_path):
+    objects = steered(star(oen("e0"), demands=[demand("d")]))
+    objects[-1] = measured(objects[-1]) | {"status": {"counts": {"d": 3}}}
+    cli("plan", "-f", save(objects), "--report", tmp_path / "map.html")
+    page.goto((tmp_path / "map.html").as_uri())
+    for text in ("Measured countsbatch/d3", "TAC 1 · webe0", "Paths: the core picks the anchor"):
+        expect(page.locator("#details")).to_contain_text(text)

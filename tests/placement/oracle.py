@@ -23,10 +23,13 @@ def allowed_paths(problem, demand):
 
 def profit_of(problem, choices):
     """Of (demand, path) pairs, with the least of everything else; None if that breaks a capacity."""
-    links, traffic, cpu, profit = Counter(), Counter(), Counter(), 0
+    links, traffic, cpu, profit, anchors = Counter(), Counter(), Counter(), 0, {}
     for demand, path in choices:
         offloaded = path[-1].startswith("een/")
         anchor = path[-1 - offloaded].removeprefix("oen/")
+        pair = problem.pair_of(demand)
+        if pair and (anchors.setdefault(pair, anchor) != anchor or anchor in problem.steering.without_smf):
+            return None
         links.update(dict.fromkeys(pairwise(path), demand.bandwidth))
         traffic[anchor] += demand.bandwidth
         profit += demand.utility - (demand.offload_cost if offloaded else 0)

@@ -108,6 +108,22 @@ def quality(settings: Settings) -> Iterator[Line]:
     )
 
 
+def steering(settings: Settings) -> Iterator[Line]:
+    for family in ("paper", "crowds"):
+        scenarios = [Scenario(family, size, level, stations_per_area=2) for size in PAPER_SIZES for level in (60, 150)]
+        gaps, seconds = [], []
+        for scenario in track(scenarios, f"steering, {family}"):
+            problem = _generated(scenario, settings.seed).problem
+            plan, exact = (solve(Request(problem, each, time_limit=30)) for each in ("rangr-plus", "exact"))
+            gaps.append(100 * (1 - (plan.profit or 0) / exact.profit) if exact.profit else 0)
+            seconds.append(plan.solve_seconds or 0)
+        yield (
+            f"rangr-plus below exact at 30 s, {family} with two stations to an area",
+            f"mean {statistics.fmean(gaps):.2f}%, worst {max(gaps):.2f}% of {len(gaps)}, slowest {max(seconds):.2f} s",
+            "mean 1%",
+        )
+
+
 def speed(settings: Settings) -> Iterator[Line]:
     for level in track(LOADS, "speed"):
         problem = _generated(Scenario(size="large", load=level), settings.seed).problem
@@ -173,4 +189,4 @@ def _command(path: str, output: str) -> tuple[bytes, float, int]:
     return printed, time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-PARTS = {part.__name__: part for part in (quality, speed, scale, knapsack)}
+PARTS = {part.__name__: part for part in (quality, steering, speed, scale, knapsack)}

@@ -28,7 +28,9 @@ def add_to(commands: Commands) -> None:
     )
     paper.add_argument("--time-limit", type=duration, default="10s", metavar="TIME", help="of exact (default: 10s)")
     targets = parser.add_argument_group("targets")
-    targets.add_argument("--only", nargs="+", choices=("quality", "speed", "scale", "knapsack"), help="default: all")
+    targets.add_argument(
+        "--only", nargs="+", choices=("quality", "steering", "speed", "scale", "knapsack"), help="default: all"
+    )
     targets.add_argument("--seed", type=whole(0, 10**6), default=1, metavar="N", help="of the generated cases")
     targets.add_argument("--refine", type=duration, default="10s", metavar="TIME", help="default: 10s")
     targets.add_argument(

@@ -16,17 +16,20 @@ _OPTIONS_OF = {"metro": {"oens"}, "real": {"oens", "topology"}}
 def add_to(commands: Commands) -> None:
     details = (
         "paper: the paper's networks. thin: those with 300Mbps trunks. mixed: unequal OENs and twelve apps. "
-        "metro: a grid city. real: a topology from topohub."
+        "metro: a grid city. real: a topology from topohub. crowds: many small sessions, counted by station and app."
     )
     parser = add_command(commands, "generate", "print a seeded network as manifests", run, details)
     parser.add_argument("family", nargs="?", choices=FAMILIES, help="default: paper, or what the options imply")
-    parser.add_argument("--size", choices=PAPER_SIZES, help="of paper, thin and mixed (default: small)")
+    parser.add_argument("--size", choices=PAPER_SIZES, help="of paper, thin, mixed and crowds (default: small)")
     parser.add_argument("--oens", type=whole(1, 10_000), metavar="N", help="of metro (default: 50) and real")
     parser.add_argument("--topology", metavar="KEY", help="of real, such as topozoo/Abilene or sndlib/germany50")
     parser.add_argument(
         "--load", type=percentage, default=100, help="demands' CPU in percent of the OENs' (default: 100)"
     )
     parser.add_argument("--trunk-bandwidth", type=quantity(units.BANDWIDTH), metavar="RATE", help="between switches")
+    parser.add_argument(
+        "--stations-per-area", type=whole(1, 1000), metavar="N", help="add steering, with tracking areas this large"
+    )
     parser.add_argument("--seed", type=whole(0, 2**31 - 1), default=0, metavar="N", help="default: 0")
 
 
@@ -35,6 +38,7 @@ def run(given: argparse.Namespace) -> int:
     shape = {name: value for name in ("size", "oens", "topology") if (value := getattr(given, name))}
     for name in sorted(shape.keys() - _OPTIONS_OF.get(family, {"size"})):
         raise InputError(f"--{name} does not apply to the family {family}")
-    scenario = Scenario(family, load=given.load, seed=given.seed, trunk_bandwidth=given.trunk_bandwidth, **shape)
+    others = {name: getattr(given, name) for name in ("load", "seed", "trunk_bandwidth", "stations_per_area")}
+    scenario = Scenario(family, **others, **shape)
     sys.stdout.write(to_yaml(generate(scenario), compact=True))
     return 0

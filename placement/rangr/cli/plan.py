@@ -43,5 +43,5 @@ def run(given: argparse.Namespace) -> int:
     else:
         from rangr.reports.tables import print_summary
 
-        print_summary(summarise(request.problem, plan))
+        print_summary(summarise(view_of(resources, request, plan)))
     return 0

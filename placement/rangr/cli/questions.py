@@ -81,7 +81,7 @@ def _status(given: argparse.Namespace, source: Source) -> int:
     from rangr.reports.tables import print_summary
 
     view = _view(given, source)
-    return _print(given, summarise(view.problem, view.plan), print_summary)
+    return _print(given, summarise(view), print_summary)
 
 
 def _explain(given: argparse.Namespace, source: Source) -> int:

@@ -1,5 +1,6 @@
 cimport cython
 
+from rangr.core.anchoring cimport Anchoring
 from rangr.core.guide cimport Guide
 from rangr.core.instance cimport Instance
 from rangr.core.ledger cimport Ledger
@@ -19,6 +20,7 @@ cdef class Annealer:
     cdef Placer placer
     cdef Rebuilder rebuilder
     cdef Moves moves
+    cdef Anchoring anchoring
     cdef Random random
     cdef IntList best, focus, visited
     cdef Int best_objective, steps, saved_at, turn
@@ -33,6 +35,7 @@ cdef class Annealer:
     cdef void _begin_move(self) noexcept nogil
     cdef void _end_move(self) noexcept nogil
     cdef Int _ruin(self, Int oen) noexcept nogil
+    cdef Int _move_pairs(self, Int oen) noexcept nogil
     cdef Int _restructure(self, Int oen) noexcept nogil
     cdef void _polish(self, Int steps) noexcept nogil
     cdef double _loss(self, Int before, Int mark) noexcept nogil

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import cython
 
+from rangr.core.anchoring import Anchoring
 from rangr.core.guide import Guide
 from rangr.core.ledger import Ledger
 from rangr.core.memory import IntList, Random
@@ -22,6 +23,7 @@ class Annealer:
         self.placer = Placer(ledger, guide, self.random)
         self.rebuilder = Rebuilder(self.placer)
         self.moves = Moves(self.rebuilder)
+        self.anchoring = Anchoring(self.moves)
         self.focus = IntList()
         self.visited = IntList()
         self.keep_to(range(self.net.oens))
@@ -137,6 +139,8 @@ class Annealer:
             if other != oen and self.ledger.is_on(oen) and self.random.chance(0.6):
                 self.moves.switch_off(other)
             return self.tuning.long_polish
+        if self.net.pairs and self.random.chance(self.tuning.moving_pairs):
+            return self._move_pairs(oen)
         # On a crowded OEN a structural move costs more, and matters less.
         crowd = self.ledger.member_count[2 * oen] / self.tuning.roomy
         if self.random.chance(self.tuning.structural / max(1.0, crowd * crowd)):
@@ -147,6 +151,13 @@ class Annealer:
         else:
             self.moves.shuffle(oen)
         return 0
+
+    def _move_pairs(self, oen: int) -> int:
+        if self.random.chance(self.tuning.pulling):
+            self.anchoring.pull(oen)
+        else:
+            self.anchoring.scatter(oen)
+        return 2
 
     def _restructure(self, oen: int) -> int:
         percentile = self.random.below(100)

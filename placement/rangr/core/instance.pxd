@@ -5,7 +5,7 @@ from rangr.core.memory cimport Arena, Int
 
 @cython.final
 cdef class Instance(Arena):
-    cdef readonly Int oens, apps, nodes, arcs, groups, first_forwarder, max_hops, resources, pools
+    cdef readonly Int oens, apps, nodes, arcs, groups, first_forwarder, max_hops, resources, pools, pairs
     cdef readonly bint any_metered, any_shared
     cdef Int *oen_cpu
     cdef Int *oen_cost
@@ -40,6 +40,10 @@ cdef class Instance(Arena):
     cdef Int *offload_value
     cdef Int *home
     cdef Int *move_penalty
+    cdef Int *pair
+    cdef Int *first_mate
+    cdef Int *mate
+    cdef Int *no_smf
 
     cdef void _mark_apps(self) noexcept nogil
     cdef Int pool(self, Int oen, Int resource) noexcept nogil
@@ -49,5 +53,6 @@ cdef class Instance(Arena):
     cdef Int least_upf_cpu(self, Int oen, Int traffic) noexcept nogil
     cdef Int top_level(self, Int oen) noexcept nogil
     cdef Int value(self, Int group, Int site) noexcept nogil
+    cdef bint lacks_smf(self, Int group, Int oen) noexcept nogil
     cdef bint could_serve(self, Int group, Int site) noexcept nogil
     cdef Int copies_within(self, Int room, Int size, Int wanted) noexcept nogil

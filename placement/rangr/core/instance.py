@@ -8,6 +8,7 @@ arc     one direction of a link
 level   a size of UPF cluster that an OEN can hold; its first level is no cluster, and off
 site    an anchor and an outcome: `2 * oen` is local there, `2 * oen + 1` offloaded from there
 pool    so much of a resource, for one OEN or for several (its sharers)
+pair    a tracking area and DNN, whose groups (its mates) all need the same anchor
 
 An OEN's own CPU is counted apart from the pools, because every move asks for it. An app takes its
 need from a pool when it starts. Where the app is metered it also takes the CPU of its demands, but
@@ -77,6 +78,12 @@ class Instance(Arena):
         self.home = self.ints_from(columns["home"])
         self.move_penalty = self.ints_from(columns["move_penalty"])
 
+        self.pairs = len(columns["first_mate"]) - 1
+        self.pair = self.ints_from(columns["pair"])  # by group; -1 where it is not steered
+        self.first_mate = self.ints_from(columns["first_mate"])
+        self.mate = self.ints_from(columns["mate"])
+        self.no_smf = self.ints_from(columns["no_smf"])
+
     def _mark_apps(self) -> None:
         for app in range(self.apps):
             for oen in range(self.oens):
@@ -119,11 +126,14 @@ class Instance(Arena):
         value = self.offload_value[group] if site & 1 else self.local_value[group]
         return value if site == self.home[group] else value - self.move_penalty[group]
 
+    def lacks_smf(self, group: int, oen: int) -> bool:
+        return self.no_smf[oen] > 0 and self.pair[group] >= 0
+
     def could_serve(self, group: int, site: int) -> bool:
         """Whether one copy would fit on an otherwise empty OEN, and earn something."""
         oen = site >> 1
         upf_cpu = self.least_upf_cpu(oen, self.bandwidth[group])
-        if upf_cpu < 0 or self.value(group, site) <= 0:
+        if upf_cpu < 0 or self.value(group, site) <= 0 or self.lacks_smf(group, oen):
             return False
         if site & 1:
             return True

@@ -20,11 +20,15 @@ cdef class Ledger(Bookings):
     cdef Int* app_copies
     cdef Int* unplaced
     cdef Int* not_local
+    cdef Int* pair_anchor
+    cdef Int* pair_copies
     cdef IntList journal
 
     cdef bint is_on(self, Int oen) noexcept nogil
     cdef bint is_empty(self, Int oen) noexcept nogil
     cdef Int upf_left(self, Int oen) noexcept nogil
+    cdef Int anchor_of(self, Int pair) noexcept nogil
+    cdef bint is_tied_elsewhere(self, Int group, Int oen) noexcept nogil
     cdef Int route_room(self, Int group, Int route, Int wanted) noexcept nogil
     cdef Int first_route(self, Int group, Int lane) noexcept nogil
     cdef Int site_room(self, Int group, Int site, Int wanted) noexcept nogil
@@ -32,7 +36,7 @@ cdef class Ledger(Bookings):
     cdef Int pool_room(self, Int oen, Int app, Int level, Int cpu, Int wanted) noexcept nogil
     cdef bint level_fits(self, Int oen, Int level) noexcept nogil
     cdef Int level_to_carry(self, Int oen, Int traffic) noexcept nogil
-    cdef void carry(self, Int route, Int traffic) noexcept nogil
+    cdef void carry(self, Int group, Int route, Int copies) noexcept nogil
     cdef void admit(self, Int group, Int route, Int copies) noexcept nogil
     cdef void book(self, Int group, Int route, Int copies) noexcept nogil
     cdef void cancel(self, Int booking) noexcept nogil

@@ -41,6 +41,8 @@ class Ledger(Bookings):
         self.not_local = self.ints(self.net.groups)
         for group in range(self.net.groups):
             self.unplaced[group] = self.not_local[group] = self.net.count[group]
+        self.pair_anchor = self.ints(self.net.pairs)
+        self.pair_copies = self.ints(self.net.pairs)
         self.journal = IntList()
 
     def is_on(self, oen: int) -> bool:
@@ -52,9 +54,19 @@ class Ledger(Bookings):
     def upf_left(self, oen: int) -> int:
         return self.net.level_bandwidth[self.level[oen]] - self.traffic[oen]
 
+    def anchor_of(self, pair: int) -> int:
+        """-1 while none of its copies is served."""
+        return self.pair_anchor[pair] if pair >= 0 and self.pair_copies[pair] else -1
+
+    def is_tied_elsewhere(self, group: int, oen: int) -> bool:
+        anchor = self.anchor_of(self.net.pair[group]) if self.net.pairs else -1
+        return anchor >= 0 and anchor != oen
+
     def route_room(self, group: int, route: int, wanted: int) -> int:
-        """How many of `wanted` copies the route's links and latency allow."""
+        """How many of `wanted` copies the route's links, its latency and its anchor allow."""
         if self.routes.latency.items[route] > self.net.budget[group]:
+            return 0
+        if self.net.pairs and self.is_tied_elsewhere(group, self.routes.site.items[route] >> 1):
             return 0
         bandwidth = self.net.bandwidth[group]
         for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
@@ -126,8 +138,14 @@ class Ledger(Bookings):
                 return level
         return -1
 
-    def carry(self, route: int, traffic: int) -> None:
-        self.traffic[self.routes.site.items[route] >> 1] += traffic
+    def carry(self, group: int, route: int, copies: int) -> None:
+        """Takes the copies to their anchor, without giving them CPU."""
+        oen = self.routes.site.items[route] >> 1
+        if self.net.pairs and self.net.pair[group] >= 0:
+            self.pair_anchor[self.net.pair[group]] = oen
+            self.pair_copies[self.net.pair[group]] += copies
+        traffic = copies * self.net.bandwidth[group]
+        self.traffic[oen] += traffic
         for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
             self.arc_left[self.routes.arcs.items[index]] -= traffic
 
@@ -209,7 +227,7 @@ class Ledger(Bookings):
         site = self.routes.site.items[route]
         self.objective += copies * self.net.value(group, site)
         self.unplaced[group] -= copies
-        self.carry(route, copies * self.net.bandwidth[group])
+        self.carry(group, route, copies)
         if not site & 1:
             self.not_local[group] -= copies
             self.cpu_left[site >> 1] -= copies * self.net.cpu[group]
@@ -304,6 +322,9 @@ class Ledger(Bookings):
         left = [self.pools.left[pool] for pool in range(self.net.pools)]
         self.undo_to(mark)
         return left
+
+    def anchors_of_pairs(self) -> list[int]:
+        return [self.anchor_of(pair) for pair in range(self.net.pairs)]
 
     def waiting(self, group: int) -> int:
         return self.unplaced[group]

@@ -44,5 +44,6 @@ cdef class Moves:
     cdef Int _running_app(self, Int oen, Int resource) noexcept nogil
     cdef Int _wanted_app(self, Int oen) noexcept nogil
     cdef void _stop(self, Int oen, Int app) noexcept nogil
-    cdef bint _start(self, Int oen, Int app) noexcept nogil
+    cdef void _release_offloaded_pairs(self, Int oen, Int app) noexcept nogil
+    cdef bint start(self, Int oen, Int app) noexcept nogil
     cdef void _attract(self, Int oen, Int app, double share) noexcept nogil

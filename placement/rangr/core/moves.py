@@ -42,6 +42,8 @@ class Moves:
             if self.random.chance(0.5):
                 route += self.random.below(self.reach.routes.first_route.items[lane + 1] - route)
             if self.reach.routes.latency.items[route] <= self.net.budget[group]:
+                if self.ledger.is_tied_elsewhere(group, oen):
+                    self.rebuilder.release_pair(self.net.pair[group])
                 self._make_way(group, route)
                 if self.ledger.route_room(group, route, 1) and self.ledger.room_by_growing(group, site, 1):
                     self.placer.take(group, route, waiting[group])
@@ -51,7 +53,7 @@ class Moves:
         site = self.reach.routes.site.items[route]
         oen = site >> 1
         self.placer.touch(oen)
-        if not site & 1 and self._start(oen, self.net.app[group]):
+        if not site & 1 and self.start(oen, self.net.app[group]):
             self.evictor.free_cpu(oen, self.net.cpu[group])
             self._free_pools(oen, self.net.app[group], self.ledger.level[oen], self.net.cpu[group])
         self.evictor.free_upf(oen, self.net.bandwidth[group])
@@ -67,7 +69,7 @@ class Moves:
 
     def start_app(self, oen: int) -> None:
         app = self._wanted_app(oen)
-        if self._start(oen, app):
+        if self.start(oen, app):
             self._attract(oen, app, 0.5 * self.random.fraction())
             self.evictor.evict_some(oen, 2 + self.random.below(4))
 
@@ -75,7 +77,7 @@ class Moves:
         app = self._wanted_app(oen)
         if app >= 0:
             self.stop_app(oen)
-            if self._start(oen, app):
+            if self.start(oen, app):
                 self._attract(oen, app, self.random.fraction())
 
     def move_app(self, oen: int) -> None:
@@ -88,10 +90,10 @@ class Moves:
         self._stop(oen, app)
         if in_return != app and self.random.chance(0.7):
             self._stop(other, in_return)
-            self._start(oen, in_return)
+            self.start(oen, in_return)
         else:
             self.evictor.evict_some(other, 2 + self.random.below(6))
-        self._start(other, app)
+        self.start(other, app)
 
     def add_replica(self, oen: int) -> None:
         level = self.ledger.level[oen]
@@ -158,7 +160,7 @@ class Moves:
         while self.liked_apps.size:
             app = self.liked_apps.pop()
             if self.ledger.pool_room(oen, app, level, 0, 1):
-                self._start(oen, app)
+                self.start(oen, app)
 
     def neighbour(self, oen: int) -> int:
         """An OEN that competes with this one for some demand, or for a pool."""
@@ -236,12 +238,22 @@ class Moves:
             booking = self.ledger.member(2 * oen, index)
             if self.net.app[self.ledger.group.items[booking]] == app:
                 self.rebuilder.release(booking, self.ledger.copies.items[booking])
+        if self.net.pairs:
+            self._release_offloaded_pairs(oen, app)
         self.ledger.set_running(oen, app, 0)
         self.placer.touch(oen)
         self.placer.banned_oen = oen
         self.placer.banned_app = app
 
-    def _start(self, oen: int, app: int) -> bool:
+    def _release_offloaded_pairs(self, oen: int, app: int) -> None:
+        """Or they would hold the app's other demands to an OEN that no longer runs it."""
+        for index in range(self.ledger.member_count[2 * oen + 1] - 1, -1, -1):
+            booking = self.ledger.member(2 * oen + 1, index)
+            group = self.ledger.group.items[booking]
+            if self.net.app[group] == app and self.net.pair[group] >= 0:
+                self.rebuilder.release(booking, self.ledger.copies.items[booking])
+
+    def start(self, oen: int, app: int) -> bool:
         if app < 0 or not self.net.may_run[oen * self.net.apps + app]:
             return False
         if self.ledger.running[oen * self.net.apps + app]:
@@ -266,6 +278,7 @@ class Moves:
             if self.net.app[group] == app and booking >= 0 and self.random.chance(share):
                 if not self.reach.routes.site.items[self.ledger.route.items[booking]] & 1:
                     self.rebuilder.release(booking, self.ledger.copies.items[booking])
+                    self.rebuilder.release_pair(self.net.pair[group])
                     left -= 1
                     if not left:
                         return

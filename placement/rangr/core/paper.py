@@ -91,7 +91,7 @@ class RanGr(Arena):
     def _hold(self, group: int, route: int, copies: int) -> None:
         site = self.ledger.routes.site.items[route]
         oen = site >> 1
-        self.ledger.carry(route, copies * self.net.bandwidth[group])
+        self.ledger.carry(group, route, copies)
         self.ledger.set_level(oen, self.ledger.level_to_carry(oen, self.ledger.traffic[oen]))
         self.anchored.push(group)
         self.anchored.push(route)
@@ -126,7 +126,7 @@ class RanGr(Arena):
     def _place(self, group: int, route: int, copies: int) -> None:
         """Replicas added after a demand was anchored may have taken its CPU; then it is offloaded, or rejected."""
         local_site = self.ledger.routes.site.items[route] & ~1
-        self.ledger.carry(route, -copies * self.net.bandwidth[group])
+        self.ledger.carry(group, route, -copies)
         copies -= self._place_on(group, local_site, copies)
         self._place_on(group, local_site + 1, copies)
 

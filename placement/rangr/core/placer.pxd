@@ -20,14 +20,22 @@ cdef class Placer(Arena):
     cdef Int* is_touched
     cdef double setup_weight, noise
     cdef Int banned_oen, banned_app
+    cdef IntList directed
+    cdef Int* destination
+    cdef double* appeal
+    cdef double* appeal_cpu
     cdef Int best_route
     cdef double best_score
 
     cdef void touch(self, Int oen) noexcept nogil
     cdef void forget(self) noexcept nogil
     cdef void place(self, Int group, Int offloaded, Int only_lane) noexcept nogil
+    cdef void direct(self, Int pair, Int oen) noexcept nogil
+    cdef bint _weigh_anchors(self, Int group) noexcept nogil
+    cdef void _add_appeal(self, Int group) noexcept nogil
+    cdef bint _is_open(self, Int group, Int oen) noexcept nogil
     cdef Int _wanted(self, Int group, Int offloaded) noexcept nogil
-    cdef void _consider(self, Int group, Int site, Int lane) noexcept nogil
+    cdef void _consider(self, Int group, Int site, Int lane, bint for_pair) noexcept nogil
     cdef double _setup_cost(self, Int group, Int site) noexcept nogil
     cdef Int cheapest_route(self, Int group, Int lane) noexcept nogil
     cdef bint take(self, Int group, Int route, Int wanted) noexcept nogil

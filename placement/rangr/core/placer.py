@@ -18,6 +18,11 @@ class Placer(Arena):
         self.setup_weight = 1.0  # the share of a new app's or replica's price that one demand must repay
         self.noise = 0.0
         self.banned_oen = self.banned_app = -1  # what the move has just stopped
+        self.directed = IntList()  # pairs that the move has given a destination
+        self.destination = self.ints_from([-1] * self.net.pairs)
+        # By OEN, what the mates of the group in hand would earn beyond the prices there, and on how much CPU.
+        self.appeal = self.reals(self.net.oens)
+        self.appeal_cpu = self.reals(self.net.oens)
         self.best_route = -1
         self.best_score = 0.0
 
@@ -31,6 +36,14 @@ class Placer(Arena):
             self.is_touched[self.touched.items[index]] = 0
         self.touched.size = 0
         self.banned_oen = self.banned_app = -1
+        for index in range(self.directed.size):
+            self.destination[self.directed.items[index]] = -1
+        self.directed.size = 0
+
+    def direct(self, pair: int, oen: int) -> None:
+        """For the present move, the pair goes there or nowhere."""
+        self.destination[pair] = oen
+        self.directed.push(pair)
 
     def place(self, group: int, offloaded: int, only_lane: int) -> None:
         """Serving locally also takes copies that are offloaded now."""
@@ -39,10 +52,11 @@ class Placer(Arena):
             self.best_route = -1
             self.best_score = -1e300
             if only_lane >= 0:
-                self._consider(group, self.routes.lane_site.items[only_lane], only_lane)
+                self._consider(group, self.routes.lane_site.items[only_lane], only_lane, False)
             else:
+                for_pair = self._weigh_anchors(group)
                 for option in range(self.reach.first_option[options], self.reach.first_option[options + 1]):
-                    self._consider(group, self.reach.option_site[option], self.reach.option_lane[option])
+                    self._consider(group, self.reach.option_site[option], self.reach.option_lane[option], for_pair)
             if self.best_route < 0 or not self.take(group, self.best_route, self._wanted(group, offloaded)):
                 return
 
@@ -52,11 +66,44 @@ class Placer(Arena):
             return self.ledger.unplaced[group]
         return self.ledger.not_local[group]
 
-    def _consider(self, group: int, site: int, lane: int) -> None:
+    def _weigh_anchors(self, group: int) -> bool:
+        """Whether the group chooses the anchor for its pair. If so, it works out each OEN's appeal."""
+        pair = self.net.pair[group] if self.net.pairs else -1
+        if pair < 0 or self.ledger.anchor_of(pair) >= 0 or self.destination[pair] >= 0:
+            return False
+        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
+            self.appeal[self.reach.option_site[option] >> 1] = self.appeal_cpu[self.reach.option_site[option] >> 1] = (
+                0.0
+            )
+        for index in range(self.net.first_mate[pair], self.net.first_mate[pair + 1]):
+            self._add_appeal(self.net.mate[index])
+        return True
+
+    def _add_appeal(self, group: int) -> None:
+        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 1]):
+            site = self.reach.option_site[option]
+            cost = self.guide.cost(group, site, self.guide.lane_price[self.reach.option_lane[option]])
+            surplus = self.net.value(group, site) - self.guide.tuning.mates_price * cost
+            if surplus > 0:
+                self.appeal[site >> 1] += surplus * self.net.count[group]
+                self.appeal_cpu[site >> 1] += 1.0 * self.net.cpu[group] * self.net.count[group]
+
+    def _is_open(self, group: int, oen: int) -> bool:
+        pair = self.net.pair[group]
+        if pair < 0:
+            return True
+        anchor = self.ledger.anchor_of(pair)
+        return anchor == oen if anchor >= 0 else self.destination[pair] < 0 or self.destination[pair] == oen
+
+    def _consider(self, group: int, site: int, lane: int, for_pair: bool) -> None:
         oen = site >> 1
         if not site & 1 and self.ledger.cpu_left[oen] < self.net.cpu[group]:
             return
+        if self.net.pairs and not self._is_open(group, oen):
+            return
         score = self.net.value(group, site) - self.guide.cost(group, site, 0.0)
+        if for_pair:
+            score += self.appeal[oen] * min(1.0, (self.ledger.cpu_left[oen] + 1.0) / (self.appeal_cpu[oen] + 1.0))
         if not self.ledger.site_room(group, site, 1):
             setup = self._setup_cost(group, site)
             if setup < 0 or score * self._wanted(group, site & 1) <= self.setup_weight * setup:

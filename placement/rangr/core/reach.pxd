@@ -18,5 +18,6 @@ cdef class Reach(Arena):
     cdef Int* candidate_lane
     cdef Int* filled
 
+    cdef Int option_at(self, Int group, Int site) noexcept nogil
     cdef void _count(self) noexcept nogil
     cdef void _fill(self) noexcept nogil

@@ -57,6 +57,14 @@ class Reach(Arena):
                         self.candidate_lane[candidate] = lane
                 self.first_option[2 * group + offloaded + 1] = option
 
+    def option_at(self, group: int, site: int) -> int:
+        """Or -1."""
+        options = 2 * group + (site & 1)
+        for option in range(self.first_option[options], self.first_option[options + 1]):
+            if self.option_site[option] == site:
+                return option
+        return -1
+
     def groups_near(self, oen: int) -> list[int]:
         """The groups that could be anchored on the OEN."""
         candidates = range(self.first_candidate[2 * oen], self.first_candidate[2 * oen + 2])

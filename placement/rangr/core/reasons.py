@@ -5,12 +5,14 @@ from rangr.core.ledger import Ledger
 # From far from fitting to fitting.
 _OBSTACLES = (
     "LatencyBudget",
+    "NoSMF",
     "NodeUnavailable",
     "WorkloadFailed",
     "InsufficientResources",
     "InsufficientCPU",
     "InsufficientUPFBandwidth",
     "InsufficientLinkBandwidth",
+    "SharedAnchor",
     "Unprofitable",
     "NotSelected",
 )
@@ -55,6 +57,8 @@ class Reasons:
         oen = site >> 1
         app = self.net.app[group]
         deployment = oen * self.net.apps + app
+        if self.net.lacks_smf(group, oen):
+            return "NoSMF"
         if self.net.unavailable[oen]:
             return "NodeUnavailable"
         if self.net.barred[deployment]:
@@ -66,6 +70,8 @@ class Reasons:
             upf_full = self.net.least_upf_cpu(oen, self.ledger.traffic[oen] + self.net.bandwidth[group]) < 0
             cpu_short = self.ledger.cpu_left[oen] < self.net.cpu[group]
             return "InsufficientUPFBandwidth" if has_upf and upf_full and not cpu_short else "InsufficientCPU"
+        if self.ledger.is_tied_elsewhere(group, oen):
+            return "SharedAnchor"
         if self.ledger.first_route(group, lane) < 0:
             return "InsufficientLinkBandwidth"
         pays = self.ledger.is_on(oen) and self.net.value(group, site) > 0

@@ -24,6 +24,7 @@ cdef class Rebuilder(Arena):
     cdef bint shifting
 
     cdef void release(self, Int booking, Int copies) noexcept nogil
+    cdef void release_pair(self, Int pair) noexcept nogil
     cdef void offer(self, Int group, Int site, double price, Int only_lane) noexcept nogil
     cdef void offer_anywhere(self, Int group, Int offloaded) noexcept nogil
     cdef void rebuild(self) noexcept nogil

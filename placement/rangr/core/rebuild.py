@@ -30,6 +30,18 @@ class Rebuilder(Arena):
         self.placer.touch(site >> 1)
         self.offer(group, site, self.guide.route_price[route], -1)
 
+    def release_pair(self, pair: int) -> None:
+        """Frees the pair of its anchor, and queues its waiting demands too. Nothing for -1."""
+        if pair < 0:
+            return
+        for index in range(self.net.first_mate[pair], self.net.first_mate[pair + 1]):
+            group = self.net.mate[index]
+            self.offer_anywhere(group, 0)
+            while self.ledger.newest_booking[group] >= 0:
+                booking = self.ledger.newest_booking[group]
+                self.placer.touch(self.ledger.routes.site.items[self.ledger.route.items[booking]] >> 1)
+                self.ledger.cancel(booking)
+
     def offer_anywhere(self, group: int, offloaded: int) -> None:
         """A group with no local option is offered for offloading."""
         option = self.reach.first_option[2 * group + offloaded]
@@ -76,6 +88,8 @@ class Rebuilder(Arena):
         for wish in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
             group = self.guide.wish_group[wish]
             if not waiting[group] or size[group] > room or self.queued[2 * group + (site & 1)]:
+                continue
+            if self.ledger.is_tied_elsewhere(group, oen):
                 continue
             if extra == 0 or patience == 0:
                 return

@@ -10,3 +10,4 @@ cdef class Tuning:
     cdef double efficiency_cap, offload_priority, wish_chance, shift_above, gathering
     cdef double most_setup_weight, most_noise, most_blur
     cdef double credit, most_credit, polish_margin, oen_threshold, app_threshold
+    cdef double moving_pairs, pulling, swapping_pairs, mates_price

@@ -34,6 +34,12 @@ class Tuning:
         self.most_noise = 0.125
         self.most_blur = 0.32
 
+        # Where there are pairs.
+        self.moving_pairs = 0.5  # chance that a move is of whole pairs
+        self.pulling = 0.6  # chance that such a move brings one pair to the OEN, rather than scattering a few
+        self.swapping_pairs = 0.6
+        self.mates_price = 0.7  # share of the prices that counts when a pair's first demand chooses for all
+
         # Judging the result, in typical utilities.
         self.credit = 0.37  # share of freed capacity's price that counts as a gain while it is hot
         self.most_credit = 0.8

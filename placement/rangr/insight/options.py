@@ -14,8 +14,10 @@ from rangr.insight.edits import Edit, larger, more_replicas, wider
 from rangr.insight.view import View
 from rangr.plans import Assignment
 from rangr.problem import Demand
+from rangr.reports.steering import SteeringTable
 from rangr.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN
 from rangr.solvers.space import Space
+from rangr.steering import Pair
 from rangr.usage import Usage
 from rangr.workloads.identity import ABSENT, Size, Workload, upf_size
 
@@ -79,6 +81,7 @@ class Options:
         options = [min(same, key=lambda option: option.effort) for same in places.values()]
         for option in options:
             self._check_oen(demand, option)
+            self._check_steering(demand, option)
             self._check_money(demand, option, rejected)
         return sorted(options, key=lambda option: option.effort)
 
@@ -148,6 +151,19 @@ class Options:
                 [larger(self._view.resources, limit, limit.amount + shortfall.amount)] if limit.source == "Spec" else []
             )
             option.stop(str(shortfall), *cure)
+
+    def _check_steering(self, demand: Demand, option: Option) -> None:
+        steering, pair = self._problem.steering, self._problem.pair_of(demand)
+        if not (steering and pair):
+            return
+        if option.place.anchor in steering.without_smf:
+            option.stop("it has no smf")
+        if (anchor := self._anchors.get(pair, option.place.anchor)) != option.place.anchor:
+            option.stop(f"the demands of {pair} share the anchor {anchor}")
+
+    @cached_property
+    def _anchors(self) -> dict[Pair, str]:
+        return SteeringTable(self._problem, self._view.plan.assignments).anchors
 
     def _upf_size(self, traffic: int, option: Option) -> Size:
         problem = self._problem

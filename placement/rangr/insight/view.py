@@ -1,8 +1,9 @@
 """A network and its plan, whether they come from files or from a cluster."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from rangr.draining import Sizes, with_drains
 from rangr.planner import Request
 from rangr.plans import Plan
 from rangr.problem import Problem
@@ -19,3 +20,9 @@ class View:
     """What would be solved next if the resources were these."""
     warning: str | None = None
     """Why the plan may not be the one for the present inputs."""
+    draining: Sizes = field(default_factory=dict)
+    """What workloads keep for running sessions, beyond the plan."""
+
+    @property
+    def running(self) -> Plan:
+        return with_drains(self.problem, self.plan, self.draining)

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, ValidationError
 
+from rangr import limits
 from rangr.errors import InputError, did_you_mean, shown
 from rangr.manifests.documents import Document, read_documents
 from rangr.manifests.text import PathName, Source, manifest_files, read_source
-from rangr.resources.fields import Json, Model, ObjectName
+from rangr.resources.demands import DemandBatchSpec
+from rangr.resources.fields import Json, Model, ObjectName, Whole
 from rangr.resources.kinds import API_VERSION, GROUP, KINDS, NETWORK, NETWORK_NAME, Kind, Resources
 from rangr.resources.validation import Fault, FieldPath, faults
 
@@ -32,6 +34,14 @@ class _Envelope(Model):
     metadata: _Metadata
     spec: Json = Field(default_factory=dict)
     status: Any = None
+
+
+class _Measured(Model):
+    """The one part of a status that is an input."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    counts: dict[str, Annotated[Whole, Field(ge=0, le=limits.COUNT)]] | None = None
 
 
 _SERVER_METADATA = (
@@ -82,6 +92,16 @@ def parse_spec(kind: Kind, spec: object) -> tuple[Model | None, list[Fault]]:
         return kind.spec.model_validate(spec), []
     except ValidationError as error:
         return None, faults(error, kind.spec, ("spec",))
+
+
+def parse_counts(spec: Model | None, status: object) -> tuple[dict[str, int] | None, list[Fault]]:
+    """The measured counts of a batch that has countsFrom."""
+    if not (isinstance(spec, DemandBatchSpec) and spec.counts_from):
+        return None, []
+    try:
+        return _Measured.model_validate(status or {}).counts, []
+    except ValidationError as error:
+        return None, faults(error, _Measured, ("status",))
 
 
 class _Collector:
@@ -150,8 +170,11 @@ class _Collector:
             self._report(found, Fault(("metadata", "name"), f"duplicate name, first used at {self._place(*first)}"))
         self._first_seen.setdefault((kind.name, metadata.name), (replace(found.document, value=None), found.path))
         spec, spec_faults = parse_spec(kind, found.body.get("spec", {}))
-        self._report(found, *spec_faults)
+        counts, count_faults = parse_counts(spec, found.body.get("status"))
+        self._report(found, *spec_faults, *count_faults)
         self._resources.of(kind)[metadata.name] = spec
+        if counts:
+            self._resources.counts[metadata.name] = counts
 
     def _metadata(self, found: _Object) -> _Metadata | None:
         try:

@@ -33,7 +33,7 @@ def map_data(view: View) -> Json:
     return {
         "network": view.resources.namespace,
         "warnings": [*filter(None, [view.warning]), *map(str, problem.notices)],
-        "summary": summarise(problem, view.plan, explainer.usage),
+        "summary": summarise(view),
         "points": lay_out(tuple(sorted(endpoints)), tuple(problem.arcs), tuple(places.items())),
         "links": _links(explainer.usage),
         "demands": [explainer.explain(demand, _CANDIDATES_SHOWN) for demand in problem.demands],

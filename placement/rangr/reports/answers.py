@@ -18,6 +18,10 @@ def print_explanation(answer: Json) -> None:
         f"Each needs {answer['cpu']} CPU and {answer['bandwidth']} within {answer['maxLatency']}; ",
         f"utility {format_money(answer['utility'])}, {offloading}",
     )
+    if answer.get("measured"):
+        heading.append("\nThe count is measured, by its batch's countsFrom")
+    if pair := answer.get("steeredBy"):
+        heading.append(f"\nIt shares one anchor with all demands of tracking area {pair['tac']} and DNN {pair['dnn']}")
     entries = [
         (
             f"{each['count']:,}",

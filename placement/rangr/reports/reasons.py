@@ -9,6 +9,8 @@ MEANINGS = {
     "InsufficientLinkBandwidth": "every path within the budget has a full link",
     "LatencyBudget": "no OEN is within the latency budget",
     "NoPath": "no path, or none within maxHops, leads from its station to an OEN",
+    "SharedAnchor": "an OEN has room, but the other demands of its tracking area and DNN are anchored elsewhere",
+    "NoSMF": "it is steered, and no OEN in reach has an smf",
     "Unprofitable": "it would not pay for switching an OEN on",
     "NotSelected": "it would fit, but the algorithm passed it over",
     "NodeUnavailable": "the OENs in reach may take no demand",

@@ -4,16 +4,43 @@ import heapq
 from collections import Counter
 
 from rangr import units
+from rangr.insight.view import View
 from rangr.plans import Plan
 from rangr.problem import Problem
+from rangr.reports.steering import SteeringTable
 from rangr.resources.fields import Json
+from rangr.resources.kinds import Resources
 from rangr.usage import ALWAYS_SHOWN, Usage
 
 _FULLEST_LINKS = 5
 
 
-def summarise(problem: Problem, plan: Plan, usage: Usage | None = None) -> Json:
-    usage = usage or Usage.of(problem, plan)
+def summarise(view: View) -> Json:
+    return _of_plan(view.problem, view.running) | _steering(view) | _measured(view.resources)
+
+
+def _steering(view: View) -> Json:
+    if view.problem.steering is None:
+        return {}
+    table = SteeringTable(view.problem, view.plan.assignments)
+    draining = [
+        {"workload": each.name, "oen": each.oen, "size": str(size)} for each, size in sorted(view.draining.items())
+    ]
+    return {"steering": {"table": table.rows(), "notEnforced": table.not_enforced(), "draining": draining}}
+
+
+def _measured(resources: Resources) -> Json:
+    counts = [
+        {"batch": name, "demand": each.name, "count": resources.count_of(name, each), "least": each.count}
+        for name, batch in sorted(resources.batches.items())
+        if batch.counts_from
+        for each in batch.demands
+    ]
+    return {"measured": counts} if counts else {}
+
+
+def _of_plan(problem: Problem, plan: Plan) -> Json:
+    usage = Usage.of(problem, plan)
     loaded = (hop for hop, traffic in usage.arc_traffic.items() if traffic and hop in problem.arcs)
     fullest = heapq.nsmallest(_FULLEST_LINKS, loaded, key=lambda hop: (-usage.of_arc(hop).ratio, hop))
     return plan.model_dump(

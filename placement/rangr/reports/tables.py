@@ -1,5 +1,7 @@
 """A plan as tables: what `rangr plan` and `status` print."""
 
+from collections.abc import Iterator, Sequence
+
 from rich.table import Table
 from rich.text import Text
 
@@ -11,6 +13,8 @@ from rangr.usage import ALWAYS_SHOWN
 
 _BUSY_PERCENT = 90
 _MOST_LIMITS = 10
+_MOST_ROWS = 40
+_OUTCOMES = ("local", "offloaded", "rejected")
 
 
 def print_summary(summary: Json) -> None:
@@ -33,7 +37,34 @@ def print_summary(summary: Json) -> None:
         table(("FULLEST LINKS", "LOAD", ">USE"), links) if links else None,
         table(("REJECTED FOR", ">DEMANDS", ""), rejections) if rejections else None,
         table(("STOPPED BY", ">DEMANDS"), limits) if limits else None,
+        *_steering(summary.get("steering", {})),
+        *_measured(summary.get("measured", [])),
     )
+
+
+def _steering(steering: Json) -> Iterator[Table | str]:
+    rows = [
+        (each["tac"], each["dnn"], each.get("oen", "(refused)"), *(f"{each[outcome]:,}" for outcome in _OUTCOMES))
+        for each in steering.get("table", ())
+    ]
+    yield from _first_rows((">TAC", "DNN", "STEERED TO", *(f">{each.upper()}" for each in _OUTCOMES)), rows)
+    yield from _first_rows(
+        ("DRAINING", "KEEPS"), [(each["workload"], each["size"]) for each in steering.get("draining", ())]
+    )
+    yield from _first_rows(("NOT ENFORCED BY THE CORE",), [(each,) for each in steering.get("notEnforced", ())])
+
+
+def _measured(counts: list[Json]) -> Iterator[Table | str]:
+    largest_first = sorted(counts, key=lambda each: -each["count"])
+    rows = [(f"{each['batch']}/{each['demand']}", f"{each['count']:,}", f"{each['least']:,}") for each in largest_first]
+    return _first_rows(("MEASURED DEMAND", ">COUNT", ">AT LEAST"), rows)
+
+
+def _first_rows(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[Table | str]:
+    if rows:
+        yield table(headers, rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        yield f"... and {len(rows) - _MOST_ROWS:,} more, which `status -o json` lists."
 
 
 def _headline(summary: Json) -> Text:

@@ -7,12 +7,14 @@ from pydantic import Field, field_validator
 from rangr import limits
 from rangr.resources.fields import (
     BitsPerSecond,
+    EndpointName,
     Json,
     Millicores,
     Model,
     Money,
     Nanoseconds,
     ObjectName,
+    Seconds,
     ShortName,
     Whole,
 )
@@ -46,12 +48,40 @@ class DemandSpec(Model):
     max_latency: Nanoseconds = Field(description="Latency budget for the whole path, such as 5ms.")
     utility: Money = Field(description="Revenue for serving it for one period.")
     offload_cost: Money | None = Field(None, description="Cost of serving it on an EEN. Absent: never offloaded.")
-    count: Whole = Field(1, ge=1, le=limits.COUNT, description="So many identical demands, each decided by itself.")
+    count: Whole = Field(
+        1,
+        ge=1,
+        le=limits.COUNT,
+        description="So many identical demands, each decided by itself. With countsFrom, the least that is planned.",
+    )
+
+
+class CountsFrom(Model):
+    prometheus: EndpointName = Field(description="Where to ask: the name of one of the operator's --endpoint flags.")
+    query: str = Field(
+        min_length=1,
+        max_length=limits.QUERY,
+        description="PromQL. Each series names its demands by the label demand, by baseStation and app, "
+        "or, with steering, by tac and dnn.",
+    )
+    interval: Seconds = Field("30s", validate_default=True, description="How often to ask; at most once a second.")
+    headroom_percent: float = Field(
+        10, ge=0, le=limits.HEADROOM_PERCENT, description="Added to each value, which is then rounded up."
+    )
+    hold_down: Seconds = Field(
+        "5m", validate_default=True, description="A count rises at once, and falls to its highest value of this long."
+    )
+    max_count: Whole = Field(
+        1_000_000, ge=1, le=limits.COUNT, description="A value above this is taken for a fault, and is not used."
+    )
 
 
 class DemandBatchSpec(Model):
     demands: list[DemandSpec] = Field(
         max_length=limits.DEMANDS_PER_BATCH, json_schema_extra=_RULES, description="The demands."
+    )
+    counts_from: CountsFrom | None = Field(
+        None, description="Have Prometheus set the demands' counts. Absent: each has its own count."
     )
 
     @field_validator("demands")

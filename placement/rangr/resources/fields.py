@@ -1,10 +1,22 @@
 """Field types of the resources. Each carries its Python check and the same check for the API server."""
 
 import re
+from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    PlainValidator,
+    StringConstraints,
+    WithJsonSchema,
+)
 from pydantic.alias_generators import to_camel
+from pydantic_core import CoreSchema
 
 from rangr import limits, units
 from rangr.capacity import parse_amount
@@ -71,6 +83,22 @@ def _matching(pattern: str, advice: str) -> AfterValidator:
 
 def _name_schema(pattern: str, max_length: int) -> Any:
     return Field(max_length=max_length, json_schema_extra={"pattern": pattern})
+
+
+@dataclass(frozen=True)
+class TextLike:
+    """Annotates a text field that has to match the pattern."""
+
+    pattern: str
+    max_length: int
+    advice: str
+
+    def __get_pydantic_core_schema__(self, _: object, handler: GetCoreSchemaHandler) -> CoreSchema:
+        checks = rule(f"self.matches(r'^{self.pattern}$')", self.advice)
+        schema = WithJsonSchema({"type": "string", "maxLength": self.max_length} | checks)
+        return handler.generate_schema(
+            Annotated[str, StringConstraints(max_length=self.max_length), _matching(self.pattern, self.advice), schema]
+        )
 
 
 def _whole(value: object) -> object:
@@ -166,4 +194,8 @@ Endpoint = Annotated[
     str,
     Field(max_length=_ENDPOINT_LENGTH, json_schema_extra=rule(f"self.matches(r'{_ENDPOINT}')", _ENDPOINT_ADVICE)),
     _matching(_ENDPOINT, _ENDPOINT_ADVICE),
+]
+ENDPOINT_NAME = "[A-Za-z0-9][-A-Za-z0-9_.]*"
+EndpointName = Annotated[
+    str, TextLike(ENDPOINT_NAME, limits.SHORT_NAME, "write the NAME of an operator's --endpoint NAME=URL, not a URL")
 ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from rangr.capacity import UPF
-from rangr.resources.demands import DemandBatchSpec
+from rangr.resources.demands import DemandBatchSpec, DemandSpec
 from rangr.resources.fields import Json, Model
 from rangr.resources.network import EdgeNetworkSpec
 from rangr.resources.topology import EdgeAppSpec, ExternalEdgeNodeSpec, LinkSpec, OperatorEdgeNodeSpec
@@ -76,6 +76,8 @@ class Resources:
     apps: dict[str, EdgeAppSpec] = field(default_factory=dict)
     batches: dict[str, DemandBatchSpec] = field(default_factory=dict)
     namespace: str | None = None
+    counts: dict[str, dict[str, int]] = field(default_factory=dict)
+    """The measured counts in use, by batch and demand."""
 
     @property
     def network(self) -> EdgeNetworkSpec:
@@ -85,6 +87,11 @@ class Resources:
         """The pod template of the UPF and of each app."""
         apps = {name: spec.template.as_json() for name, spec in sorted(self.apps.items())}
         return {UPF: self.network.upf.template.as_json()} | apps
+
+    def count_of(self, batch: str, demand: DemandSpec) -> int:
+        if batch in self.counts and self.batches[batch].counts_from:
+            return max(demand.count, self.counts[batch].get(demand.name, 0))
+        return demand.count
 
     def node_of(self, oen: str) -> str:
         return self.oens[oen].node_name or oen
@@ -100,6 +107,6 @@ class Resources:
         return specs
 
     def overlaid(self, changes: "Resources") -> Self:
-        """These resources after applying `changes`."""
+        """These resources after applying `changes`, which leaves statuses and so the counts as they are."""
         merged: dict[str, Any] = {kind.field: self.of(kind) | changes.of(kind) for kind in KINDS.values()}
         return replace(self, **merged)

@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from rangr import limits
 from rangr.resources.fields import BitsPerSecond, Millicores, Model, Percent, Seconds, Whole
+from rangr.resources.steering import SteeringSpec
 from rangr.resources.template import PodTemplate
 
 Algorithm = Literal["rangr-plus", "rangr", "greedy", "top-k", "exact"]
@@ -112,3 +113,6 @@ class EdgeNetworkSpec(Model):
     solver: Solver = Field(default_factory=Solver, description="How plans are found.")
     replanning: Replanning = Field(default_factory=Replanning, description="How a running plan may change.")
     paused: bool = Field(False, description="Plan and report what would change, but touch no workload.")
+    steering: SteeringSpec | None = Field(
+        None, description="Have a 5G core send new sessions to the planned anchors. Absent: no core is told."
+    )

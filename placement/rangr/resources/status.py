@@ -4,8 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, WithJsonSchema
 
-from rangr.plans import AppPlan, Changes, Outcome, Record
+from rangr.plans import AppPlan, Changes, NodePlan, Outcome, Record
 from rangr.resources import kinds
+from rangr.resources.steering import Plmn, Slice
 
 Amount = Annotated[int | float, WithJsonSchema({"type": "number"})]
 Timestamp = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
@@ -24,7 +25,7 @@ class Status(Record):
     observed_generation: int | None = Field(None, description="The generation that this status describes.")
     conditions: list[Condition] = Field(
         default_factory=list,
-        description="Ready, and on the EdgeNetwork also Held and InPlaceResize.",
+        description="Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.",
         json_schema_extra={"x-kubernetes-list-type": "map", "x-kubernetes-list-map-keys": ["type"]},
     )
 
@@ -76,6 +77,24 @@ class PendingPlan(Record):
     workloads: list[str] = Field(description="What it still changes for workloads; the first 100.")
 
 
+class SmfProfile(Record):
+    id: str = Field(description="Its nfInstanceId in the NRF.")
+    oen: str = Field(description="The OEN that anchors its sessions.")
+    smf: str = Field(description="That OEN's SMF.")
+    dnns: list[str] = Field(description="It is for new sessions of these DNNs, in each of its tracking areas.")
+    tacs: list[int] = Field(description="Its tracking areas.")
+
+
+class SteeringStatus(Record):
+    nrf: str = Field(description="The endpoint that is told.")
+    plmn: Plmn = Field(description="The mobile network of the profiles.")
+    slice: Slice = Field(description="Their slice.")
+    max_peers: int = Field(description="The limit on peers that they keep to.")
+    profiles: list[SmfProfile] = Field(default_factory=list, description="The SMF profiles that the plan calls for.")
+    retired: list[str] = Field(default_factory=list, description="Ids of earlier ones that the core may still know.")
+    not_enforced: list[str] = Field(default_factory=list, description="What of the plan the core cannot follow.")
+
+
 class EdgeNetworkStatus(Status):
     profit: Amount | None = Field(None, description="Revenue less offload and operating costs, of what is running.")
     revenue: Amount | None = Field(None, description="Utility of the demands that are served.")
@@ -92,6 +111,7 @@ class EdgeNetworkStatus(Status):
     active_nodes: int | None = Field(None, description="OENs that are on.")
     quotas: list[QuotaUse] | None = Field(None, description="The quotas that a plan could use up.")
     upf_footprint: dict[str, PodNeed] | None = Field(None, description=_FOOTPRINT)
+    steering: SteeringStatus | None = Field(None, description="What the 5G core is told.")
     last_changes: Changes | None = Field(None, description="What the latest plan changed for demands.")
     pending: PendingPlan | None = Field(None, description="The plan that is not yet, or only partly, applied.")
     input_hash: str | None = Field(None, description="Identifies the inputs of the plan, once it is fully applied.")
@@ -113,6 +133,21 @@ class WorkloadFailure(Record):
     template_hash: str = Field(description="The template that failed. A new one is tried at once.")
 
 
+class DrainingWorkload(Record):
+    app: str | None = Field(None, description="Its EdgeApp; absent for the UPF.")
+    replicas: int = Field(description="The replicas that it keeps.")
+    cpu: str = Field(description="The CPU that they keep.")
+    since: Timestamp | None = Field(
+        None, description="When the core stopped sending those sessions; absent until then."
+    )
+    until: Timestamp | None = Field(None, description="When the drain ends.")
+
+
+class PlannedWorkloads(Record):
+    upf_replicas: int = Field(0, description="Replicas in the UPF cluster.")
+    apps: list[AppPlan] = Field(default_factory=list, description="The apps.")
+
+
 class OperatorEdgeNodeStatus(Status):
     active: bool = Field(False, description="Whether the node is on.")
     upf_replicas: int = Field(0, description="Replicas in its UPF cluster.")
@@ -132,6 +167,16 @@ class OperatorEdgeNodeStatus(Status):
     node_failures: int | None = Field(None, description="How often its Node has failed lately.")
     node_usable_at: Timestamp | None = Field(None, description="When that Node counts as recovered from the last time.")
     failures: list[WorkloadFailure] | None = Field(None, description="Workloads that did not start in time.")
+    draining: list[DrainingWorkload] | None = Field(
+        None, description="Workloads that keep a size for the running sessions of demands that have left."
+    )
+    after_draining: PlannedWorkloads | None = Field(None, description="While any do: what its own demands need.")
+
+    def as_planned(self, name: str) -> NodePlan:
+        """Without what only drains."""
+        own = self.after_draining or self
+        is_on = own.upf_replicas > 0 if self.after_draining else self.active
+        return NodePlan(name=name, active=is_on, upf_replicas=own.upf_replicas, apps=own.apps)
 
 
 class ExternalEdgeNodeStatus(Status):
@@ -170,6 +215,10 @@ class BatchAssignment(Record):
 class DemandBatchStatus(Status):
     demands: DemandCounts | None = Field(None, description="Its demands by outcome.")
     assignments: list[BatchAssignment] = Field(default_factory=list, description="The plan's entries for the batch.")
+    counts: dict[str, int] | None = Field(None, description="With countsFrom: the count in use, by demand.")
+    unmatched_series: list[str] | None = Field(
+        None, description="Series of the query that name no demand; the first 10."
+    )
     packed_assignments: str | None = Field(
         None, description="Entries that etcd has no room for in plain form: JSON, compressed with zlib, in base64."
     )

@@ -16,6 +16,7 @@ from rangr.resources.fields import (
     ObjectName,
     rule,
 )
+from rangr.resources.steering import Dnn, Smf
 from rangr.resources.template import PodTemplate
 
 _LOOP = "from and to are the same endpoint"
@@ -33,6 +34,11 @@ class OperatorEdgeNodeSpec(Model):
         None,
         description="What else its pods may request in all, named as in a Node's allocatable, such as "
         "{memory: 64Gi, hugepages-1Gi: 8Gi, nvidia.com/gpu: 2}. A resource not named has no limit but the Node's.",
+    )
+    smf: Smf | None = Field(
+        None,
+        description="For steering: the SMF that its UPF replicas join, as the AMF reaches it, such as 192.0.2.7:7777. "
+        "Without a port, 7777. Put https:// in front if it serves TLS.",
     )
 
 
@@ -67,3 +73,6 @@ class EdgeAppSpec(Model):
     idle_cpu: Millicores = Field(description="CPU that the app uses on an OEN before any demand, such as 300m.")
     storage: Bytes = Field(description="Storage that it takes on each OEN where it runs, such as 40G.")
     template: PodTemplate = Field(description="Pod template of the app.")
+    dnn: Dnn | None = Field(
+        None, description="For steering: the data network of its sessions. Apps may share one. Absent: its own name."
+    )

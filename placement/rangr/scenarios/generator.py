@@ -10,17 +10,17 @@ from rangr.resources.fields import Json
 from rangr.resources.kinds import APP, EEN, NETWORK, NETWORK_NAME, OEN
 from rangr.scenarios import layouts
 from rangr.scenarios.layouts import Layout
-from rangr.scenarios.profiles import MixedProfile, PaperProfile, Profile
+from rangr.scenarios.profiles import MixedProfile, PaperProfile, Profile, crowds
 
-FAMILIES = ("paper", "thin", "mixed", "metro", "real")
-_TRUNK_BANDWIDTH = {"thin": "300Mbps", "mixed": "1Gbps", "real": "1Gbps"}
+FAMILIES = ("paper", "thin", "mixed", "metro", "real", "crowds")
+_TRUNK_BANDWIDTH = {"thin": "300Mbps", "mixed": "1Gbps", "real": "1Gbps", "crowds": "2Gbps"}
 
 
 @dataclass(frozen=True)
 class Scenario:
     family: str = "paper"
     size: str = "small"
-    """Of the families paper, thin and mixed."""
+    """Of the families paper, thin, mixed and crowds."""
     load: float = 100
     """The demands' CPU, in percent of the OENs'."""
     seed: int = 0
@@ -28,6 +28,8 @@ class Scenario:
     """Of the families metro and real."""
     topology: str = "topozoo/Abilene"
     trunk_bandwidth: str | None = None
+    stations_per_area: int | None = None
+    """If given, the network is steered, with so many stations in each tracking area."""
 
     @property
     def name(self) -> str:
@@ -49,14 +51,32 @@ def generate(scenario: Scenario) -> list[Json]:
     apps = profile.apps(random)
     cpu = sum(units.CPU.parse(oen["cpu"]) for oen in oens) * scenario.load / 100
     network = {"upf": profile.upf() | {"template": placeholder_template()}, "routing": {"maxHops": layout.max_hops}}
+    if scenario.family == "crowds":
+        demands = crowds(len(layout.stations), len(apps), cpu, random)
+        oens = [oen | {"operatingCost": random.randint(400, 900)} for oen in oens]
+    else:
+        demands = list(_demands(layout, profile, len(apps), cpu, random))
+    if scenario.stations_per_area:
+        network["steering"] = _steering(len(layout.stations), scenario.stations_per_area)
     return [
         manifest(NETWORK, NETWORK_NAME, network),
         manifest(EEN, "cloud", {}),
         *(manifest(OEN, f"e{index}", oen) for index, oen in enumerate(oens)),
         *_links(layout, scenario),
         *(manifest(APP, f"app-{index}", app | {"template": placeholder_template()}) for index, app in enumerate(apps)),
-        *batches("batch", list(_demands(layout, profile, len(apps), cpu, random))),
+        *batches("batch", demands),
     ]
+
+
+def _steering(stations: int, per_area: int) -> Json:
+    names = [f"b{index}" for index in range(stations)]
+    areas = [names[first : first + per_area] for first in range(0, stations, per_area)]
+    return {
+        "nrf": "core",
+        "plmn": {"mcc": "001", "mnc": "01"},
+        "slice": {"sst": 1},
+        "trackingAreas": [{"tac": tac, "stations": each} for tac, each in enumerate(areas, start=1)],
+    }
 
 
 def _links(layout: Layout, scenario: Scenario) -> Iterator[Json]:

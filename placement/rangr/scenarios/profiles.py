@@ -71,3 +71,21 @@ class MixedProfile:
         if random.random() < 0.7:
             fields["offloadCost"] = round(utility * random.uniform(0.3, 1.15), 2)
         return random.choice((2, 3, 4, 5, 8)), fields
+
+
+def crowds(stations: int, apps: int, cpu: float, random: Random) -> list[Json]:
+    """Sessions as a core counts them: a row for each station and app, with many small copies that take `cpu` in all."""
+    sessions = []
+    for _ in range(apps):
+        utility = round(random.uniform(0.2, 1.5), 3)
+        fields = {"bandwidth": f"{random.randint(200, 6000)}kbps", "maxLatency": f"{random.choice((3, 4, 5, 8))}ms"}
+        sessions.append((random.randint(10, 60), fields | {"utility": utility, "offloadCost": round(0.7 * utility, 3)}))
+    weights = [[random.lognormvariate(0, 0.8) for _ in sessions] for _ in range(stations)]
+    scale = cpu / sum(weight * each[0] for row in weights for weight, each in zip(row, sessions, strict=True))
+    return [
+        {"name": f"d{station * apps + app}", "baseStation": f"b{station}", "app": f"app-{app}", "cpu": f"{millicores}m"}
+        | fields
+        | {"count": max(1, round(scale * weights[station][app]))}
+        for station in range(stations)
+        for app, (millicores, fields) in enumerate(sessions)
+    ]

@@ -22,9 +22,13 @@ def area_hashes(space: Space) -> list[str]:
         marks[each.station] += _mark(
             each.app, each.cpu, each.bandwidth, each.max_latency, each.utility, each.offload_cost, each.count
         )
+    if steering := problem.steering:
+        marks.update({station: _mark(tac) for station, tac in steering.tacs.items()})
+        marks.update({f"oen/{name}": _mark("no SMF") for name in steering.without_smf})
     arcs = [_mark(hop, problem.arcs[hop].bandwidth, problem.arcs[hop].latency) for hop in encoding.hops]
     sums = space.routes.sums_around_oens([marks[endpoint] for endpoint in encoding.endpoints], arcs)
     everywhere = _mark(problem.apps, problem.needs_that_matter, problem.upf, problem.max_hops)
+    everywhere += _mark(steering.dnns) if steering else 0
     return [f"{_mark(name, total, everywhere):08x}"[:_DIGITS] for name, total in zip(problem.oens, sums, strict=True)]
 
 

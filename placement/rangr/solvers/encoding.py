@@ -1,5 +1,6 @@
 """Translates a problem into the core's arrays. `rangr.core.instance` explains the words."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import accumulate, pairwise
@@ -47,6 +48,7 @@ class Encoding:
             problem.footprints[UPF][CPU].of(replicas, size.cpu) for replicas, size in enumerate(problem.upf)
         ]
         self.columns = self._oen_columns() | self._pools.columns() | self._arc_columns() | self._group_columns()
+        self.columns |= self._pair_columns()
         self.instance = Instance(self.columns, len(problem.eens), problem.max_hops)
 
     def _oen_columns(self) -> Columns:
@@ -151,6 +153,23 @@ class Encoding:
         }
         self._add_penalties(columns)
         return columns
+
+    def _pair_columns(self) -> Columns:
+        steering, mates = self.problem.steering, defaultdict(list)
+        for group, demand in enumerate(self.demands if steering else ()):
+            if pair := self.problem.pair_of(demand):
+                mates[pair].append(group)
+        pair_of = [-1] * len(self.demands)
+        for index, groups in enumerate(mates.values()):
+            for group in groups:
+                pair_of[group] = index
+        without_smf = set(steering.without_smf if steering else ())
+        return {
+            "pair": pair_of,
+            "first_mate": [0, *accumulate(map(len, mates.values()))],
+            "mate": [group for groups in mates.values() for group in groups],
+            "no_smf": [name in without_smf for name in self.oens],
+        }
 
     def _add_penalties(self, columns: Columns) -> None:
         """A penalty for rejecting a copy is the same as a reward for serving it."""

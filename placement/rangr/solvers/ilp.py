@@ -37,7 +37,8 @@ class Ilp:
             for arc in self._arcs(route):
                 self._arc_room[arc] += copies * self._columns["bandwidth"][group]
         near = {group for oen in oens for group in space.reach.groups_near(oen)}
-        self._free += Counter({group: ledger.waiting(group) for group in near})
+        self._anchors = ledger.anchors_of_pairs()
+        self._free += Counter({group: ledger.waiting(group) for group in near if self._may_go_to(oens, group)})
         self._lanes = {
             group: [lane for lane in space.routes.open_to(group) if lane[0] // 2 in oens]
             for group in sorted(self._free)
@@ -55,8 +56,11 @@ class Ilp:
         self._on = {oen: self.model.new_bool_var("") for oen in oens}
         self._runs: dict[tuple[int, int], cp_model.IntVar] = {}
         self._levels: dict[int, cp_model.IntVar] = {}
+        self._anchored: defaultdict[int, dict[int, cp_model.IntVar]] = defaultdict(dict)  # by pair and OEN
         for group in self._lanes:
             self._add_group(group)
+        for choices in self._anchored.values():
+            self.model.add_at_most_one(choices.values())
         for oen in oens:
             self._add_oen(oen)
         self._add_pools(ledger.pools_left_without(oens))
@@ -64,6 +68,11 @@ class Ilp:
             self.model.add(_total(terms) <= self._arc_room[arc])
         self.model.maximize(_total(self._gains))
         self._hint(ledger)
+
+    def _may_go_to(self, oens: Collection[int], group: int) -> bool:
+        """Not if its pair is anchored in the part of the plan that is held fixed."""
+        pair = self._columns["pair"][group]
+        return pair < 0 or self._anchors[pair] < 0 or self._anchors[pair] in oens
 
     def _tight_arcs(self) -> set[int]:
         """The arcs that both the demands and the UPFs behind them could overfill."""
@@ -100,6 +109,7 @@ class Ilp:
         self._deadline.check()
         cpu, bandwidth = self._columns["cpu"][group], self._columns["bandwidth"][group]
         flows = []
+        to_oen: defaultdict[int, list[cp_model.IntVar]] = defaultdict(list)
         for site, value, routes in self._lanes[group]:
             oen, offloaded = divmod(site, 2)
             most = min(self._free[group], self._most_traffic(oen) // bandwidth if bandwidth else self._free[group])
@@ -119,7 +129,18 @@ class Ilp:
             needs = self._on[oen] if offloaded else self._app(oen, self._columns["app"][group])
             self.model.add(sum(lane) <= most * needs)
             flows += lane
+            to_oen[oen] += lane
         self.model.add(sum(flows) <= self._free[group])
+        if (pair := self._columns["pair"][group]) >= 0:
+            for oen, lanes in to_oen.items():
+                self.model.add(sum(lanes) <= self._free[group] * self._anchor(pair, oen))
+
+    def _anchor(self, pair: int, oen: int) -> cp_model.IntVar:
+        if oen not in self._anchored[pair]:
+            anchored = self._anchored[pair][oen] = self.model.new_bool_var("")
+            self.model.add_implication(anchored, self._on[oen])
+            self.model.add_hint(anchored, self._anchors[pair] == oen)
+        return self._anchored[pair][oen]
 
     def _app(self, oen: int, app: int) -> cp_model.IntVar:
         if (oen, app) not in self._runs:

@@ -16,6 +16,9 @@ from rangr.solvers.space import Space
 
 # Steps for each demand, up to so many demands. In a large network the first few do nearly all the good.
 _EFFORT = ((20, 600), (1_000, 12), (10_000, 5), (100_000, 3), (10**18, 1))
+# And for each steered pair, since choosing their anchors is a packing of large items. A pair of more
+# than two groups gets fewer, since each of its moves costs more.
+_EFFORT_FOR_PAIRS = ((30, 4_000), (1_000, 40), (10**18, 4))
 # Restarts pay while one choice of OENs and apps decides the whole plan.
 _RESTARTS, _RESTARTS_IF_APPS_COMPETE = (0.6, 5), (2.0, 10)  # times the usual steps, and how many
 _RESTART_UP_TO_OENS = 24
@@ -128,12 +131,18 @@ def _descend(space: Space, prices: Prices) -> Descent:
 
 def _steps(space: Space) -> int:
     size = sum(min(count, 4) for count in space.encoding.columns["count"])
-    steps = counted = 0
-    for limit, each in _EFFORT:
-        steps += each * (min(size, limit) - counted)
-        counted = min(size, limit)
+    pairs = space.net.pairs
+    steps = _effort(size, _EFFORT) + _effort(pairs, _EFFORT_FOR_PAIRS) * 2 * pairs // max(2 * pairs, space.net.groups)
     # A step costs more where each demand has many places to compare.
     return round(steps / max(1, space.reach.options / space.net.groups / 30))
+
+
+def _effort(size: int, table: tuple[tuple[int, int], ...]) -> int:
+    steps = counted = 0
+    for limit, each in table:
+        steps += each * (min(size, limit) - counted)
+        counted = min(size, limit)
+    return steps
 
 
 def _apps_compete(space: Space) -> bool:

@@ -277,6 +277,99 @@ spec:
               paused:
                 description: 'Plan and report what would change, but touch no workload. Default: false.'
                 type: boolean
+              steering:
+                required:
+                - nrf
+                - plmn
+                - slice
+                - trackingAreas
+                type: object
+                description: 'Have a 5G core send new sessions to the planned anchors. Absent: no core is told.'
+                properties:
+                  nrf:
+                    description: 'The core''s NRF: the name of one of the operator''s --endpoint flags.'
+                    maxLength: 63
+                    type: string
+                    x-kubernetes-validations:
+                    - message: write the NAME of an operator's --endpoint NAME=URL, not a URL
+                      rule: self.matches(r'^[A-Za-z0-9][-A-Za-z0-9_.]*$')
+                  plmn:
+                    required:
+                    - mcc
+                    - mnc
+                    type: object
+                    description: The mobile network.
+                    properties:
+                      mcc:
+                        description: Mobile country code, such as "001".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write three digits in quotes, such as "001"
+                          rule: self.matches(r'^[0-9]{3}$')
+                      mnc:
+                        description: Mobile network code, such as "01".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write two or three digits in quotes, such as "01"
+                          rule: self.matches(r'^[0-9]{2,3}$')
+                  slice:
+                    required:
+                    - sst
+                    type: object
+                    description: The slice whose sessions are steered.
+                    properties:
+                      sst:
+                        description: Slice and service type.
+                        maximum: 255
+                        minimum: 0
+                        type: integer
+                      sd:
+                        maxLength: 6
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write six hex digits in quotes, such as "000001"
+                          rule: self.matches(r'^[0-9A-Fa-f]{6}$')
+                        description: 'Slice differentiator, such as "000001". Absent: the slice has none.'
+                  trackingAreas:
+                    description: Which stations are in which tracking area. The demands of other stations are not steered.
+                    items:
+                      required:
+                      - tac
+                      - stations
+                      type: object
+                      properties:
+                        tac:
+                          description: Tracking area code, as a decimal number.
+                          maximum: 16777215
+                          minimum: 0
+                          type: integer
+                        stations:
+                          description: 'Its base stations: each the NAME of a link''s bs/NAME.'
+                          items:
+                            maxLength: 63
+                            pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:]*$
+                            type: string
+                          maxItems: 1000
+                          type: array
+                    maxItems: 10000
+                    type: array
+                    x-kubernetes-validations:
+                    - message: each tac may be listed once
+                      rule: 'size(self.transformMapEntry(i, area, {area.tac: i})) == size(self)'
+                  drainTime:
+                    description: 'How long workloads outlive the move of their demands, for the sessions that still use them. Default: 5m.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or 1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  maxPeers:
+                    description: 'The lowest global.max.peer of the core''s functions. RanGr registers no profile beyond it. Default: 64.'
+                    maximum: 2048
+                    minimum: 16
+                    type: integer
             description: What you ask for.
           status:
             type: object
@@ -285,7 +378,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -415,6 +508,101 @@ spec:
                     perWorkload:
                       type: string
                       description: What the workload takes once, however many pods it has.
+              steering:
+                required:
+                - nrf
+                - plmn
+                - slice
+                - maxPeers
+                type: object
+                description: What the 5G core is told.
+                properties:
+                  nrf:
+                    description: The endpoint that is told.
+                    type: string
+                  plmn:
+                    required:
+                    - mcc
+                    - mnc
+                    type: object
+                    description: The mobile network of the profiles.
+                    properties:
+                      mcc:
+                        description: Mobile country code, such as "001".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write three digits in quotes, such as "001"
+                          rule: self.matches(r'^[0-9]{3}$')
+                      mnc:
+                        description: Mobile network code, such as "01".
+                        maxLength: 3
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write two or three digits in quotes, such as "01"
+                          rule: self.matches(r'^[0-9]{2,3}$')
+                  slice:
+                    required:
+                    - sst
+                    type: object
+                    description: Their slice.
+                    properties:
+                      sst:
+                        description: Slice and service type.
+                        maximum: 255
+                        minimum: 0
+                        type: integer
+                      sd:
+                        maxLength: 6
+                        type: string
+                        x-kubernetes-validations:
+                        - message: write six hex digits in quotes, such as "000001"
+                          rule: self.matches(r'^[0-9A-Fa-f]{6}$')
+                        description: 'Slice differentiator, such as "000001". Absent: the slice has none.'
+                  maxPeers:
+                    description: The limit on peers that they keep to.
+                    type: integer
+                  profiles:
+                    description: The SMF profiles that the plan calls for.
+                    items:
+                      required:
+                      - id
+                      - oen
+                      - smf
+                      - dnns
+                      - tacs
+                      type: object
+                      properties:
+                        id:
+                          description: Its nfInstanceId in the NRF.
+                          type: string
+                        oen:
+                          description: The OEN that anchors its sessions.
+                          type: string
+                        smf:
+                          description: That OEN's SMF.
+                          type: string
+                        dnns:
+                          description: It is for new sessions of these DNNs, in each of its tracking areas.
+                          items:
+                            type: string
+                          type: array
+                        tacs:
+                          description: Its tracking areas.
+                          items:
+                            type: integer
+                          type: array
+                    type: array
+                  retired:
+                    description: Ids of earlier ones that the core may still know.
+                    items:
+                      type: string
+                    type: array
+                  notEnforced:
+                    description: What of the plan the core cannot follow.
+                    items:
+                      type: string
+                    type: array
               lastChanges:
                 type: object
                 description: What the latest plan changed for demands.
@@ -611,6 +799,13 @@ spec:
                   minimum: 0
                   pattern: ^\+?(?P<like_2_or_64Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                   x-kubernetes-int-or-string: true
+              smf:
+                maxLength: 253
+                type: string
+                x-kubernetes-validations:
+                - message: write an address or a DNS name and a port, such as 192.0.2.7:7777, [2001:db8::7]:7777 or smf-north:7777
+                  rule: self.matches(r'^(https?://)?((25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])(\.(25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])){3}|\[[0-9A-Fa-f:.]+\]|([A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?\.)*[A-Za-z]([-A-Za-z0-9]*[A-Za-z0-9])?\.?)(:(6553[0-5]|655[0-2][0-9]|65[0-4][0-9]{2}|6[0-4][0-9]{3}|[1-5][0-9]{4}|[1-9][0-9]{0,3}))?$')
+                description: 'For steering: the SMF that its UPF replicas join, as the AMF reaches it, such as 192.0.2.7:7777. Without a port, 7777. Put https:// in front if it serves TLS.'
             description: What you ask for.
           status:
             type: object
@@ -619,7 +814,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -856,6 +1051,53 @@ spec:
                       type: string
                 type: array
                 description: Workloads that did not start in time.
+              draining:
+                items:
+                  required:
+                  - replicas
+                  - cpu
+                  type: object
+                  properties:
+                    app:
+                      type: string
+                      description: Its EdgeApp; absent for the UPF.
+                    replicas:
+                      description: The replicas that it keeps.
+                      type: integer
+                    cpu:
+                      description: The CPU that they keep.
+                      type: string
+                    since:
+                      format: date-time
+                      type: string
+                      description: When the core stopped sending those sessions; absent until then.
+                    until:
+                      format: date-time
+                      type: string
+                      description: When the drain ends.
+                type: array
+                description: Workloads that keep a size for the running sessions of demands that have left.
+              afterDraining:
+                type: object
+                description: 'While any do: what its own demands need.'
+                properties:
+                  upfReplicas:
+                    description: Replicas in the UPF cluster.
+                    type: integer
+                  apps:
+                    description: The apps.
+                    items:
+                      required:
+                      - name
+                      type: object
+                      properties:
+                        name:
+                          description: The EdgeApp.
+                          type: string
+                        cpu:
+                          description: Its idle CPU plus that of the demands it serves here.
+                          type: string
+                    type: array
             description: What RanGr reports.
         required:
         - spec
@@ -927,7 +1169,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -1117,7 +1359,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -1316,6 +1558,13 @@ spec:
                         maxItems: 64
                         minItems: 1
                         type: array
+              dnn:
+                maxLength: 100
+                type: string
+                x-kubernetes-validations:
+                - message: use letters, digits, '-' and '.'
+                  rule: self.matches(r'^[A-Za-z0-9]([-A-Za-z0-9.]*[A-Za-z0-9])?$')
+                description: 'For steering: the data network of its sessions. Apps may share one. Absent: its own name.'
             description: What you ask for.
           status:
             type: object
@@ -1324,7 +1573,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -1531,7 +1780,7 @@ spec:
                       type: number
                       description: 'Cost of serving it on an EEN. Absent: never offloaded.'
                     count:
-                      description: 'So many identical demands, each decided by itself. Default: 1.'
+                      description: 'So many identical demands, each decided by itself. With countsFrom, the least that is planned. Default: 1.'
                       maximum: 1000000000
                       minimum: 1
                       type: integer
@@ -1542,6 +1791,49 @@ spec:
                   rule: 'size(self.transformMapEntry(i, demand, {demand.name: i})) == size(self)'
                 - message: 'the demands'' name, baseStation and app are over 200000 characters together: split the batch'
                   rule: self.map(d, size(d.name) + size(d.baseStation) + size(d.app)).sum() <= 200000
+              countsFrom:
+                required:
+                - prometheus
+                - query
+                type: object
+                description: 'Have Prometheus set the demands'' counts. Absent: each has its own count.'
+                properties:
+                  prometheus:
+                    description: 'Where to ask: the name of one of the operator''s --endpoint flags.'
+                    maxLength: 63
+                    type: string
+                    x-kubernetes-validations:
+                    - message: write the NAME of an operator's --endpoint NAME=URL, not a URL
+                      rule: self.matches(r'^[A-Za-z0-9][-A-Za-z0-9_.]*$')
+                  query:
+                    description: PromQL. Each series names its demands by the label demand, by baseStation and app, or, with steering, by tac and dnn.
+                    maxLength: 4096
+                    minLength: 1
+                    type: string
+                  interval:
+                    description: 'How often to ask; at most once a second. Default: 30s.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or 1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  headroomPercent:
+                    description: 'Added to each value, which is then rounded up. Default: 10.'
+                    maximum: 1000
+                    minimum: 0
+                    type: number
+                  holdDown:
+                    description: 'A count rises at once, and falls to its highest value of this long. Default: 5m.'
+                    maxLength: 24
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write a duration with a unit, such as 500ms, 10s or 1m30s
+                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                  maxCount:
+                    description: 'A value above this is taken for a fault, and is not used. Default: 1000000.'
+                    maximum: 1000000000
+                    minimum: 1
+                    type: integer
             description: What you ask for.
           status:
             type: object
@@ -1550,7 +1842,7 @@ spec:
                 type: integer
                 description: The generation that this status describes.
               conditions:
-                description: Ready, and on the EdgeNetwork also Held and InPlaceResize.
+                description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
                   required:
                   - type
@@ -1634,6 +1926,16 @@ spec:
                       type: string
                       description: The limit that stops them, where the reason alone does not say.
                 type: array
+              counts:
+                type: object
+                description: 'With countsFrom: the count in use, by demand.'
+                additionalProperties:
+                  type: integer
+              unmatchedSeries:
+                items:
+                  type: string
+                type: array
+                description: Series of the query that name no demand; the first 10.
               packedAssignments:
                 type: string
                 description: 'Entries that etcd has no room for in plain form: JSON, compressed with zlib, in base64.'

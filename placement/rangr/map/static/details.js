@@ -1,6 +1,7 @@
 "use strict";
 
 const OUTCOMES = ["Local", "Offloaded", "Rejected"];
+const MOST_ROWS = 60;
 const heading = (text) => element("h3", {}, text);
 const note = (...text) => element("p", { class: "dim" }, text);
 const titleOf = (demand) => `${demand.batch}/${demand.demand}`;
@@ -38,6 +39,33 @@ function overview(summary, pick, search) {
     rejections.length > 0 && heading("Rejected for"),
     rejections.map(([reason, count]) =>
       meter(reason, (100 * count) / summary.demands.rejected, number(count), { colour: "var(--Rejected)", onclick: () => search(reason) })),
+    summary.measured && measuredCounts(summary.measured, pick),
+    summary.steering && steeringTable(summary.steering, pick),
+  ];
+}
+
+const andMore = (rows) => rows.length > MOST_ROWS && note(`and ${number(rows.length - MOST_ROWS)} more`);
+
+function measuredCounts(counts, pick) {
+  const rows = [...counts].sort((one, other) => other.count - one.count);
+  return [
+    heading("Measured counts"),
+    rows.slice(0, MOST_ROWS).map((row) =>
+      meter(titleOf(row), (100 * row.count) / rows[0].count, number(row.count), { colour: "var(--Local)", onclick: () => pick({ demand: titleOf(row) }) })),
+    andMore(rows),
+  ];
+}
+
+function steeringTable({ table, draining, notEnforced }, pick) {
+  return [
+    heading("Steering"),
+    table.slice(0, MOST_ROWS).map(({ tac, dnn, oen }) =>
+      element("button", { class: "demand", type: "button", onclick: () => pick(oen ? { endpoint: `oen/${oen}` } : null) },
+        element("span", {}, `TAC ${tac} · ${dnn}`), element("span", { class: oen ? "Local" : "Rejected" }, oen || "refused"))),
+    andMore(table),
+    draining.length > 0 && note(`Draining: ${draining.map(({ workload }) => workload).join(", ")}`),
+    notEnforced.length > 0 && heading("Not enforced by the core"),
+    notEnforced.map((sentence) => note(sentence)),
   ];
 }
 
@@ -47,6 +75,8 @@ function demandDetails(demand) {
   return [
     element("h2", {}, titleOf(demand)),
     note(`${demand.app} at ${demand.baseStation} · ${demand.cpu} CPU · ${demand.bandwidth} · within ${demand.maxLatency} · utility ${number(demand.utility)} · ${offloading}`),
+    demand.measured && note(`Its count of ${number(demand.count)} is measured.`),
+    demand.steeredBy && note(`It shares one anchor with all of tracking area ${demand.steeredBy.tac} and DNN ${demand.steeredBy.dnn}.`),
     demand.assignments.map((entry) =>
       element("p", {}, element("b", { class: entry.outcome }, `${number(entry.count)} ${entry.outcome.toLowerCase()}: `),
         entry.path ? `${entry.path.join(" → ")} in ${entry.latency}` : entry.meaning || entry.reason)),
