@@ -13,6 +13,7 @@ from rangr.plans import Plan
 from rangr.problem import build_problem
 from rangr.resources.fields import Json
 from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind
+from rangr.resources.status import OperatorEdgeNodeStatus
 from rangr.verifier import find_violations
 from rangr.workloads.requests import while_running
 from rangr_operator.kube.api import DEPLOYMENTS, NODES, PODS, ApiError, Resource, in_parallel
@@ -156,16 +157,20 @@ def workload_key(body: Json) -> tuple[str, str | None]:
 
 
 def plan_in(objects: list[Json]) -> Plan:
-    """The plan that the statuses describe."""
+    """The plan that the statuses describe, without what only drains."""
     statuses = {
         kind: {each["metadata"]["name"]: each.get("status", {}) for each in objects if each["kind"] == kind.name}
         for kind in (NETWORK, OEN, BATCH)
     }
     network = statuses[NETWORK].get(NETWORK_NAME, {})
+    is_draining = any("draining" in status for status in statuses[OEN].values())
+    claims = ("revenue", "offloadCost", "upperBound", *(() if is_draining else ("profit", "operatingCost")))
     return Plan.model_validate(
-        {name: network.get(name) for name in ("profit", "revenue", "offloadCost", "operatingCost", "upperBound")}
+        {name: network.get(name) for name in claims}
         | {
-            "nodes": [{"name": name, "active": False} | status for name, status in statuses[OEN].items()],
+            "nodes": [
+                OperatorEdgeNodeStatus.model_validate(each).as_planned(name) for name, each in statuses[OEN].items()
+            ],
             "assignments": [
                 {"batch": name} | entry
                 for name, status in statuses[BATCH].items()

@@ -83,13 +83,15 @@ class LocalOperator(Process):
 class LocalPrometheus(Process):
     """With the shipped configuration and alerts, but fixed targets in place of the Service's name."""
 
-    def __init__(self, folder: Path, targets: Sequence[str]) -> None:
+    def __init__(
+        self, folder: Path, targets: Sequence[str], rules: Sequence[Path] = (), port: int | None = None
+    ) -> None:
         super().__init__(folder, "prometheus")
-        self.url = f"http://127.0.0.1:{free_port()}"
+        self.url = f"http://127.0.0.1:{port or free_port()}"
         shipped = toolbox.ROOT / "deploy" / "prometheus"
         config = yaml.safe_load((shipped / "config.yaml").read_text())
         config["global"]["scrape_interval"] = "1s"
-        config["rule_files"] = [str(shipped / name) for name in config["rule_files"]]
+        config["rule_files"] = [str(shipped / name) for name in config["rule_files"]] + list(map(str, rules))
         del config["scrape_configs"][0]["dns_sd_configs"]
         config["scrape_configs"][0]["static_configs"] = [{"targets": list(targets)}]
         (folder / "prometheus.json").write_text(json.dumps(config))

@@ -7,18 +7,20 @@ import threading
 import time
 import uuid
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from rangr.names import digest
 from rangr_operator import probes
 from rangr_operator.dispatcher import Dispatcher
+from rangr_operator.endpoints import Endpoint
 from rangr_operator.kube.api import Api
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Elector, Leadership
 from rangr_operator.observe.neighbours import Neighbours
 from rangr_operator.observe.reading import NodeDirectory
 from rangr_operator.reporting.metrics import Metrics
+from rangr_operator.steering.steerers import Steerers
 from rangr_operator.watching import Watcher
 from rangr_operator.worker import Shared
 
@@ -35,6 +37,7 @@ class Options:
     health_address: probes.Address
     leader_elect: bool
     resync_seconds: float
+    endpoints: Mapping[str, Endpoint] = field(default_factory=dict)
 
 
 def lease_name(namespaces: Sequence[str]) -> str:
@@ -49,9 +52,10 @@ class Operator:
         self._leadership = leadership = Leadership(self._on_leadership_change)
         self._metrics = Metrics(lambda: leadership.term is not None)
         nodes = NodeDirectory(Api(credentials))
-        neighbours = Neighbours(Api(credentials), lambda namespace: self._dispatcher.workload_changed(namespace))
-        self._dispatcher: Dispatcher = Dispatcher(
-            Shared(credentials, leadership, nodes, neighbours, self._metrics, stop)
+        neighbours = Neighbours(Api(credentials), self._wake)
+        steerers = Steerers(options.endpoints, leadership, self._wake)
+        self._dispatcher = Dispatcher(
+            Shared(credentials, leadership, nodes, neighbours, self._metrics, options.endpoints, steerers, stop)
         )
         self._watcher = Watcher(credentials, options.namespaces, self._dispatcher)
         self._threads = [threading.Thread(target=self._watcher.run, args=(stop,), name="watches", daemon=True)]
@@ -77,6 +81,9 @@ class Operator:
         while not self._stop.wait(self._options.resync_seconds):
             self._dispatcher.resync()
         self._hand_over()
+
+    def _wake(self, namespace: str) -> None:
+        self._dispatcher.workload_changed(namespace)
 
     def _hand_over(self) -> None:
         if self._elector:

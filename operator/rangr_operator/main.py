@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 from rangr.cli.arguments import add_version, duration, namespace_name
 from rangr.errors import InputError
+from rangr.resources.fields import ENDPOINT_NAME
 
 
 def address(text: str) -> tuple[str, int]:
@@ -19,6 +20,13 @@ def address(text: str) -> tuple[str, int]:
     if not match or int(match[2]) > 65535:
         raise argparse.ArgumentTypeError(f"{text!r} is not HOST:PORT, such as 127.0.0.1:8080 or :8080")
     return match[1], int(match[2])
+
+
+def named(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not (value and re.fullmatch(ENDPOINT_NAME, name)):
+        raise argparse.ArgumentTypeError("write NAME=VALUE, with a name of letters, digits, '-', '_' and '.'")
+    return name, value
 
 
 def parser() -> argparse.ArgumentParser:
@@ -50,6 +58,12 @@ def parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--resync", type=duration, default="60s", help="how often to read everything again (default: 60s)"
     )
+    for flag, value, help_text in (
+        ("--endpoint", "URL", "a Prometheus or an NRF that resources may name; it calls no other"),
+        ("--endpoint-ca", "FILE", "the only CA to trust for that endpoint"),
+        ("--endpoint-token", "FILE", "a bearer token for that endpoint, read anew for each request"),
+    ):
+        parser.add_argument(flag, action="append", default=[], type=named, metavar=f"NAME={value}", help=help_text)
     parser.add_argument("-v", "--verbose", action="store_true", help="log every watch event and retry")
     return parser
 
@@ -60,18 +74,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for signal_number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(signal_number, lambda *_: threading.Thread(target=stop.set).start())
     logging.basicConfig(level="DEBUG" if given.verbose else "INFO", format="%(asctime)s %(levelname)-7s %(message)s")
-    for noisy in () if given.verbose else ("kopf", "urllib3", "asyncio"):
+    logging.getLogger("hpack").setLevel(logging.INFO)  # it would log tokens
+    for noisy in () if given.verbose else ("kopf", "urllib3", "asyncio", "httpx"):
         logging.getLogger(noisy).setLevel(logging.CRITICAL)
 
     from rangr_operator.app import Operator, Options
+    from rangr_operator.endpoints import endpoints_of
     from rangr_operator.kube.credentials import Credentials
 
     # A large network is millions of objects without cycles; scanning them often would stall the Lease.
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)
     namespaces = sorted(set(given.namespace))
-    options = Options(namespaces, given.metrics_address, given.health_address, given.leader_elect, max(1, given.resync))
     try:
+        endpoints = endpoints_of(given.endpoint, given.endpoint_ca, given.endpoint_token)
+        addresses = given.metrics_address, given.health_address
+        options = Options(namespaces, *addresses, given.leader_elect, max(1, given.resync), endpoints)
         Operator(Credentials(), options, stop).run()
     except InputError as error:
         print(f"rangr-operator: {error}", file=sys.stderr)

@@ -5,19 +5,23 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from rangr.errors import InputError
 from rangr_operator.act.solving import SolveError
+from rangr_operator.endpoints import Endpoint
 from rangr_operator.kube.api import Api, ApiError
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Leadership, NotLeaderError
+from rangr_operator.measuring.meters import Meters
 from rangr_operator.observe.neighbours import Neighbours
 from rangr_operator.observe.reading import NodeDirectory, Observer
 from rangr_operator.observe.snapshot import SpecChange
 from rangr_operator.reconciler import Reconciler
 from rangr_operator.reporting.metrics import Metrics
+from rangr_operator.steering.steerers import Steerers
 
 WORKLOAD_DELAY = 0.15
 _LONG_PASS = 10
@@ -47,6 +51,8 @@ class Shared:
     nodes: NodeDirectory
     neighbours: Neighbours
     metrics: Metrics
+    endpoints: Mapping[str, Endpoint]
+    steerers: Steerers
     stop: threading.Event
 
 
@@ -151,13 +157,17 @@ class Worker:
         """Another replica may have led in between, so nothing remembered from an earlier term is trusted."""
         shared, term = self._shared, self._shared.leadership.term
         if term != self._term:
+            if self._reconciler:
+                self._reconciler.close()
             self._term, self._reconciler = term, None
             shared.metrics.forget(self.namespace)
             shared.neighbours.forget(self.namespace)
             if term is not None:
                 api = Api(shared.credentials, write_permit=lambda: shared.leadership.permit(term))
                 observer = Observer(api, self.namespace, shared.nodes, shared.neighbours)
-                self._reconciler = Reconciler(api, observer, shared.metrics, self.wake, self._is_stale)
+                meters = Meters(shared.endpoints, self.workload_changed, partial(shared.metrics.update, self.namespace))
+                steer = partial(shared.steerers.follow, self.namespace, term)
+                self._reconciler = Reconciler(api, observer, shared.metrics, meters, steer, self.wake, self._is_stale)
         return self._reconciler
 
     def _pass(self, reconciler: Reconciler, reread: bool) -> None:

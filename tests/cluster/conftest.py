@@ -5,6 +5,8 @@ import itertools
 import pytest
 
 from hack.controlplane import OPERATOR_USER, ControlPlane
+from hack.core5g.model import Core
+from hack.core5g.server import NrfServer
 from hack.history import History
 from hack.kubelet.stand_in import StandInKubelets
 from hack.live import LiveNetwork
@@ -31,6 +33,32 @@ def operator(cluster):
     yield process
     process.shut_down()
     assert "Traceback" not in process.log.read_text()
+
+
+@pytest.fixture
+def launch(cluster):
+    """Starts operators that serve one network, with these endpoints."""
+    started = []
+
+    def start(network, *flags, via=None, **endpoints):
+        named = [f"--endpoint={name}={url}" for name, url in endpoints.items()]
+        started.append(
+            LocalOperator(cluster, f"operator-{next(_numbers)}", ["-n", network.namespace, *named, *flags], via)
+        )
+        started[-1].launch()
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.stop()
+        assert "Traceback" not in process.log.read_text()
+
+
+@pytest.fixture
+def nrf():
+    with NrfServer(Core(heartbeat=4)) as server:
+        yield server
+    assert server.core.aborted is None
 
 
 @pytest.fixture

@@ -3,17 +3,20 @@
 import json
 import re
 
-from hack.processes import wait_until
+from hack.processes import free_port, wait_until
 from hack.services import LocalPrometheus
-from tests.networks import QUICKSTART, ROOT, batch, demand, read_objects
+from tests.networks import QUICKSTART, ROOT, batch, demand, measured, read_objects, steered
 
 
-def test_every_panel_has_data_and_every_alert_its_metrics(operator, new_network, tmp_path):
-    prometheus = LocalPrometheus(tmp_path, [operator.address])
+def test_every_panel_has_data_and_every_alert_its_metrics(launch, nrf, new_network, tmp_path):
+    network, port = new_network(), free_port()
+    operator = launch(network, core=nrf.url, metrics=f"http://127.0.0.1:{port}")
+    prometheus = LocalPrometheus(tmp_path, [operator.address], port=port)
     try:
-        network = new_network(read_objects(QUICKSTART))
+        network.put(network.on_own_nodes(steered(read_objects(QUICKSTART), {1: ["stadium"]})))
         wait_until(lambda: prometheus.query("rangr_solve_duration_seconds_count"), "a first scrape")
-        network.put([batch(demand("more", "harbour", "ar", "10m"), name="more")])
+        more = batch(demand("more", "harbour", "ar", "10m"), name="more")
+        network.put([measured(more, 'label_replace(vector(2), "demand", "more", "", "")')])
         panels = json.loads((ROOT / "deploy" / "grafana" / "dashboard.json").read_text())["panels"]
         queries = [target["expr"] for panel in panels for target in panel["targets"]]
         alerts = read_objects(ROOT / "deploy" / "prometheus" / "alerts.yaml")[0]["groups"][0]["rules"]

@@ -1,5 +1,7 @@
 """Installing, upgrading and removing, and the rights that come with it. kwok only pretends to run the pods."""
 
+import json
+
 import pytest
 import yaml
 
@@ -7,6 +9,7 @@ from hack.controlplane import ControlPlane
 from hack.live import LiveNetwork
 from hack.processes import wait_until
 from hack.services import LocalOperator
+from rangr_operator.main import parser
 from tests.cluster.watchers import helm, pod_uids
 from tests.networks import ROOT, demand, oen, read_objects, star
 
@@ -138,3 +141,31 @@ def test_the_service_monitor_selects_the_metrics_port():
     service = by_name((DEPLOY / "install.yaml").read_text())["Service", "rangr"]
     assert monitor["selector"]["matchLabels"].items() <= service["metadata"]["labels"].items()
     assert [each["port"] for each in monitor["endpoints"]] == [each["name"] for each in service["spec"]["ports"]]
+
+
+def test_the_chart_gives_endpoints_their_flags_and_files(bare):
+    secret = {"secret": "access", "key": "k"}
+    endpoints = {
+        "core": {"url": "https://nrf:7777", "ca": secret, "token": secret},
+        "metrics": {"url": "http://p:9090"},
+    }
+    text = helm(bare, "template", "rangr", CHART, f"--set-json=endpoints={json.dumps(endpoints)}")
+    deployment = by_name(text)["Deployment", "rangr"]
+    pod = deployment["spec"]["template"]["spec"]
+    given = parser().parse_args(pod["containers"][0]["args"])
+    folder, sources = pod["containers"][0]["volumeMounts"][0]["mountPath"], pod["volumes"][0]["projected"]["sources"]
+    assert dict(given.endpoint) == {name: each["url"] for name, each in endpoints.items()}
+    assert given.endpoint_ca + given.endpoint_token == [
+        ("core", f"{folder}/{each['secret']['items'][0]['path']}") for each in sources
+    ]
+    deployment["metadata"]["namespace"] = "default"
+    assert "created" in bare.kubectl.apply([deployment], "--dry-run=server")
+
+
+def test_on_kind_the_demos_prometheus_plays_the_day_to_the_operator(bare):
+    objects = by_name(bare.kubectl("kustomize", DEPLOY / "demo"))
+    pods = {name: objects["Deployment", name]["spec"]["template"]["spec"] for name in ("rangr", "prometheus")}
+    assert parser().parse_args(pods["rangr"]["containers"][0]["args"]).endpoint == [
+        ("metrics", "http://prometheus:9090")
+    ]
+    assert "day.rules.yaml" in objects["ConfigMap", pods["prometheus"]["volumes"][0]["configMap"]["name"]]["data"]

@@ -3,7 +3,7 @@
 from hack.processes import wait_until
 from rangr.resources.kinds import APP, BATCH, LINK, NETWORK, OEN
 from tests.cluster.watchers import anchors, events, workloads_agree
-from tests.networks import QUICKSTART, ROOT, app, batch, demand, find, link, oen, read_objects, star
+from tests.networks import QUICKSTART, app, batch, demand, link, oen, read_objects, star
 
 
 def test_missing_references_are_named_and_heal(operator, new_network):
@@ -67,14 +67,3 @@ def test_long_names_get_valid_workloads(cluster, operator, new_network):
     network.put(objects)
     network.settle()
     assert len(network.pods()) == 2
-
-
-def test_the_open5gs_template_is_passed_through(operator, new_network):
-    example = read_objects(ROOT / "examples" / "open5gs")
-    network = new_network([find(example, NETWORK, "default"), *star(oen("e0"), demands=[demand("d")])[1:]])
-    given = example[0]["spec"]["upf"]["template"]["spec"]
-    pod = network.deployments()["upf-e0"]["spec"]["template"]["spec"]
-    assert pod["containers"][0]["securityContext"] == given["containers"][0]["securityContext"]
-    assert pod["containers"][0]["resources"]["requests"] == {"cpu": "1", "memory": "256Mi"}
-    assert pod["initContainers"][0]["args"] == given["initContainers"][0]["args"]
-    assert [volume["name"] for volume in pod["volumes"]] == ["config", "tun"]

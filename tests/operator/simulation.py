@@ -22,7 +22,8 @@ from rangr_operator.observe.observation import Observation
 from rangr_operator.observe.pods import Load
 from rangr_operator.observe.snapshot import Snapshot, Stored
 from rangr_operator.observe.workloads import Workloads
-from rangr_operator.reporting.conditions import READY, condition, to_timestamp
+from rangr_operator.reporting.conditions import READY, Verdict, condition, to_timestamp
+from rangr_operator.steering.standing import Standing
 from rangr_operator.writes import Announce, Answer, Apply, Delete, Resize, SetStatus
 
 TICK = 0.5
@@ -252,6 +253,7 @@ class Operator:
         self.cluster = cluster
         self.sees_all = sees_all
         self.unreliable = False
+        self.core_listens, self.measurements = True, {}
         self.memory, self._answers = Memory(), []
         self.writes, self.events, self.solves = [], [], 0
 
@@ -269,7 +271,15 @@ class Operator:
             Policies((Quota("small", cluster.quota, {}, ()),) if self.sees_all else None),
             answers=tuple(self._answers),
             solved=solved,
+            measurements=self.measurements,
+            standing=self._standing(snapshot.network_status.steering),
         )
+
+    def _standing(self, order):
+        if order and self.core_listens:
+            ids = frozenset(each.id for each in order.profiles)
+            return Standing(ids, Verdict(True, "Steered"), True, frozenset(order.retired), len(ids))
+        return None
 
     def run(self, after_each_write=lambda write: None):
         if self.unreliable and self.cluster.random.random() < 0.02:

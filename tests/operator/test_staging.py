@@ -16,7 +16,7 @@ from rangr.verifier import find_violations
 from rangr.workloads.identity import ABSENT, Workload, workloads_of
 from rangr_operator.decide.staging import WAITING, next_step
 from rangr_operator.decide.supply import Supply
-from tests.networks import app, demand, drawn, hemmed_in, oen, problem_of, star
+from tests.networks import app, demand, drawn, hemmed_in, oen, problem_of, star, steered_at_random
 
 
 def plan_of(problem, algorithm="rangr-plus", seed=0):
@@ -59,9 +59,23 @@ def test_between_any_two_plans(seed):
     assert walk(after, plan_of(before, "greedy"), target, Random(seed), fixed_apps)[-1].plan is target
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(100))
+def test_between_two_steered_plans_and_from_one_that_was_not(seed):
+    objects, later = (drawn(seed, demands=16, oens=4) for _ in range(2))
+    before, after = (
+        problem_of(steered_at_random(seed, objects) if seed % 3 else objects),
+        steered_at_random(seed, later),
+    )
+    after = hemmed_in(seed, after) if seed % 4 == 0 else problem_of(after)
+    target = plan_of(after)
+    assert walk(after, plan_of(before, "greedy"), target, Random(seed))[-1].plan is target
+
+
+@pytest.mark.parametrize("seed", range(18))
 def test_on_full_networks_nobody_is_cut_without_notice(seed):
-    problem = problem_of(generate(Scenario(("mixed", "thin")[seed % 2], "medium", 200, seed)))
+    problem = problem_of(
+        generate(Scenario(("mixed", "thin")[seed % 2], "medium", 200, seed, stations_per_area=2 * (seed >= 12)))
+    )
     running, target = plan_of(problem, "rangr"), plan_of(problem)
     steps = walk(problem, running, target, Random(seed))
     plans = [running, *(step.plan for step in steps)]

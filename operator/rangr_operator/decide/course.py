@@ -34,6 +34,7 @@ class Course:
     believed: Surroundings = field(default_factory=Surroundings)
     generations: Mapping[str, int] | None = None
     """Of the specs that the builder and the problem were made from."""
+    counts: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     builder: Builder | None = None
     problem: Problem | None = None
     target: Plan | None = None
@@ -44,13 +45,16 @@ class Course:
     """How often room that had been gained was soon lost again."""
 
     def for_specs(self, snapshot: Snapshot) -> tuple["Course", Builder]:
-        if self.builder and self.generations == snapshot.generations:
-            return self, self.builder
-        builder = Builder(snapshot.resources)
-        return replace(self, generations=snapshot.generations, builder=builder, problem=None, on_trial=False), builder
+        builder = self.builder if self.generations == snapshot.generations else None
+        counts = snapshot.resources.counts
+        if builder and self.counts == counts:
+            return self, builder
+        builder = builder or Builder(snapshot.resources)
+        changed = replace(self, generations=snapshot.generations, counts=counts, builder=builder)
+        return replace(changed, problem=None, on_trial=False), builder
 
 
-def steer(course: Course, seen: Observation, actual: Surroundings, clock: Clock) -> tuple[Course, Request]:
+def set_course(course: Course, seen: Observation, actual: Surroundings, clock: Clock) -> tuple[Course, Request]:
     """The request is for the present inputs. If the course's target was not made for it, it has to be solved."""
     snapshot, course = seen.snapshot, _with_results(course, seen)
     problem, target = course.problem, course.target

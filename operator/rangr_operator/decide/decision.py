@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from rangr.draining import at_least
 from rangr.planner import Request
 from rangr.plans import Changes, Plan
 from rangr.solvers.running import as_running, count_changes
 from rangr.workloads.identity import workloads_of
 from rangr_operator.decide import reports
 from rangr_operator.decide.clock import Clock
-from rangr_operator.decide.course import kept_limits, steer
+from rangr_operator.decide.course import kept_limits, set_course
+from rangr_operator.decide.drains import Drains, floors_of, published_drains
 from rangr_operator.decide.memory import Memory
 from rangr_operator.decide.outlook import Outlook, assess
 from rangr_operator.decide.progress import Inspector, Progress
@@ -44,6 +46,10 @@ def decide(seen: Observation, memory: Memory, now: float) -> tuple[Decision, Mem
         return Decision([reports.no_network(snapshot, now)]), Memory()
     if snapshot.faulty:
         return Decision(reports.invalid(network, snapshot.faulty, now), flags(network_ready=False)), memory
+    if seen.measurements:
+        seen = replace(
+            seen, snapshot=snapshot.with_counts({name: each.counts for name, each in seen.measurements.items()})
+        )
     is_known = memory.network_uid == network.uid
     clock = Clock(now, memory.timers if is_known else {}, snapshot.resources.network.replanning)
     decision, memory = _decide(
@@ -58,7 +64,7 @@ def _decide(seen: Observation, memory: Memory, clock: Clock) -> tuple[Decision, 
     course, builder = memory.course.for_specs(snapshot)
     outlook, memory = assess(seen, snapshot.resources, builder, memory, clock)
     # 2. Which problem is that, and is there a plan for it?
-    course, request = steer(course, seen, outlook.survey.surroundings, clock)
+    course, request = set_course(course, seen, outlook.survey.surroundings, clock)
     memory, target = replace(memory, course=course), course.target
     if outlook.health.held:
         return _held(outlook, request, memory, clock), replace(memory, failures=memory.failures.suspended())
@@ -80,7 +86,10 @@ def _advance(
     problem, running = request.problem, outlook.seen.snapshot.published_plan
     wanted = workloads_of(problem, target.nodes)
     # 4. Which step towards the plan is safe now, and what does it ask of the workloads?
-    step = next_step(problem, running, target, supply, kept_limits(memory.course, outlook.survey.surroundings))
+    draining, limits = Drains(outlook, problem, clock), kept_limits(memory.course, outlook.survey.surroundings)
+    step = next_step(problem, running, target, supply, limits, draining.floors)
+    drains = draining.of_step(step.plan.assignments, step.sizes, wanted)
+    step = replace(step, sizes=at_least(step.sizes, floors_of(drains)))
     updates = Updates(outlook, problem, step, wanted, memory.failures.apps(), clock)
     changes = Rollout(outlook, step.sizes, updates, memory.replies, clock).changes()
     # 5. What is still awaited, and what has been awaited for too long?
@@ -92,7 +101,7 @@ def _advance(
     is_searching = not progress.unavailable and any(lesson.may_rise for lesson in memory.lessons.values())
     clock.wake_at += [clock.now] * bool(failed or is_searching)
     # 6. Make, tell, break, and only then say that it is done.
-    statuses = Statuses(outlook, problem, step.plan, progress, failures, clock.now)
+    statuses = Statuses(outlook, problem, step.plan, progress, failures, drains, clock.now)
     summary, gauges = reports.network(statuses, target, reports.applying(outlook, step, progress, failures))
     notices = reports.notices(outlook.seen.snapshot, step, failed)
     stages: list[Sequence[Write]] = [
@@ -118,7 +127,8 @@ def _advance(
 def _held(outlook: Outlook, request: Request, memory: Memory, clock: Clock) -> Decision:
     running = outlook.seen.snapshot.published_plan
     plan = as_running(request.problem, running, ON_HOLD)
-    statuses = Statuses(outlook, request.problem, plan, Progress(), memory.failures, clock.now)
+    drains = published_drains(outlook.seen.snapshot)
+    statuses = Statuses(outlook, request.problem, plan, Progress(), memory.failures, drains, clock.now)
     summary, gauges = reports.network(statuses, running, reports.held(outlook.health.held or ""))
     return Decision([*statuses.of_traffic(), *statuses.of_the_rest(), summary], gauges)
 
@@ -135,7 +145,8 @@ def _paused(
     }
     is_target = (whole.nodes, whole.assignments) == (target.nodes, target.assignments)
     plan = without_unserved(problem, whole, missing) if missing else target if is_target else whole
-    statuses = Statuses(outlook, problem, plan, Progress(missing), memory.failures, clock.now)
+    drains = published_drains(outlook.seen.snapshot)
+    statuses = Statuses(outlook, problem, plan, Progress(missing), memory.failures, drains, clock.now)
     summary, gauges = reports.network(statuses, target, reports.paused(is_target, missing))
     decision = Decision([*statuses.of_traffic(), *statuses.of_the_rest(), summary], gauges)
     return decision, replace(memory, paused_at=whole, failures=memory.failures.suspended())

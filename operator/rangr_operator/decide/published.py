@@ -106,9 +106,9 @@ def _footprints(snapshot: Snapshot, resources: Resources, offline: Mapping[str, 
 def published_sizes(snapshot: Snapshot) -> dict[Workload, Size]:
     """A UPF's CPU is left out: the table that it was published under may have changed."""
     sizes: dict[Workload, Size] = {}
-    for name, status in snapshot.oen_statuses.items():
-        sizes |= {Workload(name): Size(status.upf_replicas, 0)} if status.upf_replicas else {}
-        sizes |= {Workload(name, app.name): Size(1, parse_amount(CPU, app.cpu or 0)) for app in status.apps}
+    for node in snapshot.published_plan.nodes:
+        sizes |= {Workload(node.name): Size(node.upf_replicas, 0)} if node.upf_replicas else {}
+        sizes |= {Workload(node.name, app.name): Size(1, parse_amount(CPU, app.cpu or 0)) for app in node.apps}
     return sizes
 
 

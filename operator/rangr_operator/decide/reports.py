@@ -10,20 +10,20 @@ from rangr.resources.kinds import NETWORK_NAME, OEN
 from rangr.resources.status import PendingPlan, WorkloadFailure
 from rangr.solvers.running import count_changes
 from rangr.workloads.identity import Workload, describe_changes, workloads_of
+from rangr_operator.decide.drains import floors_of
 from rangr_operator.decide.failures import Failures
 from rangr_operator.decide.outlook import Outlook
 from rangr_operator.decide.progress import Progress
 from rangr_operator.decide.staging import Step
 from rangr_operator.decide.statuses import PAUSED, Statuses, set_status, status_with
+from rangr_operator.decide.steering import steered
 from rangr_operator.observe.snapshot import Snapshot, Stored
 from rangr_operator.reporting import events
-from rangr_operator.reporting.conditions import HELD, IN_PLACE_RESIZE, READY, Verdict, condition
+from rangr_operator.reporting.conditions import HELD, IN_PLACE_RESIZE, READY, STEERED, Verdict, Verdicts, condition
 from rangr_operator.reporting.metrics import Samples, flags, plan_samples
 from rangr_operator.writes import Announce, SetStatus, Write
 
 PLANNING = Verdict(False, "Planning", "the inputs have changed")
-
-Verdicts = dict[str, Verdict]
 
 _NOT_HELD = Verdict(False, "NoOutage")
 _PENDING_LINES = 100
@@ -58,18 +58,18 @@ def invalid(network: Stored, faulty: list[Stored], now: float) -> list[list[SetS
     ]
 
 
-def held(why: str) -> Verdicts:
+def held(why: str) -> dict[str, Verdict]:
     return {READY: Verdict(False, "Held", why), HELD: Verdict(True, "MassUnreadiness", why)}
 
 
-def paused(is_target: bool, missing: Mapping[Workload, str]) -> Verdicts:
+def paused(is_target: bool, missing: Mapping[Workload, str]) -> dict[str, Verdict]:
     ready = Verdict(False, PAUSED, "the plan in status.pending is applied once spec.paused is false")
     if is_target:
         ready = Verdict(not missing, PAUSED, min(missing.values(), default="nothing would change"))
     return {READY: ready, HELD: _NOT_HELD}
 
 
-def applying(outlook: Outlook, step: Step, progress: Progress, failures: Failures) -> Verdicts:
+def applying(outlook: Outlook, step: Step, progress: Progress, failures: Failures) -> dict[str, Verdict]:
     failed = [failure.workload for _, failure in sorted(failures.records.items())]
     without = f"; it does without {', '.join(failed[:5])}, which failed" if failed else ""
     ready = Verdict(True, "PlanApplied", f"the plan is applied and its workloads are available{without}")
@@ -101,9 +101,13 @@ def notices(snapshot: Snapshot, step: Step, failed: Mapping[Workload, WorkloadFa
     ]
 
 
-def network(statuses: Statuses, target: Plan, verdicts: Verdicts) -> tuple[list[SetStatus], Samples]:
+def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict]) -> tuple[list[SetStatus], Samples]:
     """Written last, with a checksum of the batches, so that a reader can tell a whole plan from a part."""
-    snapshot, plan, is_held = statuses.snapshot, statuses.plan, verdicts[HELD].holds
+    snapshot, plan, is_held = statuses.snapshot, statuses.plan, of_workloads[HELD].holds
+    steering, ready = steered(statuses.seen, statuses.usage.problem, plan), of_workloads[READY]
+    if steering and ready.holds and not steering.verdict.holds:
+        ready = steering.verdict
+    verdicts: Verdicts = {**of_workloads, READY: ready, STEERED: steering.verdict if steering else None}
     before, applied = snapshot.network_status, plan is target and not is_held
     is_new = applied and bool(target.solve_seconds) and target.input_hash != before.input_hash
     status = statuses.network(target).model_copy(
@@ -112,21 +116,29 @@ def network(statuses: Statuses, target: Plan, verdicts: Verdicts) -> tuple[list[
             "input_hash": target.input_hash if applied or is_held else before.input_hash,
             "area_hashes": target.area_hashes if applied else before.area_hashes,
             "proven_optimal": target.proven_optimal if applied else None,
+            "steering": steering.status if steering else None,
             "last_changes": target.changes if is_new else before.last_changes,
             "assignments_hash": statuses.assignments_hash(),
         }
     )
     if status.assignments_hash != before.assignments_hash and not applied:
         status = status.model_copy(update={"input_hash": None})
-    gauges = plan_samples(plan, statuses.usage, status.upper_bound, status.gap_percent) | flags(
-        network_ready=verdicts[READY].holds,
+    gauges = plan_samples(statuses.running, statuses.usage, status.upper_bound, status.gap_percent) | flags(
+        network_ready=ready.holds,
         network_held=is_held,
         network_paused=snapshot.resources.network.paused,
         failed_workloads=len(statuses.failures.records),
     )
+    registered = statuses.seen.standing.registered if statuses.seen.standing else 0
+    of_core = flags(
+        steered=bool(steering and steering.verdict.holds),
+        smf_profiles=registered,
+        draining_workloads=len(floors_of(statuses.drains)),
+    )
+    gauges |= {name: samples if steering else [] for name, samples in of_core.items()}
     assert snapshot.network
     about, fields, now = snapshot.network, status.as_json(), statuses.now
-    if_stale = status_with(about, fields, verdicts | {READY: PLANNING}, now) if verdicts[READY].holds else None
+    if_stale = status_with(about, fields, verdicts | {READY: PLANNING}, now) if ready.holds else None
     writes = set_status(about, fields, verdicts, now)
     also = (Announce(about, events.plan_applied(target)),) if is_new else ()
     return [replace(each, if_stale=if_stale, then=(*each.then, *also)) for each in writes], gauges

@@ -2,18 +2,21 @@
 
 Each step is a feasible plan that the running pods can serve with the CPU that they have been granted.
 A demand goes to its new place only once that holds there, and until then stays at its old one. The
-step depends on nothing but the statuses, the target and the pods, so a restart in between is harmless.
+demands of a steered pair go all at once. The step depends on nothing but the statuses, the target and the
+pods, so a restart in between is harmless.
 """
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from rangr.capacity import Limit
+from rangr.draining import Sizes, at_least
 from rangr.planner import PlanningError
 from rangr.plans import Assignment, Plan, merged
 from rangr.problem import DemandKey, Problem
 from rangr.solvers.running import served_by_demand
+from rangr.steering import Pair
 from rangr.usage import Usage
 from rangr.verifier import find_violations
 from rangr.workloads.identity import Size, Workload, workloads_of
@@ -23,6 +26,9 @@ from rangr_operator.decide.occupancy import Occupancy, workloads_used
 from rangr_operator.decide.supply import Supply
 
 WAITING = "WaitingForWorkload"
+
+Floors = Callable[[Iterable[Assignment]], Sizes]
+"""The sizes that drains hold, given the demands that are in place."""
 
 
 @dataclass(frozen=True)
@@ -35,12 +41,19 @@ class Step:
     final: bool = False
 
 
-def next_step(problem: Problem, running: Plan, target: Plan, supply: Supply, also: Iterable[Limit] = ()) -> Step:
+def next_step(
+    problem: Problem,
+    running: Plan,
+    target: Plan,
+    supply: Supply,
+    also: Iterable[Limit] = (),
+    floors: Floors = lambda _: {},
+) -> Step:
     """`also` are limits that the target keeps to, though its problem does not have them."""
     wanted = workloads_of(problem, target.nodes)
     if all(supply.can_take(*each) for each in wanted.items()):
-        return Step(target, wanted, final=True)
-    step = _Stager(problem, target, wanted, supply, (*problem.limits, *also)).step(running)
+        return Step(target, at_least(wanted, floors(target.assignments)), final=True)
+    step = _Stager(problem, target, wanted, supply, (*problem.limits, *also)).step(running, floors)
     if not step.final and (violations := find_violations(problem, step.plan, after=running)):
         raise PlanningError(f"the next step towards the plan is infeasible: {violations[0]}")
     return step
@@ -70,15 +83,16 @@ class _Stager:
         self._placed: list[Assignment] = []
         self._moves: dict[DemandKey, Move] = {}
 
-    def step(self, running: Plan) -> Step:
+    def step(self, running: Plan, floors: Floors) -> Step:
         self._keep_what_stays(running)
         self._keep_old_places()
         while self._take_new_places():
             pass
         have_arrived = not any(entry.count for move in self._moves.values() for entry in move.arriving)
         if have_arrived and all(self._supply.can_keep(*each) for each in self._wanted.items()):
-            return Step(self._target, self._wanted, final=True)
-        allotment = Allotment(self._occupancy, self._limits, self._wanted, self._supply, list(self._moves.values()))
+            return Step(self._target, at_least(self._wanted, floors(self._target.assignments)), final=True)
+        moves = list(self._moves.values())
+        allotment = Allotment(self._occupancy, self._limits, self._wanted, self._supply, moves, floors(self._placed))
         sizes, interrupted = allotment.allot()
         return Step(self._interim_plan(), sizes, interrupted)
 
@@ -118,12 +132,45 @@ class _Stager:
                 entry.count = self._occupancy.add_what_fits(entry, entry.count, is_new=False) if allowed else 0
 
     def _take_new_places(self) -> bool:
-        progressed = False
-        for move in self._moves.values():
-            for entry in move.arriving:
-                if entry.count and all(self._supply.granted.get(each) for each in workloads_used(self._problem, entry)):
-                    progressed |= self._arrive(move, entry)
+        progressed, of_pair = False, defaultdict[Pair | None, list[Move]](list)
+        for key, move in self._moves.items():
+            of_pair[self._problem.pair_of(self._problem.demand_by_key[key])].append(move)
+        for pair, moves in of_pair.items():
+            arriving = [(move, entry) for move in moves for entry in move.arriving if entry.count]
+            leaving = {entry.anchor for move in moves for entry in move.leaving if entry.count}
+            if pair and arriving and leaving - {arriving[0][1].anchor}:
+                progressed |= self._arrive_together(moves)
+            else:
+                for move, entry in arriving:
+                    progressed |= self._has_pods(entry) and self._arrive(move, entry)
         return progressed
+
+    def _has_pods(self, entry: Assignment) -> bool:
+        return all(self._supply.granted.get(each) for each in workloads_used(self._problem, entry))
+
+    def _arrive_together(self, moves: list[Move]) -> bool:
+        """All the demands of a pair, or none."""
+        arriving = [entry for move in moves for entry in move.arriving if entry.count]
+        if not all(map(self._has_pods, arriving)):
+            return False
+        lifted = [each for move in moves for each in self._lift(move, sum(old.count for old in move.leaving))]
+        added = []
+        for entry in arriving:
+            added.append(self._occupancy.add_what_fits(entry, entry.count, is_new=True))
+            if added[-1] < entry.count:
+                for each, copies in zip(arriving, added, strict=False):
+                    self._occupancy.take_away(each, copies)
+                self._put_back(lifted)
+                return False
+        for entry in arriving:
+            self._placed.append(entry.times(entry.count))
+            entry.count = 0
+        return True
+
+    def _put_back(self, lifted: list[tuple[Assignment, int, Size]]) -> None:
+        for old, copies, level in reversed(lifted):
+            old.count += copies
+            self._occupancy.put_back(old, copies, level)
 
     def _arrive(self, move: Move, entry: Assignment) -> bool:
         """A demand's own old place may be what is in its way, so that is lifted for a first try."""
@@ -135,9 +182,7 @@ class _Stager:
                 break
             if arrived:
                 occupancy.take_away(entry, arrived)
-            for old, copies, level in reversed(lifted):
-                old.count += copies
-                occupancy.put_back(old, copies, level)
+            self._put_back(lifted)
         if arrived:
             self._lift(move, 0 if lifted else arrived)
             self._placed.append(entry.times(arrived))

@@ -1,12 +1,13 @@
 """What each object's status should say about a plan."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from rangr import units
 from rangr.capacity import CPU, STORAGE, UPF, Footprint, format_amount, is_own_cpu
+from rangr.draining import with_drains
 from rangr.planner import gap_percent
 from rangr.plans import Assignment, NodePlan, Plan
 from rangr.problem import Problem
@@ -22,12 +23,14 @@ from rangr.resources.status import (
     LinkLoad,
     LinkStatus,
     OperatorEdgeNodeStatus,
+    PlannedWorkloads,
     QuotaUse,
     Use,
     WorkloadFailure,
 )
 from rangr.surroundings import on_empty_nodes
 from rangr.usage import UPF_BANDWIDTH, Share, Usage
+from rangr_operator.decide.drains import Drain, floors_of
 from rangr_operator.decide.failures import Failures
 from rangr_operator.decide.outlook import Outlook
 from rangr_operator.decide.progress import Progress
@@ -35,26 +38,35 @@ from rangr_operator.decide.published import exclusions, footprint_status, limit_
 from rangr_operator.decide.staging import WAITING
 from rangr_operator.observe.snapshot import Stored, assignments_hash
 from rangr_operator.reporting import events
-from rangr_operator.reporting.assignments import OBJECT_BYTES, write_assignments
-from rangr_operator.reporting.conditions import READY, Verdict, condition, to_timestamp, with_conditions
+from rangr_operator.reporting.assignments import OBJECT_BYTES, json_size, write_assignments
+from rangr_operator.reporting.conditions import (
+    MEASURED,
+    READY,
+    Verdict,
+    Verdicts,
+    condition,
+    to_timestamp,
+    with_conditions,
+)
 from rangr_operator.writes import Announce, SetStatus
 
 PLANNED = Verdict(True, "Planned")
+_NOT_YET_MEASURED = Verdict(False, "NotYetMeasured", "Prometheus has not answered yet")
 PAUSED, ON_HOLD = "Paused", "PlanHeld"
 
 # Ready is false for these in the ordinary course of things.
-_ROUTINE = ("Planning", "Applying", "Paused", "NoEdgeNetwork", "WorkloadFailed", "Unschedulable")
+_ROUTINE = ("Planning", "Applying", "Draining", "Paused", "NoEdgeNetwork", "WorkloadFailed", "Unschedulable")
 
 
-def status_with(about: Stored, fields: Json | None, verdicts: dict[str, Verdict], now: float) -> Json:
+def status_with(about: Stored, fields: Json | None, verdicts: Verdicts, now: float) -> Json:
     """Without `fields`, all but the conditions stay as they are."""
     status = about.status if fields is None else fields | {"observedGeneration": about.generation}
     return with_conditions(status, about.status, about.generation, verdicts, now)
 
 
-def set_status(about: Stored, fields: Json | None, verdicts: dict[str, Verdict], now: float) -> list[SetStatus]:
+def set_status(about: Stored, fields: Json | None, verdicts: Verdicts, now: float) -> list[SetStatus]:
     """The write, unless it would change nothing."""
-    status, ready = status_with(about, fields, verdicts, now), verdicts[READY]
+    status, ready = status_with(about, fields, verdicts, now), verdicts[READY] or PLANNED
     if status == about.status:
         return []
     is_news = not ready.holds and ready.reason not in (*_ROUTINE, condition(about.status, READY).get("reason"))
@@ -63,13 +75,23 @@ def set_status(about: Stored, fields: Json | None, verdicts: dict[str, Verdict],
 
 class Statuses:
     def __init__(
-        self, outlook: Outlook, problem: Problem, plan: Plan, progress: Progress, failures: Failures, now: float
+        self,
+        outlook: Outlook,
+        problem: Problem,
+        plan: Plan,
+        progress: Progress,
+        failures: Failures,
+        drains: Sequence[Drain],
+        now: float,
     ) -> None:
+        self.seen = outlook.seen
         self.snapshot = outlook.seen.snapshot
         self.plan = plan
         self.failures = failures
         self.now = now
-        self.usage = Usage.of(problem, plan)
+        self.drains = drains
+        self.running = with_drains(problem, plan, floors_of(drains))
+        self.usage = Usage.of(problem, self.running)
         self._outlook = outlook
         self._problem = problem
         self._progress = progress
@@ -101,8 +123,11 @@ class Statuses:
         }
         return assignments_hash(batches.values())
 
-    def _report(self, about: Stored, fields: Json, verdict: Verdict = PLANNED) -> list[SetStatus]:
-        return set_status(about, fields, {READY: self._notices.get((about.kind.name, about.name), verdict)}, self.now)
+    def _report(
+        self, about: Stored, fields: Json, verdict: Verdict = PLANNED, **others: Verdict | None
+    ) -> list[SetStatus]:
+        ready = self._notices.get((about.kind.name, about.name), verdict)
+        return set_status(about, fields, {READY: ready, **others}, self.now)
 
     @cached_property
     def _offline(self) -> Mapping[str, Footprint]:
@@ -127,7 +152,7 @@ class Statuses:
             algorithm=target.algorithm,
             demands=_counts(usage.outcomes),
             rejections=dict(sorted(usage.reasons.items())),
-            active_nodes=sum(node.active for node in self.plan.nodes),
+            active_nodes=sum(node.active for node in self.running.nodes),
             quotas=quotas or None,
             upf_footprint=footprint_status(self._problem, UPF, self._offline[UPF]),
         )
@@ -146,8 +171,9 @@ class Statuses:
             outcomes[entry.outcome] += entry.count
             if entry.reason in UNDECIDED:
                 undecided[str(entry.reason)] += entry.count
-        fields = DemandBatchStatus(demands=_counts(outcomes)).as_json()
-        fields |= write_assignments(entries, OBJECT_BYTES - batch.size)
+        status, measured = self._measured(batch)
+        fields = status.model_copy(update={"demands": _counts(outcomes)}).as_json()
+        fields |= write_assignments(entries, OBJECT_BYTES - batch.size - json_size(fields))
         verdict = PLANNED
         if omitted := fields.get("omittedAssignments"):
             verdict = Verdict(
@@ -156,13 +182,42 @@ class Statuses:
         elif undecided:
             reason = next(iter(undecided))
             verdict = Verdict(False, "Applying" if reason == WAITING else reason, f"{undecided.total()} demands wait")
-        return self._report(batch, fields, verdict)
+        return self._report(batch, fields, verdict, **measured)
+
+    def _measured(self, batch: Stored) -> tuple[DemandBatchStatus, Verdicts]:
+        """Until a new leader has its first answer, what the last one said stands."""
+        resources, measurement = self.snapshot.resources, self.seen.measurements.get(batch.name)
+        spec = resources.batches[batch.name]
+        if spec.counts_from is None:
+            return DemandBatchStatus(), {MEASURED: None}
+        unmatched = list(measurement.unmatched) if measurement else batch.status.get("unmatchedSeries")
+        counts = {each.name: resources.count_of(batch.name, each) for each in spec.demands}
+        status = DemandBatchStatus(counts=counts, unmatched_series=unmatched or None)
+        if measurement:
+            return status, {MEASURED: measurement.verdict}
+        return status, {} if condition(batch.status, MEASURED) else {MEASURED: _NOT_YET_MEASURED}
 
     def _oens(self) -> Iterator[SetStatus]:
-        nodes = {node.name: node for node in self.plan.nodes}
+        nodes = {node.name: node for node in self.running.nodes}
         waiting = {workload.oen: why for workload, why in sorted(self._progress.unavailable.items(), reverse=True)}
+        draining = self._draining()
         for oen in self.snapshot.of(kinds.OEN):
-            yield from self._report(oen, self._oen(nodes[oen.name]).as_json(), self._oen_verdict(oen.name, waiting))
+            status = self._oen(nodes[oen.name]).model_copy(update=draining.get(oen.name))
+            yield from self._report(oen, status.as_json(), self._oen_verdict(status, oen.name, waiting))
+
+    def _draining(self) -> dict[str, Json]:
+        """By OEN, the fields that tell of its drains."""
+        steering, drains = self.snapshot.resources.network.steering, defaultdict(list)
+        for drain in self.drains:
+            drains[drain.workload.oen].append(drain.as_status(steering.drain_time if steering else 0))
+        return {
+            node.name: {
+                "draining": drains[node.name],
+                "after_draining": PlannedWorkloads(upf_replicas=node.upf_replicas, apps=node.apps),
+            }
+            for node in self.plan.nodes
+            if node.name in drains
+        }
 
     def _oen(self, node: NodePlan) -> OperatorEdgeNodeStatus:
         name = node.name
@@ -191,10 +246,9 @@ class Statuses:
             failures=self._failures_on.get(name),
         )
 
-    def _oen_verdict(self, name: str, waiting: Mapping[str, str]) -> Verdict:
+    def _oen_verdict(self, status: OperatorEdgeNodeStatus, name: str, waiting: Mapping[str, str]) -> Verdict:
         verdict = self._outlook.health.verdicts[name]
         spec = self.snapshot.resources.oens[name]
-        anchored = self.usage.anchored[name]
         node, bar = self._outlook.seen.nodes.get(verdict.node), self._problem.oens[name].bar(UPF)
         if verdict.reason:
             return Verdict(False, verdict.reason, verdict.message)
@@ -211,13 +265,11 @@ class Statuses:
             return Verdict(False, bar.reason, f"its UPF cannot start: {bar.message}")
         if name in waiting:
             return Verdict(False, "Applying", waiting[name])
-        if spec.unschedulable:
-            return (
-                Verdict(False, "Applying", f"{anchored} demands still to move")
-                if anchored
-                else Verdict(True, "Drained")
-            )
-        return PLANNED
+        if spec.unschedulable and status.anchored:
+            return Verdict(False, "Applying", f"{status.anchored} demands still to move")
+        if spec.unschedulable and status.draining:
+            return Verdict(False, "Draining", "its workloads stay for running sessions: see status.draining")
+        return Verdict(True, "Drained") if spec.unschedulable else PLANNED
 
     def _links(self) -> Iterator[SetStatus]:
         for link in self.snapshot.of(kinds.LINK):
@@ -241,7 +293,7 @@ class Statuses:
                 cost, traffic = entry.count * (demand.offload_cost or 0), entry.count * demand.bandwidth
                 offloads[entry.path[-1]].update(copies=entry.count, cost=cost, traffic=traffic)
         for app in self.snapshot.of(kinds.APP):
-            nodes = [node.name for node in self.plan.nodes if any(each.name == app.name for each in node.apps)]
+            nodes = [node.name for node in self.running.nodes if any(each.name == app.name for each in node.apps)]
             footprint = footprint_status(self._problem, app.name, self._offline[app.name])
             status = EdgeAppStatus(
                 nodes=nodes, instances=len(nodes), demands=_counts(outcomes[app.name]), footprint=footprint

@@ -31,6 +31,8 @@ class Leadership:
 
     def __init__(self, on_change: Callable[[], None] = lambda: None) -> None:
         self.on_change = on_change
+        self.is_superseded = False
+        """Another replica is known to lead. Without the API server, nobody is."""
         self._term = 0
         self._until = 0.0
         self._writes = 0
@@ -41,7 +43,7 @@ class Leadership:
         return self._term if time.monotonic() < self._until else None
 
     def extend(self, until: float) -> None:
-        is_new = self.term is None
+        is_new, self.is_superseded = self.term is None, False
         self._term += is_new
         self._until = until
         if is_new:
@@ -115,6 +117,7 @@ class Elector:
         if holder != self._identity:
             self._leadership.end()
             if not self._is_free(lease):
+                self._leadership.is_superseded = bool(holder)
                 return
             spec = {"acquireTime": _now(), "leaseTransitions": spec.get("leaseTransitions", -1) + 1}
         sent_at = time.monotonic()

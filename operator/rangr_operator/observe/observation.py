@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rangr.plans import Plan
+from rangr_operator.measuring.tally import Measurement
 from rangr_operator.observe.cluster import Node, Policies
 from rangr_operator.observe.pods import Load
 from rangr_operator.observe.snapshot import Snapshot
 from rangr_operator.observe.workloads import Workloads
+from rangr_operator.steering.standing import Standing
 from rangr_operator.writes import Answer
 
 
@@ -28,3 +30,7 @@ class Observation:
     """For the request that the last pass made."""
     refined: tuple[Plan, Plan] | None = None
     """A plan, and what refinement has made of it."""
+    measurements: Mapping[str, Measurement] = field(default_factory=dict)
+    """By batch."""
+    standing: Standing | None = None
+    """Of the network's profiles in the NRF."""

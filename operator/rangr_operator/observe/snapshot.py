@@ -1,13 +1,13 @@
 """The six kinds of one namespace as they were last read: validated specs, and the plan in their statuses."""
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from rangr.manifests.loader import parse_spec
-from rangr.plans import Assignment, NodePlan, Plan
+from rangr.manifests.loader import parse_counts, parse_spec
+from rangr.plans import Assignment, Plan
 from rangr.resources.fields import Json, Model
 from rangr.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN, Kind, Resources
 from rangr.resources.status import EdgeNetworkStatus, OperatorEdgeNodeStatus
@@ -55,6 +55,11 @@ class Stored:
         return read_assignments(self.name, self.status)
 
     @cached_property
+    def counts(self) -> dict[str, int] | None:
+        """Of a batch with countsFrom."""
+        return parse_counts(self.spec, self.status)[0]
+
+    @cached_property
     def checksum(self) -> str:
         return checksum(self.assignments)
 
@@ -69,6 +74,15 @@ class Snapshot:
         self.resources = Resources(namespace=namespace)
         for each in objects:
             self.resources.of(each.kind)[each.name] = each.spec
+            if each.kind is BATCH and each.counts:
+                self.resources.counts[each.name] = each.counts
+
+    def with_counts(self, measured: Mapping[str, Mapping[str, int]]) -> "Snapshot":
+        """With these counts in use, in place of those in the statuses."""
+        later = copy.copy(self)
+        counts = self.resources.counts | {name: dict(each) for name, each in measured.items()}
+        later.resources = replace(self.resources, counts=counts)
+        return later
 
     def with_written(self, written: Iterable[Stored]) -> "Snapshot":
         """After their statuses were written."""
@@ -93,12 +107,9 @@ class Snapshot:
 
     @cached_property
     def published_plan(self) -> Plan:
-        """What the statuses say is running. It has an input hash only if all of them were written."""
+        """What the statuses say is running, but for drains. It has an input hash only if all of them were written."""
         status = self.network_status
-        nodes = [
-            NodePlan(name=name, active=each.active, upf_replicas=each.upf_replicas, apps=each.apps)
-            for name, each in self.oen_statuses.items()
-        ]
+        nodes = [each.as_planned(name) for name, each in self.oen_statuses.items()]
         whole = status.assignments_hash == assignments_hash(self.of(BATCH))
         return Plan.model_construct(
             nodes=nodes,

@@ -8,6 +8,8 @@ from rangr.resources.fields import Json
 READY = "Ready"
 HELD = "Held"
 IN_PLACE_RESIZE = "InPlaceResize"
+STEERED = "Steered"
+MEASURED = "Measured"
 
 _MESSAGE_LENGTH = 2000
 
@@ -18,10 +20,17 @@ class Verdict(NamedTuple):
     message: str = ""
 
 
-def with_conditions(status: Json, before: Json, generation: int, verdicts: dict[str, Verdict], now: float) -> Json:
+Verdicts = dict[str, Verdict | None]
+"""By type. None takes the condition away."""
+
+
+def with_conditions(status: Json, before: Json, generation: int, verdicts: Verdicts, now: float) -> Json:
     """A condition keeps its transition time while its status stays the same."""
     conditions = {each["type"]: each for each in before.get("conditions", ())}
     for name, verdict in verdicts.items():
+        if verdict is None:
+            conditions.pop(name, None)
+            continue
         state, old = str(verdict.holds), conditions.get(name, {})
         unchanged_since = old.get("lastTransitionTime") if old.get("status") == state else None
         conditions[name] = {

@@ -14,7 +14,7 @@ from rangr import units
 from rangr.plans import Changes, Plan
 from rangr.usage import Usage
 
-GAUGES: dict[str, tuple[str, tuple[str, ...]]] = {
+_OF_A_PLAN: dict[str, tuple[str, tuple[str, ...]]] = {
     "rangr_profit": ("Revenue less offload and operating costs.", ()),
     "rangr_profit_upper_bound": ("No feasible plan earns more.", ()),
     "rangr_profit_gap_ratio": ("Upper bound less profit, as a share of the bound.", ()),
@@ -35,10 +35,18 @@ GAUGES: dict[str, tuple[str, tuple[str, ...]]] = {
         ("quota", "resource"),
     ),
     "rangr_link_utilisation_ratio": ("Share in use of the link, in the direction of an endpoint.", ("link", "to")),
+}
+GAUGES = _OF_A_PLAN | {
     "rangr_failed_workloads": ("Workloads that did not start in time.", ()),
     "rangr_network_ready": ("1 if the plan for the present inputs is applied and available.", ()),
     "rangr_network_held": ("1 while the plan is held because most Nodes or pods turned unready.", ()),
     "rangr_network_paused": ("1 while spec.paused is set.", ()),
+    "rangr_measured_sessions": ("What the batch's query last measured, before headroom and hold-down.", ("batch",)),
+    "rangr_counts_stale": ("1 while a fault keeps some of the batch's counts as they were.", ("batch",)),
+    "rangr_unmatched_series": ("Series of the batch's query that name no demand.", ("batch",)),
+    "rangr_steered": ("1 if the core's NRF has the profiles of the plan, and no others.", ()),
+    "rangr_smf_profiles": ("The plan's SMF profiles that are registered in the NRF.", ()),
+    "rangr_draining_workloads": ("Workloads that keep a size for sessions whose demands have left.", ()),
 }
 PHASES = ("read", "observe", "plan", "apply", "report")
 ERROR_STAGES = ("api", "input", "solve", "internal")
@@ -129,4 +137,4 @@ def plan_samples(plan: Plan, usage: Usage, bound: float | None, gap_percent: flo
     samples["rangr_quota_utilisation_ratio"] = [(labels, share.ratio) for labels, share in usage.of_quotas().items()]
     for hop, arc in problem.arcs.items():
         samples["rangr_link_utilisation_ratio"].append(((arc.link, hop[1]), usage.of_arc(hop).ratio))
-    return {name: samples[name] for name in GAUGES if not name.startswith(("rangr_network_", "rangr_failed_"))}
+    return {name: samples[name] for name in _OF_A_PLAN}

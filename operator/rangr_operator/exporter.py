@@ -1,0 +1,106 @@
+"""`rangr-exporter`: the UEs that Open5GS's AMF lists at /ue-info, as sessions by tracking area and DNN."""
+
+import argparse
+import logging
+import signal
+import sys
+import threading
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from prometheus_client import CollectorRegistry
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from rangr.cli.arguments import add_version
+from rangr.errors import InputError
+from rangr.resources.fields import Json
+from rangr.steering import Pair
+from rangr_operator import probes
+from rangr_operator.endpoints import Caller, Endpoint, EndpointError, checked
+from rangr_operator.main import address
+
+_PAGE_SIZE = 100  # the most that the AMF gives
+_MOST_PAGES = 100_000
+_SECONDS = 5
+
+log = logging.getLogger(__name__)
+
+
+class Sessions(Collector):
+    """Asks the AMF at each scrape. No subscriber's identity leaves it."""
+
+    def __init__(self, amf: Endpoint) -> None:
+        self._caller = Caller(amf)
+        self._lock = threading.Lock()
+        self._seen: set[Pair] = set()
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        sessions = GaugeMetricFamily("edge_sessions", "PDU sessions by tracking area and DNN.", labels=("tac", "dnn"))
+        with self._lock:
+            try:
+                counts = self._count()
+            except (EndpointError, LookupError, TypeError, ValueError, AttributeError) as error:
+                log.warning(
+                    "/ue-info: %s", error if isinstance(error, EndpointError) else f"unexpected form: {error!r}"
+                )
+                counts = None
+            # A pair whose last session has ended stays at 0: RanGr takes an empty answer for a fault.
+            self._seen.update(counts or ())
+            for pair in sorted(self._seen) if counts is not None else ():
+                sessions.add_metric((str(pair.tac), pair.dnn), counts[pair] if counts else 0)
+        yield sessions
+        yield GaugeMetricFamily("edge_sessions_up", "1 if the AMF listed all its UEs.", value=counts is not None)
+
+    def _count(self) -> Counter[Pair]:
+        """A UE may be on two pages, if others come and go between the requests."""
+        of_ues = {ue.get("supi") or number: list(_sessions_of(ue)) for number, ue in enumerate(self._ues())}
+        return Counter(pair for pairs in of_ues.values() for pair in pairs)
+
+    def _ues(self) -> Iterator[Json]:
+        for page in range(_MOST_PAGES):
+            reply = self._caller.call("GET", "/ue-info", _SECONDS, page=page, page_size=_PAGE_SIZE)
+            if reply.status != 200:
+                raise EndpointError(f"{reply.complaint()}; Open5GS has this page from 2.7.7")
+            if reply.body["pager"].get("truncated"):
+                raise EndpointError("the AMF ran out of memory, and listed only some UEs")
+            yield from reply.body["items"]
+            if "next" not in reply.body["pager"]:
+                return
+        raise EndpointError("the pages do not end")
+
+
+def _sessions_of(ue: Json) -> Iterator[Pair]:
+    """The AMF goes on listing a UE that has deregistered, and a session while it is being released."""
+    for session in ue["pdu_sessions"] if ue.get("mm_state") != "deregistered" else ():
+        if "dnn" in session and not (session.get("n1_released") and session.get("n2_released")):
+            yield Pair(int(ue["location"]["nr_tai"]["tac"]), session["dnn"].lower())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="rangr-exporter",
+        description="Serves edge_sessions{tac, dnn} to Prometheus, from the /ue-info of an Open5GS AMF.",
+    )
+    add_version(parser)
+    parser.add_argument("--amf", required=True, metavar="URL", help="its metrics server, such as http://amf:9090")
+    parser.add_argument("--ca", type=Path, metavar="FILE", help="trust only this CA")
+    parser.add_argument("--token", type=Path, metavar="FILE", help="send this bearer token")
+    parser.add_argument(
+        "--metrics-address", type=address, default=":8080", metavar="HOST:PORT", help="of /metrics (default: :8080)"
+    )
+    given, stop = parser.parse_args(arguments), threading.Event()
+    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
+    for signal_number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(signal_number, lambda *_: threading.Thread(target=stop.set).start())
+    try:
+        amf = Endpoint("the AMF", given.amf.removesuffix("/ue-info"), given.ca, given.token)
+        registry = CollectorRegistry()
+        registry.register(Sessions(checked(amf, "--amf")))
+        probes.serve(given.metrics_address, {"/metrics": probes.metrics_page(registry)})
+    except InputError as error:
+        print(f"rangr-exporter: {error}", file=sys.stderr)
+        return 2
+    stop.wait()
+    return 0

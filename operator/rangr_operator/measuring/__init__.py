@@ -1,0 +1,1 @@
+"""Takes the counts of demands from Prometheus."""
