@@ -11,8 +11,8 @@ unexport PYTHONDONTWRITEBYTECODE
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' Makefile
 
-demo: .venv/demo-installed ## plan the quick start, then run it on a cluster (CLUSTER=kind or local to choose)
-	@CLUSTER=$(CLUSTER) $(BIN)/python -m hack.demo up
+demo: .venv/demo-installed ## plan the quick start, then run it on a cluster (CLUSTER=kind or local; MODE=day plays a day of load)
+	@CLUSTER=$(CLUSTER) MODE=$(MODE) $(BIN)/python -m hack.demo up
 
 down: .venv/demo-installed ## stop the demo
 	@$(BIN)/python -m hack.demo down

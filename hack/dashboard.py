@@ -29,12 +29,11 @@ class Panel(NamedTuple):
     stacked: bool = False
 
 
+_SERVED = f"""sum({_now("rangr_demands", "outcome", ',outcome!="Rejected"')})"""
 _STATS = [
     Panel("Profit", "short", {"profit": _now("rangr_profit")}),
     Panel("Gap to the bound", "percentunit", {"gap": _now("rangr_profit_gap_ratio")}),
-    Panel(
-        "Demands served", "short", {"served": f"""sum({_now("rangr_demands", "outcome", ',outcome!="Rejected"')})"""}
-    ),
+    Panel("Demands served", "short", {"served": _SERVED}),
     Panel("Demands rejected", "short", {"rejected": _now("rangr_demands", also=',outcome="Rejected"')}),
     Panel("OENs on", "short", {"on": f"sum({_now('rangr_oen_active', 'oen')})"}),
     Panel("Ready", "bool_yes_no", {"ready": _now("rangr_network_ready")}),
@@ -49,6 +48,24 @@ _SERIES = [
         "Revenue and costs",
         "short",
         {name.replace("_", " "): _now(f"rangr_{name}") for name in ("revenue", "offload_cost", "operating_cost")},
+    ),
+    Panel(
+        "Demand against what is served",
+        "short",
+        {
+            "measured sessions": f"sum({_now('rangr_measured_sessions', 'batch')})",
+            "demand planned for": f"sum({_now('rangr_demands', 'outcome')})",
+            "served": _SERVED,
+        },
+    ),
+    Panel(
+        "Steering and measuring",
+        "short",
+        {
+            "SMF profiles": _now("rangr_smf_profiles"),
+            "draining workloads": _now("rangr_draining_workloads"),
+            "batches with stale counts": f"sum({_now('rangr_counts_stale', 'batch')})",
+        },
     ),
     Panel("Demands by outcome", "short", {"{{outcome}}": _now("rangr_demands", "outcome")}, stacked=True),
     Panel("Rejections by reason", "short", {"{{reason}}": _now("rangr_rejected_demands", "reason")}, stacked=True),

@@ -20,6 +20,12 @@ KUBECONFIG = STATE / "kubeconfig"
 QUICKSTART = ROOT / "examples" / "quickstart"
 IMAGE = "rangr:0.1.0"
 
+_DAY_RULES = ROOT / "deploy" / "demo" / "day.rules.yaml"
+_MODES = {
+    "": (["quickstart"], ["explain evening/headsets", "diff -f examples/upgrade.yaml"]),
+    "day": (["quickstart/network.yaml", "quickstart/apps.yaml", "day"], ["status", "explain town/headsets"]),
+}
+"""The examples that each applies, and the plugin's commands that it suggests."""
 _KIND_MARK = STATE / "on-kind"
 _NOTHING_TO_RUN_ON = (
     "The demo needs a cluster to run on. Install one of these and run `make demo` again:\n"
@@ -72,7 +78,7 @@ def up_on_kind() -> dict[str, str]:
     return {"Prometheus": "http://127.0.0.1:9090", "Grafana": "http://127.0.0.1:3000"}
 
 
-def up_locally() -> dict[str, str]:
+def up_locally(needs_prometheus: bool) -> dict[str, str]:
     step("Starting a local control plane (real Kubernetes; kwok stands in for the kubelets)")
     cluster = ControlPlane(STATE)
     cluster.start()
@@ -80,12 +86,15 @@ def up_locally() -> dict[str, str]:
     step("Starting the operator")
     cluster.install_crds()
     cluster.install_rights()
-    operator = LocalOperator(cluster)
+    port = free_port()
+    operator = LocalOperator(cluster, flags=[f"--endpoint=metrics=http://127.0.0.1:{port}"])
     operator.launch()
     addresses = {"Metrics": f"http://{operator.address}/metrics"}
     try:
-        addresses["Prometheus"] = LocalPrometheus(STATE, [operator.address]).url
+        addresses["Prometheus"] = LocalPrometheus(STATE, [operator.address], [_DAY_RULES], port).url
     except SetupError as error:
+        if needs_prometheus:
+            raise
         print(f"Going on without Prometheus. {error}")
     return addresses
 
@@ -115,16 +124,19 @@ def _write_environment(addresses: dict[str, str]) -> None:
     (STATE / "env").write_text("\n".join(lines) + "\n")
 
 
-def up(wanted: str) -> None:
+def up(wanted: str, mode: str = "") -> None:
+    if mode not in _MODES:
+        raise SetupError(f"MODE={mode} is unknown: use MODE=day, or none.")
+    examples, commands = _MODES[mode]
     step("The quick start's plan, made offline: rangr plan -f examples/quickstart")
     subprocess.run([installed("rangr"), "plan", "-f", QUICKSTART], check=True)
     where = choose(wanted)
     down()
     STATE.mkdir(parents=True)
-    addresses = up_on_kind() if where == "kind" else up_locally()
+    addresses = up_on_kind() if where == "kind" else up_locally(needs_prometheus=bool(mode))
     kubectl = Kubectl(KUBECONFIG)
-    step("kubectl apply -f examples/quickstart, and waiting for Ready")
-    kubectl("apply", "-f", QUICKSTART)
+    step(f"kubectl apply {' '.join(f'-f examples/{each}' for each in examples)}, and waiting for Ready")
+    kubectl("apply", *(f"--filename={ROOT / 'examples' / each}" for each in examples))
     kubectl("wait", "--for=condition=Ready", "rangr", "--all", "--timeout=3m")
     print(kubectl("get", "edgenetwork,oen,deployments"), end="")
     step("The profit metric")
@@ -133,12 +145,12 @@ def up(wanted: str) -> None:
     _write_environment(addresses)
     step("It is running. Your own kubeconfig is untouched; to go on in this shell:")
     print(f"  . {os.path.relpath(STATE / 'env')}")
-    print(
-        "  kubectl get rangr\n  kubectl rangr explain evening/headsets\n  kubectl rangr diff -f examples/upgrade.yaml"
-    )
+    print("  kubectl get rangr", *(f"  kubectl rangr {each}" for each in commands), sep="\n")
     print("  make down    # stops it all\n")
     for name, address in addresses.items():
         print(f"{name + ':':12}{address}")
+    if mode:
+        print("\nA day passes every four minutes. Open the map to watch replicas and OENs follow it.")
 
 
 def down() -> None:
@@ -154,7 +166,7 @@ def main(command: str) -> None:
             down()
             print("The demo is down.")
         else:
-            up(os.environ.get("CLUSTER", ""))
+            up(os.environ.get("CLUSTER", ""), os.environ.get("MODE", ""))
     except (SetupError, KubectlError, TimeoutError, subprocess.CalledProcessError) as error:
         leftovers = "\n`make down` stops what was started." if STATE.exists() else ""
         sys.exit(f"\n{error}{leftovers}")

@@ -14,3 +14,12 @@ patches:
     patch: |
       - {op: add, path: /spec/type, value: NodePort}
       - {op: add, path: /spec/ports/0/nodePort, value: 30030}
+  - target: {kind: Deployment, name: rangr}
+    patch: |
+      - {op: add, path: /spec/template/spec/containers/0/args/-, value: "--endpoint=metrics=http://prometheus:9090"}
+configMapGenerator:
+  - name: prometheus
+    namespace: rangr-system
+    behavior: merge
+    files:
+      - day.rules.yaml

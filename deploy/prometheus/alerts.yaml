@@ -34,6 +34,18 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.network }}: passes keep failing at the {{ $labels.stage }} stage."
+      - alert: RangrCoreNotSteered
+        expr: max by (network) (rangr_steered) == 0
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.network }}: the 5G core does not follow the plan."
+      - alert: RangrCountsStale
+        expr: max by (network, batch) (rangr_counts_stale) == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.network }}: the counts of {{ $labels.batch }} are not being measured."
       - alert: RangrManyRejections
         expr: >-
           max by (network) (rangr_demands{outcome="Rejected"})

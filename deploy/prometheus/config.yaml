@@ -3,6 +3,7 @@ global:
   evaluation_interval: 15s
 rule_files:
   - alerts.yaml
+  - "*.rules.yaml"
 scrape_configs:
   - job_name: rangr
     dns_sd_configs:

@@ -11,6 +11,8 @@ tests:
       - {series: 'rangr_network_paused{network="lab"}', values: 1x100}
       - {series: 'rangr_network_held{network="edge"}', values: 0x27 1 1 0x70}
       - {series: 'rangr_failed_workloads{network="edge"}', values: 0x100}
+      - {series: 'rangr_steered{network="edge"}', values: 1x20 0 0 1x77}
+      - {series: 'rangr_counts_stale{network="edge",batch="town"}', values: 0x20 1 1 1 0x76}
       - {series: 'rangr_errors_total{network="edge",stage="api"}', values: 0x10 3x89}
       - {series: 'rangr_demands{network="edge",outcome="Local"}', values: 80x100}
       - {series: 'rangr_demands{network="edge",outcome="Rejected"}', values: 20x100}
@@ -27,6 +29,8 @@ tests:
       - {series: 'rangr_network_paused{network="edge"}', values: 0x100}
       - {series: 'rangr_network_held{network="edge"}', values: 1x100}
       - {series: 'rangr_failed_workloads{network="edge"}', values: 2x100}
+      - {series: 'rangr_steered{network="edge"}', values: 0x100}
+      - {series: 'rangr_counts_stale{network="edge",batch="town"}', values: 1x100}
       - {series: 'rangr_errors_total{network="edge",stage="solve"}', values: 0+1x100}
       - {series: 'rangr_demands{network="edge",outcome="Local"}', values: 60x100}
       - {series: 'rangr_demands{network="edge",outcome="Rejected"}', values: 40x100}
@@ -44,3 +48,5 @@ tests:
           - {labels: '{alertname="RangrManyRejections",network="edge"}', value: 1}
           - {labels: '{alertname="RangrProfitFarFromBound",network="edge"}', value: 1}
           - {labels: '{alertname="RangrHighChurn",network="edge"}', value: 1}
+          - {labels: '{alertname="RangrCoreNotSteered",network="edge"}', value: 1}
+          - {labels: '{alertname="RangrCountsStale",network="edge"}', value: 1}

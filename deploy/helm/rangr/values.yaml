@@ -11,6 +11,14 @@ namespaces: []
 # Uninstalling keeps the CRDs, and so every resource and workload.
 shared: true
 
+# The Prometheus servers and NRFs that resources may name. The operator calls no other.
+#   metrics: {url: "http://prometheus.monitoring:9090"}
+#   core:
+#     url: https://nrf.core:7777
+#     ca: {secret: core-access, key: ca.crt}      # Secrets in the release's namespace; both are optional
+#     token: {secret: core-access, key: token}
+endpoints: {}
+
 serviceMonitor: false  # needs the Prometheus Operator
 extraArgs: []
 resources:

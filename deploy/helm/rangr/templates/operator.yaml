@@ -1,3 +1,11 @@
+{{- $files := list }}
+{{- range $name, $endpoint := .Values.endpoints }}
+{{- range $kind := list "ca" "token" }}
+{{- with index $endpoint $kind }}
+{{- $files = append $files (dict "name" $name "kind" $kind "secret" .secret "key" .key) }}
+{{- end }}
+{{- end }}
+{{- end -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -36,6 +44,12 @@ spec:
             {{- range .Values.namespaces }}
             - {{ printf "--namespace=%v" . | quote }}
             {{- end }}
+            {{- range $name, $endpoint := .Values.endpoints }}
+            - {{ printf "--endpoint=%s=%s" $name (required (printf "endpoints.%s.url is required" $name) $endpoint.url) | quote }}
+            {{- end }}
+            {{- range $files }}
+            - {{ printf "--endpoint-%s=%s=/etc/rangr/%s.%s" .kind .name .name .kind | quote }}
+            {{- end }}
             {{- range .Values.extraArgs }}
             - {{ . | quote }}
             {{- end }}
@@ -61,6 +75,21 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
+      {{- if $files }}
+          volumeMounts:
+            - {name: endpoints, mountPath: /etc/rangr, readOnly: true}
+      volumes:
+        - name: endpoints
+          projected:
+            sources:
+              {{- range $files }}
+              - secret:
+                  name: {{ required (printf "endpoints.%s.%s.secret is required" .name .kind) .secret | quote }}
+                  items:
+                    - key: {{ required (printf "endpoints.%s.%s.key is required" .name .kind) .key | quote }}
+                      path: {{ printf "%s.%s" .name .kind | quote }}
+              {{- end }}
+      {{- end }}
 ---
 apiVersion: v1
 kind: Service
