@@ -20,8 +20,8 @@ KUBECONFIG = STATE / "kubeconfig"
 QUICKSTART = ROOT / "examples" / "quickstart"
 IMAGE = "rangr:0.1.0"
 
-_DAY_RULES = ROOT / "deploy" / "demo" / "day.rules.yaml"
-_MODES = {
+DAY_RULES = ROOT / "deploy" / "demo" / "day.rules.yaml"
+MODES = {
     "": (["quickstart"], ["explain evening/headsets", "diff -f examples/upgrade.yaml"]),
     "day": (["quickstart/network.yaml", "quickstart/apps.yaml", "day"], ["status", "explain town/headsets"]),
 }
@@ -91,7 +91,7 @@ def up_locally(needs_prometheus: bool) -> dict[str, str]:
     operator.launch()
     addresses = {"Metrics": f"http://{operator.address}/metrics"}
     try:
-        addresses["Prometheus"] = LocalPrometheus(STATE, [operator.address], [_DAY_RULES], port).url
+        addresses["Prometheus"] = LocalPrometheus(STATE, [operator.address], [DAY_RULES], port).url
     except SetupError as error:
         if needs_prometheus:
             raise
@@ -125,9 +125,9 @@ def _write_environment(addresses: dict[str, str]) -> None:
 
 
 def up(wanted: str, mode: str = "") -> None:
-    if mode not in _MODES:
+    if mode not in MODES:
         raise SetupError(f"MODE={mode} is unknown: use MODE=day, or none.")
-    examples, commands = _MODES[mode]
+    examples, commands = MODES[mode]
     step("The quick start's plan, made offline: rangr plan -f examples/quickstart")
     subprocess.run([installed("rangr"), "plan", "-f", QUICKSTART], check=True)
     where = choose(wanted)

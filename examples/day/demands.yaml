@@ -10,7 +10,7 @@ spec:
     holdDown: 10s
     headroomPercent: 10
   demands:
-    - {name: headsets, baseStation: stadium, app: ar, cpu: 15m, bandwidth: 30Mbps, maxLatency: 5ms, utility: 4}
-    - {name: replays, baseStation: stadium, app: video, cpu: 10m, bandwidth: 5Mbps, maxLatency: 10ms, utility: 2, offloadCost: 1.5}
+    - {name: headsets, baseStation: stadium, app: ar, cpu: 25m, bandwidth: 25Mbps, maxLatency: 5ms, utility: 6}
+    - {name: replays, baseStation: stadium, app: video, cpu: 20m, bandwidth: 5Mbps, maxLatency: 10ms, utility: 3, offloadCost: 2.5}
     - {name: cranes, baseStation: harbour, app: ar, cpu: 50m, bandwidth: 5Mbps, maxLatency: 2ms, utility: 16}
     - {name: cameras, baseStation: harbour, app: video, cpu: 20m, bandwidth: 12Mbps, maxLatency: 10ms, utility: 3, offloadCost: 2}

@@ -91,6 +91,18 @@ def test_a_workload_whose_demands_were_deleted_drains_too_and_can_be_taken_up_ag
     assert (scene.settle(rest=20), scene.cluster.stopped) == (90, [])
 
 
+def test_a_drain_outlasts_a_failed_probe_and_ends_with_its_pod(monkeypatch):
+    scene = settled(two_oens(demand("d")))
+    edit(scene, "e0", unschedulable=True)
+    until(scene, lambda: table(scene) == {(1, "web"): "e1"})
+    monkeypatch.setattr(scene.cluster, "tick", lambda: setattr(scene.cluster, "now", scene.cluster.now + 0.5))
+    (upf,), (web,) = map(scene.cluster.pods_of, ("upf-e0", "web-on-e0"))
+    upf["status"]["conditions"] = [{"type": READY, "status": "False"}]
+    scene.cluster.end(web["metadata"]["name"])
+    scene.run(10)
+    assert deployments(scene) == {"upf-e0", "upf-e1", "web-on-e1"}
+
+
 def test_nothing_drains_on_a_node_that_is_down():
     scene = settled([*two_oens(demand("d")), oen("spare")])
     scene.cluster.nodes["e0"]["status"]["conditions"] = [{"type": READY, "status": "False"}]

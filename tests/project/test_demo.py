@@ -8,10 +8,12 @@ import sys
 
 import pytest
 
+import rangr
 from hack import demo, toolbox
 from hack.processes import wait_until
 from hack.services import fetch
-from tests.networks import ROOT
+from rangr.manifests.loader import from_objects
+from tests.networks import ROOT, read_objects
 
 
 @pytest.fixture
@@ -98,3 +100,32 @@ def test_the_readmes_path_works_as_written(tmp_path):
     finally:
         run(sys.executable, "-m", "hack.demo", "down")
     assert (fetch(address)[0], state.exists(), own.exists()) == (0, False, False)
+
+
+def test_the_days_load_switches_oens_and_replicas(tmp_path):
+    sessions = {2: (3, 2, 3, 2), 12: (3, 2, 30, 22), 19: (30, 22, 3, 2)}  # by hour, in the order of the batch
+    *others, town = read_objects(*(ROOT / "examples" / each for each in demo.MODES["day"][0]))
+    demands, checks, replicas = town["spec"]["demands"], [], []
+    for hour, values in sessions.items():
+        labels = [f'{{baseStation="{each["baseStation"]}", app="{each["app"]}"}}' for each in demands]
+        samples = [{"labels": each, "value": value} for each, value in zip(labels, values, strict=True)]
+        checks.append(
+            {"expr": town["spec"]["countsFrom"]["query"], "eval_time": f"{10 * hour}s", "exp_samples": samples}
+        )
+        counts = {each["name"]: value for each, value in zip(demands, values, strict=True)}
+        replicas.append(rangr.plan(from_objects([*others, town | {"status": {"counts": counts}}])).replicas())
+    case = {
+        "rule_files": [str(demo.DAY_RULES)],
+        "evaluation_interval": "1s",
+        "tests": [{"interval": "1s", "promql_expr_test": checks}],
+    }
+    (tmp_path / "day.json").write_text(json.dumps(case))
+    done = subprocess.run(
+        [toolbox.prometheus("promtool"), "test", "rules", tmp_path / "day.json"], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert [(sorted(each), sum(each.values())) for each in replicas] == [
+        (["south"], 1),
+        (["depot", "south"], 2),
+        (["north", "south"], 3),
+    ]

@@ -81,9 +81,10 @@ class Drains:
                 yield from self._if_it_runs(replace(drain, since=since))
 
     def _if_it_runs(self, drain: Drain) -> Iterator[Drain]:
-        """Sessions end with their pods, and a drain starts none."""
+        """Sessions end with their pods, but not with a failed probe. A drain starts no pod."""
         workload, running = drain.workload, self._outlook.deployed.get(drain.workload)
-        if running and running.serving and not self._outlook.health.verdicts[workload.oen].down:
+        has_served = running and any(each.note.was_ready for each in running.pods)
+        if running and has_served and not self._outlook.health.verdicts[workload.oen].down:
             replicas = min(drain.size.replicas, running.asked.replicas)
             size = upf_size(self._problem, replicas) if workload.is_upf else min(drain.size, running.asked)
             yield replace(drain, size=size)
