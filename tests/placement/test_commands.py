@@ -198,7 +198,7 @@ def test_the_targets_benchmark_measures_against_given_references(cli, save, tmp_
     printed = cli("bench", "targets", "--only", "quality", "knapsack", "--cases", tmp_path, "--knapsack", tmp_path).out
     assert "| rangr-plus gap, paper cases | mean 10.00%" in printed
     assert "| exact on tiny | 8, proven" in printed
-    assert list(targets.PARTS) == ["quality", "speed", "scale", "knapsack"]
+    assert list(targets.PARTS) == ["quality", "steering", "speed", "scale", "knapsack"]
 
 
 def test_replay_reads_a_curve_as_a_spreadsheet_saves_it(cli, save, tmp_path):
