@@ -1756,7 +1756,7 @@ spec:
                 description: Whether the node is on.
                 type: boolean
               afterDraining:
-                description: 'While any do: what its own demands need.'
+                description: 'While they keep any: what its own demands need.'
                 properties:
                   apps:
                     description: The apps.
@@ -1853,31 +1853,35 @@ spec:
                   than the spec.
                 type: string
               draining:
-                description: Workloads that keep a size for the running sessions of
-                  demands that have left.
+                description: What its workloads keep for the running sessions of demands
+                  that have left.
                 items:
                   properties:
                     app:
-                      description: Its EdgeApp; absent for the UPF.
+                      description: The EdgeApp that they use; absent for the UPF.
+                      type: string
+                    bandwidth:
+                      description: The bandwidth that the UPF keeps for them.
                       type: string
                     cpu:
-                      description: The CPU that they keep.
+                      description: The CPU that the app keeps for them.
                       type: string
-                    replicas:
-                      description: The replicas that it keeps.
-                      type: integer
+                    dnn:
+                      description: Their DNN; absent if their demands were deleted.
+                      type: string
                     since:
                       description: When the core stopped sending those sessions; absent
                         until then.
                       format: date-time
                       type: string
+                    tac:
+                      description: Their tracking area; absent if their demands were
+                        deleted.
+                      type: integer
                     until:
                       description: When the drain ends.
                       format: date-time
                       type: string
-                  required:
-                  - replicas
-                  - cpu
                   type: object
                 type: array
               excluded:

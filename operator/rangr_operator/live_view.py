@@ -14,7 +14,7 @@ from rangr.solvers.running import as_running
 from rangr.surroundings import Surroundings
 from rangr.workloads.builder import Builder
 from rangr_operator.decide.clock import Clock
-from rangr_operator.decide.drains import floors_of, published_drains
+from rangr_operator.decide.drains import Draining
 from rangr_operator.decide.memory import Memory
 from rangr_operator.decide.outlook import assess
 from rangr_operator.decide.published import published_surroundings
@@ -61,7 +61,9 @@ class LiveView:
             return View(resources, _NOTHING, Plan(profit=0, nodes=[], assignments=[]), request_for)
         problem = build_problem(resources, published_surroundings(snapshot, resources))
         plan = with_claims_of(as_running(problem, running, "NotYetPlanned"), running)
-        return View(resources, problem, plan, request_for, _warning(snapshot), floors_of(published_drains(snapshot)))
+        return View(
+            resources, problem, plan, request_for, _warning(snapshot), Draining.published(snapshot, problem).floors
+        )
 
     def _surroundings(
         self, snapshot: Snapshot, changed: Resources, observations: dict[object, Observation]

@@ -13,6 +13,7 @@ from rangr_operator.observe.neighbours import Neighbours
 from rangr_operator.observe.reading import NodeDirectory
 from rangr_operator.observe.snapshot import SpecChange
 from rangr_operator.reporting.metrics import Metrics
+from rangr_operator.steering.steerers import Steerers
 from rangr_operator.worker import Shared
 from tests.cluster.watchers import pod_uids
 from tests.networks import batch, demand, oen, star
@@ -29,6 +30,8 @@ def dispatcher(cluster):
             NodeDirectory(cluster.api),
             Neighbours(cluster.api),
             Metrics(lambda: True),
+            {},
+            Steerers({}, leadership, print),
             stop,
         )
     )

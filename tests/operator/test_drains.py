@@ -82,6 +82,42 @@ def test_an_app_keeps_its_size_for_a_pair_that_left_and_a_newcomer_waits_for_tha
     assert (scene.settle(), broke(scene), scene.cluster.stopped) == (870, [], [])
 
 
+@pytest.mark.parametrize(("cpu", "waits"), [(8, True), (12, False)])
+def test_newcomers_get_none_of_the_cpu_that_draining_sessions_of_their_app_use(cpu, waits):
+    scene = settled(two_oens(demand("stays", count=2), demand("goes", "c", count=4), cpu=cpu))
+    newcomers = batch(demand("new", "near", count=3, latency="1ms"), name="later")
+    scene.cluster.put([link("bs/c", "oen/e1"), link("bs/near", "oen/e0"), newcomers])
+    scene.cluster.put([batch(demand("stays", count=2), demand("goes", "c", count=4, latency="1ms"))])
+    scene.run(40)
+    status = scene.status(OEN, "e0")
+    assert (status["anchored"], status["apps"][0]["cpu"]) == ((2, "6500m") if waits else (5, "9500m"))
+    kept = [(each["tac"], each["dnn"], each.get("cpu") or each["bandwidth"]) for each in status["draining"]]
+    assert kept == [(2, "web", "200Mbps"), (2, "web", "4")]
+    assert (scene.settle(rest=40), scene.status(OEN, "e0")["apps"][0]["cpu"], broke(scene)) == (870, "5500m", [])
+
+
+def test_pairs_that_swap_places_between_full_oens_share_the_room_and_never_wait():
+    demands = [demand("one", count=5), demand("two", "c", count=5)]
+    scene = settled(two_oens(*demands))
+    before = table(scene)
+    shortcuts = [link("bs/b", f"oen/{before[2, 'web']}"), link("bs/c", f"oen/{before[1, 'web']}")]
+    urgent = [demand(f"urgent-{station}", station, latency="1ms", utility=900) for station in "bc"]
+    scene.cluster.put([*shortcuts, batch(*demands, *urgent)])
+    for _ in range(10):
+        scene.run(0.5)
+        assert len(table(scene)) == 2
+    assert table(scene) == {(1, "web"): before[2, "web"], (2, "web"): before[1, "web"]}
+
+
+def test_a_rejected_pair_drains_on_an_app_that_stays():
+    scene = settled(two_oens(demand("stays", count=2), demand("goes", "c", count=4)))
+    scene.cluster.put([batch(demand("stays", count=2), demand("goes", "c", count=4, latency="1us"))])
+    scene.run(55)
+    assert (table(scene), scene.status(OEN, "e0")["apps"][0]["cpu"]) == ({(1, "web"): "e0"}, "6500m")
+    scene.run(10)
+    assert scene.status(OEN, "e0")["apps"][0]["cpu"] == "2500m"
+
+
 def test_a_workload_whose_demands_were_deleted_drains_too_and_can_be_taken_up_again():
     scene = settled(two_oens(demand("d")))
     scene.cluster.put([batch()])

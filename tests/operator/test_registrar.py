@@ -251,3 +251,37 @@ def test_a_profile_that_is_wanted_again_while_its_ghost_is_being_laid_comes_back
         rig.restart()
     rig.run(3)
     assert (rig.followed(), rig.reason) == ({(1, "video"): "north"}, "Steered")
+
+
+def test_a_successor_that_finds_a_refilled_nrf_without_its_amf_lays_what_it_deletes(rig):
+    rig.steer(FIRST)
+    rig.followed()
+    rig.server.restart(20)
+    rig.run(4)
+    rig.restart()
+    rig.steer(SECOND, 5)
+    assert rig.reason == "Applying"
+    rig.run(15)
+    assert (rig.followed(), rig.reason) == (SECOND, "Steered")
+
+
+def test_under_a_long_heartbeat_interval_it_waits_as_long_for_the_amf(rig):
+    rig.core.heartbeat = 60
+    rig.steer(FIRST)
+    rig.server.restart(70)
+    rig.steer(SECOND, 60)
+    assert (rig.followed() != SECOND, rig.reason) == (True, "Applying")
+    rig.run(15)
+    assert (rig.followed(), rig.reason) == (SECOND, "Steered")
+
+
+def test_near_the_peer_limit_after_a_restart_of_the_nrf_no_pair_is_left_without_a_profile(rig):
+    table = {(tac, f"dnn{tac}"): "north" for tac in range(35)}
+    rig.steer(table, 5)
+    rig.server.restart(2)
+    rig.run(8)
+    rig.publish(dict.fromkeys(table, "south"))
+    for _ in range(20):
+        rig.run(2)
+        assert len(rig.followed(table)) == len(table)
+    assert (set(rig.followed(table).values()), rig.core.aborted) == ({"south"}, None)

@@ -5,18 +5,18 @@ give way only in a deadlock, where nothing that is starting or growing would eve
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import networkx as nx
 
 from rangr.capacity import Limit
-from rangr.draining import Sizes, at_least
 from rangr.plans import Assignment
 from rangr.room import Room, Shortfall
 from rangr.workloads.identity import ABSENT, Size, Workload, upf_size
 from rangr_operator.decide.moves import Move
 from rangr_operator.decide.occupancy import Occupancy, workloads_used
+from rangr_operator.decide.sessions import floor_for
 from rangr_operator.decide.supply import Supply
 
 # Two full OENs can swap demands through a small gap, but that takes a pass and a resize for each gapful.
@@ -40,13 +40,12 @@ class Allotment:
         wanted: Mapping[Workload, Size],
         supply: Supply,
         moves: list[Move],
-        floors: Sizes,
+        behind_drains: Collection[str],
     ) -> None:
-        """`floors` are what drains hold. Nothing is taken from them."""
         self._occupancy = occupancy
         self._problem = occupancy.problem
-        self._floors = floors
-        self._wanted = at_least(wanted, floors)
+        self._wanted = wanted
+        self._behind_drains = behind_drains
         self._supply = supply
         self._moves = moves
         self._held = Room(self._problem.footprints, limits)
@@ -56,8 +55,6 @@ class Allotment:
                 for workload in workloads_used(self._problem, entry):
                     self._leaving[workload].append((move, entry))
         self._workloads = sorted({*self._wanted, *self._leaving})
-        overfull = Room(self._problem.footprints, limits, self._wanted).excess() if floors else []
-        self._behind_a_drain = {oen for each in overfull for oen in each.limit.oens}
 
     def allot(self) -> tuple[dict[Workload, Size], dict[str, int]]:
         """The size to ask for each workload, and by OEN the demands that were interrupted for it."""
@@ -90,7 +87,9 @@ class Allotment:
         need, asked = self._occupancy.needs.size(workload), self._supply.asked.get(workload, ABSENT)
         if workload in self._supply.fixed_size and not self._covers(workload, self._wanted.get(workload, ABSENT)):
             need = Size(need.replicas, max(need.cpu, need.replicas * asked.pod_cpu))
-        return max(need, self._floors.get(workload, ABSENT))
+        if (load := self._occupancy.draining.get(workload)) is not None:
+            return max(need, floor_for(self._occupancy.usage, workload, load, asked))
+        return need
 
     def _kept(self, workload: Workload) -> Size:
         """What an earlier step has given it towards the target's size, which no later one takes back."""
@@ -217,7 +216,7 @@ class Allotment:
         rings = nx.condensation(waits)
         ring_of, stuck = rings.graph["mapping"], defaultdict(list)
         busy = {ring_of[each.oen] for each in self._wanted if not self._supply.can_take(each, self._held.size(each))}
-        busy.update(ring_of[oen] for oen in self._behind_a_drain)
+        busy.update(ring_of[oen] for oen in self._behind_drains)
         for workload in blocked:
             stuck[ring_of[workload.oen]].append(workload)
         return [

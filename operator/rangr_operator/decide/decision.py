@@ -11,7 +11,7 @@ from rangr.workloads.identity import workloads_of
 from rangr_operator.decide import reports
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.course import kept_limits, set_course
-from rangr_operator.decide.drains import Drains, floors_of, published_drains
+from rangr_operator.decide.drains import Draining, Drains
 from rangr_operator.decide.memory import Memory
 from rangr_operator.decide.outlook import Outlook, assess
 from rangr_operator.decide.progress import Inspector, Progress
@@ -86,10 +86,11 @@ def _advance(
     problem, running = request.problem, outlook.seen.snapshot.published_plan
     wanted = workloads_of(problem, target.nodes)
     # 4. Which step towards the plan is safe now, and what does it ask of the workloads?
-    draining, limits = Drains(outlook, problem, clock), kept_limits(memory.course, outlook.survey.surroundings)
-    step = next_step(problem, running, target, supply, limits, draining.floors)
-    drains = draining.of_step(step.plan.assignments, step.sizes, wanted)
-    step = replace(step, sizes=at_least(step.sizes, floors_of(drains)))
+    drains = Drains(outlook, problem, target, supply, clock)
+    limits = kept_limits(memory.course, outlook.survey.surroundings)
+    step = next_step(problem, running, target, supply, limits, drains.sessions())
+    draining = drains.of_step(step)
+    step = replace(step, sizes=at_least(step.sizes, draining.floors))
     updates = Updates(outlook, problem, step, wanted, memory.failures.apps(), clock)
     changes = Rollout(outlook, step.sizes, updates, memory.replies, clock).changes()
     # 5. What is still awaited, and what has been awaited for too long?
@@ -101,7 +102,7 @@ def _advance(
     is_searching = not progress.unavailable and any(lesson.may_rise for lesson in memory.lessons.values())
     clock.wake_at += [clock.now] * bool(failed or is_searching)
     # 6. Make, tell, break, and only then say that it is done.
-    statuses = Statuses(outlook, problem, step.plan, progress, failures, drains, clock.now)
+    statuses = Statuses(outlook, problem, step.plan, progress, failures, draining, clock.now)
     summary, gauges = reports.network(statuses, target, reports.applying(outlook, step, progress, failures))
     notices = reports.notices(outlook.seen.snapshot, step, failed)
     stages: list[Sequence[Write]] = [
@@ -127,8 +128,8 @@ def _advance(
 def _held(outlook: Outlook, request: Request, memory: Memory, clock: Clock) -> Decision:
     running = outlook.seen.snapshot.published_plan
     plan = as_running(request.problem, running, ON_HOLD)
-    drains = published_drains(outlook.seen.snapshot)
-    statuses = Statuses(outlook, request.problem, plan, Progress(), memory.failures, drains, clock.now)
+    draining = Draining.published(outlook.seen.snapshot, request.problem)
+    statuses = Statuses(outlook, request.problem, plan, Progress(), memory.failures, draining, clock.now)
     summary, gauges = reports.network(statuses, running, reports.held(outlook.health.held or ""))
     return Decision([*statuses.of_traffic(), *statuses.of_the_rest(), summary], gauges)
 
@@ -145,8 +146,8 @@ def _paused(
     }
     is_target = (whole.nodes, whole.assignments) == (target.nodes, target.assignments)
     plan = without_unserved(problem, whole, missing) if missing else target if is_target else whole
-    drains = published_drains(outlook.seen.snapshot)
-    statuses = Statuses(outlook, problem, plan, Progress(missing), memory.failures, drains, clock.now)
+    draining = Draining.published(outlook.seen.snapshot, problem)
+    statuses = Statuses(outlook, problem, plan, Progress(missing), memory.failures, draining, clock.now)
     summary, gauges = reports.network(statuses, target, reports.paused(is_target, missing))
     decision = Decision([*statuses.of_traffic(), *statuses.of_the_rest(), summary], gauges)
     return decision, replace(memory, paused_at=whole, failures=memory.failures.suspended())

@@ -9,6 +9,7 @@ from rangr.problem import Problem
 from rangr.room import Room
 from rangr.usage import Usage
 from rangr.workloads.identity import ABSENT, Size, Workload, upf_size
+from rangr_operator.decide.sessions import Loads
 from rangr_operator.decide.supply import Supply
 
 
@@ -23,8 +24,10 @@ def workloads_used(problem: Problem, entry: Assignment) -> tuple[Workload, ...]:
 class Occupancy:
     """It never holds more than the limits, the links and the running pods allow."""
 
-    def __init__(self, problem: Problem, limits: Iterable[Limit], supply: Supply) -> None:
+    def __init__(self, problem: Problem, limits: Iterable[Limit], supply: Supply, draining: Loads) -> None:
         self.problem = problem
+        self.draining = draining.copy()
+        """No new demand gets what these sessions use."""
         self.usage = Usage(problem)
         self.needs = Room(problem.footprints, limits)
         self._supply = supply
@@ -60,12 +63,11 @@ class Occupancy:
             wanted = _within(self.problem.arcs[hop].bandwidth - usage.arc_traffic[hop], demand.bandwidth, wanted)
         sizes = {app: max(self.needs.size(app), Size(1, self.problem.apps[app.app].idle_cpu)) for app in apps}
         for app, size in sizes.items():
-            wanted = _within(self._supply.most_cpu(app, is_new) - size.cpu, demand.cpu, wanted)
-        copies, level = 0, ABSENT
+            used = size.cpu + is_new * self.draining[app]
+            wanted = _within(self._supply.most_cpu(app, is_new) - used, demand.cpu, wanted)
+        copies, level, traffic = 0, ABSENT, usage.upf_traffic[upf.oen] + is_new * self.draining[upf]
         for each in self._possible_levels(upf, is_new):
-            carried = _within(
-                self.problem.upf[each.replicas].bandwidth - usage.upf_traffic[upf.oen], demand.bandwidth, wanted
-            )
+            carried = _within(self.problem.upf[each.replicas].bandwidth - traffic, demand.bandwidth, wanted)
             if carried > copies:
                 fitting = self.needs.fit(sizes | {upf: each}, apps[0] if apps else None, demand.cpu, carried).copies
                 copies, level = max((copies, level), (fitting, each), key=lambda choice: choice[0])

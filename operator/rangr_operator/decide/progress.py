@@ -58,7 +58,7 @@ class Inspector:
                 ):
                     progress.stalls[workload] = stall
             elif not self.supply.can_take(workload, final):
-                progress.unavailable[workload] = f"{workload.name} waits for {self._room_for(workload)}"
+                progress.unavailable[workload] = f"{workload.name} waits for room on its node"
             elif why := self._while_updating(workload, ways.get(workload, Way.SETTLED)):
                 progress.unavailable[workload] = f"{workload.name} {why}"
                 if ways[workload].is_beside and ("deployments", workload) not in self.refusals:
@@ -67,10 +67,6 @@ class Inspector:
             if workload not in progress.stalls:
                 progress.refused[workload] = f"{plural}/{workload.name}: {trouble.message}"
         return progress
-
-    def _room_for(self, workload: Workload) -> str:
-        drains = self.outlook.seen.snapshot.oen_statuses[workload.oen].draining
-        return "room that a drain still holds on its node" if drains else "room on its node"
 
     def _while_updating(self, workload: Workload, way: Way) -> str | None:
         if way.is_beside:

@@ -10,7 +10,6 @@ from rangr.resources.kinds import NETWORK_NAME, OEN
 from rangr.resources.status import PendingPlan, WorkloadFailure
 from rangr.solvers.running import count_changes
 from rangr.workloads.identity import Workload, describe_changes, workloads_of
-from rangr_operator.decide.drains import floors_of
 from rangr_operator.decide.failures import Failures
 from rangr_operator.decide.outlook import Outlook
 from rangr_operator.decide.progress import Progress
@@ -76,7 +75,8 @@ def applying(outlook: Outlook, step: Step, progress: Progress, failures: Failure
     if progress.refused:
         ready = Verdict(False, "Refused", min(progress.refused.values()))
     elif progress.unavailable or not step.final:
-        waiting = list(progress.unavailable.values()) or ["demands are moving"]
+        behind = [f"demands for {oen} wait for room that a drain still holds" for oen in sorted(step.behind_drains)]
+        waiting = [*behind[:1], *progress.unavailable.values()] or ["demands are moving"]
         ready = Verdict(False, "Applying", waiting[0] + (f" (and {len(waiting) - 1} more)" if waiting[1:] else ""))
     resize = Verdict(True, "Resizable", "pods are resized without a restart")
     for workload in islice(filter(outlook.obstacle, sorted(step.sizes)), 1):
@@ -133,7 +133,7 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
     of_core = flags(
         steered=bool(steering and steering.verdict.holds),
         smf_profiles=registered,
-        draining_workloads=len(floors_of(statuses.drains)),
+        draining_workloads=len(statuses.draining.floors),
     )
     gauges |= {name: samples if steering else [] for name, samples in of_core.items()}
     assert snapshot.network

@@ -7,11 +7,11 @@ pods, so a restart in between is harmless.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from rangr.capacity import Limit
-from rangr.draining import Sizes, at_least
+from rangr.draining import Sizes
 from rangr.planner import PlanningError
 from rangr.plans import Assignment, Plan, merged
 from rangr.problem import DemandKey, Problem
@@ -23,12 +23,10 @@ from rangr.workloads.identity import Size, Workload, workloads_of
 from rangr_operator.decide.allotment import Allotment
 from rangr_operator.decide.moves import Move, compare
 from rangr_operator.decide.occupancy import Occupancy, workloads_used
+from rangr_operator.decide.sessions import Margins, Sessions, total
 from rangr_operator.decide.supply import Supply
 
 WAITING = "WaitingForWorkload"
-
-Floors = Callable[[Iterable[Assignment]], Sizes]
-"""The sizes that drains hold, given the demands that are in place."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,10 @@ class Step:
     interrupted: Mapping[str, int] = field(default_factory=dict)
     """By OEN, the demands that lose their old place before the new one is ready."""
     final: bool = False
+    departed: Collection[Pair] = ()
+    """Pairs that have left their anchor, and whose sessions keep their room there."""
+    behind_drains: Collection[str] = ()
+    """OENs that cannot take all their new demands until a drain has ended."""
 
 
 def next_step(
@@ -47,13 +49,13 @@ def next_step(
     target: Plan,
     supply: Supply,
     also: Iterable[Limit] = (),
-    floors: Floors = lambda _: {},
+    sessions: Sessions | None = None,
 ) -> Step:
     """`also` are limits that the target keeps to, though its problem does not have them."""
     wanted = workloads_of(problem, target.nodes)
-    if all(supply.can_take(*each) for each in wanted.items()):
-        return Step(target, at_least(wanted, floors(target.assignments)), final=True)
-    step = _Stager(problem, target, wanted, supply, (*problem.limits, *also)).step(running, floors)
+    if not sessions and all(supply.can_take(*each) for each in wanted.items()):
+        return Step(target, wanted, final=True)
+    step = _Stager(problem, target, wanted, supply, (*problem.limits, *also), sessions or Sessions()).step(running)
     if not step.final and (violations := find_violations(problem, step.plan, after=running)):
         raise PlanningError(f"the next step towards the plan is infeasible: {violations[0]}")
     return step
@@ -72,29 +74,62 @@ def without_unserved(problem: Problem, plan: Plan, lacking: Collection[Workload]
 
 class _Stager:
     def __init__(
-        self, problem: Problem, target: Plan, wanted: Mapping[Workload, Size], supply: Supply, limits: tuple[Limit, ...]
+        self,
+        problem: Problem,
+        target: Plan,
+        wanted: Mapping[Workload, Size],
+        supply: Supply,
+        limits: tuple[Limit, ...],
+        sessions: Sessions,
     ) -> None:
         self._problem = problem
         self._target = target
         self._wanted = wanted
         self._supply = supply
         self._limits = limits
-        self._occupancy = Occupancy(problem, limits, supply)
+        self._occupancy = Occupancy(problem, limits, supply, sessions.draining)
+        self._sessions = sessions
+        self._still_to_leave = dict(sessions.leaving)
         self._placed: list[Assignment] = []
         self._moves: dict[DemandKey, Move] = {}
+        self._moves_of: defaultdict[Pair | None, list[Move]] = defaultdict(list)
 
-    def step(self, running: Plan, floors: Floors) -> Step:
+    def step(self, running: Plan) -> Step:
         self._keep_what_stays(running)
         self._keep_old_places()
+        for key, move in self._moves.items():
+            self._moves_of[self._problem.pair_of(self._problem.demand_by_key[key])].append(move)
+        for pair in self._sessions.leaving:
+            self._note_if_departed(pair)
         while self._take_new_places():
             pass
-        have_arrived = not any(entry.count for move in self._moves.values() for entry in move.arriving)
-        if have_arrived and all(self._supply.can_keep(*each) for each in self._wanted.items()):
-            return Step(self._target, at_least(self._wanted, floors(self._target.assignments)), final=True)
-        moves = list(self._moves.values())
-        allotment = Allotment(self._occupancy, self._limits, self._wanted, self._supply, moves, floors(self._placed))
-        sizes, interrupted = allotment.allot()
-        return Step(self._interim_plan(), sizes, interrupted)
+        moves, last = list(self._moves.values()), Step(self._target, self._wanted, {}, True, self._sessions.leaving)
+        arriving = [entry for move in moves for entry in move.arriving if entry.count]
+        if not arriving and all(self._supply.can_keep(*each) for each in self._wanted.items()):
+            return last
+        goal, crowded = self._goal(arriving)
+        # Whoever could not move by now is in a ring of pairs that swap places. They share the room for a while.
+        if not crowded and all(self._supply.can_take(each, goal[each]) for each in self._wanted):
+            return last
+        sizes, interrupted = Allotment(self._occupancy, self._limits, goal, self._supply, moves, crowded).allot()
+        departed = self._sessions.leaving.keys() - self._still_to_leave
+        return Step(self._interim_plan(), sizes, interrupted, False, departed, crowded)
+
+    def _note_if_departed(self, pair: Pair) -> None:
+        if not any(entry.count for move in self._moves_of[pair] for entry in move.leaving):
+            self._occupancy.draining.update(self._still_to_leave.pop(pair, {}))
+
+    def _goal(self, arriving: list[Assignment]) -> tuple[Sizes, set[str]]:
+        """The target's sizes with room for running sessions, and the OENs where drains leave none for that."""
+        if not self._sessions:
+            return self._wanted, set()
+        awaited = {each for entry in arriving for each in workloads_used(self._problem, entry)}
+        usage, draining = Usage(self._problem, self._target.assignments), self._occupancy.draining
+        margins = Margins(usage, self._wanted, self._limits, self._supply, awaited)
+        coming = total(self._still_to_leave.values())
+        too_full = margins.crowded(total([draining, coming]))
+        loads = total([draining, {each: load for each, load in coming.items() if each.oen not in too_full}])
+        return margins.sizes(loads), margins.crowded(draining)
 
     def _keep_what_stays(self, running: Plan) -> None:
         """Copies whose pods no longer serve them have to arrive anew."""
@@ -132,14 +167,13 @@ class _Stager:
                 entry.count = self._occupancy.add_what_fits(entry, entry.count, is_new=False) if allowed else 0
 
     def _take_new_places(self) -> bool:
-        progressed, of_pair = False, defaultdict[Pair | None, list[Move]](list)
-        for key, move in self._moves.items():
-            of_pair[self._problem.pair_of(self._problem.demand_by_key[key])].append(move)
-        for pair, moves in of_pair.items():
+        progressed = False
+        for pair, moves in self._moves_of.items():
             arriving = [(move, entry) for move in moves for entry in move.arriving if entry.count]
             leaving = {entry.anchor for move in moves for entry in move.leaving if entry.count}
             if pair and arriving and leaving - {arriving[0][1].anchor}:
                 progressed |= self._arrive_together(moves)
+                self._note_if_departed(pair)
             else:
                 for move, entry in arriving:
                     progressed |= self._has_pods(entry) and self._arrive(move, entry)

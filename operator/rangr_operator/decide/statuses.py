@@ -1,7 +1,7 @@
 """What each object's status should say about a plan."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -30,7 +30,7 @@ from rangr.resources.status import (
 )
 from rangr.surroundings import on_empty_nodes
 from rangr.usage import UPF_BANDWIDTH, Share, Usage
-from rangr_operator.decide.drains import Drain, floors_of
+from rangr_operator.decide.drains import Draining
 from rangr_operator.decide.failures import Failures
 from rangr_operator.decide.outlook import Outlook
 from rangr_operator.decide.progress import Progress
@@ -81,7 +81,7 @@ class Statuses:
         plan: Plan,
         progress: Progress,
         failures: Failures,
-        drains: Sequence[Drain],
+        draining: Draining,
         now: float,
     ) -> None:
         self.seen = outlook.seen
@@ -89,8 +89,8 @@ class Statuses:
         self.plan = plan
         self.failures = failures
         self.now = now
-        self.drains = drains
-        self.running = with_drains(problem, plan, floors_of(drains))
+        self.draining = draining
+        self.running = with_drains(problem, plan, draining.floors)
         self.usage = Usage.of(problem, self.running)
         self._outlook = outlook
         self._problem = problem
@@ -208,7 +208,7 @@ class Statuses:
     def _draining(self) -> dict[str, Json]:
         """By OEN, the fields that tell of its drains."""
         steering, drains = self.snapshot.resources.network.steering, defaultdict(list)
-        for drain in self.drains:
+        for drain in self.draining.drains:
             drains[drain.workload.oen].append(drain.as_status(steering.drain_time if steering else 0))
         return {
             node.name: {

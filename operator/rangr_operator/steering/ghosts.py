@@ -5,23 +5,30 @@ A ghost is laid by registering its id once more and deleting it, at a time when 
 """
 
 import math
-from collections.abc import Container
+from collections.abc import Callable, Container
 
-# Open5GS's AMF was seen to come back within 23 s. It subscribes just after it has registered.
-_WARY_SECONDS = 30
+# Beyond the heartbeat interval. At one of 10 s, Open5GS's AMF was seen to come back within 23 s.
+_RETURNING_SECONDS = 20
 _SUBSCRIBING_SECONDS = 1.5
 _RETRY_SECONDS = 5
 _LONGEST_SECONDS = 600
 
 
 class Ghosts:
-    def __init__(self) -> None:
+    def __init__(self, interval: Callable[[], float]) -> None:
+        """`interval` gives the NRF's heartbeat interval, within which an AMF notices a restart."""
+        self._interval = interval
         self._since: dict[str, float] = {}
         self._laid_at: dict[str, float] = {}
-        self._wary_until = -math.inf
+        self._restart_seen_at = -math.inf
         self._amfs: set[str] | None = None
+        self._expects_an_amf = False
         self._listening_from = -math.inf
         """When the last AMF had surely subscribed. Infinite while they are missing."""
+
+    @property
+    def _wary_until(self) -> float:
+        return self._restart_seen_at + self._interval() + _RETURNING_SECONDS
 
     def __contains__(self, profile_id: str) -> bool:
         return profile_id in self._since
@@ -34,12 +41,21 @@ class Ghosts:
         """The NRF did not know a profile, so it may have restarted."""
         self._since.setdefault(profile_id, now)
         self._laid_at[profile_id] = -math.inf
-        self._wary_until = now + _WARY_SECONDS
-        self._amfs, self._listening_from = set(), math.inf
+        self._suspect_restart(now)
+
+    def note_takeover(self) -> None:
+        """The predecessor may have refilled a restarted NRF. Then only the AMF's absence tells of that."""
+        self._expects_an_amf = True
+
+    def _suspect_restart(self, now: float) -> None:
+        self._restart_seen_at, self._amfs, self._listening_from = now, set(), math.inf
 
     def note_amfs(self, listed: set[str] | None, now: float) -> None:
         if listed is None:
             return
+        if self._expects_an_amf and not listed:
+            self._suspect_restart(now)
+        self._expects_an_amf = False
         if self._amfs is not None and listed - self._amfs:
             self._listening_from = now + _SUBSCRIBING_SECONDS
         elif self._amfs and not listed:
@@ -57,7 +73,7 @@ class Ghosts:
 
     def expire(self, now: float) -> None:
         for each, since in list(self._since.items()):
-            if (now >= self._wary_until and self._was_heard(each)) or now > since + _LONGEST_SECONDS:
+            if now >= self._wary_until and (self._was_heard(each) or now > since + _LONGEST_SECONDS):
                 self.forget(each)
 
     def due(self, now: float) -> list[str]:
@@ -69,9 +85,15 @@ class Ghosts:
         ]
 
     def are_laid(self, now: float, but_for: Container[str]) -> bool:
-        """As far as anyone can tell. Without an AMF there is nobody to mislead."""
-        unheard = [each for each in self._since if each not in but_for and not self._was_heard(each)]
-        return not unheard or (now >= self._wary_until and not self._amfs)
+        """As far as anyone can tell."""
+        return all(each in but_for or self._was_heard(each) for each in self.remembered(now))
+
+    def remembered(self, now: float) -> set[str]:
+        """Those that may take up a peer. Without an AMF there is nobody to mislead."""
+        return self.ids if now < self._wary_until or self._amfs else set()
+
+    def deletion_frees_a_peer(self, now: float) -> bool:
+        return now >= self._wary_until and (not self._amfs or now > self._listening_from)
 
     def _was_heard(self, profile_id: str) -> bool:
         return self._laid_at[profile_id] > self._listening_from

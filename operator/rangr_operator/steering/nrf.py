@@ -6,7 +6,7 @@ from rangr_operator.endpoints import Caller, Endpoint, EndpointError, Reply
 _INSTANCES = "/nnrf-nfm/v1/nf-instances"
 _HEARTBEAT = [{"op": "replace", "path": "/nfStatus", "value": "REGISTERED"}]
 _SECONDS = 2
-_USUAL_INTERVAL = 10
+USUAL_INTERVAL = 10
 # Open5GS drops the connection on a list of about 170.
 _MOST_LISTED = 100
 
@@ -57,4 +57,4 @@ class Nrf:
 
 def interval_in(profile: object) -> float:
     seconds = profile.get("heartBeatTimer") if isinstance(profile, dict) else None
-    return seconds if isinstance(seconds, int) and 0 < seconds < 2**31 else _USUAL_INTERVAL
+    return seconds if isinstance(seconds, int) and 0 < seconds < 2**31 else USUAL_INTERVAL

@@ -7,7 +7,7 @@ from rangr.resources.status import SmfProfile, SteeringStatus
 from rangr_operator.endpoints import EndpointError
 from rangr_operator.reporting.conditions import Verdict
 from rangr_operator.steering.ghosts import Ghosts
-from rangr_operator.steering.nrf import Nrf, RefusalError, interval_in
+from rangr_operator.steering.nrf import USUAL_INTERVAL, Nrf, RefusalError, interval_in
 from rangr_operator.steering.profiles import is_owned, is_tombstone, nf_profile, pairs_of, tombstone
 from rangr_operator.steering.standing import BEING_TOLD, Standing
 
@@ -34,7 +34,7 @@ class Registrar:
         self._contents: dict[str, SmfProfile] = {}
         """What it has under those ids, where that is known."""
         self._interval = 0.0
-        self._ghosts = Ghosts()
+        self._ghosts = Ghosts(lambda: self._interval or USUAL_INTERVAL)
         self._refusals: dict[str, tuple[float, RefusalError]] = {}
         self._others = (0, -math.inf)
         """The most instances of others that were listed lately, and when."""
@@ -53,6 +53,8 @@ class Registrar:
             named = (each for each in (*self._wanted, *order.retired) if is_owned(each, self._owner))
             self._beaten_at |= dict.fromkeys(named, -math.inf)
             self._contents.clear()
+            if self._beaten_at:
+                self._ghosts.note_takeover()
 
     @property
     def is_finished(self) -> bool:
@@ -152,12 +154,13 @@ class Registrar:
         next_out = min(successors, key=lambda each: len(successors[each]), default=None)
         if next_out and not successors[next_out]:
             return self._delete(next_out)
-        held = len(self._beaten_at.keys() | self._ghosts.ids)
+        held = len(self._beaten_at.keys() | self._ghosts.remembered(now))
         has_room = held < self._order.max_peers - self._peers_of_others()
         for profile in (*successors.get(next_out or "", ()), *missing):
             if (has_room or profile.id in self._ghosts) and self._refusals.get(profile.id, (now,))[0] <= now:
                 return self._register(profile)
-        if next_out and (not has_room or any(refusal.is_full for _, refusal in self._refusals.values())):
+        makes_room = not has_room and self._ghosts.deletion_frees_a_peer(now)
+        if next_out and (makes_room or any(refusal.is_full for _, refusal in self._refusals.values())):
             self._refusals.clear()
             return self._delete(next_out)
         due = (each for each in self._ghosts.due(now) if each not in self._wanted and each not in self._beaten_at)

@@ -133,10 +133,12 @@ class WorkloadFailure(Record):
     template_hash: str = Field(description="The template that failed. A new one is tried at once.")
 
 
-class DrainingWorkload(Record):
-    app: str | None = Field(None, description="Its EdgeApp; absent for the UPF.")
-    replicas: int = Field(description="The replicas that it keeps.")
-    cpu: str = Field(description="The CPU that they keep.")
+class DrainingSessions(Record):
+    tac: int | None = Field(None, description="Their tracking area; absent if their demands were deleted.")
+    dnn: str | None = Field(None, description="Their DNN; absent if their demands were deleted.")
+    app: str | None = Field(None, description="The EdgeApp that they use; absent for the UPF.")
+    cpu: str | None = Field(None, description="The CPU that the app keeps for them.")
+    bandwidth: str | None = Field(None, description="The bandwidth that the UPF keeps for them.")
     since: Timestamp | None = Field(
         None, description="When the core stopped sending those sessions; absent until then."
     )
@@ -167,16 +169,19 @@ class OperatorEdgeNodeStatus(Status):
     node_failures: int | None = Field(None, description="How often its Node has failed lately.")
     node_usable_at: Timestamp | None = Field(None, description="When that Node counts as recovered from the last time.")
     failures: list[WorkloadFailure] | None = Field(None, description="Workloads that did not start in time.")
-    draining: list[DrainingWorkload] | None = Field(
-        None, description="Workloads that keep a size for the running sessions of demands that have left."
+    draining: list[DrainingSessions] | None = Field(
+        None, description="What its workloads keep for the running sessions of demands that have left."
     )
-    after_draining: PlannedWorkloads | None = Field(None, description="While any do: what its own demands need.")
+    after_draining: PlannedWorkloads | None = Field(None, description="While they keep any: what its own demands need.")
+
+    def as_running(self, name: str) -> NodePlan:
+        return NodePlan(name=name, active=self.active, upf_replicas=self.upf_replicas, apps=self.apps)
 
     def as_planned(self, name: str) -> NodePlan:
         """Without what only drains."""
-        own = self.after_draining or self
-        is_on = own.upf_replicas > 0 if self.after_draining else self.active
-        return NodePlan(name=name, active=is_on, upf_replicas=own.upf_replicas, apps=own.apps)
+        if (own := self.after_draining) is None:
+            return self.as_running(name)
+        return NodePlan(name=name, active=own.upf_replicas > 0, upf_replicas=own.upf_replicas, apps=own.apps)
 
 
 class ExternalEdgeNodeStatus(Status):

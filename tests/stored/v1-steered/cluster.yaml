@@ -143,11 +143,12 @@ items:
     nodeName: e0
     nodeUsable: true
     draining:
-    - replicas: 1
-      cpu: '1'
+    - tac: 2
+      dnn: game
+      bandwidth: 300Mbps
       since: '2027-01-15T08:02:50Z'
       until: '2027-01-15T08:03:50Z'
-    - {app: game, replicas: 1, cpu: 6500m, since: '2027-01-15T08:02:50Z', until: '2027-01-15T08:03:50Z'}
+    - {tac: 2, dnn: game, app: game, cpu: '6', since: '2027-01-15T08:02:50Z', until: '2027-01-15T08:03:50Z'}
     afterDraining:
       upfReplicas: 0
       apps: []

@@ -1053,20 +1053,23 @@ spec:
                 description: Workloads that did not start in time.
               draining:
                 items:
-                  required:
-                  - replicas
-                  - cpu
                   type: object
                   properties:
+                    tac:
+                      type: integer
+                      description: Their tracking area; absent if their demands were deleted.
+                    dnn:
+                      type: string
+                      description: Their DNN; absent if their demands were deleted.
                     app:
                       type: string
-                      description: Its EdgeApp; absent for the UPF.
-                    replicas:
-                      description: The replicas that it keeps.
-                      type: integer
+                      description: The EdgeApp that they use; absent for the UPF.
                     cpu:
-                      description: The CPU that they keep.
                       type: string
+                      description: The CPU that the app keeps for them.
+                    bandwidth:
+                      type: string
+                      description: The bandwidth that the UPF keeps for them.
                     since:
                       format: date-time
                       type: string
@@ -1076,10 +1079,10 @@ spec:
                       type: string
                       description: When the drain ends.
                 type: array
-                description: Workloads that keep a size for the running sessions of demands that have left.
+                description: What its workloads keep for the running sessions of demands that have left.
               afterDraining:
                 type: object
-                description: 'While any do: what its own demands need.'
+                description: 'While they keep any: what its own demands need.'
                 properties:
                   upfReplicas:
                     description: Replicas in the UPF cluster.
