@@ -4,7 +4,7 @@ import json
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -15,8 +15,11 @@ from rangr.plans import Changes, Plan, merged
 from rangr.problem import Problem
 from rangr.resources.network import Algorithm, EdgeNetworkSpec
 from rangr.solvers import paper, plus
+from rangr.solvers.areas import Areas
 from rangr.solvers.bound import upper_bound
 from rangr.solvers.deadline import Deadline
+from rangr.solvers.inheritance import Inheritance
+from rangr.solvers.region import replan_region
 from rangr.solvers.running import NO_PENALTIES, Penalties, Running, count_changes
 from rangr.solvers.space import ALL_PATHS, USUAL_PATHS, Space
 from rangr.usage import Usage
@@ -25,6 +28,7 @@ from rangr.verifier import find_violations
 _PAPER_HEURISTICS = {"rangr": paper.rangr, "greedy": paper.greedy, "top-k": paper.top_k}
 _ANNEALING_SHARE = 0.7
 _LARGE = 3000
+_CLEAR_GAIN = 0.01
 
 
 class PlanningError(RuntimeError):
@@ -41,6 +45,8 @@ class Request:
     penalties: Penalties = NO_PENALTIES
     previous: Plan | None = None
     with_bound: bool = True
+    inheritance: Inheritance | None = None
+    """The workloads that run, where there is no previous plan to say what they serve."""
 
     @classmethod
     def of(cls, problem: Problem, network: EdgeNetworkSpec, previous: Plan | None = None) -> Self:
@@ -74,15 +80,18 @@ def make_plan(request: Request) -> Plan:
 def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
     """The algorithm's plan. For the input that the previous plan was made for, that plan."""
     if unchanged := _unchanged(request):
+        if request.problem.memo.keeps:
+            _areas(request)  # so that the first edit after a restart is as quick as the others
         return unchanged
+    if request.inheritance:
+        return _take_over(request, request.inheritance, cancelled)
     bound = _bound_meanwhile(request)
     started = time.perf_counter()
     if heuristic := _PAPER_HEURISTICS.get(request.algorithm):
         space = Space(request.problem)
         plan = space.plan_of(heuristic(space))
     else:
-        space = Space(request.problem, request.running())
-        plan = plus.search(space, request.seed)
+        plan = _search(request)
     if request.algorithm == "exact":
         plan = _improve(request, plan, request.time_limit - (time.perf_counter() - started), cancelled, exact=True)
     seconds = time.perf_counter() - started
@@ -92,14 +101,47 @@ def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
     return _finish(request, plan, seconds, request.input_hash)
 
 
+def _take_over(request: Request, inheritance: Inheritance, cancelled: threading.Event | None) -> Plan:
+    """What the workloads served is a guess, so a small gain over the guess is no reason to stop a pod."""
+    guess = inheritance.as_plan(request.problem, request.seed)
+    plan = solve(replace(request, previous=guess, inheritance=None), cancelled)
+    is_clear_gain = (plan.profit or 0) - (guess.profit or 0) > _CLEAR_GAIN * abs(plan.profit or 0)
+    if inheritance.loses_pods_to(request.problem, plan) and not is_clear_gain:
+        plan = guess.model_copy(
+            update=plan.model_dump(include={"upper_bound", "area_hashes", "solve_seconds"}, by_alias=False)
+        )
+    return _finish(request, plan, plan.solve_seconds or 0, request.input_hash)
+
+
+def _areas(request: Request) -> Areas | None:
+    has_areas = len(request.problem.oens) > plus.RESTART_UP_TO_OENS
+    return Areas(request.problem, [*map(float, (request.seed, *request.penalties))]) if has_areas else None
+
+
+def _search(request: Request) -> Plan:
+    problem, previous, seed = request.problem, request.previous, request.seed
+    if (areas := _areas(request)) is None:
+        return plus.search(Space(problem, request.running()), seed)
+    plan, near = None, None
+    if previous and request.penalties.any:
+        near = areas.changed_since(previous.area_hashes or "")
+        plan = replan_region(problem, previous, areas, request.penalties, seed)
+    plan = plan or plus.search(Space(problem, request.running()), seed, near)
+    return plan.model_copy(update={"area_hashes": areas.hashes})
+
+
 def _bound_meanwhile(request: Request) -> "Future[int] | None":
     """On a large network the bound gains nothing from knowing the plan, and can have the other core."""
-    if not request.with_bound or len(request.problem.demands) < _LARGE:
+    if not request.with_bound or not is_large(request.problem):
         return None
     pool = ThreadPoolExecutor(1, "bound")
     bound = pool.submit(upper_bound, request.problem)
     pool.shutdown(wait=False)
     return bound
+
+
+def is_large(problem: Problem) -> bool:
+    return len(problem.demands) >= _LARGE
 
 
 def _bounded(plan: Plan, bound: float | None) -> Plan:
@@ -148,8 +190,9 @@ def _unchanged(request: Request) -> Plan | None:
     return plan.model_copy(update={"algorithm": request.algorithm, "solve_seconds": 0, "changes": Changes()})
 
 
-def with_bound(plan: Plan, problem: Problem) -> Plan:
-    return _with_gap(plan, {"upper_bound": units.from_money(upper_bound(problem))})
+def with_bound(plan: Plan, bound: int) -> Plan:
+    """Unless it has a lower one."""
+    return _with_gap(_bounded(plan, units.from_money(bound)), {})
 
 
 def with_claims_of(plan: Plan, original: Plan) -> Plan:

@@ -1,9 +1,10 @@
 """A plan, in the form that `rangr plan -o json` prints and `--previous` reads."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from operator import itemgetter
-from typing import Annotated, Literal
+from itertools import chain, groupby
+from operator import attrgetter, itemgetter
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import ConfigDict, Field, ValidationError, WithJsonSchema
 
@@ -16,6 +17,7 @@ from rangr.resources.validation import faults
 FORMAT_VERSION = 1
 
 Outcome = Literal["Local", "Offloaded", "Rejected"]
+InBatch = TypeVar("InBatch")
 
 
 class Record(Model):
@@ -60,6 +62,25 @@ def merged(entries: Iterable[Assignment]) -> list[Assignment]:
             result.append(entry)
         last = key
     return result
+
+
+def replaced(entries: Iterable[Assignment], changed: Mapping[tuple[str, str], list[Assignment]]) -> list[Assignment]:
+    """With other entries for some demands, given by batch and name. The order of a plan is kept."""
+    batches = by_batch(entries)
+    for batch, keys in groupby(sorted(changed), key=itemgetter(0)):
+        names = {name for _, name in keys}
+        kept = [entry for entry in batches.get(batch, ()) if entry.demand not in names]
+        new = merged(entry for name in names for entry in changed[batch, name])
+        batches[batch] = sorted(kept + new, key=attrgetter("demand"))
+    return list(chain.from_iterable(batches[batch] for batch in sorted(batches)))
+
+
+def by_batch(items: Iterable[InBatch]) -> dict[str, list[InBatch]]:
+    """Of demands or entries. It is quick if those of one batch stand together."""
+    grouped: dict[str, list[InBatch]] = {}
+    for batch, some in groupby(items, key=attrgetter("batch")):
+        grouped.setdefault(batch, []).extend(some)
+    return grouped
 
 
 def _order(entry: Assignment) -> tuple[str, str, str, str, tuple[str, ...]]:

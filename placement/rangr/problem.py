@@ -4,18 +4,20 @@ Everything is sorted by name, so that the order of the manifests cannot reach a 
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, partial
+from itertools import chain, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 from rangr import limits, units
 from rangr.capacity import CPU, PLANNED_CPU, STORAGE, UPF, Footprint, Limit, Need, is_own_cpu
 from rangr.errors import InputError, did_you_mean, listed
+from rangr.memo import FORGETFUL, Memo, Result
 from rangr.names import digest
-from rangr.plans import Assignment
+from rangr.plans import Assignment, by_batch
 from rangr.resources.kinds import BATCH, LINK, NETWORK, NETWORK_NAME, OEN, Resources
 from rangr.resources.topology import LinkSpec
 from rangr.steering import Pair, Steering
@@ -105,14 +107,26 @@ class Problem:
     surroundings: Surroundings = field(default_factory=Surroundings)
     steering: Steering | None = None
     notices: tuple[Notice, ...] = field(default=(), compare=False)
+    memo: Memo = field(default=FORGETFUL, compare=False, repr=False)
+    """Shared with the problems that came before it."""
 
     @property
     def footprints(self) -> Mapping[str, Footprint]:
         return self.surroundings.footprints
 
     @cached_property
+    def batches(self) -> dict[str, list[Demand]]:
+        return by_batch(self.demands)
+
+    def for_each_batch(self, work: Callable[[list[Demand]], Result]) -> Iterable[Result]:
+        return self.memo.each(work, self.batches, lambda batch: work(self.batches[batch])).values()
+
+    @cached_property
     def demand_by_key(self) -> dict[DemandKey, Demand]:
-        return {(demand.batch, demand.name): demand for demand in self.demands}
+        demands: dict[DemandKey, Demand] = {}
+        for some in self.for_each_batch(_by_key):
+            demands |= some
+        return demands
 
     def pair_of(self, demand: Demand) -> Pair | None:
         """None for a demand that is not steered."""
@@ -122,19 +136,20 @@ class Problem:
     def fingerprint(self) -> str:
         """Plans store it, so a change in how it is made has every network re-planned once."""
         room = {limit.oens[0]: limit.amount for limit in reversed(self.limits) if limit.resource == STORAGE}
-        content = (
-            [
-                *(
-                    (name, (oen.cpu, room[name], oen.operating_cost, oen.max_replicas, oen.barred_apps))
-                    for name, oen in self.oens.items()
-                ),
-                *((name, (app.idle_cpu, self.footprints[name][STORAGE].per_pod)) for name, app in self.apps.items()),
-            ],
-            [(hop, arc.bandwidth, arc.latency) for hop, arc in self.arcs.items()],
-            list(map(attrgetter(*(each.name for each in fields(Demand))), self.demands)),
-            (self.upf, self.max_hops),
+        places = [
+            *(
+                (name, (oen.cpu, room[name], oen.operating_cost, oen.max_replicas, oen.barred_apps))
+                for name, oen in self.oens.items()
+            ),
+            *((name, (app.idle_cpu, self.footprints[name][STORAGE].per_pod)) for name, app in self.apps.items()),
+        ]
+        parts = (
+            json.dumps(places),
+            self.memo.one(_arcs_as_json, self.arcs, lambda: _arcs_as_json(self.arcs)),
+            f"[{', '.join(self.for_each_batch(_demands_as_json))}]",
+            *map(json.dumps, ((self.upf, self.max_hops), *self._beyond_the_paper())),
         )
-        return digest(json.dumps((*content, *self._beyond_the_paper())), 32)
+        return digest(f"[{', '.join(parts)}]", 32)
 
     def _beyond_the_paper(self) -> Iterator[object]:
         """Nothing for a network in which only CPU and storage can run out, and that is not steered."""
@@ -177,11 +192,31 @@ class Problem:
         return min(enough, key=lambda replicas: self.upf[replicas].cpu, default=None)
 
 
-def build_problem(resources: Resources, surroundings: Surroundings | None = None) -> Problem:
+def _by_key(demands: list[Demand]) -> dict[DemandKey, Demand]:
+    return {(demand.batch, demand.name): demand for demand in demands}
+
+
+def _demands_as_json(demands: list[Demand]) -> str:
+    return json.dumps(list(map(attrgetter(*(each.name for each in fields(Demand))), demands)))[1:-1]
+
+
+def _arcs_as_json(arcs: Mapping[tuple[str, str], Arc]) -> str:
+    return json.dumps([(hop, arc.bandwidth, arc.latency) for hop, arc in arcs.items()])
+
+
+def build_problem(resources: Resources, surroundings: Surroundings | None = None, memo: Memo = FORGETFUL) -> Problem:
     """Without `surroundings`, for Nodes that have all that the OENs' specs say and nothing else on them."""
     surroundings = surroundings or on_empty_nodes(resources)
     upf = (UpfSize(0, 0), *(UpfSize(*totals) for totals in resources.network.upf.totals()))
-    arcs, link_notices = _arcs(resources)
+    links = (resources.links, set(resources.oens), set(resources.eens))
+    (arcs, link_notices), stations = memo.one(_arcs, links, lambda: (_arcs(resources), _stations(resources)))
+    batches = {name: (spec, resources.counts.get(name)) for name, spec in sorted(resources.batches.items())}
+    named = (set(resources.apps), stations)
+    notices = memo.each(
+        _batch_notices,
+        {name: (spec, named) for name, (spec, _) in batches.items()},
+        lambda name: list(_batch_notices(resources, stations, name)),
+    )
     all_limits = (*spec_limits(resources), *surroundings.limits)
     steering = Steering.of(resources)
     problem = Problem(
@@ -190,12 +225,13 @@ def build_problem(resources: Resources, surroundings: Surroundings | None = None
         apps={name: App(cpu) for name, cpu in least_sizes(resources).items() if name != UPF},
         upf=upf,
         arcs=arcs,
-        demands=tuple(_demands(resources)),
+        demands=tuple(chain.from_iterable(memo.each(_demands, batches, partial(_demands, resources)).values())),
         max_hops=resources.network.routing.max_hops,
         limits=all_limits,
         surroundings=surroundings,
         steering=steering,
-        notices=(*link_notices, *_batch_notices(resources), *_steering_notices(resources, steering)),
+        notices=(*link_notices, *chain.from_iterable(notices.values()), *_steering_notices(stations, steering)),
+        memo=memo,
     )
     check_size(problem)
     return problem
@@ -214,22 +250,22 @@ def _oens(resources: Resources, surroundings: Surroundings, all_limits: Iterable
     return oens
 
 
-def _demands(resources: Resources) -> Iterator[Demand]:
-    stations: dict[str, str] = {}
-    for batch_name, batch in sorted(resources.batches.items()):
-        for spec in sorted(batch.demands, key=lambda spec: spec.name):
-            yield Demand(
-                batch_name,
-                spec.name,
-                stations.setdefault(spec.base_station, f"bs/{spec.base_station}"),
-                spec.app,
-                spec.cpu,
-                spec.bandwidth,
-                spec.max_latency,
-                spec.utility,
-                spec.offload_cost,
-                resources.count_of(batch_name, spec),
-            )
+def _demands(resources: Resources, batch: str) -> list[Demand]:
+    return [
+        Demand(
+            batch,
+            spec.name,
+            sys.intern(f"bs/{spec.base_station}"),
+            spec.app,
+            spec.cpu,
+            spec.bandwidth,
+            spec.max_latency,
+            spec.utility,
+            spec.offload_cost,
+            resources.count_of(batch, spec),
+        )
+        for spec in sorted(resources.batches[batch].demands, key=lambda spec: spec.name)
+    ]
 
 
 def _arcs(resources: Resources) -> tuple[dict[tuple[str, str], Arc], list[Notice]]:
@@ -267,34 +303,37 @@ def _stations(resources: Resources) -> set[str]:
     return {end.removeprefix("bs/") for end in ends if end.startswith("bs/")}
 
 
-def _steering_notices(resources: Resources, steering: Steering | None) -> Iterator[Notice]:
+def _steering_notices(stations: set[str], steering: Steering | None) -> Iterator[Notice]:
     if steering is None:
         return
-    if unknown := sorted({station.removeprefix("bs/") for station in steering.tacs} - _stations(resources)):
+    if unknown := sorted({station.removeprefix("bs/") for station in steering.tacs} - stations):
         message = f"spec.steering.trackingAreas: no Link names the base station {listed(unknown)}"
         yield Notice(NETWORK.name, NETWORK_NAME, "MissingReference", message)
     for name in steering.without_smf:
         yield Notice(OEN.name, name, "NoSMF", "spec.smf: absent, so it anchors no steered demand")
 
 
-def _batch_notices(resources: Resources) -> Iterator[Notice]:
-    stations = _stations(resources)
-    for name, batch in sorted(resources.batches.items()):
-        no_app = sorted({demand.app for demand in batch.demands} - resources.apps.keys())
-        no_station = sorted({demand.base_station for demand in batch.demands} - stations)
-        causes = []
-        if no_app:
-            causes.append(f"no EdgeApp is named {listed(no_app)}{did_you_mean(no_app[0], resources.apps)}")
-        if no_station:
-            causes.append(f"no Link names the base station {listed(no_station)}")
-        if causes:
-            yield Notice(BATCH.name, name, "MissingReference", "spec.demands: " + "; ".join(causes))
+def _batch_notices(resources: Resources, stations: set[str], name: str) -> Iterator[Notice]:
+    demands = resources.batches[name].demands
+    no_app = sorted({demand.app for demand in demands} - resources.apps.keys())
+    no_station = sorted({demand.base_station for demand in demands} - stations)
+    causes = []
+    if no_app:
+        causes.append(f"no EdgeApp is named {listed(no_app)}{did_you_mean(no_app[0], resources.apps)}")
+    if no_station:
+        causes.append(f"no Link names the base station {listed(no_station)}")
+    if causes:
+        yield Notice(BATCH.name, name, "MissingReference", "spec.demands: " + "; ".join(causes))
+
+
+def _money_in(demands: list[Demand]) -> int:
+    return sum(demand.count * max(demand.utility, demand.offload_cost or 0) for demand in demands)
 
 
 def check_size(problem: Problem) -> None:
     """Refuses a network whose sums or tables the solvers could not hold."""
     money = sum(oen.operating_cost for oen in problem.oens.values())
-    money += sum(demand.count * max(demand.utility, demand.offload_cost or 0) for demand in problem.demands)
+    money += sum(problem.for_each_batch(_money_in))
     if money > limits.NETWORK_MONEY * units.MONEY_SCALE:
         raise InputError(
             f"EdgeNetwork default: utility and costs, times count, add up to {money // units.MONEY_SCALE:,}, "

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rangr import units
 from rangr.capacity import CPU, STORAGE, format_amount
+from rangr.differences import Counted
 from rangr.plans import AppPlan, Assignment, NodePlan, Plan
 from rangr.problem import Problem
 from rangr.resources.fields import Json
@@ -56,14 +57,44 @@ class Usage:
         self.served: defaultdict[str, Counter[str]] = defaultdict(Counter)
         """Local demands by OEN and app."""
         self.served_cpu: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.outcomes_by_app: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.offloads: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        """Copies, cost and traffic, by the EEN's endpoint."""
         self._nodes: dict[str, NodePlan] | None = None
         for entry in assignments:
             self.add(entry, entry.count)
 
     @classmethod
+    def recounted(cls, problem: Problem, assignments: list[Assignment]) -> "Usage":
+        """From the last that was counted under the problem's memo, by what differs."""
+        counted, now = problem.memo.latest("usage"), Counted(problem, assignments)
+        if counted is None or (differences := counted[0].to_recount(now)) is None:
+            usage = cls(problem, assignments)
+        else:
+            usage = counted[1]._copy()
+            for entry in (entry for each in differences.values() for entry in each.before):
+                usage.add(entry, -entry.count)
+            usage.problem = problem
+            for entry in (entry for each in differences.values() for entry in each.after):
+                usage.add(entry, entry.count)
+            usage.reasons = +usage.reasons
+        if problem.memo.keeps:
+            problem.memo.keep("usage", (Counted(problem, tuple(assignments)), usage._copy()))
+        return usage
+
+    def _copy(self) -> "Usage":
+        other = Usage(self.problem)
+        for name, value in vars(self).items():
+            if isinstance(value, defaultdict):
+                getattr(other, name).update({key: each.copy() for key, each in value.items()})
+            else:
+                setattr(other, name, value.copy() if isinstance(value, Counter) else value)
+        return other
+
+    @classmethod
     def of(cls, problem: Problem, plan: Plan) -> "Usage":
         """With the OENs and apps that the plan says run, whether or not its demands still need them."""
-        usage = cls(problem, plan.assignments)
+        usage = cls.recounted(problem, plan.assignments)
         usage._nodes = {node.name: node for node in plan.nodes}
         return usage
 
@@ -76,6 +107,7 @@ class Usage:
         if demand is None:
             return
         self.outcomes[entry.outcome] += copies
+        self.outcomes_by_app[demand.app][entry.outcome] += copies
         if entry.anchor is None:
             self.reasons[entry.reason or "Unknown"] += copies
             return
@@ -89,7 +121,9 @@ class Usage:
             self.served[entry.anchor][demand.app] += copies
             self.served_cpu[entry.anchor][demand.app] += demand.cpu * copies
         else:
-            self.offload_cost += (demand.offload_cost or 0) * copies
+            cost = (demand.offload_cost or 0) * copies
+            self.offload_cost += cost
+            self.offloads[(entry.path or ("",))[-1]].update(copies=copies, cost=cost, traffic=traffic)
 
     @property
     def operating_cost(self) -> int:

@@ -13,6 +13,7 @@ from rangr.planner import Request, make_plan, with_bound, with_claims_of
 from rangr.plans import Plan, read_plan
 from rangr.problem import Problem, build_problem
 from rangr.resources.kinds import Resources
+from rangr.solvers.bound import upper_bound
 from rangr.solvers.running import Penalties, as_running
 from rangr.verifier import find_violations
 
@@ -50,7 +51,7 @@ def _reopened(request: Request, saved: Plan) -> Plan:
     plan = as_running(request.problem, saved, "NotYetPlanned")
     if request.made(saved):
         return with_claims_of(plan, saved)
-    return with_bound(plan.model_copy(update={"algorithm": saved.algorithm}), request.problem)
+    return with_bound(plan.model_copy(update={"algorithm": saved.algorithm}), upper_bound(request.problem))
 
 
 class Files:

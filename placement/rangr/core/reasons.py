@@ -37,7 +37,7 @@ class Reasons:
     def _reason(self, group: int) -> str:
         station = self.net.station[group]
         self.closest_oen = -1
-        if self.routes.search.hops_to_oen[station] > self.net.max_hops:
+        if not self.routes.has_path(station):
             return "NoPath"
         closest, most_left = _OBSTACLES[0], 0
         for lane in range(self.routes.first_lane[station], self.routes.end_of_lanes(group)):

@@ -191,19 +191,16 @@ class Routes(Arena):
                 lanes.append((site, self.net.value(group, site), in_time))
         return lanes
 
-    def sums_around_oens(self, node_marks: Sequence[int], arc_marks: Sequence[int]) -> list[int]:
-        """For each OEN, the marks of all stations with a lane to it, and of all OENs and arcs on their routes."""
-        sums = [0] * self.net.oens
-        for station in range(self.net.nodes):
-            lanes = range(self.first_lane[station], self.first_lane[station + 1])
-            oens = {self.lane_site.items[lane] >> 1 for lane in lanes}
-            first = self.first_arc.items[self.first_route.items[self.first_lane[station]]]
-            end = self.first_arc.items[self.first_route.items[self.first_lane[station + 1]]]
-            arcs = {self.arcs.items[index] for index in range(first, end)}
-            marks = [node_marks[station], *[node_marks[oen] for oen in oens], *[arc_marks[arc] for arc in arcs]]
-            for oen in oens:
-                sums[oen] += sum(marks)
-        return sums
+    def around(self, station: int) -> tuple[set[int], set[int]]:
+        """The OENs that the station has a lane to, and the arcs of all its routes."""
+        lanes = range(self.first_lane[station], self.first_lane[station + 1])
+        first = self.first_arc.items[self.first_route.items[self.first_lane[station]]]
+        end = self.first_arc.items[self.first_route.items[self.first_lane[station + 1]]]
+        return {self.lane_site.items[lane] >> 1 for lane in lanes}, {self.arcs.items[at] for at in range(first, end)}
+
+    def has_path(self, station: int) -> bool:
+        """To any OEN, however slow."""
+        return self.search.hops_to_oen[station] <= self.net.max_hops
 
     def in_time_for(self, group: int) -> list[int]:
         """Every route within the group's latency budget."""

@@ -15,7 +15,7 @@ API_VERSION = f"{GROUP}/{VERSION}"
 NETWORK_NAME = "default"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Kind:
     name: str
     plural: str

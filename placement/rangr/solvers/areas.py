@@ -1,40 +1,134 @@
 """Tells which parts of a large network a change has reached, so that the rest is left as it is.
 
 An OEN's area is the stations that can reach it, with their demands, links and other OENs. A plan
-carries a short hash of each area. A hash that is wrong costs search effort, never feasibility.
+carries a short hash of each area, and a last one of the stations that reach none. A hash that is
+wrong costs search effort, never feasibility.
 """
 
 import zlib
 from collections import Counter
+from collections.abc import Container, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
-from rangr.solvers.space import Space
+from rangr.capacity import UPF
+from rangr.core.routes import Routes
+from rangr.memo import FORGETFUL
+from rangr.problem import App, Demand, Problem
+from rangr.solvers.encoding import Encoding
+from rangr.solvers.running import Running
+from rangr.solvers.space import USUAL_PATHS
+from rangr.surroundings import Surroundings
 
 _DIGITS = 6
 
+Hop = tuple[str, str]
 
-def area_hashes(space: Space) -> list[str]:
-    """One for each OEN."""
-    problem, encoding = space.problem, space.encoding
-    marks: Counter[str] = Counter({f"oen/{name}": _mark(name, oen) for name, oen in problem.oens.items()})
-    for limit in problem.binding_limits:
-        marks.update({f"oen/{name}": _mark(limit._replace(oens=())) for name in limit.oens})
-    for each in problem.demands:
-        marks[each.station] += _mark(
-            each.app, each.cpu, each.bandwidth, each.max_latency, each.utility, each.offload_cost, each.count
+
+class Reachable(NamedTuple):
+    """From each station, within the latency budget of its most patient demand."""
+
+    oens: Mapping[str, tuple[str, ...]]
+    hops: Mapping[str, tuple[Hop, ...]]
+    has_path: Mapping[str, bool]
+    is_complete: bool
+    """No path was left out."""
+
+
+class Areas:
+    def __init__(self, problem: Problem, settings: object) -> None:
+        """`settings` is all else that a plan depends on."""
+        marks, budgets = _of_stations(problem)
+        latencies = problem.memo.one("latencies", problem.arcs, lambda: _latencies(problem))
+        shape = (latencies, budgets, problem.max_hops, list(problem.oens), problem.eens)
+        self.reachable = reachable = problem.memo.one(_reachable, shape, lambda: _reachable(problem, budgets))
+        of_links = problem.memo.one(_of_links, (problem.arcs, reachable), lambda: _of_links(problem, reachable))
+        of_oens, sums, beyond = _of_oens(problem), dict.fromkeys(problem.oens, 0), 0
+        for station, mark in marks.items():
+            oens = reachable.oens.get(station, ())
+            total = mark + of_links.get(station, 0) + sum(map(of_oens.__getitem__, oens))
+            for oen in oens:
+                sums[oen] += total
+            beyond += 0 if oens else _mark(mark, reachable.has_path.get(station))
+        dnns = problem.steering and problem.steering.dnns
+        everywhere = _mark(problem.apps, problem.needs_that_matter, problem.upf, problem.max_hops, dnns, settings)
+        self._hashes = [f"{_mark(*each, everywhere):08x}"[:_DIGITS] for each in (*sums.items(), ("", beyond))]
+        self.hashes = "".join(self._hashes)
+
+    def changed_since(self, before: str) -> list[int]:
+        """The OENs, by their position."""
+        known = {before[start : start + _DIGITS] for start in range(0, len(before), _DIGITS)}
+        return [oen for oen, area in enumerate(self._hashes[:-1]) if area not in known]
+
+    def hold_all_changes_since(self, before: str) -> bool:
+        return before.endswith(self._hashes[-1])
+
+
+def forgotten(hashes: str, problem: Problem, oens: Container[str | None]) -> str:
+    """The hashes for a plan that is not yet as it should be on these OENs."""
+    areas = [hashes[start : start + _DIGITS] for start in range(0, len(hashes), _DIGITS)]
+    return "".join(area for area, oen in zip(areas, [*problem.oens, ""], strict=False) if oen not in oens)
+
+
+def _of_stations(problem: Problem) -> tuple[dict[str, int], dict[str, int]]:
+    """The mark of each station's demands, and the largest of their budgets."""
+    marks, budgets = {}, dict[str, int]()
+    for batch in problem.for_each_batch(_marked):
+        for station, mark, budget in batch:
+            if station not in budgets:
+                marks[station], budgets[station] = mark, budget
+            else:
+                marks[station] += mark
+                if budget > budgets[station]:
+                    budgets[station] = budget
+    for station, tac in problem.steering.tacs.items() if problem.steering else ():
+        if station in marks:
+            marks[station] += _mark(station, tac)
+    return marks, budgets
+
+
+def _marked(demands: list[Demand]) -> list[tuple[str, int, int]]:
+    return [
+        (
+            each.station,
+            _mark(each.batch, each.name, each.station, each.app, each.cpu, each.bandwidth, each.count)
+            + _mark(each.name, each.max_latency, each.utility, each.offload_cost),
+            each.max_latency,
         )
-    if steering := problem.steering:
-        marks.update({station: _mark(tac) for station, tac in steering.tacs.items()})
-        marks.update({f"oen/{name}": _mark("no SMF") for name in steering.without_smf})
-    arcs = [_mark(hop, problem.arcs[hop].bandwidth, problem.arcs[hop].latency) for hop in encoding.hops]
-    sums = space.routes.sums_around_oens([marks[endpoint] for endpoint in encoding.endpoints], arcs)
-    everywhere = _mark(problem.apps, problem.needs_that_matter, problem.upf, problem.max_hops)
-    everywhere += _mark(steering.dnns) if steering else 0
-    return [f"{_mark(name, total, everywhere):08x}"[:_DIGITS] for name, total in zip(problem.oens, sums, strict=True)]
+        for each in demands
+    ]
 
 
-def changed_oens(now: list[str], before: str) -> list[int]:
-    known = {before[start : start + _DIGITS] for start in range(0, len(before), _DIGITS)}
-    return [oen for oen, area in enumerate(now) if area not in known]
+def _of_oens(problem: Problem) -> Counter[str]:
+    marks = Counter({name: _mark(name, oen) for name, oen in problem.oens.items()})
+    for limit in problem.binding_limits:
+        marks.update({name: _mark(name, limit._replace(oens=())) for name in limit.oens})
+    marks.update({name: _mark(name, "no SMF") for name in (problem.steering.without_smf if problem.steering else ())})
+    return marks
+
+
+def _latencies(problem: Problem) -> dict[Hop, int]:
+    return {hop: arc.latency for hop, arc in problem.arcs.items()}
+
+
+def _of_links(problem: Problem, reachable: Reachable) -> dict[str, int]:
+    marks = {hop: _mark(hop, arc.bandwidth, arc.latency) for hop, arc in problem.arcs.items()}
+    return {station: sum(map(marks.__getitem__, hops)) for station, hops in reachable.hops.items()}
+
+
+def _reachable(problem: Problem, budgets: Mapping[str, int]) -> Reachable:
+    probes = tuple(Demand("", station, station, "any", 0, 0, budget, 1, 0, 1) for station, budget in budgets.items())
+    footprints = {**problem.footprints, "any": problem.footprints[UPF]}
+    bare = replace(problem, demands=probes, apps={"any": App(0)}, limits=(), steering=None, memo=FORGETFUL)
+    encoding = Encoding(replace(bare, surroundings=Surroundings(footprints)), Running())
+    routes = Routes(encoding.instance, *USUAL_PATHS)
+    oens, hops, has_path = {}, {}, {}
+    for probe, node in zip(encoding.demands, encoding.columns["station"], strict=True):
+        near, arcs = routes.around(node)
+        oens[probe.station] = tuple(map(encoding.oens.__getitem__, near))
+        hops[probe.station] = tuple(map(encoding.hops.__getitem__, arcs))
+        has_path[probe.station] = routes.has_path(node)
+    return Reachable(oens, hops, has_path, routes.complete)
 
 
 def _mark(*values: object) -> int:

@@ -10,7 +10,6 @@ from rangr.core.ledger import Ledger
 from rangr.core.prices import Prices
 from rangr.plans import Plan
 from rangr.solvers import paper
-from rangr.solvers.areas import area_hashes, changed_oens
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.space import Space
 
@@ -19,34 +18,36 @@ _EFFORT = ((20, 600), (1_000, 12), (10_000, 5), (100_000, 3), (10**18, 1))
 # And for each steered pair, since choosing their anchors is a packing of large items. A pair of more
 # than two groups gets fewer, since each of its moves costs more.
 _EFFORT_FOR_PAIRS = ((30, 4_000), (1_000, 40), (10**18, 4))
+_STEPS_NEAR_A_CHANGE = 2  # for each demand there
 # Restarts pay while one choice of OENs and apps decides the whole plan.
 _RESTARTS, _RESTARTS_IF_APPS_COMPETE = (0.6, 5), (2.0, 10)  # times the usual steps, and how many
-_RESTART_UP_TO_OENS = 24
+RESTART_UP_TO_OENS = 24
 _HOT, _WARM, _COLD = 0.2, 0.11, 0.008
 _DETOUR_WORK = 3_000_000
 _SLICE_STEPS = 5_000
 
 
-def search(space: Space, seed: int) -> Plan:
-    """Never worse than RanGr's plan, nor than what still fits of the running one."""
+def search(space: Space, seed: int, near: list[int] | None = None) -> Plan:
+    """Never worse than RanGr's plan, nor than what still fits of the running one.
+
+    `near` are the OENs that a change has reached, if the rest is to be left alone.
+    """
     baseline = paper.rangr(space)
     if not space.reach.options:
         return space.plan_of(baseline)
-    areas = area_hashes(space) if space.net.oens > _RESTART_UP_TO_OENS else []
     descent = _priced(space)
     ledger = space.running_ledger()
     annealer = Annealer(ledger, Guide(space.reach, descent), seed)
     if space.encoding.homes:
         annealer.fill()
-    if not areas:
+    if near is not None and len(space.encoding.homes) > space.net.groups / 2:
+        _search_near(near, space, annealer)
+    elif space.net.oens <= RESTART_UP_TO_OENS:
         _search_with_restarts(space, annealer)
-    elif len(space.encoding.homes) > space.net.groups / 2 and space.running.penalties.any:
-        _search_near(changed_oens(areas, space.running.areas), space, annealer)
     else:
         annealer.start_afresh(0)
         _cool(annealer, _steps(space), _warm_heat(space) if space.encoding.homes else _HOT)
-    plan = _around_full_links(space, max(ledger, baseline, key=lambda each: each.objective), descent, seed)
-    return plan.model_copy(update={"area_hashes": "".join(areas) or None})
+    return _around_full_links(space, max(ledger, baseline, key=lambda each: each.objective), descent, seed)
 
 
 def _search_with_restarts(space: Space, annealer: Annealer) -> None:
@@ -65,7 +66,7 @@ def _search_near(oens: list[int], space: Space, annealer: Annealer) -> None:
     """Small gains can always be found somewhere in a large network; taking them would have every edit touch it all."""
     if oens:
         annealer.keep_to(oens)
-        _cool(annealer, _steps(space) * len(oens) // (2 * space.net.oens), _warm_heat(space))
+        _cool(annealer, _STEPS_NEAR_A_CHANGE * _size(space) * len(oens) // space.net.oens, _warm_heat(space))
 
 
 def _cool(annealer: Annealer, steps: int, heat: float) -> None:
@@ -106,7 +107,7 @@ def search_until(space: Space, ledger: Ledger, seed: int, deadline: Deadline) ->
     slices = max(4, 10 * _steps(space) // _SLICE_STEPS)
     while seconds := deadline.left:
         heat = _warm_heat(space) * random.uniform(0.7, 1.5)
-        if space.net.oens <= _RESTART_UP_TO_OENS and random.random() < 0.5:
+        if space.net.oens <= RESTART_UP_TO_OENS and random.random() < 0.5:
             annealer.start_afresh(1.0)
         for done in range(slices):
             left = min(1 - done / slices, deadline.left / seconds)  # cool in time, whichever runs out first
@@ -129,9 +130,12 @@ def _descend(space: Space, prices: Prices) -> Descent:
     return descent
 
 
+def _size(space: Space) -> int:
+    return sum(min(count, 4) for count in space.encoding.columns["count"])
+
+
 def _steps(space: Space) -> int:
-    size = sum(min(count, 4) for count in space.encoding.columns["count"])
-    pairs = space.net.pairs
+    size, pairs = _size(space), space.net.pairs
     steps = _effort(size, _EFFORT) + _effort(pairs, _EFFORT_FOR_PAIRS) * 2 * pairs // max(2 * pairs, space.net.groups)
     # A step costs more where each demand has many places to compare.
     return round(steps / max(1, space.reach.options / space.net.groups / 30))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rangr.differences import differing
 from rangr.plans import Assignment, Changes, Plan, merged
 from rangr.problem import DemandKey, Problem
 from rangr.resources.network import Replanning
@@ -42,7 +43,6 @@ class Running:
     replicas: dict[str, int] = field(default_factory=dict)
     """Of the OENs that are on."""
     penalties: Penalties = NO_PENALTIES
-    areas: str = ""
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan | None, penalties: Penalties) -> "Running":
@@ -52,7 +52,7 @@ class Running:
         for key, entries in served_by_demand(plan.assignments).items():
             if demand := problem.demand_by_key.get(key):
                 served[key] = first_copies(entries, demand.count)
-        return cls(served, plan.replicas(), penalties, plan.area_hashes or "")
+        return cls(served, plan.replicas(), penalties)
 
 
 def served_by_demand(assignments: Iterable[Assignment]) -> dict[DemandKey, list[Assignment]]:
@@ -61,6 +61,10 @@ def served_by_demand(assignments: Iterable[Assignment]) -> dict[DemandKey, list[
         if entry.outcome != "Rejected" and entry.count > 0:
             served[entry.batch, entry.demand].append(entry)
     return served
+
+
+def only_served(entries: list[Assignment]) -> list[Assignment]:
+    return [entry for entry in entries if entry.outcome != "Rejected" and entry.count > 0]
 
 
 def first_copies(entries: list[Assignment], limit: int) -> list[Assignment]:
@@ -95,12 +99,11 @@ def as_running(problem: Problem, plan: Plan, reason: str) -> Plan:
 
 def count_changes(problem: Problem, before: Iterable[Assignment], after: Iterable[Assignment]) -> Changes:
     """Copies of a demand are alike, so as many as can be are taken to have stayed where they were."""
-    old, new = served_by_demand(before), served_by_demand(after)
     moved = dropped = admitted = rerouted = 0
-    for key, demand in problem.demand_by_key.items():
-        was, now = old.get(key, []), new.get(key, [])
-        if was == now:
+    for key, difference in differing(before, after).items():
+        if (demand := problem.demand_by_key.get(key)) is None:
             continue
+        was, now = map(only_served, difference)
         running = min(demand.count, sum(entry.count for entry in was))
         served = sum(entry.count for entry in now)
         same_site = (_tally(was, paths=False) & _tally(now, paths=False)).total()

@@ -22,13 +22,14 @@ _UPF_PORTS = [{"name": "pfcp", "port": 8805, "protocol": "UDP"}, {"name": "gtp-u
 
 class Builder:
     def __init__(self, resources: Resources) -> None:
-        self._resources = resources
+        self._namespace = resources.namespace
+        self._nodes = {oen: resources.node_of(oen) for oen in resources.oens}
         self.templates = resources.templates()
         self._least_cpu = least_sizes(resources)
         self.pod_template = lru_cache(maxsize=20_000)(self._pod_template)
 
     def knows(self, workload: Workload) -> bool:
-        return workload.oen in self._resources.oens and workload.app in self.templates
+        return workload.oen in self._nodes and workload.app in self.templates
 
     def pod_spec(self, app: str) -> Json:
         spec: Json = self.templates[app]["spec"]
@@ -48,7 +49,7 @@ class Builder:
     def _pod_template(self, workload: Workload, pod_cpu: int, bounds: CpuBounds = UNBOUNDED) -> Json:
         """Its hash leaves out the bounds, so that a new LimitRange replaces no pod."""
         spec = {name: value for name, value in self.pod_spec(workload.app).items() if name != "nodeName"}
-        spec["affinity"] = _pinned(mapping(spec.get("affinity")), self._resources.node_of(workload.oen))
+        spec["affinity"] = _pinned(mapping(spec.get("affinity")), self._nodes[workload.oen])
         labels = self.pod_labels(workload)
         annotations = mapping(mapping(self.templates[workload.app].get("metadata")).get("annotations"))
         version = digest(json.dumps([labels, annotations, sized_template(spec, pod_cpu)], sort_keys=True), 12)
@@ -93,7 +94,7 @@ class Builder:
 
     def _metadata(self, workload: Workload) -> Json:
         metadata = {"name": workload.name, "labels": workload.labels, "annotations": workload.annotations}
-        return metadata | ({"namespace": self._resources.namespace} if self._resources.namespace else {})
+        return metadata | ({"namespace": self._namespace} if self._namespace else {})
 
 
 def template_hash(pod_or_template: Json) -> str | None:

@@ -1,6 +1,7 @@
 """Which workloads a plan needs, and their names and labels."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from rangr import units
@@ -27,13 +28,7 @@ class Workload(NamedTuple):
 
     @property
     def name(self) -> str:
-        if self.is_upf:
-            return dns_label(f"upf-{self.oen}", _NAME_LENGTH)
-        name = f"{self.app}-on-{self.oen}"
-        if name[0].isdigit():  # a Service's name starts with a letter
-            return dns_label(f"app-{name}", _NAME_LENGTH, always_hash="/".join(self))
-        ambiguous = name.startswith("upf-") or name.find("-on-") != name.rfind("-on-")
-        return dns_label(name, _NAME_LENGTH, always_hash="/".join(self) if ambiguous else None)
+        return _name_of(self)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -44,6 +39,17 @@ class Workload(NamedTuple):
     def annotations(self) -> dict[str, str]:
         """The full names, which a label may have to shorten."""
         return {OEN_KEY: self.oen} | ({} if self.is_upf else {APP_KEY: self.app})
+
+
+@lru_cache(maxsize=100_000)
+def _name_of(workload: Workload) -> str:
+    if workload.is_upf:
+        return dns_label(f"upf-{workload.oen}", _NAME_LENGTH)
+    name = f"{workload.app}-on-{workload.oen}"
+    if name[0].isdigit():  # a Service's name starts with a letter
+        return dns_label(f"app-{name}", _NAME_LENGTH, always_hash="/".join(workload))
+    ambiguous = name.startswith("upf-") or name.find("-on-") != name.rfind("-on-")
+    return dns_label(name, _NAME_LENGTH, always_hash="/".join(workload) if ambiguous else None)
 
 
 class Size(NamedTuple):

@@ -1,0 +1,54 @@
+"""A plan to start from where only the workloads are known, as after a restore without statuses."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from rangr.capacity import CPU, Limit
+from rangr.memo import FORGETFUL
+from rangr.plans import Plan
+from rangr.problem import Problem
+from rangr.solvers import plus
+from rangr.solvers.running import Penalties, Running
+from rangr.solvers.space import Space
+from rangr.surroundings import Bar
+from rangr.workloads.identity import ABSENT, Size, Workload, workloads_of
+
+_STAYING_PUT = Penalties(move=25, drop=50)
+
+
+class Inheritance(NamedTuple):
+    sizes: Mapping[Workload, Size]
+    fixed_size: Collection[Workload] = ()
+    """Their pods would be replaced to grow."""
+
+    def loses_pods_to(self, problem: Problem, plan: Plan) -> bool:
+        planned = workloads_of(problem, plan.nodes)
+        return any(
+            planned.get(each, ABSENT).replicas < size.replicas
+            or (each in self.fixed_size and planned[each].pod_cpu > size.pod_cpu)
+            for each, size in self.sizes.items()
+        )
+
+    def as_plan(self, problem: Problem, seed: int) -> Plan:
+        """Their sizes tell best which demands they serve. The demands left over may then have them grow."""
+        as_they_are = plus.search(Space(self._confined(problem, self.sizes)), seed)
+        growing = self._confined(problem, self.fixed_size)
+        plan = plus.search(Space(growing, Running.of(growing, as_they_are, _STAYING_PUT)), seed)
+        replicas = {each.oen: size.replicas for each, size in self.sizes.items() if each.is_upf}
+        space = Space(problem, replace(Running.of(problem, plan, _STAYING_PUT), replicas=replicas))
+        return space.plan_of(space.ledger_of(plan))
+
+    def _confined(self, problem: Problem, capped: Collection[Workload]) -> Problem:
+        """With these workloads and no others, on OENs that are paid for."""
+        oens = {}
+        for name, oen in problem.oens.items():
+            absent = (Bar(app, "WorkloadFailed", "") for app in problem.apps if Workload(name, app) not in self.sizes)
+            replicas = min(oen.max_replicas, self.sizes.get(Workload(name), ABSENT).replicas)
+            oens[name] = replace(oen, operating_cost=0, max_replicas=replicas, bars=(*oen.bars, *absent))
+        caps = (
+            Limit(CPU, problem.footprints[each.app][CPU].of(*size), (each.oen,), "PodSize", apps=(each.app,))
+            for each, size in self.sizes.items()
+            if each in capped and not each.is_upf
+        )
+        return replace(problem, oens=oens, limits=(*problem.limits, *caps), memo=FORGETFUL)

@@ -1,0 +1,169 @@
+"""Whatever is worked out from an earlier result equals what is worked out anew."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+from rangr import units
+from rangr.capacity import Limit
+from rangr.differences import differing
+from rangr.manifests.loader import from_objects
+from rangr.memo import Memo
+from rangr.planner import Request, solve
+from rangr.plans import Assignment, merged, replaced
+from rangr.problem import build_problem
+from rangr.resources.kinds import BATCH, LINK, OEN
+from rangr.scenarios.generator import Scenario, generate
+from rangr.solvers import plus
+from rangr.solvers.carried_bound import KnownBound
+from rangr.solvers.inheritance import Inheritance
+from rangr.solvers.running import Penalties
+from rangr.usage import Usage
+from rangr.verifier import find_violations
+from rangr.workloads.identity import workloads_of
+from tests.networks import batch, demand, drawn, link, problem_of, steered_at_random
+from tests.placement.oracle import best_profit
+
+PENALTIES = Penalties(5, 25, 25)
+
+
+def edit(objects, random, kinds=("demand", "demand", "new", "gone", "link", "cut", "oen")):
+    def one(kind):
+        return random.choice([each for each in objects if each["kind"] == kind.name])
+
+    demands = one(BATCH)["spec"]["demands"]
+    match random.choice(kinds):
+        case "demand" if demands:
+            random.choice(demands).update(count=random.randint(1, 2), utility=random.choice((5, 60, 300)))
+        case "new" if demands:
+            name = f"new-{random.randrange(10**9)}"
+            objects.append(batch(random.choice(demands) | {"name": name}, name=name))
+        case "gone" if demands:
+            demands.remove(random.choice(demands))
+        case "link":
+            one(LINK)["spec"].update(
+                random.choice(({"bandwidth": "90Mbps"}, {"bandwidth": "9Gbps"}, {"latency": "2ms"}))
+            )
+        case "cut":
+            objects.remove(one(LINK))
+        case "oen":
+            one(OEN)["spec"].update(random.choice(({"unschedulable": True}, {"cpu": 30}, {"operatingCost": 0})))
+
+
+def sums(usage):
+    by_name = {name: each for name, each in vars(usage).items() if name not in ("problem", "_nodes")}
+
+    def without_zeros(value):
+        items = ((key, without_zeros(each)) for key, each in value.items()) if isinstance(value, dict) else None
+        return {key: each for key, each in items if each} if items else value
+
+    return without_zeros(by_name), usage.reasons.keys()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_sums_violations_and_hashes_under_a_memo(seed):
+    random, memo = Random(seed), Memo()
+    objects = steered_at_random(seed, drawn(seed, demands=40)) if seed % 3 == 0 else drawn(seed, demands=40)
+    plan = solve(Request(problem_of(objects), "greedy", with_bound=False))
+    for _ in range(6):
+        kept, fresh = build_problem(from_objects(objects), memo=memo), problem_of(objects)
+        assert (kept, kept.fingerprint, kept.notices) == (fresh, fresh.fingerprint, fresh.notices)
+        good = solve(Request(fresh, "greedy", with_bound=False))
+        doubled = good.model_copy(update={"assignments": [*good.assignments, *good.assignments[:1]]})
+        for each in (plan, good, doubled, good):
+            assert set(find_violations(kept, each)) == set(find_violations(fresh, each))
+            assert sums(Usage.recounted(kept, each.assignments)) == sums(Usage(fresh, each.assignments))
+        plan = good
+        edit(objects, random)
+
+
+def test_differences_are_whole_demands_and_replacing_them_keeps_the_order():
+    before = merged(Assignment(b, d, 1, "Local", at, (at,)) for b in "ab" for d in "xz" for at in ("e0", "e1"))
+    changed = {("b", "x"): [before[4]], ("a", "y"): [Assignment("a", "y", 2, "Rejected")], ("a", "z"): []}
+    after = replaced(before, changed)
+    assert after == merged(after)
+    assert {key: each.after for key, each in differing(before, after).items()} == changed
+    assert differing(before, [each.times(1) for each in before]) == {}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_carried_bound_holds(seed):
+    random, objects = Random(seed), drawn(seed, demands=4, oens=2, most_count=1, switches=2)
+    known = KnownBound(problem_of(objects), best_profit(problem_of(objects)), 0)
+    edit(objects, random)
+    assert known.carried_to(problem_of(objects)) >= best_profit(problem_of(objects))
+
+
+def test_a_bound_is_not_carried_over_a_change_that_holds_everywhere():
+    problem = problem_of(drawn(1))
+    assert KnownBound(problem, 7, 0).carried_to(problem) == 7
+    assert KnownBound(problem, 7, 0).carried_to(replace(problem, max_hops=problem.max_hops + 1)) is None
+
+
+@pytest.fixture
+def searched(monkeypatch):
+    """How many OENs each search had."""
+    sizes, search = [], plus.search
+    monkeypatch.setattr(plus, "search", lambda space, *more: sizes.append(space.net.oens) or search(space, *more))
+    return sizes
+
+
+def city(**options):
+    objects = generate(Scenario("metro", oens=160, load=9, **options))
+    for each in (each for each in objects if each["kind"] == OEN.name):
+        each["spec"] |= {"cpu": 14, "operatingCost": 20}
+    return objects
+
+
+def replanned(objects, previous=None, **surroundings):
+    return solve(Request(problem_of(objects, **surroundings), penalties=PENALTIES, previous=previous, with_bound=False))
+
+
+@pytest.mark.parametrize("stations_per_area", [None, 1])
+def test_a_city_is_replanned_where_it_changes_and_loses_little_by_that(searched, stations_per_area):
+    random, objects = Random(1), city(stations_per_area=stations_per_area)
+    plan = replanned(objects)
+    for _ in range(10):
+        edit(objects, random)
+        plan = replanned(objects, plan)
+        assert plan.assignments == merged(plan.assignments)
+    assert sorted(searched)[-4] < 64
+    assert plan.profit > 0.99 * replanned(objects).profit
+
+
+def test_demands_that_only_wait_are_planned_though_their_area_has_not_changed(searched):
+    objects = city()
+    plan = replanned(objects)
+    served = next(each for each in plan.assignments if each.anchor and each.count == 1)
+    waiting = Assignment(served.batch, served.demand, 1, "Rejected", reason="WaitingForWorkload")
+    entries = [waiting if each is served else each for each in plan.assignments]
+    after = replanned(objects, plan.model_copy(update={"assignments": entries, "input_hash": None}))
+    assert (after.changes.admitted, waiting in after.assignments, searched[-1] < 64) == (1, False, True)
+
+
+def test_and_so_are_those_that_reach_no_oen():
+    objects = [*city(), batch(demand("d", "far", "app-0"), name="z"), link("bs/far", "switch/nowhere")]
+    plan = replanned(objects)
+    plan.assignments[-1].reason = "Paused"
+    assert replanned(objects, plan.model_copy(update={"input_hash": None})).assignments[-1].reason == "NoPath"
+
+
+def test_under_a_quota_the_whole_city_is_searched(searched):
+    objects = city()
+    quota = Limit("cpu", 900_000, tuple(problem_of(objects).oens), "Quota", "all")
+    plan = replanned(objects, limits=(quota,))
+    edit(objects, Random(0), ["demand"])
+    replanned(objects, plan, limits=(quota,))
+    assert searched == [160, 160]
+
+
+@pytest.mark.parametrize("family", ["paper", "thin", "mixed", "crowds"])
+@pytest.mark.parametrize("load", [40, 150])
+def test_inherited_workloads_are_kept_with_their_profit(family, load):
+    problem = problem_of(generate(Scenario(family, "large", load, seed=2)))
+    before = solve(Request(problem, seed=5))
+    inheritance = Inheritance(workloads_of(problem, before.nodes))
+    after = solve(Request(problem, penalties=PENALTIES, inheritance=inheritance))
+    assert not inheritance.loses_pods_to(problem, after)
+    assert units.to_money(after.profit) >= 0.995 * units.to_money(before.profit)
