@@ -58,7 +58,7 @@ kind: Service
 metadata:
   name: rangr
   namespace: rangr-system
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {app.kubernetes.io/name: rangr, app.kubernetes.io/instance: rangr}
 spec:
   # Headless, so that a scraper finds both replicas: only the leader has a network's metrics.
   clusterIP: None

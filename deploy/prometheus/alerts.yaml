@@ -8,6 +8,15 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: No RanGr operator is leading, so no network is being re-planned.
+      - alert: RangrShardWithoutLeader
+        expr: >-
+          max by (lease) (max_over_time(rangr_shard_leader[1d]))
+          unless max by (lease) (rangr_shard_leader) == 1
+          and on () max(rangr_leader) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "No operator holds the Lease {{ $labels.lease }}, so the networks of its shard are not re-planned."
       - alert: RangrNetworkNotReady
         expr: >-
           max by (network) (rangr_network_ready) == 0

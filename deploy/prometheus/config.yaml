@@ -8,3 +8,4 @@ scrape_configs:
   - job_name: rangr
     dns_sd_configs:
       - {names: [rangr.rangr-system.svc.cluster.local], type: A, port: 8080, refresh_interval: 10s}
+      - {names: [rangr.rangr-system.svc.cluster.local], type: AAAA, port: 8080, refresh_interval: 10s}

@@ -1,10 +1,12 @@
 """Installing, upgrading and removing, and the rights that come with it. kwok only pretends to run the pods."""
 
 import json
+import subprocess
 
 import pytest
 import yaml
 
+from hack import toolbox
 from hack.controlplane import ControlPlane
 from hack.live import LiveNetwork
 from hack.processes import wait_until
@@ -169,3 +171,41 @@ def test_on_kind_the_demos_prometheus_plays_the_day_to_the_operator(bare):
         ("metrics", "http://prometheus:9090")
     ]
     assert "day.rules.yaml" in objects["ConfigMap", pods["prometheus"]["volumes"][0]["configMap"]["name"]]["data"]
+
+
+def test_each_release_is_monitored_by_itself_under_the_labels_that_prometheus_selects(bare, tmp_path):
+    flags = ["--set=serviceMonitor=true,prometheusRule=true,monitoringLabels.release=stack"]
+    first, second = (
+        by_name(helm(bare, "template", name, CHART, *flags, f"--set=shared={name == 'rangr'}"))
+        for name in ("rangr", "north")
+    )
+    selector = second["ServiceMonitor", "north"]["spec"]["selector"]["matchLabels"].items()
+    services = first["Service", "rangr"], second["Service", "north"]
+    assert [selector <= each["metadata"]["labels"].items() for each in services] == [False, True]
+    assert {
+        second[kind, "north"]["metadata"]["labels"]["release"] for kind in ("ServiceMonitor", "PrometheusRule")
+    } == {"stack"}
+    rules = first["PrometheusRule", "rangr"]["spec"]
+    assert rules["groups"][1:] == read_objects(DEPLOY / "prometheus" / "alerts.yaml")[0]["groups"]
+    (own,) = second["PrometheusRule", "north"]["spec"]["groups"]
+    assert 'job="north"' in own["rules"][0]["expr"]
+    (tmp_path / "rules.json").write_text(json.dumps(rules))
+    subprocess.run([toolbox.prometheus("promtool"), "check", "rules", tmp_path / "rules.json"], check=True)
+
+
+def test_the_chart_takes_the_usual_values_and_refuses_a_typo(bare):
+    of_pod = {
+        "tolerations": [{"key": "infra", "operator": "Exists"}],
+        "affinity": {"podAntiAffinity": {}},
+        "priorityClassName": "system-cluster-critical",
+        "imagePullSecrets": [{"name": "registry"}],
+    }
+    values = of_pod | {"labels": {"team": "edge", "app.kubernetes.io/name": "x"}, "podAnnotations": {"a": "b"}}
+    flags = [f"--set-json={name}={json.dumps(each)}" for name, each in values.items()]
+    deployment = by_name(helm(bare, "template", "rangr", CHART, *flags))["Deployment", "rangr"]
+    pod = deployment["spec"]["template"]
+    assert (pod["spec"] | of_pod, pod["metadata"]["annotations"]) == (pod["spec"], {"a": "b"})
+    assert pod["metadata"]["labels"] == deployment["spec"]["selector"]["matchLabels"] | {"team": "edge"}
+    assert deployment["metadata"]["labels"] == {"team": "edge", "app.kubernetes.io/name": "rangr"}
+    with pytest.raises(AssertionError, match="serviceMonitr"):
+        helm(bare, "template", "rangr", CHART, "--set=serviceMonitr=true")

@@ -50,3 +50,16 @@ tests:
           - {labels: '{alertname="RangrHighChurn",network="edge"}', value: 1}
           - {labels: '{alertname="RangrCoreNotSteered",network="edge"}', value: 1}
           - {labels: '{alertname="RangrCountsStale",network="edge"}', value: 1}
+  - interval: 1m
+    input_series:
+      - {series: 'rangr_leader{instance="a"}', values: 1x20}
+      - {series: 'rangr_shard_leader{instance="a", lease="rangr-north"}', values: 1x20}
+      - {series: 'rangr_shard_leader{instance="b", lease="rangr-south"}', values: 1x4 stale}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: RangrShardWithoutLeader}
+      - eval_time: 20m
+        alertname: RangrShardWithoutLeader
+        exp_alerts:
+          - exp_labels: {severity: critical, lease: rangr-south}
+            exp_annotations:
+              summary: No operator holds the Lease rangr-south, so the networks of its shard are not re-planned.

@@ -19,10 +19,20 @@ shared: true
 #     token: {secret: core-access, key: token}
 endpoints: {}
 
-serviceMonitor: false  # needs the Prometheus Operator
+# Both need the Prometheus Operator. The alerts about networks come with the release that is `shared`.
+serviceMonitor: false
+prometheusRule: false
+# For those two. kube-prometheus-stack picks up only what has its own release's name: {release: NAME}.
+monitoringLabels: {}
+
+labels: {}             # for the operator's own objects
+podLabels: {}
+podAnnotations: {}
 extraArgs: []
 resources:
   requests: {cpu: 100m, memory: 256Mi}
   limits: {memory: 2Gi}
 nodeSelector: {}
 tolerations: []
+affinity: {}
+priorityClassName: ""

@@ -57,7 +57,7 @@ _SECONDS = (0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 
 class Metrics(Collector):
-    def __init__(self, is_leader: Callable[[], bool]) -> None:
+    def __init__(self, is_leader: Callable[[], bool], lease: str = "rangr") -> None:
         self.registry = registry = CollectorRegistry()
         self._is_leader = is_leader
         self._lock = threading.Lock()
@@ -77,6 +77,8 @@ class Metrics(Collector):
             )
         )
         Gauge("rangr_leader", "1 on the replica that holds the Lease.", registry=registry).set_function(is_leader)
+        of_shard = "The same, by the Lease, of which each shard has its own."
+        Gauge("rangr_shard_leader", of_shard, ["lease"], registry=registry).labels(lease).set_function(is_leader)
         ProcessCollector(registry=registry)
         registry.register(self)
 

@@ -11,14 +11,17 @@ kind: Deployment
 metadata:
   name: {{ .Release.Name }}
   namespace: {{ .Release.Namespace }}
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 spec:
   replicas: {{ .Values.replicas }}
   selector:
-    matchLabels: {app.kubernetes.io/name: rangr, app.kubernetes.io/instance: {{ .Release.Name }} }
+    matchLabels: {{ include "rangr.selector" . }}
   template:
     metadata:
-      labels: {app.kubernetes.io/name: rangr, app.kubernetes.io/instance: {{ .Release.Name }} }
+      labels: {{ include "rangr.podLabels" . }}
+      {{- with .Values.podAnnotations }}
+      annotations: {{ toJson . }}
+      {{- end }}
     spec:
       serviceAccountName: {{ .Release.Name }}
       securityContext:
@@ -29,8 +32,8 @@ spec:
           topologyKey: kubernetes.io/hostname
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
-            matchLabels: {app.kubernetes.io/name: rangr, app.kubernetes.io/instance: {{ .Release.Name }} }
-      {{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" }}
+            matchLabels: {{ include "rangr.selector" . }}
+      {{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" "affinity" "priorityClassName" }}
       {{- with index $.Values $field }}
       {{ $field }}: {{ toJson . }}
       {{- end }}
@@ -96,12 +99,12 @@ kind: Service
 metadata:
   name: {{ .Release.Name }}
   namespace: {{ .Release.Namespace }}
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ toJson (merge (include "rangr.selector" . | fromJson) (.Values.labels | default dict)) }}
 spec:
   # Headless, so that a scraper finds both replicas: only the leader has a network's metrics.
   clusterIP: None
   publishNotReadyAddresses: true
-  selector: {app.kubernetes.io/name: rangr, app.kubernetes.io/instance: {{ .Release.Name }} }
+  selector: {{ include "rangr.selector" . }}
   ports:
     - {name: metrics, port: 8080, targetPort: metrics}
 ---
@@ -110,8 +113,8 @@ kind: PodDisruptionBudget
 metadata:
   name: {{ .Release.Name }}
   namespace: {{ .Release.Namespace }}
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 spec:
   maxUnavailable: 1
   selector:
-    matchLabels: {app.kubernetes.io/name: rangr, app.kubernetes.io/instance: {{ .Release.Name }} }
+    matchLabels: {{ include "rangr.selector" . }}

@@ -4,10 +4,10 @@ kind: ServiceMonitor
 metadata:
   name: {{ .Release.Name }}
   namespace: {{ .Release.Namespace }}
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.monitoringLabels" . }}
 spec:
   selector:
-    matchLabels: {app.kubernetes.io/name: rangr}
+    matchLabels: {{ include "rangr.selector" . }}
   endpoints:
     - {port: metrics, interval: 15s}
 {{- end }}
