@@ -46,7 +46,7 @@ format: setup ## let ruff mend what it can
 soak: setup ## edits and faults against the local control plane (ARGS="--faults 200 --seed 1")
 	$(BIN)/python -m hack.soak $(ARGS)
 
-scale: setup ## the operator on a city (ARGS="--oens 500")
+scale: setup ## the operator on a city (ARGS="--oens 500"), or on many networks (ARGS="--networks 100")
 	$(BIN)/python -m hack.scale $(ARGS)
 
 kubelet: setup ## the quick start and the operator on a real kubelet in QEMU (needs root and Debian)

@@ -188,7 +188,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -291,5 +291,7 @@ spec:
                 type: integer
                 description: Entries for which there is no room even so.
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec

@@ -145,7 +145,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -220,5 +220,7 @@ spec:
                       type: string
                       description: What the workload takes once, however many pods it has.
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec

@@ -373,7 +373,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -658,6 +658,8 @@ spec:
                 type: string
                 description: Checksum of all batches' assignments. It is written after them.
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec
         x-kubernetes-validations:

@@ -62,7 +62,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -108,3 +108,5 @@ spec:
                 description: Their offload cost.
                 type: number
             description: What RanGr reports.
+            default:
+              observedGeneration: -1

@@ -140,7 +140,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -203,5 +203,7 @@ spec:
                     description: Traffic in percent of the bandwidth.
                     type: number
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec

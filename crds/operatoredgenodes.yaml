@@ -142,7 +142,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -432,5 +432,7 @@ spec:
                           type: string
                     type: array
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec

@@ -210,6 +210,8 @@ spec:
             - demands
             type: object
           status:
+            default:
+              observedGeneration: -1
             description: What RanGr reports.
             properties:
               assignments:
@@ -305,7 +307,8 @@ spec:
                     type: integer
                 type: object
               observedGeneration:
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it
+                  has been planned.
                 type: integer
               omittedAssignments:
                 description: Entries for which there is no room even so.
@@ -469,6 +472,8 @@ spec:
             - template
             type: object
           status:
+            default:
+              observedGeneration: -1
             description: What RanGr reports.
             properties:
               conditions:
@@ -549,7 +554,8 @@ spec:
                   type: string
                 type: array
               observedGeneration:
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it
+                  has been planned.
                 type: integer
             type: object
         required:
@@ -963,6 +969,8 @@ spec:
             - upf
             type: object
           status:
+            default:
+              observedGeneration: -1
             description: What RanGr reports.
             properties:
               activeNodes:
@@ -1053,7 +1061,8 @@ spec:
                     type: integer
                 type: object
               observedGeneration:
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it
+                  has been planned.
                 type: integer
               offloadCost:
                 description: Cost of the demands served on EENs.
@@ -1334,6 +1343,8 @@ spec:
             description: What you ask for.
             type: object
           status:
+            default:
+              observedGeneration: -1
             description: What RanGr reports.
             properties:
               bandwidth:
@@ -1379,7 +1390,8 @@ spec:
                 description: Their offload cost.
                 type: number
               observedGeneration:
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it
+                  has been planned.
                 type: integer
               offloaded:
                 description: Demands served here.
@@ -1531,6 +1543,8 @@ spec:
             - message: from and to are the same endpoint
               rule: self.from != self.to
           status:
+            default:
+              observedGeneration: -1
             description: What RanGr reports.
             properties:
               conditions:
@@ -1583,7 +1597,8 @@ spec:
                 - utilisationPercent
                 type: object
               observedGeneration:
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it
+                  has been planned.
                 type: integer
               reverse:
                 description: From `to` to `from`; absent on a one-way link.
@@ -1750,6 +1765,8 @@ spec:
             - operatingCost
             type: object
           status:
+            default:
+              observedGeneration: -1
             description: What RanGr reports.
             properties:
               active:
@@ -1998,7 +2015,8 @@ spec:
                 format: date-time
                 type: string
               observedGeneration:
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it
+                  has been planned.
                 type: integer
               resources:
                 additionalProperties:
@@ -2186,6 +2204,13 @@ rules:
   - patch
   - delete
 - apiGroups:
+  - apps
+  resources:
+  - replicasets
+  verbs:
+  - list
+  - delete
+- apiGroups:
   - ""
   resources:
   - services
@@ -2297,6 +2322,7 @@ apiVersion: v1
 kind: Service
 metadata:
   labels:
+    app.kubernetes.io/instance: rangr
     app.kubernetes.io/name: rangr
   name: rangr
   namespace: rangr-system

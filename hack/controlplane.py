@@ -25,6 +25,8 @@ REAL_NODE = "rangr.dev/real"
 
 _FAST_CLIENT = ("--leader-elect=false", "--secure-port=0", "--kube-api-qps=1000", "--kube-api-burst=2000")
 _MORE_WORKERS = ("--concurrent-deployment-syncs=20", "--concurrent-replicaset-syncs=20")
+# A quota is counted anew when a kubelet reports a resize, which kwok does not.
+_QUOTAS = "--resource-quota-sync-period=3s"
 
 
 class ControlPlane:
@@ -74,7 +76,7 @@ class ControlPlane:
         Process(folder, "kwok").start(kwok, {"KWOK_WORKDIR": str(folder)})
         manager = Process(folder, "kube-controller-manager")
         for_pods = f"--root-ca-file={self.certificate}"
-        manager.start([programs / "kube-controller-manager", config, for_pods, *_FAST_CLIENT, *_MORE_WORKERS])
+        manager.start([programs / "kube-controller-manager", config, for_pods, *_FAST_CLIENT, *_MORE_WORKERS, _QUOTAS])
         manager.wait_for(lambda: self.api.get("/api/v1/namespaces/default/serviceaccounts/default"), "the controllers")
 
     def start_apiserver(self) -> None:

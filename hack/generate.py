@@ -57,6 +57,8 @@ def _chart_files() -> Iterator[tuple[Path, str]]:
     roles = (ROOT / "deploy" / "base" / "user-roles.yaml").read_text()
     text = f"{{{{- if .Values.shared }}}}\n{_NOTICE}{to_yaml(definitions)}---\n{roles}{{{{- end }}}}\n"
     yield ROOT / "deploy" / "helm" / "rangr" / "templates" / "shared.yaml", text
+    alerts = (ROOT / "deploy" / "prometheus" / "alerts.yaml").read_text()
+    yield ROOT / "deploy" / "helm" / "rangr" / "files" / "alerts.yaml", _NOTICE + alerts
 
 
 if __name__ == "__main__":

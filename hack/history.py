@@ -105,7 +105,10 @@ class History:
         """Checks each whole plan against the specs that it was made for."""
         status = network.get("status", {})
         seen = [
-            each for kind in KINDS for each in state[kind].values() if "observedGeneration" in each.get("status", {})
+            each
+            for kind in KINDS
+            for each in state[kind].values()
+            if each.get("status", {}).get("observedGeneration", 0) > 0
         ]
         batches = [(each["metadata"]["name"], each["status"]) for each in seen if each["kind"] == BATCH.name]
         whole = checksum(sorted((name, checksum(read_assignments(name, each))) for name, each in batches))
@@ -164,6 +167,8 @@ class History:
 def _lost(change: Change, before: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
     was_ending = "deletionTimestamp" in before["metadata"]
     if was_ending or not (change.type == "DELETED" or "deletionTimestamp" in change.body["metadata"]):
+        return
+    if condition(change.body.get("status", {}), "DisruptionTarget"):  # Kubernetes has evicted it
         return
     workload = workload_key(before)
     if change.kind == "Pod":  # the pod of a Deployment that is gone may outlast it, beside its successor's

@@ -9,6 +9,7 @@ from hack.processes import wait_until
 from rangr import units
 from rangr.capacity import CPU
 from rangr.manifests.loader import from_objects
+from rangr.manifests.writer import manifest
 from rangr.plans import Plan
 from rangr.problem import build_problem
 from rangr.resources.fields import Json
@@ -16,7 +17,7 @@ from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind
 from rangr.resources.status import OperatorEdgeNodeStatus
 from rangr.verifier import find_violations
 from rangr.workloads.requests import while_running
-from rangr_operator.kube.api import DEPLOYMENTS, NODES, PODS, ApiError, Resource, in_parallel
+from rangr_operator.kube.api import DEPLOYMENTS, NODES, PODS, SERVICES, ApiError, Resource, in_parallel
 from rangr_operator.observe.workloads import SELECTOR
 from rangr_operator.reporting.conditions import READY, condition
 
@@ -124,6 +125,14 @@ class LiveNetwork:
         except TimeoutError as error:
             raise TimeoutError(f"{error}: {self.unsettled()}") from None
 
+    def wait_until_observed(self, kind: Kind, metadata: Json) -> None:
+        """By a watch, since fetching a large batch again and again would slow the API server down."""
+        for event in self.api.watch(
+            self._path(kind), metadata["resourceVersion"], f"metadata.name={metadata['name']}", 3600
+        ):
+            if event["object"].get("status", {}).get("observedGeneration") == metadata["generation"]:
+                return
+
     def workload_mismatch(self) -> str | None:
         """None when Deployments and pods are what the OENs' statuses say, in number, size and place."""
         upf = from_objects(self.objects(NETWORK).values()).network.upf.totals()
@@ -141,6 +150,27 @@ class LiveNetwork:
         if replicas_of != {key: len(pods) for key, pods in wanted.items()}:
             return f"Deployments are {replicas_of}, the statuses say {wanted}"
         return None if found == wanted else f"pods are {found}, the statuses say {wanted}"
+
+    def restore(self) -> None:
+        """Deletes the six kinds and leaves the workloads, then creates them again without uids and statuses.
+
+        It takes the owner references off itself, since after an outage the garbage collector can take minutes.
+        """
+        objects, network = self.everything(), self._path(NETWORK, NETWORK_NAME)
+        self.api.request("DELETE", network, {"propagationPolicy": "Orphan"})
+        for path in (each.path(self.namespace) for each in (DEPLOYMENTS, SERVICES)):
+            for each in self.api.list(path, SELECTOR):
+                self._patch_if_there(f"{path}/{each['metadata']['name']}", {"ownerReferences": None})
+        self._patch_if_there(network, {"finalizers": None})
+        self.remove()
+        self.put(manifest(KINDS[each["kind"]], each["metadata"]["name"], each["spec"]) for each in objects)
+
+    def _patch_if_there(self, path: str, metadata: Json) -> None:
+        try:
+            self.api.request("PATCH", path, {"metadata": metadata}, _MERGE)
+        except ApiError as error:
+            if error.status != 404:
+                raise
 
     def remove(self) -> None:
         for kind in KINDS.values():

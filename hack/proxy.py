@@ -22,6 +22,7 @@ class FaultProxy:
         """Statuses to answer `error_share` of the requests with, among those whose path has `error_path`."""
         self.error_share = 1.0
         self.error_path = ""
+        self.retry_after: int | None = None
         self.is_cut = False
         self.deaf = False
         """Watches stay open and deliver nothing."""
@@ -64,8 +65,8 @@ class FaultProxy:
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
         if request.headers.get("Authorization", "").rpartition(" ")[2] in self.revoked:
             return _refusal(401)
-        if self.errors and self.error_path in request.path and self._random.random() < self.error_share:
-            return _refusal(self._random.choice(self.errors))
+        if self.errors and self.error_path in request.raw_path and self._random.random() < self.error_share:
+            return _refusal(self._random.choice(self.errors), self.retry_after)
         try:
             if not self.is_cut:
                 return await self._forward(request)
@@ -108,6 +109,7 @@ class FaultProxy:
             await stream.write(json.dumps(_EXPIRED).encode() + b"\n")
 
 
-def _refusal(status: int) -> web.Response:
+def _refusal(status: int, retry_after: int | None = None) -> web.Response:
     body = {"kind": "Status", "code": status, "message": f"HTTP {status}, put in by the test"}
-    return web.json_response(body, status=status, headers={"Retry-After": "1"} if status == 429 else {})
+    wait = retry_after or int(status == 429)
+    return web.json_response(body, status=status, headers={"Retry-After": str(wait)} if wait else {})

@@ -6,21 +6,26 @@ import os
 import re
 import statistics
 import tempfile
+import threading
 import time
 from collections import Counter
 from pathlib import Path
 
+from hack import many_networks
 from hack.controlplane import OPERATOR_NAMESPACE, OPERATOR_USER, ControlPlane
 from hack.live import LiveNetwork
 from hack.processes import wait_until
 from hack.services import LocalOperator
+from rangr.manifests.writer import manifest
 from rangr.resources.fields import Json
-from rangr.resources.kinds import BATCH
+from rangr.resources.kinds import BATCH, OEN
 from rangr.scenarios.generator import Scenario, generate
 from rangr_operator.kube.api import LEASES, Resource
 from rangr_operator.reporting.metrics import PHASES
 
 _PATIENCE = 3600
+_QUIET_SECONDS = 8
+_EDITS_A_SECOND = 20
 
 
 class Bench:
@@ -47,6 +52,16 @@ class Bench:
 
     def _wait_for_ready(self) -> None:
         wait_until(lambda: self._network.condition().get("status") == "True", "Ready", _PATIENCE, 0.25)
+
+    def _wait_for_the_last_write(self) -> None:
+        """Link statuses may trail Ready."""
+        self._wait_for_ready()
+        sizes = [-1]
+        while sizes[-1] != (size := self._writes().total()):
+            sizes.append(size)
+            time.sleep(_QUIET_SECONDS)
+
+    def verify(self) -> None:
         self._network.settle(_PATIENCE, pause=2)
 
     def converge(self, objects: list[Json]) -> None:
@@ -54,19 +69,22 @@ class Bench:
         started = time.monotonic()
         self._network.kubectl("apply", "--server-side", "-f", "-", stdin=manifests)
         applied = time.monotonic() - started
-        last = objects[-1]["metadata"]["name"]
-        wait_until(lambda: self._network.status(BATCH, last), "the last batch's status", _PATIENCE, 1)
-        wait_until(lambda: self._network.condition().get("status") == "True", "Ready", _PATIENCE, 0.25)
-        ready = time.monotonic() - started
         self._wait_for_ready()
+        ready, cpu = time.monotonic() - started, self._cpu_seconds()
+        self._wait_for_the_last_write()
+        done = time.monotonic() - started - _QUIET_SECONDS
+        self.verify()
         status = self._network.status()
         print(
             f"{sum(status['demands'].values()):,} demands, {len(self._network.pods()):,} pods, "
             f"gap {status['gapPercent']:.2f}%"
         )
-        print(f"Ready {ready:.0f} s after kubectl apply began; kubectl itself took {applied:.0f} s")
+        print(
+            f"Ready {ready:.0f} s after kubectl apply began, {ready / applied:.1f} times kubectl's own {applied:.0f} s"
+        )
+        print(f"  the last link had its status after about {done:.0f} s")
         print(f"  {self._operator.log.read_text().count('WorkloadFailed')} workloads missed their deadline")
-        print(f"  operator's CPU {self._cpu_seconds():.0f} s; its passes: {_seconds(self._phases())}")
+        print(f"  operator's CPU until Ready {cpu:.0f} s; all its passes: {_seconds(self._phases())}")
         print(f"  writes: {dict(self._writes())}", flush=True)
 
     def edit(self, batch: Json, times: int) -> None:
@@ -76,12 +94,11 @@ class Bench:
             batch["spec"]["demands"][index] |= {"utility": 500, "count": 3}
             edited = self._cluster.api.apply(path, batch)["metadata"]
             started = time.monotonic()
-            self._wait_for_status(path, edited)
+            self._network.wait_until_observed(BATCH, edited)
             seen.append(time.monotonic() - started)
             wait_until(lambda: self._network.condition()["status"] == "True", "Ready", _PATIENCE)
             whole.append(time.monotonic() - started)
-            self._wait_for_ready()
-            time.sleep(2)
+            time.sleep(3)
         print(
             f"A one-batch edit is in its status after a median {statistics.median(seen):.1f} s "
             f"(worst {max(seen):.1f} s of {times}),"
@@ -92,13 +109,37 @@ class Bench:
         )
         print(f"  writes: {dict(self._writes() - writes)}", flush=True)
 
-    def _wait_for_status(self, path: str, edited: Json) -> None:
-        """By a watch, since fetching a large batch again and again would slow the API server down."""
-        for event in self._cluster.api.watch(
-            path.rpartition("/")[0], edited["resourceVersion"], f"metadata.name={edited['name']}", _PATIENCE
-        ):
-            if event["object"].get("status", {}).get("observedGeneration") == edited["generation"]:
-                return
+    def fail_a_node_during_edits(self, like: Json) -> None:
+        """Twenty edits a second go to small batches of their own, with demands like this batch's."""
+        network, stop, demands = self._network, threading.Event(), like["spec"]["demands"]
+        oen = max(network.objects(OEN).values(), key=lambda each: each["status"]["anchored"])["metadata"]["name"]
+        edited_at: list[float] = []
+
+        def edit() -> None:
+            began = time.monotonic()
+            while not stop.wait(began + len(edited_at) / _EDITS_A_SECOND - time.monotonic()):
+                edited_at.append(time.monotonic())
+                index = len(edited_at) % 2
+                demand = demands[index] | {"utility": 100 + len(edited_at) / 100}
+                network.put([manifest(BATCH, f"busy-{index}", {"demands": [demand]})])
+
+        editor, lags = threading.Thread(target=edit), []
+        editor.start()
+        time.sleep(10)
+        network.set_node_ready(oen, False)
+        failed = time.monotonic()
+        while network.status(OEN, oen)["anchored"]:
+            seen = max(1, network.status(BATCH, "busy-1")["observedGeneration"])
+            lags.append(time.monotonic() - edited_at[2 * seen - 2])
+            time.sleep(0.2)
+        moved = time.monotonic() - failed
+        stop.set()
+        editor.join()
+        self._wait_for_the_last_write()
+        print(f"A Node failed during {len(edited_at) / (edited_at[-1] - edited_at[0]):.0f} edits a second:")
+        print(f"  its demands had left after {moved:.1f} s, with a nodeGrace of 10 s")
+        print(f"  the edits' statuses trailed by a median {statistics.median(lags):.1f} s, at worst {max(lags):.1f} s")
+        self.verify()
 
     def rest(self, seconds: float) -> None:
         time.sleep(5)
@@ -123,17 +164,21 @@ def main() -> None:
     parser.add_argument("--oens", type=int, default=50)
     parser.add_argument("--edits", type=int, default=5)
     parser.add_argument("--rest", type=float, default=60, help="seconds to watch it at rest")
+    parser.add_argument("--networks", type=int, help="measure so many small networks in place of a city")
     given = parser.parse_args()
-    objects = generate(Scenario("metro", oens=given.oens, load=150))
     folder = Path(tempfile.mkdtemp(prefix="rangr-scale-"))
     print(f"Logs are in {folder}", flush=True)
     with ControlPlane(folder, OPERATOR_USER) as cluster:
         cluster.install_crds()
         cluster.install_rights()
-        bench = Bench(cluster)
+        if given.networks:
+            return many_networks.measure(cluster, given.networks)
+        bench, objects = Bench(cluster), generate(Scenario("metro", oens=given.oens, load=150))
         bench.converge(objects)
-        bench.edit(next(each for each in objects if each["kind"] == BATCH.name), given.edits)
-        bench.rest(given.rest)
+        batch = next(each for each in objects if each["kind"] == BATCH.name)
+        bench.edit(batch, given.edits)
+        bench.fail_a_node_during_edits(batch)
+        return bench.rest(given.rest)
 
 
 if __name__ == "__main__":

@@ -76,6 +76,11 @@ class LocalOperator(Process):
         return sum(values) if values else None
 
     @property
+    def threads(self) -> int:
+        """Linux only."""
+        return len(list(Path(f"/proc/{self.pid}/task").iterdir()))
+
+    @property
     def leads(self) -> bool:
         return self.metric("rangr_leader") == 1
 

@@ -7,24 +7,28 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from random import Random
 
 from hack.controlplane import ControlPlane
+from hack.core5g.model import Core
+from hack.core5g.server import NrfServer
 from hack.history import History
 from hack.live import LiveNetwork
-from hack.processes import wait_until
+from hack.processes import free_port, wait_until
 from hack.proxy import FaultProxy
-from hack.services import LocalOperator
+from hack.services import LocalOperator, LocalPrometheus
+from hack.surroundings import Surroundings
 from rangr.manifests.writer import manifest
 from rangr.resources.fields import Json
-from rangr.resources.kinds import BATCH, LINK, OEN
+from rangr.resources.kinds import APP, BATCH, LINK, OEN
 from rangr.scenarios.generator import Scenario, generate
-from rangr_operator.kube.api import Resource
 from rangr_operator.kube.election import LEASE_SECONDS
 
 _BATCHES = 3
+_AREAS = 2
+_PEERS = 512
 _SETTLE_EVERY = 10
 # After a long outage, Kubernetes' own controllers and garbage collector can take two minutes to reconnect.
 _PATIENCE = 180
@@ -38,15 +42,20 @@ class Soak:
         self._cluster = cluster
         self._random = Random(seed)
         self._proxies = {name: FaultProxy(cluster, seed) for name in ("soak-a", "soak-b")}
-        self._operators = [
-            LocalOperator(cluster, name, ["--namespace=soak"], proxy.port) for name, proxy in self._proxies.items()
-        ]
+        self._nrf, port = NrfServer(Core(heartbeat=60, max_peers=_PEERS)), free_port()
+        self._prometheus = LocalPrometheus(cluster.folder, [], port=port)
+        flags = ["--namespace=soak", f"--endpoint=core={self._nrf.url}", f"--endpoint=metrics={self._prometheus.url}"]
+        self._operators = [LocalOperator(cluster, name, flags, proxy.port) for name, proxy in self._proxies.items()]
         self._network = LiveNetwork(cluster, "soak")
-        self._objects = self._network.on_own_nodes(generate(Scenario("mixed", "medium", 300, seed)))
+        self._objects = self._network.on_own_nodes(
+            _steered(generate(Scenario("mixed", "medium", 300, seed, stations_per_area=2)))
+        )
         self._demands = self._objects.pop()["spec"]["demands"]
+        self._surroundings = Surroundings(self._network, self._objects, self._random)
+        self._breaches: list[str] = []
         self.history = History(self._network)
         self.faults: Counter[str] = Counter()
-        self.edits = self.orphans = 0
+        self.edits = 0
         # The slow ones are rarer, so that a run has many of the rest.
         self._weights: dict[Callable[[LocalOperator, FaultProxy], None], int] = {
             self.throttling: 6,
@@ -56,6 +65,12 @@ class Soak:
             self.missed_deletion: 5,
             self.rotated_token: 3,
             self.node_blip: 3,
+            self._surroundings.neighbour: 3,
+            self._surroundings.taint: 3,
+            self._surroundings.quota: 3,
+            self.prometheus_outage: 3,
+            self.nrf_outage: 3,
+            self.restore: 1,
             self.terminated_leader: 3,
             self.killed_leader: 1,
             self.frozen_leader: 1,
@@ -69,9 +84,12 @@ class Soak:
             kinds, [*self._weights.values()], k=faults
         )
         try:
+            self._nrf.start()
             for operator in self._operators:
                 operator.launch()
-            self._network.put([*self._objects, *(self._batch(index) for index in range(_BATCHES))])
+            self._network.put(
+                [*self._objects, self._measured_batch(), *(self._batch(index) for index in range(_BATCHES))]
+            )
             self._settle()
             for number, fault in enumerate(order[:faults], start=1):
                 self._inject(fault)
@@ -84,7 +102,7 @@ class Soak:
             tracebacks = [
                 f"{each.log} has a traceback" for each in self._operators if "Traceback" in each.log.read_text()
             ]
-            return self.history.breaches() + tracebacks
+            return self.history.breaches() + self._breaches + tracebacks
         finally:
             self._stop()
 
@@ -94,6 +112,8 @@ class Soak:
             operator.stop()
         for proxy in self._proxies.values():
             proxy.close()
+        self._nrf.stop()
+        self._prometheus.stop()
 
     def _inject(self, fault: Callable[[LocalOperator, FaultProxy], None]) -> None:
         leader = wait_until(lambda: next((each for each in self._operators if each.leads), None), "a leader")
@@ -103,27 +123,29 @@ class Soak:
         self.faults[fault.__name__.replace("_", " ")] += 1
 
     def _settle(self) -> None:
-        self._network.settle(_PATIENCE, pause=0.3)
-        self._collect_orphans()
+        reasons: list[str | None] = []
+
+        def has_converged() -> bool:
+            reasons.append(self._network.unsettled() or self._network.workload_mismatch() or self._astray())
+            return reasons[-1] is None
+
         try:
-            wait_until(lambda: self._network.workload_mismatch() is None, "the workloads", _PATIENCE, 0.3)
+            wait_until(has_converged, "everything to converge", _PATIENCE, 0.7)
         except TimeoutError as error:
-            raise TimeoutError(f"{error}: {self._network.workload_mismatch()}") from None
+            raise TimeoutError("\n".join(map(str, (error, *dict.fromkeys(reasons))))) from None
 
-    def _collect_orphans(self) -> None:
-        """Kubernetes' garbage collector misses a Deployment that came and went while its watch was down."""
-        api, sets = self._cluster.api, Resource("apps/v1", "replicasets")
+    def _astray(self) -> str | None:
+        """A tracking area and DNN whose new sessions the core sends elsewhere than the status says."""
+        core, profiles = self._nrf.core, self._network.status()["steering"]["profiles"]
+        planned = {(tac, dnn): each["smf"] for each in profiles for tac in each["tacs"] for dnn in each["dnns"]}
+        apps = [each["metadata"]["name"] for each in self._objects if each["kind"] == APP.name]
+        wrong = [pair for pair in product(range(1, _AREAS + 1), apps) if core.smf_for(*pair) != planned.get(pair)]
+        return core.aborted or next((f"the core sends {pair} to {core.smf_for(*pair)}" for pair in wrong), None)
 
-        def orphans() -> list[Json]:
-            found = [each["metadata"] for each in api.list(sets.path("soak"))]
-            owners = {each["metadata"]["uid"] for each in self._network.deployments().values()}
-            return [each for each in found if each["ownerReferences"][0]["uid"] not in owners]
-
-        with suppress(TimeoutError):
-            wait_until(lambda: not orphans(), "the garbage collector", 10, 0.3)
-        for each in orphans():
-            self.orphans += 1
-            api.delete(sets.path("soak", each["name"]), each["uid"])
+    def _measured_batch(self) -> Json:
+        query = 'label_replace(vector(1 + floor(time() / 40) % 3), "demand", "measured", "", "")'
+        source = {"prometheus": "metrics", "query": query, "interval": "1s", "holdDown": "0s"}
+        return manifest(BATCH, "measured", {"demands": [self._demands[0] | {"name": "measured"}], "countsFrom": source})
 
     def _batch(self, index: int) -> dict[str, object]:
         own = self._demands[index::_BATCHES]
@@ -168,7 +190,7 @@ class Soak:
 
     def missed_deletion(self, _: LocalOperator, proxy: FaultProxy) -> None:
         proxy.deaf = True
-        for name in sorted(self._network.objects(BATCH))[:1]:
+        for name in sorted(self._network.objects(BATCH).keys() - {"measured"})[:1]:
             self._network.delete(BATCH, name)
         time.sleep(0.3)
         proxy.end_watches(expired=True)
@@ -184,6 +206,27 @@ class Soak:
         self._network.set_cordon("e0", True)
         time.sleep(self._random.uniform(0.2, 1))
         self._network.set_cordon("e0", False)
+
+    def prometheus_outage(self, *_: object) -> None:
+        self._prometheus.send(signal.SIGSTOP)
+        time.sleep(self._random.choice((1, 1, 6)))
+        self._prometheus.send(signal.SIGCONT)
+
+    def nrf_outage(self, *_: object) -> None:
+        self._nrf.stop()
+        time.sleep(self._random.uniform(0.2, 2))
+        self._nrf.restart(amf_returns_after=self._random.uniform(0, 5))
+
+    def restore(self, *_: object) -> None:
+        """Every object comes back with a new uid and no status. The workloads that the plan still has must stay."""
+        network = self._network
+        self._settle()
+        before = network.deployments()
+        network.restore()
+        self._settle()
+        for name, each in network.deployments().items():
+            if name in before and each["metadata"]["uid"] != before[name]["metadata"]["uid"]:
+                self._breaches.append(f"{name} was made anew in a restore")
 
     def terminated_leader(self, leader: LocalOperator, _: FaultProxy) -> None:
         self._replace(leader, signal.SIGTERM)
@@ -212,11 +255,20 @@ class Soak:
         self._cluster.start_apiserver()
 
 
+def _steered(objects: list[Json]) -> list[Json]:
+    """Half of the stations are."""
+    steering = objects[0]["spec"]["steering"]
+    steering |= {"trackingAreas": steering["trackingAreas"][:_AREAS], "drainTime": "2s", "maxPeers": _PEERS}
+    for each in (each for each in objects if each["kind"] == OEN.name):
+        each["spec"]["smf"] = f"smf-{each['metadata']['name']}:7777"
+    return objects
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--faults", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--minutes", type=float, default=30, help="stop after this long, whatever the count")
+    parser.add_argument("--minutes", type=float, default=60, help="stop after this long, whatever the count")
     parser.add_argument("--outage", type=float, default=150, help="seconds of the one long API outage")
     given = parser.parse_args()
     started, folder = time.monotonic(), Path(tempfile.mkdtemp(prefix="rangr-soak-"))
@@ -230,7 +282,6 @@ def main() -> int:
     print(", ".join(f"{number} {name}" for name, number in soak.faults.most_common()))
     for name, seconds in soak.failovers.items():
         print(f"Failover after {name}: at most {max(seconds, default=0):.1f} s, of {len(seconds)}")
-    print(f"The soak deleted {soak.orphans} ReplicaSets that the garbage collector had left for 10 s.")
     print(f"Checked {soak.history.plans_checked} plans and {soak.history.assignments_checked} new assignments.")
     print("\n".join(breaches) or "No promise was broken.")
     return bool(breaches)

@@ -9,16 +9,21 @@ import uuid
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import product
 
 from rangr.names import digest
-from rangr_operator import probes
+from rangr_operator import probes, stopping
 from rangr_operator.dispatcher import Dispatcher
 from rangr_operator.endpoints import Endpoint
-from rangr_operator.kube.api import Api
+from rangr_operator.kube import feed
+from rangr_operator.kube.api import DEPLOYMENTS, PODS, SERVICES, Api
+from rangr_operator.kube.contact import Contact
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Elector, Leadership
 from rangr_operator.observe.neighbours import Neighbours
-from rangr_operator.observe.reading import NodeDirectory
+from rangr_operator.observe.nodes import NodeDirectory
+from rangr_operator.observe.workloads import SELECTOR
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.steering.steerers import Steerers
 from rangr_operator.watching import Watcher
@@ -50,21 +55,31 @@ class Operator:
         self._options = options
         self._stop = stop
         self._leadership = leadership = Leadership(self._on_leadership_change)
-        self._metrics = Metrics(lambda: leadership.term is not None)
+        self._metrics = Metrics(lambda: leadership.term is not None, lease_name(options.namespaces))
+        self._contact = contact = Contact()
         nodes = NodeDirectory(Api(credentials))
         neighbours = Neighbours(Api(credentials), self._wake)
         steerers = Steerers(options.endpoints, leadership, self._wake)
-        self._dispatcher = Dispatcher(
-            Shared(credentials, leadership, nodes, neighbours, self._metrics, options.endpoints, steerers, stop)
+        shared = Shared(
+            credentials, leadership, contact, nodes, neighbours, self._metrics, options.endpoints, steerers, stop
         )
+        self._dispatcher = Dispatcher(shared, options.namespaces)
         self._watcher = Watcher(credentials, options.namespaces, self._dispatcher)
-        self._threads = [threading.Thread(target=self._watcher.run, args=(stop,), name="watches", daemon=True)]
-        self._elector = None
+        jobs = {
+            "watches": partial(self._watcher.run, stop),
+            "resync": partial(self._dispatcher.run, options.resync_seconds),
+        }
+        for resource, scope in product((DEPLOYMENTS, SERVICES, PODS), options.namespaces or [""]):
+            watch = (Api(credentials, retry=False), resource, scope, SELECTOR, self._dispatcher, stop)
+            jobs[f"{resource.plural} {scope}".strip()] = partial(feed.follow, *watch)
+        self._elector, quick = None, Api(credentials, timeout=3, retry=False)
         if options.leader_elect:
-            api, identity = (Api(credentials, timeout=3, retry=False), f"{socket.gethostname()}_{uuid.uuid4().hex[:8]}")
-            self._elector = Elector(api, credentials.namespace, lease_name(options.namespaces), identity, leadership)
-            self._elector.on_answer = lambda silence: nodes.note_silence(silence, time.time())
-            self._threads.append(threading.Thread(target=self._elector.run, args=(stop,), name="lease", daemon=True))
+            name, identity = lease_name(options.namespaces), f"{socket.gethostname()}_{uuid.uuid4().hex[:8]}"
+            self._elector = Elector(quick, credentials.namespace, name, identity, leadership, contact)
+            jobs["lease"] = partial(self._elector.run, stop)
+        else:
+            jobs["contact"] = partial(contact.probe, quick, stop)
+        self._threads = [threading.Thread(target=job, name=name, daemon=True) for name, job in jobs.items()]
 
     def run(self) -> None:
         pages: defaultdict[probes.Address, dict[str, probes.Page]] = defaultdict(dict)
@@ -78,31 +93,30 @@ class Operator:
             self._leadership.extend(math.inf)
         for thread in self._threads:
             thread.start()
-        while not self._stop.wait(self._options.resync_seconds):
-            self._dispatcher.resync()
+        stopping.wait_for(self._stop)
         self._hand_over()
 
     def _wake(self, namespace: str) -> None:
-        self._dispatcher.workload_changed(namespace)
+        self._dispatcher.wake(namespace)
 
     def _hand_over(self) -> None:
         if self._elector:
             self._threads[-1].join(3)
         self._leadership.end()
-        self._dispatcher.interrupt()
+        self._dispatcher.leadership_changed()
         if self._elector and self._leadership.wait_for_writes(2):
             self._elector.release()
 
     def _on_leadership_change(self) -> None:
         log.info("Leading" if self._leadership.term is not None else "No longer leading")
-        self._dispatcher.interrupt()
+        self._dispatcher.leadership_changed()
 
     def why_dead(self) -> str | None:
         """Only what a restart would cure. An API server that is down is not among it."""
         turns = {"watches": self._watcher.last_turn} | ({"lease": self._elector.last_turn} if self._elector else {})
         for thread in self._threads:
             ended = thread.ident is not None and not thread.is_alive()
-            if ended or time.monotonic() - turns[thread.name] > _SILENT_SECONDS:
+            if ended or time.monotonic() - turns.get(thread.name, math.inf) > _SILENT_SECONDS:
                 return f"the {thread.name} thread has stopped"
         stuck = self._dispatcher.stuck()
         return f"the pass over {stuck[0]} is stuck" if stuck else None
@@ -110,6 +124,6 @@ class Operator:
     def why_unready(self) -> str | None:
         if not self._watcher.watching:
             return "not watching yet: the API server does not answer, or the CRDs are not installed"
-        if self._elector and time.monotonic() - self._elector.last_answer > _UNREACHABLE_SECONDS:
-            return "the Lease cannot be read"
+        if self._contact.silent_for > _UNREACHABLE_SECONDS:
+            return "the Lease cannot be read" if self._elector else "the API server does not answer"
         return None

@@ -17,7 +17,7 @@ from rangr.cli.arguments import add_version
 from rangr.errors import InputError
 from rangr.resources.fields import Json
 from rangr.steering import Pair
-from rangr_operator import probes
+from rangr_operator import probes, stopping
 from rangr_operator.endpoints import Caller, Endpoint, EndpointError, checked
 from rangr_operator.main import address
 
@@ -102,5 +102,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"rangr-exporter: {error}", file=sys.stderr)
         return 2
-    stop.wait()
+    stopping.wait_for(stop)
     return 0

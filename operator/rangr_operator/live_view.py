@@ -22,8 +22,9 @@ from rangr_operator.decide.survey import is_of_a_node
 from rangr_operator.kube.api import Api, ApiError
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.observe.neighbours import Neighbours
+from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.observe.observation import Observation
-from rangr_operator.observe.reading import NodeDirectory, Observer
+from rangr_operator.observe.reading import Observer
 from rangr_operator.observe.snapshot import Snapshot
 from rangr_operator.reporting.conditions import READY, condition
 
@@ -31,18 +32,22 @@ _NOTHING = Problem({}, (), {}, (UpfSize(0, 0),), {}, (), 1)
 
 
 class LiveView:
-    def __init__(self, credentials: Credentials, namespace: str) -> None:
+    def __init__(self, credentials: Credentials, namespace: str, cluster_flags: tuple[str, ...]) -> None:
+        self._cluster_flags = cluster_flags
         api = Api(credentials, timeout=30)
-        self._observer = Observer(api, namespace, NodeDirectory(api), Neighbours(api))
+        self._nodes = NodeDirectory(api)
+        self._observer = Observer(api, namespace, self._nodes, Neighbours(api))
         self._may_observe = True
         self._snapshot: Snapshot | None = None
         self._last: tuple[list[str], View] | None = None
 
     def read(self, may_be_empty: bool) -> View:
+        self._observer.doubt()  # it watches nothing
+        self._nodes.mirror.doubt()
         self._snapshot = snapshot = self._observer.snapshot(self._snapshot)
         versions = [each.resource_version for each in snapshot.objects.values()]
         if self._last is None or self._last[0] != versions:
-            self._last = versions, self._view(snapshot, may_be_empty)
+            self._last = versions, replace(self._view(snapshot, may_be_empty), cluster_flags=self._cluster_flags)
         return self._last[1]
 
     def _view(self, snapshot: Snapshot, may_be_empty: bool) -> View:

@@ -5,14 +5,13 @@ import gc
 import logging
 import os
 import re
-import signal
 import sys
-import threading
 from collections.abc import Sequence
 
 from rangr.cli.arguments import add_version, duration, namespace_name
 from rangr.errors import InputError
 from rangr.resources.fields import ENDPOINT_NAME
+from rangr_operator import stopping
 
 
 def address(text: str) -> tuple[str, int]:
@@ -56,7 +55,7 @@ def parser() -> argparse.ArgumentParser:
         help="write only while holding the Lease (default: yes)",
     )
     parser.add_argument(
-        "--resync", type=duration, default="60s", help="how often to read everything again (default: 60s)"
+        "--resync", type=duration, default="60s", help="how often to look for missed changes (default: 60s)"
     )
     for flag, value, help_text in (
         ("--endpoint", "URL", "a Prometheus or an NRF that resources may name; it calls no other"),
@@ -70,9 +69,7 @@ def parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = parser().parse_args(arguments)
-    stop = threading.Event()
-    for signal_number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(signal_number, lambda *_: threading.Thread(target=stop.set).start())
+    stop = stopping.on_signals()
     logging.basicConfig(level="DEBUG" if given.verbose else "INFO", format="%(asctime)s %(levelname)-7s %(message)s")
     logging.getLogger("hpack").setLevel(logging.INFO)  # it would log tokens
     for noisy in () if given.verbose else ("kopf", "urllib3", "asyncio", "httpx"):
@@ -85,6 +82,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # A large network is millions of objects without cycles; scanning them often would stall the Lease.
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)
+    # Each request of a small network would otherwise wait 5 ms, several times over, for one that is solving.
+    sys.setswitchinterval(0.0005)
     namespaces = sorted(set(given.namespace))
     try:
         endpoints = endpoints_of(given.endpoint, given.endpoint_ca, given.endpoint_token)

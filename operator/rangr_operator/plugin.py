@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from pathlib import Path
 
 from rangr.cli import questions
 from rangr.cli.arguments import add_version, namespace_name
@@ -30,7 +31,9 @@ class Cluster:
     def view(self, given: argparse.Namespace, may_be_empty: bool = False) -> View:
         if self._live is None:
             credentials = Credentials(given.kubeconfig, given.context)
-            self._live = LiveView(credentials, given.namespace or credentials.namespace)
+            chosen = {"kubeconfig": given.kubeconfig and Path(given.kubeconfig).absolute(), "context": given.context}
+            flags = tuple(f"--{name}={value}" for name, value in chosen.items() if value)
+            self._live = LiveView(credentials, given.namespace or credentials.namespace, flags)
         try:
             return self._live.read(may_be_empty)
         except ApiError as error:

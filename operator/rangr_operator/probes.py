@@ -4,6 +4,7 @@ import socket
 import threading
 from collections.abc import Callable, Mapping
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from socketserver import TCPServer
 
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
 
@@ -41,8 +42,15 @@ def serve(address: Address, pages: Mapping[str, Page]) -> None:
         def log_message(self, *_: object, **__: object) -> None:
             pass
 
+    is_dual = not address[0] and socket.has_dualstack_ipv6()
+
     class Server(ThreadingHTTPServer):
-        address_family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
+        address_family = socket.AF_INET6 if is_dual or ":" in address[0] else socket.AF_INET
+
+        def server_bind(self) -> None:
+            if is_dual:
+                self.socket.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
+            TCPServer.server_bind(self)  # HTTPServer's own would look up the host's name
 
     try:
         server = Server(address, Handler)

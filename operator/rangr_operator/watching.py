@@ -1,4 +1,4 @@
-"""kopf's watches, in a thread of their own. They only say what may have changed; a pass reads afresh.
+"""kopf's watches of the six kinds, Nodes, quotas and LimitRanges, in a thread of their own.
 
 Only `on.event` handlers are used, because the others write annotations and finalizers. kopf gets
 its own event loop because on stopping it cancels every task that it finds there.
@@ -10,44 +10,33 @@ import logging
 import threading
 import time
 from collections.abc import Sequence
-from typing import Any, Protocol, cast
+from typing import Any, cast
 
 import aiohttp
 import kopf
+from aiohttp_socks import ProxyConnector
 
-from rangr.resources.kinds import API_VERSION, BATCH, GROUP, KINDS, VERSION
+from rangr.resources.fields import Json
+from rangr.resources.kinds import API_VERSION, BATCH, KINDS
 from rangr_operator.kube.api import (
-    DEPLOYMENTS,
     LIMIT_RANGES,
     METADATA_ONLY,
     NODES,
-    PODS,
     QUOTAS,
-    SERVICES,
     Api,
     ApiError,
     Resource,
 )
 from rangr_operator.kube.credentials import Credentials
+from rangr_operator.kube.feed import Listener
 from rangr_operator.observe.cluster import Node
-from rangr_operator.observe.snapshot import SpecChange
-from rangr_operator.observe.workloads import SELECTOR
 
-_WORKLOADS = (DEPLOYMENTS, SERVICES, PODS)
-_POLICIES = (QUOTAS, LIMIT_RANGES)
-_WATCHED = {kind.plural for kind in KINDS.values()} | {resource.plural for resource in (*_WORKLOADS, *_POLICIES, NODES)}
+# Roles of an earlier release lack the rights for these, and passes do without them.
+_OPTIONAL = (QUOTAS, LIMIT_RANGES)
+_SPECS = tuple(map(Resource.of, KINDS.values()))
+_WATCHED = {resource.plural for resource in (*_SPECS, *_OPTIONAL, NODES)}
 
 log = logging.getLogger(__name__)
-
-
-class Listener(Protocol):
-    def spec_changed(self, namespace: str, change: SpecChange) -> None: ...
-
-    def workload_changed(self, namespace: str) -> None: ...
-
-    def node_changed(self) -> None: ...
-
-    def resync(self) -> None: ...
 
 
 class Watcher:
@@ -55,8 +44,8 @@ class Watcher:
         self._credentials = credentials
         self._namespaces = namespaces
         self._listener = listener
-        self._nodes: dict[str, Node] = {}
-        self._policies: list[Resource] = []
+        self._nodes: dict[str, tuple[str, Node]] = {}
+        self._optional: list[Resource] = []
         self.watching = False
         self.last_turn = time.monotonic()
 
@@ -88,7 +77,7 @@ class Watcher:
         try:
             api = Api(self._credentials, timeout=10, retry=False)
             group = api.get(f"/apis/{API_VERSION}") or {}
-            self._policies = [each for each in _POLICIES if self._may_list(api, each)]
+            self._optional = [each for each in _OPTIONAL if self._may_list(api, each)]
         except ApiError as error:
             return str(error)
         served = {resource["name"] for resource in group.get("resources", ())}
@@ -96,7 +85,7 @@ class Watcher:
         return f"the CRDs of {', '.join(missing)} are not installed" if missing else None
 
     def _may_list(self, api: Api, resource: Resource) -> bool:
-        """kopf would ask for ever. Roles of an earlier release lack these rights, and passes do without them."""
+        """kopf would ask for ever."""
         try:
             for namespace in self._namespaces or [""]:
                 api.request("GET", f"{resource.path(namespace)}?limit=1")
@@ -107,11 +96,17 @@ class Watcher:
         return True
 
     async def _watch(self, stop: threading.Event) -> None:
-        connector = aiohttp.TCPConnector(limit=0, ssl=self._credentials.ssl_context())
+        connector: aiohttp.TCPConnector
+        proxy, trust = self._credentials.proxy, self._credentials.ssl_context
+        if proxy and proxy.startswith("socks"):
+            connector, proxy = (
+                ProxyConnector.from_url(proxy.replace("socks5h:", "socks5:", 1), rdns=True, limit=0, ssl=trust),
+                None,
+            )
+        else:
+            connector = aiohttp.TCPConnector(limit=0, ssl=trust)
         self._broken = asyncio.Event()
-        async with aiohttp.ClientSession(
-            connector=connector, middlewares=[self._send], proxy=self._credentials.proxy
-        ) as session:
+        async with aiohttp.ClientSession(connector=connector, middlewares=[self._send], proxy=proxy) as session:
             operator = asyncio.create_task(
                 kopf.operator(
                     registry=self._registry(session),
@@ -140,39 +135,31 @@ class Watcher:
             return kopf.AiohttpSession(aiohttp_session=session, server=self._credentials.server)
 
         kopf.on.login(registry=registry)(login)
-        for kind in KINDS.values():
-            kopf.on.event(GROUP, VERSION, kind.plural, registry=registry, id=kind.plural)(self._on_spec)
-        for resource in (*_WORKLOADS, *self._policies):
-            kopf.on.event(*resource, registry=registry, id=resource.plural)(self._on_workload)
-        kopf.on.event(*NODES, registry=registry)(self._on_node)
+        for resource in (*_SPECS, *self._optional, NODES):
+            kopf.on.event(*resource, registry=registry, id=resource.plural)(self._on_event)
         return registry
 
-    async def _on_spec(self, event: Any, **_: Any) -> None:
-        metadata = event["object"]["metadata"]
-        generation = None if event["type"] == "DELETED" else metadata["generation"]
-        self._listener.spec_changed(metadata["namespace"], SpecChange(metadata["uid"], generation))
+    async def _on_event(self, event: Any, resource: kopf.Resource, **_: Any) -> None:
+        body, is_gone = event["object"], event["type"] == "DELETED"
+        if resource.plural != NODES.plural or self._is_news_of_a_node(body, is_gone):
+            self._listener.changed(resource.plural, body, is_gone)
 
-    async def _on_workload(self, event: Any, **_: Any) -> None:
-        self._listener.workload_changed(event["object"]["metadata"]["namespace"])
-
-    async def _on_node(self, event: Any, **_: Any) -> None:
-        name, state = event["object"]["metadata"]["name"], Node.of(event["object"])
-        before = self._nodes.pop(name, None)
-        if event["type"] != "DELETED":
-            self._nodes[name] = state
-        if event["type"] != "MODIFIED" or state != before:
-            self._listener.node_changed()
+    def _is_news_of_a_node(self, body: Json, is_gone: bool) -> bool:
+        """Most of a Node's events are heartbeats."""
+        state = body["metadata"]["uid"], Node.of(body)
+        before = self._nodes.pop(body["metadata"]["name"], None)
+        if not is_gone:
+            self._nodes[body["metadata"]["name"]] = state
+        return is_gone or state != before
 
     async def _send(self, request: aiohttp.ClientRequest, handler: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
         """Signs each of kopf's requests with the present token, and narrows what they fetch."""
         plural, is_watch = request.url.name, "watch" in request.url.query
-        if plural in {resource.plural for resource in _WORKLOADS}:
-            request.url = request.url.update_query(labelSelector=SELECTOR)
-        if plural == BATCH.plural and is_watch:
+        if plural in _WATCHED and not is_watch:  # kopf needs only the list's version, and would hold it all in memory
+            request.url = request.url.update_query(fieldSelector="metadata.name=-")
+        elif plural == BATCH.plural:
             request.headers["Accept"] = METADATA_ONLY
-        elif plural in _WATCHED and not is_watch:  # kopf cannot read an empty list of metadata
-            request.url = request.url.update_query(limit=5 if plural == BATCH.plural else 500)
-        request.headers.update(await asyncio.to_thread(self._credentials.headers))
+        request.headers.extend(await asyncio.to_thread(self._credentials.headers))
         request.server_hostname = self._credentials.tls_server_name
         response = await handler(request)
         if response.status == 401 or (response.status == 404 and plural in _WATCHED):
@@ -183,10 +170,10 @@ class Watcher:
             raise aiohttp.ClientConnectionError(f"HTTP {response.status}")
         if response.ok and plural in _WATCHED:
             self.watching = True
-            if (
-                not is_watch and "continue" not in request.url.query
-            ):  # a new listing says nothing of what was deleted since the last watch
-                self._listener.resync()
+            if not is_watch:
+                if plural == NODES.plural:
+                    self._nodes.clear()
+                self._listener.missed(plural)
         return response
 
 

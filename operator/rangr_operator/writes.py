@@ -5,14 +5,24 @@ from typing import NamedTuple
 
 from rangr.resources.fields import Json
 from rangr.workloads.identity import Workload
+from rangr_operator.observe.ownership import ReplicaSet
 from rangr_operator.observe.snapshot import Stored
 from rangr_operator.observe.workloads import Plural
 from rangr_operator.reporting.events import Event
 
 
+class Subject(NamedTuple):
+    """Of an Event."""
+
+    api_version: str
+    kind: str
+    name: str
+    uid: str
+
+
 @dataclass(frozen=True)
 class Announce:
-    about: Stored
+    about: Stored | Subject
     event: Event
 
 
@@ -34,6 +44,20 @@ class Delete:
 
 
 @dataclass(frozen=True)
+class Adopt:
+    plural: Plural
+    name: str
+    owner: Json
+
+
+@dataclass(frozen=True)
+class Collect:
+    """Deletes a ReplicaSet, if its Deployment proves to be gone."""
+
+    replica_set: ReplicaSet
+
+
+@dataclass(frozen=True)
 class Resize:
     workload: Workload
     pod: str
@@ -52,7 +76,7 @@ class SetStatus:
     """Written in its place if a spec has changed since it was read."""
 
 
-Write = Apply | Delete | Resize | SetStatus | Announce
+Write = Apply | Delete | Adopt | Collect | Resize | SetStatus | Announce
 
 
 class Answer(NamedTuple):

@@ -1,12 +1,17 @@
 """Two replicas, and an API server that misbehaves."""
 
+import itertools
+import os
+import signal
+from pathlib import Path
+
 import pytest
 
 from hack.controlplane import OPERATOR_NAMESPACE, ControlPlane
 from hack.live import LiveNetwork
 from hack.processes import wait_until
 from hack.proxy import FaultProxy
-from hack.services import LocalOperator
+from hack.services import LocalOperator, fetch
 from hack.soak import Soak
 from rangr.resources.kinds import BATCH, NETWORK
 from rangr.scenarios.generator import Scenario, generate
@@ -21,8 +26,8 @@ def launch(cluster, request):
     """Starts an operator for some namespaces, behind a proxy of its own."""
     started = []
 
-    def start(*networks):
-        proxy, flags = FaultProxy(cluster), [f"--namespace={each.namespace}" for each in networks]
+    def start(*networks, flags=()):
+        proxy, flags = FaultProxy(cluster), [*flags, *(f"--namespace={each.namespace}" for each in networks)]
         operator = LocalOperator(cluster, f"{request.node.originalname}-{len(started)}", flags, proxy.port)
         operator.proxy = proxy
         started.append(operator)
@@ -61,6 +66,49 @@ def test_only_the_leader_acts_and_the_other_takes_over(launch, network):
     assert follows(network, 3)
 
 
+def test_a_standby_has_no_thread_for_a_network_and_the_leaders_go_with_the_namespace(cluster, launch, new_network):
+    networks = [new_network() for _ in range(6)]
+    leader, standby = launch(*networks), launch(*networks)
+    for network in networks:
+        network.put(network.on_own_nodes(star(oen("e0"), demands=[demand("d")])))
+    for network in networks:
+        network.settle()
+    busy = leader.threads
+    assert standby.threads < busy - 4
+    for network in networks:
+        cluster.api.request("DELETE", f"/api/v1/namespaces/{network.namespace}")
+    wait_until(lambda: 'network="' not in fetch(f"http://{leader.address}/metrics")[1], "the series to go", 90)
+    wait_until(lambda: leader.threads < busy - 4, "the threads to end")
+
+
+def test_an_edit_lists_none_of_its_own_objects_and_a_deletion_that_no_watch_told_of_is_found(cluster, launch, network):
+    operator = launch(network, flags=["--resync=8s"])
+    network.settle()
+    operator.proxy.error_path, operator.proxy.errors = "/operatoredgenodes?", (500,)
+    assert follows(network, 2)
+    assert operator.metric("rangr_errors_total") == 0
+    operator.proxy.errors, operator.proxy.deaf = (), True
+    network.delete(BATCH, "batch")
+    wait_until(lambda: not network.deployments(), "the workloads to go")
+
+
+def test_a_failed_node_is_left_during_a_stream_of_edits(launch, new_network):
+    objects = star(
+        oen("e0", cost=1), oen("e1"), oen("e2", cost=20), demands=[demand("d")], replanning={"nodeGrace": "1s"}
+    )
+    network, numbers = new_network(objects, settle=False), itertools.count()
+    launch(network)
+    network.settle()
+    network.set_node_ready("e0", False)
+
+    def has_moved():
+        network.put([batch(name=f"more-{next(numbers)}")])
+        return network.status(BATCH, "batch")["assignments"][0].get("anchor") == "e1"
+
+    wait_until(has_moved, "the demand to move", pause=0.03)
+    assert network.status(BATCH, "more-0")["observedGeneration"] == 1
+
+
 def test_the_lease_is_given_up_even_after_a_failed_renewal(launch, network):
     leader = launch(network)
     network.settle()
@@ -70,6 +118,13 @@ def test_the_lease_is_given_up_even_after_a_failed_renewal(launch, network):
     leader.shut_down()
     lease = network.cluster.api.get(LEASES.path(OPERATOR_NAMESPACE, lease_name([network.namespace])))
     assert not lease["spec"].get("holderIdentity")
+
+
+def test_it_ends_whichever_of_its_threads_is_given_the_signal(launch, network):
+    operator = launch(network)
+    threads = sorted(int(each.name) for each in Path(f"/proc/{operator.pid}/task").iterdir())
+    os.kill(next(each for each in threads if each != operator.pid), signal.SIGTERM)
+    wait_until(lambda: operator.pid is None, "it to end")
 
 
 def test_it_runs_as_a_user_without_a_name(launch, network, tmp_path, monkeypatch):
@@ -106,14 +161,14 @@ def test_shards_have_a_lease_each_and_keep_to_their_namespaces(cluster, launch, 
         network.settle()
         assert shard.metric("rangr_profit") == shard.metric("rangr_profit", network=network.namespace) == 90
         assert cluster.api.get(LEASES.path("rangr-system", lease_name([network.namespace])))["spec"]["holderIdentity"]
-    assert nobodys.status() == {}
+    assert [each["status"] for each in nobodys.everything()] == [{"observedGeneration": -1}] * 8
 
 
 def test_an_incomplete_read_removes_nothing_and_a_condition_says_why(launch, network):
     operator = launch(network)
     network.settle()
     pods = pod_uids(network)
-    operator.proxy.error_path, operator.proxy.errors = "/links", (500,)
+    operator.proxy.error_path, operator.proxy.errors = "/demandbatches", (500,)
     network.put([batch(demand("d", count=2))])
     wait_until(lambda: network.condition()["reason"] == "ApiError", "the condition")
     assert (pod_uids(network), anchors(network)) == (pods, {"e0"})
@@ -164,6 +219,6 @@ def test_a_short_soak_with_every_kind_of_fault(tmp_path):
         cluster.install_crds()
         cluster.install_rights()
         soak = Soak(cluster, seed=3)
-        assert soak.run(faults=11, seconds=300) == []
-    assert len(soak.faults) == 11
+        assert soak.run(faults=17, seconds=300) == []
+    assert len(soak.faults) == 17
     assert soak.history.plans_checked > 3

@@ -37,7 +37,8 @@ def test_kubectl_finds_the_plugin_and_its_status_is_the_operators(cluster, opera
     assert [answer[name] for name in shared] == [status[name] for name in shared]
 
 
-def test_the_command_that_explain_prints_admits_the_demand(cluster, operator, new_network, ask):
+def test_the_command_that_explain_prints_admits_the_demand(operator, new_network, ask, tmp_path):
+    elsewhere = os.environ | {"KUBECONFIG": str(tmp_path / "absent"), "HOME": str(tmp_path)}
     network = new_network(read_objects(QUICKSTART))
     network.api.request(
         "PATCH",
@@ -47,9 +48,17 @@ def test_the_command_that_explain_prints_admits_the_demand(cluster, operator, ne
     )
     for name, local in (("headsets", 10), ("drone", 11)):
         for edit in json.loads(ask(network, "explain", f"evening/{name}", "-o", "json").out)["smallestChange"]["edits"]:
-            cluster.kubectl(*shlex.split(edit["command"])[1:])
+            subprocess.run([installed("kubectl"), *shlex.split(edit["command"])[1:]], env=elsewhere, check=True)
         network.settle()
         assert network.status()["demands"]["local"] == local
+
+
+def test_that_command_keeps_the_context_and_patches_no_other_demand(operator, new_network, ask):
+    network = new_network(star(oen("e0"), demands=[demand("hasty", latency="1us"), demand("other")]))
+    answer = json.loads(ask(network, "explain", "hasty", "--context=rangr", "-o", "json").out)
+    words = shlex.split(answer["smallestChange"]["edits"][0]["command"])[1:]
+    network.put([batch(demand("other"), demand("hasty", latency="1us"))])
+    assert ("--context=rangr" in words, network.kubectl.attempt(*words).returncode) == (True, 1)
 
 
 def test_diff_writes_nothing_and_predicts_the_operator(operator, new_network, ask, save):

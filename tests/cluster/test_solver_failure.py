@@ -8,10 +8,10 @@ import pytest
 from hack.processes import wait_until
 from rangr.solvers import plus
 from rangr_operator.dispatcher import Dispatcher
+from rangr_operator.kube.contact import Contact
 from rangr_operator.kube.election import Leadership
 from rangr_operator.observe.neighbours import Neighbours
-from rangr_operator.observe.reading import NodeDirectory
-from rangr_operator.observe.snapshot import SpecChange
+from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.steering.steerers import Steerers
 from rangr_operator.worker import Shared
@@ -23,30 +23,21 @@ from tests.networks import batch, demand, oen, star
 def dispatcher(cluster):
     leadership, stop = Leadership(), threading.Event()
     leadership.extend(math.inf)
-    dispatcher = Dispatcher(
-        Shared(
-            cluster.credentials,
-            leadership,
-            NodeDirectory(cluster.api),
-            Neighbours(cluster.api),
-            Metrics(lambda: True),
-            {},
-            Steerers({}, leadership, print),
-            stop,
-        )
-    )
-    yield dispatcher
+    nodes, neighbours, steerers = NodeDirectory(cluster.api), Neighbours(cluster.api), Steerers({}, leadership, print)
+    shared = Shared(cluster.credentials, leadership, Contact(), nodes, neighbours, Metrics(bool), {}, steerers, stop)
+    dispatcher = Dispatcher(shared, [])
+    threading.Thread(target=dispatcher.run, args=(0.3,), daemon=True).start()  # it has no watches, and needs none
+    yield
     leadership.end()
     stop.set()
-    dispatcher.interrupt()
+    dispatcher.leadership_changed()
 
 
 def test_the_last_plan_stays_and_a_condition_says_why(dispatcher, new_network, monkeypatch):
     network = new_network(star(oen("e0"), demands=[demand("d")]), settle=False)
-    dispatcher.spec_changed(network.namespace, SpecChange("first", 1))
 
     def reaches(reason):
-        wait_until(lambda: dispatcher.resync() or network.condition().get("reason") == reason, reason, pause=0.3)
+        wait_until(lambda: network.condition().get("reason") == reason, reason)
 
     reaches("PlanApplied")
     pods, plan = pod_uids(network), network.plan()

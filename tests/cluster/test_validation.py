@@ -12,7 +12,7 @@ from rangr.resources.kinds import BATCH, KINDS
 from rangr_operator.act.writer import Writer
 from rangr_operator.decide.statuses import set_status
 from rangr_operator.kube.api import ApiError, Resource
-from rangr_operator.observe.reading import read_snapshot
+from rangr_operator.observe.reading import Observer
 from rangr_operator.reporting.assignments import OBJECT_BYTES, write_assignments
 from rangr_operator.reporting.conditions import Verdict
 from tests.networks import batch, demand, link, network, oen
@@ -83,12 +83,13 @@ def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, swi
         )
         for each in demands
     ]
-    stored = next(read_snapshot(live.api, live.namespace).of(BATCH))
+    observer = Observer(live.api, live.namespace, None, None)
+    (stored,) = observer.snapshot(None).of(BATCH)
     fields = write_assignments(entries, OBJECT_BYTES - stored.size)
-    Writer(live.api, live.namespace).write(
+    Writer(live.api, live.namespace, observer.mirrors, bool).write(
         set_status(stored, fields, {"Ready": Verdict(True, "Planned", "m" * 9999)}, 0)
     )
-    read = read_snapshot(live.api, live.namespace).published_plan.assignments
+    read = Observer(live.api, live.namespace, None, None).snapshot(None).published_plan.assignments
     omitted = live.status(BATCH, "batch").get("omittedAssignments", 0)
     assert read == entries[: len(entries) - omitted]
     assert bool(omitted) == (switches > 40)

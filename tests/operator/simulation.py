@@ -19,12 +19,13 @@ from rangr_operator.decide.eligibility import objection
 from rangr_operator.decide.memory import Memory
 from rangr_operator.observe.cluster import Node, Policies, Quota
 from rangr_operator.observe.observation import Observation
+from rangr_operator.observe.ownership import slim
 from rangr_operator.observe.pods import Load
 from rangr_operator.observe.snapshot import Snapshot, Stored
-from rangr_operator.observe.workloads import Workloads
+from rangr_operator.observe.workloads import Workloads, read_pod
 from rangr_operator.reporting.conditions import READY, Verdict, condition, to_timestamp
 from rangr_operator.steering.standing import Standing
-from rangr_operator.writes import Announce, Answer, Apply, Delete, Resize, SetStatus
+from rangr_operator.writes import Adopt, Announce, Answer, Apply, Delete, Resize, SetStatus
 
 TICK = 0.5
 
@@ -90,6 +91,8 @@ class Cluster:
                 self.stored[about.kind, about.name] = about
             case Delete():
                 del self.objects[write.plural][write.name]
+            case Adopt():
+                self.objects[write.plural][write.name]["metadata"]["ownerReferences"] = [write.owner]
             case Apply():
                 return Answer(write, metadata=self._apply(self.objects[write.plural], copy.deepcopy(write.body)))
             case Resize():
@@ -265,7 +268,9 @@ class Operator:
         )
         return Observation(
             snapshot,
-            Workloads.of(snapshot.network.uid, *bodies),
+            Workloads.of(
+                snapshot.network.uid, map(slim, bodies[0]), map(slim, bodies[1]), list(map(read_pod, bodies[2]))
+            ),
             {name: Node.of(node) for name, node in cluster.nodes.items()},
             {name: Load(each) for name, each in cluster.neighbours.items()} if self.sees_all else None,
             Policies((Quota("small", cluster.quota, {}, ()),) if self.sees_all else None),
@@ -292,7 +297,7 @@ class Operator:
     def _pass(self, solved, after_each_write):
         decision, self.memory = decide(self.observe(solved), self.memory, self.cluster.now)
         self._answers = []
-        for write in itertools.chain.from_iterable(decision.stages):
+        for write in itertools.chain(*decision.stages, decision.trailing):
             if self.unreliable and self.cluster.random.random() < 0.02:
                 break
             self.writes.append(write)

@@ -1,9 +1,11 @@
 """`decide` against a simulated cluster: it converges, never oscillates, and stops no serving pod that it could keep."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
 
+from rangr.memo import Memo
 from rangr.resources.kinds import APP, OEN
 from rangr_operator.decide.decision import decide
 from tests.networks import app, batch, demand, find, oen, requesting, star
@@ -139,14 +141,15 @@ def test_without_the_right_to_look_it_finds_the_room_that_there_is(seed):
     assert blind.settle(rest=5) >= seeing.settle(rest=5) > 0
 
 
-def test_it_is_a_function_of_what_it_is_given():
-    scene, random = drawn_scene(3, sees_all=False)
+@pytest.mark.parametrize("seed", range(8))
+def test_it_is_a_function_of_what_it_is_given_whatever_its_memo_holds(seed):
+    scene, random = drawn_scene(seed, sees_all=False)
     for _ in range(30):
         scene.run(1)
         if random.random() < 0.2:
             disturb(scene, random)
         seen, memory = scene.operator.observe(), scene.operator.memory
         before = repr((seen, seen.snapshot.objects, memory))
-        first, second = (decide(seen, memory, scene.cluster.now)[0] for _ in range(2))
+        first, second = (decide(seen, each, scene.cluster.now)[0] for each in (memory, replace(memory, memo=Memo())))
         assert (first.stages, first.gauges, first.wake_at) == (second.stages, second.gauges, second.wake_at)
         assert repr((seen, seen.snapshot.objects, memory)) == before

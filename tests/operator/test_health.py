@@ -1,6 +1,7 @@
 """Grace for Nodes, the hold after an outage, and back-off for workloads, on a clock that the test turns."""
 
 import math
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,9 +11,9 @@ from rangr.workloads.identity import Workload
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.failures import Failures, Stall
 from rangr_operator.decide.health import judge_nodes
+from rangr_operator.kube import contact
 from rangr_operator.observe.cluster import Node
 from rangr_operator.observe.pods import Pod, Trouble
-from rangr_operator.observe.reading import NodeDirectory
 from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
 from tests.networks import oen, star
 
@@ -82,12 +83,14 @@ def test_after_an_outage_stragglers_get_time_to_catch_up():
     assert timeline((0, most), (100, most), (110, one), (140, one), (146, one), (157, one)) == ["held"] * 4 + ["", "a"]
 
 
-def test_just_after_an_outage_that_was_seen_even_one_unready_node_holds_the_plan():
-    nodes = NodeDirectory(api=None)
-    nodes.note_silence(150, now=0)
-    nodes.note_silence(2, now=60)
+def test_just_after_an_outage_that_was_seen_even_one_unready_node_holds_the_plan(monkeypatch):
+    seen, clock = contact.Contact(), SimpleNamespace()
+    monkeypatch.setattr(contact, "time", clock)
+    for now in (-150, 0, 20):
+        clock.time = clock.monotonic = lambda now=now: now
+        seen.note_answer()
     moments = [(5, {}), *((now, {"a": DOWN}) for now in (10, 89, 91, 102))]
-    assert timeline(*moments, outage_ended=nodes.outage_ended) == ["", "held", "held", "", "a"]
+    assert timeline(*moments, outage_ended=seen.outage_ended) == ["", "held", "held", "", "a"]
 
 
 def test_a_hold_ends_when_the_outage_turns_out_to_be_real():

@@ -1,17 +1,22 @@
 """The write fence, the debounce, the probes and the command line of the operator."""
 
+import math
 import os
 import subprocess
 import threading
 import time
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
 
+from hack.processes import free_port
+from hack.services import fetch
 from hack.toolbox import installed
-from rangr_operator import app
+from rangr_operator import app, probes
 from rangr_operator.kube.election import Leadership, NotLeaderError
-from rangr_operator.worker import debounced
+from rangr_operator.observe.snapshot import SpecChange
+from rangr_operator.pacing import Pacing
 
 
 def test_a_write_decided_in_an_earlier_term_is_refused():
@@ -27,11 +32,31 @@ def test_a_write_decided_in_an_earlier_term_is_refused():
         pass
 
 
-def test_one_edit_waits_a_moment_and_a_stream_waits_for_its_end_but_not_for_ever():
-    assert debounced(0, 0, 1) < 0.3
-    assert debounced(0, 10, 1000) == 12
-    assert debounced(0, 9, 10) < 4
-    assert debounced(0, 500, 10**6) == 60
+def starts_of_passes(is_serving, edits, gap):
+    pacing, starts = Pacing(is_serving=is_serving), []
+    for index in range(edits + 1):
+        now = index * gap if index < edits else math.inf
+        if (start := pacing.next_start()) < now:
+            starts.append(start)
+            pacing.begin()
+            pacing.end(0, start)
+        pacing.note_change(SpecChange(str(index), 1), now)
+    return starts
+
+
+def test_one_edit_waits_a_moment_and_a_stream_only_if_nobody_is_served():
+    assert starts_of_passes(True, 1, 1) == [0.22]
+    assert starts_of_passes(False, 9000, 0.015) == [8999 * 0.015 + 2]
+    assert starts_of_passes(False, 100_000, 0.015)[0] == 600
+    starts = starts_of_passes(True, 400, 0.05)
+    assert (starts[0], max(later - earlier for earlier, later in pairwise(starts)) < 0.3) == (2, True)
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", "[::1]"])
+def test_an_address_without_a_host_is_served_on_ipv4_and_ipv6(host):
+    port = free_port()
+    probes.serve(("", port), {"/healthz": probes.probe(lambda: None)})
+    assert fetch(f"http://{host}:{port}/healthz") == (200, "ok\n")
 
 
 def test_liveness_fails_only_when_something_is_stuck():

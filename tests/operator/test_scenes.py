@@ -1,10 +1,12 @@
 """What `decide` does about particular troubles, on the simulated cluster."""
 
+import copy
 from itertools import pairwise
 
 import pytest
 
 from rangr.resources.kinds import APP, OEN
+from rangr_operator.decide.decision import decide
 from rangr_operator.decide.memory import Memory
 from rangr_operator.reporting.conditions import READY, condition
 from rangr_operator.writes import Resize, SetStatus
@@ -217,3 +219,14 @@ def test_a_pod_that_cannot_be_resized_gets_a_higher_idle_cpu_too():
     assert [
         pod["spec"]["containers"][0]["resources"]["requests"]["cpu"] for pod in scene.cluster.pods_of("web-on-e0")
     ] == ["3"]
+
+
+def test_replica_sets_are_listed_once_for_a_pod_that_no_deployment_accounts_for():
+    scene = settled(one_app())
+    stray = copy.deepcopy(scene.cluster.pods_of("web-on-e0")[0])
+    stray["metadata"] |= {"name": "stray", "uid": "stray", "ownerReferences": []}
+    scene.cluster.pods["stray"], memory, asked = stray, scene.operator.memory, []
+    for second in range(30):
+        decision, memory = decide(scene.operator.observe(), memory, scene.cluster.now + second)
+        asked += [second] * decision.lists_replica_sets
+    assert asked == [10]

@@ -211,3 +211,18 @@ def test_replay_reads_a_curve_as_a_spreadsheet_saves_it(cli, save, tmp_path):
     assert results[0] == results[1]
     assert [row["profit"] for row in steps if (row["minute"], row["mode"]) == ("60.0", "scratch")] == ["344"]
     assert (tmp_path / "replay.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("command", [["plan"], ["status"], ["explain", "d"], ["advise"], ["diff", "--without=oen/e0"]])
+def test_no_control_character_of_a_file_reaches_the_terminal(cli, save, command):
+    nasty = "\x1b]0;owned\x07\x9b"
+    objects = star(oen("e0"), demands=[demand("d", count=9)])
+    plan = json.loads(cli("plan", "-f", save(objects), "-o", "json").out) | {"algorithm": nasty}
+    plan["assignments"][-1] |= {"reason": nasty, "message": nasty}
+    saved = save(json.dumps(plan), "plan.json")
+    outputs = [
+        cli(*command, "-f", save(objects, f"{nasty}.yaml"), "--previous" if command == ["plan"] else "--plan", saved),
+        cli(*command, "-f", saved.with_name(f"absent{nasty}")),
+    ]
+    assert [each.status < 2 for each in outputs] == [True, False]
+    assert all((each.out + each.err).replace("\n", "").isprintable() for each in outputs)

@@ -6,11 +6,13 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from lupa.lua51 import LuaRuntime
 
 import rangr
 from hack import toolbox
 from hack.generate import generated_files
 from rangr.reports.reasons import MEANINGS
+from rangr.resources.kinds import KINDS
 from rangr_operator.reporting.metrics import GAUGES, Metrics
 from tests.networks import QUICKSTART, ROOT, read_objects
 
@@ -70,3 +72,26 @@ def test_links_between_pages_lead_somewhere():
     ]
     assert [target for target in targets if not target.exists()] == []
     assert set(DOCS.glob("*.md")) <= set(targets)
+
+
+@pytest.mark.parametrize(
+    ("ready", "health"),
+    [
+        (None, "Progressing"),
+        (("True", "PlanApplied", 1), "Progressing"),
+        (("True", "PlanApplied", 2), "Healthy"),
+        (("False", "Applying", 2), "Progressing"),
+        (("False", "Paused", 2), "Suspended"),
+        (("False", "InvalidSpec", 2), "Degraded"),
+    ],
+)
+def test_argo_cds_health_check(ready, health):
+    lua, checks = LuaRuntime(), read_objects(ROOT / "deploy" / "argocd-health.yaml")[0]["data"]
+    status = {"observedGeneration": -1}
+    if ready:
+        status["conditions"] = [
+            dict(zip(("type", "status", "reason", "observedGeneration"), ("Ready", *ready), strict=True))
+        ]
+    lua.globals().obj = lua.table_from({"metadata": {"generation": 2}, "status": status}, recursive=True)
+    found = {key.rpartition("_")[2]: lua.execute(script).status for key, script in checks.items()}
+    assert found == dict.fromkeys(KINDS, health)

@@ -1,4 +1,4 @@
-"""Runs the solver for a pass, and refinement in the background. Either can be called off from any thread."""
+"""Runs the solver for a pass, and refinement and the bound in the background."""
 
 import logging
 import threading
@@ -9,6 +9,9 @@ from typing import NamedTuple
 from rangr import planner
 from rangr.planner import Request
 from rangr.plans import Plan
+from rangr.problem import Problem
+from rangr.solvers.bound import upper_bound
+from rangr.solvers.carried_bound import KnownBound
 
 log = logging.getLogger(__name__)
 
@@ -24,12 +27,14 @@ class _Refinement(NamedTuple):
 
 
 class Solver:
-    def __init__(self, on_refined: Callable[[], None]) -> None:
-        self._on_refined = on_refined
+    def __init__(self, on_result: Callable[[], None]) -> None:
+        self._on_result = on_result
         self._solving = threading.Event()
         self._refinement: _Refinement | None = None
         self.refined: tuple[Plan, Plan] | None = None
         """The latest plan that was refined, and the result."""
+        self.bound: KnownBound | None = None
+        self._is_bounding = False
 
     def solve(self, request: Request) -> Plan:
         """An exact solver that is cancelled gives its best plan so far, so steady edits cannot starve a network."""
@@ -58,7 +63,21 @@ class Solver:
             return
         if not cancelled.is_set():
             self.refined = plan, refined
-            self._on_refined()
+            self._on_result()
+
+    def tighten(self, problem: Problem, profit: int) -> None:
+        """It is never called off, since a bound is of use for later problems too."""
+        if not self._is_bounding:
+            self._is_bounding = True
+            threading.Thread(target=self._tighten, args=(problem, profit), name="bound", daemon=True).start()
+
+    def _tighten(self, problem: Problem, profit: int) -> None:
+        try:
+            bound = upper_bound(problem)
+        except Exception:
+            return log.exception("No tighter bound was found; the present one stays")
+        self.bound, self._is_bounding = KnownBound(problem, bound, bound - profit), False
+        return self._on_result()
 
     def cancel(self) -> None:
         self._solving.set()

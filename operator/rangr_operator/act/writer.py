@@ -1,37 +1,48 @@
-"""Makes writes. It touches only what the EdgeNetwork owns."""
+"""Makes writes. It touches only what the EdgeNetwork owns, or may adopt."""
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from rangr.resources.fields import Json
-from rangr.resources.kinds import API_VERSION
+from rangr.resources.kinds import API_VERSION, NETWORK
 from rangr_operator.kube.api import (
     DEPLOYMENTS,
     EVENTS,
-    MANAGER,
+    METADATA_LIST,
     METADATA_ONLY,
     PODS,
+    REPLICA_SETS,
     SERVICES,
     Api,
     ApiError,
     Resource,
     in_parallel,
 )
+from rangr_operator.observe.mirror import Mirror
+from rangr_operator.observe.ownership import MANAGER, ReplicaSet, is_orphan, is_owned, with_own_fields
 from rangr_operator.observe.snapshot import Stored
-from rangr_operator.observe.workloads import is_owned
+from rangr_operator.reporting import events
 from rangr_operator.reporting.conditions import to_timestamp
-from rangr_operator.writes import Announce, Answer, Apply, Delete, Resize, SetStatus, Write
+from rangr_operator.writes import Adopt, Announce, Answer, Apply, Collect, Delete, Resize, SetStatus, Subject, Write
 
 _RESOURCES = {resource.plural: resource for resource in (DEPLOYMENTS, SERVICES)}
+_AT_ONCE = 8
+# More would only slow each other down, until they outlast the Lease's time for a write.
+_LARGE_BYTES, _LARGE_AT_ONCE = 50_000, 3
 
 log = logging.getLogger(__name__)
 
 
 class Writer:
-    def __init__(self, api: Api, namespace: str, is_stale: Callable[[], bool] = bool) -> None:
+    def __init__(
+        self, api: Api, namespace: str, mirrors: Mapping[str, Mirror[Any]], is_stale: Callable[[], bool]
+    ) -> None:
+        """The mirrors are told of each write, since their watches may trail it."""
         self._api = api
+        self._mirrors = mirrors
         self._namespace = namespace
         self._is_stale = is_stale
         # Filled as they come, so that an error part of the way loses none.
@@ -40,7 +51,8 @@ class Writer:
 
     def write(self, stage: Sequence[Write]) -> None:
         """A refusal that the next pass can act on is an answer. Any other error is raised."""
-        in_parallel(self._write, stage)
+        are_large = any(isinstance(each, SetStatus) and each.result.size > _LARGE_BYTES for each in stage)
+        in_parallel(self._write, stage, _LARGE_AT_ONCE if are_large else _AT_ONCE)
 
     def _write(self, write: Write) -> None:
         match write:
@@ -50,6 +62,11 @@ class Writer:
                 self._resize(write)
             case Delete():
                 self._api.delete(_RESOURCES[write.plural].path(self._namespace, write.name), write.uid)
+                self._mirrors[write.plural].note_deleted(write.name, write.uid)
+            case Adopt():
+                self._adopt(write)
+            case Collect():
+                self._collect(write.replica_set)
             case SetStatus():
                 self._set_status(write)
             case Announce():
@@ -64,6 +81,7 @@ class Writer:
                 raise
             self.answers.append(Answer(write, error.status, str(error)))
         else:
+            self._mirrors[write.plural].note(live)
             self.answers.append(Answer(write, metadata=live["metadata"] | {"managedFields": None}))
             for each in write.then:
                 self._announce(each)
@@ -84,16 +102,46 @@ class Writer:
         guard = {"uid": uid} if uid else {"resourceVersion": "1"}
         return self._api.apply(path, body | {"metadata": body["metadata"] | guard})
 
+    def _adopt(self, write: Adopt) -> None:
+        """Both are read anew. An EdgeNetwork that is being deleted without its workloads would take them along."""
+        path = _RESOURCES[write.plural].path(self._namespace, write.name)
+        if (live := self._api.get(path)) is None:
+            return self._mirrors[write.plural].doubt()
+        networks = self._api.list(Resource.of(NETWORK).path(self._namespace), accept=METADATA_LIST)
+        living = [each["metadata"]["uid"] for each in networks if "deletionTimestamp" not in each["metadata"]]
+        if living != [write.owner["uid"]]:
+            return self._mirrors[NETWORK.plural].doubt()
+        if is_orphan(live, write.owner["uid"]):
+            metadata = {"resourceVersion": live["metadata"]["resourceVersion"], "ownerReferences": [write.owner]}
+            metadata |= with_own_fields(live["metadata"].get("managedFields", []))
+            try:
+                live = self._api.request("PATCH", path, {"metadata": metadata}, "application/merge-patch+json")
+            except ApiError as error:
+                if error.status not in (404, 409):
+                    raise
+            else:
+                subject = Subject(live["apiVersion"], live["kind"], write.name, live["metadata"]["uid"])
+                self._announce(Announce(subject, events.adopted(subject.kind, subject.name)))
+        return self._mirrors[write.plural].note(live)
+
+    def _collect(self, orphan: ReplicaSet) -> None:
+        owner = self._api.get(DEPLOYMENTS.path(self._namespace, orphan.deployment))
+        if owner is None or orphan.owner_uid not in (None, owner["metadata"]["uid"]):
+            self._api.delete(REPLICA_SETS.path(self._namespace, orphan.name), orphan.uid, orphan.version)
+            log.debug("%s: ReplicaSet %s has no Deployment, and goes", self._namespace, orphan.name)
+        self._mirrors[REPLICA_SETS.plural].forget(orphan.name)
+
     def _resize(self, write: Resize) -> None:
         path = PODS.path(self._namespace, write.pod, "resize")
         patch = {"metadata": {"uid": write.uid}, "spec": write.patch}
         try:
-            self._api.request("PATCH", path, patch, "application/strategic-merge-patch+json", METADATA_ONLY)
+            pod = self._api.request("PATCH", path, patch, "application/strategic-merge-patch+json")
         except ApiError as error:
             if error.passing:
                 raise
             self.answers.append(Answer(write, error.status, str(error)))
         else:
+            self._mirrors[PODS.plural].note(pod)
             self.answers.append(Answer(write))
 
     def _set_status(self, write: SetStatus) -> None:
@@ -104,24 +152,29 @@ class Writer:
         ]
         path = Resource.of(about.kind).path(self._namespace, about.name, f"status?fieldManager={MANAGER}")
         try:
-            metadata = self._api.request("PATCH", path, patch, "application/json-patch+json", METADATA_ONLY)["metadata"]
+            answer = self._api.request("PATCH", path, patch, "application/json-patch+json", METADATA_ONLY)
         except ApiError as error:
             if error.status == 404:
-                return  # its deletion starts the next pass
+                self._mirrors[about.kind.plural].doubt()
+                return
             raise
-        # If the spec changed meanwhile, this version must not pass for one that has been read.
-        self.written.append(
-            about.at_version(metadata["resourceVersion"] if metadata["generation"] == about.generation else "")
-        )
+        metadata, mirror = answer["metadata"], self._mirrors[about.kind.plural]
+        self.written.append(written := about.at_version(metadata["resourceVersion"]))
+        if metadata["generation"] == about.generation:
+            mirror.note_written(metadata, written)
+        else:  # its spec has changed meanwhile, and has yet to be read
+            mirror.note(answer)
         for each in write.then:
             self._announce(each)
 
     def _announce(self, write: Announce) -> None:
         """An Event that cannot be written is logged, and holds nothing up."""
         about, event, now = write.about, write.event, to_timestamp(time.time())
+        if isinstance(about, Stored):
+            about = Subject(API_VERSION, about.kind.name, about.name, about.uid)
         level = logging.INFO if event.type == "Normal" else logging.WARNING
-        log.log(level, "%s: %s %s: %s: %s", self._namespace, about.kind.name, about.name, event.reason, event.message)
-        subject = {"apiVersion": API_VERSION, "kind": about.kind.name, "name": about.name, "uid": about.uid}
+        log.log(level, "%s: %s %s: %s: %s", self._namespace, about.kind, about.name, event.reason, event.message)
+        subject = {"apiVersion": about.api_version, "kind": about.kind, "name": about.name, "uid": about.uid}
         body = {
             "metadata": {"generateName": about.name[:200].rstrip(".-") + "-"},
             "involvedObject": subject | {"namespace": self._namespace},

@@ -9,11 +9,10 @@ from rangr.resources.fields import Json
 from rangr.workloads.identity import Workload
 from rangr_operator.decide.clock import Clock
 from rangr_operator.observe.observation import Observation
+from rangr_operator.observe.ownership import SPEC_HASH
 from rangr_operator.observe.pods import Trouble
 from rangr_operator.observe.workloads import Plural
 from rangr_operator.writes import Answer, Apply
-
-SPEC_HASH = "rangr.dev/spec-hash"
 
 _RETRY_REFUSED_AFTER = 20
 # Refusals of a resize that replacing the pod would not get around. Those of the first kind end by themselves.

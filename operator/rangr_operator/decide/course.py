@@ -8,16 +8,18 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from rangr import units
 from rangr.capacity import Limit
+from rangr.memo import Memo
 from rangr.names import digest
-from rangr.planner import Request, with_claims_of
+from rangr.planner import Request, is_large, with_bound, with_claims_of
 from rangr.plans import Plan
 from rangr.problem import Problem, build_problem
 from rangr.room import Room
+from rangr.solvers.carried_bound import KnownBound
 from rangr.solvers.running import count_changes
 from rangr.surroundings import Surroundings
 from rangr.verifier import find_violations
-from rangr.workloads.builder import Builder
 from rangr.workloads.identity import workloads_of
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.survey import is_of_a_node
@@ -25,6 +27,7 @@ from rangr_operator.observe.observation import Observation
 from rangr_operator.observe.snapshot import Snapshot
 
 _CLEAR_GAIN = 0.01  # of what an average OEN earns
+_LOOSE = 0.001  # of the bound, beyond the gap that it had when it was new
 _MOST_DOUBLINGS = 6
 _FORGIVEN_AFTER = 90  # graces
 
@@ -33,9 +36,8 @@ _FORGIVEN_AFTER = 90  # graces
 class Course:
     believed: Surroundings = field(default_factory=Surroundings)
     generations: Mapping[str, int] | None = None
-    """Of the specs that the builder and the problem were made from."""
+    """Of the specs that the problem was made from."""
     counts: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
-    builder: Builder | None = None
     problem: Problem | None = None
     target: Plan | None = None
     on_trial: bool = False
@@ -43,43 +45,57 @@ class Course:
     gained_at: float = -math.inf
     setbacks: int = 0
     """How often room that had been gained was soon lost again."""
+    bound: KnownBound | None = None
+    """On a large network it takes seconds, so it is carried from problem to problem and renewed in the background."""
 
-    def for_specs(self, snapshot: Snapshot) -> tuple["Course", Builder]:
-        builder = self.builder if self.generations == snapshot.generations else None
+    def for_specs(self, snapshot: Snapshot) -> "Course":
         counts = snapshot.resources.counts
-        if builder and self.counts == counts:
-            return self, builder
-        builder = builder or Builder(snapshot.resources)
-        changed = replace(self, generations=snapshot.generations, counts=counts, builder=builder)
-        return replace(changed, problem=None, on_trial=False), builder
+        if (self.generations, self.counts) == (snapshot.generations, counts):
+            return self
+        return replace(self, generations=snapshot.generations, counts=counts, problem=None, on_trial=False)
+
+    def carried_bound(self, problem: Problem) -> int | None:
+        return self.bound.carried_to(problem) if self.bound and is_large(problem) else None
+
+    @property
+    def is_bound_loose(self) -> bool:
+        if not (self.problem and self.target and self.bound and is_large(self.problem)):
+            return False
+        bound, profit = (units.to_money(each or 0) for each in (self.target.upper_bound, self.target.profit))
+        return self.bound.problem is not self.problem and bound - profit - self.bound.gap > _LOOSE * bound
 
 
-def set_course(course: Course, seen: Observation, actual: Surroundings, clock: Clock) -> tuple[Course, Request]:
+def set_course(
+    course: Course, seen: Observation, actual: Surroundings, clock: Clock, memo: Memo
+) -> tuple[Course, Request]:
     """The request is for the present inputs. If the course's target was not made for it, it has to be solved."""
-    snapshot, course = seen.snapshot, _with_results(course, seen)
+    snapshot, course = seen.snapshot, _with_new_bound(_with_results(course, seen), seen.bound)
     problem, target = course.problem, course.target
     if problem and target and _request(problem, snapshot).made(target):
         course = _after_changes(course, problem, target, actual, snapshot.namespace, clock)
-    elif target is None and (recalled := _recalled(course, actual, snapshot)):
+    elif target is None and (recalled := _recalled(course, actual, snapshot, memo)):
         course = replace(course, believed=recalled.surroundings, problem=recalled)
     else:
         course = replace(course, believed=actual)
     problem = course.problem
     if problem is None or problem.surroundings != course.believed:
-        problem = build_problem(snapshot.resources, course.believed)
-    return replace(course, problem=problem), _request(problem, snapshot)
+        problem = build_problem(snapshot.resources, course.believed, memo)
+    request = _request(problem, snapshot)
+    if not (course.target and request.made(course.target)) and course.carried_bound(problem) is not None:
+        request = replace(request, with_bound=False)
+    return replace(course, problem=problem), request
 
 
 def _request(problem: Problem, snapshot: Snapshot) -> Request:
     return Request.of(problem, snapshot.resources.network, snapshot.published_plan)
 
 
-def _recalled(course: Course, actual: Surroundings, snapshot: Snapshot) -> Problem | None:
+def _recalled(course: Course, actual: Surroundings, snapshot: Snapshot, memo: Memo) -> Problem | None:
     """After a restart, the running plan may stand on other room than there is now."""
     believed = replace(actual, limits=(*_firm(actual).limits, *filter(_is_elastic, course.believed.limits)))
     if believed == actual or snapshot.published_plan.input_hash is None:
         return None
-    problem = build_problem(snapshot.resources, believed)
+    problem = build_problem(snapshot.resources, believed, memo)
     return problem if _request(problem, snapshot).made(snapshot.published_plan) else None
 
 
@@ -89,10 +105,23 @@ def _with_results(course: Course, seen: Observation) -> Course:
         return replace(
             course, target=seen.refined[1] if seen.refined and seen.refined[0] is target else target, on_trial=False
         )
+    if problem and (carried := course.carried_bound(problem)) is not None:
+        solved = with_bound(solved, carried)
+    elif problem and solved.upper_bound is not None:
+        bound, profit = units.to_money(solved.upper_bound), units.to_money(solved.profit or 0)
+        course = replace(course, bound=KnownBound(problem, bound, bound - profit))
     if course.on_trial and problem and target and _gains_little(problem, target, solved):
         claims = solved.model_copy(update={"proven_optimal": None})
         solved = with_claims_of(target, claims).model_copy(update={"solve_seconds": 0})
     return replace(course, target=solved, on_trial=False)
+
+
+def _with_new_bound(course: Course, new: KnownBound | None) -> Course:
+    problem, target = course.problem, course.target
+    if new is None or new is course.bound or not (problem and target) or (bound := new.carried_to(problem)) is None:
+        return course
+    is_tighter = bound < units.to_money(target.upper_bound or 0)
+    return replace(course, bound=new, target=with_bound(target, bound) if is_tighter else target)
 
 
 def _gains_little(problem: Problem, old: Plan, new: Plan) -> bool:

@@ -1,28 +1,37 @@
 """One pass over one network, as a function. Whatever goes wrong before a plan is verified, no workload is touched."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from rangr import units
 from rangr.draining import at_least
 from rangr.planner import Request
 from rangr.plans import Changes, Plan
+from rangr.problem import Problem
 from rangr.solvers.running import as_running, count_changes
+from rangr.workloads.builder import Builder
 from rangr.workloads.identity import workloads_of
 from rangr_operator.decide import reports
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.course import kept_limits, set_course
+from rangr_operator.decide.custody import adoptions, awaits_the_rest, collections, inheritance, suspects_a_stray
 from rangr_operator.decide.drains import Draining, Drains
 from rangr_operator.decide.memory import Memory
 from rangr_operator.decide.outlook import Outlook, assess
 from rangr_operator.decide.progress import Inspector, Progress
 from rangr_operator.decide.rollout import Rollout
-from rangr_operator.decide.staging import next_step, without_unserved
-from rangr_operator.decide.statuses import ON_HOLD, PAUSED, Statuses
+from rangr_operator.decide.staging import Step, is_first_start, next_step, without_unserved
+from rangr_operator.decide.statuses import ON_HOLD, PAUSED, Statuses, set_status
 from rangr_operator.decide.supply import Supply, supply_of
 from rangr_operator.decide.updates import Updates
 from rangr_operator.observe.observation import Observation
+from rangr_operator.reporting.conditions import READY, Verdict
 from rangr_operator.reporting.metrics import Samples, flags
 from rangr_operator.writes import Write
+
+_AFTER_ADOPTING = 0.2
+_LINKS_BEFORE_READY = 100
+_LONGEST_LOOSE = 60
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,15 @@ class Decision:
     """To be solved after the writes, and shown to the next pass."""
     refine: tuple[Request, Plan] | None = None
     """The plan that the network is heading for, to be refined in the background once `is_waiting` is false."""
+    tighten: tuple[Problem, int] | None = None
+    """A problem whose bound is to be worked out in the background, and the profit of its plan."""
+    trailing: Sequence[Write] = ()
+    """Nobody waits for these, so they are written only until there is other work."""
+    lists_replica_sets: bool = False
+    """For the next pass. They are not watched."""
     is_waiting: bool = False
+    awaited: int = 0
+    """How many workloads it waits for."""
     wake_at: float | None = None
     """When another pass is due even if nothing changes."""
 
@@ -52,43 +69,63 @@ def decide(seen: Observation, memory: Memory, now: float) -> tuple[Decision, Mem
         )
     is_known = memory.network_uid == network.uid
     clock = Clock(now, memory.timers if is_known else {}, snapshot.resources.network.replanning)
-    decision, memory = _decide(
-        seen, memory if is_known else Memory.recalled(snapshot, snapshot.resources, clock), clock
-    )
+    memory = memory if is_known else Memory.recalled(snapshot, snapshot.resources, clock)
+    if seen.workloads.orphans:
+        adopting = Decision([adoptions(seen.workloads, network)], wake_at=now + _AFTER_ADOPTING)
+        return adopting, replace(memory, has_adopted=True)
+    decision, memory = _decide(seen, memory, clock)
     return replace(decision, wake_at=min(clock.wake_at, default=None)), replace(memory, timers=clock.started)
 
 
 def _decide(seen: Observation, memory: Memory, clock: Clock) -> tuple[Decision, Memory]:
     snapshot = seen.snapshot
     # 1. What does the cluster offer?
-    course, builder = memory.course.for_specs(snapshot)
-    outlook, memory = assess(seen, snapshot.resources, builder, memory, clock)
+    resources = snapshot.resources
+    of_pods = (resources.network.upf, resources.apps, resources.oens_by_node())
+    builder = memory.memo.one("builder", of_pods, lambda: Builder(resources))
+    outlook, memory = assess(seen, resources, builder, memory, clock)
     # 2. Which problem is that, and is there a plan for it?
-    course, request = set_course(course, seen, outlook.survey.surroundings, clock)
+    course = memory.course.for_specs(snapshot)
+    course, request = set_course(course, seen, outlook.survey.surroundings, clock, memory.memo)
     memory, target = replace(memory, course=course), course.target
     if outlook.health.held:
         return _held(outlook, request, memory, clock), replace(memory, failures=memory.failures.suspended())
     if target is None or not request.made(target):
         clock.keep_all()
-        is_news = not request.made(snapshot.published_plan)
+        is_news, request = not request.made(snapshot.published_plan), replace(request, inheritance=inheritance(outlook))
         return Decision([reports.planning(snapshot, clock.now)] if is_news else (), solve=request), memory
+    may_be_restoring = memory.has_adopted or not snapshot.network_status.assignments_hash
+    if may_be_restoring and awaits_the_rest(outlook, request.problem, target, clock):
+        return Decision([reports.restoring(snapshot, clock)], flags(network_ready=False)), memory
     # 3. What can the running pods be counted on for?
     fixed_size = set(filter(outlook.obstacle, {*outlook.deployed, *workloads_of(request.problem, target.nodes)}))
     supply = supply_of(outlook.deployed, outlook.published, outlook.health.verdicts, fixed_size, clock)
     if snapshot.resources.network.paused:
         return _paused(outlook, request, target, supply, memory, clock)
-    return _advance(outlook, request, target, supply, replace(memory, paused_at=None), clock)
+    decision, memory = _advance(
+        outlook, request, target, supply, replace(memory, paused_at=None, has_adopted=False), clock
+    )
+    decision = replace(decision, lists_replica_sets=suspects_a_stray(outlook.tenants, clock))
+    if course.is_bound_loose and (not decision.is_waiting or clock.has_lasted("loose", _LONGEST_LOOSE)):
+        decision = replace(decision, tighten=(request.problem, units.to_money(target.profit or 0)))
+    return decision, memory
 
 
 def _advance(
     outlook: Outlook, request: Request, target: Plan, supply: Supply, memory: Memory, clock: Clock
 ) -> tuple[Decision, Memory]:
-    problem, running = request.problem, outlook.seen.snapshot.published_plan
+    snapshot, workloads = outlook.seen.snapshot, outlook.seen.workloads
+    problem, running = request.problem, snapshot.published_plan
     wanted = workloads_of(problem, target.nodes)
     # 4. Which step towards the plan is safe now, and what does it ask of the workloads?
     drains = Drains(outlook, problem, target, supply, clock)
     limits = kept_limits(memory.course, outlook.survey.surroundings)
-    step = next_step(problem, running, target, supply, limits, drains.sessions())
+    is_starting = not memory.failures.records and is_first_start(problem, running, wanted, supply)
+    step = (
+        Step(Plan(nodes=target.nodes, assignments=[]), wanted)
+        if is_starting
+        else next_step(problem, running, target, supply, limits, drains.sessions())
+    )
     draining = drains.of_step(step)
     step = replace(step, sizes=at_least(step.sizes, draining.floors))
     updates = Updates(outlook, problem, step, wanted, memory.failures.apps(), clock)
@@ -102,27 +139,41 @@ def _advance(
     is_searching = not progress.unavailable and any(lesson.may_rise for lesson in memory.lessons.values())
     clock.wake_at += [clock.now] * bool(failed or is_searching)
     # 6. Make, tell, break, and only then say that it is done.
-    statuses = Statuses(outlook, problem, step.plan, progress, failures, draining, clock.now)
-    summary, gauges = reports.network(statuses, target, reports.applying(outlook, step, progress, failures))
-    notices = reports.notices(outlook.seen.snapshot, step, failed)
-    stages: list[Sequence[Write]] = [
-        changes.early,
-        *statuses.of_traffic(),
-        notices,
-        changes.freeing,
-        changes.late,
-        *statuses.of_the_rest(),
-        summary,
-    ]
-    moved = count_changes(problem, running.assignments, step.plan.assignments)
-    decision = Decision(
-        stages, gauges, moved, refine=(request, target), is_waiting=bool(progress.unavailable) or not step.final
-    )
+    assert snapshot.network
+    other_writers, of_writers = memory.other_writers.after(workloads, snapshot.network, clock.now)
+    verdicts = reports.applying(outlook, step, progress, failures)
+    notices = [*reports.notices(snapshot, step, failed), *of_writers]
+    breaking: list[Sequence[Write]] = [notices, [*changes.freeing, *collections(workloads, clock)], changes.late]
+    if is_starting:
+        summary = set_status(snapshot.network, None, {READY: verdicts[READY]}, clock.now)
+        decision = Decision([changes.early, *breaking, summary], flags(network_ready=False))
+    else:
+        statuses = Statuses(outlook, problem, step.plan, progress, failures, draining, clock.now)
+        decision = _published(statuses, target, verdicts, clock, changes.early, breaking)
+        decision = replace(decision, changes=count_changes(problem, running.assignments, step.plan.assignments))
+    is_waiting = bool(progress.unavailable) or not step.final
+    decision = replace(decision, refine=(request, target), is_waiting=is_waiting, awaited=len(progress.unavailable))
     attempts = {key: each for key, each in memory.replies.attempts.items() if key[1] in step.sizes}
-    waiting = frozenset(each.oen for each in progress.unavailable)
-    return decision, replace(
-        memory, failures=failures, waiting=waiting, replies=replace(memory.replies, attempts=attempts)
-    )
+    replies, waiting = replace(memory.replies, attempts=attempts), frozenset(each.oen for each in progress.unavailable)
+    return decision, replace(memory, failures=failures, waiting=waiting, replies=replies, other_writers=other_writers)
+
+
+def _published(
+    statuses: Statuses,
+    target: Plan,
+    verdicts: Mapping[str, Verdict],
+    clock: Clock,
+    making: Sequence[Write] = (),
+    breaking: Sequence[Sequence[Write]] = (),
+) -> Decision:
+    """Where many links have changed, their statuses come after Ready, and for a while only once the plan is reached."""
+    summary, gauges = reports.network(statuses, target, verdicts)
+    links, trailing = statuses.of_links(), []
+    if len(links) > _LINKS_BEFORE_READY:
+        is_due = statuses.plan is target or clock.has_lasted("links", 3 * clock.settings.node_grace)
+        links, trailing = [], links if is_due else []
+    stages = [making, *statuses.of_traffic(), *breaking, statuses.of_apps_and_eens(), links, summary]
+    return Decision(stages, gauges, trailing=trailing)
 
 
 def _held(outlook: Outlook, request: Request, memory: Memory, clock: Clock) -> Decision:
@@ -130,8 +181,7 @@ def _held(outlook: Outlook, request: Request, memory: Memory, clock: Clock) -> D
     plan = as_running(request.problem, running, ON_HOLD)
     draining = Draining.published(outlook.seen.snapshot, request.problem)
     statuses = Statuses(outlook, request.problem, plan, Progress(), memory.failures, draining, clock.now)
-    summary, gauges = reports.network(statuses, running, reports.held(outlook.health.held or ""))
-    return Decision([*statuses.of_traffic(), *statuses.of_the_rest(), summary], gauges)
+    return _published(statuses, running, reports.held(outlook.health.held or ""), clock)
 
 
 def _paused(
@@ -148,6 +198,5 @@ def _paused(
     plan = without_unserved(problem, whole, missing) if missing else target if is_target else whole
     draining = Draining.published(outlook.seen.snapshot, problem)
     statuses = Statuses(outlook, problem, plan, Progress(missing), memory.failures, draining, clock.now)
-    summary, gauges = reports.network(statuses, target, reports.paused(is_target, missing))
-    decision = Decision([*statuses.of_traffic(), *statuses.of_the_rest(), summary], gauges)
+    decision = _published(statuses, target, reports.paused(is_target, missing), clock)
     return decision, replace(memory, paused_at=whole, failures=memory.failures.suspended())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from rangr.memo import Memo
 from rangr.resources.fields import Json
 from rangr.workloads.builder import Builder, template_hash
 from rangr.workloads.identity import ABSENT, Size, Workload
@@ -88,7 +89,7 @@ class Deployed:
         pods = sorted((each for each in self.pods if each.serves), key=lambda each: -each.granted)
         return pods[: self.deployment.get("status", {}).get("availableReplicas", 0)]
 
-    @property
+    @cached_property
     def asked(self) -> Size:
         """What it has, or has been told to get."""
         sizes = [each.granted if self.obstacle else each.asked for each in self.pods]
@@ -109,20 +110,29 @@ def read_deployed(
     notes: Mapping[str, PodNote] | None,
     refusals: Mapping[Workload, str],
     clock: Clock,
+    memo: Memo,
 ) -> dict[Workload, Deployed]:
     """Those whose OEN and app exist. `notes` is None at the first look, and `refusals` are of resizes just tried."""
-    deployed = {}
-    for workload, deployment in workloads.deployments.items():
-        if builder.knows(workload):
-            spec, size = builder.pod_spec(workload.app), published.get(workload, ABSENT).pod_cpu
-            pods = tuple(_own(pod, workload, builder, size, notes, clock) for pod in workloads.pods_of(workload))
-            refusal = (
-                _remembered(deployment, builder.template_hash(workload)) or refusals.get(workload) or _infeasible(pods)
-            )
-            main = main_container(deployment["spec"]["template"]["spec"], spec["containers"][0]["name"])
-            starts_at = cpu_request(main) + sidecar_cpu(spec)
-            deployed[workload] = Deployed(deployment, pods, starts_at, refusal, resize_obstacle(spec) or refusal)
-    return deployed
+
+    def inputs(workload: Workload, deployment: Json) -> object:
+        pods = workloads.pods_of(workload)
+        on_the_clock = any(pod.restarts for pod in pods) and object()
+        return deployment, pods, builder, published.get(workload), refusals.get(workload), on_the_clock
+
+    def read(workload: Workload) -> Deployed:
+        deployment, spec = workloads.deployments[workload], builder.pod_spec(workload.app)
+        size = published.get(workload, ABSENT).pod_cpu
+        pods = tuple(_own(pod, workload, builder, size, notes, clock) for pod in workloads.pods_of(workload))
+        refusal = (
+            _remembered(deployment, builder.template_hash(workload)) or refusals.get(workload) or _infeasible(pods)
+        )
+        main = main_container(deployment["spec"]["template"]["spec"], spec["containers"][0]["name"])
+        return Deployed(
+            deployment, pods, cpu_request(main) + sidecar_cpu(spec), refusal, resize_obstacle(spec) or refusal
+        )
+
+    known = {each: inputs(each, body) for each, body in workloads.deployments.items() if builder.knows(each)}
+    return memo.each(read_deployed, known, read)
 
 
 def _own(

@@ -154,7 +154,10 @@ class Drains:
         if not (self._ongoing or self._told):
             return Draining()
         anchors = SteeringTable(self._problem, step.plan.assignments).anchors
-        in_use, usage = workloads_of(self._problem, step.plan.nodes), Usage(self._problem, step.plan.assignments)
+        in_use, usage = (
+            workloads_of(self._problem, step.plan.nodes),
+            Usage.recounted(self._problem, step.plan.assignments),
+        )
         drains = [each for each in self._ongoing if not _is_back(each, anchors, in_use)]
         gone = [each for pair, some in self._at_stake.items() if anchors.get(pair) != self._told[pair] for each in some]
         drains += (each for each in gone if each.pair in step.departed)
@@ -163,7 +166,7 @@ class Drains:
         if optional:
             loads, sizes = self._for_good((*drains, *optional)), at_least(step.sizes, self._wanted)
             sizes = at_least(sizes, self._floors(usage, loads))
-            target = Usage(self._problem, self._target.assignments)
+            target = Usage.recounted(self._problem, self._target.assignments)
             crowded = Margins(target, sizes, self._problem.limits, self._supply, self._wanted).crowded(loads)
             drains += (each for each in optional if each.workload.oen not in crowded)
         return Draining(drains, self._floors(usage, self._for_good(drains)))

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 from rangr.capacity import Limit
+from rangr.memo import Memo
 from rangr.plans import Plan
 from rangr.resources.kinds import Resources
 from rangr_operator.decide.admission import Sample
@@ -14,6 +15,7 @@ from rangr_operator.decide.deployed import PodNote
 from rangr_operator.decide.failures import Failures
 from rangr_operator.decide.health import Outage
 from rangr_operator.decide.lessons import Lesson
+from rangr_operator.decide.other_writers import OtherWriters
 from rangr_operator.decide.published import published_surroundings
 from rangr_operator.observe.snapshot import Snapshot
 
@@ -34,6 +36,11 @@ class Memory:
     """The OENs whose workloads lacked something, if the last pass got as far as applying a plan."""
     paused_at: Plan | None = None
     """The plan that a paused network has when all its pods serve."""
+    has_adopted: bool = False
+    """And has applied no plan since, so the statuses may be from a backup."""
+    other_writers: OtherWriters = field(default_factory=OtherWriters)
+    memo: Memo = field(default_factory=Memo)
+    """The one part that changes in place. It saves work, and alters no decision."""
 
     @classmethod
     def recalled(cls, snapshot: Snapshot, resources: Resources, clock: Clock) -> "Memory":

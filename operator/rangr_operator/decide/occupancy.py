@@ -24,11 +24,12 @@ def workloads_used(problem: Problem, entry: Assignment) -> tuple[Workload, ...]:
 class Occupancy:
     """It never holds more than the limits, the links and the running pods allow."""
 
-    def __init__(self, problem: Problem, limits: Iterable[Limit], supply: Supply, draining: Loads) -> None:
-        self.problem = problem
+    def __init__(self, usage: Usage, limits: Iterable[Limit], supply: Supply, draining: Loads) -> None:
+        """It takes the usage over."""
+        self.problem = problem = usage.problem
         self.draining = draining.copy()
         """No new demand gets what these sessions use."""
-        self.usage = Usage(problem)
+        self.usage = usage
         self.needs = Room(problem.footprints, limits)
         self._supply = supply
         self._with_arrivals: set[str] = set()
@@ -36,16 +37,10 @@ class Occupancy:
             (upf_size(problem, each) for each in range(1, len(problem.upf))), key=lambda size: size.cpu
         )
 
-    def add_all(self, entries: list[Assignment]) -> list[Assignment]:
-        """Adds many entries of one feasible plan quickly. Returns those that have to be tried one by one."""
-        for entry in entries:
-            self.usage.add(entry, entry.count)
-        doubtful = {oen for oen in self.problem.oens if self.usage.anchored[oen] and not self._settle_all(oen)}
-        doubtful.update(oen for limit, _ in self.needs.excess() for oen in limit.oens)
-        left = [entry for entry in entries if entry.anchor in doubtful]
-        for entry in left:
-            self.take_away(entry, entry.count)
-        return left
+    def settle(self, oens: Iterable[str]) -> set[str]:
+        """Sizes their workloads for what is counted. Returns those whose entries have to be tried one by one."""
+        doubtful = {oen for oen in oens if self.usage.anchored[oen] and not self._settle_all(oen)}
+        return doubtful.union(*(limit.oens for limit, _ in self.needs.excess()))
 
     def _settle_all(self, oen: str) -> bool:
         sizes = {Workload(oen, app): Size(1, cpu) for app, cpu in self.usage.app_cpu(oen).items()}

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from rangr.capacity import Limit
+from rangr.memo import Memo
 from rangr.resources.kinds import Resources
 from rangr.workloads.builder import Builder
 from rangr.workloads.identity import Size, Workload
@@ -32,6 +33,7 @@ class Outlook:
     templates: Mapping[str, Admitted]
     health: Health
     survey: Survey
+    memo: Memo
 
     def obstacle(self, workload: Workload) -> str | None:
         """Why its pods cannot be resized in place."""
@@ -45,7 +47,7 @@ def assess(
     statuses = seen.snapshot.oen_statuses
     published = {each: size for each, size in published_sizes(seen.snapshot).items() if builder.knows(each)}
     replies = digest_answers(memory.replies, seen, clock)
-    deployed = read_deployed(seen.workloads, builder, published, memory.pods, replies.unresizable, clock)
+    deployed = read_deployed(seen.workloads, builder, published, memory.pods, replies.unresizable, clock, memory.memo)
     lapsed = lapsed_by_oen(published, deployed)
     health = judge_nodes(resources, statuses, seen.nodes, lapsed, clock, memory.outage, seen.outage_ended)
     samples = newest_samples(memory.samples, deployed, builder, clock)
@@ -73,7 +75,7 @@ def assess(
         lessons=lessons,
         waiting=None,
     )
-    return Outlook(seen, builder, published, deployed, tenants, templates, health, survey), memory
+    return Outlook(seen, builder, published, deployed, tenants, templates, health, survey, memory.memo), memory
 
 
 def _still_applies(key: Limit, resources: Resources) -> bool:

@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
+from rangr.differences import differing
 from rangr.plans import Plan
 from rangr.problem import Problem
 from rangr.resources.kinds import NETWORK_NAME, OEN
 from rangr.resources.status import PendingPlan, WorkloadFailure
+from rangr.solvers.areas import forgotten
 from rangr.solvers.running import count_changes
 from rangr.workloads.identity import Workload, describe_changes, workloads_of
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.custody import RESTORING_GRACES, inheritance
 from rangr_operator.decide.failures import Failures
 from rangr_operator.decide.outlook import Outlook
 from rangr_operator.decide.progress import Progress
@@ -38,6 +42,13 @@ def planning(snapshot: Snapshot, now: float) -> list[SetStatus]:
     if snapshot.network is None or condition(snapshot.network.status, READY).get("status") == "False":
         return []
     return set_status(snapshot.network, None, {READY: PLANNING}, now)
+
+
+def restoring(snapshot: Snapshot, clock: Clock) -> list[SetStatus]:
+    seconds = RESTORING_GRACES * clock.settings.node_grace
+    why = f"the plan needs less than the workloads that run; they stay until no object has been added for {seconds:g} s"
+    assert snapshot.network
+    return set_status(snapshot.network, None, {READY: Verdict(False, "Restoring", why)}, clock.now)
 
 
 def stuck(network: Stored, reason: str, why: object, now: float) -> list[SetStatus]:
@@ -109,16 +120,18 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
         ready = steering.verdict
     verdicts: Verdicts = {**of_workloads, READY: ready, STEERED: steering.verdict if steering else None}
     before, applied = snapshot.network_status, plan is target and not is_held
+    # Paused or held after a restore, it does not know what the workloads serve, and must not seem to.
+    keeps_inheritance = (is_held or snapshot.resources.network.paused) and inheritance(statuses.outlook)
     is_new = applied and bool(target.solve_seconds) and target.input_hash != before.input_hash
     status = statuses.network(target).model_copy(
         update={
             "pending": None if applied or is_held else _pending(statuses.usage.problem, plan, target),
             "input_hash": target.input_hash if applied or is_held else before.input_hash,
-            "area_hashes": target.area_hashes if applied else before.area_hashes,
+            "area_hashes": before.area_hashes if is_held else _area_hashes(statuses.usage.problem, plan, target),
             "proven_optimal": target.proven_optimal if applied else None,
             "steering": steering.status if steering else None,
             "last_changes": target.changes if is_new else before.last_changes,
-            "assignments_hash": statuses.assignments_hash(),
+            "assignments_hash": None if keeps_inheritance else statuses.assignments_hash(),
         }
     )
     if status.assignments_hash != before.assignments_hash and not applied:
@@ -142,6 +155,14 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
     writes = set_status(about, fields, verdicts, now)
     also = (Announce(about, events.plan_applied(target)),) if is_new else ()
     return [replace(each, if_stale=if_stale, then=(*each.then, *also)) for each in writes], gauges
+
+
+def _area_hashes(problem: Problem, plan: Plan, target: Plan) -> str | None:
+    """Under steady edits no plan is ever reached everywhere. The next search need only look where it is not."""
+    if plan is target or target.area_hashes is None:
+        return target.area_hashes
+    differences = differing(plan.assignments, target.assignments).values()
+    return forgotten(target.area_hashes, problem, {entry.anchor for each in differences for entry in chain(*each)})
 
 
 def _pending(problem: Problem, plan: Plan, target: Plan) -> PendingPlan:

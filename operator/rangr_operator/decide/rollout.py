@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 
 from rangr.names import digest
 from rangr.resources.fields import Json
-from rangr.resources.kinds import API_VERSION, NETWORK, NETWORK_NAME, OEN
+from rangr.resources.kinds import OEN
 from rangr.workloads.identity import Size, Workload
 from rangr.workloads.sizing import UNBOUNDED, CpuBounds, resize_obstacle, resize_patch
-from rangr_operator.decide.answers import SPEC_HASH, Key, Replies, mark
+from rangr_operator.decide.answers import Key, Replies, mark
 from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.custody import owner_reference
 from rangr_operator.decide.deployed import NO_RESIZE, Deployed, OwnPod
 from rangr_operator.decide.outlook import Outlook
 from rangr_operator.decide.updates import Updates, Way
+from rangr_operator.observe.ownership import SPEC_HASH
 from rangr_operator.observe.pods import Trouble
 from rangr_operator.observe.workloads import PLURALS
 from rangr_operator.reporting import events
@@ -50,7 +52,7 @@ class Rollout:
         changes = Changes()
         taking: list[tuple[str, Write]] = []
         freed = set()
-        for oen, write, frees in (*self._applies(changes.refusals), *self._resizes(), *self._deletes()):
+        for oen, write, frees in (*self._of_those_not_at_rest(changes.refusals), *self._deletes()):
             if frees:
                 changes.freeing.append(write)
                 freed.add(oen)
@@ -66,20 +68,35 @@ class Rollout:
             (changes.late if oen in freed else changes.early).append(write)
         return changes
 
-    def _applies(self, refusals: dict[Key, Trouble]) -> Iterator[tuple[str, Write, bool]]:
+    def _of_those_not_at_rest(self, refusals: dict[Key, Trouble]) -> Iterator[tuple[str, Write, bool]]:
+        """One that needed no write is not looked at again until something about it changes."""
+        outlook, ways = self._outlook, self._updates.ways
+        at_rest: dict[Workload, object] = outlook.memo.one("at rest", (self._builder, outlook.templates), dict)
+        on_the_clock = {each.workload for each in self._replies.resizes.values()}
+        for workload in at_rest.keys() - self._sizes.keys():
+            del at_rest[workload]
         for workload, size in self._sizes.items():
-            running, way = self._outlook.deployed.get(workload), self._updates.ways[workload]
-            for plural, body in zip(
-                PLURALS, (self._deployment(workload, size), self._builder.service(workload)), strict=True
-            ):
-                live = self._workloads.named(plural).get(workload)
-                if body is None or not self._is_due((plural, workload), self._stamped(body), live, refusals):
-                    continue
-                is_theirs = running is not None and plural == "deployments"
-                stops = is_theirs and way.stops_first
-                notice = self._notice(workload) if stops and way is Way.OLD_FIRST else ()
-                write = Apply(plural, workload, body, live["metadata"]["uid"] if live else None, notice)
-                yield workload.oen, write, stops or bool(is_theirs and running and size.replicas < running.replicas)
+            state = (outlook.deployed.get(workload), self._workloads.services.get(workload), size, ways[workload])
+            if at_rest.get(workload) != state or workload in on_the_clock:
+                at_rest.pop(workload, None)
+                yield from (writes := [*self._applies(workload, size, refusals), *self._resizes(workload, size)])
+                if not (writes or workload in on_the_clock or any((each, workload) in refusals for each in PLURALS)):
+                    at_rest[workload] = state
+
+    def _applies(
+        self, workload: Workload, size: Size, refusals: dict[Key, Trouble]
+    ) -> Iterator[tuple[str, Write, bool]]:
+        running, way = self._outlook.deployed.get(workload), self._updates.ways[workload]
+        bodies = self._deployment(workload, size), self._builder.service(workload)
+        for plural, body in zip(PLURALS, bodies, strict=True):
+            live = self._workloads.named(plural).get(workload)
+            if body is None or not self._is_due((plural, workload), self._stamped(body), live, refusals):
+                continue
+            is_theirs = running is not None and plural == "deployments"
+            stops = is_theirs and way.stops_first
+            notice = self._notice(workload) if stops and way is Way.OLD_FIRST else ()
+            write = Apply(plural, workload, body, live["metadata"]["uid"] if live else None, notice)
+            yield workload.oen, write, stops or bool(is_theirs and running and size.replicas < running.replicas)
 
     def _notice(self, workload: Workload) -> tuple[Announce, ...]:
         running, snapshot = self._outlook.deployed[workload], self._outlook.seen.snapshot
@@ -119,8 +136,8 @@ class Rollout:
 
     def _stamped(self, body: Json) -> Json:
         network = self._outlook.seen.snapshot.network
-        owner = {"apiVersion": API_VERSION, "kind": NETWORK.name, "name": NETWORK_NAME, "uid": network and network.uid}
-        body["metadata"]["ownerReferences"] = [owner | {"controller": True}]
+        assert network
+        body["metadata"]["ownerReferences"] = [owner_reference(network)]
         body["metadata"]["annotations"][SPEC_HASH] = digest(json.dumps(body, sort_keys=True), 12)
         return body
 
@@ -135,16 +152,13 @@ class Rollout:
             refusals[key] = attempt.refusal
         return attempt.refusal is not None and self._clock.has_come(attempt.retry_at)
 
-    def _resizes(self) -> Iterator[tuple[str, Write, bool]]:
-        for workload, size in self._sizes.items():
-            running = self._outlook.deployed.get(workload)
-            for each in self._resizable(workload, running) if running and not running.obstacle else ():
-                bounds, refused = self._outlook.templates[workload.app].bounds, self._replies.resizes.get(each.pod.uid)
-                request = max(1, bounds.least, size.pod_cpu - each.offset)
-                if request == each.request or (
-                    refused and refused.request == request and not self._clock.has_come(refused.retry_at)
-                ):
-                    continue
+    def _resizes(self, workload: Workload, size: Size) -> Iterator[tuple[str, Write, bool]]:
+        running = self._outlook.deployed.get(workload)
+        for each in self._resizable(workload, running) if running and not running.obstacle else ():
+            bounds, refused = self._outlook.templates[workload.app].bounds, self._replies.resizes.get(each.pod.uid)
+            request = max(1, bounds.least, size.pod_cpu - each.offset)
+            is_put_off = refused and refused.request == request and not self._clock.has_come(refused.retry_at)
+            if request != each.request and not is_put_off:
                 patch = resize_patch(self._builder.pod_spec(workload.app), each.pod.spec, request, bounds)
                 yield (
                     workload.oen,

@@ -6,16 +6,18 @@ demands of a steered pair go all at once. The step depends on nothing but the st
 pods, so a restart in between is harmless.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 
 from rangr.capacity import Limit
+from rangr.differences import differing
 from rangr.draining import Sizes
-from rangr.planner import PlanningError
-from rangr.plans import Assignment, Plan, merged
+from rangr.planner import PlanningError, is_large
+from rangr.plans import Assignment, Plan, merged, replaced
 from rangr.problem import DemandKey, Problem
-from rangr.solvers.running import served_by_demand
+from rangr.solvers.running import only_served
 from rangr.steering import Pair
 from rangr.usage import Usage
 from rangr.verifier import find_violations
@@ -43,6 +45,12 @@ class Step:
     """OENs that cannot take all their new demands until a drain has ended."""
 
 
+def is_first_start(problem: Problem, running: Plan, wanted: Sizes, supply: Supply) -> bool:
+    """Of a large network. Its statuses take the API server minutes, so they are written once, when all is up."""
+    is_up = all(supply.can_take(*each) for each in wanted.items())
+    return not is_up and is_large(problem) and not any(entry.anchor for entry in running.assignments)
+
+
 def next_step(
     problem: Problem,
     running: Plan,
@@ -55,7 +63,7 @@ def next_step(
     wanted = workloads_of(problem, target.nodes)
     if not sessions and all(supply.can_take(*each) for each in wanted.items()):
         return Step(target, wanted, final=True)
-    step = _Stager(problem, target, wanted, supply, (*problem.limits, *also), sessions or Sessions()).step(running)
+    step = _Stager(problem, running, target, supply, (*problem.limits, *also), sessions or Sessions()).step()
     if not step.final and (violations := find_violations(problem, step.plan, after=running)):
         raise PlanningError(f"the next step towards the plan is infeasible: {violations[0]}")
     return step
@@ -73,29 +81,44 @@ def without_unserved(problem: Problem, plan: Plan, lacking: Collection[Workload]
 
 
 class _Stager:
+    """It works on the OENs that something is to happen on. The others are as the target has them already."""
+
     def __init__(
         self,
         problem: Problem,
+        running: Plan,
         target: Plan,
-        wanted: Mapping[Workload, Size],
         supply: Supply,
         limits: tuple[Limit, ...],
         sessions: Sessions,
     ) -> None:
         self._problem = problem
         self._target = target
-        self._wanted = wanted
         self._supply = supply
-        self._limits = limits
-        self._occupancy = Occupancy(problem, limits, supply, sessions.draining)
         self._sessions = sessions
         self._still_to_leave = dict(sessions.leaving)
+        self._differences = differing(running.assignments, target.assignments)
+        self._all_wanted = workloads_of(problem, target.nodes)
+        self._oens = self._concerned(limits)
+        self._wanted = {each: size for each, size in self._all_wanted.items() if each.oen in self._oens}
+        self._limits = tuple(each for each in limits if not self._oens.isdisjoint(each.oens))
+        usage = Usage.recounted(problem, target.assignments)
+        self._occupancy = Occupancy(usage, self._limits, supply, sessions.draining)
         self._placed: list[Assignment] = []
+        """Of the demands in `_differences`."""
         self._moves: dict[DemandKey, Move] = {}
         self._moves_of: defaultdict[Pair | None, list[Move]] = defaultdict(list)
 
-    def step(self, running: Plan) -> Step:
-        self._keep_what_stays(running)
+    def _concerned(self, limits: Iterable[Limit]) -> set[str]:
+        oens = {entry.anchor or "" for each in self._differences.values() for entry in chain(*each)}
+        oens.update(each.oen for each, size in self._all_wanted.items() if not self._supply.can_take(each, size))
+        oens.update(each.oen for each in total([self._sessions.draining, *self._sessions.leaving.values()]))
+        for limit in sorted((each for each in limits if len(each.oens) > 1), key=lambda each: len(each.oens)):
+            oens.update(() if oens.isdisjoint(limit.oens) else limit.oens)
+        return oens & self._problem.oens.keys()
+
+    def step(self) -> Step:
+        self._keep_what_stays()
         self._keep_old_places()
         for key, move in self._moves.items():
             self._moves_of[self._problem.pair_of(self._problem.demand_by_key[key])].append(move)
@@ -103,7 +126,7 @@ class _Stager:
             self._note_if_departed(pair)
         while self._take_new_places():
             pass
-        moves, last = list(self._moves.values()), Step(self._target, self._wanted, {}, True, self._sessions.leaving)
+        moves, last = list(self._moves.values()), Step(self._target, self._all_wanted, {}, True, self._sessions.leaving)
         arriving = [entry for move in moves for entry in move.arriving if entry.count]
         if not arriving and all(self._supply.can_keep(*each) for each in self._wanted.items()):
             return last
@@ -112,8 +135,9 @@ class _Stager:
         if not crowded and all(self._supply.can_take(each, goal[each]) for each in self._wanted):
             return last
         sizes, interrupted = Allotment(self._occupancy, self._limits, goal, self._supply, moves, crowded).allot()
+        elsewhere = {each: size for each, size in self._all_wanted.items() if each.oen not in self._oens}
         departed = self._sessions.leaving.keys() - self._still_to_leave
-        return Step(self._interim_plan(), sizes, interrupted, False, departed, crowded)
+        return Step(self._interim_plan(), elsewhere | sizes, interrupted, False, departed, crowded)
 
     def _note_if_departed(self, pair: Pair) -> None:
         if not any(entry.count for move in self._moves_of[pair] for entry in move.leaving):
@@ -124,26 +148,35 @@ class _Stager:
         if not self._sessions:
             return self._wanted, set()
         awaited = {each for entry in arriving for each in workloads_used(self._problem, entry)}
-        usage, draining = Usage(self._problem, self._target.assignments), self._occupancy.draining
+        usage, draining = Usage.recounted(self._problem, self._target.assignments), self._occupancy.draining
         margins = Margins(usage, self._wanted, self._limits, self._supply, awaited)
         coming = total(self._still_to_leave.values())
         too_full = margins.crowded(total([draining, coming]))
         loads = total([draining, {each: load for each, load in coming.items() if each.oen not in too_full}])
         return margins.sizes(loads), margins.crowded(draining)
 
-    def _keep_what_stays(self, running: Plan) -> None:
+    def _keep_what_stays(self) -> None:
         """Copies whose pods no longer serve them have to arrive anew."""
-        old, new = served_by_demand(running.assignments), served_by_demand(self._target.assignments)
-        staying: list[Assignment] = []
-        for key, demand in self._problem.demand_by_key.items():
-            if old.get(key) == new.get(key):
-                staying += new.get(key, ())
-            else:
-                same, self._moves[key] = compare(old.get(key, []), new.get(key, []), demand.count)
-                staying += same
-        doubtful = self._occupancy.add_all(staying)
-        anchors = {entry.anchor for entry in doubtful}
-        self._placed = [entry for entry in staying if entry.anchor not in anchors]
+        for key, difference in self._differences.items():
+            old, new = map(only_served, difference)
+            if old == new:
+                self._placed += new
+            elif demand := self._problem.demand_by_key.get(key):
+                same, self._moves[key] = compare(old, new, demand.count)
+                self._placed += same
+                for entry in self._moves[key].arriving:
+                    self._occupancy.usage.add(entry, -entry.count)
+        if not (anchors := self._occupancy.settle(self._oens)):
+            return
+        entries = self._target.assignments
+        also = {(each.batch, each.demand) for each in entries if each.anchor in anchors} - self._differences.keys()
+        for key, difference in differing(entries, entries, also).items():
+            self._differences[key] = difference
+            self._placed += only_served(difference.after)
+        doubtful = merged(entry for entry in self._placed if entry.anchor in anchors)
+        self._placed = [entry for entry in self._placed if entry.anchor not in anchors]
+        for entry in doubtful:
+            self._occupancy.take_away(entry, entry.count)
         for entry in doubtful:
             kept = self._occupancy.add_what_fits(entry, entry.count, is_new=False)
             self._placed += [entry.times(kept)] * bool(kept)
@@ -234,17 +267,18 @@ class _Stager:
         return lifted
 
     def _interim_plan(self) -> Plan:
-        entries = list(self._placed)
-        lingering: Counter[DemandKey] = Counter()
-        for key, move in self._moves.items():
-            entries += [entry for entry in move.leaving if entry.count]
-            lingering[key] = move.surplus
-            if move.waiting:
-                entries.append(Assignment(*key, move.waiting, "Rejected", reason=WAITING))
-        for entry in (each for each in self._target.assignments if each.outcome == "Rejected"):
-            still_served = min(entry.count, lingering[entry.batch, entry.demand])
-            lingering[entry.batch, entry.demand] -= still_served
-            if entry.count > still_served:
-                entries.append(entry.times(entry.count - still_served))
-        replicas = {oen: self._occupancy.needs.size(Workload(oen)).replicas for oen in self._problem.oens}
-        return self._occupancy.usage.as_plan(merged(entries), replicas)
+        entries: dict[DemandKey, list[Assignment]] = {key: [] for key in self._differences}
+        for entry in self._placed:
+            entries[entry.batch, entry.demand].append(entry)
+        for key, (_, final) in self._differences.items():
+            move = self._moves.get(key, Move([], []))
+            entries[key] += [entry for entry in move.leaving if entry.count]
+            entries[key] += [Assignment(*key, move.waiting, "Rejected", reason=WAITING)] * bool(move.waiting)
+            lingering = move.surplus
+            for entry in (each for each in final if each.outcome == "Rejected"):
+                still_served = min(entry.count, lingering)
+                lingering -= still_served
+                entries[key] += [entry.times(entry.count - still_served)] * (entry.count > still_served)
+        assignments = replaced(self._target.assignments, entries)
+        replicas = {oen: self._occupancy.needs.size(Workload(oen)).replicas for oen in self._oens}
+        return Usage.recounted(self._problem, assignments).as_plan(assignments, self._target.replicas() | replicas)

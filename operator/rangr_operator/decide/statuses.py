@@ -4,12 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 from rangr import units
 from rangr.capacity import CPU, STORAGE, UPF, Footprint, format_amount, is_own_cpu
 from rangr.draining import with_drains
 from rangr.planner import gap_percent
-from rangr.plans import Assignment, NodePlan, Plan
+from rangr.plans import Assignment, NodePlan, Plan, by_batch
 from rangr.problem import Problem
 from rangr.reports.reasons import UNDECIDED
 from rangr.resources import kinds
@@ -55,7 +56,16 @@ _NOT_YET_MEASURED = Verdict(False, "NotYetMeasured", "Prometheus has not answere
 PAUSED, ON_HOLD = "Paused", "PlanHeld"
 
 # Ready is false for these in the ordinary course of things.
-_ROUTINE = ("Planning", "Applying", "Draining", "Paused", "NoEdgeNetwork", "WorkloadFailed", "Unschedulable")
+_ROUTINE = (
+    "Planning",
+    "Restoring",
+    "Applying",
+    "Draining",
+    "Paused",
+    "NoEdgeNetwork",
+    "WorkloadFailed",
+    "Unschedulable",
+)
 
 
 def status_with(about: Stored, fields: Json | None, verdicts: Verdicts, now: float) -> Json:
@@ -92,7 +102,7 @@ class Statuses:
         self.draining = draining
         self.running = with_drains(problem, plan, draining.floors)
         self.usage = Usage.of(problem, self.running)
-        self._outlook = outlook
+        self.outlook = outlook
         self._problem = problem
         self._progress = progress
         self._failures_on = failures.by_oen()
@@ -112,9 +122,6 @@ class Statuses:
             *([each for each in self._batches if (each.result.uid in edited) == first] for first in (True, False)),
             list(self._oens()),
         ]
-
-    def of_the_rest(self) -> list[list[SetStatus]]:
-        return [list(self._apps_and_eens()), list(self._links())]
 
     def assignments_hash(self) -> str:
         """Once the batches are written."""
@@ -159,10 +166,20 @@ class Statuses:
 
     @cached_property
     def _batches(self) -> list[SetStatus]:
-        entries = defaultdict(list)
-        for entry in self.plan.assignments:
-            entries[entry.batch].append(entry)
-        return [write for batch in self.snapshot.of(kinds.BATCH) for write in self._batch(batch, entries[batch.name])]
+        entries, batches = by_batch(self.plan.assignments), {each.name: each for each in self.snapshot.of(kinds.BATCH)}
+        inputs = {
+            name: (
+                batch,
+                entries.get(name),
+                self.seen.measurements.get(name),
+                self._notices.get((batch.kind.name, name)),
+            )
+            for name, batch in batches.items()
+        }
+        writes = self.outlook.memo.each(
+            "batches", inputs, lambda name: self._batch(batches[name], entries.get(name, []))
+        )
+        return list(chain.from_iterable(writes.values()))
 
     def _batch(self, batch: Stored, entries: list[Assignment]) -> list[SetStatus]:
         outcomes: Counter[str] = Counter()
@@ -182,7 +199,8 @@ class Statuses:
         elif undecided:
             reason = next(iter(undecided))
             verdict = Verdict(False, "Applying" if reason == WAITING else reason, f"{undecided.total()} demands wait")
-        return self._report(batch, fields, verdict, **measured)
+        writes = self._report(batch, fields, verdict, **measured)
+        return writes if omitted else [replace(each, result=each.result.knowing(entries)) for each in writes]
 
     def _measured(self, batch: Stored) -> tuple[DemandBatchStatus, Verdicts]:
         """Until a new leader has its first answer, what the last one said stands."""
@@ -222,7 +240,7 @@ class Statuses:
     def _oen(self, node: NodePlan) -> OperatorEdgeNodeStatus:
         name = node.name
         usage = self.usage
-        verdict = self._outlook.health.verdicts[node.name]
+        verdict = self.outlook.health.verdicts[node.name]
         oen = self._problem.oens[node.name]
         uses = {resource: Use(**share.as_json(resource)) for resource, share in usage.of_oen(name).items()}
         limits = [limit for limit, _ in usage.room.use(name) if limit.source not in ("Spec", "Quota")]
@@ -247,9 +265,9 @@ class Statuses:
         )
 
     def _oen_verdict(self, status: OperatorEdgeNodeStatus, name: str, waiting: Mapping[str, str]) -> Verdict:
-        verdict = self._outlook.health.verdicts[name]
+        verdict = self.outlook.health.verdicts[name]
         spec = self.snapshot.resources.oens[name]
-        node, bar = self._outlook.seen.nodes.get(verdict.node), self._problem.oens[name].bar(UPF)
+        node, bar = self.outlook.seen.nodes.get(verdict.node), self._problem.oens[name].bar(UPF)
         if verdict.reason:
             return Verdict(False, verdict.reason, verdict.message)
         if node and (allocatable := node.allocatable.get(CPU, 0)) < spec.cpu:
@@ -271,45 +289,52 @@ class Statuses:
             return Verdict(False, "Draining", "its workloads stay for running sessions: see status.draining")
         return Verdict(True, "Drained") if spec.unschedulable else PLANNED
 
-    def _links(self) -> Iterator[SetStatus]:
-        for link in self.snapshot.of(kinds.LINK):
-            spec = self.snapshot.resources.links[link.name]
-            reverse = self._load(link.name, spec.to, spec.from_) if spec.bidirectional else None
-            status = LinkStatus(forward=self._load(link.name, spec.from_, spec.to), reverse=reverse)
-            yield from self._report(link, status.as_json())
+    def of_links(self) -> list[SetStatus]:
+        links, arcs = {each.name: each for each in self.snapshot.of(kinds.LINK)}, self._problem.arcs
+        inputs: dict[str, list[object]] = {
+            name: [link, self._notices.get((kinds.LINK.name, name))] for name, link in links.items()
+        }
+        for hop, arc in arcs.items():
+            inputs[arc.link].append(self.usage.arc_traffic.get(hop, 0))
+        writes = self.outlook.memo.each("links", inputs, lambda name: self._link(links[name]))
+        return list(chain.from_iterable(writes.values()))
+
+    def _link(self, link: Stored) -> list[SetStatus]:
+        spec = self.snapshot.resources.links[link.name]
+        reverse = self._load(link.name, spec.to, spec.from_) if spec.bidirectional else None
+        status = LinkStatus(forward=self._load(link.name, spec.from_, spec.to), reverse=reverse)
+        return self._report(link, status.as_json())
 
     def _load(self, link: str, tail: str, head: str) -> LinkLoad:
         arc = self._problem.arcs.get((tail, head))
         share = self.usage.of_arc((tail, head)) if arc and arc.link == link else Share(0, 0)
         return LinkLoad(load=units.format_bandwidth(share.used), utilisation_percent=share.percent)
 
-    def _apps_and_eens(self) -> Iterator[SetStatus]:
-        outcomes: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        offloads: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        for entry in self.plan.assignments:
-            demand = self._problem.demand_by_key[entry.batch, entry.demand]
-            outcomes[demand.app][entry.outcome] += entry.count
-            if entry.outcome == "Offloaded" and entry.path:
-                cost, traffic = entry.count * (demand.offload_cost or 0), entry.count * demand.bandwidth
-                offloads[entry.path[-1]].update(copies=entry.count, cost=cost, traffic=traffic)
+    def of_apps_and_eens(self) -> list[SetStatus]:
+        writes, nodes = [], defaultdict(list)
+        for node in self.running.nodes:
+            for each in node.apps:
+                nodes[each.name].append(node.name)
         for app in self.snapshot.of(kinds.APP):
-            nodes = [node.name for node in self.running.nodes if any(each.name == app.name for each in node.apps)]
-            footprint = footprint_status(self._problem, app.name, self._offline[app.name])
             status = EdgeAppStatus(
-                nodes=nodes, instances=len(nodes), demands=_counts(outcomes[app.name]), footprint=footprint
+                nodes=nodes[app.name],
+                instances=len(nodes[app.name]),
+                demands=_counts(self.usage.outcomes_by_app[app.name]),
+                footprint=footprint_status(self._problem, app.name, self._offline[app.name]),
             )
-            yield from self._report(app, status.as_json(), self._app_verdict(app.name))
+            writes += self._report(app, status.as_json(), self._app_verdict(app.name))
         for een in self.snapshot.of(kinds.EEN):
-            totals = offloads[f"een/{een.name}"]
+            totals = self.usage.offloads[f"een/{een.name}"]
             load, paid = units.format_bandwidth(totals["traffic"]), units.from_money(totals["cost"])
-            yield from self._report(
+            writes += self._report(
                 een, ExternalEdgeNodeStatus(offloaded=totals["copies"], bandwidth=load, cost=paid).as_json()
             )
+        return writes
 
     def _app_verdict(self, name: str) -> Verdict:
         if failures := [each for records in self._failures_on.values() for each in records if each.app == name]:
             return _failed(failures)
-        if why := self._outlook.survey.homeless.get(name):
+        if why := self.outlook.survey.homeless.get(name):
             return Verdict(False, "NodeNotEligible", why)
         for reason, troubles in (("Refused", self._progress.refused), ("Applying", self._progress.unavailable)):
             for workload, why in sorted(troubles.items()):

@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from enum import Enum, auto
+from functools import cached_property
 
 from rangr.problem import Problem
 from rangr.room import Room
@@ -74,17 +75,24 @@ class Updates:
         self._wanted = wanted
         self._clock = clock
         self._in_use = workloads_of(problem, step.plan.nodes).keys()
-        # An OEN's spec is a budget for plans. A second pod for a moment needs only what the cluster has.
-        physical = [limit for limit in outlook.survey.limits if limit.source != "PodSize"]
-        self._without_surges = Room(problem.footprints, physical, step.sizes)
-        self._room = Room(problem.footprints, physical, step.sizes)
-        self._budget = Room(problem.footprints, problem.limits, step.sizes)
         present = [each for each in step.sizes if each in outlook.deployed]
         present.sort(key=lambda each: not outlook.deployed[each].surplus)  # a second pod that has its room keeps it
         self.ways = dict.fromkeys(step.sizes, Way.SETTLED) | {
             each: self._way(each, outlook.deployed[each]) for each in present
         }
         self._hold_back_untried(failed_apps)
+
+    def _physical_room(self) -> Room:
+        """An OEN's spec is a budget for plans. A second pod for a moment needs only what the cluster has."""
+        physical = [limit for limit in self._outlook.survey.limits if limit.source != "PodSize"]
+        return Room(self._problem.footprints, physical, self._sizes)
+
+    _without_surges = cached_property(_physical_room)
+    _room = cached_property(_physical_room)
+
+    @cached_property
+    def _budget(self) -> Room:
+        return Room(self._problem.footprints, self._problem.limits, self._sizes)
 
     def template_cpu(self, workload: Workload) -> int:
         """The size at which its pods start."""
@@ -101,9 +109,8 @@ class Updates:
         """`kubectl rollout restart` changes nothing of a template but an annotation."""
         running = self._outlook.deployed[workload]
         marks = running.template["metadata"].get("annotations", {}).items()
-        return [
-            each for each in running.pods if not (self.is_launched(workload) and marks <= each.pod.annotations.items())
-        ]
+        is_launched = self.is_launched(workload)
+        return [each for each in running.pods if not (is_launched and marks <= each.pod.annotations.items())]
 
     def can_run_twice(self, workload: Workload) -> bool:
         """On the host's network two pods would fight over their ports, declared or not."""

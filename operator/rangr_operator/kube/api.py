@@ -16,13 +16,14 @@ import urllib3
 from rangr.resources.fields import Json
 from rangr.resources.kinds import API_VERSION, Kind
 from rangr_operator.kube.credentials import Credentials
+from rangr_operator.observe.ownership import MANAGER
 
-MANAGER = "rangr"
 METADATA_ONLY = "application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1"
 METADATA_LIST = "application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1"
 
 _JSON = "application/json"
 _PAUSES = (0.1, 0.4, 1.0)
+_LONGEST_WAIT = 60
 _PAGE = 500
 _WATCH_SECONDS = 60
 _PARALLEL_REQUESTS = 8
@@ -46,6 +47,7 @@ class Resource(NamedTuple):
 
 
 DEPLOYMENTS = Resource("apps/v1", "deployments")
+REPLICA_SETS = Resource("apps/v1", "replicasets")
 SERVICES = Resource("v1", "services")
 PODS = Resource("v1", "pods")
 NODES = Resource("v1", "nodes")
@@ -59,8 +61,10 @@ LEASES = Resource("coordination.k8s.io/v1", "leases")
 class ApiError(Exception):
     """A request failed. `status` is 0 if no answer came."""
 
-    def __init__(self, status: int, message: str) -> None:
+    def __init__(self, status: int, message: str, retry_after: float = 0) -> None:
         super().__init__(message)
+        self.retry_after = retry_after
+        """The seconds that the server asks to be left alone."""
         self.status = status
 
     @property
@@ -92,23 +96,27 @@ class Api:
 
     def list(self, path: str, selector: str = "", accept: str = _JSON, fields: str = "") -> Iterator[Json]:
         """Every object, or an error: never a part of them without one."""
+        return (each for page in self.pages(path, selector, accept, fields) for each in page["items"] or ())
+
+    def pages(self, path: str, selector: str = "", accept: str = _JSON, fields: str = "") -> Iterator[Json]:
         query = {"limit": str(_PAGE)} | {
             name: each for name, each in (("labelSelector", selector), ("fieldSelector", fields)) if each
         }
         while True:
-            page = self.request("GET", f"{path}?{urlencode(query)}", accept=accept)
-            yield from page["items"] or ()
+            yield (page := self.request("GET", f"{path}?{urlencode(query)}", accept=accept))
             if not page["metadata"].get("continue"):
                 return
             query["continue"] = page["metadata"]["continue"]
 
-    def watch(self, path: str, version: object, fields: str = "", seconds: int = _WATCH_SECONDS) -> Iterator[Json]:
+    def watch(
+        self, path: str, version: object, fields: str = "", seconds: int = _WATCH_SECONDS, selector: str = ""
+    ) -> Iterator[Json]:
         """The events after `version`, until the server ends the watch. An event of type ERROR is raised."""
         query = {"watch": "true", "allowWatchBookmarks": "true", "timeoutSeconds": seconds, "resourceVersion": version}
-        url = f"{path}?{urlencode(query | {'fieldSelector': fields})}"
+        url = f"{path}?{urlencode(query | {'fieldSelector': fields, 'labelSelector': selector})}"
         with self._answering(), self._open("GET", url, None, {"User-Agent": MANAGER}, seconds + 30) as response:
             if response.status != 200:
-                _decode(response.status, response.data)
+                _read(response)
             pending = b""
             for chunk in response.stream():
                 *lines, pending = (pending + chunk).split(b"\n")
@@ -121,10 +129,11 @@ class Api:
         query = f"fieldManager={MANAGER}&force=true&fieldValidation=Strict"
         return self.request("PATCH", f"{path}?{query}", body, "application/apply-patch+yaml")
 
-    def delete(self, path: str, uid: str) -> None:
-        """Deletes the object only if it is still the one with this uid."""
+    def delete(self, path: str, uid: str, version: str | None = None) -> None:
+        """Deletes the object only if it is still the one with this uid, and in this version if one is given."""
+        preconditions = {"uid": uid} | ({"resourceVersion": version} if version else {})
         try:
-            self.request("DELETE", path, {"preconditions": {"uid": uid}, "propagationPolicy": "Background"})
+            self.request("DELETE", path, {"preconditions": preconditions, "propagationPolicy": "Background"})
         except ApiError as error:
             if error.status not in (404, 409):
                 raise
@@ -140,7 +149,7 @@ class Api:
             except ApiError as error:
                 if not error.passing:
                     raise
-                time.sleep(max(pause, 1.0 if error.status == 429 else 0))
+                time.sleep(max(pause, error.retry_after))
         return self._send(method, path, data, headers)
 
     def _send(self, method: str, path: str, data: bytes | None, headers: dict[str, str]) -> Json:
@@ -154,8 +163,7 @@ class Api:
 
     def _exchange(self, method: str, path: str, data: bytes | None, headers: dict[str, str], seconds: float) -> Json:
         with self._answering():
-            response = self._open(method, path, data, headers, seconds)
-            return _decode(response.status, response.data)
+            return _read(self._open(method, path, data, headers, seconds))
 
     def _open(
         self, method: str, path: str, data: bytes | None, headers: dict[str, str], seconds: float
@@ -164,7 +172,7 @@ class Api:
             method,
             self._credentials.server + path,
             body=data,
-            headers=headers | self._credentials.headers(),
+            headers=urllib3.HTTPHeaderDict([*self._credentials.headers(), *headers.items()]),
             timeout=urllib3.Timeout(total=seconds, connect=min(seconds, 5)),
             retries=False,
             preload_content=False,
@@ -186,6 +194,15 @@ def _cause(error: BaseException) -> str:
     return _cause(inner) if inner else str(error) or type(error).__name__
 
 
+def _read(response: urllib3.BaseHTTPResponse) -> Json:
+    try:
+        return _decode(response.status, response.data)
+    except ApiError as error:
+        asked = response.headers.get("Retry-After", "").strip()
+        error.retry_after = min(float(asked), _LONGEST_WAIT) if asked.isdecimal() else float(error.status == 429)
+        raise
+
+
 def _decode(status: int, data: bytes) -> Json:
     try:
         answer: Json = json.loads(data)
@@ -197,9 +214,13 @@ def _decode(status: int, data: bytes) -> Json:
     return answer
 
 
-def in_parallel(action: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+def in_parallel(
+    action: Callable[[Item], Result], items: Iterable[Item], at_once: int = _PARALLEL_REQUESTS
+) -> list[Result]:
     """The first error ends it, once the requests under way have ended too."""
-    pool = ThreadPoolExecutor(_PARALLEL_REQUESTS, "request")
+    if len(items := list(items)) < 2:
+        return list(map(action, items))
+    pool = ThreadPoolExecutor(at_once, "request")
     try:
         return list(pool.map(action, items))
     finally:

@@ -1,84 +1,173 @@
-"""Finds the cluster as kubectl does, and keeps up with rotated credentials."""
+"""Connects to the chosen cluster as kubectl does, and keeps up with rotated credentials."""
 
-import os
+import base64
+import math
 import ssl
+import tempfile
 import threading
 import time
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
 
-from kubernetes import client, config
+import urllib3
+from kubernetes import client
+from kubernetes.config.exec_provider import ExecProvider
+from kubernetes.config.kube_config import ConfigNode, KubeConfigLoader
+from urllib3.contrib.socks import SOCKSProxyManager
 
 from rangr.errors import InputError
+from rangr.resources.fields import Json
+from rangr_operator.kube.kubeconfig import Choice, choose
+from rangr_operator.kube.proxies import proxy_for
 
-_OWN_NAMESPACE = Path("/var/run/secrets/kubernetes.io/serviceaccount/namespace")
 _RELOAD_PAUSE = 1.0
+_REREAD_SECONDS = 60
+_CONNECTIONS = 32
+
+
+class _Identity(NamedTuple):
+    authorization: str | None = None
+    certificate: bytes | None = None
+    """With its key."""
+    expires_at: float = math.inf
 
 
 class Credentials:
     def __init__(self, kubeconfig: str | None = None, context: str | None = None) -> None:
-        self._kubeconfig = kubeconfig or os.environ.get("KUBECONFIG")
-        self._context = context
+        self._choice = choice = choose(kubeconfig, context)
+        self._kubeconfig, self._context = kubeconfig, choice.context
         self._lock = threading.Lock()
         self._loaded_at = 0.0
-        self.namespace = "default"
+        self.namespace = choice.namespace
         """The pod's own namespace, or the context's."""
-        self._load()
+        self._connect(choice)
 
-    def _load(self) -> None:
-        settings: Any = client.Configuration()
-        in_pod = "KUBERNETES_SERVICE_HOST" in os.environ and not (self._kubeconfig or self._context)
+    def _connect(self, choice: Choice) -> None:
+        cluster = choice.cluster
         try:
-            if in_pod:
-                config.load_incluster_config(settings)  # type: ignore[no-untyped-call]
-                self.namespace = _OWN_NAMESPACE.read_text().strip()
-            else:
-                self._load_kubeconfig(settings)
-        except Exception as error:  # the loader lets anything through that a damaged file causes
-            where = "the pod's ServiceAccount" if in_pod else self._kubeconfig or "~/.kube/config"
-            raise InputError(f"{where}: no cluster to talk to: {' '.join(str(error).split())}") from None
-        settings.connection_pool_maxsize = 32
-        self._settings = settings
-        self.server: str = settings.host.rstrip("/")
-        self.connections: Any = client.ApiClient(settings).rest_client.pool_manager
-        self._loaded_at = time.monotonic()
-
-    def _load_kubeconfig(self, settings: Any) -> None:
-        loader: Any = config
-        loader.load_kube_config(self._kubeconfig, self._context, settings, persist_config=False)
-        merged = loader.kube_config.KubeConfigMerger(self._kubeconfig or loader.KUBE_CONFIG_DEFAULT_LOCATION).config
-        chosen = merged["contexts"].get_with_name(self._context or merged["current-context"]).value
-        self.namespace = chosen["context"].get("namespace") or "default"
+            server = _server(cluster)
+            identity = _identity(choice) if server.startswith("https:") else _Identity()
+            proxy, trust = cluster.get("proxy-url") or proxy_for(server), _ssl_context(cluster, identity)
+            connections = _pool(proxy, trust, cluster.get("tls-server-name"))
+        except Exception as error:  # a damaged file or a failing plugin can cause anything
+            cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
+            raise InputError(f"{choice.source}: no cluster to talk to: {' '.join(str(cause).split())}") from None
+        self._choice, self._identity, self._loaded_at = choice, identity, time.monotonic()
+        self.server, self.ssl_context, self.connections = server, trust, connections
+        self.proxy: str | None = proxy
+        self.tls_server_name: str | None = cluster.get("tls-server-name")
 
     def reload(self) -> None:
-        """After a 401. A file caught half written leaves the old credentials in place."""
+        """After a 401. It keeps to its context, and a file caught half written leaves the old credentials in place."""
         with self._lock:
             if time.monotonic() - self._loaded_at > _RELOAD_PAUSE:
                 try:
-                    self._load()
+                    self._connect(choose(self._kubeconfig, self._context) if self._context else self._choice)
                 except InputError:
                     self._loaded_at = time.monotonic()
 
-    def headers(self) -> dict[str, str]:
-        with self._lock:
-            token = self._settings.get_api_key_with_prefix("BearerToken")
-        return {"Authorization": token} if token else {}
+    def headers(self) -> list[tuple[str, str]]:
+        if time.time() > self._identity.expires_at:
+            self.reload()
+        user, authorization = self._choice.user, self._identity.authorization
+        headers = [("Authorization", authorization), ("Impersonate-User", user.get("as"))]
+        headers += [
+            ("Impersonate-Uid", user.get("as-uid")),
+            *(("Impersonate-Group", each) for each in user.get("as-groups", ())),
+        ]
+        for name, values in user.get("as-user-extra", {}).items():
+            headers += [(f"Impersonate-Extra-{quote(name, safe='')}", each) for each in values]
+        return [(name, str(value)) for name, value in headers if value]
 
-    @property
-    def proxy(self) -> str | None:
-        return self._settings.proxy or None
 
-    @property
-    def tls_server_name(self) -> str | None:
-        return self._settings.tls_server_name or None
+def _server(cluster: Json) -> str:
+    server, is_secure = (
+        str(cluster["server"]).rstrip("/"),
+        any(name.startswith(("certificate", "insecure")) for name in cluster),
+    )
+    return server if "://" in server else f"{'https' if is_secure else 'http'}://{server}"
 
-    def ssl_context(self) -> ssl.SSLContext:
-        settings = self._settings
-        context = ssl.create_default_context(cafile=settings.ssl_ca_cert)
-        context.verify_flags &= ~ssl.VERIFY_X509_STRICT  # many clusters' own CAs would fail it
-        if settings.cert_file:
-            context.load_cert_chain(settings.cert_file, settings.key_file)
-        if not settings.verify_ssl:
-            context.check_hostname = False
-            context.verify_mode = ssl.CERT_NONE
-        return context
+
+def _content(entry: Json, name: str) -> bytes | None:
+    if data := entry.get(f"{name}-data"):
+        return base64.b64decode(data)
+    return Path(entry[name]).read_bytes() if name in entry else None
+
+
+def _identity(choice: Choice) -> _Identity:
+    user = choice.user
+    certificate = b"\n".join(filter(None, (_content(user, "client-certificate"), _content(user, "client-key")))) or None
+    if "tokenFile" in user and ("token" not in user or Path(user["tokenFile"]).exists()):
+        return _Identity(
+            f"Bearer {Path(user['tokenFile']).read_text().strip()}", certificate, time.time() + _REREAD_SECONDS
+        )
+    if "token" in user:
+        return _Identity(f"Bearer {user['token']}", certificate)
+    if "username" in user:
+        return _Identity(_basic(user["username"], user.get("password", "")), certificate)
+    if "auth-provider" in user:
+        return _Identity(_from_provider(user["auth-provider"]), certificate, time.time() + _REREAD_SECONDS)
+    return _from_plugin(choice) if "exec" in user and not certificate else _Identity(None, certificate)
+
+
+def _basic(name: str, password: str) -> str:
+    return "Basic " + base64.b64encode(f"{name}:{password}".encode()).decode()
+
+
+def _from_plugin(choice: Choice) -> _Identity:
+    node: Any = ConfigNode
+    provider: Any = ExecProvider
+    status = provider(node("exec", choice.user["exec"]), None, node("cluster", choice.cluster)).run()
+    pem = "\n".join(status.get(part, "") for part in ("clientCertificateData", "clientKeyData")).strip()
+    expiry = status.get("expirationTimestamp")
+    return _Identity(
+        status.get("token") and f"Bearer {status['token']}",
+        pem.encode() or None,
+        datetime.fromisoformat(expiry).timestamp() if expiry else math.inf,
+    )
+
+
+def _from_provider(provider: Json) -> str | None:
+    config = {
+        "contexts": [{"name": "only", "context": {"cluster": "only", "user": "only"}}],
+        "clusters": [{"name": "only", "cluster": {}}],
+        "users": [{"name": "only", "user": {"auth-provider": provider}}],
+    }
+    loader: Any = KubeConfigLoader
+    settings: Any = client.Configuration()
+    loader(config, "only").load_and_set(settings)
+    token: str | None = settings.api_key.get("BearerToken")
+    return token
+
+
+def _ssl_context(cluster: Json, identity: _Identity) -> ssl.SSLContext:
+    authority = _content(cluster, "certificate-authority")
+    context = ssl.create_default_context(cadata=authority.decode("ascii", "ignore") if authority else None)
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT  # Python 3.13 sets it, and many clusters' own CAs would fail it
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    if cluster.get("insecure-skip-tls-verify"):
+        context.check_hostname = False
+        context.verify_mode = ssl.CERT_NONE
+    if identity.certificate:
+        with tempfile.NamedTemporaryFile() as file:  # ssl takes keys only from files
+            file.write(identity.certificate)
+            file.flush()
+            context.load_cert_chain(file.name, password=lambda: b"")
+    return context
+
+
+def _pool(proxy: str | None, trust: ssl.SSLContext, server_name: str | None) -> urllib3.PoolManager:
+    options: Json = {"ssl_context": trust, "cert_reqs": trust.verify_mode, "maxsize": _CONNECTIONS}
+    options |= {"server_hostname": server_name} if server_name else {}
+    if proxy is None:
+        return urllib3.PoolManager(**options)
+    url = urllib3.util.parse_url(proxy)
+    if url.scheme in ("socks5", "socks5h"):  # as in Go, the proxy looks the name up in either case
+        return SOCKSProxyManager(url._replace(scheme="socks5h").url, **options)
+    if url.scheme not in ("http", "https"):
+        raise ValueError(f"the proxy's scheme is {url.scheme}: use http, https or socks5")
+    name, _, password = (url.auth or "").partition(":")
+    headers = {"Proxy-Authorization": _basic(unquote(name), unquote(password))} if url.auth else {}
+    return urllib3.ProxyManager(url._replace(auth=None).url, proxy_headers=headers, proxy_ssl_context=trust, **options)

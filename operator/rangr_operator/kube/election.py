@@ -13,6 +13,7 @@ from datetime import UTC, datetime
 
 from rangr.resources.fields import Json
 from rangr_operator.kube.api import LEASES, Api, ApiError
+from rangr_operator.kube.contact import Contact
 
 LEASE_SECONDS = 8
 WRITE_SECONDS = 6.5
@@ -75,7 +76,10 @@ class Leadership:
 
 
 class Elector:
-    def __init__(self, api: Api, namespace: str, name: str, identity: str, leadership: Leadership) -> None:
+    def __init__(
+        self, api: Api, namespace: str, name: str, identity: str, leadership: Leadership, contact: Contact
+    ) -> None:
+        self._contact = contact
         self._api = api
         self._namespace = namespace
         self._name = name
@@ -86,24 +90,21 @@ class Elector:
         self._seen_at = 0.0
         self._last_error: str | None = None
         self.last_turn = time.monotonic()
-        self.last_answer = -float("inf")
-        self.on_answer: Callable[[float], None] = lambda _: None
-        """Is given the seconds since the answer before."""
+        self._pause = 0.0
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
             self.turn()
-            stop.wait(RENEW_SECONDS if self._held else POLL_SECONDS)
+            stop.wait(max(self._pause, RENEW_SECONDS if self._held else POLL_SECONDS))
 
     def turn(self) -> None:
         self.last_turn = time.monotonic()
         try:
             self._try_to_lead()
-            if self.last_answer > 0:
-                self.on_answer(time.monotonic() - self.last_answer)
-            self.last_answer, self._last_error = time.monotonic(), None
+            self._contact.note_answer()
+            self._last_error, self._pause = None, 0
         except ApiError as error:
-            self._held = None
+            self._held, self._pause = None, error.retry_after
             if error.status != 409 and str(error) != self._last_error:
                 log.warning("Lease %s/%s: %s", self._namespace, self._name, error)
             self._last_error = str(error)

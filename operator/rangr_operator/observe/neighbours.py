@@ -116,7 +116,7 @@ class Neighbours:
         except ApiError as error:
             log.debug("The watch of the cluster's pods ended: %s", error)
             self._forbidden = error.status == 403
-            time.sleep(1)
+            time.sleep(max(1, error.retry_after))
         finally:
             with self._lock:
                 self._watching, self._pods, namespaces = False, {}, list(self._wanted)

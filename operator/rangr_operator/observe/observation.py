@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rangr.plans import Plan
+from rangr.solvers.carried_bound import KnownBound
 from rangr_operator.measuring.tally import Measurement
 from rangr_operator.observe.cluster import Node, Policies
 from rangr_operator.observe.pods import Load
@@ -30,6 +31,8 @@ class Observation:
     """For the request that the last pass made."""
     refined: tuple[Plan, Plan] | None = None
     """A plan, and what refinement has made of it."""
+    bound: KnownBound | None = None
+    """The last that was worked out in the background."""
     measurements: Mapping[str, Measurement] = field(default_factory=dict)
     """By batch."""
     standing: Standing | None = None

@@ -45,7 +45,6 @@ class Load(NamedTuple):
 class Pod:
     name: str
     uid: str
-    version: str
     created: str
     annotations: Mapping[str, str]
     is_labelled: bool
@@ -82,7 +81,6 @@ class Pod:
         return cls(
             name=metadata["name"],
             uid=metadata["uid"],
-            version=metadata.get("resourceVersion", ""),
             created=metadata.get("creationTimestamp", ""),
             annotations=metadata.get("annotations", {}),
             is_labelled=MANAGED_BY.items() <= metadata.get("labels", {}).items(),
@@ -110,7 +108,7 @@ class Pod:
         refused = self.refused_resize
         return refused is not None and (refused.reason != _INFEASIBLE or "didn't have enough" in refused.message)
 
-    @property
+    @cached_property
     def is_shrinking(self) -> bool:
         larger = (self.reported_cpu.get(each["name"], 0) > cpu_request(each) for each in self.spec["containers"])
         return not self.refused_resize and any(larger)

@@ -1,18 +1,17 @@
 """The requests that an observation is made from."""
 
-import math
-import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
 
 from rangr.resources.fields import Json
 from rangr.resources.kinds import BATCH, KINDS, Kind, Resources
 from rangr_operator.kube.api import (
     DEPLOYMENTS,
     LIMIT_RANGES,
-    METADATA_LIST,
-    NODES,
     PODS,
     QUOTAS,
+    REPLICA_SETS,
     RUNTIME_CLASSES,
     SERVICES,
     Api,
@@ -20,28 +19,64 @@ from rangr_operator.kube.api import (
     Resource,
     in_parallel,
 )
-from rangr_operator.observe.cluster import Node, Policies, Quota
+from rangr_operator.observe.cluster import Policies, Quota
+from rangr_operator.observe.mirror import Mirror
 from rangr_operator.observe.neighbours import Neighbours
+from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.observe.observation import Observation
+from rangr_operator.observe.ownership import ReplicaSet, slim
 from rangr_operator.observe.snapshot import Snapshot, Stored
-from rangr_operator.observe.workloads import SELECTOR, Workloads
+from rangr_operator.observe.workloads import SELECTOR, Workloads, read_pod
 
-# Without the API server for this long, Nodes' leases near their end, and any of them may be marked unready.
-_OUTAGE_SECONDS = 30
+_STRANGERS = SELECTOR.replace("=", "!=")
 
 
 class Observer:
-    """Of one namespace."""
+    """Of one namespace. Its own objects are mirrored; what else bears on it is little, and is listed each time."""
 
-    def __init__(self, api: Api, namespace: str, nodes: "NodeDirectory", neighbours: Neighbours) -> None:
+    def __init__(self, api: Api, namespace: str, nodes: NodeDirectory, neighbours: Neighbours) -> None:
         self._api = api
         self.namespace = namespace
         self._nodes = nodes
         self._neighbours = neighbours
-        self._workloads = Workloads()
+        self._specs = {
+            kind.plural: Mirror(api, Resource.of(kind).path(namespace), partial(_stored, kind), are_large=kind is BATCH)
+            for kind in KINDS.values()
+        }
+        self._workloads: list[tuple[Resource, Mirror[Any]]] = [
+            (each, Mirror(api, each.path(namespace), read, SELECTOR))
+            for each, read in ((DEPLOYMENTS, _slim), (SERVICES, _slim), (PODS, _pod))
+        ]
+        self._replica_sets = Mirror[ReplicaSet](
+            api, REPLICA_SETS.path(namespace), lambda body, _: ReplicaSet.of(body), SELECTOR, only_metadata=True
+        )
+        self._may_list_replica_sets = True
+        self._is_behind = False
+        """A read failed after some kinds had been refreshed."""
+        self.mirrors: dict[str, Mirror[Any]] = {
+            **self._specs,
+            **{each.plural: mirror for each, mirror in self._workloads},
+            REPLICA_SETS.plural: self._replica_sets,
+        }
+        """By plural."""
+
+    def doubt(self) -> None:
+        for mirror in self.mirrors.values():
+            mirror.doubt()
+
+    def audit(self) -> None:
+        self._may_list_replica_sets = True
+        for mirror in self.mirrors.values():
+            mirror.audit()
 
     def snapshot(self, earlier: Snapshot | None) -> Snapshot:
-        return read_snapshot(self._api, self.namespace, earlier)
+        """The earlier one, if nothing has changed."""
+        was_behind, self._is_behind = self._is_behind, True
+        has_changed = any(in_parallel(Mirror.refresh, self._specs.values()))
+        self._is_behind = False
+        if earlier and not (has_changed or was_behind):
+            return earlier
+        return Snapshot(self.namespace, [each for mirror in self._specs.values() for each in mirror.items()])
 
     def observe(self, snapshot: Snapshot, resources: Resources | None = None) -> Observation:
         """Everything but the specs, of the Nodes and classes that the snapshot's name, or else `resources`."""
@@ -50,43 +85,41 @@ class Observer:
             return Observation(snapshot)
         resources, owner = resources or snapshot.resources, snapshot.network.uid if snapshot.network else ""
         nodes = self._nodes.get()
-        self._workloads = _read_workloads(self._api, self.namespace, owner, self._workloads)
         neighbours = self._neighbours.loads(self.namespace, resources.oens_by_node().keys())
         policies = _read_policies(self._api, self.namespace, resources)
-        return Observation(snapshot, self._workloads, nodes, neighbours, policies, self._nodes.outage_ended)
+        return Observation(snapshot, self._read_workloads(owner), nodes, neighbours, policies)
+
+    def _read_workloads(self, owner: str) -> Workloads:
+        strangers = list(filter(None, map(read_pod, self._api.list(PODS.path(self.namespace), _STRANGERS))))
+        for _, mirror in self._workloads:
+            mirror.refresh()
+        deployments, services, pods = (mirror.items() for _, mirror in self._workloads)
+        return Workloads.of(owner, deployments, services, [*pods, *strangers], self._read_replica_sets())
+
+    def _read_replica_sets(self) -> Iterable[ReplicaSet]:
+        """They are listed only in an audit, or when a pod is unaccounted for. Earlier roles lack the right."""
+        try:
+            if self._may_list_replica_sets:
+                self._replica_sets.refresh()
+        except ApiError as error:
+            if error.status != 403:
+                raise
+            self._may_list_replica_sets = False
+        return self._replica_sets.items() if self._may_list_replica_sets else ()
 
 
-def read_snapshot(api: Api, namespace: str, earlier: Snapshot | None = None) -> Snapshot:
-    """Lists everything afresh, but validates only the specs that changed."""
-    known = {each.uid: each for each in earlier.objects.values()} if earlier else {}
-    by_kind = in_parallel(lambda kind: list(_read_kind(api, namespace, kind, known)), KINDS.values())
-    return Snapshot(namespace, [each for objects in by_kind for each in objects])
+def _slim(body: Json, _: object) -> object:
+    return slim(body)
 
 
-def _read_kind(api: Api, namespace: str, kind: Kind, known: Mapping[str, Stored]) -> Iterator[Stored]:
-    resource = Resource.of(kind)
-    # Batches are most of a network's bytes, so only those that changed are fetched whole.
-    listing = (
-        api.list(resource.path(namespace), accept=METADATA_LIST)
-        if kind is BATCH
-        else api.list(resource.path(namespace))
-    )
-    for listed in listing:
-        metadata, earlier = listed["metadata"], known.get(listed["metadata"]["uid"])
-        if "deletionTimestamp" in metadata:
-            continue
-        if earlier and earlier.resource_version == metadata["resourceVersion"]:
-            yield earlier
-        elif body := api.get(resource.path(namespace, metadata["name"])) if kind is BATCH else listed:
-            yield Stored.of(kind, body, known.get(body["metadata"]["uid"]))
+def _pod(body: Json, _: object) -> object:
+    return read_pod(body)
 
 
-def _read_workloads(api: Api, namespace: str, owner_uid: str, earlier: Workloads) -> Workloads:
-    deployments, services = in_parallel(
-        lambda resource: list(api.list(resource.path(namespace), SELECTOR)), (DEPLOYMENTS, SERVICES)
-    )
-    # After the Deployments, so that no pod is older than what its Deployment's status says of it.
-    return Workloads.of(owner_uid, deployments, services, api.list(PODS.path(namespace)), earlier)
+def _stored(kind: Kind, body: Json, earlier: Stored | None) -> Stored | None:
+    if "deletionTimestamp" in body["metadata"]:
+        return None
+    return Stored.of(kind, body, earlier if earlier and earlier.uid == body["metadata"]["uid"] else None)
 
 
 def _read_policies(api: Api, namespace: str, resources: Resources) -> Policies:
@@ -108,30 +141,3 @@ def _list_if_allowed(api: Api, path: str) -> list[Json] | None:
         if error.status != 403:
             raise
         return None
-
-
-class NodeDirectory:
-    """The cluster's Nodes, listed once for all networks after each change."""
-
-    def __init__(self, api: Api) -> None:
-        self._api = api
-        self._lock = threading.Lock()
-        self._nodes: dict[str, Node] = {}
-        self._changes = 1
-        self._listed = 0
-        self.outage_ended = -math.inf
-
-    def note_silence(self, seconds: float, now: float) -> None:
-        """The API server has answered, after this long."""
-        if seconds > _OUTAGE_SECONDS:
-            self.outage_ended = now
-
-    def invalidate(self) -> None:
-        self._changes += 1
-
-    def get(self) -> dict[str, Node]:
-        with self._lock:
-            if (changes := self._changes) != self._listed:
-                self._nodes = {node.name: node for node in map(Node.of, self._api.list(NODES.path()))}
-                self._listed = changes
-            return self._nodes

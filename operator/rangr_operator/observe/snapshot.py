@@ -1,7 +1,7 @@
 """The six kinds of one namespace as they were last read: validated specs, and the plan in their statuses."""
 
 import copy
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rangr.manifests.loader import parse_counts, parse_spec
 from rangr.plans import Assignment, Plan
 from rangr.resources.fields import Json, Model
-from rangr.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN, Kind, Resources
+from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind, Resources
 from rangr.resources.status import EdgeNetworkStatus, OperatorEdgeNodeStatus
 from rangr_operator.reporting.assignments import checksum, json_size, read_assignments
 
@@ -38,16 +38,29 @@ class Stored:
         metadata, status = body["metadata"], body.get("status", {})
         version, size = metadata["resourceVersion"], json_size(body | {"status": {}}) if kind is BATCH else 0
         if earlier and earlier.generation == metadata["generation"]:
-            return replace(earlier, resource_version=version, status=status, size=size)
-        spec, faults = parse_spec(kind, body.get("spec", {}))
-        fault = "; ".join(map(str, faults[:5])) or None
-        return cls(kind, metadata["name"], metadata["uid"], metadata["generation"], version, spec, fault, status, size)
+            stored = replace(earlier, resource_version=version, status=status, size=size)
+        else:
+            spec, faults = parse_spec(kind, body.get("spec", {}))
+            name, fault = metadata["name"], "; ".join(map(str, faults[:5])) or None
+            stored = cls(kind, name, metadata["uid"], metadata["generation"], version, spec, fault, status, size)
+        if kind is BATCH and earlier and earlier.status == status:
+            return replace(stored, status=earlier.status).knowing(earlier.assignments)
+        return stored
 
     def at_version(self, resource_version: str) -> "Stored":
         """A copy, which keeps what has been worked out of the status."""
         later = copy.copy(self)
         object.__setattr__(later, "resource_version", resource_version)
         return later
+
+    def knowing(self, assignments: list[Assignment]) -> "Stored":
+        """That its status holds these. Plans that share their entries are quick to compare."""
+        vars(self)["assignments"] = assignments
+        return self
+
+    @cached_property
+    def oen_status(self) -> OperatorEdgeNodeStatus:
+        return OperatorEdgeNodeStatus.model_validate(self.status)
 
     @cached_property
     def assignments(self) -> list[Assignment]:
@@ -72,10 +85,12 @@ class Snapshot:
         self.network = self.objects.get((NETWORK, NETWORK_NAME))
         self.faulty = [each for each in objects if each.fault]
         self.resources = Resources(namespace=namespace)
+        self._by_kind: dict[str, list[Stored]] = {name: [] for name in KINDS}
         for each in objects:
-            self.resources.of(each.kind)[each.name] = each.spec
-            if each.kind is BATCH and each.counts:
-                self.resources.counts[each.name] = each.counts
+            self._by_kind[each.kind.name].append(each)
+        for kind in KINDS.values():
+            self.resources.of(kind).update({each.name: each.spec for each in self.of(kind)})
+        self.resources.counts.update({each.name: each.counts for each in self.of(BATCH) if each.counts})
 
     def with_counts(self, measured: Mapping[str, Mapping[str, int]]) -> "Snapshot":
         """With these counts in use, in place of those in the statuses."""
@@ -89,8 +104,8 @@ class Snapshot:
         objects = self.objects | {(each.kind, each.name): each for each in written}
         return Snapshot(self.namespace, list(objects.values()))
 
-    def of(self, kind: Kind) -> Iterator[Stored]:
-        return (each for each in self.objects.values() if each.kind is kind)
+    def of(self, kind: Kind) -> list[Stored]:
+        return self._by_kind[kind.name]
 
     def has_seen(self, change: SpecChange) -> bool:
         if change.generation is None:
@@ -103,7 +118,7 @@ class Snapshot:
 
     @cached_property
     def oen_statuses(self) -> dict[str, OperatorEdgeNodeStatus]:
-        return {each.name: OperatorEdgeNodeStatus.model_validate(each.status) for each in self.of(OEN)}
+        return {each.name: each.oen_status for each in self.of(OEN)}
 
     @cached_property
     def published_plan(self) -> Plan:

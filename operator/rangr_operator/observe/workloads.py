@@ -1,13 +1,14 @@
 """The Deployments and Services that a network owns, and every pod of its namespace."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rangr.resources.fields import Json
-from rangr.workloads.identity import APP_KEY, MANAGED_BY, OEN_KEY, Workload
+from rangr.workloads.identity import MANAGED_BY, Workload
+from rangr_operator.observe.ownership import ReplicaSet, is_orphan, is_owned, workload_of
 from rangr_operator.observe.pods import Pod, Trouble, deployment_name, is_finished
 
 SELECTOR = ",".join(f"{key}={value}" for key, value in MANAGED_BY.items())
@@ -19,6 +20,13 @@ Plural = Literal["deployments", "services"]
 PLURALS: tuple[Plural, ...] = ("deployments", "services")
 
 
+class Ended(NamedTuple):
+    """A pod that its kubelet refused or evicted."""
+
+    deployment: str
+    why: Trouble
+
+
 @dataclass(frozen=True)
 class Workloads:
     deployments: Mapping[Workload, Json] = field(default_factory=dict)
@@ -27,6 +35,9 @@ class Workloads:
     """Strangers' too, but none that has finished."""
     rejections: Mapping[str, Trouble] = field(default_factory=dict)
     """By the name of a Deployment, why a kubelet refused or evicted a pod of it."""
+    orphans: tuple[tuple[Plural, str], ...] = ()
+    """The operator's own that have lost their owner, by name."""
+    replica_sets: tuple[ReplicaSet, ...] = ()
 
     @classmethod
     def of(
@@ -34,18 +45,20 @@ class Workloads:
         owner_uid: str,
         deployments: Iterable[Json],
         services: Iterable[Json],
-        pods: Iterable[Json],
-        earlier: "Workloads | None" = None,
+        pods: Sequence[Pod | Ended],
+        replica_sets: Iterable[ReplicaSet] = (),
     ) -> "Workloads":
-        """Pods that are as they were in `earlier` are not read again."""
-        known = {(pod.uid, pod.version): pod for pod in earlier.pods} if earlier else {}
-        present, rejections = [], {}
-        for pod in pods:
-            if not is_finished(pod):
-                present.append(known.get((pod["metadata"]["uid"], pod["metadata"]["resourceVersion"])) or Pod.of(pod))
-            elif "reason" in pod["status"]:
-                rejections[deployment_name(pod)] = Trouble(pod["status"]["reason"], pod["status"].get("message", ""))
-        return cls(_owned(deployments, owner_uid), _owned(services, owner_uid), tuple(present), rejections)
+        owned: dict[Plural, dict[Workload, Json]] = {plural: {} for plural in PLURALS}
+        orphans = []
+        for plural, bodies in zip(PLURALS, (deployments, services), strict=True):
+            for body in (each for each in bodies if "deletionTimestamp" not in each["metadata"]):
+                if is_owned(body, owner_uid):
+                    owned[plural][workload_of(body)] = body
+                elif is_orphan(body, owner_uid):
+                    orphans.append((plural, body["metadata"]["name"]))
+        present = tuple(each for each in pods if isinstance(each, Pod))
+        rejections = dict(each for each in pods if isinstance(each, Ended))
+        return cls(owned["deployments"], owned["services"], present, rejections, tuple(orphans), tuple(replica_sets))
 
     def named(self, plural: Plural) -> Mapping[Workload, Json]:
         return self.deployments if plural == "deployments" else self.services
@@ -82,20 +95,12 @@ class Workloads:
         return Trouble("PodNotReady", "its pods are not ready")
 
 
-def is_owned(body: Json, owner_uid: str) -> bool:
-    return any(owner["uid"] == owner_uid for owner in body["metadata"].get("ownerReferences", ()))
-
-
-def _owned(bodies: Iterable[Json], owner_uid: str) -> dict[Workload, Json]:
-    return {
-        _workload(body): body | {"metadata": body["metadata"] | {"managedFields": None}}
-        for body in bodies
-        if "deletionTimestamp" not in body["metadata"] and is_owned(body, owner_uid)
-    }
-
-
-def _workload(body: Json) -> Workload:
-    """One whose annotations were tampered with gets an identity that no plan has."""
-    annotations = body["metadata"].get("annotations", {})
-    workload = Workload(annotations.get(OEN_KEY, ""), annotations.get(APP_KEY, ""))
-    return workload if workload.name == body["metadata"]["name"] else Workload("", body["metadata"]["name"])
+def read_pod(pod: Json) -> Pod | Ended | None:
+    if not is_finished(pod):
+        return Pod.of(pod)
+    status = pod["status"]
+    return (
+        Ended(deployment_name(pod), Trouble(status["reason"], status.get("message", "")))
+        if "reason" in status
+        else None
+    )

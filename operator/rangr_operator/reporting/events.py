@@ -39,3 +39,14 @@ def workload_failed(failure: WorkloadFailure) -> Event:
 
 def not_ready(verdict: Verdict) -> Event:
     return Event("Warning", verdict.reason, verdict.message)
+
+
+def other_writer(writer: str, kind: str, name: str) -> Event:
+    message = (
+        f"{writer} has written the spec of {kind} {name}; RanGr sets its own fields back, so have that leave it alone"
+    )
+    return Event("Warning", "OtherWriter", message)
+
+
+def adopted(kind: str, name: str) -> Event:
+    return Event("Normal", "Adopted", f"{kind} {name} was made by RanGr and had lost its owner")

@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Sequence
 from io import TextIOWrapper
 
-from rangr.errors import InputError
+from rangr.errors import InputError, printable
 
 BAD_INPUT = 2
 _BUG = 3
@@ -36,7 +36,7 @@ def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except OSError as error:
-        print(f"error: {error.filename or parser.prog}: {error.strerror or error}", file=sys.stderr)
+        print(printable(f"error: {error.filename or parser.prog}: {error.strerror or error}"), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -47,4 +47,4 @@ def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int
 
 
 def warn(message: object) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    print(printable(f"warning: {message}"), file=sys.stderr)

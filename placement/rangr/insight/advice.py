@@ -43,9 +43,7 @@ def advise(
     for trial in track([*edits, *reliefs, *failures]):
         if isinstance(trial, Edit):
             plan = _replan(view.request_for(applied(view.resources, trial)))
-            upgrades.append(
-                trial.as_json(view.resources.namespace) | _outcome(plan, "gain", (plan.profit or 0) - control)
-            )
+            upgrades.append(trial.as_json(view.scope) | _outcome(plan, "gain", (plan.profit or 0) - control))
         elif isinstance(trial, _Relief):
             plan = _replan(replace(unchanged, problem=build_problem(view.resources, trial.surroundings)))
             limits.append({"text": trial.text} | _outcome(plan, "gain", (plan.profit or 0) - control))

@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -24,21 +24,24 @@ class Edit:
     text: str
     size: float = field(default=1.0, compare=False)
     """The change as a share of the old value."""
+    demand: str | None = None
+    """The name of the one at the position in `path`. The command fails if another has taken its place."""
 
-    def as_json(self, namespace: str | None) -> Json:
+    def as_json(self, scope: Sequence[str]) -> Json:
         fields = {"kind": self.kind, "name": self.name, "field": f"spec.{self.path}", "value": self.value}
-        return fields | {"text": self.text, "command": self.command(namespace)}
+        return fields | {"text": self.text, "command": self.command(scope)}
 
-    def command(self, namespace: str | None) -> str:
+    def command(self, scope: Sequence[str]) -> str:
+        """`scope` are the flags that name the cluster and the namespace."""
         kind, steps = KINDS[self.kind], self.path.split(".", 1 if self.kind == OEN.name else -1)
         patch: object = self.value
         if kind is BATCH:
-            form, patch = "json", [{"op": "add", "path": "/".join(["/spec", *steps]), "value": patch}]
+            guard = {"op": "test", "path": "/".join(["/spec", *steps[:2], "name"]), "value": self.demand}
+            form, patch = "json", [guard, {"op": "add", "path": "/".join(["/spec", *steps]), "value": patch}]
         else:
             form = "merge"
             for step in reversed(["spec", *steps]):
                 patch = {step: patch}
-        scope = ["-n", namespace] if namespace else []
         words = ["kubectl", *scope, "patch", kind.short_name or kind.name.lower(), self.name, f"--type={form}", "-p"]
         return shlex.join([*words, json.dumps(patch, separators=(",", ":"))])
 

@@ -52,7 +52,7 @@ class Explainer:
             options = self._options.of(demand, sum(entry.count for entry in entries if not entry.anchor))
             explanation["candidates"] = [_candidate(option) for option in options[:most_candidates]]
             if options and options[0].curable and options[0].edits:
-                edits = [edit.as_json(self._view.resources.namespace) for edit in options[0].edits]
+                edits = [edit.as_json(self._view.scope) for edit in options[0].edits]
                 explanation["smallestChange"] = _candidate(options[0]) | {"edits": edits}
         return explanation
 

@@ -122,7 +122,8 @@ class Options:
 
     def _demand_edit(self, demand: Demand, name: str, value: object, change: str, size: float) -> Edit:
         position = self._positions[demand.batch, demand.name]
-        return Edit(BATCH.name, demand.batch, f"demands.{position}.{name}", value, f"change its {name} {change}", size)
+        path, text = f"demands.{position}.{name}", f"change its {name} {change}"
+        return Edit(BATCH.name, demand.batch, path, value, text, size, demand.name)
 
     @cached_property
     def _positions(self) -> dict[tuple[str, str], int]:

@@ -22,6 +22,13 @@ class View:
     """Why the plan may not be the one for the present inputs."""
     draining: Sizes = field(default_factory=dict)
     """What workloads keep for running sessions, beyond the plan."""
+    cluster_flags: tuple[str, ...] = ()
+    """Those that kubectl needs to find the same cluster."""
+
+    @property
+    def scope(self) -> list[str]:
+        namespace = self.resources.namespace
+        return [*self.cluster_flags, *(("-n", namespace) if namespace else ())]
 
     @property
     def running(self) -> Plan:

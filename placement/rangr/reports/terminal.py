@@ -23,8 +23,17 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
     for header in headers:
         grid.add_column(header.removeprefix(">"), justify="right" if header[:1] == ">" else "left", overflow="fold")
     for row in rows:
-        grid.add_row(*(cell if isinstance(cell, Text) else printable(str(cell)) for cell in row))
+        grid.add_row(*(_harmless(cell) if isinstance(cell, Text) else printable(str(cell)) for cell in row))
     return grid
+
+
+def _harmless(text: Text) -> Text:
+    """Control characters are escaped, so that a name from a file cannot steer the terminal."""
+    offsets = [at + after for at, char in enumerate(text.plain) if not char.isprintable() for after in (0, 1)]
+    parts = text.divide(offsets)
+    return Text().join(
+        each if each.plain in ("", "\n") or each.plain.isprintable() else Text(printable(each.plain)) for each in parts
+    )
 
 
 def show(*parts: Table | Text | str | None) -> None:
@@ -33,7 +42,10 @@ def show(*parts: Table | Text | str | None) -> None:
     blocks = []
     for part in filter(None, parts):
         with screen.capture() as captured:
-            screen.print(part, soft_wrap=not isinstance(part, Table))
+            screen.print(
+                part if isinstance(part, Table) else _harmless(Text.assemble(part)),
+                soft_wrap=not isinstance(part, Table),
+            )
         blocks.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
     print("\n\n".join(blocks))
 

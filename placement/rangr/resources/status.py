@@ -22,7 +22,9 @@ class Condition(Record):
 
 
 class Status(Record):
-    observed_generation: int | None = Field(None, description="The generation that this status describes.")
+    observed_generation: int | None = Field(
+        None, description="The generation that this status describes; -1 until it has been planned."
+    )
     conditions: list[Condition] = Field(
         default_factory=list,
         description="Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.",

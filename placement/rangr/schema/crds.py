@@ -76,6 +76,7 @@ def _columns(kind: Kind) -> list[Json]:
 
 def _root_schema(kind: Kind) -> Json:
     spec = _describe_defaults(structural_schema(kind.spec))
+    status = structural_schema(STATUS_OF[kind], keep_defaults=False)
     schema: Json = {
         "description": kind.description,
         "type": "object",
@@ -84,7 +85,8 @@ def _root_schema(kind: Kind) -> Json:
             "kind": {"type": "string"},
             "metadata": {"type": "object"},
             "spec": spec | {"description": "What you ask for."},
-            "status": structural_schema(STATUS_OF[kind], keep_defaults=False) | {"description": "What RanGr reports."},
+            # Without a status, Flux and others would take an object for healthy before it has been planned.
+            "status": status | {"description": "What RanGr reports.", "default": {"observedGeneration": -1}},
         },
     }
     if spec.get("required"):

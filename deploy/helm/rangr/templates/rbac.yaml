@@ -3,14 +3,14 @@ kind: ServiceAccount
 metadata:
   name: {{ .Release.Name }}
   namespace: {{ .Release.Namespace }}
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 ---
 # What the operator needs in each namespace that it serves.
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
   name: {{ .Release.Name }}-operator
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 rules:
   - apiGroups: [rangr.dev]
     resources: [edgenetworks, operatoredgenodes, externaledgenodes, links, edgeapps, demandbatches]
@@ -30,6 +30,9 @@ rules:
   - apiGroups: [apps]
     resources: [deployments]
     verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [apps]
+    resources: [replicasets]
+    verbs: [list, delete]
   - apiGroups: [""]
     resources: [services]
     verbs: [get, list, watch, create, patch, delete]
@@ -54,7 +57,7 @@ metadata:
   {{- with . }}
   namespace: {{ . | quote }}
   {{- end }}
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: {{ $.Release.Name }}-operator}
 subjects:
   - {kind: ServiceAccount, name: {{ $.Release.Name }}, namespace: {{ $.Release.Namespace }} }
@@ -65,7 +68,7 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
   name: {{ .Release.Name }}-nodes
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 rules:
   - apiGroups: [""]
     resources: [nodes]
@@ -78,7 +81,7 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
 metadata:
   name: {{ .Release.Name }}-nodes
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: {{ .Release.Name }}-nodes}
 subjects:
   - {kind: ServiceAccount, name: {{ .Release.Name }}, namespace: {{ .Release.Namespace }} }
@@ -88,7 +91,7 @@ kind: Role
 metadata:
   name: {{ .Release.Name }}-lease
   namespace: {{ .Release.Namespace }}
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 rules:
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
@@ -99,7 +102,7 @@ kind: RoleBinding
 metadata:
   name: {{ .Release.Name }}-lease
   namespace: {{ .Release.Namespace }}
-  labels: {app.kubernetes.io/name: rangr}
+  labels: {{ include "rangr.labels" $ }}
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: {{ .Release.Name }}-lease}
 subjects:
   - {kind: ServiceAccount, name: {{ .Release.Name }}, namespace: {{ .Release.Namespace }} }

@@ -376,7 +376,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -661,6 +661,8 @@ spec:
                 type: string
                 description: Checksum of all batches' assignments. It is written after them.
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec
         x-kubernetes-validations:
@@ -812,7 +814,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -1102,6 +1104,8 @@ spec:
                           type: string
                     type: array
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec
 ---
@@ -1170,7 +1174,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -1216,6 +1220,8 @@ spec:
                 description: Their offload cost.
                 type: number
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
 ---
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
@@ -1360,7 +1366,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -1423,6 +1429,8 @@ spec:
                     description: Traffic in percent of the bandwidth.
                     type: number
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec
 ---
@@ -1574,7 +1582,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -1649,6 +1657,8 @@ spec:
                       type: string
                       description: What the workload takes once, however many pods it has.
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec
 ---
@@ -1843,7 +1853,7 @@ spec:
             properties:
               observedGeneration:
                 type: integer
-                description: The generation that this status describes.
+                description: The generation that this status describes; -1 until it has been planned.
               conditions:
                 description: Ready. The EdgeNetwork also has Held, InPlaceResize and Steered, and a batch Measured.
                 items:
@@ -1946,6 +1956,8 @@ spec:
                 type: integer
                 description: Entries for which there is no room even so.
             description: What RanGr reports.
+            default:
+              observedGeneration: -1
         required:
         - spec
 ---

@@ -1,0 +1,20 @@
+"""The cluster's Nodes, kept once for all networks."""
+
+import threading
+
+from rangr_operator.kube.api import NODES, Api
+from rangr_operator.observe.cluster import Node
+from rangr_operator.observe.mirror import Mirror
+
+
+class NodeDirectory:
+    def __init__(self, api: Api) -> None:
+        self.mirror = Mirror[Node](api, NODES.path(), lambda body, _: Node.of(body))
+        self._lock = threading.Lock()
+        self._nodes: dict[str, Node] = {}
+
+    def get(self) -> dict[str, Node]:
+        with self._lock:
+            if self.mirror.refresh():
+                self._nodes = {node.name: node for node in self.mirror.items()}
+            return self._nodes

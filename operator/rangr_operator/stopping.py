@@ -1,0 +1,20 @@
+"""Ending on SIGTERM and SIGINT."""
+
+import signal
+import threading
+
+# Any thread may be given a signal, and Python then runs its handler only when the main thread next wakes.
+_WAKE_SECONDS = 0.2
+
+
+def on_signals() -> threading.Event:
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    return stop
+
+
+def wait_for(stop: threading.Event) -> None:
+    """In the main thread."""
+    while not stop.wait(_WAKE_SECONDS):
+        pass
