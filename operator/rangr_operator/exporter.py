@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import signal
 import sys
 import threading
 from collections import Counter
@@ -90,10 +89,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--metrics-address", type=address, default=":8080", metavar="HOST:PORT", help="of /metrics (default: :8080)"
     )
-    given, stop = parser.parse_args(arguments), threading.Event()
+    given, stop = parser.parse_args(arguments), stopping.on_signals()
     logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
-    for signal_number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(signal_number, lambda *_: threading.Thread(target=stop.set).start())
     try:
         amf = Endpoint("the AMF", given.amf.removesuffix("/ue-info"), given.ca, given.token)
         registry = CollectorRegistry()
