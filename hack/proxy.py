@@ -24,6 +24,8 @@ class FaultProxy:
         self.error_path = ""
         self.retry_after: int | None = None
         self.is_cut = False
+        self.knows_no_rights = False
+        """As an API server that has just started, met by a pass at the moment when it resizes."""
         self.deaf = False
         """Watches stay open and deliver nothing."""
         self.revoked: set[str] = set()
@@ -65,6 +67,9 @@ class FaultProxy:
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
         if request.headers.get("Authorization", "").rpartition(" ")[2] in self.revoked:
             return _refusal(401)
+        if self.knows_no_rights and request.path.endswith(("/readyz", "/api", "/resize")):
+            message = f'forbidden: User "rangr" cannot {request.method.lower()} path "{request.path}"'
+            return web.json_response({"kind": "Status", "code": 403, "message": message}, status=403)
         if self.errors and self.error_path in request.raw_path and self._random.random() < self.error_share:
             return _refusal(self._random.choice(self.errors), self.retry_after)
         try:

@@ -4,10 +4,12 @@ The client's generated models are left out: turning a metro network into them ta
 """
 
 import json
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from typing import NamedTuple, TypeVar
 from urllib.parse import urlencode
 
@@ -27,6 +29,7 @@ _LONGEST_WAIT = 60
 _PAGE = 500
 _WATCH_SECONDS = 60
 _PARALLEL_REQUESTS = 8
+_NO_RIGHT = re.compile(r"cannot \w+ (resource|path) |not yet ready to handle")
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -114,9 +117,14 @@ class Api:
         """The events after `version`, until the server ends the watch. An event of type ERROR is raised."""
         query = {"watch": "true", "allowWatchBookmarks": "true", "timeoutSeconds": seconds, "resourceVersion": version}
         url = f"{path}?{urlencode(query | {'fieldSelector': fields, 'labelSelector': selector})}"
-        with self._answering(), self._open("GET", url, None, {"User-Agent": MANAGER}, seconds + 30) as response:
+
+        def begin() -> urllib3.BaseHTTPResponse:
+            response = self._open("GET", url, None, {"User-Agent": MANAGER}, seconds + 30)
             if response.status != 200:
                 _read(response)
+            return response
+
+        with self._answering(), self._send_to_a_ready_server(begin) as response:
             pending = b""
             for chunk in response.stream():
                 *lines, pending = (pending + chunk).split(b"\n")
@@ -143,14 +151,36 @@ class Api:
     ) -> Json:
         data = None if body is None else json.dumps(body, separators=(",", ":"), ensure_ascii=False).encode()
         headers = {"Accept": accept, "Content-Type": content_type, "User-Agent": MANAGER}
+        send = partial(self._send_to_a_ready_server, partial(self._send, method, path, data, headers))
         for pause in self._pauses:
             try:
-                return self._send(method, path, data, headers)
+                return send()
             except ApiError as error:
                 if not error.passing:
                     raise
                 time.sleep(max(pause, error.retry_after))
-        return self._send(method, path, data, headers)
+        return send()
+
+    def _send_to_a_ready_server(self, send: Callable[[], Result]) -> Result:
+        """For seconds after it starts, an API server knows nobody's rights. Its 403s then say nothing of ours."""
+        try:
+            return send()
+        except ApiError as error:
+            if not (error.status == 403 and _NO_RIGHT.search(str(error))):
+                raise
+            if not self._is_ready():
+                raise ApiError(503, str(error)) from None
+        return send()  # it may have become ready only since
+
+    def _is_ready(self) -> bool:
+        """Where a gateway hides /readyz, the right to discovery shows that rights are known."""
+        for path in ("/readyz", "/api"):
+            with self._answering():
+                response = self._open("GET", path, None, {"User-Agent": MANAGER}, self._timeout)
+                response.drain_conn()
+            if response.status not in (403, 404):
+                break
+        return response.status == 200
 
     def _send(self, method: str, path: str, data: bytes | None, headers: dict[str, str]) -> Json:
         if method == "GET" or self._write_permit is None:
