@@ -7,7 +7,7 @@ from rangr_operator.observe.snapshot import SpecChange
 
 _STREAM_GAP = 0.5
 _BREATH = 0.1
-_SERVING_PATIENCE = 2
+_LIVE_PATIENCE = 2
 _WORKLOADS_A_SECOND = 300
 
 
@@ -15,13 +15,15 @@ _WORKLOADS_A_SECOND = 300
 class Pacing:
     """One edit waits a moment, in case others belong to it. A stream of them waits for its end, but not for ever.
 
-    A network that serves nobody can wait long, so one that is being applied is planned once, and whole.
+    A network that has had no demands yet can wait long, so one that is being applied is planned once, and whole.
     """
 
     changes: set[SpecChange] = field(default_factory=set)
     due: float = math.inf
     """For all else than changed specs."""
-    is_serving: bool = False
+    has_demands: bool = False
+    """In its status, whether served or not."""
+    _awaited: int = 0
     _changed: set[str] = field(default_factory=set)
     _stream_began: float = -math.inf
     _last_change: float = -math.inf
@@ -42,7 +44,7 @@ class Pacing:
         if not self.changes:
             return self.due
         quiet = min(2.0, 0.2 + 0.02 * len(self._changed))
-        patience = _SERVING_PATIENCE if self.is_serving else min(600.0, 3 + len(self._changed) / 20)
+        patience = _LIVE_PATIENCE if self.has_demands or self._awaited else min(600.0, 3 + len(self._changed) / 20)
         return min(self._last_change + quiet, max(self._stream_began + patience, self._pass_ended + _BREATH))
 
     def begin(self) -> None:
@@ -50,5 +52,5 @@ class Pacing:
 
     def end(self, awaited: int, now: float) -> None:
         """While many workloads start, the controllers that start them need the API server too."""
-        self._pass_ended, self._rested_at = now, now + awaited / _WORKLOADS_A_SECOND
+        self._awaited, self._pass_ended, self._rested_at = awaited, now, now + awaited / _WORKLOADS_A_SECOND
         self.due = max(self.due, self._rested_at)

@@ -108,7 +108,7 @@ class Worker:
     def audit(self) -> None:
         """In the caller's thread. It waits while a network is being applied, and is rarer where it takes long."""
         reconciler, pacing, started = self._reconciler, self._pacing, time.monotonic()
-        is_starting = not pacing.is_serving and (
+        is_starting = not pacing.has_demands and (
             pacing.changes or (reconciler and reconciler.awaited > _MANY_WORKLOADS)
         )
         if reconciler and not is_starting and started >= self._next_audit:
@@ -225,7 +225,7 @@ class Worker:
         snapshot = reconciler.snapshot
         self._nodes = None if snapshot is None or snapshot.faulty else snapshot.resources.oens_by_node()
         with self._signal:
-            self._pacing.is_serving = bool(snapshot and snapshot.network_status.active_nodes)
+            self._pacing.has_demands = bool(snapshot and any(dict(snapshot.network_status.demands or {}).values()))
             self._pacing.end(reconciler.awaited, time.monotonic())
 
     def _recover(self, reconciler: Reconciler, error: Exception) -> None:

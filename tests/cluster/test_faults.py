@@ -102,11 +102,22 @@ def test_a_failed_node_is_left_during_a_stream_of_edits(launch, new_network):
     network.set_node_ready("e0", False)
 
     def has_moved():
-        network.put([batch(name=f"more-{next(numbers)}")])
+        network.put([batch(name=f"more-{next(numbers)}") for _ in range(2)])
         return network.status(BATCH, "batch")["assignments"][0].get("anchor") == "e1"
 
     wait_until(has_moved, "the demand to move", pause=0.03)
     assert network.status(BATCH, "more-0")["observedGeneration"] == 1
+
+
+def test_a_resize_that_a_starting_server_refuses_is_tried_again_and_no_pod_is_replaced(launch, network):
+    operator = launch(network)
+    network.settle()
+    pods, operator.proxy.knows_no_rights = pod_uids(network), True
+    network.put([batch(demand("d", count=2))])
+    wait_until(lambda: "cannot patch" in operator.log.read_text() or pod_uids(network) != pods, "the refusal")
+    operator.proxy.knows_no_rights = False
+    network.settle()
+    assert (network.status()["demands"]["local"], pod_uids(network)) == (2, pods)
 
 
 def test_the_lease_is_given_up_even_after_a_failed_renewal(launch, network):

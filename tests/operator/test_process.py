@@ -32,8 +32,8 @@ def test_a_write_decided_in_an_earlier_term_is_refused():
         pass
 
 
-def starts_of_passes(is_serving, edits, gap):
-    pacing, starts = Pacing(is_serving=is_serving), []
+def starts_of_passes(has_demands, edits, gap):
+    pacing, starts = Pacing(has_demands=has_demands), []
     for index in range(edits + 1):
         now = index * gap if index < edits else math.inf
         if (start := pacing.next_start()) < now:
@@ -44,12 +44,20 @@ def starts_of_passes(is_serving, edits, gap):
     return starts
 
 
-def test_one_edit_waits_a_moment_and_a_stream_only_if_nobody_is_served():
+def test_one_edit_waits_a_moment_and_a_stream_only_if_there_were_no_demands_yet():
     assert starts_of_passes(True, 1, 1) == [0.22]
     assert starts_of_passes(False, 9000, 0.015) == [8999 * 0.015 + 2]
     assert starts_of_passes(False, 100_000, 0.015)[0] == 600
     starts = starts_of_passes(True, 400, 0.05)
     assert (starts[0], max(later - earlier for earlier, later in pairwise(starts)) < 0.3) == (2, True)
+
+
+def test_a_stream_of_new_objects_does_not_hold_up_a_first_start():
+    pacing = Pacing()
+    pacing.end(awaited=2, now=0)
+    for index in range(1000):
+        pacing.note_change(SpecChange(str(index), 1), index / 100)
+    assert pacing.next_start() == 2
 
 
 @pytest.mark.parametrize("host", ["127.0.0.1", "[::1]"])
