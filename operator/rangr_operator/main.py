@@ -1,6 +1,7 @@
 """The `rangr-operator` command."""
 
 import argparse
+import ctypes
 import gc
 import logging
 import os
@@ -12,6 +13,8 @@ from rangr.cli.arguments import add_version, duration, namespace_name
 from rangr.errors import InputError
 from rangr.resources.fields import ENDPOINT_NAME
 from rangr_operator import stopping
+
+_M_ARENA_MAX = -8  # from malloc.h
 
 
 def address(text: str) -> tuple[str, int]:
@@ -67,6 +70,12 @@ def parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and what one frees is then of no use to the others."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     given = parser().parse_args(arguments)
     stop = stopping.on_signals()
@@ -82,6 +91,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # A large network is millions of objects without cycles; scanning them often would stall the Lease.
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)
+    _share_one_heap()
     # Each request of a small network would otherwise wait 5 ms, several times over, for one that is solving.
     sys.setswitchinterval(0.0005)
     namespaces = sorted(set(given.namespace))
