@@ -25,8 +25,9 @@ from rangr_operator.observe.neighbours import Neighbours
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.observe.observation import Observation
 from rangr_operator.observe.ownership import ReplicaSet, slim
+from rangr_operator.observe.pods import Pod
 from rangr_operator.observe.snapshot import Snapshot, Stored
-from rangr_operator.observe.workloads import SELECTOR, Workloads, read_pod
+from rangr_operator.observe.workloads import SELECTOR, Ended, Workloads, read_pod
 
 _STRANGERS = SELECTOR.replace("=", "!=")
 
@@ -43,10 +44,11 @@ class Observer:
             kind.plural: Mirror(api, Resource.of(kind).path(namespace), partial(_stored, kind), are_large=kind is BATCH)
             for kind in KINDS.values()
         }
-        self._workloads: list[tuple[Resource, Mirror[Any]]] = [
-            (each, Mirror(api, each.path(namespace), read, SELECTOR))
-            for each, read in ((DEPLOYMENTS, _slim), (SERVICES, _slim), (PODS, _pod))
-        ]
+        self._deployments, self._services = (
+            Mirror[Json](api, each.path(namespace), lambda body, _: slim(body), SELECTOR)
+            for each in (DEPLOYMENTS, SERVICES)
+        )
+        self._pods = Mirror[Pod | Ended](api, PODS.path(namespace), lambda body, _: read_pod(body), SELECTOR)
         self._replica_sets = Mirror[ReplicaSet](
             api, REPLICA_SETS.path(namespace), lambda body, _: ReplicaSet.of(body), SELECTOR, only_metadata=True
         )
@@ -55,7 +57,9 @@ class Observer:
         """A read failed after some kinds had been refreshed."""
         self.mirrors: dict[str, Mirror[Any]] = {
             **self._specs,
-            **{each.plural: mirror for each, mirror in self._workloads},
+            DEPLOYMENTS.plural: self._deployments,
+            SERVICES.plural: self._services,
+            PODS.plural: self._pods,
             REPLICA_SETS.plural: self._replica_sets,
         }
         """By plural."""
@@ -91,10 +95,10 @@ class Observer:
 
     def _read_workloads(self, owner: str) -> Workloads:
         strangers = list(filter(None, map(read_pod, self._api.list(PODS.path(self.namespace), _STRANGERS))))
-        for _, mirror in self._workloads:
+        for mirror in (self._deployments, self._services, self._pods):
             mirror.refresh()
-        deployments, services, pods = (mirror.items() for _, mirror in self._workloads)
-        return Workloads.of(owner, deployments, services, [*pods, *strangers], self._read_replica_sets())
+        pods = [*self._pods.items(), *strangers]
+        return Workloads.of(owner, self._deployments.items(), self._services.items(), pods, self._read_replica_sets())
 
     def _read_replica_sets(self) -> Iterable[ReplicaSet]:
         """They are listed only in an audit, or when a pod is unaccounted for. Earlier roles lack the right."""
@@ -106,14 +110,6 @@ class Observer:
                 raise
             self._may_list_replica_sets = False
         return self._replica_sets.items() if self._may_list_replica_sets else ()
-
-
-def _slim(body: Json, _: object) -> object:
-    return slim(body)
-
-
-def _pod(body: Json, _: object) -> object:
-    return read_pod(body)
 
 
 def _stored(kind: Kind, body: Json, earlier: Stored | None) -> Stored | None:

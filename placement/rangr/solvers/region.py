@@ -1,19 +1,18 @@
 """Re-plans only the OENs that a change has reached, as a small problem of its own, and leaves the rest as it runs."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise
 
 from rangr.memo import FORGETFUL
 from rangr.plans import Assignment, Plan, merged, replaced
-from rangr.problem import Arc, DemandKey, Problem
+from rangr.problem import Arc, Demand, DemandKey, Problem
 from rangr.reports.reasons import UNDECIDED
+from rangr.reports.steering import SteeringTable
 from rangr.solvers import plus
 from rangr.solvers.areas import Areas, Hop, Reachable
 from rangr.solvers.running import Penalties, Running
 from rangr.solvers.space import Space
-from rangr.steering import Pair
 from rangr.usage import Usage
 from rangr.verifier import find_violations
 
@@ -47,9 +46,9 @@ class _Region:
         self._reachable = reachable
         self._inner = {station for station, oens in reachable.oens.items() if oens and changed.issuperset(oens)}
         """The stations that reach no OEN outside it. Only their demands can have changed."""
-        self._anchors = self._anchors_of_pairs()
+        self._anchors = SteeringTable(problem, previous.assignments if problem.steering else ()).anchors
         inner_demands = [each for each in problem.demands if each.station in self._inner]
-        oens = changed.union(filter(None, (self._anchors.get(problem.pair_of(each)) for each in inner_demands)))
+        oens = changed.union(filter(None, (self._anchor_of(each) for each in inner_demands)))
         oens.update(
             *(each.oens for each in problem.limits if each.source != "Quota" and not oens.isdisjoint(each.oens))
         )
@@ -70,19 +69,14 @@ class _Region:
         for entry in (each for each in previous.assignments if each.demand in names and id(each) not in free):
             self._fixed[entry.batch, entry.demand].append(entry)
 
-    def _anchors_of_pairs(self) -> dict[Pair | None, str]:
-        problem, anchors = self._problem, {}
-        for entry in self._previous.assignments if problem.steering else ():
-            if entry.anchor and (demand := problem.demand_by_key.get((entry.batch, entry.demand))):
-                anchors[problem.pair_of(demand)] = entry.anchor
-        return {pair: anchor for pair, anchor in anchors.items() if pair}
+    def _anchor_of(self, demand: Demand) -> str | None:
+        pair = self._problem.pair_of(demand)
+        return pair and self._anchors.get(pair)
 
     def _may_be_admitted(self, entry: Assignment, near: set[str], outside: set[str]) -> bool:
         """Or must be taken out, because its demand is gone."""
         demand = self._problem.demand_by_key.get((entry.batch, entry.demand))
-        return not demand or (
-            demand.station in near and self._anchors.get(self._problem.pair_of(demand)) not in outside
-        )
+        return not demand or (demand.station in near and self._anchor_of(demand) not in outside)
 
     def stands_apart(self) -> bool:
         """What a quota leaves for one part depends on all others."""
@@ -105,14 +99,9 @@ class _Region:
 
     def _arcs_left(self, stations: set[str]) -> Mapping[Hop, Arc]:
         problem, traffic = self._problem, Usage.recounted(self._problem, self._previous.assignments).arc_traffic
-        hops = set(problem.arcs)
-        if self._reachable.is_complete:
-            hops = set().union(*(self._reachable.hops.get(station, ()) for station in stations))
-        freed: Counter[Hop] = Counter()
-        for entry in self.free:
-            demand = problem.demand_by_key.get((entry.batch, entry.demand))
-            for hop in pairwise(entry.path or ()) if demand else ():
-                freed[hop] += entry.count * demand.bandwidth if demand else 0
+        reached = (hop for station in stations for hop in self._reachable.hops.get(station, ()))
+        hops = set(reached if self._reachable.is_complete else problem.arcs)
+        freed = Usage(problem, self.free).arc_traffic
         others = {f"oen/{name}" for name in problem.oens.keys() - self._oens}
         return {
             hop: replace(problem.arcs[hop], bandwidth=max(0, problem.arcs[hop].bandwidth - traffic[hop] + freed[hop]))
