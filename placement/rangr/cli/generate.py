@@ -1,44 +1,45 @@
 """`rangr generate`."""
 
 import argparse
+import json
 import sys
 
 from rangr import units
-from rangr.cli.arguments import Commands, add_command, percentage, quantity, whole
+from rangr.cli.arguments import Commands, add_command, add_output, percentage, quantity, whole
 from rangr.errors import InputError
 from rangr.manifests.writer import to_yaml
-from rangr.scenarios.generator import FAMILIES, Scenario, generate
+from rangr.scenarios.generator import FAMILIES, PUZZLES, Scenario, generate
 from rangr.scenarios.layouts import PAPER_SIZES
 
 _OPTIONS_OF = {"metro": {"oens"}, "real": {"oens", "topology"}}
+_OF_NETWORKS = ("load", "trunk_bandwidth", "stations_per_area")
 
 
 def add_to(commands: Commands) -> None:
-    details = (
-        "paper: the paper's networks. thin: those with 300Mbps trunks. mixed: unequal OENs and twelve apps. "
-        "metro: a grid city. real: a topology from topohub. crowds: many small sessions, counted by station and app."
-    )
+    details = " ".join(f"{name}: {family.about}." for name, family in FAMILIES.items())
     parser = add_command(commands, "generate", "print a seeded network as manifests", run, details)
     parser.add_argument("family", nargs="?", choices=FAMILIES, help="default: paper, or what the options imply")
-    parser.add_argument("--size", choices=PAPER_SIZES, help="of paper, thin, mixed and crowds (default: small)")
+    parser.add_argument("--size", choices=PAPER_SIZES, help="of all but metro and real (default: small)")
     parser.add_argument("--oens", type=whole(1, 10_000), metavar="N", help="of metro (default: 50) and real")
     parser.add_argument("--topology", metavar="KEY", help="of real, such as topozoo/Abilene or sndlib/germany50")
-    parser.add_argument(
-        "--load", type=percentage, default=100, help="demands' CPU in percent of the OENs' (default: 100)"
-    )
+    parser.add_argument("--load", type=percentage, help="demands' CPU in percent of the OENs' (default: 100)")
     parser.add_argument("--trunk-bandwidth", type=quantity(units.BANDWIDTH), metavar="RATE", help="between switches")
     parser.add_argument(
         "--stations-per-area", type=whole(1, 1000), metavar="N", help="add steering, with tracking areas this large"
     )
     parser.add_argument("--seed", type=whole(0, 2**31 - 1), default=0, metavar="N", help="default: 0")
+    add_output(parser, "yaml", "json")
 
 
 def run(given: argparse.Namespace) -> int:
     family = given.family or ("real" if given.topology else "metro" if given.oens else "paper")
     shape = {name: value for name in ("size", "oens", "topology") if (value := getattr(given, name))}
-    for name in sorted(shape.keys() - _OPTIONS_OF.get(family, {"size"})):
-        raise InputError(f"--{name} does not apply to the family {family}")
-    others = {name: getattr(given, name) for name in ("load", "seed", "trunk_bandwidth", "stations_per_area")}
-    scenario = Scenario(family, **others, **shape)
-    sys.stdout.write(to_yaml(generate(scenario), compact=True))
+    others = {name: value for name in _OF_NETWORKS if (value := getattr(given, name)) is not None}
+    for name in [*sorted(shape.keys() - _OPTIONS_OF.get(family, {"size"})), *(others if family in PUZZLES else ())]:
+        raise InputError(f"--{name.replace('_', '-')} does not apply to the family {family}")
+    objects = generate(Scenario(family, seed=given.seed, **others, **shape))
+    if given.output == "json":
+        sys.stdout.writelines(json.dumps(each, separators=(",", ":")) + "\n" for each in objects)
+    else:
+        sys.stdout.write(to_yaml(objects, compact=True))
     return 0

@@ -3,24 +3,50 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from random import Random
+from typing import NamedTuple
 
 from rangr import units
 from rangr.manifests.writer import batches, link, manifest, placeholder_template
 from rangr.resources.fields import Json
 from rangr.resources.kinds import APP, EEN, NETWORK, NETWORK_NAME, OEN
-from rangr.scenarios import layouts
-from rangr.scenarios.layouts import Layout
-from rangr.scenarios.profiles import MixedProfile, PaperProfile, Profile, crowds
+from rangr.scenarios import layouts, profiles, puzzles
+from rangr.scenarios.layouts import PAPER_SIZES, Layout
+from rangr.scenarios.profiles import Profile
 
-FAMILIES = ("paper", "thin", "mixed", "metro", "real", "crowds")
-_TRUNK_BANDWIDTH = {"thin": "300Mbps", "mixed": "1Gbps", "real": "1Gbps", "crowds": "2Gbps"}
+
+class Family(NamedTuple):
+    about: str
+    profile: Profile = Profile()
+    trunk: str = "10Gbps"
+    access: str = "10Gbps"
+    uplink: str = "10Gbps"
+
+
+FAMILIES = {
+    "paper": Family("the paper's networks"),
+    "thin": Family("those with 300Mbps trunks", trunk="300Mbps"),
+    "mixed": Family("unequal OENs and twelve apps", profiles.Mixed(), trunk="1Gbps"),
+    "metro": Family("a grid city", Profile(cores=128), uplink="25Gbps"),
+    "real": Family("a topology from topohub", trunk="1Gbps"),
+    "crowds": Family("many small sessions, counted by station and app", trunk="2Gbps"),
+    "dear": Family("OENs that cost about what they earn", profiles.Dear()),
+    "heavy": Family("much traffic and little compute", profiles.Heavy()),
+    "catalogue": Family("forty apps, of which an OEN stores about six", profiles.Catalogue()),
+    "whales": Family("demands that take up to half an OEN", profiles.Whales()),
+    "tiers": Family("an access tree with thin backhaul", profiles.Tiers(), access="1Gbps"),
+    "choked": Family("access links that carry a small part of what is asked", access="150Mbps"),
+    "packing": Family("bin packing"),
+    "cover": Family("set covering"),
+    "location": Family("facility location with one source for each customer"),
+}
+PUZZLES = {"packing": puzzles.packing, "cover": puzzles.cover, "location": puzzles.location}
 
 
 @dataclass(frozen=True)
 class Scenario:
     family: str = "paper"
     size: str = "small"
-    """Of the families paper, thin, mixed and crowds."""
+    """Of all families but metro and real."""
     load: float = 100
     """The demands' CPU, in percent of the OENs'."""
     seed: int = 0
@@ -40,19 +66,15 @@ class Scenario:
 def generate(scenario: Scenario) -> list[Json]:
     """The same seed gives the same network at every load, and a higher load only adds demands."""
     random = Random(f"{scenario.family} {scenario.seed}")
-    profile: Profile = MixedProfile() if scenario.family == "mixed" else PaperProfile()
-    if scenario.family == "metro":
-        layout, profile = layouts.city(scenario.oens or 50, random), PaperProfile(cores=128)
-    elif scenario.family == "real":
-        layout = layouts.real(scenario.topology, scenario.oens, random)
-    else:
-        layout = layouts.ring(scenario.size)
-    oens = [profile.oen(random) for _ in layout.oens]
+    if puzzle := PUZZLES.get(scenario.family):
+        return puzzle(1 + list(PAPER_SIZES).index(scenario.size), random)
+    layout, profile = _layout(scenario, random), FAMILIES[scenario.family].profile
+    oens = [profile.oen(index, random) for index in range(len(layout.oens))]
     apps = profile.apps(random)
     cpu = sum(units.CPU.parse(oen["cpu"]) for oen in oens) * scenario.load / 100
     network = {"upf": profile.upf() | {"template": placeholder_template()}, "routing": {"maxHops": layout.max_hops}}
     if scenario.family == "crowds":
-        demands = crowds(len(layout.stations), len(apps), cpu, random)
+        demands = profiles.crowds(len(layout.stations), len(apps), cpu, random)
         oens = [oen | {"operatingCost": random.randint(400, 900)} for oen in oens]
     else:
         demands = list(_demands(layout, profile, len(apps), cpu, random))
@@ -68,6 +90,20 @@ def generate(scenario: Scenario) -> list[Json]:
     ]
 
 
+def _layout(scenario: Scenario, random: Random) -> Layout:
+    stations, switches, oens = PAPER_SIZES[scenario.size]
+    match scenario.family:
+        case "metro":
+            return layouts.city(scenario.oens or 50, random)
+        case "real":
+            return layouts.real(scenario.topology, scenario.oens, random)
+        case "tiers":
+            return layouts.tree(oens // 2)
+        case "dear":
+            return layouts.ring(2 * stations, switches + oens, switches + oens)
+    return layouts.ring(stations, switches, oens)
+
+
 def _steering(stations: int, per_area: int) -> Json:
     names = [f"b{index}" for index in range(stations)]
     areas = [names[first : first + per_area] for first in range(0, stations, per_area)]
@@ -81,15 +117,16 @@ def _steering(stations: int, per_area: int) -> Json:
 
 def _links(layout: Layout, scenario: Scenario) -> Iterator[Json]:
     places = {f"switch/{switch}": place for switch, place in layout.places.items()}
-    trunk = scenario.trunk_bandwidth or _TRUNK_BANDWIDTH.get(scenario.family, "10Gbps")
-    uplink = "25Gbps" if scenario.family == "metro" else "10Gbps"
+    family = FAMILIES[scenario.family]
     for (one, other), latency in layout.trunks.items():
-        yield link(f"switch/{one}", f"switch/{other}", trunk, latency, places)
+        rate = scenario.trunk_bandwidth or layout.rates.get((one, other), family.trunk)
+        yield link(f"switch/{one}", f"switch/{other}", rate, latency, places)
     for index, switch in enumerate(layout.stations):
-        yield link(f"bs/b{index}", f"switch/{switch}", "10Gbps", layout.step, places)
+        yield link(f"bs/b{index}", f"switch/{switch}", family.access, layout.step, places)
     for index, switch in enumerate(layout.oens):
-        yield link(f"switch/{switch}", f"oen/e{index}", uplink, layout.step, places)
-        yield link(f"oen/e{index}", "een/cloud", "10Gbps", layout.step * 3 // 2, places)
+        yield link(f"switch/{switch}", f"oen/e{index}", family.uplink, layout.step, places)
+        if layout.exits is None or index < layout.exits:
+            yield link(f"oen/e{index}", "een/cloud", "10Gbps", layout.step * 3 // 2, places)
 
 
 def _demands(layout: Layout, profile: Profile, apps: int, cpu: float, random: Random) -> Iterator[Json]:
@@ -100,7 +137,7 @@ def _demands(layout: Layout, profile: Profile, apps: int, cpu: float, random: Ra
         yield {
             "name": f"d{index}",
             "baseStation": f"b{random.randrange(len(layout.stations))}",
-            "app": f"app-{random.randrange(apps)}",
+            "app": f"app-{profile.app(apps, random)}",
             "maxLatency": units.format_latency(steps * layout.step),
             **fields,
         }

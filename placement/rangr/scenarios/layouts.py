@@ -27,17 +27,36 @@ class Layout:
     """Latency of an access link, and the unit of the demands' budgets."""
     max_hops: int = 5
     places: dict[str, Place] = field(default_factory=dict)
+    rates: dict[tuple[str, str], str] = field(default_factory=dict)
+    """Of the trunks that have one of their own."""
+    exits: int | None = None
+    """So many of the first OENs have a link to the cloud; None for all."""
 
 
-def ring(size: str) -> Layout:
+def ring(stations: int, switches: int, oens: int) -> Layout:
     """The paper prints no edges. This is a ring with a chord from each switch to the opposite one."""
-    stations, switches, oens = PAPER_SIZES[size]
     pairs = {tuple(sorted((at, (at + step) % switches))) for at in range(switches) for step in (1, switches // 2)}
     return Layout(
         trunks={(f"s{one}", f"s{other}"): MILLISECOND for one, other in sorted(pairs)},
         stations=[f"s{index * switches // stations}" for index in range(stations)],
         oens=[f"s{(index * switches // oens + 1) % switches}" for index in range(oens)],
     )
+
+
+def tree(branches: int) -> Layout:
+    """A core above a chain of aggregation switches, each above three access switches with two stations."""
+    trunks, oens, access = {}, ["core"], []
+    for branch in range(branches):
+        below = [f"s{3 * branch + index}" for index in range(3)]
+        trunks[f"a{branch}", "core"] = 2 * MILLISECOND, "1500Mbps"
+        trunks |= {(each, f"a{branch}"): (MILLISECOND, "500Mbps") for each in below}
+        if branch:
+            trunks[f"a{branch - 1}", f"a{branch}"] = MILLISECOND, "600Mbps"
+        oens += [f"a{branch}", *below]
+        access += below
+    latencies = {ends: latency for ends, (latency, _) in trunks.items()}
+    rates = {ends: rate for ends, (_, rate) in trunks.items()}
+    return Layout(latencies, access * 2, oens, MILLISECOND // 2, max_hops=6, rates=rates, exits=1)
 
 
 def city(oens: int, random: Random) -> Layout:
