@@ -1,6 +1,7 @@
 """A plan, in the form that `rangr plan -o json` prints and `--previous` reads."""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, groupby
 from operator import attrgetter, itemgetter
@@ -15,6 +16,7 @@ from rangr.resources.fields import Json, Model
 from rangr.resources.validation import faults
 
 FORMAT_VERSION = 1
+_ENTRIES_IN_A_PIECE = 20_000
 
 Outcome = Literal["Local", "Offloaded", "Rejected"]
 InBatch = TypeVar("InBatch")
@@ -53,6 +55,16 @@ class Assignment:
 
 def merged(entries: Iterable[Assignment]) -> list[Assignment]:
     """In the order of a plan, with one entry for each demand and place."""
+    batches, result = defaultdict(list), list[Assignment]()
+    for entry in entries:
+        batches[entry.batch].append(entry)
+    for batch in sorted(batches):
+        some = sorted(batches[batch], key=attrgetter("demand"))
+        result += some if len({entry.demand for entry in some}) == len(some) else _merged_within_a_batch(some)
+    return result
+
+
+def _merged_within_a_batch(entries: list[Assignment]) -> list[Assignment]:
     result: list[Assignment] = []
     last = None
     for key, entry in sorted(((_order(entry), entry) for entry in entries), key=itemgetter(0)):
@@ -83,8 +95,8 @@ def by_batch(items: Iterable[InBatch]) -> dict[str, list[InBatch]]:
     return grouped
 
 
-def _order(entry: Assignment) -> tuple[str, str, str, str, tuple[str, ...]]:
-    return entry.batch, entry.demand, entry.outcome, entry.anchor or entry.reason or "", entry.path or ()
+def _order(entry: Assignment) -> tuple[str, str, str, tuple[str, ...]]:
+    return entry.demand, entry.outcome, entry.anchor or entry.reason or "", entry.path or ()
 
 
 class AppPlan(Record):
@@ -135,13 +147,22 @@ class Plan(Record):
         return {node.name: node.upf_replicas for node in self.nodes if node.active}
 
     def to_json(self) -> str:
-        return self.model_dump_json(exclude_none=True)
+        return "".join(self.json_pieces())
+
+    def json_pieces(self) -> Iterator[str]:
+        """A large plan in one piece would take long, in which Ctrl-C goes unseen."""
+        yield self.model_copy(update={"assignments": []}).model_dump_json(exclude_none=True).removesuffix("]}")
+        for start in range(0, len(self.assignments), _ENTRIES_IN_A_PIECE):
+            some = Plan.model_construct(nodes=[], assignments=self.assignments[start : start + _ENTRIES_IN_A_PIECE])
+            text = some.model_dump_json(exclude_none=True, include={"assignments"})
+            yield ("," if start else "") + text.removeprefix('{"assignments":[').removesuffix("]}")
+        yield "]}"
 
 
 def read_plan(path: PathName) -> Plan:
     """Reads a plan that was saved as JSON or YAML."""
     source = read_source(path)
-    documents = read_documents(source)
+    documents = list(read_documents(source))
     if len(documents) != 1 or not isinstance(documents[0].value, dict):
         raise InputError(f"{source.name}: expected one plan, as `rangr plan -o json` prints it")
     document = documents[0]

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -64,7 +64,8 @@ class Arc:
     latency: int
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but not frozen either: that would make a million of them take seconds longer.
+@dataclass(slots=True, unsafe_hash=True)
 class Demand:
     batch: str
     name: str
@@ -251,21 +252,18 @@ def _oens(resources: Resources, surroundings: Surroundings, all_limits: Iterable
 
 
 def _demands(resources: Resources, batch: str) -> list[Demand]:
-    return [
-        Demand(
-            batch,
-            spec.name,
-            sys.intern(f"bs/{spec.base_station}"),
-            spec.app,
-            spec.cpu,
-            spec.bandwidth,
-            spec.max_latency,
-            spec.utility,
-            spec.offload_cost,
-            resources.count_of(batch, spec),
-        )
-        for spec in sorted(resources.batches[batch].demands, key=lambda spec: spec.name)
-    ]
+    table = resources.batches[batch].demands
+    columns = table.columns
+    endpoints = {station: sys.intern(f"bs/{station}") for station in set(columns["base_station"])}
+    demands = map(
+        Demand,
+        repeat(batch),
+        columns["name"],
+        map(endpoints.__getitem__, columns["base_station"]),
+        *(columns[field] for field in ("app", "cpu", "bandwidth", "max_latency", "utility", "offload_cost")),
+        [resources.count_of(batch, each) for each in table] if batch in resources.counts else columns["count"],
+    )
+    return sorted(demands, key=attrgetter("name"))
 
 
 def _arcs(resources: Resources) -> tuple[dict[tuple[str, str], Arc], list[Notice]]:
@@ -314,9 +312,9 @@ def _steering_notices(stations: set[str], steering: Steering | None) -> Iterator
 
 
 def _batch_notices(resources: Resources, stations: set[str], name: str) -> Iterator[Notice]:
-    demands = resources.batches[name].demands
-    no_app = sorted({demand.app for demand in demands} - resources.apps.keys())
-    no_station = sorted({demand.base_station for demand in demands} - stations)
+    columns = resources.batches[name].demands.columns
+    no_app = sorted(set(columns["app"]) - resources.apps.keys())
+    no_station = sorted(set(columns["base_station"]) - stations)
     causes = []
     if no_app:
         causes.append(f"no EdgeApp is named {listed(no_app)}{did_you_mean(no_app[0], resources.apps)}")

@@ -21,6 +21,9 @@ UPF_BANDWIDTH = "upf"
 ALWAYS_SHOWN = (CPU, STORAGE, UPF_BANDWIDTH)
 """Every OEN has a limit on these, so they have fields and columns of their own."""
 
+_Kind = tuple[str | None, str, str, str]
+"""Anchor, app and outcome; then the end of the path, or the reason for a rejection."""
+
 
 class Share(NamedTuple):
     used: int
@@ -45,7 +48,7 @@ class Share(NamedTuple):
 class Usage:
     """Running totals. Entries for demands that the problem does not have are passed over."""
 
-    def __init__(self, problem: Problem, assignments: Iterable[Assignment] = ()) -> None:
+    def __init__(self, problem: Problem, assignments: Iterable[Assignment] = (), with_links: bool = True) -> None:
         self.problem = problem
         self.revenue = 0
         self.offload_cost = 0
@@ -61,8 +64,7 @@ class Usage:
         self.offloads: defaultdict[str, Counter[str]] = defaultdict(Counter)
         """Copies, cost and traffic, by the EEN's endpoint."""
         self._nodes: dict[str, NodePlan] | None = None
-        for entry in assignments:
-            self.add(entry, entry.count)
+        self._add_all(((entry, entry.count) for entry in assignments), with_links)
 
     @classmethod
     def recounted(cls, problem: Problem, assignments: list[Assignment]) -> "Usage":
@@ -72,11 +74,9 @@ class Usage:
             usage = cls(problem, assignments)
         else:
             usage = counted[1]._copy()
-            for entry in (entry for each in differences.values() for entry in each.before):
-                usage.add(entry, -entry.count)
+            usage._add_all((entry, -entry.count) for each in differences.values() for entry in each.before)
             usage.problem = problem
-            for entry in (entry for each in differences.values() for entry in each.after):
-                usage.add(entry, entry.count)
+            usage._add_all((entry, entry.count) for each in differences.values() for entry in each.after)
             usage.reasons = +usage.reasons
         if problem.memo.keeps:
             problem.memo.keep("usage", (Counted(problem, tuple(assignments)), usage._copy()))
@@ -103,27 +103,46 @@ class Usage:
 
     def add(self, entry: Assignment, copies: int) -> None:
         """Counts `copies` of the entry; a negative number takes them away."""
-        demand = self.problem.demand_by_key.get((entry.batch, entry.demand))
-        if demand is None:
+        self._add_all([(entry, copies)])
+
+    def _add_all(self, entries: Iterable[tuple[Assignment, int]], with_links: bool = True) -> None:
+        """Entries that are alike are summed first, since a large plan has far fewer kinds of them."""
+        demands = self.problem.demand_by_key
+        kinds: defaultdict[_Kind, list[int]] = defaultdict(lambda: [0] * 5)
+        for entry, copies in entries:
+            if (demand := demands.get((entry.batch, entry.demand))) is None:
+                continue
+            if entry.anchor is None:
+                kinds[None, demand.app, entry.outcome, entry.reason or "Unknown"][0] += copies
+                continue
+            path, traffic = entry.path or ("",), demand.bandwidth * copies
+            for hop in pairwise(path) if with_links else ():
+                self.arc_traffic[hop] += traffic
+            sums = kinds[entry.anchor, demand.app, entry.outcome, path[-1]]
+            sums[0] += copies
+            sums[1] += traffic
+            sums[2] += demand.cpu * copies
+            sums[3] += demand.utility * copies
+            sums[4] += (demand.offload_cost or 0) * copies
+        for kind, sums in kinds.items():
+            self._add_kind(kind, *sums)
+
+    def _add_kind(self, kind: _Kind, copies: int, traffic: int, cpu: int, revenue: int, cost: int) -> None:
+        anchor, app, outcome, end_or_reason = kind
+        self.outcomes[outcome] += copies
+        self.outcomes_by_app[app][outcome] += copies
+        if anchor is None:
+            self.reasons[end_or_reason] += copies
             return
-        self.outcomes[entry.outcome] += copies
-        self.outcomes_by_app[demand.app][entry.outcome] += copies
-        if entry.anchor is None:
-            self.reasons[entry.reason or "Unknown"] += copies
-            return
-        traffic = demand.bandwidth * copies
-        self.revenue += demand.utility * copies
-        self.anchored[entry.anchor] += copies
-        self.upf_traffic[entry.anchor] += traffic
-        for hop in pairwise(entry.path or ()):
-            self.arc_traffic[hop] += traffic
-        if entry.outcome == "Local":
-            self.served[entry.anchor][demand.app] += copies
-            self.served_cpu[entry.anchor][demand.app] += demand.cpu * copies
+        self.revenue += revenue
+        self.anchored[anchor] += copies
+        self.upf_traffic[anchor] += traffic
+        if outcome == "Local":
+            self.served[anchor][app] += copies
+            self.served_cpu[anchor][app] += cpu
         else:
-            cost = (demand.offload_cost or 0) * copies
             self.offload_cost += cost
-            self.offloads[(entry.path or ("",))[-1]].update(copies=copies, cost=cost, traffic=traffic)
+            self.offloads[end_or_reason].update(copies=copies, cost=cost, traffic=traffic)
 
     @property
     def operating_cost(self) -> int:

@@ -119,9 +119,10 @@ class Headroom:
 def _millicores_of_empty_pods(resources: Resources, builder: Builder) -> int:
     """A pod that is planned at no CPU still requests a millicore. This is the most of those on one OEN."""
     idle = {app for app in resources.apps if not builder.least_cpu(app)}
-    demands = (demand for batch in resources.batches.values() for demand in batch.demands) if idle else ()
+    tables = (batch.demands.columns for batch in resources.batches.values()) if idle else ()
+    weightless = {app for each in tables for app, cpu in zip(each["app"], each["cpu"], strict=True) if not cpu}
     upf = 0 if builder.least_cpu(UPF) else len(resources.network.upf.totals())
-    return upf + len(idle & {demand.app for demand in demands if not demand.cpu})
+    return upf + len(idle & weightless)
 
 
 def quota_resource(key: str) -> str:

@@ -10,6 +10,7 @@ from rangr import limits, units
 from rangr.errors import listed, printable
 from rangr.resources.demands import CountsFrom, DemandSpec
 from rangr.resources.kinds import Resources
+from rangr.resources.table import Table
 from rangr.steering import Steering
 from rangr_operator.reporting.conditions import Verdict
 
@@ -42,7 +43,7 @@ class Question:
     """What is to be measured of one batch."""
 
     source: CountsFrom
-    demands: list[DemandSpec]
+    demands: Table[DemandSpec]
     steering: Steering | None
     most_money: int
     """Its share of what the solvers can add up."""

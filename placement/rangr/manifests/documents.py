@@ -5,7 +5,6 @@ constructors, and it sees what they hide: duplicate keys, depth and the size beh
 A null in a mapping counts as an absent field, as it does for the API server.
 """
 
-import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ import yaml
 from rangr import limits
 from rangr.errors import InputError, shown
 from rangr.manifests import scalars
+from rangr.manifests.json_values import NotJsonError, json_values, without_nulls
 from rangr.manifests.text import Source
 
 _MERGE = "<<"
@@ -36,50 +36,19 @@ class Document:
         return f"{self.source.name}:{line}" if line else self.source.name
 
 
-def read_documents(source: Source) -> list[Document]:
-    values = _json_values(source)
-    if values is None:
-        values = _YamlBuilder(source).documents()
-    return [Document(source, index, value) for index, value in enumerate(values) if value is not None]
+def read_documents(source: Source) -> Iterator[Document]:
+    """JSON is read as it is asked for, so that a large file's values need not all be held at once."""
+    return (Document(source, index, value) for index, value in enumerate(_values(source)) if value is not None)
 
 
-def _json_values(source: Source) -> list[Any] | None:
-    """One or more JSON values in a row, or None for text that is not JSON."""
-    text = source.text.strip()
-    if not text.startswith(("{", "[")):
-        return None
-
-    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        fields = dict(pairs)
-        if len(fields) < len(pairs):
-            raise ValueError("duplicate key")
-        return fields if None not in fields.values() else _without_nulls(fields)
-
-    decoder, values, position = json.JSONDecoder(object_pairs_hook=mapping), [], 0
+def _values(source: Source) -> Iterator[Any]:
+    done = 0
     try:
-        while position < len(text):
-            value, position = decoder.raw_decode(text, position)
-            values.append(value)
-            while position < len(text) and text[position].isspace():
-                position += 1
-    except (ValueError, RecursionError):
-        return None  # JSON is YAML, whose reader says on which line the fault is
-    if _depth(values) > limits.NESTING + 1:
-        raise InputError(f"{source.name}: nested deeper than the limit of {limits.NESTING} levels")
-    return values
-
-
-def _depth(value: list[Any]) -> int:
-    depth, level = 0, [value]
-    while level:
-        depth += 1
-        inner = (each.values() if isinstance(each, dict) else each for each in level)
-        level = [item for items in inner for item in items if isinstance(item, dict | list)]  # type: ignore[misc]
-    return depth
-
-
-def _without_nulls(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in fields.items() if value is not None}
+        for value in json_values(source):
+            yield value
+            done += 1
+    except NotJsonError:  # JSON is YAML, whose reader says on which line the fault is
+        yield from _YamlBuilder(source).documents()[done:]
 
 
 class _YamlBuilder:
@@ -176,7 +145,7 @@ class _YamlBuilder:
                 if not isinstance(defaults, dict):
                     raise self._refuse(event, "<< takes a mapping or a list of mappings")
                 fields = defaults | fields
-        return fields if None not in fields.values() else _without_nulls(fields)
+        return fields if None not in fields.values() else without_nulls(fields)
 
     def _lacks_colon(self, key: Any) -> bool:
         return not _COLON.match(self._lines[key.end_mark.line], key.end_mark.column)

@@ -18,6 +18,7 @@ from rangr.resources.fields import (
     ShortName,
     Whole,
 )
+from rangr.resources.table import Table
 
 _NAMES_TOO_LONG = (
     f"the demands' name, baseStation and app are over {limits.NAME_CHARACTERS_PER_BATCH} characters together: "
@@ -77,7 +78,7 @@ class CountsFrom(Model):
 
 
 class DemandBatchSpec(Model):
-    demands: list[DemandSpec] = Field(
+    demands: Table[DemandSpec] = Field(
         max_length=limits.DEMANDS_PER_BATCH, json_schema_extra=_RULES, description="The demands."
     )
     counts_from: CountsFrom | None = Field(
@@ -86,11 +87,11 @@ class DemandBatchSpec(Model):
 
     @field_validator("demands")
     @classmethod
-    def _names_fit(cls, demands: list[DemandSpec]) -> list[DemandSpec]:
-        for name, uses in Counter(demand.name for demand in demands).most_common(1):
+    def _names_fit(cls, demands: Table[DemandSpec]) -> Table[DemandSpec]:
+        for name, uses in Counter(demands.columns["name"]).most_common(1):
             if uses > 1:
                 raise ValueError(f"duplicate name {name!r}: each demand needs a name of its own")
-        characters = sum(len(demand.name) + len(demand.base_station) + len(demand.app) for demand in demands)
+        characters = sum(sum(map(len, demands.columns[field])) for field in ("name", "base_station", "app"))
         if characters > limits.NAME_CHARACTERS_PER_BATCH:
             raise ValueError(_NAMES_TOO_LONG)
         return demands

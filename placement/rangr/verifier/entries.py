@@ -1,7 +1,7 @@
 """The rules for each demand by itself, and the sums that the other rules are about."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import ne
@@ -12,6 +12,8 @@ from rangr.plans import Assignment
 from rangr.problem import Demand, DemandKey, Problem
 from rangr.steering import Pair
 from rangr.units import format_latency
+
+_Accepted = tuple[Demand, Assignment]
 
 
 @dataclass(frozen=True)
@@ -39,25 +41,38 @@ class Sums:
     steered: Counter[tuple[Pair, str]] = field(default_factory=Counter)
     """By pair and anchor."""
 
-    def count(self, problem: Problem, demand: Demand, entry: Assignment, copies: int) -> None:
-        anchor, traffic = str(entry.anchor), demand.bandwidth * copies
-        self.money["revenue"] += demand.utility * copies
-        self.anchored[anchor] += copies
-        self.upf_traffic[anchor] += traffic
-        for hop in pairwise(entry.path or ()):
-            self.link_traffic[hop] += traffic
-        if entry.outcome == "Local":
-            self.served[anchor, demand.app] += copies
-            self.served_cpu[anchor, demand.app] += demand.cpu * copies
-        else:
-            self.money["offloadCost"] += (demand.offload_cost or 0) * copies
-        if pair := problem.pair_of(demand):
-            self.steered[pair, anchor] += copies
+    def count(self, problem: Problem, anchor: str, accepted: Iterable[_Accepted], sign: int) -> None:
+        revenue = offload_cost = anchored = 0
+        served, served_cpu = defaultdict[str, int](int), defaultdict[str, int](int)
+        carried = defaultdict[tuple[str, ...], int](int)
+        for demand, entry in accepted:
+            copies = sign * entry.count
+            anchored += copies
+            revenue += demand.utility * copies
+            carried[entry.path or ()] += demand.bandwidth * copies
+            if entry.outcome == "Local":
+                served[demand.app] += copies
+                served_cpu[demand.app] += demand.cpu * copies
+            else:
+                offload_cost += (demand.offload_cost or 0) * copies
+            if problem.steering and (pair := problem.pair_of(demand)):
+                self.steered[pair, anchor] += copies
+        self.money["revenue"] += revenue
+        self.money["offloadCost"] += offload_cost
+        self.anchored[anchor] += anchored
+        self.upf_traffic[anchor] += sum(carried.values())
+        for app, copies in served.items():
+            self.served[anchor, app] += copies
+            self.served_cpu[anchor, app] += served_cpu[app]
+        for path, traffic in carried.items():
+            for hop in pairwise(path):
+                self.link_traffic[hop] += traffic
 
     def without(self, problem: Problem, entries: Iterable[Assignment]) -> "Sums":
         rest = Sums(**{name: each.copy() for name, each in vars(self).items()})
-        for entry in (each for each in entries if each.anchor):
-            rest.count(problem, problem.demand_by_key[entry.batch, entry.demand], entry, -entry.count)
+        for entry in entries:
+            if entry.anchor:
+                rest.count(problem, entry.anchor, [(problem.demand_by_key[entry.batch, entry.demand], entry)], -1)
         return rest
 
 
@@ -66,11 +81,11 @@ def check_entries(problem: Problem, entries: list[Assignment]) -> tuple[list[Vio
     passed, now = problem.memo.latest(Sums), Counted(problem, entries)
     if passed is None or (differences := _to_check_again(passed[0], now)) is None:
         check = _Check(problem, Sums())
-        violations = list(check.violations(entries, problem.demand_by_key))
+        violations = check.violations(entries, problem.demand_by_key.values())
     else:
         before, after = ([entry for each in differences.values() for entry in each[side]] for side in (0, 1))
         check = _Check(problem, passed[1].without(passed[0].problem, before))
-        violations = list(check.violations(after, (key for key in differences if key in problem.demand_by_key)))
+        violations = check.violations(after, filter(None, map(problem.demand_by_key.get, differences)))
     if problem.memo.keeps and not violations:
         problem.memo.keep(Sums, (Counted(problem, tuple(entries)), check.sums))
     return violations, check.sums
@@ -85,74 +100,94 @@ def _to_check_again(passed: Counted, now: Counted) -> dict[DemandKey, Difference
     return passed.to_recount(now, ((each.batch, each.demand) for each in on_changed_links))
 
 
+_Way = tuple[int, list[tuple[str, str]]]
+"""A path's latency, and the constraint and cause of each of its faults."""
+
+
 class _Check:
     def __init__(self, problem: Problem, sums: Sums) -> None:
         self.problem = problem
         self.sums = sums
-        self._decided: Counter[DemandKey] = Counter()
+        self._found: list[Violation] = []
+        self._decided: defaultdict[int, int] = defaultdict(int)
+        """By the identity of the demand."""
 
-    def violations(self, entries: list[Assignment], demands: Iterable[DemandKey]) -> Iterator[Violation]:
+    def violations(self, entries: list[Assignment], demands: Iterable[Demand]) -> list[Violation]:
+        # OEN by OEN, because what concerns one of them stays in the processor's cache.
+        for anchor, accepted in self._accepted(entries).items():
+            self._check_accepted(anchor, accepted)
+            self.sums.count(self.problem, anchor, accepted, 1)
+        for demand in demands:  # (9)
+            if (decided := self._decided[id(demand)]) != demand.count:
+                message = f"{demand.batch}/{demand.name} has count {demand.count} but the plan decides {decided}"
+                self._found.append(Violation("OneOutcome", message))
+        return self._found
+
+    def _refuse(self, entry: Assignment, constraint: str, cause: str) -> None:
+        self._found.append(Violation(constraint, f"{entry.batch}/{entry.demand}{cause}"))
+
+    def _accepted(self, entries: list[Assignment]) -> dict[str, list[_Accepted]]:
+        """By anchor. It checks the other entries on the way."""
+        demands, oens = self.problem.demand_by_key, self.problem.oens
+        accepted: defaultdict[str, list[_Accepted]] = defaultdict(list)
         for entry in entries:
-            yield from self._assignment(entry)
-        for key in demands:  # (9)
-            if (decided := self._decided[key]) != (count := self.problem.demand_by_key[key].count):
-                yield Violation("OneOutcome", f"{'/'.join(key)} has count {count} but the plan decides {decided}")
+            if (demand := demands.get((entry.batch, entry.demand))) is None:
+                self._refuse(entry, "UnknownDemand", " is not in the manifests")
+                continue
+            if entry.count < 1:
+                self._refuse(entry, "OneOutcome", f" has an entry with count {entry.count}")
+                continue
+            self._decided[id(demand)] += entry.count
+            if entry.outcome == "Rejected":
+                if entry.anchor or entry.path:  # (10), (14)
+                    self._refuse(entry, "OneAnchor", " is rejected but has an anchor or a path")
+            elif entry.anchor is None or entry.anchor not in oens:  # (10)
+                self._refuse(entry, "OneAnchor", f" is accepted but its anchor {entry.anchor} is not an OEN")
+            else:
+                accepted[entry.anchor].append((demand, entry))
+        return accepted
 
-    def _assignment(self, entry: Assignment) -> Iterator[Violation]:
-        title = f"{entry.batch}/{entry.demand}"
-        demand = self.problem.demand_by_key.get((entry.batch, entry.demand))
-        if demand is None:
-            yield Violation("UnknownDemand", f"{title} is not in the manifests")
-            return
-        if entry.count < 1:
-            yield Violation("OneOutcome", f"{title} has an entry with count {entry.count}")
-            return
-        self._decided[entry.batch, entry.demand] += entry.count
-        if entry.outcome == "Rejected":
-            if entry.anchor or entry.path:  # (10), (14)
-                yield Violation("OneAnchor", f"{title} is rejected but has an anchor or a path")
-        elif entry.anchor not in self.problem.oens:  # (10)
-            yield Violation("OneAnchor", f"{title} is accepted but its anchor {entry.anchor} is not an OEN")
-        else:
-            self.sums.count(self.problem, demand, entry, entry.count)
-            yield from self._accepted(title, demand, entry)
-            yield from self._path(title, demand, entry)
+    def _check_accepted(self, anchor: str, accepted: list[_Accepted]) -> None:
+        ways: dict[object, _Way] = {}
+        for demand, entry in accepted:
+            if demand.app not in self.problem.apps:
+                self._refuse(entry, "UnknownApp", f" is accepted but its app {demand.app} does not exist")
+            if entry.outcome != "Local" and demand.offload_cost is None:
+                self._refuse(entry, "NotOffloadable", " is offloaded but has no offloadCost")
+            way = demand.station, entry.outcome, entry.path or ()
+            latency, faults = ways.get(way) or ways.setdefault(way, self._check_way(anchor, *way))
+            for fault in faults:
+                self._refuse(entry, *fault)
+            if latency > demand.max_latency:  # (16)
+                takes, budget = format_latency(latency), format_latency(demand.max_latency)
+                self._refuse(entry, "Latency", f": the path takes {takes}, the budget is {budget}")
 
-    def _accepted(self, title: str, demand: Demand, entry: Assignment) -> Iterator[Violation]:
-        if demand.app not in self.problem.apps:
-            yield Violation("UnknownApp", f"{title} is accepted but its app {demand.app} does not exist")
-        if entry.outcome != "Local" and demand.offload_cost is None:
-            yield Violation("NotOffloadable", f"{title} is offloaded but has no offloadCost")
-
-    def _path(self, title: str, demand: Demand, entry: Assignment) -> Iterator[Violation]:
-        path = entry.path or ()
-        if fault := self._path_shape(demand, entry, path):  # (11), (14)
-            yield Violation("Path", f"{title}: the path {fault}")
+    def _check_way(self, anchor: str, station: str, outcome: str, path: tuple[str, ...]) -> _Way:
+        latency, faults = 0, []
+        if fault := _fault_of_shape(station, outcome, anchor, path):  # (11), (14)
+            faults.append(("Path", f": the path {fault}"))
         if len(path) - 1 > self.problem.max_hops:
-            yield Violation("Hops", f"{title}: the path has {len(path) - 1} links, maxHops is {self.problem.max_hops}")
-        latency = 0
+            faults.append(("Hops", f": the path has {len(path) - 1} links, maxHops is {self.problem.max_hops}"))
         for hop in pairwise(path):  # (15)
             if arc := self.problem.arcs.get(hop):
                 latency += arc.latency
             else:
-                yield Violation("Path", f"{title}: no link leads from {hop[0]} to {hop[1]}")
-        if latency > demand.max_latency:  # (16)
-            budget = format_latency(demand.max_latency)
-            yield Violation("Latency", f"{title}: the path takes {format_latency(latency)}, the budget is {budget}")
+                faults.append(("Path", f": no link leads from {hop[0]} to {hop[1]}"))
+        return latency, faults
 
-    @staticmethod
-    def _path_shape(demand: Demand, entry: Assignment, path: tuple[str, ...]) -> str | None:
-        if not path or path[0] != demand.station:
-            return f"does not start at {demand.station}"
-        if len(set(path)) < len(path):
-            return "has a loop"
-        if entry.outcome == "Offloaded":
-            if not path[-1].startswith("een/"):
-                return "does not end at an EEN"
-            path = path[:-1]
-        if path[-1] != f"oen/{entry.anchor}":
-            return f"does not {'end' if entry.outcome == 'Local' else 'leave for the EEN'} at oen/{entry.anchor}"
-        for stop in path[:-1]:
-            if not stop.startswith(("bs/", "switch/")):
-                return f"goes through {stop}, which does not forward traffic"
-        return None
+
+def _fault_of_shape(station: str, outcome: str, anchor: str, path: tuple[str, ...]) -> str | None:
+    if not path or path[0] != station:
+        return f"does not start at {station}"
+    if len(set(path)) < len(path):
+        return "has a loop"
+    if outcome == "Offloaded":
+        if not path[-1].startswith("een/"):
+            return "does not end at an EEN"
+        path = path[:-1]
+    if path[-1] != f"oen/{anchor}":
+        return f"does not {'end' if outcome == 'Local' else 'leave for the EEN'} at oen/{anchor}"
+    for stop in path[:-1]:
+        if not stop.startswith(("bs/", "switch/")):
+            return f"goes through {stop}, which does not forward traffic"
+    return None
