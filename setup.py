@@ -1,12 +1,17 @@
 """Compiles `rangr.core`; all other metadata is in pyproject.toml."""
 
 import os
+import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CORE = Path("placement/rangr/core")
+JOINED = Path("build/joined/rangr/core/compiled")
+# What the joined files need from outside is the C declarations of `memory`.
+SIBLING = re.compile(r"^from rangr\.core\.(?!memory cimport)(\w+) c?import .*$", re.MULTILINE)
 
 # Fused multiply-add rounds differently, and a plan must not depend on the processor.
 FLAGS = [] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off"]
@@ -21,17 +26,24 @@ DIRECTIVES = {
 }
 
 
-def extension(declarations: Path) -> Extension:
-    source = declarations.with_suffix(".py")
-    if not source.exists():
-        source = declarations.with_suffix(".pyx")
-    return Extension(f"rangr.core.{source.stem}", [str(source)], extra_compile_args=FLAGS)
+def join_the_core() -> str:
+    """As one module, since Cython calls another module's methods through a table and C cannot inline them."""
+    imports = {path.stem: SIBLING.findall(path.read_text()) for path in sorted(CORE.glob("*.pxd"))}
+    names = [name for name in TopologicalSorter(imports).static_order() if name != "memory"]
+    JOINED.parent.mkdir(parents=True, exist_ok=True)
+    for target in (JOINED.with_suffix(".py"), JOINED.with_suffix(".pxd")):
+        text = "\n".join(SIBLING.sub("", (CORE / name).with_suffix(target.suffix).read_text()) for name in names)
+        text += f"\nPARTS = {names}\n" if target.suffix == ".py" else ""
+        if not target.exists() or target.read_text() != text:
+            target.write_text(text)
+    return str(JOINED.with_suffix(".py"))
 
 
+sources = {"memory": str(CORE / "memory.pyx"), "compiled": join_the_core()}
 setup(
     ext_modules=cythonize(
-        [extension(path) for path in sorted(CORE.glob("*.pxd"))],
-        include_path=["placement"],
+        [Extension(f"rangr.core.{name}", [source], extra_compile_args=FLAGS) for name, source in sources.items()],
+        include_path=["placement", str(JOINED.parents[2])],
         build_dir="build/cython",
         compiler_directives=DIRECTIVES,
     ),

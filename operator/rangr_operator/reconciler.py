@@ -104,6 +104,8 @@ class Reconciler:
         if decision.solve:  # the inputs are not read again, or steady edits would keep every plan from being applied
             with self._timing("plan"):
                 plan = self.solver.solve(decision.solve)
+            if plan is None:
+                return time.time()
             if plan.solve_seconds:
                 self._metrics.solve_seconds.labels(self._namespace).observe(plan.solve_seconds)
             decision = self._pass(measurements, plan)

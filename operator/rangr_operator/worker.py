@@ -126,7 +126,7 @@ class Worker:
     def interrupt(self) -> None:
         """On a change of leader, and on shutdown."""
         if reconciler := self._reconciler:
-            reconciler.solver.cancel()
+            reconciler.solver.interrupt()
         self.wake(0)
 
     def _close(self) -> None:

@@ -3,23 +3,24 @@
 import json
 import threading
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 from rangr import units
-from rangr.core.ledger import Ledger
+from rangr.core.shortcuts import Shortcuts
 from rangr.names import digest
 from rangr.plans import Changes, Plan, merged
 from rangr.problem import Problem
+from rangr.progress import report
 from rangr.resources.network import Algorithm, EdgeNetworkSpec
 from rangr.solvers import paper, plus
 from rangr.solvers.areas import Areas
-from rangr.solvers.bound import upper_bound
+from rangr.solvers.bound import bound_of, upper_bound
+from rangr.solvers.cores import meanwhile
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.inheritance import Inheritance
-from rangr.solvers.region import replan_region
+from rangr.solvers.region import replan
 from rangr.solvers.running import NO_PENALTIES, Penalties, Running, count_changes
 from rangr.solvers.space import ALL_PATHS, USUAL_PATHS, Space
 from rangr.usage import Usage
@@ -28,6 +29,7 @@ from rangr.verifier import find_violations
 _PAPER_HEURISTICS = {"rangr": paper.rangr, "greedy": paper.greedy, "top-k": paper.top_k}
 _ANNEALING_SHARE = 0.7
 _LARGE = 3000
+_AREAS_ABOVE_OENS = 24
 _CLEAR_GAIN = 0.01
 
 
@@ -85,19 +87,25 @@ def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
         return unchanged
     if request.inheritance:
         return _take_over(request, request.inheritance, cancelled)
-    bound = _bound_meanwhile(request)
-    started = time.perf_counter()
-    if heuristic := _PAPER_HEURISTICS.get(request.algorithm):
-        space = Space(request.problem)
-        plan = space.plan_of(heuristic(space))
-    else:
-        plan = _search(request)
-    if request.algorithm == "exact":
-        plan = _improve(request, plan, request.time_limit - (time.perf_counter() - started), cancelled, exact=True)
-    seconds = time.perf_counter() - started
-    if request.with_bound and plan.upper_bound != plan.profit:
-        found = bound.result() if bound else upper_bound(request.problem, units.to_money(plan.profit or 0))
-        plan = _bounded(plan, units.from_money(found))
+    return _solve_anew(request, cancelled)
+
+
+def _solve_anew(request: Request, cancelled: threading.Event | None) -> Plan:
+    problem = request.problem
+    # Beside a running plan the search has other prices than the bound, which can then have another core.
+    is_apart = request.with_bound and request.previous is not None and is_large(problem)
+    with meanwhile(partial(upper_bound, problem), is_apart) as bound_apart:
+        started = time.perf_counter()
+        plan, space = _decide(request)
+        if request.algorithm == "exact":
+            left = request.time_limit - (time.perf_counter() - started)
+            plan = _improve(request, plan, left, cancelled, exact=True)
+        seconds = time.perf_counter() - started
+        if request.with_bound and plan.upper_bound != plan.profit:
+            reached = units.to_money(plan.profit or 0)
+            found = bound_apart() if is_apart else bound_of(space or Space(problem), reached)
+            plan = _bounded(plan, units.from_money(found))
+    del space  # a large one takes as much memory as verifying does
     return _finish(request, plan, seconds, request.input_hash)
 
 
@@ -114,30 +122,33 @@ def _take_over(request: Request, inheritance: Inheritance, cancelled: threading.
 
 
 def _areas(request: Request) -> Areas | None:
-    has_areas = len(request.problem.oens) > plus.RESTART_UP_TO_OENS
+    has_areas = len(request.problem.oens) > _AREAS_ABOVE_OENS
     return Areas(request.problem, [*map(float, (request.seed, *request.penalties))]) if has_areas else None
 
 
-def _search(request: Request) -> Plan:
+def _hashes(request: Request) -> str | None:
+    """Of the areas. A large request's own hash and index are made and kept on the way."""
+    _ = is_large(request.problem) and (request.problem.demand_by_key, request.input_hash)
+    return areas.hashes if (areas := _areas(request)) else None
+
+
+def _decide(request: Request) -> tuple[Plan, Space | None]:
+    """With the space that it searched, if nothing runs there."""
     problem, previous, seed = request.problem, request.previous, request.seed
-    if (areas := _areas(request)) is None:
-        return plus.search(Space(problem, request.running()), seed)
-    plan, near = None, None
-    if previous and request.penalties.any:
-        near = areas.changed_since(previous.area_hashes or "")
-        plan = replan_region(problem, previous, areas, request.penalties, seed)
-    plan = plan or plus.search(Space(problem, request.running()), seed, near)
-    return plan.model_copy(update={"area_hashes": areas.hashes})
-
-
-def _bound_meanwhile(request: Request) -> "Future[int] | None":
-    """On a large network the bound gains nothing from knowing the plan, and can have the other core."""
-    if not request.with_bound or not is_large(request.problem):
-        return None
-    pool = ThreadPoolExecutor(1, "bound")
-    bound = pool.submit(upper_bound, request.problem)
-    pool.shutdown(wait=False)
-    return bound
+    if heuristic := _PAPER_HEURISTICS.get(request.algorithm):
+        space = Space(problem)
+        return space.plan_of(heuristic(space)), space
+    if previous is None:
+        space = Space(problem)
+        # Most of the search leaves the GIL free for what is needed afterwards.
+        with meanwhile(partial(_hashes, request), is_large(problem)) as hashes:
+            return plus.search(space, seed).model_copy(update={"area_hashes": hashes()}), space
+    areas = _areas(request)
+    if areas and request.penalties.any:
+        plan = replan(problem, previous, areas, request.penalties, seed)
+    else:
+        plan = plus.search(Space(problem, request.running()), seed)
+    return plan.model_copy(update={"area_hashes": areas and areas.hashes}), None
 
 
 def is_large(problem: Problem) -> bool:
@@ -166,17 +177,17 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
 
     deadline = Deadline(seconds, cancelled)
     space = Space(request.problem, request.running(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
-    ledger: Ledger = space.ledger_of(plan)
+    ledger = space.ledger_of(plan)
     before = ledger.objective
     if not exact:
-        plus.search_until(space, ledger, request.seed, deadline.within(deadline.left * _ANNEALING_SHARE))
+        ledger = plus.search_until(space, plan, request.seed, deadline.within(deadline.left * _ANNEALING_SHARE))
+    report("Improving with CP-SAT")
     proof = cpsat.improve(space, ledger, deadline, request.seed)
+    Shortcuts(ledger).take()
     improved = space.plan_of(ledger) if ledger.objective > before else plan
     is_profit = not (space.running.penalties.any and (space.running.replicas or space.running.served))
     bound = units.from_money(proof.bound) if proof.bound is not None and is_profit else None
-    return improved.model_copy(
-        update={"area_hashes": plan.area_hashes, "proven_optimal": proof.optimal, "upper_bound": bound}
-    )
+    return improved.model_copy(update={"area_hashes": plan.area_hashes, "upper_bound": bound})
 
 
 def _unchanged(request: Request) -> Plan | None:
@@ -212,6 +223,7 @@ def _finish(request: Request, plan: Plan, seconds: float, input_hash: str) -> Pl
     if request.previous is not None:
         updates["changes"] = count_changes(request.problem, request.previous.assignments, plan.assignments)
     plan = _with_gap(plan, updates)
+    report("Verifying")
     if violations := find_violations(request.problem, plan):
         raise PlanningError(f"{request.algorithm} made an infeasible plan: {violations[0]}")
     return plan
@@ -221,8 +233,8 @@ def _with_gap(plan: Plan, updates: dict[str, object]) -> Plan:
     plan = plan.model_copy(update=updates)
     if plan.upper_bound is None or plan.profit is None:
         return plan
-    proven = bool(plan.proven_optimal) or plan.upper_bound == plan.profit
-    return plan.model_copy(update={"gap_percent": gap_percent(plan.profit, plan.upper_bound), "proven_optimal": proven})
+    gap = gap_percent(plan.profit, plan.upper_bound)
+    return plan.model_copy(update={"gap_percent": gap, "proven_optimal": plan.upper_bound <= plan.profit})
 
 
 def gap_percent(profit: float, bound: float) -> float:

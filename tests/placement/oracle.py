@@ -1,9 +1,12 @@
 """Slow, obvious answers to check the solvers against."""
 
 from collections import Counter
+from functools import cache
 from itertools import pairwise, product
 
 import networkx as nx
+
+from tests.networks import drawn, problem_of
 
 
 def allowed_paths(problem, demand):
@@ -81,3 +84,15 @@ def best_profit(problem, penalty=lambda choices: 0):
         )
 
     return search(0, [])
+
+
+@cache
+def contested(seed, switches=2):
+    """A tiny problem and its optimum, which is neither to serve nobody nor to serve all who could earn."""
+    for attempt in range(1000 * seed, 1000 * seed + 1000):
+        problem = problem_of(drawn(attempt, demands=4, oens=2, most_count=2, switches=switches))
+        reached = [each for each in problem.demands if allowed_paths(problem, each)]
+        costs = sum(oen.operating_cost for oen in problem.oens.values())
+        if 0 < (best := best_profit(problem)) < sum(each.utility * each.count for each in reached) - costs:
+            return problem, best
+    raise AssertionError

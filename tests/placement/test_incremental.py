@@ -1,6 +1,7 @@
 """Whatever is worked out from an earlier result equals what is worked out anew."""
 
 from dataclasses import replace
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -22,7 +23,7 @@ from rangr.solvers.running import Penalties
 from rangr.usage import Usage
 from rangr.verifier import find_violations
 from rangr.workloads.identity import workloads_of
-from tests.networks import batch, demand, drawn, link, problem_of, steered_at_random
+from tests.networks import batch, demand, drawn, link, oen, problem_of, steered_at_random
 from tests.placement.oracle import best_profit
 
 PENALTIES = Penalties(5, 25, 25)
@@ -167,3 +168,41 @@ def test_inherited_workloads_are_kept_with_their_profit(family, load):
     after = solve(Request(problem, penalties=PENALTIES, inheritance=inheritance))
     assert not inheritance.loses_pods_to(problem, after)
     assert units.to_money(after.profit) >= 0.995 * units.to_money(before.profit)
+
+
+def stale_city():
+    """A plan that the paper's heuristic made, with the hashes of a thorough one."""
+    objects = generate(Scenario("metro", oens=64, load=8))
+    request = Request(problem_of(objects), penalties=Penalties(100, 100, 100))
+    good, poor = solve(request), solve(replace(request, algorithm="rangr"))
+    assert poor.profit < 0.9 * good.profit
+    return objects, good, poor.model_copy(update={"area_hashes": good.area_hashes})
+
+
+def test_lower_penalties_have_a_whole_city_searched_again():
+    objects, good, stale = stale_city()
+    after = solve(Request(problem_of(objects), penalties=Penalties(0.1, 0.1), previous=stale))
+    assert after.profit > 0.99 * good.profit
+
+
+def test_a_stale_city_recovers_a_little_with_each_edit():
+    objects, request = city(), Request(problem_of(city()), penalties=Penalties(0.1, 0.1))
+    plans = [solve(replace(request, algorithm="greedy")).model_copy(update={"area_hashes": solve(request).area_hashes})]
+    for _ in range(6):
+        objects[-1]["spec"]["demands"][0]["utility"] += 1
+        plans.append(solve(replace(request, problem=problem_of(objects), previous=plans[-1], with_bound=False)))
+    changed = [{old.name for old, new in zip(a.nodes, b.nodes, strict=True) if old != new} for a, b in pairwise(plans)]
+    assert all(before.profit < after.profit - 10 for before, after in pairwise(plans))
+    assert max(map(len, changed)) < 30 < len(set().union(*changed))
+
+
+def test_a_region_keeps_the_links_of_paths_that_the_search_left_out(searched):
+    fan = [
+        each
+        for at in range(40)
+        for each in (link("bs/fan", f"switch/f{at}", "50Mbps"), link(f"switch/f{at}", "oen/fan"))
+    ]
+    objects = [*city(), oen("fan", cpu=99), *fan]
+    before = replanned([*objects, batch(demand("d", "fan", "app-0", count=40), name="z")])
+    after = replanned([*objects, batch(demand("d", "fan", "app-0", count=40, utility=101), name="z")], before)
+    assert (sum(each.count for each in after.assignments if each.anchor == "fan"), searched[-1] < 64) == (40, True)

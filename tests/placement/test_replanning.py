@@ -15,7 +15,10 @@ from rangr.replay.curve import SYNTHETIC_DAY, problems_along, read_curve
 from rangr.replay.day import replay, totals
 from rangr.resources.kinds import BATCH, LINK, OEN
 from rangr.scenarios.generator import Scenario, generate
+from rangr.solvers import cpsat
+from rangr.solvers.deadline import Deadline
 from rangr.solvers.running import Penalties, count_changes
+from rangr.solvers.space import Space
 from tests.networks import batch, demand, drawn, find, link, oen, problem_of, star
 from tests.placement.oracle import best_profit
 
@@ -66,10 +69,18 @@ def test_a_demand_is_dropped_only_for_more_than_its_penalty(options, penalty, se
     assert after.changes == (Changes(dropped=1, admitted=1) if served == "rich" else Changes())
 
 
+def running_short_of_the_best(seed):
+    for attempt in range(1000 * seed, 1000 * seed + 1000):
+        objects = drawn(attempt, demands=5, oens=2, most_count=1, switches=2)
+        before = plan(objects, algorithm="top-k")
+        if before.replicas() and before.profit < plan(objects).profit:
+            return objects, before
+    raise AssertionError
+
+
 @pytest.mark.parametrize("seed", range(40))
-def test_exact_equals_brute_force_with_penalties(seed):
-    objects = drawn(seed, demands=5, oens=2, most_count=1, switches=2)
-    before = plan(objects, algorithm="top-k")
+def test_exact_and_rangr_plus_equal_brute_force_with_penalties(seed):
+    objects, before = running_short_of_the_best(seed)
     was = {(entry.batch, entry.demand): (entry.anchor, entry.outcome) for entry in before.assignments if entry.anchor}
     problem = problem_of(objects)
 
@@ -81,11 +92,22 @@ def test_exact_equals_brute_force_with_penalties(seed):
         percents = {key: 0 if now.get(key) == place else 20 if key in now else 60 for key, place in was.items()}
         return sum(round(problem.demand_by_key[key].utility * percent / 100) for key, percent in percents.items())
 
-    after = solve(Request(problem, "exact", penalties=Penalties(20, 60), previous=before))
-    choices = [
-        (problem.demand_by_key[entry.batch, entry.demand], entry.path) for entry in after.assignments if entry.path
-    ]
-    assert units.to_money(after.profit) - penalty(choices) == best_profit(problem, penalty)
+    best, request = best_profit(problem, penalty), Request(problem, penalties=Penalties(20, 60), previous=before)
+    space = Space(problem, request.running())
+    ledger = space.running_ledger()
+    cpsat.improve(space, ledger, Deadline(60), 0)
+    for after in (space.plan_of(ledger), solve(request), solve(replace(request, algorithm="exact"))):
+        choices = [
+            (problem.demand_by_key[each.batch, each.demand], each.path) for each in after.assignments if each.path
+        ]
+        assert units.to_money(after.profit) - penalty(choices) == best
+
+
+@pytest.mark.parametrize("options", [{}, {"algorithm": "exact"}, {"refine": 0.2}])
+def test_a_plan_that_the_penalties_hold_back_is_not_called_optimal(options):
+    before = plan(star(oen("dear", cost=14), demands=[demand("d")]))
+    after = plan(star(oen("dear", cost=14), oen("cheap"), demands=[demand("d")]), before, **options)
+    assert (after.profit, after.upper_bound, after.proven_optimal) == (86, 90, False)
 
 
 @pytest.mark.parametrize("change", ["link", "demand", "oen"])

@@ -21,7 +21,7 @@ from rangr.solvers.space import Space
 from rangr.surroundings import Bar
 from rangr.verifier import find_violations
 from tests.networks import app, demand, drawn, link, oen, problem_of, star
-from tests.placement.oracle import best_profit
+from tests.placement.oracle import contested
 
 HEURISTICS = ("rangr", "greedy", "top-k", "rangr-plus")
 
@@ -43,8 +43,8 @@ def test_every_plan_is_feasible_and_below_the_bound(seed):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_exact_equals_brute_force_and_nothing_exceeds_it(seed):
-    problem = problem_of(drawn(seed, demands=4, oens=2, most_count=2, switches=2))
-    optimum = units.from_money(best_profit(problem))
+    problem, best = contested(seed)
+    optimum = units.from_money(best)
     exact = solve(Request(problem, "exact"))
     assert (exact.profit, exact.proven_optimal) == (optimum, True)
     for name in HEURISTICS:
@@ -54,17 +54,17 @@ def test_exact_equals_brute_force_and_nothing_exceeds_it(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_ilp_reaches_the_optimum_without_a_head_start(seed):
-    problem = problem_of(drawn(seed, demands=4, oens=2, most_count=2, switches=2))
+    problem, best = contested(seed)
     space = Space(problem)
     ledger = space.empty_ledger()
     assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
-    assert ledger.objective == best_profit(problem)
+    assert ledger.objective == best
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_incremental_scores_equal_a_full_recount(seed):
     space = Space(problem_of(generate(Scenario(("mixed", "thin")[seed % 2], "medium", 150, seed))))
-    descent = plus._priced(space)
+    descent = space.descent
     ledger = space.empty_ledger()
     annealer = Annealer(ledger, Guide(space.reach, descent), seed)
     for heat in (5, 0.5, 0):
@@ -136,6 +136,23 @@ def test_exact_solves_a_knapsack():
         best = [max(value, best[room - weight] + profit if room >= weight else 0) for room, value in enumerate(best)]
     plan = rangr.plan(from_objects(knapsack_network(3000, items)), algorithm="exact")
     assert (plan.profit, plan.upper_bound) == (best[-1], best[-1])
+
+
+@pytest.mark.parametrize("odd", [0, 1])
+def test_the_ilp_can_count_many_apps_of_500_petabytes(odd):
+    apps = [app(f"a{at}", "0", f"{490_000_000 + at}.{odd * (123_456_789 + at**2)}G") for at in range(40)]
+    demands = [demand(f"d{at}", app=f"a{at}", utility=100 + at) for at in range(40)]
+    space = Space(problem_of(star(oen("e0", storage="999P"), apps=apps, demands=demands)))
+    ledger = space.empty_ledger()
+    assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
+    assert ledger.objective == units.to_money(139 + 138 - 10)
+
+
+def test_exact_says_when_cp_sat_refuses_its_model(cli, save):
+    oens = [oen(f"e{at}", cpu=999_999, cost=1 + at) for at in range(60)]
+    objects = star(*oens, demands=[demand("d", cpu="1m", bandwidth="1bps", utility=9999.0001, count=9 * 10**8)])
+    done = cli("plan", "-f", save(objects), "--algorithm", "exact")
+    assert (done.status, "warning: CP-SAT refused the model (Possible integer overflow" in done.err) == (0, True)
 
 
 def test_exact_says_when_it_ran_out_of_time():

@@ -11,7 +11,7 @@ from rangr.core.guide import Guide
 from rangr.planner import Request, solve
 from rangr.resources.kinds import APP, OEN
 from rangr.scenarios.generator import Scenario, generate
-from rangr.solvers import cpsat, plus
+from rangr.solvers import cpsat
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.running import Penalties
 from rangr.solvers.space import Space
@@ -127,7 +127,7 @@ def test_moves_and_the_ilp_on_a_few_oens_keep_pairs_whole(seed):
         problem_of(generate(Scenario(("crowds", "mixed")[seed % 2], "medium", 150, seed, stations_per_area=2)))
     )
     ledger = space.empty_ledger()
-    Annealer(ledger, Guide(space.reach, plus._priced(space)), seed).anneal(500, 5, 0.5)
+    Annealer(ledger, Guide(space.reach, space.descent), seed).anneal(500, 5, 0.5)
     cpsat._solve(space, ledger, {0, 1}, Deadline(0.3), seed)
     plan = space.plan_of(ledger)
     assert find_violations(space.problem, plan) == []

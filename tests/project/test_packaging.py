@@ -41,7 +41,7 @@ def test_the_commands_run(repository, tmp_path, source):
         run(sys.executable, "-m", "build", "--outdir", tmp_path, repository)  # by way of the source distribution
         requirement = next(tmp_path.glob("*.whl"))
         assert any(
-            name.startswith("rangr/core/annealer.") and name.endswith(".so")
+            name.startswith("rangr/core/compiled.") and name.endswith(".so")
             for name in zipfile.ZipFile(requirement).namelist()
         )
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")

@@ -10,6 +10,7 @@ from rangr import planner
 from rangr.planner import Request
 from rangr.plans import Plan
 from rangr.problem import Problem
+from rangr.progress import CalledOffError, called_off_when
 from rangr.solvers.bound import upper_bound
 from rangr.solvers.carried_bound import KnownBound
 
@@ -30,18 +31,23 @@ class Solver:
     def __init__(self, on_result: Callable[[], None]) -> None:
         self._on_result = on_result
         self._solving = threading.Event()
+        self._interrupted = threading.Event()
         self._refinement: _Refinement | None = None
         self.refined: tuple[Plan, Plan] | None = None
         """The latest plan that was refined, and the result."""
         self.bound: KnownBound | None = None
         self._is_bounding = False
 
-    def solve(self, request: Request) -> Plan:
-        """An exact solver that is cancelled gives its best plan so far, so steady edits cannot starve a network."""
+    def solve(self, request: Request) -> Plan | None:
+        """None if it is interrupted. Cancelling only cuts `exact` short, so steady edits cannot starve a network."""
         self.cancel()
+        self._interrupted = threading.Event()
         self._solving = cancelled = threading.Event()
         try:
-            return planner.solve(request, cancelled)
+            with called_off_when(self._interrupted.is_set):
+                return planner.solve(request, cancelled)
+        except CalledOffError:
+            return None
         except Exception as error:
             raise SolveError(f"{type(error).__name__}: {error}") from error
 
@@ -57,7 +63,10 @@ class Solver:
 
     def _refine(self, request: Request, plan: Plan, cancelled: threading.Event) -> None:
         try:
-            refined = planner.refine(request, plan, cancelled)
+            with called_off_when(cancelled.is_set):
+                refined = planner.refine(request, plan, cancelled)
+        except CalledOffError:
+            return
         except Exception:
             log.exception("Refinement failed; the plan stays as it is")
             return
@@ -84,3 +93,8 @@ class Solver:
         refinement, self._refinement = self._refinement, None
         if refinement:
             refinement.cancelled.set()
+
+    def interrupt(self) -> None:
+        """Nobody waits for a plan any more."""
+        self._interrupted.set()
+        self.cancel()

@@ -28,4 +28,4 @@ def parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    return run(parser(), arguments)
+    return run(parser(), arguments, may_quit=arguments is None)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rangr.api import overridden
 from rangr.cli.arguments import add_files, add_solver_options
+from rangr.cli.progress import showing_progress
 from rangr.cli.running import warn
 from rangr.errors import InputError
 from rangr.insight.view import View
@@ -54,6 +55,13 @@ def _reopened(request: Request, saved: Plan) -> Plan:
     return with_bound(plan.model_copy(update={"algorithm": saved.algorithm}), upper_bound(request.problem))
 
 
+def _view_of_files(given: argparse.Namespace) -> View:
+    resources, request = read_request(given, given.plan)
+    if request.previous and (violations := find_violations(request.problem, request.previous)):
+        raise InputError(f"{given.plan}: the plan does not fit these manifests: {violations[0]}")
+    return view_of(resources, request, _reopened(request, request.previous) if request.previous else make_plan(request))
+
+
 class Files:
     """The source of `rangr status` and its like: manifests, planned here unless a plan is given."""
 
@@ -69,9 +77,6 @@ class Files:
 
     def view(self, given: argparse.Namespace, may_be_empty: bool = False) -> View:
         if self._view is None:
-            resources, request = read_request(given, given.plan)
-            if request.previous and (violations := find_violations(request.problem, request.previous)):
-                raise InputError(f"{given.plan}: the plan does not fit these manifests: {violations[0]}")
-            plan = _reopened(request, request.previous) if request.previous else make_plan(request)
-            self._view = view_of(resources, request, plan)
+            with showing_progress():
+                self._view = _view_of_files(given)
         return self._view

@@ -2,10 +2,12 @@
 
 import argparse
 import sys
+from itertools import chain
 from pathlib import Path
 
 from rangr.cli.arguments import Commands, add_command, add_files, add_output, add_solver_options
 from rangr.cli.offline import read_request, view_of
+from rangr.cli.progress import showing_progress
 from rangr.manifests.writer import to_yaml
 from rangr.planner import make_plan
 from rangr.reports.export import assignment_rows
@@ -26,14 +28,15 @@ def add_to(commands: Commands) -> None:
 
 
 def run(given: argparse.Namespace) -> int:
-    resources, request = read_request(given, given.previous)
-    plan = make_plan(request)
+    with showing_progress():
+        resources, request = read_request(given, given.previous)
+        plan = make_plan(request)
     if given.report:
         from rangr.map.page import report_page
 
         given.report.write_text(report_page(view_of(resources, request, plan)), encoding="utf-8")
     if given.output == "json":
-        print(plan.to_json())
+        sys.stdout.writelines(chain(plan.json_pieces(), "\n"))
     elif given.output == "yaml":
         sys.stdout.write(to_yaml([plan.as_json()], compact=True))
     elif given.output == "csv":

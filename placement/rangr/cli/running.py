@@ -2,10 +2,12 @@
 
 import argparse
 import gc
+import logging
 import os
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from io import TextIOWrapper
 
 from rangr.errors import InputError, printable
@@ -16,7 +18,16 @@ _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
 
-def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int:
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+_WARNINGS = _Warnings(logging.WARNING)
+
+
+def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None, may_quit: bool = False) -> int:
+    """With `may_quit`, Ctrl-C ends the process without waiting for threads or for a large network to be freed."""
     given = parser.parse_args(arguments)
     if "run" not in given:
         parser.print_help(sys.stderr)
@@ -25,6 +36,7 @@ def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int
         sys.stdout.reconfigure(errors="backslashreplace")
     # A large network is millions of objects without cycles; scanning them costs a third of the time.
     gc.set_threshold(200_000, 50, 50)
+    logging.getLogger("rangr").addHandler(_WARNINGS)
     try:
         status: int = given.run(given)
         sys.stdout.flush()
@@ -39,6 +51,10 @@ def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int
         print(printable(f"error: {error.filename or parser.prog}: {error.strerror or error}"), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
+        if may_quit:
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(_INTERRUPTED)
         return _INTERRUPTED
     except Exception:  # Python's own status for this, 1, would read as "not feasible" or "differences"
         traceback.print_exc()

@@ -4,15 +4,18 @@ from rangr.core.anchoring cimport Anchoring
 from rangr.core.guide cimport Guide
 from rangr.core.instance cimport Instance
 from rangr.core.ledger cimport Ledger
-from rangr.core.memory cimport Int, IntList, Random
+from rangr.core.memory cimport Int, IntList, Pulse, Random
 from rangr.core.moves cimport Moves
 from rangr.core.placer cimport Placer
 from rangr.core.rebuild cimport Rebuilder
 from rangr.core.tuning cimport Tuning
 
+cdef Int _WORK_OF_A_STEP
+
 
 @cython.final
 cdef class Annealer:
+    cdef Pulse pulse
     cdef Instance net
     cdef Ledger ledger
     cdef Guide guide

@@ -1,4 +1,4 @@
-"""The search of rangr-plus: ruin and rebuild, under annealing. It counts steps and never reads a clock."""
+"""Ruin and rebuild on a ledger, under annealing. Its plan is feasible after each step. It never reads a clock."""
 
 from collections.abc import Iterable
 
@@ -7,10 +7,12 @@ import cython
 from rangr.core.anchoring import Anchoring
 from rangr.core.guide import Guide
 from rangr.core.ledger import Ledger
-from rangr.core.memory import IntList, Random
+from rangr.core.memory import IntList, Pulse, Random
 from rangr.core.moves import Moves
 from rangr.core.placer import Placer
 from rangr.core.rebuild import Rebuilder
+
+_WORK_OF_A_STEP = 1000
 
 
 class Annealer:
@@ -20,6 +22,7 @@ class Annealer:
         self.guide = guide
         self.tuning = self.guide.tuning
         self.random = Random(seed)
+        self.pulse = Pulse()
         self.placer = Placer(ledger, guide, self.random)
         self.rebuilder = Rebuilder(self.placer)
         self.moves = Moves(self.rebuilder)
@@ -59,13 +62,14 @@ class Annealer:
         with cython.nogil:
             self._measure_unit()
             start = self.steps
-            while self.steps - start < steps:
+            while self.steps - start < steps and self.pulse.goes_on(0):
                 left = 1 - 1.0 * (self.steps - start) / steps
                 heat = last_heat + (first_heat - last_heat) * left * left
                 self.temperature = self.unit * heat
                 self.credit_weight = self.tuning.credit * min(1.0, 50 * (heat - 0.01)) if heat > 0.01 else 0.0
                 self._visit_next_oen(1 if self.visited.size < 16 else 1 + steps // (8 * self.visited.size))
             self._keep_if_best()
+        self.pulse.check()
 
     def return_to_best(self) -> None:
         with cython.nogil:
@@ -98,6 +102,8 @@ class Annealer:
         # Staying on one OEN for a while keeps its data in the processor's cache.
         for _ in range(stay):
             self.steps += 1
+            if not self.pulse.goes_on(_WORK_OF_A_STEP):
+                return
             if self.ledger.is_on(oen) or self.random.chance(self.tuning.switching_on):
                 self._step(oen)
 

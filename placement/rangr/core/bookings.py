@@ -3,6 +3,8 @@
 A booking is so many copies of one group on one route. A site's bookings are its members.
 """
 
+from collections.abc import Iterator
+
 from rangr.core.memory import Arena, IntList
 from rangr.core.reach import Reach
 
@@ -90,3 +92,10 @@ class Bookings(Arena):
         sites = (2 * oen, 2 * oen + 1)
         members = [self.member(site, index) for site in sites for index in range(self.member_count[site])]
         return sorted([(self.group.items[each], self.route.items[each], self.copies.items[each]) for each in members])
+
+    def bookings_of(self, groups: list[int]) -> Iterator[tuple[int, int, int]]:
+        for group in groups:
+            booking = self.newest_booking[group]
+            while booking >= 0:
+                yield group, self.route.items[booking], self.copies.items[booking]
+                booking = self.older.items[booking]

@@ -11,13 +11,15 @@ from rangr.core.routes cimport Routes
 cdef class Dual(Arena):
     cdef Instance net
     cdef Routes routes
-    cdef Reach reach
+    cdef readonly Reach reach
     cdef readonly Prices prices
     cdef double smoothing, magnitude
     cdef bint links_priced
     cdef double* slope
     cdef double* oen_share
     cdef double* app_share
+    cdef double* oen_loss
+    cdef double* app_loss
     cdef double* route_price
     cdef double* route_traffic
     cdef double* margin
@@ -37,7 +39,7 @@ cdef class Dual(Arena):
     cdef void _prepare(self, Int site) noexcept nogil
     cdef double setup_price(self, Int oen, Int app) noexcept nogil
     cdef double evaluate(self) noexcept nogil
-    cdef void _price_routes(self) noexcept nogil
+    cdef void price_routes(self) noexcept nogil
     cdef double _evaluate_oen(self, Int oen) noexcept nogil
     cdef void _price_candidates(self, Int site) noexcept nogil
     cdef Int _cheapest_route(self, Int group, Int lane) noexcept nogil
@@ -48,3 +50,4 @@ cdef class Dual(Arena):
     cdef double _least_need(self, Int app, Int resource) noexcept nogil
     cdef void _take(self, Int candidate, Int oen, double copies) noexcept nogil
     cdef double _share(self, double margin, double scale) noexcept nogil
+    cdef double best_margin(self, Int group) noexcept nogil

@@ -26,6 +26,9 @@ class Dual(Arena):
         self.slope = self.reals(self.prices.size)  # use beyond supply, as a share of supply
         self.oen_share = self.reals(self.net.oens)
         self.app_share = self.reals(self.net.oens * self.net.apps)
+        # What it would cost the dual to have an OEN, or an app on it, on.
+        self.oen_loss = self.reals(self.net.oens)
+        self.app_loss = self.reals(self.net.oens * self.net.apps)
         self.route_price = self.reals(self.routes.site.size)
         self.route_traffic = self.reals(self.routes.site.size)
         self.margin = self.reals(reach.options)
@@ -77,7 +80,7 @@ class Dual(Arena):
                 value += self.net.pool_size[pool] * self.prices.pool(pool)
                 self.slope[self.prices.first_pool + pool] = -1.0
         self.magnitude = value
-        self._price_routes()
+        self.price_routes()
         for oen in range(self.net.oens):
             value += self._evaluate_oen(oen)
             self._add_slopes(oen)
@@ -90,7 +93,7 @@ class Dual(Arena):
                 self.route_traffic[route] = 0.0
         return value
 
-    def _price_routes(self) -> None:
+    def price_routes(self) -> None:
         was_priced = self.links_priced
         self.links_priced = False
         for arc in range(self.net.arcs):
@@ -127,6 +130,7 @@ class Dual(Arena):
         self.magnitude += 2 * gain + self.net.oen_cost[oen] + self.prices.bandwidth(oen) * top_bandwidth
         weight = 0.2 * gain + self.prices.typical_value
         gain += self._upf_gain(oen) - self.net.oen_cost[oen]
+        self.oen_loss[oen] = max(0.0, -gain)
         if self.oen_choice[oen]:
             self.oen_share[oen] = self.oen_choice[oen] > 0
             return gain * self.oen_share[oen]
@@ -158,6 +162,17 @@ class Dual(Arena):
                     best = route
         return best
 
+    def best_margin(self, group: int) -> float:
+        """At least what a copy earns anywhere beyond the prices of what it takes."""
+        best = -1e300
+        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
+            site = self.reach.option_site[option]
+            per_bit = self.route_price[self._cheapest_route(group, self.reach.option_lane[option])]
+            per_bit += self.prices.bandwidth(site >> 1)
+            margin = self.net.value(group, site) - per_bit * self.net.bandwidth[group]
+            best = max(best, margin if site & 1 else margin - self.prices.cpu(site >> 1) * self.net.cpu[group])
+        return best
+
     def _upf_gain(self, oen: int) -> float:
         best = -1e300
         for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
@@ -183,6 +198,7 @@ class Dual(Arena):
             deployment = oen * self.net.apps + app
             setup = self.setup_price(oen, app)
             gain = self.app_gain[app] - setup
+            self.app_loss[deployment] = max(0.0, -gain)
             self.magnitude += setup
             if self.app_choice[deployment]:
                 self.app_share[deployment] = self.app_choice[deployment] > 0

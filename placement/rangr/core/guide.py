@@ -10,8 +10,8 @@ from rangr.core.tuning import Tuning
 
 
 class Guide(Arena):
-    def __init__(self, reach: Reach, descent: Descent) -> None:
-        self.tuning = Tuning()
+    def __init__(self, reach: Reach, descent: Descent, tuning: Tuning | None = None) -> None:
+        self.tuning = tuning or Tuning()
         self.reach = reach
         self.routes = reach.routes
         self.net = reach.net

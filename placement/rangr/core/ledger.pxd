@@ -47,11 +47,12 @@ cdef class Ledger(Bookings):
     cdef void undo_to(self, Int mark) noexcept nogil
     cdef bint notes_booking(self, Int entry) noexcept nogil
     cdef bint notes_level(self, Int entry) noexcept nogil
-    cdef Int _admit_what_fits(self, Int group, Int route, Int wanted) noexcept nogil
+    cdef Int admit_some(self, Int group, Int route, Int wanted) noexcept nogil
     cdef void _note(self, Int kind, Int first, Int second, Int third) noexcept nogil
     cdef void _book(self, Int group, Int route, Int copies) noexcept nogil
     cdef void _set_level(self, Int oen, Int level) noexcept nogil
     cdef void _set_running(self, Int oen, Int app, Int running) noexcept nogil
     cdef void save(self, IntList saved) noexcept nogil
     cdef void restore(self, IntList saved) noexcept nogil
+    cpdef void take_from(self, Ledger other)
     cpdef Int admit_what_fits(self, Int group, Int route, Int wanted)

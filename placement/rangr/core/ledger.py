@@ -271,13 +271,19 @@ class Ledger(Bookings):
             self.admit(saved.items[index], saved.items[index + 1], saved.items[index + 2])
             self.journal.size = 0
 
+    def take_from(self, other: "Ledger") -> None:
+        saved = IntList()
+        other.save(saved)
+        self.restore(saved)
+
     def admit_what_fits(self, group: int, route: int, wanted: int) -> int:
         """Books as many copies as every constraint allows, and returns their number."""
-        copies = self._admit_what_fits(group, route, wanted)
+        copies = self.admit_some(group, route, wanted)
         self.journal.size = 0
         return copies
 
-    def _admit_what_fits(self, group: int, route: int, wanted: int) -> int:
+    def admit_some(self, group: int, route: int, wanted: int) -> int:
+        """The same, but it stays in the journal."""
         copies = self.route_room(group, route, min(wanted, self.unplaced[group]))
         copies = self.room_by_growing(group, self.routes.site.items[route], copies)
         if copies:
@@ -304,7 +310,7 @@ class Ledger(Bookings):
             if self.level_fits(oen, level):
                 self.set_level(oen, level)
         for group, route, copies in bookings:
-            self._admit_what_fits(group, route, copies)
+            self.admit_some(group, route, copies)
         for oen in levels:
             self.trim(oen)
 

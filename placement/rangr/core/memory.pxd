@@ -1,7 +1,17 @@
 cimport cython
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint64_t
 
 ctypedef int64_t Int
+
+
+cdef inline double root(double number) noexcept nogil:
+    # Unlike powers and logarithms, it is the same on every platform.
+    return sqrt(number)
+
+
+cdef inline Int whole(double number) noexcept nogil:
+    return <Int>number
 
 
 cdef class Arena:
@@ -49,3 +59,20 @@ cdef class Random:
 
     cdef inline bint chance(self, double probability) noexcept nogil:
         return self.fraction() < probability
+
+
+@cython.final
+cdef class Pulse:
+    cdef Int work
+    cdef bint is_stopped
+    cdef object error
+
+    cdef void _report(self) noexcept nogil
+    cpdef void check(self)
+
+    cdef inline bint goes_on(self, Int work) noexcept nogil:
+        # A unit of work is about ten nanoseconds.
+        self.work += work
+        if self.work > 10_000_000 and not self.is_stopped:
+            self._report()
+        return not self.is_stopped

@@ -1,7 +1,9 @@
-"""The little that Python cannot say: C arrays, and 64-bit arithmetic that wraps."""
+"""The little that Python cannot say: C arrays, 64-bit arithmetic that wraps, and a moment with the GIL."""
 
 cimport cython
 from libc.stdlib cimport calloc, free, realloc
+
+from rangr.progress import report
 
 cdef extern from "Python.h":
     void Py_FatalError(const char* message) nogil
@@ -19,7 +21,7 @@ cdef class Arena:
             free(<void*><size_t>block)
 
     cdef void* allocate(self, Int length) except NULL:
-        cdef void* block = calloc(length + 1, 8)
+        cdef void* block = calloc(length or 1, 8)
         if block == NULL:
             raise MemoryError()
         self.blocks.append(<size_t>block)
@@ -61,3 +63,23 @@ cdef class IntList:
 cdef class Random:
     def __init__(self, uint64_t seed):
         self.state = seed
+
+
+@cython.final
+cdef class Pulse:
+    """Reports progress from a loop without the GIL. That also lets Python see Ctrl-C."""
+
+    cdef void _report(self) noexcept nogil:
+        self.work = 0
+        with gil:
+            try:
+                report()
+            except BaseException as error:
+                self.error = error
+                self.is_stopped = True
+
+    cpdef void check(self):
+        """Raises whatever ended the loop."""
+        error, self.error, self.is_stopped = self.error, None, False
+        if error is not None:
+            raise error

@@ -1,14 +1,16 @@
 """Finds the paths from one station to the OENs, shortest in hops first.
 
-A mesh has exponentially many paths, so a node keeps only its first `spare` paths plus each one that
-no earlier path beats in both latency and price. So the search stays polynomial, an OEN in reach is
-never missed, and the cheapest path within any latency budget is always among those kept.
+A mesh has exponentially many paths, so a node keeps only its first `spare` paths, and beyond them those that
+no other beats in hops, latency and price. The fastest for each number of hops is always kept, so an OEN in
+reach is never missed. So is the cheapest within any latency budget, unless `has_cheapest` says otherwise.
 """
 
 from collections.abc import Sequence
 
 from rangr.core.instance import Instance
-from rangr.core.memory import Arena, IntList
+from rangr.core.memory import Arena, IntList, Pulse
+
+_MOST_TRADE_OFFS = 64  # between latency and price, at one node
 
 
 class PathSearch(Arena):
@@ -33,7 +35,8 @@ class PathSearch(Arena):
         self.price = IntList()
         self.older = IntList()  # the previous label at the same node
         self.nodes_reached = 0
-        self.complete = True
+        self.complete = self.has_cheapest = True
+        self.pulse = Pulse()
         self._measure_distances()
 
     def _measure_distances(self) -> None:
@@ -58,7 +61,7 @@ class PathSearch(Arena):
         self.complete = True
         self._record(station, -1, -1, 0, 0, 0)
         label = 0
-        while label < self.node.size:
+        while label < self.node.size and self.pulse.goes_on(4):
             if self.node.items[label] >= self.net.first_forwarder:
                 self._extend(label, budget, spare)
             label += 1
@@ -74,10 +77,40 @@ class PathSearch(Arena):
             if self.arc_price[arc] < 0 or self._visits(label, head):
                 continue
             price = self.price.items[label] + self.arc_price[arc]
-            if self.kept_at[head] >= spare and self._dominated(head, latency, price):
-                self.complete = False
-            else:
+            if self.kept_at[head] < spare:
                 self._record(head, label, arc, hops, latency, price)
+            else:
+                self._keep_if_unbeaten(label, arc, latency, price, spare)
+
+    def _keep_if_unbeaten(self, parent: int, arc: int, latency: int, price: int, spare: int) -> None:
+        """A rival with as many hops has not been extended yet, so the path can take its place."""
+        node = self.net.arc_head[arc]
+        hops = self.hops.items[parent] + 1
+        beaten = fastest = -1
+        rival = self.newest_at[node] if self.kept_at[node] else -1
+        self.pulse.goes_on(self.kept_at[node] // 4)
+        for position in range(self.kept_at[node], 0, -1):
+            if self.latency.items[rival] <= latency and self.price.items[rival] <= price:
+                self.complete = False
+                return
+            if position > spare and self.hops.items[rival] == hops:
+                if self.latency.items[rival] >= latency and self.price.items[rival] >= price:
+                    beaten = rival
+                if fastest < 0 or self.latency.items[rival] < self.latency.items[fastest]:
+                    fastest = rival
+            rival = self.older.items[rival]
+        if beaten < 0 and (fastest < 0 or self.kept_at[node] < spare + _MOST_TRADE_OFFS):
+            self._record(node, parent, arc, hops, latency, price)
+            return
+        self.complete = False
+        if beaten < 0:
+            self.has_cheapest = False
+            beaten = fastest if latency < self.latency.items[fastest] else -1
+        if beaten >= 0:
+            self.parent.items[beaten] = parent
+            self.arc.items[beaten] = arc
+            self.latency.items[beaten] = latency
+            self.price.items[beaten] = price
 
     def add(self, parent: int, arc: int) -> int:
         """The label that extends `parent` over `arc`, made if the search did not keep it."""
@@ -109,12 +142,4 @@ class PathSearch(Arena):
             if self.node.items[label] == node:
                 return True
             label = self.parent.items[label]
-        return False
-
-    def _dominated(self, node: int, latency: int, price: int) -> bool:
-        label = self.newest_at[node] if self.kept_at[node] else -1
-        while label >= 0:
-            if self.latency.items[label] <= latency and self.price.items[label] <= price:
-                return True
-            label = self.older.items[label]
         return False

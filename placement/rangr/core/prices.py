@@ -1,7 +1,5 @@
 """Lagrange multipliers: what one more unit of each scarce thing would be worth."""
 
-import cython
-
 from rangr.core.instance import Instance
 from rangr.core.memory import Arena
 
@@ -20,36 +18,6 @@ class Prices(Arena):
         self.scale = self.reals(self.size)  # how large each price can plausibly get
         self.typical_value = self.typical_cpu = self.typical_bandwidth = 1.0
         self._set_scales()
-
-    def estimate(self) -> "Prices":
-        """A first guess: one price for all CPU, at which demand for it about meets supply."""
-        with cython.nogil:
-            supply = cost = 0.0
-            for oen in range(self.net.oens):
-                if not self.net.unavailable[oen]:
-                    supply += 0.92 * self.net.oen_cpu[oen]  # the rest goes to UPFs and idle apps
-                    cost += self.net.oen_cost[oen]
-            low = cost / max(1.0, supply)
-            high = low + 8 * self.typical_value / self.typical_cpu
-            for _ in range(12):
-                if self._cpu_wanted_at((low + high) / 2) > supply:
-                    low = (low + high) / 2
-                else:
-                    high = (low + high) / 2
-            for oen in range(self.net.oens):
-                self.every[self.first_cpu + oen] = low
-            for group in range(self.net.groups):
-                surplus = self.net.local_value[group] - low * self.net.cpu[group]
-                self.every[group] = max(0.0, surplus, 0.5 * self.net.offload_value[group])
-        return self
-
-    def _cpu_wanted_at(self, price: float) -> float:
-        cpu = 0.0
-        for group in range(self.net.groups):
-            gain = self.net.local_value[group] - max(0.0, 0.5 * self.net.offload_value[group])
-            if gain > price * self.net.cpu[group]:
-                cpu += 1.0 * self.net.count[group] * self.net.cpu[group]
-        return cpu
 
     def _set_scales(self) -> None:
         copies = value = cpu = bandwidth = 0.0
@@ -115,3 +83,14 @@ class Prices(Arena):
 
     def of_arcs(self) -> list[float]:
         return [self.arc(arc) for arc in range(self.net.arcs)]
+
+    def set_arcs(self, prices: list[float]) -> None:
+        for arc in range(self.net.arcs):
+            self.every[self.first_arc + arc] = prices[arc]
+
+    def are_beyond_the_oens(self) -> bool:
+        """Whether any pool or link has a price to speak of."""
+        for index in range(self.first_pool, self.size):
+            if self.every[index] > 0.01 * self.scale[index]:
+                return True
+        return False

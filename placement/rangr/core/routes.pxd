@@ -11,7 +11,7 @@ cdef class Routes(Arena):
     cdef readonly Instance net
     cdef PathSearch search
     cdef Int most_spare, labels_in_all
-    cdef readonly bint complete
+    cdef readonly bint complete, has_cheapest
     cdef readonly IntList site, latency, first_arc, arcs
     cdef readonly IntList lane_site, lane_latency, first_route
     cdef Int* first_lane

@@ -59,6 +59,8 @@ class Routes(Arena):
                 self.kept_paths.push(number)
         with cython.nogil:
             self._find_all()
+        self.search.pulse.check()
+        self.has_cheapest = self.search.has_cheapest
 
     def _find_all(self) -> None:
         stations = 0
@@ -197,6 +199,16 @@ class Routes(Arena):
         first = self.first_arc.items[self.first_route.items[self.first_lane[station]]]
         end = self.first_arc.items[self.first_route.items[self.first_lane[station + 1]]]
         return {self.lane_site.items[lane] >> 1 for lane in lanes}, {self.arcs.items[at] for at in range(first, end)}
+
+    def neighbours(self) -> list[set[int]]:
+        """For each OEN, those with which it shares a station that one of the two is the nearest to."""
+        near: list[set[int]] = [set() for _ in range(self.net.oens)]
+        for station in range(self.net.nodes):
+            for lane in range(self.first_lane[station] + 1, self.first_lane[station + 1]):
+                nearest, other = self.lane_site.items[self.first_lane[station]] >> 1, self.lane_site.items[lane] >> 1
+                near[nearest].add(other)
+                near[other].add(nearest)
+        return near
 
     def has_path(self, station: int) -> bool:
         """To any OEN, however slow."""

@@ -1,7 +1,6 @@
-"""The constants of the search.
+"""The constants of the annealer. `hack/tune.py` can search them.
 
-They come from a random search over generated paper, thin, mixed and real networks. The optimum is
-flat: halving or doubling any one of them changes the mean gap by little.
+The optimum is flat: halving or doubling any one of them changes the mean gap by little.
 """
 
 

@@ -9,6 +9,7 @@ import zlib
 from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import replace
+from random import Random
 from typing import NamedTuple
 
 from rangr.capacity import UPF
@@ -21,6 +22,7 @@ from rangr.solvers.space import USUAL_PATHS
 from rangr.surroundings import Surroundings
 
 _DIGITS = 6
+_OENS_A_PART, _MOST_IN_A_PART = 250, 8
 
 Hop = tuple[str, str]
 
@@ -38,6 +40,7 @@ class Reachable(NamedTuple):
 class Areas:
     def __init__(self, problem: Problem, settings: object) -> None:
         """`settings` is all else that a plan depends on."""
+        self._oens = list(problem.oens)
         marks, budgets = _of_stations(problem)
         latencies = problem.memo.one("latencies", problem.arcs, lambda: _latencies(problem))
         shape = (latencies, budgets, problem.max_hops, list(problem.oens), problem.eens)
@@ -57,8 +60,16 @@ class Areas:
 
     def changed_since(self, before: str) -> list[int]:
         """The OENs, by their position."""
-        known = {before[start : start + _DIGITS] for start in range(0, len(before), _DIGITS)}
+        known = set(_split(before))
         return [oen for oen, area in enumerate(self._hashes[:-1]) if area not in known]
+
+    def without_some_part(self, before: str) -> str:
+        """The hashes, less those of a few neighbouring OENs. Other inputs pick others, so that all get a turn."""
+        stations, part = sorted(self.reachable.oens), set[str]()
+        for station in Random(self.hashes).sample(stations, min(len(stations), 1 + len(self._oens) // _OENS_A_PART)):
+            part.update(self.reachable.oens[station][:_MOST_IN_A_PART])
+        unknown = {area for oen, area in zip(self._oens, self._hashes, strict=False) if oen in part}
+        return "".join(area for area in _split(before) if area not in unknown)
 
     def hold_all_changes_since(self, before: str) -> bool:
         return before.endswith(self._hashes[-1])
@@ -66,8 +77,11 @@ class Areas:
 
 def forgotten(hashes: str, problem: Problem, oens: Container[str | None]) -> str:
     """The hashes for a plan that is not yet as it should be on these OENs."""
-    areas = [hashes[start : start + _DIGITS] for start in range(0, len(hashes), _DIGITS)]
-    return "".join(area for area, oen in zip(areas, [*problem.oens, ""], strict=False) if oen not in oens)
+    return "".join(area for area, oen in zip(_split(hashes), [*problem.oens, ""], strict=False) if oen not in oens)
+
+
+def _split(hashes: str) -> list[str]:
+    return [hashes[start : start + _DIGITS] for start in range(0, len(hashes), _DIGITS)]
 
 
 def _of_stations(problem: Problem) -> tuple[dict[str, int], dict[str, int]]:
@@ -125,7 +139,7 @@ def _reachable(problem: Problem, budgets: Mapping[str, int]) -> Reachable:
     oens, hops, has_path = {}, {}, {}
     for probe, node in zip(encoding.demands, encoding.columns["station"], strict=True):
         near, arcs = routes.around(node)
-        oens[probe.station] = tuple(map(encoding.oens.__getitem__, near))
+        oens[probe.station] = tuple(map(encoding.oens.__getitem__, sorted(near)))
         hops[probe.station] = tuple(map(encoding.hops.__getitem__, arcs))
         has_path[probe.station] = routes.has_path(node)
     return Reachable(oens, hops, has_path, routes.complete)

@@ -2,25 +2,30 @@
 
 import heapq
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from operator import mul
 
+from rangr.core.access import AccessLinks
 from rangr.core.descent import Descent
-from rangr.core.dual import Dual
 from rangr.core.prices import Prices
 from rangr.core.reach import Reach
 from rangr.core.routes import Routes
 from rangr.problem import Problem
+from rangr.progress import report
+from rangr.solvers.pricing import Choice, priced_without_links, repriced
+from rangr.solvers.proof import try_to_beat
 from rangr.solvers.space import USUAL_PATHS, Space
 
 # Work is counted in options priced, so the bound is the same on every machine.
 _ROOT_WORK = 12_000_000
+_ROOT_WORK_IF_LINKS_FILL = 60_000_000  # their prices and those of the demands on them settle slowly
+_FEWEST_STEPS, _MOST_STEPS = 60, 1500
 _BRANCH_WORK = 6_000_000
 _BRANCH_STEPS = 60
 _MOST_BRANCHES = 150
 _ROUTING_ROUNDS = 3
-
-Choice = tuple[int, int, int]
-"""An OEN, one of its apps or -1 for the OEN itself, and 1 for on or -1 for off."""
+_LARGE, _CLOSE = 500_000, 1.01
 
 
 @dataclass(order=True)
@@ -29,60 +34,95 @@ class _Branch:
     choices: tuple[Choice, ...]
     prices: Prices = field(compare=False)
     undecided: tuple[int, int] | None = field(compare=False)
+    reach: Reach = field(compare=False)
+    whole_demands: bool = field(compare=False)
+
+    def descended(self, steps: int, *more: Choice) -> "_Branch":
+        choices = (*self.choices, *more)
+        return _branch_of(repriced(self.reach, self.prices, steps, choices, self.whole_demands), choices)
 
 
 def upper_bound(problem: Problem, reached: int = 0) -> int:
     """No feasible plan earns more. It stops early on getting down to `reached`, a profit already in hand."""
-    space = Space(problem)
-    demands = space.encoding.demands
-    # Profit is a sum of these amounts, so it is a multiple of their greatest common divisor.
-    amounts = {amount for demand in demands for amount in (demand.utility, demand.offload_cost or 0)}
-    grain = math.gcd(*amounts, *(oen.operating_cost for oen in problem.oens.values()))
-    if not space.reach.options or not grain:
+    return bound_of(Space(problem), reached)
+
+
+def bound_of(space: Space, reached: int) -> int:
+    """On the objective, which is the profit where nothing runs."""
+    if not space.reach.options:
         return 0
-    bound = min(_branch(space, _root(space), reached + grain), sum(each.utility * each.count for each in demands))
-    return max(0, math.floor(bound) // grain * grain)
+    better, is_complete = try_to_beat(space, reached)
+    reached = better.objective if better else max(0, reached)
+    if is_complete:
+        return reached
+    root = _branch_of(space.descent, ())
+    report("Bounding")
+    is_close_for_its_size = _size(root.reach) > _LARGE and -root.negated_bound < _CLOSE * reached
+    if -root.negated_bound >= reached + space.grain and not is_close_for_its_size:
+        has_full_stations = any(root.prices.of_arcs()) and AccessLinks(space.descent.dual).full.size > 0
+        root = _branch(_lowered(root, has_full_stations), reached + space.grain)
+    columns = space.encoding.columns
+    bound = min(-root.negated_bound, sum(map(mul, columns["local_value"], columns["count"])))
+    return max(0, math.floor(bound) // space.grain * space.grain)
 
 
-def _size(space: Space) -> int:
-    return space.reach.options + space.routes.site.size + space.net.oens * space.net.apps
+def _size(reach: Reach) -> int:
+    return reach.options + reach.routes.site.size + reach.net.oens * reach.net.apps
 
 
-def _root(space: Space) -> _Branch:
-    steps = max(120, min(800, _ROOT_WORK // _size(space)))
-    root = _lower(space, Prices(space.net).estimate(), (), steps, 0.06)
+def _lowered(root: _Branch, has_full_stations: bool) -> _Branch:
+    work = _ROOT_WORK_IF_LINKS_FILL if any(root.prices.of_arcs()) else _ROOT_WORK
+    steps = min(_MOST_STEPS, work // _size(root.reach))
+    if steps >= _FEWEST_STEPS:
+        root = max(root, root.descended(steps))
+    steps = max(_FEWEST_STEPS, steps // 4)
     for _ in range(_ROUTING_ROUNDS):
-        if _routes_suffice(space, root.prices):
+        if _routes_suffice(root.reach, root.prices):
             break
-        space.route_by(root.prices.of_arcs())
-        root = max(root, _lower(space, root.prices.copy(), (), steps // 2, 0.02))
-    return root
+        reach = Reach(Routes(root.reach.net, *USUAL_PATHS, root.prices.of_arcs()))
+        root = max(root, replace(root, reach=reach).descended(steps))
+    if not _routes_suffice(root.reach, root.prices):
+        # Links on the few known paths may have taken the prices that belong on what all paths share.
+        root = max(root, _branch_of(priced_without_links(root.reach), ()))
+    return max(root, replace(root, whole_demands=True).descended(steps)) if has_full_stations else root
 
 
-def _branch(space: Space, root: _Branch, enough: int) -> float:
+def _branch(root: _Branch, enough: int) -> _Branch:
     """Splits the branch with the highest bound on its most undecided OEN or app, while the work allowed lasts."""
     branches = [root]
-    for _ in range(min(_MOST_BRANCHES, _BRANCH_WORK // (_size(space) * _BRANCH_STEPS)) // 2):
+    for _ in range(min(_MOST_BRANCHES, _BRANCH_WORK // (_size(root.reach) * _BRANCH_STEPS)) // 2):
         if branches[0].undecided is None or -branches[0].negated_bound < enough:
             break
         parent = heapq.heappop(branches)
         oen, app = parent.undecided or (0, 0)
         for state in (1, -1):
-            child = _lower(space, parent.prices.copy(), (*parent.choices, (oen, app, state)), _BRANCH_STEPS, 0.04)
+            child = parent.descended(_BRANCH_STEPS, (oen, app, state))
             child.negated_bound = max(child.negated_bound, parent.negated_bound)
             heapq.heappush(branches, child)
-    return -branches[0].negated_bound
+    return branches[0]
 
 
-def _lower(space: Space, prices: Prices, choices: tuple[Choice, ...], steps: int, rate: float) -> _Branch:
-    descent = Descent(Dual(space.reach, prices, choices))
-    bound = descent.run(steps, rate, 0.0005)
-    if not _routes_suffice(space, prices):
-        # A path that was left out may be cheaper. A search at these prices misses no such path.
-        cheapest = Reach(Routes(space.net, 0, USUAL_PATHS[1], prices.of_arcs()))
-        bound = Descent(Dual(cheapest, prices, choices)).run(0, 0, 0)
-    return _Branch(-bound, choices, prices, descent.most_undecided())
+def _branch_of(descent: Descent, choices: tuple[Choice, ...]) -> _Branch:
+    reach, prices, whole_demands = descent.dual.reach, descent.prices, descent.access is not None
+    proof = descent if _routes_suffice(reach, prices) else repriced(*_cheapest_paths(prices), 0, choices, whole_demands)
+    return _Branch(-proof.lowest, choices, prices, descent.most_undecided(), reach, whole_demands)
 
 
-def _routes_suffice(space: Space, prices: Prices) -> bool:
-    return space.routes.complete or not any(prices.of_arcs())
+def _routes_suffice(reach: Reach, prices: Prices) -> bool:
+    return reach.routes.complete or not any(prices.of_arcs())
+
+
+def _cheapest_paths(prices: Prices) -> tuple[Reach, Prices]:
+    """A path that was left out may be cheaper. A search at these prices misses no such path, or says that it may."""
+    searches = ((each, Routes(prices.net, 0, USUAL_PATHS[1], each.of_arcs())) for each in _ever_coarser(prices))
+    return next((Reach(routes), each) for each, routes in searches if routes.has_cheapest)
+
+
+def _ever_coarser(prices: Prices) -> Iterator[Prices]:
+    """Any prices give a bound. The fewer different ones the links have, the fewer paths tell them apart."""
+    yield prices
+    highest = max(prices.of_arcs())
+    for step in (highest / 64, highest / 8, highest, 2 * highest):
+        coarse = prices.copy()
+        coarse.set_arcs([price // step * step for price in prices.of_arcs()])
+        yield coarse

@@ -1,7 +1,7 @@
 """Improves a ledger with CP-SAT: as one model if that is small enough, else a few OENs at a time."""
 
+import logging
 import math
-import os
 import threading
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -10,14 +10,22 @@ from random import Random
 from ortools.sat.python import cp_model
 
 from rangr.core.ledger import Ledger
+from rangr.progress import report
+from rangr.solvers.cores import cores
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.ilp import Ilp
 from rangr.solvers.space import Space
+
+log = logging.getLogger(__name__)
 
 _NEIGHBOURHOOD_SECONDS = 1.0
 _NEIGHBOURHOOD_OPTIONS = 2_500
 _CHOICES_A_SECOND = 4_000
 _MOST_CHOICES = 400_000
+
+
+class _RefusedError(Exception):
+    pass
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,18 @@ class Proof:
 
 def improve(space: Space, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
     """Changes the ledger only for the better."""
+    try:
+        return _improve(space, ledger, deadline, seed)
+    except _RefusedError as error:
+        log.warning(
+            "CP-SAT refused the model (%s), so the plan is the one found without it, and is not proven. "
+            "Sums over all demands and routes must stay below 2^62: use smaller amounts or counts",
+            error,
+        )
+        return Proof()
+
+
+def _improve(space: Space, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
     routes_in_a_lane = space.routes.site.size / max(1, space.routes.lane_site.size)
     affordable = min(_MOST_CHOICES, max(5, deadline.left) * _CHOICES_A_SECOND)
     if space.net.oens <= 2 or space.reach.options * math.sqrt(routes_in_a_lane) <= affordable:
@@ -58,19 +78,26 @@ def _solve(space: Space, ledger: Ledger, oens: Collection[int], deadline: Deadli
         ilp = Ilp(space, ledger, oens, deadline)
     except TimeoutError:
         return Proof()
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = deadline.left
-    solver.parameters.random_seed = seed
-    # Below eight workers CP-SAT leaves out the searches that do best here, even on two cores.
-    solver.parameters.num_workers = max(8, min(16, os.cpu_count() or 1))
-    solver.parameters.catch_sigint_signal = False
+    solver = solver_for(deadline, seed)
     status = _run(solver, ilp.model, deadline)
+    if status == cp_model.MODEL_INVALID:
+        raise _RefusedError(ilp.model.validate().partition("\n")[0].partition(":")[0])
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Proof()
     ledger.replace_if_better(ilp.levels(solver), ilp.bookings(solver))
     if status == cp_model.OPTIMAL:
         return Proof(optimal=True, bound=ledger.objective)
     return Proof(bound=math.floor(solver.best_objective_bound * (1 + 1e-12) + 1e-6))
+
+
+def solver_for(deadline: Deadline, seed: int) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = deadline.left
+    solver.parameters.random_seed = seed
+    # Below eight workers CP-SAT leaves out the searches that do best here, even on two cores.
+    solver.parameters.num_workers = max(8, min(16, cores()))
+    solver.parameters.catch_sigint_signal = False
+    return solver
 
 
 def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, deadline: Deadline) -> object:
@@ -81,6 +108,7 @@ def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, deadline: Deadline)
     try:
         while worker.is_alive() and not deadline.cancelled.is_set():
             worker.join(0.05)
+            report()
     finally:
         while worker.is_alive():
             solver.stop_search()

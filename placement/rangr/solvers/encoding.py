@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rangr.capacity import CPU, UPF
 from rangr.core.instance import Instance
-from rangr.plans import Assignment
+from rangr.plans import Assignment, Outcome
 from rangr.problem import Demand, Problem
 from rangr.solvers.pools import PoolTable
 from rangr.solvers.running import Running, share
@@ -38,8 +38,12 @@ class Encoding:
         self._node = {endpoint: node for node, endpoint in enumerate(self.endpoints)}
         self._app = {name: app for app, name in enumerate(problem.apps)}
         self.hops = sorted(problem.arcs, key=lambda hop: self._node[hop[0]])
+        self._heads = [self.endpoints[self._node[head]] for _, head in self.hops]
         self._arc = {hop: arc for arc, hop in enumerate(self.hops)}
         self.demands: list[Demand] = []
+        """By group."""
+        self.in_order_of_a_plan: list[int] = []
+        """The groups. Going through a large network's demands in the order of their memory is twice as quick."""
         self.homes: list[Home] = []
         self.unplannable: list[tuple[Demand, int, str]] = []
         self._arcs_of: dict[object, list[int] | None] = {}
@@ -119,10 +123,29 @@ class Encoding:
         }
 
     def _group_columns(self) -> Columns:
+        counts = self._split_into_groups()
+        demands = self.demands
+        columns = {
+            "count": counts,
+            "station": [self._node[each.station] for each in demands],
+            "app": [self._app[each.app] for each in demands],
+            "cpu": [each.cpu for each in demands],
+            "bandwidth": [each.bandwidth for each in demands],
+            "budget": [each.max_latency for each in demands],
+            "local_value": [each.utility for each in demands],
+            "offload_value": [
+                -1 if each.offload_cost is None else each.utility - each.offload_cost for each in demands
+            ],
+            "home": [-1] * len(demands),
+            "move_penalty": [0] * len(demands),
+        }
+        self._add_penalties(columns)
+        return self._by_entry_point(columns)
+
+    def _split_into_groups(self) -> list[int]:
+        """Returns their counts."""
         counts: list[int] = []
-        # Demands that enter at one switch compete for the same OENs; side by side they share cache lines.
-        entry_point = {tail: self._node[head] for tail, head in self.hops}
-        for demand in sorted(self.problem.demands, key=lambda demand: entry_point.get(demand.station, -1)):
+        for demand in self.problem.demands:
             if demand.app not in self._app or demand.station not in self._node:
                 reason = "UnknownBaseStation" if demand.app in self._app else "UnknownApp"
                 self.unplannable.append((demand, demand.count, reason))
@@ -136,23 +159,21 @@ class Encoding:
             if new:
                 self.demands.append(demand)
                 counts.append(new)
-        demands = self.demands
-        columns = {
-            "count": counts,
-            "station": [self._node[demand.station] for demand in demands],
-            "app": [self._app[demand.app] for demand in demands],
-            "cpu": [demand.cpu for demand in demands],
-            "bandwidth": [demand.bandwidth for demand in demands],
-            "budget": [demand.max_latency for demand in demands],
-            "local_value": [demand.utility for demand in demands],
-            "offload_value": [
-                -1 if each.offload_cost is None else each.utility - each.offload_cost for each in demands
-            ],
-            "home": [-1] * len(demands),
-            "move_penalty": [0] * len(demands),
-        }
-        self._add_penalties(columns)
-        return columns
+        return counts
+
+    def _by_entry_point(self, columns: Columns) -> Columns:
+        """Demands that enter at one switch compete for the same OENs; side by side they share cache lines."""
+        entry_point = [-1] * len(self.endpoints)
+        for tail, head in self.hops:
+            entry_point[self._node[tail]] = self._node[head]
+        entry_points = list(map(entry_point.__getitem__, columns["station"]))
+        order = sorted(range(len(entry_points)), key=entry_points.__getitem__)
+        self.in_order_of_a_plan = groups = [0] * len(order)
+        for group, position in enumerate(order):
+            groups[position] = group
+        self.demands = list(map(self.demands.__getitem__, order))
+        self.homes = sorted(Home(groups[position], site, entry) for position, site, entry in self.homes)
+        return {name: list(map(column.__getitem__, order)) for name, column in columns.items()}
 
     def _pair_columns(self) -> Columns:
         steering, mates = self.problem.steering, defaultdict(list)
@@ -203,9 +224,9 @@ class Encoding:
                 paths.add((self._node[entry.path[0]], tuple(arcs[:-1] if entry.outcome == "Offloaded" else arcs)))
         return sorted(paths)
 
-    def place_of(self, arcs: list[int]) -> Assignment:
-        """Outcome, anchor and path of a route, in an entry for no demand."""
-        path = (self.hops[arcs[0]][0], *[self.hops[arc][1] for arc in arcs])
-        if path[-1].startswith("een/"):
-            return Assignment("", "", 0, "Offloaded", path[-2].removeprefix("oen/"), path)
-        return Assignment("", "", 0, "Local", path[-1].removeprefix("oen/"), path)
+    def place_of(self, arcs: list[int]) -> tuple[Outcome, str, tuple[str, ...]]:
+        """Outcome, anchor and path of a route."""
+        path, end = (self.hops[arcs[0]][0], *map(self._heads.__getitem__, arcs)), self.columns["arc_head"][arcs[-1]]
+        if end < len(self.oens):
+            return "Local", self.oens[end], path
+        return "Offloaded", self.oens[self.columns["arc_head"][arcs[-2]]], path

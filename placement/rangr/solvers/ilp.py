@@ -13,10 +13,13 @@ from ortools.sat.python import cp_model
 
 from rangr.core.ledger import Ledger
 from rangr.solvers.deadline import Deadline
+from rangr.solvers.proof import undominated
 from rangr.solvers.space import Space
 
 Booking = tuple[int, int, int]
 """Group, route and copies."""
+
+_DIGIT = 2**28
 
 _Terms = list[tuple[cp_model.IntVar, int]]
 
@@ -97,14 +100,6 @@ class Ilp:
     def _tight_on(self, route: int) -> frozenset[int]:
         return frozenset(self._tight.intersection(self._arcs(route)))
 
-    def _distinct(self, routes: list[int]) -> dict[int, frozenset[int]]:
-        kept: dict[int, frozenset[int]] = {}
-        for route in sorted(routes, key=lambda route: len(self._crossings(route))):
-            crossings = self._crossings(route)
-            if not any(other <= crossings for other in kept.values()):
-                kept[route] = crossings
-        return kept
-
     def _add_group(self, group: int) -> None:
         self._deadline.check()
         cpu, bandwidth = self._columns["cpu"][group], self._columns["bandwidth"][group]
@@ -116,7 +111,7 @@ class Ilp:
             if cpu and not offloaded:
                 most = min(most, self._columns["oen_cpu"][oen] // cpu)
             lane = []
-            for route, crossings in self._distinct(routes).items():
+            for route, crossings in undominated({route: self._crossings(route) for route in routes}).items():
                 flow = self._flows[group, route] = self.model.new_int_var(0, most, "")
                 lane.append(flow)
                 self._gains.append((flow, value))
@@ -185,10 +180,18 @@ class Ilp:
                     self._taken[pool].append((beyond, 1))
         for pool, terms in self._taken.items():
             first, end = columns["first_sharer"][pool : pool + 2]
-            # In units of what they have in common: sums of bytes soon pass what CP-SAT can count.
-            unit = math.gcd(*(weight for _, weight in terms)) or 1
-            exists = self._on[columns["sharer"][first]] if end - first == 1 else 1
-            self.model.add(_total([(each, weight // unit) for each, weight in terms]) <= room[pool] // unit * exists)
+            self._add_limit(terms, room[pool], self._on[columns["sharer"][first]] if end - first == 1 else 1)
+
+    def _add_limit(self, terms: _Terms, room: int, exists: cp_model.IntVar | int) -> None:
+        """Sums of bytes soon pass what CP-SAT can count. They go in a common unit, and if need be in two digits."""
+        unit = math.gcd(*(weight for _, weight in terms)) or 1
+        terms, room = [(each, weight // unit) for each, weight in terms], room // unit
+        if room + sum(weight for _, weight in terms) < _DIGIT**2:
+            self.model.add(_total(terms) <= room * exists)
+            return
+        carry = self.model.new_int_var(0, room // _DIGIT, "")
+        self.model.add(_total([(each, weight % _DIGIT) for each, weight in terms]) <= room % _DIGIT + _DIGIT * carry)
+        self.model.add(_total([(each, weight // _DIGIT) for each, weight in terms]) + carry <= room // _DIGIT)
 
     def _hint(self, ledger: Ledger) -> None:
         copies_on: Counter[tuple[int, int]] = Counter()

@@ -1,5 +1,7 @@
 """The paper's three heuristics: their rankings. The loops are in `rangr.core`."""
 
+import math
+
 from rangr.core.first_fit import FirstFit
 from rangr.core.ledger import Ledger
 from rangr.core.paper import RanGr
@@ -9,12 +11,11 @@ from rangr.solvers.space import Space
 def rangr(space: Space) -> Ledger:
     """Utility per CPU first; then the demand that would earn least if offloaded. Names break ties."""
     columns = space.encoding.columns
-    ranks = [
-        (-utility / cpu if cpu else -float("inf"), margin)
-        for utility, cpu, margin in zip(columns["local_value"], columns["cpu"], columns["offload_value"], strict=True)
-    ]
+    pairs = zip(columns["local_value"], columns["cpu"], strict=True)
+    per_cpu = [utility / cpu if cpu else math.inf for utility, cpu in pairs]
+    by_margin = sorted(range(len(per_cpu)), key=columns["offload_value"].__getitem__)
     ledger = space.empty_ledger()
-    RanGr(ledger, sorted(range(len(ranks)), key=ranks.__getitem__)).run()
+    RanGr(ledger, sorted(by_margin, key=per_cpu.__getitem__, reverse=True)).run()
     return ledger
 
 
@@ -37,6 +38,13 @@ def top_k(space: Space) -> Ledger:
         if taken < count:
             break
     return _first_fit(space, groups, copies)
+
+
+def largest_first(space: Space) -> Ledger:
+    """First fit decreasing, which is hard to beat where all demands are to be packed."""
+    cpu = space.encoding.columns["cpu"]
+    groups = sorted(range(len(cpu)), key=cpu.__getitem__, reverse=True)
+    return _first_fit(space, groups, [space.encoding.columns["count"][group] for group in groups])
 
 
 def _by_utility(space: Space) -> list[int]:

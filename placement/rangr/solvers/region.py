@@ -17,9 +17,23 @@ from rangr.usage import Usage
 from rangr.verifier import find_violations
 
 _LARGEST_SHARE = 0.4  # of the OENs; beyond it, the whole network is hardly more work
+_EVERYWHERE_SHARE = 0.9
+_STALE_ABOVE_PERCENT = 2
 
 
-def replan_region(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties, seed: int) -> Plan | None:
+def replan(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties, seed: int) -> Plan:
+    """Searches where something has changed, and in one more part if the plan is far from its bound."""
+    if previous.gap_percent is None or previous.gap_percent > _STALE_ABOVE_PERCENT:
+        hashes = areas.without_some_part(previous.area_hashes or "")
+        previous = previous.model_copy(update={"area_hashes": hashes})
+    if plan := _replan_region(problem, previous, areas, penalties, seed):
+        return plan
+    near = areas.changed_since(previous.area_hashes or "")
+    is_everywhere = len(near) > _EVERYWHERE_SHARE * len(problem.oens)
+    return plus.search(Space(problem, Running.of(problem, previous, penalties)), seed, None if is_everywhere else near)
+
+
+def _replan_region(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties, seed: int) -> Plan | None:
     """None if the change is too wide for that, or the rest of the previous plan does not hold."""
     names, before = list(problem.oens), previous.area_hashes or ""
     changed = {names[index] for index in areas.changed_since(before)}

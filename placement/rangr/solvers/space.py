@@ -1,10 +1,12 @@
 """Everything a solver may choose from, and the way from a plan to a ledger and back."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from rangr import limits
+from rangr.core.descent import Descent
 from rangr.core.ledger import Ledger
 from rangr.core.reach import Reach
 from rangr.core.reasons import Reasons
@@ -13,7 +15,9 @@ from rangr.core.settle import Settler
 from rangr.errors import InputError
 from rangr.plans import Assignment, Plan, merged
 from rangr.problem import DemandKey, Problem
+from rangr.progress import report
 from rangr.solvers.encoding import Encoding
+from rangr.solvers.pricing import priced, repriced, usual_steps
 from rangr.solvers.rejections import Rejections
 from rangr.solvers.running import Running
 from rangr.usage import Usage
@@ -22,6 +26,8 @@ from rangr.workloads.identity import Workload, upf_size
 # Paths kept from a station to a node, and over all stations and nodes.
 USUAL_PATHS = (32, 2_000_000)
 ALL_PATHS = (2_000, 4_000_000)
+
+_NEGLIGIBLE = 0.0005  # of the bound
 
 # A running replica stays until the rest would be no fuller than this.
 _SCALE_DOWN_BELOW = 0.75
@@ -36,12 +42,15 @@ class Space:
         keeping: Sequence[Assignment] = (),
     ) -> None:
         """The running plan's paths and those in `keeping` are always among the routes."""
+        report("Finding paths")
         self.problem = problem
         self.running = running or Running()
         self.encoding = Encoding(problem, self.running)
         self.net = self.encoding.instance
         self._paths = paths
         self._homes = [home.entry for home in self.encoding.homes]
+        self._keeping = keeping
+        self._descent: Descent | None = None
         self.route_by([], keeping)
 
     def route_by(self, arc_prices: Sequence[float], keeping: Sequence[Assignment] = ()) -> None:
@@ -60,12 +69,45 @@ class Space:
             (home.group, self._route_of(home.group, home.entry)) for home in self.encoding.homes if home.site >= 0
         ]
 
+    @property
+    def descent(self) -> Descent:
+        """The prices. Finding them may change the routes, so ask before making a ledger that they are to guide."""
+        # Not a cached_property: until Python 3.12, all instances would wait for one lock.
+        self._descent = self._descent or self._priced()
+        return self._descent
+
+    def _priced(self) -> Descent:
+        report("Pricing")
+        descent = priced(self.reach)
+        if self.routes.complete or not any(descent.prices.of_arcs()) or descent.do_without_links(_NEGLIGIBLE):
+            return descent
+        # The paths that were left out may avoid the links that fill.
+        self.route_by(descent.prices.of_arcs(), self._keeping)
+        return repriced(self.reach, descent.prices, usual_steps(self.reach) // 2)
+
     def _route_of(self, group: int, entry: Assignment) -> int:
         arcs = self.encoding.arcs_of(entry)
         return -1 if arcs is None else self.routes.find(group, self.encoding.site_of(entry), arcs)
 
+    @cached_property
+    def grain(self) -> int:
+        """The objective is a sum of these amounts, and so a multiple of their greatest common divisor."""
+        columns = self.encoding.columns
+        amounts = {each for name in ("local_value", "offload_value", "move_penalty") for each in set(columns[name])}
+        return math.gcd(*(each for each in amounts if each > 0), *columns["oen_cost"]) or 1
+
     def empty_ledger(self) -> Ledger:
         return Ledger(self.reach, self._home_routes)
+
+    def copy_of(self, ledger: Ledger) -> Ledger:
+        twin = self.empty_ledger()
+        twin.take_from(ledger)
+        return twin
+
+    @cached_property
+    def size(self) -> int:
+        """In demands, of which a few copies count."""
+        return sum(min(count, 4) for count in self.encoding.columns["count"])
 
     def running_ledger(self) -> Ledger:
         """The running plan, repaired: whatever no longer fits gives way, the least valuable first."""
@@ -107,8 +149,9 @@ class Space:
     def plan_of(self, ledger: Ledger) -> Plan:
         if self.encoding.homes:
             Settler(ledger).run()
+        report("Listing the plan")
         encoding, entries = self.encoding, self._served(ledger)
-        usage = Usage(self.problem, entries)
+        usage = Usage(self.problem, entries, with_links=False)
         replicas = dict(zip(encoding.oens, (encoding.level_replicas[each] for each in ledger.levels()), strict=True))
         rejections = Rejections(self.problem, usage, replicas)
         for group, copies, reason, oen in Reasons(ledger).rejections():
@@ -120,14 +163,11 @@ class Space:
         return usage.as_plan(merged(entries), self._with_spares(replicas, usage))
 
     def _served(self, ledger: Ledger) -> list[Assignment]:
-        entries = []
-        places: dict[int, Assignment] = {}
-        for group, route, copies in ledger.bookings():
-            demand = self.encoding.demands[group]
-            if route not in places:
-                places[route] = self.encoding.place_of(ledger.routes.arcs_of(route))
-            place = places[route]
-            entries.append(Assignment(demand.batch, demand.name, copies, place.outcome, place.anchor, place.path))
+        entries, demands = [], self.encoding.demands
+        place_of = cache(lambda route: self.encoding.place_of(ledger.routes.arcs_of(route)))
+        for group, route, copies in ledger.bookings_of(self.encoding.in_order_of_a_plan):
+            demand = demands[group]
+            entries.append(Assignment(demand.batch, demand.name, copies, *place_of(route)))
         return entries
 
     def _with_spares(self, needed: dict[str, int], usage: Usage) -> dict[str, int]:

@@ -1,0 +1,14 @@
+cimport cython
+
+from rangr.core.memory cimport Arena, Int
+
+
+@cython.final
+cdef class Rings(Arena):
+    cdef Int first_head
+    cdef Int* after
+    cdef Int* before
+
+    cdef void leave(self, Int seat) noexcept nogil
+    cdef void join(self, Int ring, Int seat) noexcept nogil
+    cdef Int next_in(self, Int ring) noexcept nogil

@@ -1,0 +1,38 @@
+"""Lets whoever started long work see how it goes, and call it off."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Watcher = Callable[[str | None], None]
+"""Hears the name of each stage as it begins, and None a few times a second. What it raises ends the work."""
+
+_watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=())
+
+
+class CalledOffError(Exception):
+    pass
+
+
+@contextmanager
+def watched(watcher: Watcher) -> Iterator[None]:
+    token = _watchers.set((*_watchers.get(), watcher))
+    try:
+        yield
+    finally:
+        _watchers.reset(token)
+
+
+@contextmanager
+def called_off_when(is_due: Callable[[], object]) -> Iterator[None]:
+    def watcher(_: str | None) -> None:
+        if is_due():
+            raise CalledOffError
+
+    with watched(watcher):
+        yield
+
+
+def report(stage: str | None = None) -> None:
+    for watcher in _watchers.get():
+        watcher(stage)
