@@ -6,7 +6,7 @@ COMPILED := $(wildcard placement/rangr/core/*.py placement/rangr/core/*.pxd plac
 # Bytecode is written as it is first needed, which is quicker than having pip compile all of it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo down setup test lint unit cluster generate format soak scale kubelet image
+.PHONY: help demo down setup test lint unit checked cluster generate format soak scale kubelet image
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' Makefile
@@ -20,6 +20,7 @@ down: .venv/demo-installed ## stop the demo
 test: lint ## lint, types, unit tests and cluster tests
 	$(BIN)/python -m hack.toolbox
 	$(BIN)/pytest -q -n 2 --ignore tests/cluster
+	$(BIN)/python -m hack.checked
 	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
 
 lint: setup ## ruff, strict mypy and the import rules
@@ -30,6 +31,9 @@ lint: setup ## ruff, strict mypy and the import rules
 
 unit: setup ## only the tests that need no cluster, browser or build
 	$(BIN)/pytest -q -n auto tests/placement tests/operator
+
+checked: setup ## only the core's tests, on a build with bounds and overflow checks
+	$(BIN)/python -m hack.checked
 
 cluster: setup ## only the cluster tests
 	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
