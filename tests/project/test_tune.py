@@ -1,0 +1,28 @@
+"""The search for the constants."""
+
+import math
+from itertools import islice
+from random import Random
+
+import pytest
+
+from hack import tune
+from rangr.scenarios.generator import Scenario, generate
+from rangr.solvers.space import Space
+from tests.networks import problem_of
+
+
+def test_it_climbs_towards_the_best_constants():
+    def score(space, logarithms, seed):
+        return round(-1000 * (abs(logarithms["up"] - 1) + abs(logarithms["down"] + 1)))
+
+    *_, last = islice(tune.way({"up": 0, "down": 0}, score, [["one"], ["other"]], Random(0)), 800)
+    assert last == pytest.approx({"up": 1, "down": -1}, abs=0.15)
+
+
+@pytest.mark.parametrize("subject", tune.SUBJECTS)
+def test_its_constants_reach_the_search(subject):
+    (kind, score), space = tune.SUBJECTS[subject], Space(problem_of(generate(Scenario("heavy", "medium", 150))))
+    usual = tune.constants(kind)
+    tiny = {name: each + math.log(0.05) for name, each in usual.items()}
+    assert space.descent.lowest > score(space, usual, 0) > score(space, tiny, 0)
