@@ -1,9 +1,12 @@
 """The `rangr` command as people use it."""
 
 import csv
+import gzip
 import io
 import json
 import os
+import pty
+import signal
 import subprocess
 import sys
 
@@ -11,10 +14,10 @@ import pytest
 import yaml
 
 import rangr
-from rangr.bench import targets
+from rangr.bench import cases, curves, targets
 from rangr.bench.figures import mean_and_margin
 from rangr.tabular.writer import write_csv
-from tests.networks import QUICKSTART, ROOT, demand, oen, star
+from tests.networks import QUICKSTART, ROOT, demand, oen, problem_of, read_objects, star
 
 
 def test_the_table_shows_profit_nodes_and_rejections(cli):
@@ -192,13 +195,43 @@ def test_confidence_intervals_follow_students_t():
 
 def test_the_targets_benchmark_measures_against_given_references(cli, save, tmp_path):
     save(star(oen("e0"), demands=[demand("d")]), "paper-one-100.yaml")
-    save("case,best_known\npaper-one-100,100\nhuge,\n", "reference.csv")
+    save(gzip.compress(save(star(oen("e0"), demands=[demand("d")])).read_bytes()), "cover-one.yaml.gz")
+    save("case,best_known,published_optimum\npaper-one-100,100,\ncover-one,100,50\nhuge,,\n", "reference.csv")
     save("2 10\n7 6\n8 5\n0 1\n", "tiny")
     save("case,optimum\ntiny,8\n", "optima.csv")
     printed = cli("bench", "targets", "--only", "quality", "knapsack", "--cases", tmp_path, "--knapsack", tmp_path).out
-    assert "| rangr-plus gap, paper cases | mean 10.00%" in printed
+    assert "| rangr-plus gap, paper, thin, mixed, real | mean 10.00%" in printed
+    assert "| rangr-plus gap, classic problems, in their cost | mean 20.00%" in printed
     assert "| exact on tiny | 8, proven" in printed
-    assert list(targets.PARTS) == ["quality", "steering", "speed", "scale", "knapsack"]
+    assert list(targets.PARTS) == ["quality", "curves", "steering", "speed", "scale", "knapsack"]
+
+
+def test_the_curves_have_all_five_solvers(tmp_path):
+    measured = curves.measure([cases.Case("quick", problem_of(read_objects(QUICKSTART)))], 5)
+    curves.draw(measured, tmp_path / "curves.png")
+    assert [points[-1].gap == 0 for points in measured.values()] == [False, True, True, True, True]
+    assert (tmp_path / "curves.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("family", ["crowds", "dear", "tiers", "packing", "cover", "location"])
+def test_a_family_is_the_same_in_yaml_and_in_json(cli, save, family):
+    texts = {form: cli("generate", family, "-o", form).out for form in ("yaml", "json")}
+    assert rangr.load(save(texts["yaml"])) == rangr.load(save(texts["json"], "network.json"))
+
+
+def test_long_work_shows_its_stage_on_a_terminal_and_ends_on_ctrl_c(cli, save):
+    path, (terminal, line) = save(cli("generate", "heavy", "--size", "large").out), pty.openpty()
+    command = [sys.executable, "-m", "rangr", "plan", "-f", path, "--refine", "1h"]
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=line) as child,
+        os.fdopen(terminal, "rb", 0) as screen,
+    ):
+        os.close(line)
+        shown = b""
+        while b"Refining... " not in shown:
+            shown += screen.read(100)
+        child.send_signal(signal.SIGINT)
+        assert (child.wait(60), child.stdout.read()) == (130, b"")
 
 
 def test_replay_reads_a_curve_as_a_spreadsheet_saves_it(cli, save, tmp_path):

@@ -1,5 +1,6 @@
 """Measures the solvers against the project's targets. Each part yields lines of what, measured and target."""
 
+import json
 import os
 import statistics
 import subprocess
@@ -7,33 +8,24 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
+from rangr.bench.cases import WILD, drawn, read_cases, read_figures, scenarios
 from rangr.bench.evaluation import LOADS
 from rangr.bench.knapsack import knapsack_network, read_knapsack
 from rangr.bench.plain_rangr import PlainRanGr
-from rangr.manifests.loader import from_objects, load
-from rangr.manifests.writer import to_yaml
-from rangr.planner import Request, refine, solve
-from rangr.plans import Plan
-from rangr.problem import Problem, build_problem
+from rangr.bench.quality import Line, lines, measure
+from rangr.manifests.loader import from_objects
+from rangr.planner import Request, solve
+from rangr.problem import build_problem
 from rangr.reports.terminal import track
-from rangr.scenarios.generator import Scenario, generate
+from rangr.scenarios.generator import Scenario
 from rangr.scenarios.layouts import PAPER_SIZES
-from rangr.tabular.reader import CsvOptions, Table, read_sheet
 
-Line = tuple[str, str, str]
-
-_TOPOLOGIES = ("topozoo/Abilene", "topozoo/Geant2012", "sndlib/nobel-eu", "sndlib/germany50")
 _REPEATS = 7
-
-
-class Case(NamedTuple):
-    name: str
-    problem: Problem
-    best_known: float = 0
+_CITIES = (60, 600, 6000)  # OENs
+_RANGR = (sys.executable, "-m", "rangr")
 
 
 @dataclass(frozen=True)
@@ -42,78 +34,31 @@ class Settings:
     refine_seconds: float = 10
     cases: Path | None = None
     knapsack: Path | None = None
-
-
-def _generated(scenario: Scenario, seed: int) -> Case:
-    scenario = replace(scenario, seed=1000 * seed + int(scenario.load))
-    return Case(scenario.name, build_problem(from_objects(generate(scenario))))
-
-
-def _figures(path: Path, column: str) -> Table:
-    options = CsvOptions()
-    return Table(read_sheet(path, options), {"case": (), column: ()}, ["case", column], options, ["case"])
-
-
-def _cases(settings: Settings) -> list[Case]:
-    if folder := settings.cases:
-        table = _figures(folder / "reference.csv", "best_known")
-        known = [
-            (row.cells.get("case", ""), row.number("best_known")) for row in table.rows if "best_known" in row.cells
-        ]
-        return [Case(name, build_problem(load(folder / f"{name}.yaml")), best) for name, best in known]
-    scenarios = [Scenario(size=size, load=level) for size in PAPER_SIZES for level in LOADS]
-    scenarios += [
-        Scenario(family, size, level) for family in ("thin", "mixed") for size in PAPER_SIZES for level in (60, 200)
-    ]
-    scenarios += [Scenario("real", load=level, topology=key) for key in _TOPOLOGIES for level in (60, 200)]
-    return [_generated(scenario, settings.seed) for scenario in scenarios]
+    out: Path = Path("bench-results")
 
 
 def quality(settings: Settings) -> Iterator[Line]:
-    """Best known is the best of the reference's, if there is one, and of all plans found here."""
-    gaps: dict[str, dict[str, float]] = {"rangr": {}, "plus": {}, "refined": {}, "bound": {}}
-    for case in track(_cases(settings), "quality"):
-        request = Request(case.problem, refine_seconds=settings.refine_seconds)
-        plan = solve(request)
-        refined = plan if plan.proven_optimal else refine(request, plan)
-        paper = solve(replace(request, algorithm="rangr", with_bound=False))
-        best = max(case.best_known, refined.profit or 0) or 1
-        for name, value in zip(gaps, (paper.profit, plan.profit, refined.profit, plan.upper_bound), strict=True):
-            gaps[name][case.name] = 100 * (1 - (value or 0) / best)
+    cases = read_cases(settings.cases) if settings.cases else [drawn(each, settings.seed) for each in scenarios()]
+    return lines([measure(case, settings.refine_seconds) for case in track(cases, "quality")], settings.refine_seconds)
 
-    def among(name: str, wanted: Callable[[str], bool]) -> str:
-        values = [gap for case, gap in gaps[name].items() if wanted(case)]
-        return (
-            f"mean {statistics.fmean(values):.2f}%, worst {max(values):.2f}% of {len(values)}" if values else "no case"
-        )
 
-    loaded = ("-100", "-150", "-200", "-300")
-    yield (
-        "rangr gap, paper cases from 100% load",
-        among("rangr", lambda case: case.startswith("paper") and case.endswith(loaded)),
-        "mean 5%",
-    )
-    yield "rangr-plus gap, paper cases", among("plus", lambda case: case.startswith("paper")), "mean 0.5%"
-    yield (
-        "rangr-plus gap, other cases",
-        among("plus", lambda case: not case.startswith("paper")),
-        "mean 1.5%, worst 4%",
-    )
-    yield f"gap after --refine {settings.refine_seconds:g}s", among("refined", bool), "mean 0.2%"
-    above = [-gap for gap in gaps["bound"].values()]
-    yield (
-        "upperBound above best known",
-        f"median {statistics.median(above):.2f}%, from {abs(min(above)):.2f}% to {max(above):.2f}%",
-        "median 3%",
-    )
+def curves(settings: Settings) -> Iterator[Line]:
+    from rangr.bench import curves  # matplotlib and OR-Tools are slow to import
+
+    cases = [drawn(Scenario(family, "large", 150), settings.seed) for family in ("paper", "thin", "mixed", *WILD)]
+    measured = curves.measure(track(cases, "curves"), settings.refine_seconds)
+    settings.out.mkdir(parents=True, exist_ok=True)
+    curves.draw(measured, settings.out / "gap-against-time.png")
+    for name, points in measured.items():
+        yield f"gap against time, {name}", ", ".join(f"{each.gap:.2f}% in {each.seconds:.2g} s" for each in points), ""
 
 
 def steering(settings: Settings) -> Iterator[Line]:
     for family in ("paper", "crowds"):
-        scenarios = [Scenario(family, size, level, stations_per_area=2) for size in PAPER_SIZES for level in (60, 150)]
+        steered = [Scenario(family, size, level, stations_per_area=2) for size in PAPER_SIZES for level in (60, 150)]
         gaps, seconds = [], []
-        for scenario in track(scenarios, f"steering, {family}"):
-            problem = _generated(scenario, settings.seed).problem
+        for scenario in track(steered, f"steering, {family}"):
+            problem = drawn(scenario, settings.seed).problem
             plan, exact = (solve(Request(problem, each, time_limit=30)) for each in ("rangr-plus", "exact"))
             gaps.append(100 * (1 - (plan.profit or 0) / exact.profit) if exact.profit else 0)
             seconds.append(plan.solve_seconds or 0)
@@ -126,7 +71,7 @@ def steering(settings: Settings) -> Iterator[Line]:
 
 def speed(settings: Settings) -> Iterator[Line]:
     for level in track(LOADS, "speed"):
-        problem = _generated(Scenario(size="large", load=level), settings.seed).problem
+        problem = drawn(Scenario(size="large", load=level), settings.seed).problem
         plain = statistics.median(_seconds(PlainRanGr(problem).profit) for _ in range(_REPEATS))
         parts = [f"plain Python {1000 * plain:.1f} ms"]
         for request in (Request(problem, "rangr", with_bound=False), Request(problem, with_bound=False)):
@@ -137,28 +82,33 @@ def speed(settings: Settings) -> Iterator[Line]:
 
 def scale(settings: Settings) -> Iterator[Line]:
     """Whole commands, each in a process of its own."""
-    solve_seconds = []
-    scenarios = (Scenario(load=10), Scenario("metro", oens=50, load=150), Scenario("metro", oens=500, load=150))
-    for scenario in track(scenarios, "scale"):
-        with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
-            file.write(to_yaml(generate(replace(scenario, seed=settings.seed)), compact=True))
-            file.flush()
-            if scenario.family != "metro":
-                seconds = statistics.median(_command(file.name, "table")[1] for _ in range(_REPEATS))
-                yield "rangr plan on a few demands", f"{seconds:.2f} s", "about 0.5 s"
-                continue
-            output, seconds, memory = _command(file.name, "json")
-        plan = Plan.model_validate_json(output)
-        solve_seconds.append(plan.solve_seconds or 0)
-        figures = f"{len(plan.assignments):,} demands: solve {solve_seconds[-1]:.1f} s, gap {plan.gap_percent:.2f}%"
-        yield (scenario.name, f"{figures}, command {seconds:.0f} s and {memory >> 20} MiB", "gap 1.5%, 30 s, 1536 MiB")
-    yield "solveSeconds, metro-500 over metro-50", f"{solve_seconds[1] / solve_seconds[0]:.1f}x", "15x"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "network.json")
+        _write(path, ["paper", "--load", "10"], settings.seed)
+        seconds = statistics.median(_command(path, "table")[1] for _ in range(_REPEATS))
+        yield "rangr plan on a few demands", f"{seconds:.2f} s", "about 0.5 s"
+        times = []
+        for oens in track(_CITIES, "scale"):
+            _write(path, ["metro", "--oens", str(oens), "--load", "150"], settings.seed)
+            output, seconds, memory = _command(path, "json")
+            plan = json.loads(output)
+            solved = f"solve {plan['solveSeconds']:.1f} s, gap {plan['gapPercent']:.2f}%"
+            figures = f"{len(plan['assignments']):,} demands: {solved}"
+            target = "gap 1%, about 60 s, 3072 MiB" if oens == _CITIES[-1] else ""
+            yield f"metro-{oens}", f"{figures}, command {seconds:.0f} s and {memory >> 20} MiB", target
+            times.append(seconds)
+    yield f"metro-{_CITIES[-1]} over metro-{_CITIES[-2]}", f"{times[-1] / times[-2]:.1f}x", "12x"
+
+
+def _write(path: Path, arguments: list[str], seed: int) -> None:
+    with path.open("wb") as file:
+        subprocess.run([*_RANGR, "generate", *arguments, "--seed", str(seed), "-o", "json"], stdout=file, check=True)
 
 
 def knapsack(settings: Settings) -> Iterator[Line]:
     if settings.knapsack is None:
         return
-    table = _figures(settings.knapsack / "optima.csv", "optimum")
+    table = read_figures(settings.knapsack / "optima.csv", "optimum")
     for row in track(table.rows, "knapsack"):
         name = row.cells.get("case", "")
         plan = solve(
@@ -178,15 +128,13 @@ def _seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def _command(path: str, output: str) -> tuple[bytes, float, int]:
+def _command(path: Path, output: str) -> tuple[bytes, float, int]:
     """What `rangr plan` prints, its seconds and its peak memory."""
     started = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, "-m", "rangr", "plan", "-f", path, "-o", output], stdout=subprocess.PIPE
-    ) as child:
+    with subprocess.Popen([*_RANGR, "plan", "-f", path, "-o", output], stdout=subprocess.PIPE) as child:
         printed = child.stdout.read() if child.stdout else b""
         usage = os.wait4(child.pid, 0)[2]
     return printed, time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-PARTS = {part.__name__: part for part in (quality, steering, speed, scale, knapsack)}
+PARTS = {part.__name__: part for part in (quality, curves, steering, speed, scale, knapsack)}

@@ -12,10 +12,10 @@ def add_to(commands: Commands) -> None:
     details = "paper, the default, is the paper's evaluation, and can be resumed. targets measures RanGr's own."
     parser = add_command(commands, "bench", "run a benchmark", run, details)
     parser.add_argument("suite", nargs="?", choices=("paper", "targets"), default="paper")
-    paper = parser.add_argument_group("paper")
-    paper.add_argument(
+    parser.add_argument(
         "--out", type=Path, default=Path("bench-results"), metavar="FOLDER", help="default: bench-results"
     )
+    paper = parser.add_argument_group("paper")
     paper.add_argument(
         "--draws", type=whole(1, 100_000), default=100, metavar="N", help="of each size and load (default: 100)"
     )
@@ -29,7 +29,10 @@ def add_to(commands: Commands) -> None:
     paper.add_argument("--time-limit", type=duration, default="10s", metavar="TIME", help="of exact (default: 10s)")
     targets = parser.add_argument_group("targets")
     targets.add_argument(
-        "--only", nargs="+", choices=("quality", "steering", "speed", "scale", "knapsack"), help="default: all"
+        "--only",
+        nargs="+",
+        choices=("quality", "curves", "steering", "speed", "scale", "knapsack"),
+        help="default: all",
     )
     targets.add_argument("--seed", type=whole(0, 10**6), default=1, metavar="N", help="of the generated cases")
     targets.add_argument("--refine", type=duration, default="10s", metavar="TIME", help="default: 10s")
@@ -70,7 +73,7 @@ def _paper(given: argparse.Namespace) -> None:
 def _targets(given: argparse.Namespace) -> None:
     from rangr.bench.targets import PARTS, Settings
 
-    settings = Settings(given.seed, given.refine, given.cases, given.knapsack)
+    settings = Settings(given.seed, given.refine, given.cases, given.knapsack, given.out)
     print("| What | Measured | Target |\n|---|---|---|")
     for name in given.only or PARTS:
         for line in list(PARTS[name](settings)):
