@@ -429,7 +429,7 @@ spec:
                 description: Upper bound less profit, in percent of the bound.
               provenOptimal:
                 type: boolean
-                description: Whether no better plan exists, counting the penalties for change.
+                description: Whether the profit meets the upper bound, so that no plan earns more.
               algorithm:
                 type: string
                 description: The algorithm that made the plan.

@@ -1109,8 +1109,8 @@ spec:
                   running.
                 type: number
               provenOptimal:
-                description: Whether no better plan exists, counting the penalties
-                  for change.
+                description: Whether the profit meets the upper bound, so that no
+                  plan earns more.
                 type: boolean
               quotas:
                 description: The quotas that a plan could use up.

@@ -105,7 +105,7 @@ class EdgeNetworkStatus(Status):
     upper_bound: Amount | None = Field(None, description="Proven: no feasible plan earns more.")
     gap_percent: Amount | None = Field(None, description="Upper bound less profit, in percent of the bound.")
     proven_optimal: bool | None = Field(
-        None, description="Whether no better plan exists, counting the penalties for change."
+        None, description="Whether the profit meets the upper bound, so that no plan earns more."
     )
     algorithm: str | None = Field(None, description="The algorithm that made the plan.")
     demands: DemandCounts | None = Field(None, description="Demands by outcome.")
