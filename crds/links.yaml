@@ -134,6 +134,14 @@ spec:
                     maximum: 180
                     minimum: -180
                     type: number
+              fromLabel:
+                maxLength: 200
+                type: string
+                description: What the map calls `from`.
+              toLabel:
+                maxLength: 200
+                type: string
+                description: What the map calls `to`.
             description: What you ask for.
           status:
             type: object

@@ -1481,6 +1481,10 @@ spec:
                 x-kubernetes-validations:
                 - message: write bs/NAME, switch/NAME, oen/NAME or een/NAME
                   rule: self.matches(r'^((bs|switch)/[A-Za-z0-9][-A-Za-z0-9_.:]{0,62}|(oen|een)/[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*)$')
+              fromLabel:
+                description: What the map calls `from`.
+                maxLength: 200
+                type: string
               fromPosition:
                 description: Where `from` is, for the map.
                 properties:
@@ -1516,6 +1520,10 @@ spec:
                 x-kubernetes-validations:
                 - message: write bs/NAME, switch/NAME, oen/NAME or een/NAME
                   rule: self.matches(r'^((bs|switch)/[A-Za-z0-9][-A-Za-z0-9_.:]{0,62}|(oen|een)/[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*)$')
+              toLabel:
+                description: What the map calls `to`.
+                maxLength: 200
+                type: string
               toPosition:
                 description: Where `to` is, for the map.
                 properties:

@@ -21,34 +21,22 @@ spec: {}
 apiVersion: rangr.dev/v1alpha1
 kind: OperatorEdgeNode
 metadata: {name: e0}
-spec:
-  cpu: '32'
-  storage: 250G
-  operatingCost: 200
+spec: {cpu: '32', storage: 250G, operatingCost: 200}
 ---
 apiVersion: rangr.dev/v1alpha1
 kind: OperatorEdgeNode
 metadata: {name: e1}
-spec:
-  cpu: '32'
-  storage: 250G
-  operatingCost: 200
+spec: {cpu: '32', storage: 250G, operatingCost: 200}
 ---
 apiVersion: rangr.dev/v1alpha1
 kind: OperatorEdgeNode
 metadata: {name: e2}
-spec:
-  cpu: '32'
-  storage: 250G
-  operatingCost: 200
+spec: {cpu: '32', storage: 250G, operatingCost: 200}
 ---
 apiVersion: rangr.dev/v1alpha1
 kind: OperatorEdgeNode
 metadata: {name: e3}
-spec:
-  cpu: '32'
-  storage: 250G
-  operatingCost: 200
+spec: {cpu: '32', storage: 250G, operatingCost: 200}
 ---
 apiVersion: rangr.dev/v1alpha1
 kind: Link

@@ -11,6 +11,10 @@ class Place(NamedTuple):
     latitude: float
     longitude: float
 
+    @property
+    def is_on_earth(self) -> bool:
+        return abs(self.latitude) <= 90 and abs(self.longitude) <= 180
+
     def as_json(self) -> dict[str, float]:
         return {"latitude": round(self.latitude, 6), "longitude": round(self.longitude, 6)}
 

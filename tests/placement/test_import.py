@@ -1,49 +1,53 @@
-"""CSV as spreadsheets save it, and topologies as the Zoo has them."""
+"""Tables of demands, sites and links, as spreadsheets and other programs save them."""
 
+import gzip
+import io
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import openpyxl
 import pytest
 
 import rangr
-from rangr.manifests.loader import load_changes
 from rangr.tabular.numbers import NumberStyle
 from tests.networks import ROOT
 
 HEADER = "name,baseStation,app,cpu,bandwidth (Mbps),maxLatency,utility,offloadCost,count"
 DEMANDS = f"{HEADER}\nfans,Zürich HB,Replay,0.25,25,1.5ms,1200.5,9,60\ngates,b2,vision,750m,1Gbps,3ms,140,,\n"
 EUROPEAN = DEMANDS.replace(",", ";").replace(".", ",")
-
-GML = """graph [
-  node [ id 0 label "New York" Longitude -74.00597 Latitude 40.71427 ]
-  node [ id 1 label "Chicago" Longitude -87.65005 Latitude 41.85003 ]
-  node [ id 2 label "None" ]
-  node [ id 3 label "None" ]
-  edge [ source 0 target 1 LinkSpeedRaw 1000000000.0 ]
-  edge [ source 0 target 1 LinkSpeedRaw 2500000000.0 ]
-  edge [ source 1 target 2 ]
-  edge [ source 2 target 3 ]
-  edge [ source 3 target 3 ]
-]"""
-GRAPHML = """<?xml version="1.0" encoding="utf-8"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">
-<key attr.name="label" attr.type="string" for="node" id="n"/>
-<key attr.name="LinkSpeedRaw" attr.type="double" for="edge" id="s"/>
-<key attr.name="Latitude" attr.type="double" for="node" id="y"/>
-<key attr.name="Longitude" attr.type="double" for="node" id="x"/>
-<graph edgedefault="undirected">
-<node id="0"><data key="n">New York</data><data key="x">-74.00597</data><data key="y">40.71427</data></node>
-<node id="1"><data key="n">Chicago</data><data key="x">-87.65005</data><data key="y">41.85003</data></node>
-<node id="2"><data key="n">None</data></node><node id="3"><data key="n">None</data></node>
-<edge source="0" target="1"><data key="s">1e9</data></edge><edge source="0" target="1"><data key="s">2.5e9</data></edge>
-<edge source="1" target="2"/><edge source="2" target="3"/>
-</graph></graphml>"""
+MASTS = [("a", 50.5, 8.25), ("b", 50.75, 8.5)]
 
 
-@pytest.fixture
-def imported(cli, save):
-    def run(content, *flags):
-        done = cli("import", save(content, "input"), *flags)
-        assert done.status == 0, done.err
-        return load_changes([save(done.out)])
+def workbook(*sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
 
-    return run
+
+def zipped(member):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr(member, "")
+    return file.getvalue()
+
+
+def geojson(*features):
+    listed = [
+        {"type": "Feature", "geometry": {"type": kind, "coordinates": at}, "properties": fields}
+        for kind, at, fields in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": listed})
+
+
+def stations(network):
+    links = (link for link in network.links.values() if link.from_.startswith("bs/"))
+    return {link.from_[3:]: link.from_position and tuple(dict(link.from_position).values()) for link in links}
 
 
 @pytest.mark.parametrize(
@@ -54,6 +58,10 @@ def imported(cli, save):
         (DEMANDS.replace(",", "\t").encode("utf-16"), []),
         (DEMANDS.encode("cp1252"), ["--encoding", "cp1252"]),
         (EUROPEAN, []),
+        (DEMANDS.replace("1200.5", '"$1,200.50"').replace(",140,", ",$ 140,"), []),
+        (DEMANDS.replace("utility", "Erlös"), ["--column", "utility=erlös"]),
+        (DEMANDS.replace(" (Mbps)", ""), ["--unit", "bandwidth=Mbps"]),
+        (workbook([line.split(",") for line in DEMANDS.splitlines()]), []),
         (DEMANDS.replace("maxLatency", "maxLatency (µs)").replace("1.5ms", "1500"), []),
         (DEMANDS.replace(HEADER, HEADER.upper()), []),
         (DEMANDS.replace(HEADER, HEADER.lower()), []),
@@ -90,17 +98,25 @@ def test_every_form_of_csv_gives_the_same_demands(imported, content, flags):
         (DEMANDS.replace("gates", "fans"), "input:3: name: 'fans' is used twice"),
         ("name,lat,lon\na b,1,2\na-b,1,2\n", "input:3: name: 'a-b' gives bs/a-b, as 'a b' did before"),
         ("name,lat,lon\na,144.9,-37.8\n", "input:2: lat: 144.9 is not valid"),
-        ("from,to\nbs/a,b\n", "input:2: to: 'b' is no known site"),
-        ("from,to\nbs/a,bs/b\nbs/b,bs/a\n", "input:3: to: bs/b and bs/a are linked already"),
+        ("name,lat,lon\na,5812345,320100\n", "positions must be degrees of WGS 84"),
+        ("name,lat,lon\na,12E,3N\n", "input:2: lat: '12E' is not a latitude"),
+        ("name,cpu,storage,operatingCost\na,1,1G,$5\nb,1,1G,€5\n", "input:3: operatingCost: € here and $ before"),
+        ("from,to,bandwidth\nbs/a,bs/b,100\n", "say --unit bandwidth=UNIT"),
+        ("from,to\nbs/a,switch/a\na,b\n", "input:3: from: 'a' could be bs/a or switch/a"),
         (f'{HEADER},note\na,b,c,1,1,1ms,1,,,"rush\nd,b,c,1,1,1ms,1,,,\n', "input:2: not valid CSV"),
         (DEMANDS.replace("utility", "utility (k)"), "input:2: utility (k): '1200.5k' is not a plain number"),
         (DEMANDS.replace("(Mbps)", "(MBps)"), "input:2: bandwidth (MBps): "),
         (HEADER, "no rows below the header"),
-        ("just,some\nwords,here\n", "not GraphML, GML, or CSV"),
-        (GML[:100], "not valid GML"),
-        (GML.replace("41.85003", '"north"'), "node Chicago: Latitude: 'north' is not a number"),
-        (GRAPHML[:300], "not valid GraphML"),
-        ('<!DOCTYPE a [<!ENTITY b "c">]><a/>', "XML entities are not accepted"),
+        ("just,some\nwords,here\n", "the headers found are just, some. --column FIELD=HEADER"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "this is an old (.xls) or encrypted Office file"),
+        (b"\x00\x00\x27\x0a" + bytes(96), "this is a Shapefile, which RanGr does not read: export it as GeoJSON"),
+        (zipped("content.xml"), "this is an OpenDocument file"),
+        (zipped("xl/workbook.xml"), "a damaged xlsx file"),
+        (workbook([["name", "lat", "lon"], ["a", "=1+1", 2]]), "it has formulas without their results"),
+        ('<kml xmlns="x"></kml>', "this is KML"),
+        ("digraph G { a -> b }", "this is a Graphviz graph"),
+        ("apiVersion: rangr.dev/v1alpha1", "this is a manifest already"),
+        ('{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point"}}]}', "feature 1: not valid"),
     ],
     ids=lambda _: "",
 )
@@ -127,26 +143,6 @@ def test_the_file_as_a_whole_decides_the_decimal_mark(cells, separator, expected
     assert NumberStyle.of(cells, separator).split(cells[0]) == (expected, "")
 
 
-@pytest.mark.parametrize(
-    "content", [GML, GRAPHML, GML.replace("\n", "\r\n").encode("utf-16")], ids=["gml", "graphml", "utf-16"]
-)
-def test_a_topology_gives_switches_with_latency_from_distance(imported, content):
-    assert {(link.from_, link.to): (link.bandwidth, link.latency) for link in imported(content).links.values()} == {
-        ("switch/Chicago", "switch/New-York"): (3_500_000_000, 5_730_000),  # 1,146 km
-        ("switch/Chicago", "switch/None-2"): (10**10, 10**6),
-        ("switch/None-2", "switch/None-3"): (10**10, 10**6),
-    }
-
-
-def test_a_directed_edge_is_one_way_unless_its_twin_is_the_same(imported):
-    edges = "".join(f"edge [ source {one} target {other} ]\n" for one, other in ("10", "12", "21"))
-    links = imported("graph [ directed 1 node [ id 0 ] node [ id 1 ] node [ id 2 ]\n" + edges + "]").links.values()
-    assert {(link.from_[-1], link.to[-1], link.bidirectional) for link in links} == {
-        ("1", "0", False),
-        ("1", "2", True),
-    }
-
-
 def test_a_long_list_is_split_into_batches_that_kubectl_can_apply(imported):
     rows = "".join(f"{index:063},{'b' * 63},{'a' * 100},1,1,1ms,1,,\n" for index in range(2500))
     sizes = [len(batch.demands) for batch in imported(f"{HEADER}\n{rows}").batches.values()]
@@ -154,22 +150,118 @@ def test_a_long_list_is_split_into_batches_that_kubectl_can_apply(imported):
     assert max(sizes) * 320 < 256 * 1024
 
 
-def test_stations_alone_become_a_network_that_plans(cli, save):
-    sites = "SITE_ID,LATITUDE,LONGITUDE,NAME\n" + "".join(
-        f"{1000 + at},-37.8{at % 7}1,144.9{at // 7}2,Same name\n" for at in range(40)
-    )
-    wanted = f"{HEADER}\n" + "".join(f"d{at},{1000 + at},web,0.5,10,2ms,50,,\n" for at in range(40))
-    done = cli("import", save(sites, "a.csv"), save(wanted, "b.csv"), "--starter")
-    assert "switches (4) and their trunks were made up" in done.err
-    assert {entry.outcome for entry in rangr.plan(rangr.load(save(done.out))).assignments} == {"Local"}
-
-
-def test_the_starter_says_what_it_cannot_stand_in_for(cli, save):
-    assert "there is no OEN" in cli("import", save(DEMANDS, "a.csv"), "--starter").err
-    assert "there are no demands" in cli("import", save(GML, "a.gml"), "--starter").err
-
-
 def test_the_example_imports(cli, save):
     network = rangr.load(save(cli("import", *(ROOT / "examples" / "import").glob("*.csv"), "--starter").out))
     airport = next(link for link in network.links.values() if link.from_ == "bs/Airport")
     assert (network.oens["north-dc"].operating_cost, airport.latency) == (1_205_000, 400_000)
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        ("id,lat,lon\na,50.5,8.25\nb,50.75,8.5\n", []),
+        (gzip.compress(b"Site ID;Longitude;Latitude\na;8,25;50,5\nb;8,5;50,75\n"), []),
+        ("name|lat|lon\na|50°30'N|8°15'00\"E\nb|N 50 45|8.5 E\n", []),
+        (
+            "Nr,Breite,Länge\na,50.5,8.25\nb,50.75,8.5\n",
+            ["--column=id=Nr", "--column=latitude=Breite", "--column=longitude=Länge"],
+        ),
+        (workbook([["Read me"]], [["Masts"], [], ["id", "lat", "lon"], *MASTS]), []),
+        (geojson(*(("Point", [lon, lat, 30], {"name": name}) for name, lat, lon in MASTS)), []),
+        (json.dumps([{"id": name, "lat": lat, "lng": lon} for name, lat, lon in MASTS]), []),
+    ],
+    ids=lambda _: "",
+)
+def test_every_form_of_mast_list_gives_the_same_stations(imported, content, flags):
+    assert stations(imported(content, *flags)) == {name: (lat, lon) for name, lat, lon in MASTS}
+
+
+CELLS = "LTE,1,1,10,501,,8.25,50.5,900,4,1,1,1,0\nLTE,1,1,11,501,,8.5,50.75,900,4,1,1,1,0\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "names", "note"),
+    [
+        ("lat,lon\n50.5,8.25\n50.75,8.5\n", ["site-1", "site-2"], "were numbered (--column id=HEADER"),
+        ("cell_id,lat,lon\n7,50.5,8.25\n9,50.75,8.5\n", ["7", "9"], "nearest switch"),
+        ("radio,mcc,net,area,cell,unit,lon,lat,a,b,c,d,e,f\n" + CELLS, ["LTE-1-1-10-501", "LTE-1-1-11-501"], "unit"),
+        (CELLS, ["LTE-1-1-10-501", "LTE-1-1-11-501"], "averageSignal"),
+        ("name,lat,lon\na,50.5,8.25\na,50.5,8.25\na,50.75,8.5\n", ["a", "a-2"], "became one station: a"),
+    ],
+    ids=["no id", "cell id", "OpenCelliD", "OpenCelliD without a header", "namesakes"],
+)
+def test_each_mast_gets_a_name_of_its_own(imported, content, names, note):
+    assert stations(imported(content)) == {name: mast[1:] for name, mast in zip(names, MASTS, strict=True)}
+    assert note in imported.notes
+
+
+def test_a_name_that_kubernetes_cannot_take_is_reported_and_kept_for_the_map(imported):
+    (link,) = imported("name,lat,lon\n東京駅,35.68,139.77\n").links.values()
+    assert link.from_label == "東京駅"
+    assert f"東京駅 to {link.from_[3:]}" in imported.notes
+
+
+@pytest.mark.parametrize("stray", ["0,0", "8.02,50.02"], ids=["nowhere", "swapped"])
+def test_a_stray_mast_is_named_and_moves_nothing_else(imported, stray):
+    masts = "id,lat,lon\n" + "".join(f"m{at},50.0{at},8.0{at}\n" for at in range(5))
+    without, network = imported(masts), imported(f"{masts}stray,{stray}\n")
+    assert f"(--keep-strays): bs/stray at {stray}" in imported.notes
+    assert without.links.items() < network.links.items()
+    assert stations(network)["stray"] is None
+    assert stations(imported(f"{masts}stray,{stray}\n", "--keep-strays"))["stray"] is not None
+
+
+def test_storage_without_a_unit_is_doubted(imported):
+    oens = "name,cpu,storage,operatingCost\ne,8,250,1\n"
+    imported(oens)
+    assert "storage without a unit is in bytes" in imported.notes
+    assert (imported(oens, "--unit=storage=G").oens["e"].storage, imported.notes) == (250 * 10**9, "")
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        ("source,target,capacity (Mbps)\n1,2,100\n2,3,100\n", []),
+        ("from,to,speed\n1,2,100Mbps\n2,1,100Mbps\n2,3,Fast Ethernet\n", []),
+        ("# a list\n1 2 100.0\n2 1 100.0\n2\t3 100\n", ["--column=bandwidth=3", "--unit=bandwidth=Mbps"]),
+        ("1,2\n2,3\n", ["--bandwidth=100Mbps"]),
+    ],
+    ids=lambda _: "",
+)
+def test_bare_names_in_a_list_of_links_become_switches(imported, content, flags):
+    links = imported(content, *flags).links.values()
+    assert [(link.from_, link.to, link.bandwidth, link.bidirectional) for link in links] == [
+        ("switch/1", "switch/2", 10**8, True),
+        ("switch/2", "switch/3", 10**8, True),
+    ]
+    assert "became switches" in imported.notes
+
+
+def test_the_third_column_of_an_edge_list_is_not_guessed(imported):
+    assert [link.bandwidth for link in imported("1 2 100\n").links.values()] == [10**10]
+    assert "--column bandwidth=3 --unit bandwidth=Mbps" in imported.notes
+
+
+def test_a_line_links_the_sites_at_its_ends_and_is_as_long_as_its_course(imported):
+    points = [("Point", [lon, 0.5], {"name": name}) for name, lon in (("a", 10), ("b", 11))]
+    (link,) = imported(geojson(*points, ("LineString", [[10, 0.5], [12, 0.5], [11, 0.5]], {}))).links.values()
+    assert (link.from_, link.to, link.latency) == ("bs/a", "bs/b", pytest.approx(3 * 111.2 * 5000, rel=0.01))
+
+
+@pytest.mark.parametrize(
+    ("flag", "message"),
+    [
+        ("--column=latitud=x", "did you mean latitude?"),
+        ("--column=weight=people", "no file has a column people; the headers found are id, lat, lon"),
+        ("--weight=lat", "ask for those with --load"),
+    ],
+)
+def test_a_flag_that_would_do_nothing_is_refused(cli, save, flag, message):
+    done = cli("import", save("id,lat,lon\na,1,2\n"), flag)
+    assert (done.status, message in done.err) == (2, True)
+
+
+def test_manifests_are_utf_8_in_any_locale(save):
+    command = [sys.executable, "-m", "rangr", "import", save("name,lat,lon\nZürich,47,8\n")]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert "fromLabel: Zürich" in done.stdout.decode()

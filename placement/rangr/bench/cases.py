@@ -11,7 +11,8 @@ from rangr.problem import Problem, build_problem
 from rangr.scenarios.generator import PUZZLES, Scenario, generate
 from rangr.scenarios.layouts import PAPER_SIZES
 from rangr.scenarios.puzzles import profit_at_no_cost
-from rangr.tabular.reader import CsvOptions, Table, read_sheet
+from rangr.tabular.files import read_sheet
+from rangr.tabular.reader import CsvOptions, Table
 
 USUAL = ("paper", "thin", "mixed", "real")
 WILD = ("crowds", "dear", "heavy", "catalogue", "whales", "tiers")

@@ -2,28 +2,40 @@
 
 import argparse
 import sys
+from dataclasses import replace
 
 from rangr import units
-from rangr.cli.arguments import Commands, add_command, add_csv_options, csv_options, quantity
+from rangr.cli.arguments import Commands, add_command, add_csv_options, csv_options, percentage, quantity
+from rangr.cli.progress import showing_progress
 from rangr.cli.running import warn
-from rangr.errors import InputError, printable
+from rangr.errors import InputError
+from rangr.importing.profiles import PROFILES
 from rangr.manifests.writer import to_yaml
-from rangr.tabular.reader import read_sheet
+from rangr.progress import report
 
 _CONTENTS = {
-    "demands": "CSV of baseStation, app, cpu, bandwidth, maxLatency, utility; also name, batch, offloadCost, count",
-    "sites": "CSV of id or name, latitude, longitude; also kind, and for OENs cpu, storage, operatingCost, nodeName",
-    "links": "CSV of from, to; also name, bandwidth, latency, bidirectional",
-    "topology": "GraphML or GML, whose nodes become switches",
+    "demands": "a table of baseStation, app, cpu, bandwidth, maxLatency, utility; also name, batch, offloadCost, count",
+    "sites": "a table of latitude, longitude; also id, name, kind, and for OENs cpu, storage, operatingCost, nodeName",
+    "links": "a table of from, to; also name, bandwidth, latency, distance, bidirectional",
+    "topology": "GraphML, GML, SNDlib or an edge list, whose nodes become switches",
 }
+_EXAMPLE = (
+    "Tables may be CSV, xlsx or GeoJSON. Try: rangr import masts.csv --load 150 | rangr plan -f - --report map.html"
+)
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "import", "turn CSV, GraphML and GML files into manifests", run)
+    parser = add_command(commands, "import", "turn mast lists, topologies and tables into manifests", run, _EXAMPLE)
     parser.add_argument("files", nargs="*", metavar="FILE", help="of any kind below, told by its content")
     parser.add_argument("-f", "--filename", action="append", default=[], metavar="FILE", help="the same")
     for content, form in _CONTENTS.items():
         parser.add_argument(f"--{content}", action="append", default=[], metavar="FILE", help=form)
+    for flag, form, about in (
+        ("--column", "FIELD=HEADER", "the column or attribute that holds a field; FIELD= passes its usual one over"),
+        ("--unit", "FIELD=UNIT", "of a field's bare numbers, such as bandwidth=Mbps"),
+    ):
+        parser.add_argument(flag, action="append", default=[], type=_assignment, metavar=form, help=about)
+    add_csv_options(parser)
     parser.add_argument(
         "--batch", default="demands", metavar="NAME", help="batches are NAME-0, NAME-1, ... (default: demands)"
     )
@@ -36,21 +48,46 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--latency", type=quantity(units.LATENCY), default="1ms", help="of links of unknown length (default: 1ms)"
     )
-    parser.add_argument("--starter", action="store_true", help="add stand-ins for all else that a plan needs")
-    add_csv_options(parser)
+    parser.add_argument("--two-way", action="store_true", help="let traffic flow both ways in a directed graph")
+    parser.add_argument("--keep-strays", action="store_true", help="trust positions at 0,0 or far from all others")
+    made_up = parser.add_argument_group("stand-ins")
+    made_up.add_argument("--starter", action="store_true", help="add all else that a plan needs, but for demands")
+    made_up.add_argument(
+        "--load", type=percentage, metavar="PERCENT", help="add demands too, for this share of the OENs' CPU"
+    )
+    made_up.add_argument("--profile", choices=PROFILES, help="the kinds of those demands (default: city)")
+    weighing = made_up.add_mutually_exclusive_group()
+    weighing.add_argument("--weight", metavar="HEADER", help="share them out by this column of the sites")
+    weighing.add_argument("--users", action="append", default=[], metavar="FILE", help="or by users' positions")
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    field, is_given, value = text.partition("=")
+    if not is_given:
+        raise argparse.ArgumentTypeError(f"{text!r} has no =, as in latitude=Northing")
+    return field.strip(), value.strip()
 
 
 def run(given: argparse.Namespace) -> int:
-    from rangr.importing.importer import Settings, content_of, import_sources
+    from rangr.importing.importer import Settings, import_files
 
-    settings = Settings(csv_options(given), given.batch, given.bandwidth, given.latency, given.starter)
-    sources = {content: [read_sheet(path, settings.csv) for path in getattr(given, content)] for content in _CONTENTS}
-    for source in (read_sheet(path, settings.csv) for path in (*given.files, *given.filename)):
-        sources[content_of(source)].append(source)
-    if not any(sources.values()):
+    files: list[tuple[str, str | None]] = [(path, kind) for kind in _CONTENTS for path in getattr(given, kind)]
+    files += [(path, None) for path in (*given.files, *given.filename)]
+    if not files:
         raise InputError("name a file to import; `rangr import --help` says which kinds")
-    objects, notes = import_sources(sources, settings)
+    for flag in (each for each in ("profile", "weight", "users") if getattr(given, each) and given.load is None):
+        raise InputError(f"--{flag} is about stand-in demands: ask for those with --load, such as --load 150")
+    columns = dict(given.column) | ({"weight": given.weight} if given.weight else {})
+    settings = Settings(
+        replace(csv_options(given), columns=columns, units=dict(given.unit)),
+        *(given.batch, given.bandwidth, given.latency, given.two_way, given.keep_strays),
+        *(given.starter, given.load, given.profile or "city"),
+    )
+    with showing_progress():
+        objects, notes = import_files([*files, *((path, "users") for path in given.users)], settings)
+        report("Writing")
+        text = to_yaml(objects, compact=True)
     for note in notes:
-        warn(printable(note))
-    sys.stdout.write(to_yaml(objects, compact=True))
+        warn(note)
+    sys.stdout.write(text)
     return 0

@@ -33,7 +33,8 @@ def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None, may_qu
         parser.print_help(sys.stderr)
         return BAD_INPUT
     if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # What goes to a file or a pipe is read back as UTF-8, whatever the locale.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     # A large network is millions of objects without cycles; scanning them costs a third of the time.
     gc.set_threshold(200_000, 50, 50)
     logging.getLogger("rangr").addHandler(_WARNINGS)

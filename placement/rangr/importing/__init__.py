@@ -1,1 +1,1 @@
-"""CSV and graph files as manifests."""
+"""Planners' own files as manifests."""

@@ -1,89 +1,62 @@
-"""Adds what the files leave out, and says so."""
+"""Joins sites that are on no link to a network, which it makes up if there is none."""
+
+from collections.abc import Collection
 
 import networkx as nx
 
 from rangr.geography import Place, kilometres
-from rangr.importing.draft import Draft, DraftLink, endpoint
-from rangr.manifests.writer import manifest, placeholder_template
-from rangr.resources.fields import Json
-from rangr.resources.kinds import APP, NETWORK, NETWORK_NAME
+from rangr.importing.draft import Draft, DraftLink
+from rangr.importing.sphere import nearest, neighbours, place_of, points_of
 
 _SITES_PER_SWITCH = 12
-_MOST_SWITCHES = 200
-_SWITCHES_PER_OEN = 3
-_CLOUD_LATENCY = 1_500_000
+_LONG_ACCESS_KM = 200
 
 
-def connect_sites(draft: Draft) -> None:
+def connect_sites(draft: Draft, strays: Collection[str]) -> None:
     """A station exists only on a link, so each site without one is joined to its nearest switch."""
-    linked = {end for link in draft.links for end in (link.one, link.other)}
+    linked = draft.linked()
     loose = [site for site in (*draft.of_kind("bs"), *draft.of_kind("oen")) if site not in linked]
-    placed = [site for site in loose if site in draft.places]
-    if placed and not any(switch in draft.places for switch in draft.of_kind("switch")):
-        _invent_switches(draft, [draft.places[site] for site in placed])
-    switches = [switch for switch in draft.of_kind("switch") if switch in draft.places]
-    for site in placed:
-        draft.add_link(DraftLink(site, _nearest(draft, draft.places[site], switches)[0]))
-    if placed:
-        draft.notes.append(f"{len(placed)} sites had no link, and were linked to their nearest switch")
-    linked = {end for link in draft.links for end in (link.one, link.other)}
-    if lost := [site for site in (*draft.of_kind("bs"), *draft.of_kind("switch")) if site not in linked]:
-        draft.notes.append(f"{len(lost)} stations or switches are on no link and so are left out, such as {lost[0]}")
+    if placed := [site for site in loose if site in draft.places]:
+        switches = [each for each in draft.of_kind("switch") if each in draft.places and each not in draft.passive]
+        switches = switches or _invent_switches(draft, [draft.places[site] for site in placed])
+        closest = nearest(map(draft.places.__getitem__, placed), [draft.places[each] for each in switches])
+        for site, (index,) in zip(placed, closest, strict=True):
+            draft.add_link(DraftLink(site, switches[index]))
+            if kilometres(draft.places[site], draft.places[switches[index]]) > _LONG_ACCESS_KM:
+                draft.notes.add(f"sites are over {_LONG_ACCESS_KM} km from the nearest switch", site)
+        for site in (each for each in loose if each in strays):
+            draft.add_link(DraftLink(site, switches[0]))
+        draft.notes.add(f"sites without a link ({len(placed):,}) got one to the nearest switch (--links gives links)")
+    linked = draft.linked()
+    for site in (each for each in (*draft.of_kind("bs"), *draft.of_kind("switch")) if each not in linked):
+        draft.notes.add("stations or switches are on no link, and so were left out", site)
 
 
-def _nearest(draft: Draft, place: Place, switches: list[str]) -> list[str]:
-    return sorted(switches, key=lambda switch: kilometres(place, draft.places[switch]))
+def _patches(sites: list[Place]) -> list[list[Place]]:
+    """Halved across their longer side until they are small enough."""
+    if len(sites) <= _SITES_PER_SWITCH:
+        return [sites]
+    spans = [max(axis) - min(axis) for axis in zip(*sites, strict=True)]
+    sites = sorted(sites, key=lambda place: place[spans[1] > spans[0]])
+    return _patches(sites[: len(sites) // 2]) + _patches(sites[len(sites) // 2 :])
 
 
-def _invent_switches(draft: Draft, sites: list[Place]) -> None:
+def _invent_switches(draft: Draft, sites: list[Place]) -> list[str]:
     """One in the middle of each patch of sites. Trunks make a spanning tree, and join each to its two nearest."""
-    patches = [sorted(sites)]
-    while len(patches) < _MOST_SWITCHES and len(largest := max(patches, key=len)) > _SITES_PER_SWITCH:
-        patches.remove(largest)
-        spans = [max(each[axis] for each in largest) - min(each[axis] for each in largest) for axis in (0, 1)]
-        largest.sort(key=lambda place: place[spans[1] > spans[0]])
-        patches += [largest[: len(largest) // 2], largest[len(largest) // 2 :]]
-    switches = [f"switch/hub{index}" for index in range(len(patches))]
-    for switch, patch in zip(switches, sorted(patches), strict=True):
-        draft.places[switch] = Place(*(sum(axis) / len(patch) for axis in zip(*patch, strict=True)))
-        draft.endpoints[switch] = switch
-    graph: nx.Graph[str] = nx.complete_graph(switches)
-    nx.set_edge_attributes(
-        graph, {ends: kilometres(*(draft.places[end] for end in ends)) for ends in graph.edges}, "weight"
+    places = [place_of(points_of(patch).mean(axis=0)) for patch in _patches(sorted(sites))]
+    switches = [f"switch/hub{index}" for index in range(len(places))]
+    draft.places.update(zip(switches, places, strict=True))
+    draft.endpoints.update({switch: switch.removeprefix("switch/") for switch in switches})
+    graph: nx.Graph[int] = nx.Graph()
+    graph.add_weighted_edges_from(
+        (one, other, kilometres(places[one], places[other])) for one, other in sorted(neighbours(places))
     )
     pairs = set(nx.minimum_spanning_tree(graph).edges)
-    pairs |= {(switch, other) for switch in switches for other in _nearest(draft, draft.places[switch], switches)[:3]}
-    for one, other in sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}):
-        draft.add_link(DraftLink(one, other))
-    draft.notes.append(f"no switch has a position, so switches ({len(switches)}) and their trunks were made up")
-
-
-def add_starter(draft: Draft) -> list[Json]:
-    """Stand-ins for whatever else a plan needs. Returns the objects that the draft has no place for."""
-    switches = draft.of_kind("switch")
-    if not draft.of_kind("bs"):
-        for switch in switches:
-            _attach(draft, switch.replace("switch/", "bs/"), switch)
-    if not draft.oens:
-        for switch in switches[::_SWITCHES_PER_OEN]:
-            oen = endpoint("oen", switch.removeprefix("switch/"))
-            draft.oens[oen] = {"cpu": "32", "storage": "250G", "operatingCost": 200}
-            _attach(draft, oen, switch)
-    if not draft.of_kind("een"):
-        for oen in draft.oens:
-            draft.add_link(DraftLink(oen, "een/cloud", latency=_CLOUD_LATENCY))
-    upf = {"cpuPerReplica": "1", "bandwidthPerReplica": "1Gbps", "maxReplicas": 8, "template": placeholder_template()}
-    apps = sorted({demand["app"] for batch in draft.demands.values() for demand in batch.values()})
-    draft.notes.append("--starter: sizes, costs and pod templates that the files do not give are stand-ins")
-    if not draft.oens:
-        draft.notes.append("--starter: there is no OEN, and no switch to put one at: import sites or a topology too")
-    if not apps:
-        draft.notes.append("--starter: there are no demands, and so no apps: import a file of demands in the same call")
-    stand_in = {"idleCPU": "500m", "storage": "10G", "template": placeholder_template()}
-    return [manifest(NETWORK, NETWORK_NAME, {"upf": upf}), *(manifest(APP, name, stand_in) for name in apps)]
-
-
-def _attach(draft: Draft, site: str, switch: str) -> None:
-    draft.add_link(DraftLink(site, switch, latency=0))
-    if switch in draft.places:
-        draft.places[site] = draft.places[switch]
+    pairs |= {
+        (one, other) for one, closest in enumerate(nearest(places, places, 3)) for other in closest if one != other
+    }
+    for ends in sorted({tuple(sorted(switches[end] for end in pair)) for pair in pairs}):
+        draft.add_link(DraftLink(ends[0], ends[1]))
+    made = f"switches ({len(switches):,}) and their trunks were made up"
+    draft.notes.add(f"no switch has a position, so {made} (--topology gives real ones)")
+    return switches

@@ -1,102 +1,104 @@
-"""Switches and trunks from GraphML or GML, with the attributes of the Internet Topology Zoo."""
+"""Switches and trunks from a graph. Its attributes are read as the columns of a sheet are."""
 
-import math
-import re
-from collections import Counter, defaultdict
-from typing import Any
-from xml.etree.ElementTree import ParseError
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
 
-import networkx as nx
-
-from rangr.errors import InputError, shown
-from rangr.geography import Place, fibre_latency
+from rangr.errors import InputError
+from rangr.importing.cells import TRUTH, place_in, table_of
 from rangr.importing.draft import Draft, DraftLink, short_name
-from rangr.manifests.text import Source
+from rangr.importing.links import MEASURE_FIELDS, NUMERIC, measures
+from rangr.importing.sites import weight_in
+from rangr.importing.trunks import add_trunks, both_ways, reverse
+from rangr.tabular.headers import Fields
+from rangr.tabular.reader import CsvOptions, Row
+from rangr.tabular.sheets import GridSheet
 
-_FAULTS = (
-    nx.NetworkXException,
-    ParseError,
-    ValueError,
-    KeyError,
-    TypeError,
-    IndexError,
-    AttributeError,
-    RecursionError,
-)
+NODE_FIELDS: Fields = {
+    "name": (),
+    "label": (),
+    "latitude": ("lat",),
+    "longitude": ("lon", "lng", "long"),
+    "weight": (),
+    "hyperedge": (),
+    "internal": (),
+}
 
-
-def is_graph(source: Source) -> bool:
-    return bool(re.match(r"\s*<", source.text) or re.search(r"(?m)^\s*graph\s*\[", source.text[:10_000]))
-
-
-def read_graph(draft: Draft, source: Source) -> None:
-    graph = _parse(source)
-    labels = {
-        node: short_name(str(fields.get("label", fields.get("name", node)))) for node, fields in graph.nodes.items()
-    }
-    repeats = Counter(labels.values())
-    switches = {
-        node: "switch/" + (label if repeats[label] == 1 else short_name(f"{label}-{node}"))
-        for node, label in labels.items()
-    }
-    for node, fields in graph.nodes.items():
-        draft.endpoints[switches[node]] = labels[node]
-        where = f"{source.name}: node {labels[node]}"
-        latitude, longitude = (
-            _number(where, fields, 90, "latitude", "lat"),
-            _number(where, fields, 180, "longitude", "lon"),
-        )
-        if latitude is not None and longitude is not None:
-            draft.places[switches[node]] = Place(latitude, longitude)
-    edges = defaultdict(list)
-    for one, other, fields in graph.edges(data=True):
-        where = f"{source.name}: edge {labels[one]} to {labels[other]}"
-        speed, kilometres = (
-            _number(where, fields, 1e14, "linkspeedraw"),
-            _number(where, fields, 1e6, "dist", "distance"),
-        )
-        if min(speed or 0, kilometres or 0) < 0:
-            raise InputError(f"{where}: its speed or distance is negative")
-        for tail, head in ((one, other), (other, one))[: 1 if graph.is_directed() else 2] if one != other else ():
-            edges[switches[tail], switches[head]].append((speed, kilometres))
-    trunks = {ends: _trunk(parallel) for ends, parallel in edges.items()}
-    for (tail, head), trunk in trunks.items():
-        both_ways = trunks.get((head, tail)) == trunk
-        if tail < head or not both_ways:
-            draft.add_link(DraftLink(tail, head, *trunk, bidirectional=both_ways))
+Attributes = Mapping[str, object]
 
 
-def _trunk(parallel: list[tuple[float | None, float | None]]) -> tuple[int | None, int | None]:
-    """Bandwidth and latency of parallel edges taken as one."""
-    distance = max((kilometres for _, kilometres in parallel if kilometres is not None), default=None)
-    return round(sum(speed or 0 for speed, _ in parallel)) or None, None if distance is None else fibre_latency(
-        distance
+class Graph(NamedTuple):
+    name: str
+    nodes: Mapping[str, Attributes]
+    edges: list[tuple[str, str, Attributes]]
+    is_directed: bool = False
+    is_on_earth: bool = True
+    left_out: str = ""
+    """What else its file holds."""
+
+
+def read_graph(draft: Draft, graph: Graph, options: CsvOptions, two_way: bool) -> None:
+    switches = _read_nodes(draft, graph, options)
+    if unknown := next((end for edge in graph.edges for end in edge[:2] if end not in switches), None):
+        raise InputError(f"{graph.name}: an edge leads to {unknown}, which is no node")
+    titled = [
+        (f"edge {draft.endpoints[switches[one]]} to {draft.endpoints[switches[other]]}", each)
+        for one, other, each in graph.edges
+    ]
+    rows = _rows(draft, GridSheet.of(f"{graph.name}, edges", titled), MEASURE_FIELDS, options)
+    edges = [
+        DraftLink(switches[one], switches[other], *(measures(draft, row, is_lenient=True) if row else (None, None)))
+        for (one, other, _), row in zip(graph.edges, rows, strict=True)
+    ]
+    if not graph.is_directed:
+        edges += map(reverse, list(edges))
+    elif two_way:
+        edges = both_ways(edges)
+    elif one_way := both_ways(edges)[len(edges) :]:
+        text = "the graph is directed, so traffic cannot flow back over these links (--two-way lets it)"
+        draft.notes.add(f"{graph.name}: {text}", *(f"{edge.other} to {edge.one}" for edge in one_way))
+    add_trunks(draft, graph.name, sorted(edges, key=lambda edge: edge.one > edge.other))
+    if graph.left_out:
+        draft.notes.add(f"{graph.name}: not used: {graph.left_out}")
+
+
+def _rows(draft: Draft, sheet: GridSheet, fields: Fields, options: CsvOptions) -> list[Row | None]:
+    """None for each thing, if none has an attribute."""
+    if not sheet.rows[0].cells:
+        return [None] * (len(sheet.rows) - 1)
+    return list(table_of(draft, sheet, fields, (), ("latitude", "longitude", "weight", *NUMERIC), options).rows)
+
+
+def _read_nodes(draft: Draft, graph: Graph, options: CsvOptions) -> dict[str, str]:
+    """Returns the switch of each."""
+    titled = [(f"node {each.get('label', node)}", each) for node, each in graph.nodes.items()]
+    rows = dict(
+        zip(graph.nodes, _rows(draft, GridSheet.of(f"{graph.name}, nodes", titled), NODE_FIELDS, options), strict=True)
     )
-
-
-def _parse(source: Source) -> Any:
-    text = source.text.lstrip()
-    if re.search(r"<!ENTITY", text):
-        raise InputError(f"{source.name}: XML entities are not accepted")
-    try:
-        if text.startswith("<"):
-            return nx.parse_graphml(re.sub(r"^<\?xml[^>]*\?>", "", text), force_multigraph=True)
-        # The Zoo repeats edges without saying that the graph is a multigraph.
-        text = re.sub(r"(?m)^\s*multigraph\s+\d", "", text)
-        text = re.sub(r"(?m)^(\s*graph\s*\[)", r"\1 multigraph 1", text, count=1)
-        return nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label="id")
-    except _FAULTS as error:
-        raise InputError(f"{source.name}: not valid {'GraphML' if text.startswith('<') else 'GML'}: {error}") from None
-
-
-def _number(where: str, fields: dict[str, Any], limit: float, *names: str) -> float | None:
-    for name, value in fields.items():
-        if str(name).lower() in names:
-            try:
-                number = float(value)
-            except (TypeError, ValueError, OverflowError):
-                number = math.nan
-            if not abs(number) <= limit:
-                raise InputError(f"{where}: {name}: {shown(value)} is not a number within {limit:g} of zero")
-            return number
-    return None
+    labels = {
+        node: str(row.cells.get("label") or row.cells.get("name") or node) if row else node
+        for node, row in rows.items()
+    }
+    repeats, switches = Counter(map(short_name, labels.values())), {}
+    for node, label in labels.items():
+        name = short_name(label)
+        switches[node] = f"switch/{name if repeats[name] == 1 else short_name(f'{name}-{node}')}"
+        draft.add_endpoint(switches[node], label)
+    described = {switches[node]: row for node, row in rows.items() if row}
+    for switch, row in described.items():
+        if (
+            TRUTH.get(row.cells.get("hyperedge", "").lower())
+            or TRUTH.get(row.cells.get("internal", "").lower()) is False
+        ):
+            draft.passive.add(switch)
+        if "weight" in row.table.headers:
+            draft.weights[switch] = weight_in(draft, row)
+    whole = {switch: row for switch, row in described.items() if {"latitude", "longitude"} <= row.cells.keys()}
+    places = {switch: place for switch, row in whole.items() if (place := place_in(row))}
+    if graph.is_on_earth and all(place.is_on_earth for place in places.values()):
+        draft.places |= places
+    else:
+        draft.notes.add(
+            f"{graph.name}: its positions are not on the earth, so none was used (--latency sets the delays)"
+        )
+    return switches

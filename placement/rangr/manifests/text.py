@@ -52,7 +52,15 @@ def _folder_files(folder: Path) -> list[Path]:
 
 
 def read_source(path: PathName, encoding: str | None = None, advice: str = "save it as UTF-8") -> Source:
-    """Reads a file, or standard input for `-`. It may be gzipped."""
+    return decoded(*read_bytes(path), encoding, advice)
+
+
+def decoded(name: str, data: bytes, encoding: str | None, advice: str) -> Source:
+    return Source(name, _decode(name, data, encoding, advice))
+
+
+def read_bytes(path: PathName) -> tuple[str, bytes]:
+    """The name and content of a file, or of standard input for `-`. It may be gzipped."""
     name = "<stdin>" if path == "-" else str(path)
     try:
         if path == "-":
@@ -66,7 +74,7 @@ def read_source(path: PathName, encoding: str | None = None, advice: str = "save
         data = _gunzip(name, data)
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"{name}: over the limit of {limits.FILE_BYTES >> 20} MiB for one file: split it")
-    return Source(name, _decode(name, data, encoding, advice))
+    return name, data
 
 
 def _gunzip(name: str, data: bytes) -> bytes:

@@ -35,6 +35,12 @@ def map_data(view: View) -> Json:
         "warnings": [*filter(None, [view.warning]), *map(str, problem.notices)],
         "summary": summarise(view),
         "points": lay_out(tuple(sorted(endpoints)), tuple(problem.arcs), tuple(places.items())),
+        "labels": {
+            end: label
+            for _, link in sorted(view.resources.links.items())
+            for end, label in ((link.from_, link.from_label), (link.to, link.to_label))
+            if label
+        },
         "links": _links(explainer.usage),
         "demands": [explainer.explain(demand, _CANDIDATES_SHOWN) for demand in problem.demands],
     }

@@ -2,18 +2,22 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from random import Random
 
-from rangr.errors import InputError, did_you_mean
+from rangr.errors import InputError, did_you_mean, listed, shown
 from rangr.manifests.text import PathName
 from rangr.problem import Problem, check_size
-from rangr.tabular.reader import CsvOptions, Row, Table, read_sheet
+from rangr.tabular.files import read_sheet
+from rangr.tabular.reader import CsvOptions, Table
+from rangr.tabular.times import TIME_FIELDS, is_bare, minutes
 
 SYNTHETIC_DAY = Path(__file__).with_name("synthetic-day.csv")
 
+_RAW_ABOVE = 2  # times the peak
 _MOST_LEVEL = 100
 
 
@@ -24,39 +28,78 @@ class Moment:
     """For each kind of district; 1 is the peak."""
 
 
-def read_curve(path: PathName, columns: Sequence[str] = (), options: CsvOptions | None = None) -> list[Moment]:
-    options = options or CsvOptions()
-    table = Table(read_sheet(path, options), {"minute": ("minutes", "time")}, ["minute"], options, other_columns=True)
-    districts = sorted(field for field in table.headers if field != "minute")
-    for column in columns:
-        if column.lower() not in districts:
-            raise InputError(f"{table.name}: no column is named {column}{did_you_mean(column, districts)}")
-    if not districts:
-        raise InputError(f"{table.name}: the curve needs a column of load beside minute")
-    chosen = [column.lower() for column in columns] or districts
-    moments: list[Moment] = []
-    for row in table.rows:
-        moments.append(Moment(_minute(row), [_level(row, district) for district in chosen]))
-        if len(moments) > 1 and moments[-1].minute <= moments[-2].minute:
+@dataclass(frozen=True)
+class CurveOptions:
+    csv: CsvOptions = field(default_factory=CsvOptions)
+    columns: Sequence[str] = ()
+    day_first: bool | None = None
+    as_is: bool = False
+    """Large values are multiples of the peak, and are not to be scaled."""
+
+
+def read_curve(
+    path: PathName, options: CurveOptions | None = None, note: Callable[[str], None] = lambda _: None
+) -> list[Moment]:
+    options = options or CurveOptions()
+    table = Table(read_sheet(path, options.csv), TIME_FIELDS, (), options.csv, ["date"], other_columns=True)
+    if not table.header.fields:
+        raise InputError(f"{table.header.place}: no column is named minute, time or date; {table.header.found}")
+    table.text_fields |= {name for name in table.headers if not _is_numeric(table, name)}
+    times = minutes(table, options.day_first)
+    if is_bare(table):
+        note(f"{table.name}: {table.headers['minute']} was read as minutes; head it hour or time (s) if it is not")
+    columns = [_levels(table, district, options.as_is, note) for district in _districts(table, options.columns, note)]
+    moments = [Moment(minute, levels) for minute, *levels in zip(times, *columns, strict=True)]
+    if len(times) > 1 and all(earlier > later for earlier, later in pairwise(times)):
+        note(f"{table.name}: the newest row is first, so the rows were read from the bottom up")
+        return moments[::-1]
+    for row, (earlier, later) in zip(table.rows[1:], pairwise(times), strict=True):
+        if later <= earlier:
             raise row.error("minute", "is not later than the row before")
     return moments
 
 
-def _minute(row: Row) -> float:
-    if clock := re.fullmatch(r"([0-9]{1,3}):([0-5][0-9])(:00)?", row.cells.get("minute", "")):
-        return 60.0 * int(clock[1]) + int(clock[2])
-    minute = row.number("minute")
-    if not 0 <= minute < 1e9:
-        raise row.error("minute", f"{minute:g} is out of range")
-    return minute
+def _is_numeric(table: Table, name: str) -> bool:
+    cells = [row.cells[name] for row in table.rows if name in row.cells]
+    return 2 * sum(
+        bool(re.fullmatch(r"[-+0-9.,' \u00a0\u202f]+([eE][-+]?[0-9]+)? ?[^0-9]*", each)) for each in cells
+    ) >= max(1, len(cells))
 
 
-def _level(row: Row, district: str) -> float:
-    text = row.amount(district)
-    level = float(text.removesuffix("%")) / 100 if re.fullmatch(r"[0-9.]+%", text) else row.number(district)
-    if not 0 <= level <= _MOST_LEVEL:
-        raise row.error(district, f"{level:g} is out of range: load goes from 0 to {_MOST_LEVEL}, with 1 for the peak")
-    return level
+def _districts(table: Table, wanted: Sequence[str], note: Callable[[str], None]) -> list[str]:
+    others = sorted(name for name in table.headers if name not in TIME_FIELDS)
+    for column in wanted:
+        if column.lower() not in others:
+            raise InputError(f"{table.name}: no column is named {column}{did_you_mean(column, others)}")
+    if wanted:
+        return [column.lower() for column in wanted]
+    districts = [name for name in others if name not in table.text_fields]
+    if not districts:
+        raise InputError(f"{table.name}: the curve needs a column of load beside its times; {table.header.found}")
+    if passed_over := [table.headers[name] for name in others if name not in districts]:
+        note(f"{table.name}: columns without numbers were passed over: {listed(passed_over)}")
+    if len(districts) > 1:
+        named = listed([table.headers[name] for name in districts])
+        note(f"{table.name}: each of {named} is the load of a share of the stations (--column picks one)")
+    return districts
+
+
+def _levels(table: Table, district: str, as_is: bool, note: Callable[[str], None]) -> list[float]:
+    cells = [row.split(district) for row in table.rows]
+    units = {unit for _, unit in cells} - {"%"}
+    levels = [float(number) / (100 if unit == "%" else 1) for number, unit in cells]
+    is_raw = not as_is and bool(units) and (max(levels) > _RAW_ABOVE or units != {""})
+    for row, level, (_, unit) in zip(table.rows, levels, cells, strict=True):
+        if unit != cells[0][1] and (is_raw or unit not in ("", "%")):
+            raise row.error(district, f"{shown(row.cells[district])} has another unit than the first row")
+        if not 0 <= level <= (1e300 if is_raw else _MOST_LEVEL):
+            raise row.error(
+                district, f"{level:g} is out of range: load goes from 0 to {_MOST_LEVEL}, with 1 for the peak"
+            )
+    if not is_raw or not (peak := max(levels)):
+        return levels
+    note(f"{table.name}: {table.headers[district]} was scaled to its peak of {peak:g} (--as-is takes 1 for the peak)")
+    return [level / peak for level in levels]
 
 
 def problems_along(
@@ -64,7 +107,7 @@ def problems_along(
 ) -> Iterator[Problem]:
     """The problem's demands are those of the peak, scaled to `peak_load` percent of the OENs' CPU if that is given.
 
-    Stations take turns at the curve's columns. Each demand has a threshold at which it appears, so a
+    The stations are dealt out to the curve's columns like cards. Each demand has a threshold at which it appears, so a
     rising load only adds demands; at each step `turnover` percent of them draw a new one, as users come and go.
     """
     random = Random(seed)

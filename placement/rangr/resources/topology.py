@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from rangr import limits
 from rangr.resources.fields import (
     Amounts,
     BitsPerSecond,
@@ -61,6 +62,8 @@ class LinkSpec(Model):
     bidirectional: bool = Field(True, description="Whether traffic may also flow from `to` to `from`.")
     from_position: Position | None = Field(None, description="Where `from` is, for the map.")
     to_position: Position | None = Field(None, description="Where `to` is, for the map.")
+    from_label: str | None = Field(None, max_length=limits.LABEL, description="What the map calls `from`.")
+    to_label: str | None = Field(None, max_length=limits.LABEL, description="What the map calls `to`.")
 
     @model_validator(mode="after")
     def _two_ends(self) -> Self:

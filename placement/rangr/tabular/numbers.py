@@ -12,7 +12,17 @@ _NUMBER = re.compile(
 )
 _GROUP_SPACES = re.compile(r"[ '\u2019\u00a0\u202f]")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_CURRENCY = r"[A-Z]{0,2}[$€£¥₹₩₽₺₪₫₦₱฿]|[A-Z]{3}|kr\.?|zł|Kč|Fr\.?"
+_MONEY = re.compile(rf"({_CURRENCY})?\s*([-+\u2212]?[0-9.,][0-9.,eE+ '\u2019\u00a0\u202f]*?)\s*({_CURRENCY})?")
 _NAMES = {".": "point", ",": "comma"}
+
+
+class Exact(str):
+    """A cell that its file holds as a number, so that no way of writing numbers applies."""
+
+    @classmethod
+    def of(cls, number: float) -> "Exact":
+        return cls(f"{Decimal(repr(number)):f}".removesuffix(".0"))
 
 
 @dataclass(frozen=True)
@@ -24,7 +34,8 @@ class NumberStyle:
     def of(cls, cells: Iterable[str], separator: str, given: str | None = None) -> "NumberStyle":
         if given:
             return cls(given)
-        digits = [_GROUP_SPACES.sub("", match[2]) for cell in cells if (match := _NUMBER.fullmatch(cell))]
+        written = (without_currency(cell)[0] for cell in cells if not isinstance(cell, Exact))
+        digits = [_GROUP_SPACES.sub("", match[2]) for cell in written if (match := _NUMBER.fullmatch(cell))]
         marks = {mark for each in digits if (mark := _decimal_mark(each))}
         if not marks and separator == "," and not any("," in each for each in digits):
             return cls(".")
@@ -35,6 +46,8 @@ class NumberStyle:
         match = _NUMBER.fullmatch(cell)
         if match is None or not re.search("[0-9]", match[2]):
             raise ValueError(f"{shown(cell)} is not a number")
+        if isinstance(cell, Exact):
+            return cell, ""
         digits = _GROUP_SPACES.sub("", match[2])
         decimal = self.decimal or _decimal_mark(digits)
         if decimal is None and _EITHER_WAY.fullmatch(digits):
@@ -49,6 +62,12 @@ class NumberStyle:
         sign = "-" if match[1] in ("-", "\u2212") else ""
         number = sign + whole.replace(group, "") + (f".{fraction}" if fraction else "")
         return f"{Decimal(number + match[3]):f}" if match[3] else number, match[4]
+
+
+def without_currency(cell: str) -> tuple[str, str]:
+    """The number, and the sign or code of its currency if it has one."""
+    match = _MONEY.fullmatch(cell)
+    return (match[2], match[1] or match[3]) if match and (match[1] or match[3]) else (cell, "")
 
 
 def _decimal_mark(digits: str) -> str | None:

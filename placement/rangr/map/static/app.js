@@ -53,7 +53,8 @@ function lookUp({ demand: title, link: name, endpoint }) {
   const through = data.demands.flatMap((each) => each.assignments).filter(({ path }) => path?.includes(endpoint));
   const distinct = new Map(through.map(({ path, outcome }) => [path.join(" "), { path, kind: outcome }]));
   const carried = note(`${number(through.reduce((sum, { count }) => sum + count, 0))} served demands use it.`);
-  return { details: oen ? oenDetails(oen) : [element("h2", {}, endpoint), carried], paths: [{ path: [endpoint], kind: "" }, ...distinct.values()] };
+  const label = data.labels[endpoint] && note(data.labels[endpoint]);
+  return { details: oen ? [oenDetails(oen), label] : [element("h2", {}, endpoint), label, carried], paths: [{ path: [endpoint], kind: "" }, ...distinct.values()] };
 }
 
 function concernsPicked(demand) {

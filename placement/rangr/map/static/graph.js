@@ -65,7 +65,7 @@ function nodesOf(data) {
   const crowded = Object.keys(data.points).length > 5 * (1 + oens.size);
   const lower = neighboursBelow(data);
   return Object.entries(data.points).map(([id, [x, y]]) => {
-    const fields = { id, label: shortName(id).slice(0, 28), rejected: rejected.get(id) || 0, pick: { endpoint: id } };
+    const fields = { id, label: (data.labels[id] ?? shortName(id)).slice(0, 28), rejected: rejected.get(id) || 0, pick: { endpoint: id } };
     const classes = [id.slice(0, id.indexOf("/")), crowded ? "crowded" : "", lower.get(id) > 0 ? "above" : ""];
     const oen = oens.get(id);
     if (oen) {

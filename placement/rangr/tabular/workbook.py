@@ -1,0 +1,43 @@
+"""The sheets of an xlsx file."""
+
+import io
+import re
+import warnings
+import zipfile
+
+import openpyxl
+
+from rangr import limits
+from rangr.errors import InputError
+from rangr.tabular.sheets import GridSheet, Record, cleaned
+
+_FORMULA_WITHOUT_RESULT = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[ >][^<]*</f>(<v ?/>|<v></v>)?</c>')
+
+
+def read_workbook(name: str, data: bytes, archive: zipfile.ZipFile) -> list[GridSheet]:
+    if sum(each.file_size for each in archive.infolist()) > limits.FILE_BYTES:
+        raise InputError(f"{name}: over the limit of {limits.FILE_BYTES >> 20} MiB for one file, unpacked: split it")
+    try:
+        parts = (archive.read(each) for each in archive.namelist() if each.startswith("xl/worksheets/"))
+        lacks_results = any(map(_FORMULA_WITHOUT_RESULT.search, parts))
+        sheets = _sheets(name, data)
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise InputError(f"{name}: a damaged xlsx file: {error}") from None
+    if lacks_results:
+        raise InputError(f"{name}: it has formulas without their results: open it in a spreadsheet program and save it")
+    if not sheets:
+        raise InputError(f"{name}: the file is empty")
+    return sheets
+
+
+def _sheets(name: str, data: bytes) -> list[GridSheet]:
+    sheets = []
+    with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which hold no data
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            title = f"{name}, sheet {sheet.title}" if len(book.worksheets) > 1 else name
+            sheet.reset_dimensions()  # some programs write them too small
+            rows = enumerate(map(cleaned, sheet.iter_rows(values_only=True)), start=1)
+            if records := [Record(f"{title}:{line}", cells) for line, cells in rows if cells]:
+                sheets.append(GridSheet(title, records, may_have_titles=True, separator=""))
+    return sheets
