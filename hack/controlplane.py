@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from hack import toolbox
 from hack.kubectl import Kubectl
 from hack.processes import Process, free_port, stop_all
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr_operator.kube.api import NODES, Api, in_parallel
 from rangr_operator.kube.credentials import Credentials
 

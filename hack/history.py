@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from hack.live import LiveNetwork, plan_in, workload_key
 from rangr.manifests.loader import from_objects
+from rangr.models import Json
 from rangr.problem import build_problem
-from rangr.resources.fields import Json
 from rangr.resources.kinds import BATCH, KINDS, NETWORK
 from rangr.verifier import find_violations
 from rangr.workloads.identity import OEN_KEY

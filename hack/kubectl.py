@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hack.toolbox import installed
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 
 class KubectlError(Exception):

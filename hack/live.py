@@ -10,13 +10,13 @@ from rangr import units
 from rangr.capacity import CPU
 from rangr.manifests.loader import from_objects
 from rangr.manifests.writer import manifest
+from rangr.models import Json
 from rangr.plans import Plan
+from rangr.pods.requests import while_running
 from rangr.problem import build_problem
-from rangr.resources.fields import Json
 from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind
 from rangr.resources.status import OperatorEdgeNodeStatus
 from rangr.verifier import find_violations
-from rangr.workloads.requests import while_running
 from rangr_operator.kube.api import DEPLOYMENTS, NODES, PODS, SERVICES, ApiError, Resource, in_parallel
 from rangr_operator.observe.workloads import SELECTOR
 from rangr_operator.reporting.conditions import READY, condition

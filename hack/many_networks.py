@@ -8,7 +8,7 @@ from hack.controlplane import ControlPlane
 from hack.live import LiveNetwork
 from hack.processes import wait_until
 from hack.services import LocalOperator, fetch
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import BATCH, NETWORK, NETWORK_NAME
 from rangr.scenarios.generator import Scenario, generate
 from rangr_operator.kube.api import Resource, in_parallel

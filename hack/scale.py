@@ -17,7 +17,7 @@ from hack.live import LiveNetwork
 from hack.processes import wait_until
 from hack.services import LocalOperator
 from rangr.manifests.writer import manifest
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import BATCH, OEN
 from rangr.scenarios.generator import Scenario, generate
 from rangr_operator.kube.api import LEASES, Resource

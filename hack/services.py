@@ -14,7 +14,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from hack import toolbox
 from hack.controlplane import OPERATOR_NAMESPACE, ControlPlane
 from hack.processes import Process, free_port
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 

@@ -21,7 +21,7 @@ from hack.proxy import FaultProxy
 from hack.services import LocalOperator, LocalPrometheus
 from hack.surroundings import Surroundings
 from rangr.manifests.writer import manifest
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import APP, BATCH, LINK, OEN
 from rangr.scenarios.generator import Scenario, generate
 from rangr_operator.kube.election import LEASE_SECONDS

@@ -3,7 +3,7 @@
 from random import Random
 
 from hack.live import LiveNetwork
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import OEN
 from rangr_operator.kube.api import NODES, PODS, QUOTAS
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 INSTANCES = "/nnrf-nfm/v1/nf-instances"
 

@@ -12,8 +12,8 @@ from typing import Self
 
 from hack.controlplane import REAL_NODE, ControlPlane
 from rangr.capacity import CPU
-from rangr.resources.fields import Json
-from rangr.workloads.requests import amounts, pod_total
+from rangr.models import Json
+from rangr.pods.requests import amounts, pod_total
 from rangr_operator.kube.api import NODES, PODS, ApiError
 from rangr_operator.reporting.conditions import READY, to_timestamp
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import KINDS, NETWORK
 from rangr_operator.kube.api import METADATA_LIST, NODES, Api, ApiError, Resource
 from rangr_operator.worker import Shared, Worker

@@ -14,7 +14,7 @@ from prometheus_client.registry import Collector
 
 from rangr.cli.arguments import add_version
 from rangr.errors import InputError
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.steering import Pair
 from rangr_operator import probes, stopping
 from rangr_operator.endpoints import Caller, Endpoint, EndpointError, checked

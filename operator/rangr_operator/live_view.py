@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from rangr.cli.running import warn
 from rangr.errors import InputError
-from rangr.insight.view import View
 from rangr.planner import Request, with_claims_of
 from rangr.plans import Plan
 from rangr.problem import Problem, UpfSize, build_problem
 from rangr.resources.kinds import Resources
 from rangr.solvers.running import as_running
 from rangr.surroundings import Surroundings
+from rangr.view import View
 from rangr.workloads.builder import Builder
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.drains import Draining
@@ -21,11 +21,11 @@ from rangr_operator.decide.published import published_surroundings
 from rangr_operator.decide.survey import is_of_a_node
 from rangr_operator.kube.api import Api, ApiError
 from rangr_operator.kube.credentials import Credentials
+from rangr_operator.observation import Observation
 from rangr_operator.observe.neighbours import Neighbours
 from rangr_operator.observe.nodes import NodeDirectory
-from rangr_operator.observe.observation import Observation
-from rangr_operator.observe.reading import Observer
 from rangr_operator.observe.snapshot import Snapshot
+from rangr_operator.reading import Observer
 from rangr_operator.reporting.conditions import READY, condition
 
 _NOTHING = Problem({}, (), {}, (UpfSize(0, 0),), {}, (), 1)

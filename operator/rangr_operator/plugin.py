@@ -8,7 +8,7 @@ from rangr.cli import questions
 from rangr.cli.arguments import add_version, namespace_name
 from rangr.cli.running import run
 from rangr.errors import InputError
-from rangr.insight.view import View
+from rangr.view import View
 from rangr_operator.kube.api import ApiError
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.live_view import LiveView

@@ -18,9 +18,9 @@ from rangr_operator.kube.api import REPLICA_SETS, Api
 from rangr_operator.kube.contact import Contact
 from rangr_operator.measuring.meters import Meters
 from rangr_operator.measuring.tally import Measurement
-from rangr_operator.observe.observation import Observation
-from rangr_operator.observe.reading import Observer
+from rangr_operator.observation import Observation
 from rangr_operator.observe.snapshot import Snapshot, SpecChange
+from rangr_operator.reading import Observer
 from rangr_operator.reporting.metrics import Metrics, flags
 from rangr_operator.steering.standing import Standing
 from rangr_operator.writes import Announce, SetStatus, Write

@@ -16,7 +16,7 @@ import aiohttp
 import kopf
 from aiohttp_socks import ProxyConnector
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import API_VERSION, BATCH, KINDS
 from rangr_operator.kube.api import (
     LIMIT_RANGES,

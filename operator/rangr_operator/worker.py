@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from rangr.errors import InputError
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr_operator.act.solving import SolveError
 from rangr_operator.endpoints import Endpoint
 from rangr_operator.kube.api import Api, ApiError
@@ -20,9 +20,9 @@ from rangr_operator.kube.election import Leadership, NotLeaderError
 from rangr_operator.measuring.meters import Meters
 from rangr_operator.observe.neighbours import Neighbours
 from rangr_operator.observe.nodes import NodeDirectory
-from rangr_operator.observe.reading import Observer
 from rangr_operator.observe.snapshot import SpecChange
 from rangr_operator.pacing import Pacing
+from rangr_operator.reading import Observer
 from rangr_operator.reconciler import Reconciler, Turn
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.steering.steerers import Steerers

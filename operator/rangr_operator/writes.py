@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.workloads.identity import Workload
 from rangr_operator.observe.ownership import ReplicaSet
 from rangr_operator.observe.snapshot import Stored

@@ -10,7 +10,8 @@ The public API is what this module exports; every other module may change betwee
 from rangr.api import plan, verify
 from rangr.errors import InputError
 from rangr.manifests.loader import load
-from rangr.plans import Assignment, Plan, read_plan
+from rangr.manifests.plan_files import read_plan
+from rangr.plans import Assignment, Plan
 from rangr.verifier import Violation
 
 __all__ = ["Assignment", "InputError", "Plan", "Violation", "load", "plan", "read_plan", "verify"]

@@ -7,28 +7,15 @@ from itertools import chain, groupby
 from operator import attrgetter, itemgetter
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import ConfigDict, Field, ValidationError, WithJsonSchema
+from pydantic import Field, WithJsonSchema
 
-from rangr.errors import MAX_SHOWN, InputError
-from rangr.manifests.documents import read_documents
-from rangr.manifests.text import PathName, read_source
-from rangr.resources.fields import Json, Model
-from rangr.resources.validation import faults
+from rangr.models import Record
 
 FORMAT_VERSION = 1
 _ENTRIES_IN_A_PIECE = 20_000
 
 Outcome = Literal["Local", "Offloaded", "Rejected"]
 InBatch = TypeVar("InBatch")
-
-
-class Record(Model):
-    """Something that RanGr writes. Fields from a later release are passed over when it is read."""
-
-    model_config = ConfigDict(extra="ignore", strict=False, validate_by_name=True, serialize_by_alias=True)
-
-    def as_json(self) -> Json:
-        return self.model_dump(mode="json", exclude_none=True)
 
 
 # A dataclass, because a plan has up to a million and these are ten times lighter than models.
@@ -157,20 +144,3 @@ class Plan(Record):
             text = some.model_dump_json(exclude_none=True, include={"assignments"})
             yield ("," if start else "") + text.removeprefix('{"assignments":[').removesuffix("]}")
         yield "]}"
-
-
-def read_plan(path: PathName) -> Plan:
-    """Reads a plan that was saved as JSON or YAML."""
-    source = read_source(path)
-    documents = list(read_documents(source))
-    if len(documents) != 1 or not isinstance(documents[0].value, dict):
-        raise InputError(f"{source.name}: expected one plan, as `rangr plan -o json` prints it")
-    document = documents[0]
-    version = document.value.get("formatVersion", FORMAT_VERSION)
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(f"{source.name}: formatVersion: {version} is from a later release of RanGr: upgrade")
-    try:
-        return Plan.model_validate(document.value)
-    except ValidationError as error:
-        found = faults(error, Plan)[:MAX_SHOWN]
-        raise InputError(*(f"{document.place(fault.path)}: {fault}" for fault in found)) from None

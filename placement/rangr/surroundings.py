@@ -6,9 +6,9 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from rangr.capacity import CPU, NO_NEED, STORAGE, UPF, Footprint, Limit, Need
+from rangr.pods.footprint import footprint_of, port_limits, ports_by_app
+from rangr.pods.sizing import sidecar_cpu
 from rangr.resources.kinds import Resources
-from rangr.workloads.footprint import footprint_of, port_limits, ports_by_app
-from rangr.workloads.sizing import sidecar_cpu
 
 BarReason = Literal["WorkloadFailed", "NodeNotEligible"]
 

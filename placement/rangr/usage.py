@@ -9,9 +9,9 @@ from typing import NamedTuple
 from rangr import units
 from rangr.capacity import CPU, STORAGE, format_amount
 from rangr.differences import Counted
+from rangr.models import Json
 from rangr.plans import AppPlan, Assignment, NodePlan, Plan
 from rangr.problem import Problem
-from rangr.resources.fields import Json
 from rangr.room import Room
 from rangr.workloads.identity import Size, Workload, upf_size
 

@@ -12,7 +12,7 @@ from rangr.resources.kinds import BATCH, KINDS
 from rangr_operator.act.writer import Writer
 from rangr_operator.decide.statuses import set_status
 from rangr_operator.kube.api import ApiError, Resource
-from rangr_operator.observe.reading import Observer
+from rangr_operator.reading import Observer
 from rangr_operator.reporting.assignments import OBJECT_BYTES, write_assignments
 from rangr_operator.reporting.conditions import Verdict
 from tests.networks import batch, demand, link, network, oen

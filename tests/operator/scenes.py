@@ -3,11 +3,11 @@
 import copy
 from collections import Counter
 
+from rangr.pods.requests import stated
 from rangr.problem import build_problem
 from rangr.resources.kinds import BATCH, NETWORK, OEN
 from rangr.usage import Usage
 from rangr.workloads.identity import Workload
-from rangr.workloads.requests import stated
 from rangr_operator.observe.snapshot import Snapshot
 from rangr_operator.reporting.conditions import READY, condition
 from rangr_operator.writes import SetStatus

@@ -12,13 +12,13 @@ from random import Random
 from hack.kubelet.stand_in import allocated_cpu, next_status
 from rangr.names import digest
 from rangr.planner import solve
+from rangr.pods.requests import amounts, asked, host_ports, pod_total
 from rangr.resources.kinds import KINDS
-from rangr.workloads.requests import amounts, asked, host_ports, pod_total
 from rangr_operator.decide.decision import decide
 from rangr_operator.decide.eligibility import objection
 from rangr_operator.decide.memory import Memory
+from rangr_operator.observation import Observation
 from rangr_operator.observe.cluster import Node, Policies, Quota
-from rangr_operator.observe.observation import Observation
 from rangr_operator.observe.ownership import slim
 from rangr_operator.observe.pods import Load
 from rangr_operator.observe.snapshot import Snapshot, Stored

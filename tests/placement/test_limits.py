@@ -15,15 +15,15 @@ from rangr.insight.advice import advise
 from rangr.insight.explain import Explainer
 from rangr.manifests.loader import from_objects
 from rangr.planner import Request, solve
+from rangr.pods.footprint import footprint_of
+from rangr.pods.requests import pod_total
+from rangr.pods.sizing import CpuBounds, resize_patch, sized_template
 from rangr.problem import build_problem
 from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers import cpsat
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.space import Space
 from rangr.surroundings import Bar
-from rangr.workloads.footprint import footprint_of
-from rangr.workloads.requests import pod_total
-from rangr.workloads.sizing import CpuBounds, resize_patch, sized_template
 from tests.networks import app, demand, drawn, hemmed_in, oen, problem_of, requesting, star, template
 from tests.placement.oracle import allowed_paths, best_profit
 from tests.placement.test_insight import edited

@@ -3,9 +3,9 @@ from itertools import product
 import pytest
 
 from rangr.manifests.loader import from_objects
+from rangr.pods.sizing import sized_template
 from rangr.workloads.builder import Builder
 from rangr.workloads.identity import Size, Workload
-from rangr.workloads.sizing import sized_template
 from tests.networks import app, oen, star, template
 
 

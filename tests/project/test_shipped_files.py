@@ -11,7 +11,7 @@ from lupa.lua51 import LuaRuntime
 import rangr
 from hack import toolbox
 from hack.generate import generated_files
-from rangr.reports.reasons import MEANINGS
+from rangr.reasons import MEANINGS
 from rangr.resources.kinds import KINDS
 from rangr_operator.reporting.metrics import GAUGES, Metrics
 from tests.networks import QUICKSTART, ROOT, read_objects

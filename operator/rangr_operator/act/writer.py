@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import API_VERSION, NETWORK
 from rangr_operator.kube.api import (
     DEPLOYMENTS,
@@ -21,8 +21,9 @@ from rangr_operator.kube.api import (
     Resource,
     in_parallel,
 )
+from rangr_operator.kube.manager import MANAGER
 from rangr_operator.observe.mirror import Mirror
-from rangr_operator.observe.ownership import MANAGER, ReplicaSet, is_orphan, is_owned, with_own_fields
+from rangr_operator.observe.ownership import ReplicaSet, is_orphan, is_owned, with_own_fields
 from rangr_operator.observe.snapshot import Stored
 from rangr_operator.reporting import events
 from rangr_operator.reporting.conditions import to_timestamp

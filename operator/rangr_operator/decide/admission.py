@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rangr.capacity import CPU, Footprint, Need
-from rangr.resources.fields import Json
+from rangr.models import Json
+from rangr.pods.footprint import footprint_of
+from rangr.pods.requests import Part, amounts, asked, mapping, mappings_in, stated, while_running
+from rangr.pods.sizing import CpuBounds, LimitRule, main_container, sidecar_cpu, sized_template
 from rangr.workloads.builder import Builder
-from rangr.workloads.footprint import footprint_of
 from rangr.workloads.identity import Workload
-from rangr.workloads.requests import Part, amounts, asked, mapping, mappings_in, stated, while_running
-from rangr.workloads.sizing import CpuBounds, LimitRule, main_container, sidecar_cpu, sized_template
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.deployed import Deployed
 from rangr_operator.observe.cluster import Policies

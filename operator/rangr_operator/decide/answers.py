@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.workloads.identity import Workload
 from rangr_operator.decide.clock import Clock
-from rangr_operator.observe.observation import Observation
+from rangr_operator.observation import Observation
 from rangr_operator.observe.ownership import SPEC_HASH
 from rangr_operator.observe.pods import Trouble
 from rangr_operator.observe.workloads import Plural

@@ -23,7 +23,7 @@ from rangr.verifier import find_violations
 from rangr.workloads.identity import workloads_of
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.survey import is_of_a_node
-from rangr_operator.observe.observation import Observation
+from rangr_operator.observation import Observation
 from rangr_operator.observe.snapshot import Snapshot
 
 _CLEAR_GAIN = 0.01  # of what an average OEN earns

@@ -1,8 +1,8 @@
 """Taking over workloads that have lost their owner, and clearing up after Kubernetes."""
 
+from rangr.models import Json
 from rangr.plans import Plan
 from rangr.problem import Problem
-from rangr.resources.fields import Json
 from rangr.resources.kinds import API_VERSION, NETWORK, NETWORK_NAME
 from rangr.solvers.inheritance import Inheritance
 from rangr.workloads.identity import workloads_of

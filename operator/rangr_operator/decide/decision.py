@@ -24,7 +24,7 @@ from rangr_operator.decide.staging import Step, is_first_start, next_step, witho
 from rangr_operator.decide.statuses import ON_HOLD, PAUSED, Statuses, set_status
 from rangr_operator.decide.supply import Supply, supply_of
 from rangr_operator.decide.updates import Updates
-from rangr_operator.observe.observation import Observation
+from rangr_operator.observation import Observation
 from rangr_operator.reporting.conditions import READY, Verdict
 from rangr_operator.reporting.metrics import Samples, flags
 from rangr_operator.writes import Write

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rangr.memo import Memo
-from rangr.resources.fields import Json
+from rangr.models import Json
+from rangr.pods.requests import mapping
+from rangr.pods.sizing import cpu_request, main_container, resize_obstacle, sidecar_cpu
 from rangr.workloads.builder import Builder, template_hash
 from rangr.workloads.identity import ABSENT, Size, Workload
-from rangr.workloads.requests import mapping
-from rangr.workloads.sizing import cpu_request, main_container, resize_obstacle, sidecar_cpu
 from rangr_operator.decide.clock import Clock
 from rangr_operator.observe.pods import Pod
 from rangr_operator.observe.workloads import Workloads

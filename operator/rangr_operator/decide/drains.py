@@ -15,9 +15,9 @@ from rangr.capacity import CPU, UPF, parse_amount
 from rangr.draining import Sizes, at_least
 from rangr.plans import Plan
 from rangr.problem import Problem
-from rangr.reports.steering import SteeringTable
 from rangr.resources.status import DrainingSessions
 from rangr.steering import Pair
+from rangr.steering_table import SteeringTable
 from rangr.usage import Usage
 from rangr.workloads.identity import Size, Workload, workloads_of
 from rangr_operator.decide.clock import Clock

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from rangr.resources.fields import Json
-from rangr.workloads.requests import mapping, mappings_in
+from rangr.models import Json
+from rangr.pods.requests import mapping, mappings_in
 from rangr_operator.observe.cluster import Node, Taint
 
 _REQUIRED = "requiredDuringSchedulingIgnoredDuringExecution"

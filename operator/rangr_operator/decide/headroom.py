@@ -5,18 +5,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from rangr.capacity import CPU, PODS, STORAGE, UPF, Limit, parse_amount
-from rangr.resources.fields import Json
+from rangr.models import Json
+from rangr.pods.footprint import port_limits, ports_by_app
+from rangr.pods.requests import all_containers, asked, pod_total
 from rangr.resources.kinds import Resources
 from rangr.workloads.builder import Builder
-from rangr.workloads.footprint import port_limits, ports_by_app
 from rangr.workloads.identity import Workload
-from rangr.workloads.requests import all_containers, asked, pod_total
 from rangr_operator.decide.admission import DEPLOYMENT_COUNT, SERVICE_COUNT, Admitted
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.deployed import Deployed
 from rangr_operator.decide.eligibility import meets, pod_terms, shuns_itself
+from rangr_operator.observation import Observation
 from rangr_operator.observe.cluster import Node, Quota
-from rangr_operator.observe.observation import Observation
 from rangr_operator.observe.pods import Load, Pod
 
 _COUNTS = {"count/pods": PODS, "services": SERVICE_COUNT}

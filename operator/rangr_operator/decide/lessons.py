@@ -18,7 +18,7 @@ from rangr_operator.decide.answers import Replies
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.deployed import Deployed, OwnPod
 from rangr_operator.decide.headroom import Tenants, quota_resource, quota_usage
-from rangr_operator.observe.observation import Observation
+from rangr_operator.observation import Observation
 from rangr_operator.observe.pods import UNSCHEDULABLE
 
 _MOST_DOUBLINGS = 4

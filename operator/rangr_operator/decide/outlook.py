@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from rangr.capacity import Limit
 from rangr.memo import Memo
+from rangr.pods.sizing import resize_obstacle
 from rangr.resources.kinds import Resources
 from rangr.workloads.builder import Builder
 from rangr.workloads.identity import Size, Workload
-from rangr.workloads.sizing import resize_obstacle
 from rangr_operator.decide.admission import Admitted, admitted, newest_samples
 from rangr_operator.decide.answers import digest_answers
 from rangr_operator.decide.clock import Clock
@@ -19,7 +19,7 @@ from rangr_operator.decide.lessons import find_refusals, learn, learned_limits
 from rangr_operator.decide.memory import Memory
 from rangr_operator.decide.published import published_sizes
 from rangr_operator.decide.survey import Survey, Surveyor
-from rangr_operator.observe.observation import Observation
+from rangr_operator.observation import Observation
 
 
 @dataclass(frozen=True)

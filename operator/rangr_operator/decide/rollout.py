@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
+from rangr.models import Json
 from rangr.names import digest
-from rangr.resources.fields import Json
+from rangr.pods.sizing import UNBOUNDED, CpuBounds, resize_obstacle, resize_patch
 from rangr.resources.kinds import OEN
 from rangr.workloads.identity import Size, Workload
-from rangr.workloads.sizing import UNBOUNDED, CpuBounds, resize_obstacle, resize_patch
 from rangr_operator.decide.answers import Key, Replies, mark
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.custody import owner_reference

@@ -9,12 +9,12 @@ from itertools import chain
 from rangr import units
 from rangr.capacity import CPU, STORAGE, UPF, Footprint, format_amount, is_own_cpu
 from rangr.draining import with_drains
+from rangr.models import Json
 from rangr.planner import gap_percent
 from rangr.plans import Assignment, NodePlan, Plan, by_batch
 from rangr.problem import Problem
-from rangr.reports.reasons import UNDECIDED
+from rangr.reasons import UNDECIDED
 from rangr.resources import kinds
-from rangr.resources.fields import Json
 from rangr.resources.status import (
     DemandBatchStatus,
     DemandCounts,

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from rangr import limits
 from rangr.plans import Plan
 from rangr.problem import Problem
-from rangr.reports.steering import SteeringTable
 from rangr.resources.kinds import NETWORK
 from rangr.resources.status import SteeringStatus
-from rangr_operator.observe.observation import Observation
+from rangr.steering_table import SteeringTable
+from rangr_operator.observation import Observation
 from rangr_operator.reporting.conditions import Verdict
 from rangr_operator.steering.profiles import profiles_of
 from rangr_operator.steering.standing import BEING_TOLD

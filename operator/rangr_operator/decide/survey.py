@@ -17,7 +17,7 @@ from rangr_operator.decide.eligibility import Objection, objection
 from rangr_operator.decide.failures import Failures
 from rangr_operator.decide.headroom import Headroom, Tenants
 from rangr_operator.decide.health import NodeVerdict
-from rangr_operator.observe.observation import Observation
+from rangr_operator.observation import Observation
 from rangr_operator.observe.pods import Pod
 
 

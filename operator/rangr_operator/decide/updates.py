@@ -10,11 +10,11 @@ from collections.abc import Collection, Mapping
 from enum import Enum, auto
 from functools import cached_property
 
+from rangr.pods.requests import host_ports
 from rangr.problem import Problem
 from rangr.room import Room
 from rangr.workloads.builder import template_hash
 from rangr.workloads.identity import Size, Workload, workloads_of
-from rangr.workloads.requests import host_ports
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.deployed import Deployed, OwnPod
 from rangr_operator.decide.outlook import Outlook

@@ -18,7 +18,7 @@ from kubernetes.config.kube_config import ConfigNode, KubeConfigLoader
 from urllib3.contrib.socks import SOCKSProxyManager
 
 from rangr.errors import InputError
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr_operator.kube.kubeconfig import Choice, choose
 from rangr_operator.kube.proxies import proxy_for
 

@@ -4,7 +4,7 @@ import logging
 import threading
 from typing import Protocol
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr_operator.kube.api import METADATA_LIST, Api, ApiError, Resource
 
 _PAUSE_SECONDS = 0.5

@@ -7,7 +7,7 @@ from pathlib import Path
 import yaml
 
 from rangr.errors import InputError, did_you_mean
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 _SERVICE_ACCOUNT = Path("/var/run/secrets/kubernetes.io/serviceaccount")
 _PATHS = ("certificate-authority", "client-certificate", "client-key", "tokenFile")

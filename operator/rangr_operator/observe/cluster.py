@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rangr.resources.fields import Json
-from rangr.workloads.requests import amounts
+from rangr.models import Json
+from rangr.pods.requests import amounts
 from rangr_operator.reporting.conditions import READY, condition
 
 

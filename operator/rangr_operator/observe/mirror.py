@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr_operator.kube.api import METADATA_LIST, Api, in_parallel
 
 Item = TypeVar("Item")

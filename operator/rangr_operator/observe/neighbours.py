@@ -13,8 +13,8 @@ from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import NamedTuple
 
-from rangr.resources.fields import Json
-from rangr.workloads.requests import HostPort
+from rangr.models import Json
+from rangr.pods.requests import HostPort
 from rangr_operator.kube.api import PODS, Api, ApiError
 from rangr_operator.observe.pods import Load, Pod
 

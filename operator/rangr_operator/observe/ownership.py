@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import GROUP, NETWORK, NETWORK_NAME
 from rangr.workloads.identity import APP_KEY, OEN_KEY, Workload
+from rangr_operator.kube.manager import MANAGER
 
-MANAGER = "rangr"
 SPEC_HASH = "rangr.dev/spec-hash"
 """Only the operator writes this annotation. The manifests that `rangr plan` prints have none."""
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from rangr import units
 from rangr.capacity import CPU, PODS
-from rangr.resources.fields import Json
+from rangr.models import Json
+from rangr.pods.requests import HostPort, all_containers, amounts, host_ports, pod_total, stated
+from rangr.pods.sizing import cpu_request
 from rangr.workloads.builder import TEMPLATE_HASH
 from rangr.workloads.identity import MANAGED_BY
-from rangr.workloads.requests import HostPort, all_containers, amounts, host_ports, pod_total, stated
-from rangr.workloads.sizing import cpu_request
 from rangr_operator.reporting.conditions import from_timestamp
 
 UNSCHEDULABLE = "Unschedulable"

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rangr.manifests.loader import parse_counts, parse_spec
+from rangr.models import Json, Model
 from rangr.plans import Assignment, Plan
-from rangr.resources.fields import Json, Model
 from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind, Resources
 from rangr.resources.status import EdgeNetworkStatus, OperatorEdgeNodeStatus
 from rangr_operator.reporting.assignments import checksum, json_size, read_assignments

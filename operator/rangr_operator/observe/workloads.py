@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.workloads.identity import MANAGED_BY, Workload
 from rangr_operator.observe.ownership import ReplicaSet, is_orphan, is_owned, workload_of
 from rangr_operator.observe.pods import Pod, Trouble, deployment_name, is_finished

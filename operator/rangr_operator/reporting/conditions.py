@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 READY = "Ready"
 HELD = "Held"

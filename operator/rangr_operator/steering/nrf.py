@@ -1,6 +1,6 @@
 """The requests of Nnrf_NFManagement that steering needs."""
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr_operator.endpoints import Caller, Endpoint, EndpointError, Reply
 
 _INSTANCES = "/nnrf-nfm/v1/nf-instances"

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
+from rangr.models import Json
 from rangr.names import digest
-from rangr.resources.fields import Json
 from rangr.resources.status import SmfProfile
 from rangr.resources.steering import Plmn, Slice, SmfAddress, SteeringSpec
 from rangr.steering import Pair

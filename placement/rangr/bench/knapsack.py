@@ -5,7 +5,7 @@ from pathlib import Path
 from rangr.errors import InputError
 from rangr.manifests.text import read_source
 from rangr.manifests.writer import batches, link, manifest, placeholder_template
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import APP, NETWORK, NETWORK_NAME, OEN
 
 

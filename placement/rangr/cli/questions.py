@@ -8,9 +8,9 @@ from typing import Protocol
 from rangr.cli.arguments import Commands, add_command, add_output, percentage, whole
 from rangr.cli.running import warn
 from rangr.errors import InputError
-from rangr.insight.view import View
 from rangr.manifests.loader import load_changes
-from rangr.resources.fields import Json
+from rangr.models import Json
+from rangr.view import View
 
 
 class Source(Protocol):

@@ -5,7 +5,7 @@ import argparse
 from rangr import units
 from rangr.cli.arguments import Commands, add_command, add_files
 from rangr.cli.offline import read_network
-from rangr.plans import read_plan
+from rangr.manifests.plan_files import read_plan
 from rangr.usage import Usage
 from rangr.verifier import find_violations
 

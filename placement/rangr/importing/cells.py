@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from rangr.errors import did_you_mean, listed, shown
 from rangr.geography import Place
 from rangr.importing.draft import Draft
-from rangr.resources.fields import Json, Model
+from rangr.models import Json, Model
 from rangr.resources.validation import faults
 from rangr.tabular.headers import Fields
 from rangr.tabular.reader import CsvOptions, Row, Table

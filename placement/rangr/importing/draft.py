@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from rangr import limits
 from rangr.geography import Place
 from rangr.importing.notes import Notes
+from rangr.models import Json
 from rangr.names import digest, dns_label
-from rangr.resources.fields import Json
 
 KINDS = {"bs": "bs", "station": "bs", "base station": "bs", "switch": "switch", "oen": "oen", "een": "een"}
 

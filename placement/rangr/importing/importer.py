@@ -16,9 +16,9 @@ from rangr.importing.links import read_links
 from rangr.importing.sites import read_sites
 from rangr.manifests.loader import from_objects
 from rangr.manifests.writer import batches, link, manifest
+from rangr.models import Json
 from rangr.names import dns_label
 from rangr.progress import report
-from rangr.resources.fields import Json
 from rangr.resources.kinds import EEN, OEN
 from rangr.tabular.headers import key, name_and_unit
 from rangr.tabular.reader import CsvOptions

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 
 class Service(NamedTuple):

@@ -8,7 +8,7 @@ from rangr.errors import shown
 from rangr.geography import Place
 from rangr.importing.cells import checked, earthly_place_in, present, table_of
 from rangr.importing.draft import KINDS, Draft, endpoint
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.topology import OperatorEdgeNodeSpec
 from rangr.tabular.headers import Fields, key
 from rangr.tabular.reader import CsvOptions, Row, Table

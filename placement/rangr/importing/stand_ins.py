@@ -12,8 +12,8 @@ from rangr.importing.profiles import PROFILES, SERVICES
 from rangr.importing.sites import POSITION_FIELDS, weight_in
 from rangr.importing.sphere import nearest
 from rangr.manifests.writer import batches, manifest, placeholder_template
+from rangr.models import Json
 from rangr.names import digest
-from rangr.resources.fields import Json
 from rangr.resources.kinds import APP, NETWORK, NETWORK_NAME
 from rangr.tabular.reader import CsvOptions
 from rangr.tabular.sheets import Sheet

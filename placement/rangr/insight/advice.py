@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from rangr.capacity import UPF, Limit, format_amount, is_cpu
 from rangr.insight.edits import Edit, applied, larger, more_replicas, wider
-from rangr.insight.view import View
 from rangr.insight.whatif import without
+from rangr.models import Json
 from rangr.planner import Request, solve
 from rangr.plans import Plan
 from rangr.problem import build_problem
-from rangr.resources.fields import Json
 from rangr.surroundings import Surroundings
 from rangr.usage import Share, Usage
+from rangr.view import View
 from rangr.workloads.identity import Size, Workload, upf_size
 
 _FULL = 0.7

@@ -8,7 +8,7 @@ from functools import partial
 
 from rangr import limits, units
 from rangr.capacity import Limit, format_amount, parse_amount
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import BATCH, KINDS, LINK, NETWORK, NETWORK_NAME, OEN, Resources
 from rangr.resources.network import Upf
 from rangr.workloads.identity import Size

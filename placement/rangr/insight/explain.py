@@ -6,12 +6,12 @@ from itertools import pairwise
 from rangr import units
 from rangr.errors import InputError, did_you_mean, shown
 from rangr.insight.options import Option, Options
-from rangr.insight.view import View
+from rangr.models import Json
 from rangr.plans import Assignment
 from rangr.problem import Demand, DemandKey, Problem
-from rangr.reports.reasons import MEANINGS, UNDECIDED
-from rangr.resources.fields import Json
+from rangr.reasons import MEANINGS, UNDECIDED
 from rangr.usage import Usage
+from rangr.view import View
 
 
 def find_demand(problem: Problem, title: str) -> Demand:

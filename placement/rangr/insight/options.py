@@ -11,14 +11,14 @@ import networkx as nx
 
 from rangr import limits, units
 from rangr.insight.edits import Edit, larger, more_replicas, wider
-from rangr.insight.view import View
 from rangr.plans import Assignment
 from rangr.problem import Demand
-from rangr.reports.steering import SteeringTable
 from rangr.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN
 from rangr.solvers.space import Space
 from rangr.steering import Pair
+from rangr.steering_table import SteeringTable
 from rangr.usage import Usage
+from rangr.view import View
 from rangr.workloads.identity import ABSENT, Size, Workload, upf_size
 
 _ANY_LATENCY = 2**60

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rangr.errors import InputError, did_you_mean, shown
-from rangr.insight.view import View
+from rangr.models import Json
 from rangr.planner import Request, solve
 from rangr.plans import Assignment, Plan
 from rangr.problem import Problem
 from rangr.reports.summary import limits_met
-from rangr.resources.fields import Json
 from rangr.resources.kinds import KINDS, NETWORK_NAME, Resources
 from rangr.solvers.running import count_changes, served_by_demand
+from rangr.view import View
 from rangr.workloads.builder import Builder
 from rangr.workloads.identity import describe_changes, workloads_of
 

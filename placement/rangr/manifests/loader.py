@@ -10,8 +10,9 @@ from rangr import limits
 from rangr.errors import InputError, did_you_mean, shown
 from rangr.manifests.documents import Document, read_documents
 from rangr.manifests.text import PathName, Source, manifest_files, read_source
+from rangr.models import Json, Model
 from rangr.resources.demands import DemandBatchSpec
-from rangr.resources.fields import Json, Model, ObjectName, Whole
+from rangr.resources.fields import ObjectName, Whole
 from rangr.resources.kinds import API_VERSION, GROUP, KINDS, NETWORK, NETWORK_NAME, Kind, Resources
 from rangr.resources.validation import Fault, FieldPath, faults
 

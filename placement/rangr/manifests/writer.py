@@ -11,8 +11,8 @@ import yaml
 from rangr import limits, units
 from rangr.geography import Place
 from rangr.manifests import scalars
+from rangr.models import Json
 from rangr.names import dns_label
-from rangr.resources.fields import Json
 from rangr.resources.kinds import API_VERSION, BATCH, LINK, Kind
 
 _DEMANDS_PER_BATCH = 1000

@@ -9,11 +9,11 @@ from pathlib import Path
 from rangr import units
 from rangr.geography import Place
 from rangr.insight.explain import Explainer
-from rangr.insight.view import View
 from rangr.map.layout import lay_out
+from rangr.models import Json
 from rangr.reports.summary import arc_load, summarise
-from rangr.resources.fields import Json
 from rangr.usage import Usage
+from rangr.view import View
 
 _STATIC = Path(__file__).with_name("static")
 _SCRIPTS = ("vendor/cytoscape-3.35.1.min.js", "dom.js", "graph.js", "details.js", "app.js")

@@ -7,9 +7,9 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from rangr.errors import InputError
-from rangr.insight.view import View
 from rangr.map.page import map_data, page
 from rangr.names import digest
+from rangr.view import View
 
 
 class MapServer(ThreadingHTTPServer):

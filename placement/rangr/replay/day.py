@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from rangr.models import Json
 from rangr.planner import Request, make_plan
 from rangr.plans import Plan
 from rangr.problem import Problem
-from rangr.resources.fields import Json
 from rangr.solvers.running import count_changes
 
 MODES = ("stable", "scratch")

@@ -3,8 +3,8 @@
 from rich.table import Table
 from rich.text import Text
 
+from rangr.models import Json
 from rangr.reports.terminal import show, table
-from rangr.resources.fields import Json
 from rangr.units import format_money
 
 _MOST_ROWS = 20

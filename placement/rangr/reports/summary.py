@@ -4,13 +4,13 @@ import heapq
 from collections import Counter
 
 from rangr import units
-from rangr.insight.view import View
+from rangr.models import Json
 from rangr.plans import Plan
 from rangr.problem import Problem
-from rangr.reports.steering import SteeringTable
-from rangr.resources.fields import Json
 from rangr.resources.kinds import Resources
+from rangr.steering_table import SteeringTable
 from rangr.usage import ALWAYS_SHOWN, Usage
+from rangr.view import View
 
 _FULLEST_LINKS = 5
 

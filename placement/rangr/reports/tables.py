@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from rich.table import Table
 from rich.text import Text
 
-from rangr.reports.reasons import MEANINGS
+from rangr.models import Json
+from rangr.reasons import MEANINGS
 from rangr.reports.terminal import show, table
-from rangr.resources.fields import Json
 from rangr.units import format_money
 from rangr.usage import ALWAYS_SHOWN
 

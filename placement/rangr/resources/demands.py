@@ -5,12 +5,11 @@ from collections import Counter
 from pydantic import Field, field_validator
 
 from rangr import limits
+from rangr.models import Json, Model
 from rangr.resources.fields import (
     BitsPerSecond,
     EndpointName,
-    Json,
     Millicores,
-    Model,
     Money,
     Nanoseconds,
     ObjectName,

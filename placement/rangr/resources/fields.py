@@ -6,35 +6,19 @@ from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     GetCoreSchemaHandler,
     PlainValidator,
     StringConstraints,
     WithJsonSchema,
 )
-from pydantic.alias_generators import to_camel
 from pydantic_core import CoreSchema
 
 from rangr import limits, units
 from rangr.capacity import parse_amount
 from rangr.errors import shown
-
-Json = dict[str, Any]
-
-
-def _field_name(name: str) -> str:
-    return to_camel(name.rstrip("_")).replace("Cpu", "CPU")
-
-
-class Model(BaseModel):
-    """Strict as the API server is: no unknown field, and no text taken for a number."""
-
-    model_config = ConfigDict(
-        alias_generator=_field_name, extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True
-    )
+from rangr.models import Json
 
 
 def rule(expression: str, message: str) -> Json:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from rangr.capacity import UPF
+from rangr.models import Json, Model
 from rangr.resources.demands import DemandBatchSpec, DemandSpec
-from rangr.resources.fields import Json, Model
 from rangr.resources.network import EdgeNetworkSpec
 from rangr.resources.topology import EdgeAppSpec, ExternalEdgeNodeSpec, LinkSpec, OperatorEdgeNodeSpec
 

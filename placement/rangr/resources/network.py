@@ -5,7 +5,8 @@ from typing import Literal, Self, get_args
 from pydantic import ConfigDict, Field, model_validator
 
 from rangr import limits
-from rangr.resources.fields import BitsPerSecond, Millicores, Model, Percent, Seconds, Whole
+from rangr.models import Model
+from rangr.resources.fields import BitsPerSecond, Millicores, Percent, Seconds, Whole
 from rangr.resources.steering import SteeringSpec
 from rangr.resources.template import PodTemplate
 

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, WithJsonSchema
 
-from rangr.plans import AppPlan, Changes, NodePlan, Outcome, Record
+from rangr.models import Record
+from rangr.plans import AppPlan, Changes, NodePlan, Outcome
 from rangr.resources import kinds
 from rangr.resources.steering import Plmn, Slice
 

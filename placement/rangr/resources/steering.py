@@ -9,7 +9,8 @@ from pydantic import AfterValidator, Field, field_validator
 
 from rangr import limits
 from rangr.errors import shown
-from rangr.resources.fields import EndpointName, Model, Seconds, ShortName, TextLike, Whole, rule
+from rangr.models import Model
+from rangr.resources.fields import EndpointName, Seconds, ShortName, TextLike, Whole, rule
 
 _SBI_PORT = 7777
 _OCTET = "(25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])"

@@ -2,7 +2,7 @@
 
 from pydantic import ConfigDict, Field
 
-from rangr.resources.fields import Json, Model
+from rangr.models import Json, Model
 
 
 class _PassedThrough(Model):

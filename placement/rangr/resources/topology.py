@@ -5,13 +5,13 @@ from typing import Self
 from pydantic import ConfigDict, Field, model_validator
 
 from rangr import limits
+from rangr.models import Model
 from rangr.resources.fields import (
     Amounts,
     BitsPerSecond,
     Bytes,
     Endpoint,
     Millicores,
-    Model,
     Money,
     Nanoseconds,
     ObjectName,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rangr import units
 from rangr.manifests.writer import batches, link, manifest, placeholder_template
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import APP, EEN, NETWORK, NETWORK_NAME, OEN
 from rangr.scenarios import layouts, profiles, puzzles
 from rangr.scenarios.layouts import PAPER_SIZES, Layout

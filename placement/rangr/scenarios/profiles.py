@@ -2,7 +2,7 @@
 
 from random import Random
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 
 class Profile:

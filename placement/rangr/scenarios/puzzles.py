@@ -6,8 +6,8 @@ from random import Random
 
 from rangr import units
 from rangr.manifests.writer import batches, link, manifest, placeholder_template
+from rangr.models import Json
 from rangr.problem import Demand
-from rangr.resources.fields import Json
 from rangr.resources.kinds import APP, NETWORK, NETWORK_NAME, OEN
 
 _MICROSECOND = 1000

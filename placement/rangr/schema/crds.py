@@ -2,8 +2,9 @@
 
 import json
 
+from rangr.models import Json
 from rangr.resources import kinds
-from rangr.resources.fields import Json, rule
+from rangr.resources.fields import rule
 from rangr.resources.kinds import GROUP, NETWORK_NAME, VERSION, Kind
 from rangr.resources.status import STATUS_OF
 from rangr.schema.openapi import structural_schema

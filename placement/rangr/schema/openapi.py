@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 
 def structural_schema(model: type[BaseModel], keep_defaults: bool = True) -> Json:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import API_VERSION, KINDS
 from rangr.schema.crds import crd
 

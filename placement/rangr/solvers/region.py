@@ -7,12 +7,12 @@ from dataclasses import replace
 from rangr.memo import FORGETFUL
 from rangr.plans import Assignment, Plan, merged, replaced
 from rangr.problem import Arc, Demand, DemandKey, Problem
-from rangr.reports.reasons import UNDECIDED
-from rangr.reports.steering import SteeringTable
+from rangr.reasons import UNDECIDED
 from rangr.solvers import plus
 from rangr.solvers.areas import Areas, Hop, Reachable
 from rangr.solvers.running import Penalties, Running
 from rangr.solvers.space import Space
+from rangr.steering_table import SteeringTable
 from rangr.usage import Usage
 from rangr.verifier import find_violations
 

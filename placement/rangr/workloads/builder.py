@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from rangr.capacity import UPF
+from rangr.models import Json
 from rangr.names import digest
 from rangr.plans import Plan
+from rangr.pods.requests import mapping, mappings_in
+from rangr.pods.sizing import UNBOUNDED, CpuBounds, sized_template
 from rangr.problem import Problem
-from rangr.resources.fields import Json
 from rangr.resources.kinds import Resources
 from rangr.surroundings import least_sizes
 from rangr.workloads.identity import Size, Workload, workloads_of
-from rangr.workloads.requests import mapping, mappings_in
-from rangr.workloads.sizing import UNBOUNDED, CpuBounds, sized_template
 
 TEMPLATE_HASH = "rangr.dev/template-hash"
 

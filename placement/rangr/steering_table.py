@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from rangr.errors import listed
+from rangr.models import Json
 from rangr.plans import Assignment
 from rangr.problem import Problem
-from rangr.resources.fields import Json
 from rangr.steering import Pair
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from rangr.resources.fields import Json
+from rangr.models import Json
 from rangr.resources.kinds import BATCH, KINDS, Kind, Resources
 from rangr_operator.kube.api import (
     DEPLOYMENTS,
@@ -19,11 +19,11 @@ from rangr_operator.kube.api import (
     Resource,
     in_parallel,
 )
+from rangr_operator.observation import Observation
 from rangr_operator.observe.cluster import Policies, Quota
 from rangr_operator.observe.mirror import Mirror
 from rangr_operator.observe.neighbours import Neighbours
 from rangr_operator.observe.nodes import NodeDirectory
-from rangr_operator.observe.observation import Observation
 from rangr_operator.observe.ownership import ReplicaSet, slim
 from rangr_operator.observe.pods import Pod
 from rangr_operator.observe.snapshot import Snapshot, Stored

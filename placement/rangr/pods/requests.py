@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from rangr.capacity import parse_amount
-from rangr.resources.fields import Json
+from rangr.models import Json
 
 Part = Literal["requests", "limits"]
 

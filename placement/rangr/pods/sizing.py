@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from rangr import units
 from rangr.capacity import CPU
-from rangr.resources.fields import Json
-from rangr.workloads.requests import Part, asked, mapping, mappings_in, stated, while_running, while_starting
+from rangr.models import Json
+from rangr.pods.requests import Part, asked, mapping, mappings_in, stated, while_running, while_starting
 
 
 class CpuBounds(NamedTuple):

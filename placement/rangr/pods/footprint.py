@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from rangr.capacity import CPU, PODS, Limit, Need
-from rangr.resources.fields import Json
-from rangr.workloads.requests import (
+from rangr.models import Json
+from rangr.pods.requests import (
     HostPort,
     Part,
     amounts,
@@ -15,7 +15,7 @@ from rangr.workloads.requests import (
     while_running,
     while_starting,
 )
-from rangr.workloads.sizing import UNBOUNDED, CpuBounds, LimitRule, main_container, sidecar_cpu
+from rangr.pods.sizing import UNBOUNDED, CpuBounds, LimitRule, main_container, sidecar_cpu
 
 
 def footprint_of(given: Json, admitted: Json | None = None, bounds: CpuBounds = UNBOUNDED) -> dict[str, Need]:

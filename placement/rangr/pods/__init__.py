@@ -1,0 +1,1 @@
+"""What a pod takes, and how it is given its planned CPU."""
