@@ -20,7 +20,7 @@ from rangr.reports.terminal import track
 from rangr.solvers.contest import WARMTHS
 from rangr.solvers.cores import on_all_cores
 from rangr.solvers.runs import Run, Runner
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 
 _SPREAD = 0.3  # of a constant's logarithm
 _STEP = 0.004
@@ -31,7 +31,7 @@ _SHARES = ("walls_from",)  # they must stay below 1
 _HELD = ("cutoff", "fewest_choices", "favour")
 
 Logarithms = dict[str, float]
-Score = Callable[[Space, Logarithms, int], int]
+Score = Callable[[SearchSpace, Logarithms, int], int]
 
 
 def constants(kind: type[Any]) -> Logarithms:
@@ -49,12 +49,12 @@ def tuning_of(kind: type[Any], logarithms: Logarithms, random: Random | None = N
     return tuning
 
 
-def _drafted(space: Space, logarithms: Logarithms, seed: int) -> int:
+def _drafted(space: SearchSpace, logarithms: Logarithms, seed: int) -> int:
     runner = Runner(space, Guide(space.reach, space.descent), tuning_of(DraftTuning, logarithms, Random(seed)))
     return runner.make(Run(seed, _WORK, WARMTHS[seed % len(WARMTHS)])).objective
 
 
-def _annealed(space: Space, logarithms: Logarithms, seed: int) -> int:
+def _annealed(space: SearchSpace, logarithms: Logarithms, seed: int) -> int:
     guide = Guide(space.reach, space.descent, tuning_of(Tuning, logarithms, Random(seed)))
     return Runner(space, guide).anneal(Run(seed, _WORK)).objective
 
@@ -62,9 +62,11 @@ def _annealed(space: Space, logarithms: Logarithms, seed: int) -> int:
 SUBJECTS: dict[str, tuple[type[Any], Score]] = {"draft": (DraftTuning, _drafted), "annealer": (Tuning, _annealed)}
 
 
-def way(start: Logarithms, score: Score, families: Sequence[Sequence[Space]], random: Random) -> Iterator[Logarithms]:
+def way(
+    start: Logarithms, score: Score, families: Sequence[Sequence[SearchSpace]], random: Random
+) -> Iterator[Logarithms]:
     """Every family counts alike, and every network by how much its results usually differ."""
-    now, usual = dict(start), dict[Space, float]()
+    now, usual = dict(start), dict[SearchSpace, float]()
     while True:
         spaces = random.sample([random.choice(family) for family in families], min(len(families), _TRIALS_AT_ONCE))
         shifts = [{name: random.choice((-1, 1)) for name in now} for _ in spaces]
@@ -78,15 +80,15 @@ def way(start: Logarithms, score: Score, families: Sequence[Sequence[Space]], ra
             yield now
 
 
-def _advantage(score: Score, space: Space, shift: dict[str, int], now: Logarithms, seed: int) -> int:
+def _advantage(score: Score, space: SearchSpace, shift: dict[str, int], now: Logarithms, seed: int) -> int:
     up, down = ({name: now[name] + sign * _SPREAD * shift[name] for name in now} for sign in (1, -1))
     return score(space, up, seed) - score(space, down, seed)
 
 
-def _families(seeds: range) -> list[list[Space]]:
-    families: dict[str, list[Space]] = {}
+def _families(seeds: range) -> list[list[SearchSpace]]:
+    families: dict[str, list[SearchSpace]] = {}
     for scenario in (each for each in scenarios() if each.size != "small" or each.family == "real"):
-        for space in (Space(drawn(scenario, seed).problem) for seed in seeds):
+        for space in (SearchSpace(drawn(scenario, seed).problem) for seed in seeds):
             if space.descent.lowest > 0:
                 families.setdefault(scenario.family, []).append(space)
     return list(families.values())

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
-from rangr.capacity import Limit
+from rangr.capacity import UPF, Limit
 from rangr.manifests.documents import read_documents
 from rangr.manifests.loader import from_objects
 from rangr.manifests.text import manifest_files, read_source
@@ -143,7 +143,7 @@ def hemmed_in(seed, objects):
     limits = [
         Limit("cpu", pick((3500, 6000, 9000)), oens, "Quota", "all"),
         Limit("limits.cpu", pick((5000, 9000)), oens, "Quota", "all"),
-        Limit("pods", pick((2, 4)), oens, "Quota", "some", ("", "a0")),
+        Limit("pods", pick((2, 4)), oens, "Quota", "some", (UPF, "a0")),
         Limit("memory", 5 * 2**30, oens[:2], "Node", "shared"),
         Limit("cpu", 2000, oens[:1], "PodSize", apps=("a1",)),
     ]

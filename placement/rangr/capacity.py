@@ -11,8 +11,8 @@ from rangr import units
 
 CPU, STORAGE, PODS = "cpu", "storage", "pods"
 
-UPF = ""
-"""Stands for the UPF wherever workloads are keyed by app. No app can have this name."""
+UPF = "(UPF)"
+"""Stands for the UPF wherever workloads are keyed by app. No app can have this name, and it sorts before theirs."""
 
 Source = Literal["Spec", "Node", "Quota", "PodSize", "HostPort", "AntiAffinity"]
 

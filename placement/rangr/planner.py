@@ -22,7 +22,7 @@ from rangr.solvers.deadline import Deadline
 from rangr.solvers.inheritance import Inheritance
 from rangr.solvers.region import replan
 from rangr.solvers.running import NO_PENALTIES, Penalties, Running, count_changes
-from rangr.solvers.space import ALL_PATHS, USUAL_PATHS, Space
+from rangr.solvers.space import ALL_PATHS, USUAL_PATHS, SearchSpace
 from rangr.usage import Usage
 from rangr.verifier import find_violations
 
@@ -103,7 +103,7 @@ def _solve_anew(request: Request, cancelled: threading.Event | None) -> Plan:
         seconds = time.perf_counter() - started
         if request.with_bound and plan.upper_bound != plan.profit:
             reached = units.to_money(plan.profit or 0)
-            found = bound_apart() if is_apart else bound_of(space or Space(problem), reached)
+            found = bound_apart() if is_apart else bound_of(space or SearchSpace(problem), reached)
             plan = _bounded(plan, units.from_money(found))
     del space  # a large one takes as much memory as verifying does
     return _finish(request, plan, seconds, request.input_hash)
@@ -132,14 +132,14 @@ def _hashes(request: Request) -> str | None:
     return areas.hashes if (areas := _areas(request)) else None
 
 
-def _decide(request: Request) -> tuple[Plan, Space | None]:
+def _decide(request: Request) -> tuple[Plan, SearchSpace | None]:
     """With the space that it searched, if nothing runs there."""
     problem, previous, seed = request.problem, request.previous, request.seed
     if heuristic := _PAPER_HEURISTICS.get(request.algorithm):
-        space = Space(problem)
+        space = SearchSpace(problem)
         return space.plan_of(heuristic(space)), space
     if previous is None:
-        space = Space(problem)
+        space = SearchSpace(problem)
         # Most of the search leaves the GIL free for what is needed afterwards.
         with meanwhile(partial(_hashes, request), is_large(problem)) as hashes:
             return plus.search(space, seed).model_copy(update={"area_hashes": hashes()}), space
@@ -147,7 +147,7 @@ def _decide(request: Request) -> tuple[Plan, Space | None]:
     if areas and request.penalties.any:
         plan = replan(problem, previous, areas, request.penalties, seed)
     else:
-        plan = plus.search(Space(problem, request.running()), seed)
+        plan = plus.search(SearchSpace(problem, request.running()), seed)
     return plan.model_copy(update={"area_hashes": areas and areas.hashes}), None
 
 
@@ -176,7 +176,7 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
     from rangr.solvers import cpsat  # OR-Tools takes half a second to import
 
     deadline = Deadline(seconds, cancelled)
-    space = Space(request.problem, request.running(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
+    space = SearchSpace(request.problem, request.running(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
     ledger = space.ledger_of(plan)
     before = ledger.objective
     if not exact:

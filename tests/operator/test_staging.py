@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from rangr.capacity import Limit
+from rangr.capacity import UPF, Limit
 from rangr.planner import Request, solve
 from rangr.plans import Assignment, merged
 from rangr.room import Room
@@ -55,7 +55,7 @@ def test_between_any_two_plans(seed):
     objects, later = (drawn(each, demands=16, oens=4) for each in (seed, seed + seed % 2))
     later[0] = objects[0]
     before, after = (hemmed_in(seed, each) if seed % 4 > 1 else problem_of(each) for each in (objects, later))
-    target, fixed_apps = plan_of(after), ("a0", "") if seed % 5 == 0 else ()
+    target, fixed_apps = plan_of(after), ("a0", UPF) if seed % 5 == 0 else ()
     assert walk(after, plan_of(before, "greedy"), target, Random(seed), fixed_apps)[-1].plan is target
 
 

@@ -41,7 +41,7 @@ def profit_of(problem, choices):
     apps = [(oen, app, 1, problem.apps[app].idle_cpu + served) for (oen, app), served in cpu.items()]
     clusters = [
         [
-            (name, "", replicas, problem.upf[replicas].cpu)
+            (name, UPF, replicas, problem.upf[replicas].cpu)
             for replicas in range(1, problem.oens[name].max_replicas + 1)
             if problem.upf[replicas].bandwidth >= load
         ]

@@ -12,7 +12,7 @@ from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers import cpsat, proof
 from rangr.solvers.bound import upper_bound
 from rangr.solvers.deadline import Deadline
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from tests.networks import QUICKSTART, app, batch, demand, drawn, link, network, oen, problem_of
 from tests.placement.oracle import contested
 
@@ -23,7 +23,7 @@ def dual_alone(monkeypatch):
 
 
 def optimum_of(problem):
-    space = Space(problem)
+    space = SearchSpace(problem)
     ledger = space.empty_ledger()
     assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
     return ledger.objective
@@ -38,7 +38,7 @@ def test_the_dual_is_never_below_brute_force(seed, dual_alone):
 @pytest.mark.parametrize("seed", range(80))
 def test_the_prover_finds_what_brute_force_does_without_a_head_start(seed):
     problem, best = contested(seed)
-    better, is_complete = proof.try_to_beat(Space(problem), 0)
+    better, is_complete = proof.try_to_beat(SearchSpace(problem), 0)
     assert (better.objective, is_complete) == (best, True)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import rangr
 from rangr import units
-from rangr.capacity import Limit, Need
+from rangr.capacity import UPF, Limit, Need
 from rangr.cli.offline import view_of
 from rangr.insight.advice import advise
 from rangr.insight.explain import Explainer
@@ -22,7 +22,7 @@ from rangr.problem import build_problem
 from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers import cpsat
 from rangr.solvers.deadline import Deadline
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from rangr.surroundings import Bar
 from tests.networks import app, demand, drawn, hemmed_in, oen, problem_of, requesting, star, template
 from tests.placement.oracle import allowed_paths, best_profit
@@ -51,7 +51,7 @@ def worth_solving(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_ilp_equals_brute_force_and_the_bound_is_never_below_it(seed):
     problem, best = worth_solving(seed)
-    space = Space(problem)
+    space = SearchSpace(problem)
     ledger = space.empty_ledger()
     assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
     assert ledger.objective == best
@@ -222,7 +222,7 @@ def test_every_answer_names_the_resource_and_its_change_admits_the_demand(cli, s
             "500m more cpu for Node rack",
         ),
         (
-            {"bars": {"e0": (Bar("", "NodeNotEligible", "taint repair=yes is not tolerated"),)}},
+            {"bars": {"e0": (Bar(UPF, "NodeNotEligible", "taint repair=yes is not tolerated"),)}},
             "NodeNotEligible",
             "taint repair=yes is not tolerated",
             "mend e0: taint repair=yes is not tolerated",

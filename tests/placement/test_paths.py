@@ -14,7 +14,7 @@ from rangr.progress import CalledOffError, called_off_when
 from rangr.solvers import bound, cpsat, proof
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.running import Penalties, Running
-from rangr.solvers.space import ALL_PATHS, Space
+from rangr.solvers.space import ALL_PATHS, SearchSpace
 from tests.networks import app, batch, demand, drawn, link, network, oen, problem_of
 from tests.placement.oracle import allowed_paths, contested
 
@@ -25,7 +25,7 @@ def routes_of(space, group):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_it_finds_exactly_the_allowed_paths(seed):
-    space = Space(problem_of(drawn(seed, switches=6)), paths=ALL_PATHS)
+    space = SearchSpace(problem_of(drawn(seed, switches=6)), paths=ALL_PATHS)
     assert space.routes.complete
     for group, each in enumerate(space.encoding.demands):
         assert routes_of(space, group) == allowed_paths(space.problem, each)
@@ -33,7 +33,7 @@ def test_it_finds_exactly_the_allowed_paths(seed):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_with_no_spare_paths_it_still_finds_the_cheapest_to_every_place(seed):
-    space, random = Space(problem_of(drawn(seed, switches=6)), paths=(0, 0)), Random(seed)
+    space, random = SearchSpace(problem_of(drawn(seed, switches=6)), paths=(0, 0)), Random(seed)
     prices = {hop: random.choice((0, 1, 2, 7)) for hop in space.encoding.hops}
     space.route_by(list(prices.values()))
 
@@ -48,7 +48,7 @@ def test_with_no_spare_paths_it_still_finds_the_cheapest_to_every_place(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bound_holds_when_paths_are_left_out(seed):
     problem, best = contested(seed, switches=4)
-    assert bound.bound_of(Space(problem, paths=(0, 0)), 0) >= best
+    assert bound.bound_of(SearchSpace(problem, paths=(0, 0)), 0) >= best
 
 
 def test_a_dense_mesh_of_a_thousand_switches_does_not_blow_up():
@@ -87,18 +87,20 @@ def test_the_bound_counts_the_paths_that_were_left_out(paths):
 
 def test_the_prover_claims_nothing_where_paths_were_left_out():
     objects = [*fan(5)[:-1], batch(demand("d", count=5))]
-    claims = [proof.try_to_beat(Space(problem_of(objects), paths=each), 0).is_complete for each in ((5, 99), (0, 0))]
+    claims = [
+        proof.try_to_beat(SearchSpace(problem_of(objects), paths=each), 0).is_complete for each in ((5, 99), (0, 0))
+    ]
     assert claims == [True, False]
 
 
 def test_and_nor_does_cp_sat():
-    spaces = [Space(problem_of(fan(5)), paths=each) for each in ((5, 99), (0, 0))]
+    spaces = [SearchSpace(problem_of(fan(5)), paths=each) for each in ((5, 99), (0, 0))]
     proofs = [cpsat.improve(space, space.empty_ledger(), Deadline(60), 0) for space in spaces]
     assert proofs == [cpsat.Proof(True, units.to_money(490)), cpsat.Proof()]
 
 
 def test_pricing_brings_in_a_path_around_the_links_that_fill():
-    space = Space(problem_of(fan(40)))
+    space = SearchSpace(problem_of(fan(40)))
     known = routes_of(space, 0)
     assert any(space.descent.prices.of_arcs())
     assert routes_of(space, 0) > known
@@ -116,7 +118,7 @@ def ladder(rungs):
 
 
 def test_paths_that_each_beat_the_last_do_not_pile_up():
-    space = Space(problem_of(ladder(15)))
+    space = SearchSpace(problem_of(ladder(15)))
     assert (space.routes.site.size, min(space.routes.latency.to_list())) == (33, 0)
 
 
@@ -126,14 +128,14 @@ def rung_prices(space):
 
 
 def test_trade_offs_of_latency_and_price_are_capped_and_the_fastest_is_kept():
-    space = Space(problem_of(ladder(15)))
+    space = SearchSpace(problem_of(ladder(15)))
     space.route_by(rung_prices(space))
     assert (space.routes.has_cheapest, min(space.routes.latency.to_list())) == (False, 0)
     assert space.routes.site.size < 100
 
 
 def test_the_bound_then_takes_coarser_prices_at_which_no_path_is_missed():
-    space = Space(problem_of(ladder(15)))
+    space = SearchSpace(problem_of(ladder(15)))
     prices = Prices(space.net)
     prices.set_arcs(rung_prices(space))
     reach, coarser = bound._cheapest_paths(prices)
@@ -145,7 +147,7 @@ def test_a_long_path_search_can_be_called_off():
     mesh = nx.random_regular_graph(8, 400, seed=1)
     links = (link(f"switch/s{one}", f"switch/s{other}", latency="10us") for one, other in mesh.edges)
     objects = [network(routing={"maxHops": 32}), app("web"), oen("e0"), link("switch/s0", "oen/e0"), *links]
-    space = Space(problem_of([*objects, link("bs/b", "switch/s9"), batch(demand("d"))]))
+    space = SearchSpace(problem_of([*objects, link("bs/b", "switch/s9"), batch(demand("d"))]))
     with pytest.raises(CalledOffError), called_off_when(lambda: True):
         Routes(space.net, 10**4, 10**9)
 
@@ -154,11 +156,11 @@ def test_running_paths_are_kept_when_another_station_loses_its_last_demand():
     objects = [*fan(40), link("bs/a", "oen/e0"), link("bs/c", "oen/e0")]
     before = solve(Request(problem_of([*objects, batch(demand("x", "a"), name="other")])))
     problem = problem_of([*objects, batch(demand("x", "c"), name="other")])
-    after = Space(problem, Running.of(problem, before, Penalties()))
+    after = SearchSpace(problem, Running.of(problem, before, Penalties()))
     assert sum(copies for *_, copies in after.running_ledger().bookings()) == 40
 
 
 def test_too_many_places_in_reach_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "OPTIONS", 0)
     with pytest.raises(InputError, match=r"lower routing\.maxHops"):
-        Space(problem_of(fan(2)))
+        SearchSpace(problem_of(fan(2)))

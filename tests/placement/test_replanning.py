@@ -18,7 +18,7 @@ from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers import cpsat
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.running import Penalties, count_changes
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from tests.networks import batch, demand, drawn, find, link, oen, problem_of, star
 from tests.placement.oracle import best_profit
 
@@ -93,7 +93,7 @@ def test_exact_and_rangr_plus_equal_brute_force_with_penalties(seed):
         return sum(round(problem.demand_by_key[key].utility * percent / 100) for key, percent in percents.items())
 
     best, request = best_profit(problem, penalty), Request(problem, penalties=Penalties(20, 60), previous=before)
-    space = Space(problem, request.running())
+    space = SearchSpace(problem, request.running())
     ledger = space.running_ledger()
     cpsat.improve(space, ledger, Deadline(60), 0)
     for after in (space.plan_of(ledger), solve(request), solve(replace(request, algorithm="exact"))):

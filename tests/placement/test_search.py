@@ -12,7 +12,7 @@ from rangr.progress import CalledOffError, called_off_when, watched
 from rangr.scenarios.generator import FAMILIES, Scenario, generate
 from rangr.solvers import cores, runs
 from rangr.solvers.runs import Run, Runner
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from rangr.solvers.tiling import tiles_of
 from rangr.verifier import find_violations
 from tests.networks import demand, drawn, link, oen, problem_of, star
@@ -30,7 +30,7 @@ def assert_true_to_its_plan(space, ledger):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_run_and_one_that_takes_it_up_are_feasible_and_near_the_dual(family):
-    space = Space(problem_of(generate(Scenario(family, "medium", 150, oens=4))))
+    space = SearchSpace(problem_of(generate(Scenario(family, "medium", 150, oens=4))))
     runner = runner_for(space)
     first = runner.make(Run(1, 1_500_000))
     for ledger in (first, runner.make(Run(2, 1_000_000, parent=first, start=0.5))):
@@ -40,7 +40,7 @@ def test_a_run_and_one_that_takes_it_up_are_feasible_and_near_the_dual(family):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_run_copes_with_awkward_networks(seed):
-    space = Space(problem_of(drawn(seed, demands=30, oens=5, most_count=(4, 10**9 // 30)[seed % 2])))
+    space = SearchSpace(problem_of(drawn(seed, demands=30, oens=5, most_count=(4, 10**9 // 30)[seed % 2])))
     assert_true_to_its_plan(space, runner_for(space).make(Run(seed, 200_000)))
 
 
@@ -83,7 +83,7 @@ def test_a_city_loses_little_by_being_cut_into_tiles(small_tiles, trunk):
 
 
 def test_tiles_are_even_and_hang_together():
-    space = Space(problem_of(generate(Scenario("metro", oens=200, load=5))))
+    space = SearchSpace(problem_of(generate(Scenario("metro", oens=200, load=5))))
     tiles = tiles_of(space.reach, 5)
     inside = [tiles[oen] == tiles[other] for oen, near in enumerate(space.routes.neighbours()) for other in near]
     assert [tiles.count(tile) for tile in range(5)] == [40] * 5
@@ -101,14 +101,14 @@ def test_the_plan_is_the_same_on_any_number_of_cores(small_tiles, monkeypatch, p
 
 @pytest.mark.parametrize("kind", ["make", "anneal"])
 def test_an_endless_run_can_be_called_off(kind):
-    runner = runner_for(Space(problem_of(generate(Scenario(size="large")))))
+    runner = runner_for(SearchSpace(problem_of(generate(Scenario(size="large")))))
     with pytest.raises(CalledOffError), called_off_when(lambda: True):
         getattr(runner, kind)(Run(0, 10**14))
 
 
 def test_a_job_that_fails_calls_off_the_others(monkeypatch):
     monkeypatch.setattr(cores, "cores", lambda: 2)
-    runner, (started, ended) = runner_for(Space(city())), (threading.Event(), threading.Event())
+    runner, (started, ended) = runner_for(SearchSpace(city())), (threading.Event(), threading.Event())
 
     def endless():
         started.set()

@@ -17,7 +17,7 @@ from rangr.planner import PlanningError, Request, make_plan, refine, solve
 from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers import cpsat, plus
 from rangr.solvers.deadline import Deadline
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from rangr.surroundings import Bar
 from rangr.verifier import find_violations
 from tests.networks import app, demand, drawn, link, oen, problem_of, star
@@ -55,7 +55,7 @@ def test_exact_equals_brute_force_and_nothing_exceeds_it(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_ilp_reaches_the_optimum_without_a_head_start(seed):
     problem, best = contested(seed)
-    space = Space(problem)
+    space = SearchSpace(problem)
     ledger = space.empty_ledger()
     assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
     assert ledger.objective == best
@@ -63,7 +63,7 @@ def test_the_ilp_reaches_the_optimum_without_a_head_start(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_incremental_scores_equal_a_full_recount(seed):
-    space = Space(problem_of(generate(Scenario(("mixed", "thin")[seed % 2], "medium", 150, seed))))
+    space = SearchSpace(problem_of(generate(Scenario(("mixed", "thin")[seed % 2], "medium", 150, seed))))
     descent = space.descent
     ledger = space.empty_ledger()
     annealer = Annealer(ledger, Guide(space.reach, descent), seed)
@@ -142,7 +142,7 @@ def test_exact_solves_a_knapsack():
 def test_the_ilp_can_count_many_apps_of_500_petabytes(odd):
     apps = [app(f"a{at}", "0", f"{490_000_000 + at}.{odd * (123_456_789 + at**2)}G") for at in range(40)]
     demands = [demand(f"d{at}", app=f"a{at}", utility=100 + at) for at in range(40)]
-    space = Space(problem_of(star(oen("e0", storage="999P"), apps=apps, demands=demands)))
+    space = SearchSpace(problem_of(star(oen("e0", storage="999P"), apps=apps, demands=demands)))
     ledger = space.empty_ledger()
     assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
     assert ledger.objective == units.to_money(139 + 138 - 10)
@@ -176,7 +176,7 @@ def test_a_cancelled_refinement_returns_the_plan_it_was_given():
 def test_a_large_network_is_refined_by_neighbourhoods(monkeypatch):
     monkeypatch.setattr(cpsat, "_MOST_CHOICES", 0)
     monkeypatch.setattr(cpsat, "_NEIGHBOURHOOD_OPTIONS", 0)
-    space = Space(problem_of(generate(Scenario("thin", "medium", 40))))
+    space = SearchSpace(problem_of(generate(Scenario("thin", "medium", 40))))
     ledger = space.empty_ledger()
     for attempt in range(10):
         assert not cpsat.improve(space, ledger, Deadline(1), attempt).optimal

@@ -14,7 +14,7 @@ from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers import cpsat
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.running import Penalties
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from rangr.verifier import find_violations
 from tests.networks import (
     app,
@@ -115,7 +115,7 @@ def test_the_ilp_equals_brute_force_where_sharing_an_anchor_costs_something(seed
     objects = steered(two_oens(*demands), {1: ["b", "c"]})
     find(objects, APP, "game")["spec"]["dnn"] = ("web", "game")[seed % 2]
     problem = problem_of(objects)
-    space, optimum = Space(problem), best_profit(problem)
+    space, optimum = SearchSpace(problem), best_profit(problem)
     ledger = space.empty_ledger()
     assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
     assert ledger.objective == optimum >= units.to_money(solve(Request(problem)).profit)
@@ -123,7 +123,7 @@ def test_the_ilp_equals_brute_force_where_sharing_an_anchor_costs_something(seed
 
 @pytest.mark.parametrize("seed", range(8))
 def test_moves_and_the_ilp_on_a_few_oens_keep_pairs_whole(seed):
-    space = Space(
+    space = SearchSpace(
         problem_of(generate(Scenario(("crowds", "mixed")[seed % 2], "medium", 150, seed, stations_per_area=2)))
     )
     ledger = space.empty_ledger()

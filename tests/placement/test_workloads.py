@@ -2,6 +2,7 @@ from itertools import product
 
 import pytest
 
+from rangr.capacity import UPF
 from rangr.manifests.loader import from_objects
 from rangr.pods.sizing import sized_template
 from rangr.workloads.builder import Builder
@@ -26,7 +27,7 @@ def test_names_are_valid_and_never_collide():
         "x" * 253,
         "x" * 252,
     ]
-    workloads = [Workload(oen_name, app_name) for oen_name, app_name in product(names, ["", *names])]
+    workloads = [Workload(oen_name, app_name) for oen_name, app_name in product(names, [UPF, *names])]
     assert (
         len({each.name for each in workloads})
         == len({tuple(each.labels.items()) for each in workloads})

@@ -8,7 +8,7 @@ import pytest
 
 from hack import tune
 from rangr.scenarios.generator import Scenario, generate
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from tests.networks import problem_of
 
 
@@ -22,7 +22,7 @@ def test_it_climbs_towards_the_best_constants():
 
 @pytest.mark.parametrize("subject", tune.SUBJECTS)
 def test_its_constants_reach_the_search(subject):
-    (kind, score), space = tune.SUBJECTS[subject], Space(problem_of(generate(Scenario("heavy", "medium", 150))))
+    (kind, score), space = tune.SUBJECTS[subject], SearchSpace(problem_of(generate(Scenario("heavy", "medium", 150))))
     usual = tune.constants(kind)
     tiny = {name: each + math.log(0.05) for name, each in usual.items()}
     assert space.descent.lowest > score(space, usual, 0) > score(space, tiny, 0)

@@ -126,13 +126,13 @@ def _on_node(pods: list[OwnPod]) -> Iterator[tuple[str, int, int]]:
     requested: Counter[str] = Counter()
     for each in pods:
         requested.update(each.pod.requests if each.pod.node else {})
-    wishes = {each.pod.uid: each.request - each.note.granted_cpu for each in pods if each.pod.is_deferred}
-    granted = requested - Counter({CPU: sum(wishes.values())})
+    deferred_cpu = {each.pod.uid: each.request - each.note.granted_cpu for each in pods if each.pod.is_deferred}
+    granted = requested - Counter({CPU: sum(deferred_cpu.values())})
     for pod, trouble in ((each.pod, each.pod.trouble) for each in pods if each.pod.trouble):
         if pod.is_deferred:
-            refused = granted[CPU] + wishes[pod.uid]
+            refused = granted[CPU] + deferred_cpu[pod.uid]
             if sums := _KUBELETS_SUM.search(trouble.message):
-                room = granted[CPU] - (pod.requests[CPU] - wishes[pod.uid]) + int(sums[2]) - int(sums[1])
+                room = granted[CPU] - (pod.requests[CPU] - deferred_cpu[pod.uid]) + int(sums[2]) - int(sums[1])
                 refused = room + 1 if granted[CPU] <= room < refused else refused
             yield CPU, granted[CPU], refused
         elif trouble.reason == UNSCHEDULABLE and not pod.node:

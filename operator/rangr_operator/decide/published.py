@@ -15,8 +15,6 @@ from rangr.surroundings import Bar, BarReason, Surroundings, on_empty_nodes
 from rangr.workloads.identity import Size, Workload
 from rangr_operator.observe.snapshot import Snapshot
 
-_THE_UPF = "(UPF)"
-
 
 def limit_status(limit: Limit) -> ClusterLimit:
     return ClusterLimit(
@@ -24,7 +22,7 @@ def limit_status(limit: Limit) -> ClusterLimit:
         room=format_amount(limit.resource, limit.amount),
         source=limit.source,
         name=limit.name or None,
-        apps=None if limit.apps is None else _shown(limit.apps),
+        apps=None if limit.apps is None else list(limit.apps),
         learned=limit.learned or None,
     )
 
@@ -34,7 +32,7 @@ def exclusions(bars: Iterable[Bar]) -> list[Exclusion]:
     for bar in bars:
         alike[bar.reason, bar.message, bar.pods].append(bar.app)
     return [
-        Exclusion(apps=_shown(apps), reason=reason, message=message, kept_pods=pods)
+        Exclusion(apps=list(apps), reason=reason, message=message, kept_pods=pods)
         for (reason, message, pods), apps in alike.items()
     ]
 
@@ -82,7 +80,7 @@ def published_surroundings(snapshot: Snapshot, resources: Resources) -> Surround
         name: tuple(
             Bar(app, cast(BarReason, each.reason), each.message, each.kept_pods)
             for each in status.excluded
-            for app in _keyed(each.apps)
+            for app in each.apps
         )
         for name, status in statuses.items()
         if status.excluded
@@ -113,7 +111,7 @@ def published_sizes(snapshot: Snapshot) -> dict[Workload, Size]:
 
 
 def _limit(status: ClusterLimit, oens: tuple[str, ...]) -> Limit:
-    amount, apps = parse_amount(status.resource, status.room), None if status.apps is None else _keyed(status.apps)
+    amount, apps = parse_amount(status.resource, status.room), None if status.apps is None else tuple(status.apps)
     return Limit(
         status.resource, amount, oens, cast(Source, status.source), status.name or "", apps, bool(status.learned)
     )
@@ -122,11 +120,3 @@ def _limit(status: ClusterLimit, oens: tuple[str, ...]) -> Limit:
 def _need(resource: str, status: PodNeed) -> Need:
     least = None if status.least_size is None else parse_amount(resource, status.least_size)
     return Need(parse_amount(resource, status.per_pod), least, parse_amount(resource, status.per_workload or 0))
-
-
-def _shown(apps: Iterable[str]) -> list[str]:
-    return [_THE_UPF if app == UPF else app for app in apps]
-
-
-def _keyed(apps: Iterable[str]) -> tuple[str, ...]:
-    return tuple(UPF if app == _THE_UPF else app for app in apps)

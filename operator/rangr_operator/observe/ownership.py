@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rangr.capacity import UPF
 from rangr.models import Json
 from rangr.resources.kinds import GROUP, NETWORK, NETWORK_NAME
 from rangr.workloads.identity import APP_KEY, OEN_KEY, Workload
@@ -85,7 +86,7 @@ def _is_a_network(owner: Json) -> bool:
 
 def _named_in(body: Json) -> Workload:
     annotations = body["metadata"].get("annotations", {})
-    return Workload(annotations.get(OEN_KEY, ""), annotations.get(APP_KEY, ""))
+    return Workload(annotations.get(OEN_KEY, ""), annotations.get(APP_KEY) or UPF)
 
 
 def _is_marked(metadata: Json, workload: Workload) -> bool:

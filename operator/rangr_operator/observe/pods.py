@@ -137,9 +137,9 @@ class Pod:
 
     @property
     def load(self) -> Load:
-        """Two networks that both wait to grow must not both give way, so another's wish counts for nothing."""
-        is_wishing = self.is_labelled and self.refused_resize is not None
-        return Load(self.holdings if is_wishing else self.requests, host_ports(self.spec))
+        """Two networks that both wait to grow must not both give way, so what another asks for counts for nothing."""
+        waits_to_grow = self.is_labelled and self.refused_resize is not None
+        return Load(self.holdings if waits_to_grow else self.requests, host_ports(self.spec))
 
 
 def is_finished(pod: Json) -> bool:

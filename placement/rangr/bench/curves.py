@@ -19,7 +19,7 @@ from rangr.problem import Problem
 from rangr.solvers import cpsat
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.ilp import Ilp
-from rangr.solvers.space import ALL_PATHS, Space
+from rangr.solvers.space import ALL_PATHS, SearchSpace
 
 _SHARES_OF_THE_TIME = (0.03, 0.1, 0.3, 1)
 _FLOOR = 0.01  # percent; a logarithmic axis has no 0
@@ -74,7 +74,7 @@ def _highs(problem: Problem, seconds: float) -> float:
 
 
 def _model(problem: Problem) -> cp_model.CpModel:
-    space = Space(problem, paths=ALL_PATHS)
+    space = SearchSpace(problem, paths=ALL_PATHS)
     model = Ilp(space, space.empty_ledger(), range(space.net.oens), Deadline(float("inf"))).model
     model.clear_hints()  # type: ignore[no-untyped-call]
     return model

@@ -46,7 +46,9 @@ class Anchoring:
         first = self.reach.first_candidate[site]
         candidates = self.reach.first_candidate[site + 1] - first
         for _ in range(12 if candidates else 0):
-            group = self.guide.wish_group[first + self.random.below(1 + self.random.below(2 * candidates)) % candidates]
+            group = self.guide.ranked_group[
+                first + self.random.below(1 + self.random.below(2 * candidates)) % candidates
+            ]
             pair = self.net.pair[group]
             runs = site & 1 or self.ledger.running[oen * self.net.apps + self.net.app[group]]
             if pair >= 0 and self.ledger.anchor_of(pair) != oen:

@@ -47,9 +47,9 @@ class Annealer:
         with cython.nogil:
             for oen in range(self.net.oens):
                 self.ledger.clear(oen)
-                liking = self.guide.descent.oen_mean[oen] + noise * (self.random.fraction() - 0.5)
-                if liking > self.tuning.oen_threshold and self.net.top_level(oen) > self.net.first_level[oen]:
-                    self.moves.furnish(oen, noise)
+                share_on = self.guide.descent.oen_mean[oen] + noise * (self.random.fraction() - 0.5)
+                if share_on > self.tuning.oen_threshold and self.net.top_level(oen) > self.net.first_level[oen]:
+                    self.moves.switch_on_as_priced(oen, noise)
             self._fill()
 
     def fill(self) -> None:

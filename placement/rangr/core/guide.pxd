@@ -23,13 +23,13 @@ cdef class Guide(Arena):
     cdef double* route_price
     cdef double* lane_price
     cdef double* fallback
-    cdef Int* wish_group
-    cdef Int* wish_lane
+    cdef Int* ranked_group
+    cdef Int* ranked_lane
     cdef Tuning tuning
 
     cdef double _metered_for_all(self, Int oen) noexcept nogil
     cdef void _price_routes(self) noexcept nogil
     cdef void _find_fallbacks(self) noexcept nogil
-    cdef void _rank_wishes(self, Int site) noexcept nogil
+    cdef void _rank_candidates(self, Int site) noexcept nogil
     cdef double cost(self, Int group, Int site, double route_price) noexcept nogil
     cdef double efficiency(self, Int group, Int site, double route_price) noexcept nogil

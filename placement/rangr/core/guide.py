@@ -29,14 +29,14 @@ class Guide(Arena):
         self.lane_price = self.reals(self.routes.lane_site.size)
         self.fallback = self.reals(self.net.groups)  # what offloading would earn at these prices
         # Each site's candidates, the most efficient first.
-        self.wish_group = self.ints(reach.options)
-        self.wish_lane = self.ints(reach.options)
+        self.ranked_group = self.ints(reach.options)
+        self.ranked_lane = self.ints(reach.options)
         self.ranking = Ranking(self.net.groups)
         with cython.nogil:
             self._price_routes()
             self._find_fallbacks()
             for site in range(2 * self.net.oens):
-                self._rank_wishes(site)
+                self._rank_candidates(site)
 
     def _metered_for_all(self, oen: int) -> float:
         """What pools add to the price of CPU whichever app takes it, as a quota does."""
@@ -60,16 +60,16 @@ class Guide(Arena):
                 cost = self.cost(group, site, self.lane_price[self.reach.option_lane[option]])
                 self.fallback[group] = max(self.fallback[group], self.net.value(group, site) - cost)
 
-    def _rank_wishes(self, site: int) -> None:
+    def _rank_candidates(self, site: int) -> None:
         first = self.reach.first_candidate[site]
         end = self.reach.first_candidate[site + 1]
         for candidate in range(first, end):
             price = self.lane_price[self.reach.candidate_lane[candidate]]
             self.ranking.push(self.efficiency(self.reach.candidate_group[candidate], site, price), candidate)
-        for wish in range(first, end):
+        for rank in range(first, end):
             candidate = self.ranking.pop()
-            self.wish_group[wish] = self.reach.candidate_group[candidate]
-            self.wish_lane[wish] = self.reach.candidate_lane[candidate]
+            self.ranked_group[rank] = self.reach.candidate_group[candidate]
+            self.ranked_lane[rank] = self.reach.candidate_lane[candidate]
 
     def cost(self, group: int, site: int, route_price: float) -> float:
         """The price of what one copy takes."""

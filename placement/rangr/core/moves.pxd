@@ -21,7 +21,7 @@ cdef class Moves:
     cdef Rebuilder rebuilder
     cdef Evictor evictor
     cdef Random random
-    cdef Ranking liked_apps
+    cdef Ranking apps_to_start
 
     cdef void shuffle(self, Int oen) noexcept nogil
     cdef void force_in(self, Int oen) noexcept nogil
@@ -36,7 +36,7 @@ cdef class Moves:
     cdef void move_replica(self, Int oen) noexcept nogil
     cdef void switch_off(self, Int oen) noexcept nogil
     cdef void switch_on(self, Int oen) noexcept nogil
-    cdef void furnish(self, Int oen, double noise) noexcept nogil
+    cdef void switch_on_as_priced(self, Int oen, double noise) noexcept nogil
     cdef Int neighbour(self, Int oen) noexcept nogil
     cdef Int _other_site(self, Int group, Int offloaded) noexcept nogil
     cdef Int _sharer(self, Int oen, Int resource) noexcept nogil

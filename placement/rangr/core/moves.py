@@ -18,7 +18,7 @@ class Moves:
         self.reach = self.rebuilder.reach
         self.net = self.rebuilder.net
         self.evictor = Evictor(rebuilder)
-        self.liked_apps = Ranking(self.net.apps)
+        self.apps_to_start = Ranking(self.net.apps)
 
     def shuffle(self, oen: int) -> None:
         """Takes a few demands off the OEN and off some neighbours."""
@@ -32,12 +32,12 @@ class Moves:
         first = self.reach.first_candidate[site]
         candidates = self.reach.first_candidate[site + 1] - first
         waiting = self.ledger.unplaced if site & 1 else self.ledger.not_local
-        for wish in range(first + self.random.below(candidates // 2), first + candidates):
-            group = self.guide.wish_group[wish]
+        for rank in range(first + self.random.below(candidates // 2), first + candidates):
+            group = self.guide.ranked_group[rank]
             runs = site & 1 or self.ledger.running[oen * self.net.apps + self.net.app[group]]
             if not waiting[group] or not self.random.chance(0.3 if runs else 0.03 + 0.5 / candidates):
                 continue
-            lane = self.guide.wish_lane[wish]
+            lane = self.guide.ranked_lane[rank]
             route = self.reach.routes.first_route.items[lane]
             if self.random.chance(0.5):
                 route += self.random.below(self.reach.routes.first_route.items[lane + 1] - route)
@@ -133,13 +133,13 @@ class Moves:
         if self.ledger.is_on(oen) or self.net.top_level(oen) == self.net.first_level[oen]:
             return
         self._free_pools(oen, -1, self.net.first_level[oen] + 1, 0)
-        self.furnish(oen, self.random.fraction())
+        self.switch_on_as_priced(oen, self.random.fraction())
         share = self.random.fraction()
         for app in range(self.net.apps):
             if self.ledger.running[oen * self.net.apps + app]:
                 self._attract(oen, app, share)
 
-    def furnish(self, oen: int, noise: float) -> None:
+    def switch_on_as_priced(self, oen: int, noise: float) -> None:
         """Switches an empty OEN on, with the replicas and apps that the LP relaxation would give it."""
         traffic = self.guide.descent.traffic_mean[oen] * (1 + 0.5 * noise * (self.random.fraction() - 0.5))
         level = self.net.first_level[oen] + 1
@@ -154,11 +154,11 @@ class Moves:
             return
         self.placer.touch(oen)
         for app in range(self.net.apps):
-            liking = self.guide.descent.app_mean[oen * self.net.apps + app] + noise * (self.random.fraction() - 0.5)
-            if liking > self.guide.tuning.app_threshold * (0.4 + 0.6 * noise):
-                self.liked_apps.push(liking, app)
-        while self.liked_apps.size:
-            app = self.liked_apps.pop()
+            share_on = self.guide.descent.app_mean[oen * self.net.apps + app] + noise * (self.random.fraction() - 0.5)
+            if share_on > self.guide.tuning.app_threshold * (0.4 + 0.6 * noise):
+                self.apps_to_start.push(share_on, app)
+        while self.apps_to_start.size:
+            app = self.apps_to_start.pop()
             if self.ledger.pool_room(oen, app, level, 0, 1):
                 self.start(oen, app)
 
@@ -226,7 +226,7 @@ class Moves:
         first = self.reach.first_candidate[2 * oen]
         candidates = self.reach.first_candidate[2 * oen + 1] - first
         for _ in range(8 if candidates else 0):
-            group = self.guide.wish_group[first + self.random.below(1 + self.random.below(candidates))]
+            group = self.guide.ranked_group[first + self.random.below(1 + self.random.below(candidates))]
             if not self.ledger.running[oen * self.net.apps + self.net.app[group]]:
                 return self.net.app[group]
         return -1

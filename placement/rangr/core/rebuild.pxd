@@ -28,6 +28,6 @@ cdef class Rebuilder(Arena):
     cdef void offer(self, Int group, Int site, double price, Int only_lane) noexcept nogil
     cdef void offer_anywhere(self, Int group, Int offloaded) noexcept nogil
     cdef void rebuild(self) noexcept nogil
-    cdef void _offer_wishes(self, Int site) noexcept nogil
+    cdef void _offer_best_candidates(self, Int site) noexcept nogil
     cdef Int _upf_room(self, Int oen) noexcept nogil
     cdef void _drain(self) noexcept nogil

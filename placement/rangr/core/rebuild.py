@@ -63,18 +63,18 @@ class Rebuilder(Arena):
 
     def rebuild(self) -> None:
         for index in range(self.placer.touched.size):
-            self._offer_wishes(2 * self.placer.touched.items[index])
-            self._offer_wishes(2 * self.placer.touched.items[index] + 1)
+            self._offer_best_candidates(2 * self.placer.touched.items[index])
+            self._offer_best_candidates(2 * self.placer.touched.items[index] + 1)
         self._drain()
         for index in range(self.placer.touched.size):
             if self.ledger.trim(self.placer.touched.items[index]):
-                self._offer_wishes(2 * self.placer.touched.items[index])
+                self._offer_best_candidates(2 * self.placer.touched.items[index])
         if self.queue.size:
             self._drain()
             for index in range(self.placer.touched.size):
                 self.ledger.trim(self.placer.touched.items[index])
 
-    def _offer_wishes(self, site: int) -> None:
+    def _offer_best_candidates(self, site: int) -> None:
         """Queues the site's best candidates that have no place as good, a few more than there is room for."""
         oen = site >> 1
         if not self.ledger.is_on(oen):
@@ -83,10 +83,10 @@ class Rebuilder(Arena):
         size = self.net.bandwidth if site & 1 else self.net.cpu
         room = self._upf_room(oen) if site & 1 else self.ledger.cpu_left[oen]
         uncovered = 1.0 * room
-        extra = self.guide.tuning.extra_wishes
-        patience = self.guide.tuning.wishes_skipped
-        for wish in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
-            group = self.guide.wish_group[wish]
+        extra = self.guide.tuning.extra_candidates
+        patience = self.guide.tuning.candidates_skipped
+        for rank in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
+            group = self.guide.ranked_group[rank]
             if not waiting[group] or size[group] > room or self.queued[2 * group + (site & 1)]:
                 continue
             if self.ledger.is_tied_elsewhere(group, oen):
@@ -95,8 +95,8 @@ class Rebuilder(Arena):
                 return
             patience -= 1 if uncovered <= 0 else 0
             runs = site & 1 or self.ledger.running[oen * self.net.apps + self.net.app[group]]
-            lane = self.guide.wish_lane[wish]
-            if self.random.chance(self.guide.tuning.wish_chance if runs else 0.1):
+            lane = self.guide.ranked_lane[rank]
+            if self.random.chance(self.guide.tuning.offer_chance if runs else 0.1):
                 if self.ledger.first_route(group, lane) >= 0:
                     self.offer(group, site, self.guide.lane_price[lane], lane)
                     extra -= 1 if uncovered <= 0 else 0

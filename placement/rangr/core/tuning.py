@@ -24,9 +24,9 @@ class Tuning:
         # Filling it.
         self.efficiency_cap = 1.7  # demands above it are all sure of a place, so chance orders them
         self.offload_priority = 0.53
-        self.extra_wishes = 3  # offered beyond those that cover the room
-        self.wishes_skipped = 8  # at most, while looking for those
-        self.wish_chance = 0.85
+        self.extra_candidates = 3  # offered beyond those that cover the room
+        self.candidates_skipped = 8  # at most, while looking for those
+        self.offer_chance = 0.85
         self.shift_above = 0.8  # the efficiency from which a demand is worth shifting another for
         self.gathering = 0.7  # pull of an OEN on demands of an app it has many of, in idle CPUs
         self.most_setup_weight = 1.8

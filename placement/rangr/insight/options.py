@@ -14,7 +14,7 @@ from rangr.insight.edits import Edit, larger, more_replicas, wider
 from rangr.plans import Assignment
 from rangr.problem import Demand
 from rangr.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from rangr.steering import Pair
 from rangr.steering_table import SteeringTable
 from rangr.usage import Usage
@@ -63,7 +63,7 @@ class Options:
             for each in problem.demands
             if each.station in stations and each.app in problem.apps
         }
-        self._space = Space(replace(problem, demands=tuple(probes.values())), paths=_PATHS)
+        self._space = SearchSpace(replace(problem, demands=tuple(probes.values())), paths=_PATHS)
         if not self._space.routes.complete:  # be sure of the paths that have the most room
             widest = max(each.bandwidth for each in problem.demands if each.station in stations)
             shares = map(usage.of_arc, self._space.encoding.hops)

@@ -1,1 +1,1 @@
-"""The algorithms. Each turns a `Space` into a `Solution`."""
+"""The algorithms. Each turns a `SearchSpace` into a `Ledger`."""

@@ -15,7 +15,7 @@ from rangr.problem import Problem
 from rangr.progress import report
 from rangr.solvers.pricing import Choice, priced_without_links, repriced
 from rangr.solvers.proof import try_to_beat
-from rangr.solvers.space import USUAL_PATHS, Space
+from rangr.solvers.space import USUAL_PATHS, SearchSpace
 
 # Work is counted in options priced, so the bound is the same on every machine.
 _ROOT_WORK = 12_000_000
@@ -44,10 +44,10 @@ class _Branch:
 
 def upper_bound(problem: Problem, reached: int = 0) -> int:
     """No feasible plan earns more. It stops early on getting down to `reached`, a profit already in hand."""
-    return bound_of(Space(problem), reached)
+    return bound_of(SearchSpace(problem), reached)
 
 
-def bound_of(space: Space, reached: int) -> int:
+def bound_of(space: SearchSpace, reached: int) -> int:
     """On the objective, which is the profit where nothing runs."""
     if not space.reach.options:
         return 0

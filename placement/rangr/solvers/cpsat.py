@@ -14,7 +14,7 @@ from rangr.progress import report
 from rangr.solvers.cores import cores
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.ilp import Ilp
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ class Proof:
     """On the ledger's objective."""
 
 
-def improve(space: Space, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
+def improve(space: SearchSpace, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
     """Changes the ledger only for the better."""
     try:
         return _improve(space, ledger, deadline, seed)
@@ -48,7 +48,7 @@ def improve(space: Space, ledger: Ledger, deadline: Deadline, seed: int) -> Proo
         return Proof()
 
 
-def _improve(space: Space, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
+def _improve(space: SearchSpace, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
     routes_in_a_lane = space.routes.site.size / max(1, space.routes.lane_site.size)
     affordable = min(_MOST_CHOICES, max(5, deadline.left) * _CHOICES_A_SECOND)
     if space.net.oens <= 2 or space.reach.options * math.sqrt(routes_in_a_lane) <= affordable:
@@ -61,7 +61,7 @@ def _improve(space: Space, ledger: Ledger, deadline: Deadline, seed: int) -> Pro
     return Proof()
 
 
-def _neighbourhood(space: Space, random: Random) -> set[int]:
+def _neighbourhood(space: SearchSpace, random: Random) -> set[int]:
     """A random OEN and those that compete with it most."""
     first = random.randrange(space.net.oens)
     oens, options = {first}, len(space.reach.groups_near(first))
@@ -73,7 +73,7 @@ def _neighbourhood(space: Space, random: Random) -> set[int]:
     return oens
 
 
-def _solve(space: Space, ledger: Ledger, oens: Collection[int], deadline: Deadline, seed: int) -> Proof:
+def _solve(space: SearchSpace, ledger: Ledger, oens: Collection[int], deadline: Deadline, seed: int) -> Proof:
     try:
         ilp = Ilp(space, ledger, oens, deadline)
     except TimeoutError:

@@ -4,13 +4,13 @@ import math
 
 from rangr.solvers.contest import Round
 from rangr.solvers.runs import is_vast
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 
 _MANY_RUNS_UP_TO = 1_500  # lots
 _FEW_PIECES = 1_000
 
 
-def rounds(space: Space, lots: int) -> list[Round]:
+def rounds(space: SearchSpace, lots: int) -> list[Round]:
     runs = int(bool(space.encoding.homes))  # from the running plan
     if is_vast(space):
         return [Round(150_000_000 + 700 * lots, afresh=1 - runs, warmed_up=runs)]
@@ -31,7 +31,7 @@ def rounds(space: Space, lots: int) -> list[Round]:
     ]
 
 
-def _packs_easily(space: Space) -> bool:
+def _packs_easily(space: SearchSpace) -> bool:
     """Only the OENs themselves are full, and their CPU goes in few equal pieces. Then many plans are near the best."""
     columns = space.encoding.columns
     pieces = sum(columns["oen_cpu"]) / (math.gcd(*columns["cpu"]) or 1)

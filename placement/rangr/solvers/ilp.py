@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 from rangr.core.ledger import Ledger
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.proof import undominated
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 
 Booking = tuple[int, int, int]
 """Group, route and copies."""
@@ -25,7 +25,7 @@ _Terms = list[tuple[cp_model.IntVar, int]]
 
 
 class Ilp:
-    def __init__(self, space: Space, ledger: Ledger, oens: Collection[int], deadline: Deadline) -> None:
+    def __init__(self, space: SearchSpace, ledger: Ledger, oens: Collection[int], deadline: Deadline) -> None:
         """Raises TimeoutError if the deadline passes first."""
         self._deadline = deadline
         self.model = cp_model.CpModel()

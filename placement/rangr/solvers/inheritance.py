@@ -10,7 +10,7 @@ from rangr.plans import Plan
 from rangr.problem import Problem
 from rangr.solvers import plus
 from rangr.solvers.running import Penalties, Running
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from rangr.surroundings import Bar
 from rangr.workloads.identity import ABSENT, Size, Workload, workloads_of
 
@@ -32,11 +32,11 @@ class Inheritance(NamedTuple):
 
     def as_plan(self, problem: Problem, seed: int) -> Plan:
         """Their sizes tell best which demands they serve. The demands left over may then have them grow."""
-        as_they_are = plus.search(Space(self._confined(problem, self.sizes)), seed)
+        as_they_are = plus.search(SearchSpace(self._confined(problem, self.sizes)), seed)
         growing = self._confined(problem, self.fixed_size)
-        plan = plus.search(Space(growing, Running.of(growing, as_they_are, _STAYING_PUT)), seed)
+        plan = plus.search(SearchSpace(growing, Running.of(growing, as_they_are, _STAYING_PUT)), seed)
         replicas = {each.oen: size.replicas for each, size in self.sizes.items() if each.is_upf}
-        space = Space(problem, replace(Running.of(problem, plan, _STAYING_PUT), replicas=replicas))
+        space = SearchSpace(problem, replace(Running.of(problem, plan, _STAYING_PUT), replicas=replicas))
         return space.plan_of(space.ledger_of(plan))
 
     def _confined(self, problem: Problem, capped: Collection[Workload]) -> Problem:

@@ -5,10 +5,10 @@ import math
 from rangr.core.first_fit import FirstFit
 from rangr.core.ledger import Ledger
 from rangr.core.paper import RanGr
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 
 
-def rangr(space: Space) -> Ledger:
+def rangr(space: SearchSpace) -> Ledger:
     """Utility per CPU first; then the demand that would earn least if offloaded. Names break ties."""
     columns = space.encoding.columns
     pairs = zip(columns["local_value"], columns["cpu"], strict=True)
@@ -19,12 +19,12 @@ def rangr(space: Space) -> Ledger:
     return ledger
 
 
-def greedy(space: Space) -> Ledger:
+def greedy(space: SearchSpace) -> Ledger:
     groups = _by_utility(space)
     return _first_fit(space, groups, [space.encoding.columns["count"][group] for group in groups])
 
 
-def top_k(space: Space) -> Ledger:
+def top_k(space: SearchSpace) -> Ledger:
     """Considers only the K demands of highest utility whose CPU the OENs could hold together."""
     columns = space.encoding.columns
     room = sum(oen.cpu for oen in space.problem.oens.values() if oen.max_replicas)
@@ -40,19 +40,19 @@ def top_k(space: Space) -> Ledger:
     return _first_fit(space, groups, copies)
 
 
-def largest_first(space: Space) -> Ledger:
+def largest_first(space: SearchSpace) -> Ledger:
     """First fit decreasing, which is hard to beat where all demands are to be packed."""
     cpu = space.encoding.columns["cpu"]
     groups = sorted(range(len(cpu)), key=cpu.__getitem__, reverse=True)
     return _first_fit(space, groups, [space.encoding.columns["count"][group] for group in groups])
 
 
-def _by_utility(space: Space) -> list[int]:
+def _by_utility(space: SearchSpace) -> list[int]:
     utility = space.encoding.columns["local_value"]
     return sorted(range(len(utility)), key=utility.__getitem__, reverse=True)
 
 
-def _first_fit(space: Space, groups: list[int], copies: list[int]) -> Ledger:
+def _first_fit(space: SearchSpace, groups: list[int], copies: list[int]) -> Ledger:
     ledger = space.empty_ledger()
     FirstFit(ledger, groups, copies).run()
     return ledger

@@ -16,7 +16,7 @@ from rangr.solvers.cores import cores, meanwhile
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.proof import try_to_beat
 from rangr.solvers.runs import Runner, cool, is_vast, warm_heat
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 
 _STEPS_NEAR_A_CHANGE = 2  # for each demand there
 _DETOUR_WORK = 3_000_000
@@ -24,7 +24,7 @@ _AGREEMENT = 6  # runs
 _FINE = 10  # grains, in what a demand earns
 
 
-def search(space: Space, seed: int, near: list[int] | None = None) -> Plan:
+def search(space: SearchSpace, seed: int, near: list[int] | None = None) -> Plan:
     """Never worse than RanGr's plan, nor than what still fits of the running one.
 
     `near` are the OENs that a change has reached, if the rest is to be left alone.
@@ -40,7 +40,7 @@ def search(space: Space, seed: int, near: list[int] | None = None) -> Plan:
     return _around_full_links(space, best, seed)
 
 
-def _search(space: Space, guide: Guide, seed: int, near: list[int] | None) -> Ledger:
+def _search(space: SearchSpace, guide: Guide, seed: int, near: list[int] | None) -> Ledger:
     running = space.running_ledger()
     if space.encoding.homes:
         annealer = Annealer(running, guide, seed)
@@ -51,7 +51,7 @@ def _search(space: Space, guide: Guide, seed: int, near: list[int] | None) -> Le
     return _best_of_a_contest(space, guide, [running], seed)
 
 
-def _search_near(oens: list[int], space: Space, annealer: Annealer) -> None:
+def _search_near(oens: list[int], space: SearchSpace, annealer: Annealer) -> None:
     """Small gains can always be found somewhere in a large network; taking them would have every edit touch it all."""
     if oens:
         annealer.keep_to(oens)
@@ -59,7 +59,7 @@ def _search_near(oens: list[int], space: Space, annealer: Annealer) -> None:
         cool(annealer, _STEPS_NEAR_A_CHANGE * space.size * len(oens) // space.net.oens, warm_heat(space))
 
 
-def _best_of_a_contest(space: Space, guide: Guide, entrants: list[Ledger], seed: int) -> Ledger:
+def _best_of_a_contest(space: SearchSpace, guide: Guide, entrants: list[Ledger], seed: int) -> Ledger:
     runner = Runner(space, guide)
     if not is_vast(space):
         entrants.append(paper.largest_first(space))
@@ -79,16 +79,16 @@ def _best_of_a_contest(space: Space, guide: Guide, entrants: list[Ledger], seed:
     return contest.best
 
 
-def _runs_agree(space: Space, contest: Contest) -> bool:
+def _runs_agree(space: SearchSpace, contest: Contest) -> bool:
     """Where objectives go in coarse steps, as in bin packing, different plans agree by chance."""
     return contest.agreement >= _AGREEMENT and _FINE * space.grain * space.size < contest.best.objective
 
 
-def _meets_the_dual(space: Space, ledger: Ledger) -> bool:
+def _meets_the_dual(space: SearchSpace, ledger: Ledger) -> bool:
     return space.descent.lowest - ledger.objective < space.grain
 
 
-def _around_full_links(space: Space, ledger: Ledger, seed: int) -> Plan:
+def _around_full_links(space: SearchSpace, ledger: Ledger, seed: int) -> Plan:
     """Where paths were left out, looks for new ones over the links that still have room, while that admits anyone."""
     plan = space.plan_of(ledger)
     for _ in range(0 if space.routes.complete else max(2, min(64, _DETOUR_WORK // (1 + space.routes.arcs.size)))):
@@ -109,7 +109,7 @@ def _around_full_links(space: Space, ledger: Ledger, seed: int) -> Plan:
     return plan
 
 
-def search_until(space: Space, plan: Plan, seed: int, deadline: Deadline) -> Ledger:
+def search_until(space: SearchSpace, plan: Plan, seed: int, deadline: Deadline) -> Ledger:
     """Goes on from the plan, in rounds of ever longer runs."""
     if not space.reach.options:
         return space.ledger_of(plan)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rangr.core.ledger import Ledger
 from rangr.core.prover import Prover
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 
 _MOST_GROUPS, _MOST_OENS, _MOST_TURNS = 30, 12, 600
 _NODES = 200_000
@@ -20,7 +20,7 @@ class Attempt(NamedTuple):
     """Nothing beats the better plan, or where there is none, the objective that was to be beaten."""
 
 
-def try_to_beat(space: Space, objective: int) -> Attempt:
+def try_to_beat(space: SearchSpace, objective: int) -> Attempt:
     if space.net.groups > _MOST_GROUPS or space.net.oens > _MOST_OENS:
         return Attempt(None, False)
     prices = space.descent.prices
@@ -34,7 +34,7 @@ def try_to_beat(space: Space, objective: int) -> Attempt:
     return Attempt(ledger if ledger.objective > objective else None, is_complete)
 
 
-def _turns(space: Space) -> Iterator[tuple[int, int]]:
+def _turns(space: SearchSpace) -> Iterator[tuple[int, int]]:
     """Each group's routes, the dearest group first. Of the routes to a site, only the links that could fill matter."""
     columns, offered = space.encoding.columns, Counter[int]()
     lanes = [[routes for *_, routes in space.routes.open_to(group)] for group in range(space.net.groups)]
@@ -60,7 +60,7 @@ def undominated(crossings: Mapping[int, frozenset[int]]) -> dict[int, frozenset[
     return kept
 
 
-def _lowest_level_is_best(space: Space) -> bool:
+def _lowest_level_is_best(space: SearchSpace) -> bool:
     """A ledger takes the lowest that fits. With an uneven UPF table, a higher one might leave other OENs more."""
     columns = space.encoding.columns
     levels = pairwise(zip(columns["level_replicas"], columns["level_cpu"], strict=True))

@@ -11,7 +11,7 @@ from rangr.reasons import UNDECIDED
 from rangr.solvers import plus
 from rangr.solvers.areas import Areas, Hop, Reachable
 from rangr.solvers.running import Penalties, Running
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from rangr.steering_table import SteeringTable
 from rangr.usage import Usage
 from rangr.verifier import find_violations
@@ -30,7 +30,9 @@ def replan(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties,
         return plan
     near = areas.changed_since(previous.area_hashes or "")
     is_everywhere = len(near) > _EVERYWHERE_SHARE * len(problem.oens)
-    return plus.search(Space(problem, Running.of(problem, previous, penalties)), seed, None if is_everywhere else near)
+    return plus.search(
+        SearchSpace(problem, Running.of(problem, previous, penalties)), seed, None if is_everywhere else near
+    )
 
 
 def _replan_region(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties, seed: int) -> Plan | None:
@@ -47,7 +49,7 @@ def _replan_region(problem: Problem, previous: Plan, areas: Areas, penalties: Pe
         return None
     part = region.as_problem()
     running = Running.of(part, previous.model_copy(update={"assignments": region.free}), penalties)
-    plan = region.joined(plus.search(Space(part, running), seed, list(range(len(part.oens)))))
+    plan = region.joined(plus.search(SearchSpace(part, running), seed, list(range(len(part.oens)))))
     return None if find_violations(problem, plan) else plan
 
 

@@ -14,7 +14,7 @@ from rangr.core.rows import Rows
 from rangr.core.tiles import Tiles
 from rangr.core.yardsticks import Yardsticks
 from rangr.solvers.cores import on_all_cores
-from rangr.solvers.space import Space
+from rangr.solvers.space import SearchSpace
 from rangr.solvers.tiling import tiles_of
 
 _GROUPS_IN_A_TILE = 25_000
@@ -34,13 +34,13 @@ class Run(NamedTuple):
     """How far along the cooling it takes up its parent."""
 
 
-def is_vast(space: Space) -> bool:
+def is_vast(space: SearchSpace) -> bool:
     """It gets one run, whose tiles have the cores."""
     return space.net.groups >= _GROUPS_IN_A_TILE
 
 
 class Runner:
-    def __init__(self, space: Space, guide: Guide, tuning: DraftTuning | None = None) -> None:
+    def __init__(self, space: SearchSpace, guide: Guide, tuning: DraftTuning | None = None) -> None:
         self._space = space
         self._guide = guide
         # A draft knows nothing of pairs, and a pool that several OENs share cannot be cut.
@@ -98,7 +98,7 @@ def cool(annealer: Annealer, steps: int, heat: float) -> None:
     annealer.return_to_best()
 
 
-def warm_heat(space: Space) -> float:
+def warm_heat(space: SearchSpace) -> float:
     """Well below the penalty for a move, or the search would scatter a running plan beyond recall."""
     if space.encoding.homes and space.running.penalties.move:
         return min(_WARM, max(_COLD, space.running.penalties.move / 400))

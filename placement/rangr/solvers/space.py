@@ -33,7 +33,7 @@ _NEGLIGIBLE = 0.0005  # of the bound
 _SCALE_DOWN_BELOW = 0.75
 
 
-class Space:
+class SearchSpace:
     def __init__(
         self,
         problem: Problem,
