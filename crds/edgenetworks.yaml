@@ -505,6 +505,11 @@ spec:
                     perWorkload:
                       type: string
                       description: What the workload takes once, however many pods it has.
+              warnings:
+                items:
+                  type: string
+                type: array
+                description: What looks wrong in the specs but stops no plan.
               steering:
                 required:
                 - nrf

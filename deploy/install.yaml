@@ -1276,6 +1276,11 @@ spec:
               upperBound:
                 description: 'Proven: no feasible plan earns more.'
                 type: number
+              warnings:
+                description: What looks wrong in the specs but stops no plan.
+                items:
+                  type: string
+                type: array
             type: object
         required:
         - spec

@@ -108,4 +108,4 @@ def _warning(snapshot: Snapshot) -> str | None:
         return f"the network is not Ready: {ready['reason']}: {ready['message']}"
     if any(each.status.get("observedGeneration") != each.generation for each in snapshot.objects.values()):
         return "the operator has not planned the latest changes yet; is it running?"
-    return None
+    return "; ".join(snapshot.network_status.warnings or ()) or None

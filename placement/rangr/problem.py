@@ -14,11 +14,12 @@ from typing import NamedTuple
 
 from rangr import limits, units
 from rangr.capacity import CPU, PLANNED_CPU, STORAGE, UPF, Footprint, Limit, Need, is_own_cpu
-from rangr.errors import InputError, did_you_mean, listed
+from rangr.errors import InputError
 from rangr.memo import FORGETFUL, Memo, Result
 from rangr.names import digest
+from rangr.notices import Notice, address_notices, batch_notices, steering_notices
 from rangr.plans import Assignment, by_batch
-from rangr.resources.kinds import BATCH, LINK, NETWORK, NETWORK_NAME, OEN, Resources
+from rangr.resources.kinds import LINK, Resources
 from rangr.resources.topology import LinkSpec
 from rangr.steering import Pair, Steering
 from rangr.surroundings import Bar, Reachable, Surroundings, least_sizes, on_empty_nodes, spec_limits
@@ -78,19 +79,6 @@ class Demand:
     utility: int
     offload_cost: int | None
     count: int
-
-
-@dataclass(frozen=True)
-class Notice:
-    """A flaw in one object that leaves the rest of the network plannable."""
-
-    kind: str
-    name: str
-    reason: str
-    message: str
-
-    def __str__(self) -> str:
-        return f"{self.kind} {self.name}: {self.message}"
 
 
 @dataclass(frozen=True)
@@ -214,9 +202,9 @@ def build_problem(resources: Resources, surroundings: Surroundings | None = None
     batches = {name: (spec, resources.counts.get(name)) for name, spec in sorted(resources.batches.items())}
     named = (set(resources.apps), stations)
     notices = memo.each(
-        _batch_notices,
+        batch_notices,
         {name: (spec, named) for name, (spec, _) in batches.items()},
-        lambda name: list(_batch_notices(resources, stations, name)),
+        lambda name: list(batch_notices(resources, stations, name)),
     )
     all_limits = (*spec_limits(resources), *surroundings.limits)
     steering = Steering.of(resources)
@@ -231,7 +219,12 @@ def build_problem(resources: Resources, surroundings: Surroundings | None = None
         limits=all_limits,
         surroundings=surroundings,
         steering=steering,
-        notices=(*link_notices, *chain.from_iterable(notices.values()), *_steering_notices(stations, steering)),
+        notices=(
+            *link_notices,
+            *chain.from_iterable(notices.values()),
+            *steering_notices(stations, steering),
+            *address_notices(resources),
+        ),
         memo=memo,
     )
     check_size(problem)
@@ -299,29 +292,6 @@ def _missing_ends(resources: Resources, spec: LinkSpec) -> list[str]:
 def _stations(resources: Resources) -> set[str]:
     ends = {end for link in resources.links.values() for end in (link.from_, link.to)}
     return {end.removeprefix("bs/") for end in ends if end.startswith("bs/")}
-
-
-def _steering_notices(stations: set[str], steering: Steering | None) -> Iterator[Notice]:
-    if steering is None:
-        return
-    if unknown := sorted({station.removeprefix("bs/") for station in steering.tacs} - stations):
-        message = f"spec.steering.trackingAreas: no Link names the base station {listed(unknown)}"
-        yield Notice(NETWORK.name, NETWORK_NAME, "MissingReference", message)
-    for name in steering.without_smf:
-        yield Notice(OEN.name, name, "NoSMF", "spec.smf: absent, so it anchors no steered demand")
-
-
-def _batch_notices(resources: Resources, stations: set[str], name: str) -> Iterator[Notice]:
-    columns = resources.batches[name].demands.columns
-    no_app = sorted(set(columns["app"]) - resources.apps.keys())
-    no_station = sorted(set(columns["base_station"]) - stations)
-    causes = []
-    if no_app:
-        causes.append(f"no EdgeApp is named {listed(no_app)}{did_you_mean(no_app[0], resources.apps)}")
-    if no_station:
-        causes.append(f"no Link names the base station {listed(no_station)}")
-    if causes:
-        yield Notice(BATCH.name, name, "MissingReference", "spec.demands: " + "; ".join(causes))
 
 
 def _money_in(demands: list[Demand]) -> int:

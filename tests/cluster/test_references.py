@@ -67,3 +67,14 @@ def test_long_names_get_valid_workloads(cluster, operator, new_network):
     network.put(objects)
     network.settle()
     assert len(network.pods()) == 2
+
+
+def test_an_address_that_pods_would_share_is_a_warning_in_the_status_and_leaves_all_ready(operator, new_network):
+    objects = star(oen("e0"), oen("e1"), demands=[demand("d")])
+    spec = next(each["spec"] for each in objects if each["kind"] == APP.name)
+    spec["template"] = spec["template"] | {"metadata": {"annotations": {"ovn.kubernetes.io/ip_address": "192.0.2.7"}}}
+    network = new_network(objects)
+    (warning,) = network.status()["warnings"]
+    assert warning.startswith("EdgeApp web") and "192.0.2.7" in warning
+    network.kubectl("wait", "--for=condition=Ready", "rangr", "--all")
+    wait_until(lambda: events(network, "DoubtfulSpec"), "the Event")

@@ -6,6 +6,7 @@ from itertools import pairwise, product
 
 import networkx as nx
 
+from rangr.capacity import UPF
 from tests.networks import drawn, problem_of
 
 

@@ -7,7 +7,7 @@ from rangr.manifests.loader import from_objects
 from rangr.pods.sizing import sized_template
 from rangr.workloads.builder import Builder
 from rangr.workloads.identity import Size, Workload
-from tests.networks import app, oen, star, template
+from tests.networks import app, demand, oen, star, template
 
 
 def test_names_are_valid_and_never_collide():
@@ -72,3 +72,26 @@ def test_the_pin_joins_each_of_the_templates_own_affinity_terms():
     pin = {"matchFields": [{"key": "metadata.name", "operator": "In", "values": ["rack-7"]}]}
     assert spec["affinity"]["nodeAffinity"][key]["nodeSelectorTerms"] == [term | pin for term in terms]
     assert "nodeName" not in spec
+
+
+MULTUS = "k8s.v1.cni.cncf.io/networks"
+
+
+@pytest.mark.parametrize(
+    ("annotations", "replicas", "oens", "shared"),
+    [
+        ({MULTUS: '[{"name": "ran", "ips": ["192.0.2.7/24"]}]'}, 2, 1, "every replica the same address, 192.0.2.7/24"),
+        ({MULTUS: '[{"name": "ran", "mac": "02:00:00:00:00:01"}]'}, 1, 2, "every OEN the same address, 02:00"),
+        ({"cni.projectcalico.org/ipAddrs": '["192.0.2.7"]'}, 2, 1, "192.0.2.7:"),
+        ({"ovn.kubernetes.io/ip_address": "192.0.2.7"}, 2, 1, "192.0.2.7:"),
+        ({MULTUS: '[{"name": "ran", "ips": ["192.0.2.7/24"]}]'}, 1, 1, None),
+        ({MULTUS: '[{"name": "ran"}, 7]'}, 2, 2, None),
+        ({MULTUS: "ran@n3"}, 2, 2, None),
+    ],
+)
+def test_an_address_that_several_pods_would_get_is_warned_of(cli, save, annotations, replicas, oens, shared):
+    objects = star(*(oen(f"e{number}") for number in range(oens)), demands=[demand("d")])
+    upf = objects[0]["spec"]["upf"]
+    upf |= {"maxReplicas": replicas, "template": upf["template"] | {"metadata": {"annotations": annotations}}}
+    done = cli("plan", "-f", save(objects))
+    assert (done.status, shared in done.err if shared else done.err == "") == (0, True)

@@ -153,7 +153,9 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
     about, fields, now = snapshot.network, status.as_json(), statuses.now
     if_stale = status_with(about, fields, verdicts | {READY: PLANNING}, now) if ready.holds else None
     writes = set_status(about, fields, verdicts, now)
-    also = (Announce(about, events.plan_applied(target)),) if is_new else ()
+    news = [events.plan_applied(target)] if is_new else []
+    news += [events.doubtful_spec(each) for each in status.warnings or () if each not in (before.warnings or ())]
+    also = (Announce(about, each) for each in news)
     return [replace(each, if_stale=if_stale, then=(*each.then, *also)) for each in writes], gauges
 
 

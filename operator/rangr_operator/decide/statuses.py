@@ -53,6 +53,7 @@ from rangr_operator.writes import Announce, SetStatus
 
 PLANNED = Verdict(True, "Planned")
 _NOT_YET_MEASURED = Verdict(False, "NotYetMeasured", "Prometheus has not answered yet")
+_MOST_WARNINGS = 20
 PAUSED, ON_HOLD = "Paused", "PlanHeld"
 
 # Ready is false for these in the ordinary course of things.
@@ -106,7 +107,8 @@ class Statuses:
         self._problem = problem
         self._progress = progress
         self._failures_on = failures.by_oen()
-        self._notices = {(each.kind, each.name): Verdict(False, each.reason, each.message) for each in problem.notices}
+        flaws = (each for each in problem.notices if not each.is_warning)
+        self._notices = {(each.kind, each.name): Verdict(False, each.reason, each.message) for each in flaws}
 
     def of_traffic(self) -> list[list[SetStatus]]:
         """Of the batches and then the OENs, which say where traffic goes.
@@ -161,6 +163,7 @@ class Statuses:
             rejections=dict(sorted(usage.reasons.items())),
             active_nodes=sum(node.active for node in self.running.nodes),
             quotas=quotas or None,
+            warnings=[str(each) for each in self._problem.notices if each.is_warning][:_MOST_WARNINGS] or None,
             upf_footprint=footprint_status(self._problem, UPF, self._offline[UPF]),
         )
 

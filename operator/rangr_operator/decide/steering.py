@@ -34,6 +34,7 @@ def steered(seen: Observation, problem: Problem, plan: Plan) -> Steered | None:
     if before and is_same_nrf:
         retired = set(before.retired).difference(standing.gone if standing else ())
         retired.update(each.id for each in before.profiles)
+    unknown = (each.message for each in problem.notices if each.kind == NETWORK.name and not each.is_warning)
     status = SteeringStatus(
         nrf=spec.nrf,
         plmn=spec.plmn,
@@ -41,7 +42,7 @@ def steered(seen: Observation, problem: Problem, plan: Plan) -> Steered | None:
         max_peers=spec.max_peers,
         profiles=profiles,
         retired=sorted(retired - wanted),
-        not_enforced=[*table.not_enforced(), *(each.message for each in problem.notices if each.kind == NETWORK.name)],
+        not_enforced=[*table.not_enforced(), *unknown],
     )
     if smfs and not any(smfs.values()):
         return Steered(status, Verdict(False, "NoSMF", "no OperatorEdgeNode has spec.smf, so no session is steered"))

@@ -37,6 +37,10 @@ def workload_failed(failure: WorkloadFailure) -> Event:
     return Event("Warning", "WorkloadFailed", f"{failure.workload}: {failure.reason}: {failure.message}; {then}")
 
 
+def doubtful_spec(warning: str) -> Event:
+    return Event("Warning", "DoubtfulSpec", warning)
+
+
 def not_ready(verdict: Verdict) -> Event:
     return Event("Warning", verdict.reason, verdict.message)
 

@@ -114,6 +114,7 @@ class EdgeNetworkStatus(Status):
     active_nodes: int | None = Field(None, description="OENs that are on.")
     quotas: list[QuotaUse] | None = Field(None, description="The quotas that a plan could use up.")
     upf_footprint: dict[str, PodNeed] | None = Field(None, description=_FOOTPRINT)
+    warnings: list[str] | None = Field(None, description="What looks wrong in the specs but stops no plan.")
     steering: SteeringStatus | None = Field(None, description="What the 5G core is told.")
     last_changes: Changes | None = Field(None, description="What the latest plan changed for demands.")
     pending: PendingPlan | None = Field(None, description="The plan that is not yet, or only partly, applied.")
