@@ -12,9 +12,11 @@ from rangr.solvers import plus
 from rangr.solvers.running import Penalties, Running
 from rangr.solvers.space import SearchSpace
 from rangr.surroundings import Bar
+from rangr.usage import Usage
 from rangr.workloads.identity import ABSENT, Size, Workload, workloads_of
 
 _STAYING_PUT = Penalties(move=25, drop=50)
+_WORTH_RESIZING = 0.0025
 
 
 class Inheritance(NamedTuple):
@@ -31,10 +33,17 @@ class Inheritance(NamedTuple):
         )
 
     def as_plan(self, problem: Problem, seed: int) -> Plan:
-        """Their sizes tell best which demands they serve. The demands left over may then have them grow."""
+        """Their sizes tell best which demands they serve. The demands left over may then have them grow.
+
+        To fill every size exactly is a hard packing, so a plan with the same pods in other sizes may earn clearly more.
+        """
         as_they_are = plus.search(SearchSpace(self._confined(problem, self.sizes)), seed)
         growing = self._confined(problem, self.fixed_size)
         plan = plus.search(SearchSpace(growing, Running.of(growing, as_they_are, _STAYING_PUT)), seed)
+        afresh = plus.search(SearchSpace(growing), seed)
+        earned, could_earn = (Usage.of(growing, each).profit for each in (plan, afresh))
+        if could_earn > (1 + _WORTH_RESIZING) * earned and not self.loses_pods_to(problem, afresh):
+            plan = afresh
         replicas = {each.oen: size.replicas for each, size in self.sizes.items() if each.is_upf}
         space = SearchSpace(problem, replace(Running.of(problem, plan, _STAYING_PUT), replicas=replicas))
         return space.plan_of(space.ledger_of(plan))
