@@ -1,23 +1,31 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
+# Once .venv is there, its Python is the one that counts.
+CHECKED_PYTHON := $(if $(wildcard $(BIN)/pip),$(BIN)/python,$(PYTHON))
+PREFLIGHT = $(CHECKED_PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("RanGr needs Python 3.11 or later: make PYTHON=python3.13 ...")' \
+	&& CLUSTER=$(CLUSTER) $(CHECKED_PYTHON) -m hack.preflight
 COMPILED := $(wildcard placement/rangr/core/*.py placement/rangr/core/*.pxd placement/rangr/core/*.pyx)
 
 # Bytecode is written as it is first needed, which is quicker than having pip compile all of it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo down setup test lint unit checked cluster generate format soak scale kubelet image
+.PHONY: help demo down setup test lint unit checked cluster lowest generate format soak scale kubelet image
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' Makefile
 
-demo: .venv/demo-installed ## plan the quick start, then run it on a cluster (CLUSTER=kind or local; MODE=day plays a day of load)
+demo: ## plan the quick start, then run it on a cluster (CLUSTER=kind or local; MODE=day plays a day of load)
+	@$(PREFLIGHT) install demo
+	@$(MAKE) --no-print-directory --silent .venv/demo-installed
 	@CLUSTER=$(CLUSTER) MODE=$(MODE) $(BIN)/python -m hack.demo up
 
 down: .venv/demo-installed ## stop the demo
 	@$(BIN)/python -m hack.demo down
 
-test: lint ## lint, types, unit tests and cluster tests
+test: ## lint, types, unit tests and cluster tests
+	@$(PREFLIGHT) install test
+	@$(MAKE) --no-print-directory lint
 	$(BIN)/python -m hack.toolbox
 	$(BIN)/pytest -q -n 2 --ignore tests/cluster
 	$(BIN)/python -m hack.checked
@@ -29,14 +37,17 @@ lint: setup ## ruff, strict mypy and the import rules
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-unit: setup ## only the tests that need no cluster, browser or build
-	$(BIN)/pytest -q -n auto tests/placement tests/operator
+unit: setup ## a quick part of the tests that need no cluster, browser or build
+	$(BIN)/pytest -q -n auto --seed-step=7 -m 'not slow' tests/placement tests/operator
 
 checked: setup ## only the core's tests, on a build with bounds and overflow checks
 	$(BIN)/python -m hack.checked
 
 cluster: setup ## only the cluster tests
 	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
+
+lowest: setup ## the unit tests and the whole loop, with each dependency at its lowest allowed version
+	$(BIN)/python -m hack.lowest
 
 setup: .venv/dev-installed ## install the project and its tools into .venv
 
@@ -60,8 +71,7 @@ image: setup ## build the image with buildah and run the operator from it (needs
 	$(BIN)/python -m hack.image
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "RanGr needs Python 3.11 or later: make PYTHON=python3.13 ...")'
-	@command -v $${CC:-cc} >/dev/null || { echo "RanGr's solver is compiled when it is installed: install a C compiler."; exit 1; }
+	@$(PREFLIGHT) install
 	$(PYTHON) -m venv .venv
 
 .venv/demo-installed: pyproject.toml setup.py constraints.txt $(COMPILED) | $(BIN)/pip

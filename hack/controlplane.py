@@ -4,12 +4,9 @@ import json
 import secrets
 import ssl
 import urllib.request
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Self
-
-from cryptography.hazmat.primitives import serialization
-from cryptography.hazmat.primitives.asymmetric import rsa
 
 from hack import toolbox
 from hack.kubectl import Kubectl
@@ -30,8 +27,9 @@ _QUOTAS = "--resource-quota-sync-period=3s"
 
 
 class ControlPlane:
-    def __init__(self, folder: Path, audit_user: str | None = None) -> None:
-        """With `audit_user`, that user's requests are logged in audit.log."""
+    def __init__(self, folder: Path, audit_user: str | None = None, flags: Sequence[str] = ()) -> None:
+        """With `audit_user`, that user's requests are logged in audit.log. `flags` go to each Kubernetes program."""
+        self._flags = flags
         self.folder = folder
         self.kubeconfig = folder / "kubeconfig"
         self.kubectl = Kubectl(self.kubeconfig)
@@ -69,18 +67,22 @@ class ControlPlane:
         self.credentials = Credentials(str(self.kubeconfig))
         self.api = Api(self.credentials)
         config = f"--kubeconfig={self.kubeconfig}"
-        Process(folder, "kube-scheduler").start([programs / "kube-scheduler", config, *_FAST_CLIENT])
+        common = [config, *_FAST_CLIENT, *self._flags]
+        Process(folder, "kube-scheduler").start([programs / "kube-scheduler", *common])
         stages = f"--config={toolbox.ROOT / 'hack' / 'kwok-stages.yaml'}"
         managed = f"--manage-nodes-with-label-selector=!{REAL_NODE}"
         kwok = [programs / "kwok", config, stages, managed, "--node-lease-duration-seconds=40"]
         Process(folder, "kwok").start(kwok, {"KWOK_WORKDIR": str(folder)})
         manager = Process(folder, "kube-controller-manager")
         for_pods = f"--root-ca-file={self.certificate}"
-        manager.start([programs / "kube-controller-manager", config, for_pods, *_FAST_CLIENT, *_MORE_WORKERS, _QUOTAS])
+        manager.start([programs / "kube-controller-manager", *common, for_pods, *_MORE_WORKERS, _QUOTAS])
         manager.wait_for(lambda: self.api.get("/api/v1/namespaces/default/serviceaccounts/default"), "the controllers")
 
     def start_apiserver(self) -> None:
-        folder, key = self.folder, self.folder / "service-accounts.key"
+        folder, key = (
+            self.folder,
+            self.certificate.with_suffix(".key"),
+        )  # its own TLS key also signs tokens
         audit = [f"--audit-policy-file={folder / 'audit-policy.json'}", f"--audit-log-path={folder / 'audit.log'}"]
         self.apiserver.start(
             [
@@ -98,6 +100,7 @@ class ControlPlane:
                 "--service-account-issuer=https://kubernetes.default.svc",
                 "--service-cluster-ip-range=10.96.0.0/16",
                 "--allow-privileged",
+                *self._flags,
                 *(audit if self._audit_user else ()),
             ],
             {"GOGC": "250"},  # a quarter of its time otherwise goes to collecting garbage
@@ -105,10 +108,6 @@ class ControlPlane:
         self.apiserver.wait_for(self._is_ready, "the API server")
 
     def _write_secrets(self) -> None:
-        key = rsa.generate_private_key(public_exponent=65537, key_size=2048).private_bytes(
-            serialization.Encoding.PEM, serialization.PrivateFormat.TraditionalOpenSSL, serialization.NoEncryption()
-        )
-        (self.folder / "service-accounts.key").write_bytes(key)
         (self.folder / "tokens.csv").write_text(f"{self.token},admin,admin,system:masters\n")
         rules = [{"level": "Metadata", "users": [self._audit_user]}, {"level": "None"}]
         policy = {"apiVersion": "audit.k8s.io/v1", "kind": "Policy", "omitStages": ["RequestReceived"], "rules": rules}

@@ -7,9 +7,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from hack import toolbox
 from hack.controlplane import OPERATOR_NAMESPACE, ControlPlane
+from hack.kind import KindCluster
 from hack.kubectl import Kubectl, KubectlError
+from hack.preflight import choose_cluster
 from hack.processes import Process, free_port, stop_all, wait_until
 from hack.services import LocalOperator, LocalPrometheus, fetch
 from hack.toolbox import ROOT, SetupError, installed
@@ -26,56 +27,23 @@ MODES = {
     "day": (["quickstart/network.yaml", "quickstart/apps.yaml", "day"], ["status", "explain town/headsets"]),
 }
 """The examples that each applies, and the plugin's commands that it suggests."""
-_KIND_MARK = STATE / "on-kind"
-_NOTHING_TO_RUN_ON = (
-    "The demo needs a cluster to run on. Install one of these and run `make demo` again:\n"
-    "  Docker (and kind, or Go to build it), for a kind cluster with real containers\n"
-    "  Go 1.26 or later, for a local control plane without containers"
-)
 
 
 def step(title: str) -> None:
     print(f"\n==> {title}", flush=True)
 
 
-def docker_answers() -> bool:
-    try:
-        return subprocess.run(["docker", "info"], capture_output=True, timeout=15).returncode == 0
-    except (OSError, subprocess.TimeoutExpired):
-        return False
-
-
-def choose(wanted: str) -> str:
-    if wanted not in ("", "kind", "local"):
-        raise SetupError(f"CLUSTER={wanted} is unknown: use CLUSTER=kind or CLUSTER=local.")
-    if wanted != "local" and docker_answers():
-        if not (shutil.which("kind") or shutil.which("go")):
-            raise SetupError("Docker answers, but kind is missing: install kind, or Go 1.26 to build it.")
-        return "kind"
-    if wanted == "kind":
-        raise SetupError("CLUSTER=kind needs a Docker engine, and none answers: start one, or use CLUSTER=local.")
-    if not (shutil.which("go") or toolbox.has_control_plane()):
-        raise SetupError(_NOTHING_TO_RUN_ON)
-    return "local"
-
-
-def _kind(*arguments: object) -> list[str]:
-    return [shutil.which("kind") or str(toolbox.client("kind")), *map(str, arguments)]
-
-
 def up_on_kind() -> dict[str, str]:
     step("Starting a kind cluster")
-    create = _kind("create", "cluster", "--config", ROOT / "kind-config.yaml", "--kubeconfig", KUBECONFIG, "--wait=3m")
-    subprocess.run(create, check=True)
-    _KIND_MARK.touch()
+    ports = KindCluster(STATE, KUBECONFIG).create()
     step("Building the operator's image")
     subprocess.run(["docker", "build", "--file=deploy/Dockerfile", f"--tag={IMAGE}", "."], cwd=ROOT, check=True)
-    subprocess.run(_kind("load", "docker-image", IMAGE, "--name=rangr"), check=True)
+    KindCluster(STATE, KUBECONFIG).load(IMAGE)
     step("Installing the operator, Prometheus and Grafana")
     kubectl = Kubectl(KUBECONFIG)
     kubectl("apply", "--server-side", "-k", ROOT / "deploy" / "demo")
     kubectl("wait", "--for=condition=Available", "deployment", "--all", "-n", OPERATOR_NAMESPACE, "--timeout=5m")
-    return {"Prometheus": "http://127.0.0.1:9090", "Grafana": "http://127.0.0.1:3000"}
+    return {name: f"http://127.0.0.1:{port}" for name, port in zip(("Prometheus", "Grafana"), ports, strict=True)}
 
 
 def up_locally(needs_prometheus: bool) -> dict[str, str]:
@@ -127,10 +95,9 @@ def _write_environment(addresses: dict[str, str]) -> None:
 def up(wanted: str, mode: str = "") -> None:
     if mode not in MODES:
         raise SetupError(f"MODE={mode} is unknown: use MODE=day, or none.")
-    examples, commands = MODES[mode]
+    (examples, commands), where = MODES[mode], choose_cluster(wanted)
     step("The quick start's plan, made offline: rangr plan -f examples/quickstart")
     subprocess.run([installed("rangr"), "plan", "-f", QUICKSTART], check=True)
-    where = choose(wanted)
     down()
     STATE.mkdir(parents=True)
     addresses = up_on_kind() if where == "kind" else up_locally(needs_prometheus=bool(mode))
@@ -155,8 +122,7 @@ def up(wanted: str, mode: str = "") -> None:
 
 def down() -> None:
     stop_all(STATE)
-    if _KIND_MARK.exists():
-        subprocess.run(_kind("delete", "cluster", "--name=rangr", "--kubeconfig", KUBECONFIG), check=True)
+    KindCluster(STATE, KUBECONFIG).delete()
     shutil.rmtree(STATE, ignore_errors=True)
 
 

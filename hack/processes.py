@@ -21,14 +21,18 @@ def free_port() -> int:
     """Below the range that the kernel gives to outgoing connections, so it stays free across a restart."""
     while True:
         port = SystemRandom().randrange(15_000, 32_000)
-        with socket.socket() as probe:
-            try:
-                probe.bind(("127.0.0.1", port))
-            except OSError:
-                continue
-        if port not in _given_out:
+        if port not in _given_out and is_free(port):
             _given_out.add(port)
             return port
+
+
+def is_free(port: int) -> bool:
+    with socket.socket() as probe:
+        try:
+            probe.bind(("127.0.0.1", port))
+        except OSError:
+            return False
+    return True
 
 
 def wait_until(check: Callable[[], Value | None], what: str, seconds: float = 30, pause: float = 0.1) -> Value:

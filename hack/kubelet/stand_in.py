@@ -35,11 +35,11 @@ def next_status(pod: Json, others: Iterable[Json], allocatable: int, is_static: 
     asked = {each["name"]: deepcopy(each.get("resources", {})) for each in pod["spec"]["containers"]}
     has = {each["name"]: each["resources"] for each in before} if before else asked
     allocated = {each["name"]: each["allocatedResources"] for each in before or ()}
-    wished = {name: each.get("requests", {}) for name, each in asked.items()}
+    requested_now = {name: each.get("requests", {}) for name, each in asked.items()}
     conditions: list[Json] = []
     requested, used = pod_total(pod["spec"], "requests")[CPU], sum(map(allocated_cpu, others))
-    if not before or allocated == wished:
-        has, allocated = asked, wished
+    if not before or allocated == requested_now:
+        has, allocated = asked, requested_now
     elif is_static and pod["status"].get("qosClass") == "Guaranteed":
         conditions = [{"type": "PodResizePending", "reason": "Infeasible", "message": _STATIC}]
     elif requested + used > allocatable:
@@ -48,7 +48,7 @@ def next_status(pod: Json, others: Iterable[Json], allocatable: int, is_static: 
         )
         conditions = [{"type": "PodResizePending", "reason": "Deferred", "message": message}]
     else:
-        conditions, allocated = [{"type": "PodResizeInProgress"}], wished
+        conditions, allocated = [{"type": "PodResizeInProgress"}], requested_now
     running = {"ready": True, "restartCount": 0, "image": "", "imageID": "", "state": {"running": {}}}
     return {
         "phase": "Running",
@@ -66,6 +66,7 @@ class StandInKubelets:
     def __init__(self, cluster: ControlPlane) -> None:
         self._cluster = cluster
         self._is_static: dict[str, bool] = {}
+        self._seen: dict[str, int] = {}
         self.unseen_cpu = 0
         """Taken on each Node by something that the API server does not know of."""
         self._done = threading.Event()
@@ -110,10 +111,7 @@ class StandInKubelets:
             if "deletionTimestamp" in metadata:
                 api.request("DELETE", path, {"gracePeriodSeconds": 0})
                 continue
-            if (
-                pod["status"].get("observedGeneration") == metadata["generation"]
-                and len(pod["status"]["conditions"]) == 1
-            ):
+            if self._seen.get(metadata["uid"]) == metadata["generation"] and len(pod["status"]["conditions"]) == 1:
                 continue
             allocatable = (
                 amounts(api.request("GET", NODES.path(None, node))["status"]["allocatable"])[CPU] - self.unseen_cpu
@@ -121,3 +119,4 @@ class StandInKubelets:
             status = next_status(pod, (each for each in pods if each is not pod), allocatable, self._is_static[node])
             patch = {"metadata": {"resourceVersion": metadata["resourceVersion"]}, "status": status}
             pod["status"] = api.request("PATCH", f"{path}/status", patch, _MERGE)["status"]
+            self._seen[metadata["uid"]] = metadata["generation"]
