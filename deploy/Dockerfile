@@ -10,7 +10,11 @@ WORKDIR /source
 COPY pyproject.toml setup.py MANIFEST.in README.md constraints.txt ./
 COPY placement placement
 COPY operator operator
-RUN /opt/rangr/bin/pip install --no-cache-dir --constraint constraints.txt .
+# Plots, topologies and imports are for people's own machines, so their libraries are left out.
+RUN python3 -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" > all.txt \
+    && grep -vE '^(matplotlib|openpyxl|scipy|topohub)\b' all.txt > needed.txt \
+    && /opt/rangr/bin/pip install --no-cache-dir --constraint constraints.txt --requirement needed.txt \
+    && /opt/rangr/bin/pip install --no-cache-dir --no-deps .
 
 FROM ${BASE}
 COPY --from=build /opt/rangr /opt/rangr

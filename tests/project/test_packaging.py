@@ -1,5 +1,6 @@
 """Installed outside the checkout, from a wheel and from a git URL. Dependencies come from this environment."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -63,3 +64,19 @@ def test_without_its_compiled_core_it_refuses_to_run(repository):
         [sys.executable, "-c", "import rangr"], cwd=repository / "placement", capture_output=True, text=True
     )
     assert "solver is not compiled" in done.stderr
+
+
+def test_the_operator_and_planning_need_nothing_that_the_image_leaves_out(tmp_path):
+    left_out = re.search(r"grep -vE '\^\((.*?)\)", (ROOT / "deploy" / "Dockerfile").read_text())[1].split("|")
+    script = f"""
+import importlib, pkgutil, sys
+sys.modules.update(dict.fromkeys({left_out}))
+import rangr_operator
+from rangr.cli.main import main
+for module in pkgutil.walk_packages(rangr_operator.__path__, "rangr_operator."):
+    importlib.import_module(module.name)
+plan = ["plan", "-f", {str(QUICKSTART)!r}, "--report=map.html", "--algorithm=exact"]
+print(main(plan), main(["generate", "real"]))
+"""
+    assert {"matplotlib", "topohub"} <= set(left_out)
+    assert run(sys.executable, "-c", script, cwd=tmp_path).endswith("0 2\n")

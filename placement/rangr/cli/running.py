@@ -51,6 +51,9 @@ def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None, may_qu
     except OSError as error:
         print(printable(f"error: {error.filename or parser.prog}: {error.strerror or error}"), file=sys.stderr)
         return BAD_INPUT
+    except ModuleNotFoundError as error:
+        print(f"error: this needs {error.name}, which is not installed; the image leaves it out", file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
         if may_quit:
             with suppress(OSError):
