@@ -51,10 +51,13 @@ class LiveNetwork:
         self.api.request("POST", PODS.path(self.namespace), body)
 
     def put(self, objects: Iterable[Json]) -> None:
-        """Server-side apply without starting kubectl."""
-        in_parallel(
-            lambda each: self.api.apply(self._path(KINDS[each["kind"]], each["metadata"]["name"]), each), objects
-        )
+        """Server-side apply without starting kubectl. Batches go last, so that no plan sees one before its app."""
+        bodies = list(objects)
+        for are_batches in (False, True):
+            some = (each for each in bodies if (each["kind"] == BATCH.name) == are_batches)
+            in_parallel(
+                lambda each: self.api.apply(self._path(KINDS[each["kind"]], each["metadata"]["name"]), each), some
+            )
 
     def patch(self, kind: Kind, name: str, spec: Json) -> None:
         self.api.request("PATCH", self._path(kind, name), {"spec": spec}, _MERGE)

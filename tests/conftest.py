@@ -6,6 +6,19 @@ from rangr.cli.main import main
 from rangr.manifests.writer import to_yaml
 
 
+def pytest_addoption(parser):
+    parser.addoption("--seed-step", type=int, default=1, metavar="N", help="run only every Nth seed of a property")
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_wanted(item):
+        seed = item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0
+        return seed % config.getoption("seed_step") == 0
+
+    config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
+    items[:] = filter(is_wanted, items)
+
+
 @pytest.fixture
 def call(capsys):
     """Runs a command's main function in this process."""

@@ -87,6 +87,7 @@ def test_liveness_fails_only_when_something_is_stuck():
         (["kubectl-rangr", "status"], "no cluster to talk to"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_start_exits_2_with_a_message(tmp_path, command, message):
     environment = os.environ | {"KUBECONFIG": str(tmp_path / "absent")}
     done = subprocess.run([installed(command[0]), *command[1:]], env=environment, capture_output=True, text=True)

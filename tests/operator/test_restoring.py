@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 from rangr.resources.kinds import APP, OEN
 from rangr_operator.decide.memory import Memory
 from rangr_operator.reporting.conditions import READY, condition
@@ -46,6 +48,7 @@ def test_a_network_that_comes_back_paused_keeps_its_workloads_through_a_restart(
     assert (scene.settle(rest=3), scene.anchors, scene.cluster.stopped) == (90, {"e1"}, [])
 
 
+@pytest.mark.slow
 def test_a_large_network_that_comes_back_with_a_bad_image_keeps_its_old_pods():
     scene = large_scene()
     find(scene.objects, APP, "web")["spec"]["template"]["spec"]["containers"][0]["image"] = "missing"

@@ -92,6 +92,7 @@ def test_the_gap_is_small_where_access_links_are_full():
     assert solve(Request(problem_of(generate(Scenario("choked", "large", 200))))).gap_percent < 2
 
 
+@pytest.mark.slow
 def test_the_gap_is_small_where_hundreds_of_oens_compete_for_each_demand():
     random = Random(1)
     oens = [oen(f"e{at}", cpu=random.randint(20, 30), cost=random.randint(5, 600)) for at in range(150)]

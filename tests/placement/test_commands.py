@@ -122,6 +122,7 @@ def test_bad_input_exits_2_with_a_message(cli, save, tmp_path, arguments, messag
     assert message in done.err
 
 
+@pytest.mark.slow
 def test_planning_from_standard_input_is_the_same_under_any_hash_seed_and_imports_nothing_slow(cli):
     script = "import sys; from rangr.cli.main import main; "
     script += "main(['plan', '-f', '-', '-o', 'csv']); print(*sys.modules, file=sys.stderr)"
@@ -206,6 +207,7 @@ def test_the_targets_benchmark_measures_against_given_references(cli, save, tmp_
     assert list(targets.PARTS) == ["quality", "curves", "steering", "speed", "scale", "knapsack"]
 
 
+@pytest.mark.slow
 def test_the_curves_have_all_five_solvers(tmp_path):
     measured = curves.measure([cases.Case("quick", problem_of(read_objects(QUICKSTART)))], 5)
     curves.draw(measured, tmp_path / "curves.png")
@@ -219,6 +221,7 @@ def test_a_family_is_the_same_in_yaml_and_in_json(cli, save, family):
     assert rangr.load(save(texts["yaml"])) == rangr.load(save(texts["json"], "network.json"))
 
 
+@pytest.mark.slow
 def test_long_work_shows_its_stage_on_a_terminal_and_ends_on_ctrl_c(cli, save):
     path, (terminal, line) = save(cli("generate", "heavy", "--size", "large").out), pty.openpty()
     command = [sys.executable, "-m", "rangr", "plan", "-f", path, "--refine", "1h"]

@@ -122,6 +122,7 @@ def replanned(objects, previous=None, **surroundings):
 
 
 @pytest.mark.parametrize("stations_per_area", [None, 1])
+@pytest.mark.slow
 def test_a_city_is_replanned_where_it_changes_and_loses_little_by_that(searched, stations_per_area):
     random, objects = Random(1), city(stations_per_area=stations_per_area)
     plan = replanned(objects)
@@ -150,6 +151,7 @@ def test_and_so_are_those_that_reach_no_oen():
     assert replanned(objects, plan.model_copy(update={"input_hash": None})).assignments[-1].reason == "NoPath"
 
 
+@pytest.mark.slow
 def test_under_a_quota_the_whole_city_is_searched(searched):
     objects = city()
     quota = Limit("cpu", 900_000, tuple(problem_of(objects).oens), "Quota", "all")
@@ -161,6 +163,7 @@ def test_under_a_quota_the_whole_city_is_searched(searched):
 
 @pytest.mark.parametrize("family", ["paper", "thin", "mixed", "crowds"])
 @pytest.mark.parametrize("load", [40, 150])
+@pytest.mark.slow
 def test_inherited_workloads_are_kept_with_their_profit(family, load):
     problem = problem_of(generate(Scenario(family, "large", load, seed=2)))
     before = solve(Request(problem, seed=5))
@@ -185,6 +188,7 @@ def test_lower_penalties_have_a_whole_city_searched_again():
     assert after.profit > 0.99 * good.profit
 
 
+@pytest.mark.slow
 def test_a_stale_city_recovers_a_little_with_each_edit():
     objects, request = city(), Request(problem_of(city()), penalties=Penalties(0.1, 0.1))
     plans = [solve(replace(request, algorithm="greedy")).model_copy(update={"area_hashes": solve(request).area_hashes})]

@@ -181,6 +181,7 @@ def test_changes_take_copies_to_be_alike():
     assert count_changes(problem, entries(a=9), entries(a=5)) == Changes()
 
 
+@pytest.mark.slow
 def test_over_a_day_stable_planning_keeps_the_profit_and_spares_the_users():
     resources = from_objects(generate(Scenario(size="medium", load=250, seed=4)))
     request, curve = (
@@ -203,6 +204,7 @@ def test_a_bound_on_profit_less_penalties_is_never_given_as_one_on_profit():
     assert (after.profit, after.upper_bound) == (90, 90)
 
 
+@pytest.mark.slow
 def test_in_a_city_a_change_stays_where_it_is_made():
     objects = generate(Scenario("metro", oens=128, load=25))
     before = plan(objects)

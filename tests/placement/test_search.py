@@ -45,6 +45,7 @@ def test_a_run_copes_with_awkward_networks(seed):
 
 
 @pytest.mark.parametrize("family", WILD)
+@pytest.mark.slow
 def test_a_wild_network_is_planned_near_its_bound(family):
     assert solve(Request(problem_of(generate(Scenario(family, "small", 150))))).gap_percent < 5
 
@@ -78,6 +79,7 @@ def city(**options):
 
 
 @pytest.mark.parametrize("trunk", [None, "1500Mbps"])
+@pytest.mark.slow
 def test_a_city_loses_little_by_being_cut_into_tiles(small_tiles, trunk):
     assert solve(Request(city(trunk_bandwidth=trunk))).gap_percent < (3 if trunk else 1.5)
 
@@ -91,6 +93,7 @@ def test_tiles_are_even_and_hang_together():
 
 
 @pytest.mark.parametrize("problem", [city, lambda: problem_of(generate(Scenario("mixed", "small", 150)))])
+@pytest.mark.slow
 def test_the_plan_is_the_same_on_any_number_of_cores(small_tiles, monkeypatch, problem):
     plans = []
     for number in (1, 5):
