@@ -31,7 +31,7 @@ def table_of(
     table = Table(sheet, fields, required, options, list(fields.keys() - numeric))
     draft.headers += [cell for cell in table.header.cells if cell and cell not in draft.headers]
     if table.ignored:
-        near = [f"{each}{did_you_mean(each, fields.keys() - table.headers.keys(), 0.8)}" for each in table.ignored]
+        near = [f"{each}{did_you_mean(each, fields.keys() - table.headers.keys(), 0.85)}" for each in table.ignored]
         example = "bandwidth=3 --unit bandwidth=Mbps, say," if table.ignored[0] == "3" else "FIELD=HEADER"  # edge lists
         draft.notes.add(f"{table.name}: columns not used (--column {example} takes one): {listed(near, 40)}")
     return table
