@@ -12,8 +12,9 @@ from rangr.scenarios.generator import Scenario, generate
 from rangr.solvers import cpsat, proof
 from rangr.solvers.bound import upper_bound
 from rangr.solvers.deadline import Deadline
+from rangr.solvers.running import Penalties
 from rangr.solvers.space import SearchSpace
-from tests.networks import QUICKSTART, app, batch, demand, drawn, link, network, oen, problem_of
+from tests.networks import QUICKSTART, app, batch, demand, drawn, link, network, oen, problem_of, star
 from tests.placement.oracle import contested
 
 
@@ -101,3 +102,23 @@ def test_the_gap_is_small_where_hundreds_of_oens_compete_for_each_demand():
         demand(f"d{at}", cpu=f"{random.randint(3000, 8000)}m", utility=random.randint(100, 400)) for at in range(900)
     ]
     assert solve(Request(problem_of([network(), app("web"), *oens, *links, batch(*wanted)]))).gap_percent < 6
+
+
+def test_a_search_for_detours_leaves_the_bound_to_all_paths():
+    ends = [network(), oen("e", cost=0), app("web"), link("bs/b", "switch/in", "100Mbps"), link("switch/out", "oen/e")]
+    thin = [link(f"switch/{end}", f"switch/t{number}", "60Mbps") for number in range(32) for end in ("in", "out")]
+    slow = [link(f"switch/{end}", "switch/z", "1Gbps", "2ms") for end in ("in", "out")]
+    wanted = (
+        demand(f"d{mbps}", bandwidth=f"{mbps}Mbps", utility=gain, latency="20ms")
+        for mbps, gain in ((60, 10), (100, 50))
+    )
+    assert solve(Request(problem_of([*ends, *thin, *slow, batch(*wanted)]))).upper_bound >= 50
+
+
+def test_a_replan_that_keeps_a_demand_at_a_loss_is_not_called_optimal():
+    def costing(price):
+        wanted = [demand("a", utility=100), demand("b", cpu="9", utility=100, offloadCost=price)]
+        return problem_of(star(oen("e", cpu="4", cost=0), demands=wanted))
+
+    plan = solve(Request(costing(101), penalties=Penalties(5, 25), previous=solve(Request(costing(50)))))
+    assert (plan.profit, plan.upper_bound, plan.proven_optimal) == (99, 100, False)

@@ -54,7 +54,8 @@ class Prover:
                 copies -= 1
 
     def _is_hopeless(self, turn: int) -> bool:
-        needed = 1.0 * (self.best_objective + self.grain - self.ledger.objective)
+        # The best so far may lie between two grains, if it keeps a demand at a loss. No optimum does.
+        needed = 1.0 * ((self.best_objective // self.grain + 1) * self.grain - self.ledger.objective)
         # The margin is far more than rounding can take away.
         most = min(self.priced.from_turn(turn), self.unpriced.from_turn(turn)) * (1 + 1e-9)
         return most < needed or self.nodes_left <= 0

@@ -96,13 +96,13 @@ def _around_full_links(space: SearchSpace, ledger: Ledger, seed: int) -> Plan:
         if not blocked:
             break
         least = min(space.problem.demand_by_key[each.batch, each.demand].bandwidth for each in blocked)
-        space.route_by([-1.0 if left < least else 0.0 for left in ledger.arcs_left()], plan.assignments)
-        wider = space.ledger_of(plan)
-        Annealer(wider, Guide(space.reach, space.descent), seed).fill()
+        detours = space.without_arcs((left < least for left in ledger.arcs_left()), plan.assignments)
+        wider = detours.ledger_of(plan)
+        Annealer(wider, Guide(detours.reach, space.descent), seed).fill()
         if wider.objective <= ledger.objective:
             break
         # Back among the usual routes, so that a full link is still seen to be what stops a demand.
-        plan = space.plan_of(wider)
+        plan = detours.plan_of(wider)
         space.route_by([], plan.assignments)
         ledger = space.ledger_of(plan)
         plan = space.plan_of(ledger)

@@ -1,5 +1,6 @@
 """Everything a solver may choose from, and the way from a plan to a ledger and back."""
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -68,6 +69,12 @@ class SearchSpace:
         self._home_routes = [
             (home.group, self._route_of(home.group, home.entry)) for home in self.encoding.homes if home.site >= 0
         ]
+
+    def without_arcs(self, closed: Iterable[bool], keeping: Sequence[Assignment]) -> "SearchSpace":
+        """A copy, since no proof or bound may rest on routes that avoid links."""
+        twin = copy.copy(self)
+        twin.route_by([-1.0 if each else 0.0 for each in closed], keeping)
+        return twin
 
     @property
     def descent(self) -> Descent:
