@@ -75,3 +75,9 @@ def test_a_plan_written_in_pieces_is_the_same_json(size, monkeypatch):
     plan = rangr.plan(rangr.load(QUICKSTART))
     assert plan.to_json() == plan.model_dump_json(exclude_none=True)
     assert json.loads(plan.model_copy(update={"assignments": []}).to_json())["assignments"] == []
+
+
+@pytest.mark.parametrize(("fault", "cause"), [('{"a": 1, "a": 2}', "duplicate key a"), ('{"a": }', "Expecting value")])
+def test_a_fault_among_json_values_in_a_row_is_found_on_its_own_line(cli, save, fault, cause):
+    other = '{"apiVersion": "v1", "kind": "Secret"}\n'
+    assert f"x:4: not valid JSON: {cause}" in cli("plan", "-f", save(3 * other + fault, "x")).err

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any, NamedTuple
@@ -29,8 +30,20 @@ def json_values(source: Source) -> Iterator[Any]:
     start = _after_space(text, 0)
     if not text.startswith(("{", "["), start):
         raise NotJsonError
+    first = start
+
+    def decode(decoder: json.JSONDecoder) -> tuple[Any, int]:
+        try:
+            return decoder.raw_decode(text, start)
+        except (ValueError, RecursionError) as error:
+            if start == first or not text.startswith(("{", "["), start):
+                raise NotJsonError from None
+            # YAML cannot have two values in a row, so its reader would blame the second.
+            line = text.count("\n", 0, getattr(error, "pos", start)) + 1
+            raise InputError(f"{source.name}:{line}: not valid JSON: {getattr(error, 'msg', error)}") from None
+
     while start < len(text):
-        value, end = _decode(quick, text, start)
+        value, end = decode(quick)
         census = _census(value)
         if census.depth > limits.NESTING:
             raise InputError(f"{source.name}: nested deeper than the limit of {limits.NESTING} levels")
@@ -38,7 +51,7 @@ def json_values(source: Source) -> Iterator[Any]:
         is_unique = census.keys == text.count('":', start, end) and not _SPACE_BEFORE_A_COLON.search(text, start, end)
         if census.has_nulls or not is_unique:
             del value
-            value, end = _decode(careful, text, start)
+            value, end = decode(careful)
         yield value
         start = _after_space(text, end)
 
@@ -52,17 +65,10 @@ def _after_space(text: str, position: int) -> int:
     return space.end() if space else position
 
 
-def _decode(decoder: json.JSONDecoder, text: str, start: int) -> tuple[Any, int]:
-    try:
-        return decoder.raw_decode(text, start)
-    except (ValueError, RecursionError):
-        raise NotJsonError from None
-
-
 def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
-        raise ValueError("duplicate key")
+        raise ValueError(f"duplicate key {Counter(key for key, _ in pairs).most_common(1)[0][0][:60]}")
     return fields if None not in fields.values() else without_nulls(fields)
 
 
