@@ -1,9 +1,12 @@
 """Load curves as monitoring systems and spreadsheets save them."""
 
+from datetime import datetime, time, timedelta
+
 import pytest
 
 from rangr import InputError
 from rangr.replay.curve import CurveOptions, read_curve
+from tests.placement.workbooks import workbook
 
 
 @pytest.fixture
@@ -41,9 +44,27 @@ def test_every_form_of_time_gives_the_same_steps(read, times):
 
 def test_dates_that_can_be_read_two_ways_need_a_flag(read):
     curve = "time,load\n01/03/2025 00:00,1\n02/03/2025 00:00,1\n"
-    with pytest.raises(InputError, match="say --dates day-first or month-first"):
+    with pytest.raises(InputError, match="say --dates day-first, month-first or year-first"):
         read(curve)
-    assert [read(curve, day_first=each)[1][0] / 1440 for each in (True, False)] == [1, 31]
+    assert [read(curve, dates=each)[1][0] / 1440 for each in ("day-first", "month-first")] == [1, 31]
+    short = "time,load\n25/03/01 23:00,1\n25/03/02 00:00,1\n"
+    with pytest.raises(InputError, match="more than one order"):
+        read(short)
+    assert read(short, dates="year-first") == [(1380, 1), (1440, 1)]
+
+
+def test_a_day_in_a_workbook_may_end_at_24_00(read):
+    rows = [["time", "load"], [time(0), 0.5], [timedelta(hours=24), 1], [datetime(1900, 1, 1, 1), 0.5]]
+    assert read(workbook(rows)) == [(0, 0.5), (1440, 1), (1500, 0.5)]
+
+
+def test_a_column_named_day_may_be_a_load_or_the_date(read):
+    assert read("minute,day,night\n0,0.2,1\n") == [(0, 0.2, 1)]
+    assert read("day,time,load\n2025-03-01,12:00,1\n2025-03-02,12:00,1\n") == [(720, 1), (2160, 1)]
+
+
+def test_all_columns_are_scaled_or_none(read):
+    assert read("minute,a,b\n0,1,1\n9,2.5,2\n") == [(0, 0.4, 0.5), (9, 1, 1)]
 
 
 @pytest.mark.parametrize(

@@ -8,27 +8,17 @@ import subprocess
 import sys
 import zipfile
 
-import openpyxl
 import pytest
 
 import rangr
 from rangr.tabular.numbers import NumberStyle
 from tests.networks import ROOT
+from tests.placement.workbooks import workbook
 
 HEADER = "name,baseStation,app,cpu,bandwidth (Mbps),maxLatency,utility,offloadCost,count"
 DEMANDS = f"{HEADER}\nfans,Zürich HB,Replay,0.25,25,1.5ms,1200.5,9,60\ngates,b2,vision,750m,1Gbps,3ms,140,,\n"
 EUROPEAN = DEMANDS.replace(",", ";").replace(".", ",")
 MASTS = [("a", 50.5, 8.25), ("b", 50.75, 8.5)]
-
-
-def workbook(*sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
 
 
 def zipped(member):
@@ -39,8 +29,8 @@ def zipped(member):
 
 def geojson(*features):
     listed = [
-        {"type": "Feature", "geometry": {"type": kind, "coordinates": at}, "properties": fields}
-        for kind, at, fields in features
+        {"type": "Feature", "id": number, "geometry": {"type": kind, "coordinates": at}, "properties": fields}
+        for number, (kind, at, fields) in enumerate(features)
     ]
     return json.dumps({"type": "FeatureCollection", "features": listed})
 
@@ -101,6 +91,9 @@ def test_every_form_of_csv_gives_the_same_demands(imported, content, flags):
         ("name,lat,lon\na,5812345,320100\n", "positions must be degrees of WGS 84"),
         ("name,lat,lon\na,12E,3N\n", "input:2: lat: '12E' is not a latitude"),
         ("name,cpu,storage,operatingCost\na,1,1G,$5\nb,1,1G,€5\n", "input:3: operatingCost: € here and $ before"),
+        ("from;to;bandwidth\nbs/a;bs/b;1.000 Mbps\n", "could be thousands or a fraction"),
+        ("from,to,bandwidth\nbs/a,bs/b,100 MB/s\n", "input:2: bandwidth: "),
+        ("Name,NAME,lat,lon\na,b,1,2\n", "the columns Name and NAME are both name"),
         ("from,to,bandwidth\nbs/a,bs/b,100\n", "say --unit bandwidth=UNIT"),
         ("from,to\nbs/a,switch/a\na,b\n", "input:3: from: 'a' could be bs/a or switch/a"),
         (f'{HEADER},note\na,b,c,1,1,1ms,1,,,"rush\nd,b,c,1,1,1ms,1,,,\n', "input:2: not valid CSV"),
@@ -168,6 +161,9 @@ def test_the_example_imports(cli, save):
         ),
         (workbook([["Read me"]], [["Masts"], [], ["id", "lat", "lon"], *MASTS]), []),
         (geojson(*(("Point", [lon, lat, 30], {"name": name}) for name, lat, lon in MASTS)), []),
+        (workbook([["id", "lat", "lon"], *MASTS], hidden=[[["id", "lat", "lon"], ["old", 1, 2]]]), []),
+        (geojson(*(("Point", [lon, lat], {"Site_ID": name}) for name, lat, lon in MASTS)), []),
+        ("name,lat,lon,cell_id,Area,Area (km2),weight\na,50.5,8.25,1,x,2,n/a\nb,50.75,8.5,2,y,3,1\n", []),
         (json.dumps([{"id": name, "lat": lat, "lng": lon} for name, lat, lon in MASTS]), []),
     ],
     ids=lambda _: "",
@@ -211,6 +207,11 @@ def test_a_stray_mast_is_named_and_moves_nothing_else(imported, stray):
     assert stations(imported(f"{masts}stray,{stray}\n", "--keep-strays"))["stray"] is not None
 
 
+def test_a_unit_that_was_meant_for_demands_does_not_shrink_oens_silently(imported):
+    imported("name,cpu,storage,operatingCost\ne,32,1G,1\n", "--unit=cpu=m")
+    assert "less than one core (--unit holds for all files): 32m" in imported.notes
+
+
 def test_storage_without_a_unit_is_doubted(imported):
     oens = "name,cpu,storage,operatingCost\ne,8,250,1\n"
     imported(oens)
@@ -224,6 +225,7 @@ def test_storage_without_a_unit_is_doubted(imported):
         ("source,target,capacity (Mbps)\n1,2,100\n2,3,100\n", []),
         ("from,to,speed\n1,2,100Mbps\n2,1,100Mbps\n2,3,Fast Ethernet\n", []),
         ("# a list\n1 2 100.0\n2 1 100.0\n2\t3 100\n", ["--column=bandwidth=3", "--unit=bandwidth=Mbps"]),
+        ("from;to;bandwidth (Gb/s)\n1;2;0,1\n2;3;100.000 kb/s\n", []),
         ("1,2\n2,3\n", ["--bandwidth=100Mbps"]),
     ],
     ids=lambda _: "",
@@ -238,7 +240,7 @@ def test_bare_names_in_a_list_of_links_become_switches(imported, content, flags)
 
 
 def test_the_third_column_of_an_edge_list_is_not_guessed(imported):
-    assert [link.bandwidth for link in imported("1 2 100\n").links.values()] == [10**10]
+    assert [link.bandwidth for link in imported("PAR1 LON1 100\n").links.values()] == [10**10]
     assert "--column bandwidth=3 --unit bandwidth=Mbps" in imported.notes
 
 

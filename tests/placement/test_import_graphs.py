@@ -94,6 +94,11 @@ def test_an_edges_attributes_are_used_or_named(imported):
     assert imported.notes.endswith("takes one): colour\n")
 
 
+def test_the_zoos_raw_speed_counts_before_a_capacity_and_any_label_is_a_name(imported):
+    graph = gml(['label "label"', 'label "b" Label "c"'], (0, 1, "capacity 155 LinkSpeedRaw 155000000.0"))
+    assert [(each.from_, each.bandwidth) for each in imported(graph).links.values()] == [("switch/b", 155_000_000)]
+
+
 def test_an_attribute_without_a_unit_is_not_guessed(imported):
     graph = gml(["", ""], (0, 1, "capacity 100"))
     assert [link.bandwidth for link in imported(graph).links.values()] == [10**10]
@@ -119,7 +124,9 @@ def test_the_speed_in_a_label(label, speed, is_exact):
     assert speed_in(label) == (units.BANDWIDTH.parse(speed), is_exact)
 
 
-@pytest.mark.parametrize("label", ["Completion 2007-2008", "TAT-14", "1Q 2003", "Ethernet", "GEANT2", "12 km"])
+@pytest.mark.parametrize(
+    "label", ["Completion 2007-2008", "TAT-14", "1Q 2003", "Ethernet", "GEANT2", "5G backhaul", "300 m"]
+)
 def test_a_label_without_a_speed(label):
     assert speed_in(label) is None
 

@@ -4,12 +4,14 @@ import argparse
 import json
 from dataclasses import astuple, fields
 from pathlib import Path
+from typing import get_args
 
 from rangr.cli import arguments
 from rangr.cli.offline import read_request
 from rangr.cli.running import warn
 from rangr.replay.curve import SYNTHETIC_DAY, CurveOptions, problems_along, read_curve
 from rangr.replay.day import Sample, replay, totals
+from rangr.tabular.times import DateOrder
 from rangr.tabular.writer import write_csv
 
 _TITLES = {
@@ -29,7 +31,7 @@ def add_to(commands: arguments.Commands) -> None:
     parser = arguments.add_command(commands, "replay", summary, run, "The manifests' demands are those of the peak.")
     arguments.add_files(parser)
     parser.add_argument("--curve", metavar="FILE", help="times, and load by district (default: a synthetic day)")
-    parser.add_argument("--dates", choices=("day-first", "month-first"), help="for a curve whose dates do not tell")
+    parser.add_argument("--dates", choices=get_args(DateOrder), help="for a curve whose dates do not tell")
     parser.add_argument("--as-is", action="store_true", help="take loads above 2 as multiples, and do not scale them")
     parser.add_argument("--column", action="append", default=[], metavar="NAME", help="use only this district's load")
     parser.add_argument(
@@ -54,8 +56,7 @@ def add_to(commands: arguments.Commands) -> None:
 def run(given: argparse.Namespace) -> int:
     from rangr.reports.terminal import show, table, track
 
-    day_first = {"day-first": True, "month-first": False}.get(given.dates)
-    options = CurveOptions(arguments.csv_options(given), given.column, day_first, given.as_is)
+    options = CurveOptions(arguments.csv_options(given), given.column, given.dates, given.as_is)
     curve = read_curve(given.curve, options, warn) if given.curve else read_curve(SYNTHETIC_DAY, options)
     _, request = read_request(given)
     if given.out:

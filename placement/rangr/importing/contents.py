@@ -51,6 +51,9 @@ def contents_of(path: PathName, kind: str | None, options: CsvOptions, notes: No
     read = read_file(path, options)
     if isinstance(read, Source):
         return list(_of_text(read, kind, options, notes))
+    for sheet in (each for each in read if each.is_hidden):
+        notes.add("hidden sheets were passed over (show one to have it read)", sheet.name)
+    read = [each for each in read if not each.is_hidden] or read
     known = [Content(told, sheet) for sheet in read if (told := _kind_of(sheet, options)) and kind in (None, told)]
     if not known:
         return [_as_sheet(read[0], kind, options)]

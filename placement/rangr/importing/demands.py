@@ -46,4 +46,6 @@ def read_demands(draft: Draft, sheet: Sheet, batch: str, options: CsvOptions) ->
         }
         demands[name] = checked(row, DemandSpec, {"name": name} | names | present(row, **_NUMBERS, **_PLAIN))
         if units.CPU.parse(demands[name]["cpu"]) >= _MANY_MILLICORES:
-            draft.notes.add(f"{table.name}: demands need 100 cores or more (--unit cpu=m reads millicores)", name)
+            draft.notes.add(
+                f"{table.name}: demands need 100 cores or more (head the column cpu (m) for millicores)", name
+            )

@@ -7,9 +7,11 @@ from typing import Any
 from rangr.errors import InputError
 from rangr.geography import Place, kilometres
 from rangr.importing.notes import Notes
+from rangr.importing.sites import SITE_FIELDS
 from rangr.tabular.headers import key
 from rangr.tabular.sheets import GridSheet
 
+_NAMING = {key(header) for field in ("id", "name") for header in (field, *SITE_FIELDS[field])}
 _Thing = tuple[str, dict[str, Any]]
 
 
@@ -22,8 +24,9 @@ def sheets_of(name: str, value: dict[str, Any], notes: Notes) -> tuple[GridSheet
         raise InputError(f"{name}: not valid GeoJSON: features is not a list")
     for number, feature in enumerate(features, start=1):
         try:
-            properties = {"id": feature["id"]} if "id" in feature else {}
-            properties |= feature.get("properties") or {}
+            properties = dict(feature.get("properties") or {})
+            if "id" in feature and _NAMING.isdisjoint(map(key, properties)):  # it is often just the row's number
+                properties["id"] = feature["id"]
             for kind, places in _shapes(feature.get("geometry")):
                 if kind == "Point":
                     points.append((f"feature {number}", _as_site(properties, places[0])))

@@ -1,7 +1,7 @@
 """Reads the files in the order in which they can refer to each other, and writes manifests."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rangr import limits, units
 from rangr.errors import InputError, did_you_mean, listed
@@ -46,6 +46,8 @@ def import_files(files: Sequence[tuple[str, str | None]], settings: Settings) ->
         raise InputError(
             f"{field} is no field{did_you_mean(field, ALL_FIELDS) or '; the fields are ' + ', '.join(ALL_FIELDS)}"
         )
+    if settings.load is None:  # only stand-in demands have a use for weights
+        settings = replace(settings, csv=replace(settings.csv, columns={"weight": "", **settings.csv.columns}))
     draft = Draft()
     read = [
         (kind, each)

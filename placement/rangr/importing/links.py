@@ -1,5 +1,6 @@
 """Links from a sheet, or from the edges of a graph."""
 
+import re
 from collections.abc import Callable
 
 from rangr import units
@@ -14,7 +15,8 @@ from rangr.tabular.reader import CsvOptions, Row
 from rangr.tabular.sheets import Sheet
 
 MEASURE_FIELDS: Fields = {
-    "bandwidth": ("capacity", "LinkSpeedRaw", "speed", "bw"),
+    "bandwidth": ("capacity", "speed", "bw"),
+    "linkSpeedRaw": (),
     "latency": ("delay",),
     "distance": ("dist", "length"),
     "label": ("LinkLabel",),
@@ -26,9 +28,11 @@ END_FIELDS: Fields = {
     **{f"{end}{axis}": (f"{end} {axis[:3]}",) for end in ("from", "to") for axis in ("Latitude", "Longitude")},
 }
 LINK_FIELDS: Fields = {"name": ("link",), **END_FIELDS, **MEASURE_FIELDS, "bidirectional": ()}
-NUMERIC = ("bandwidth", "latency", "distance", "fromLatitude", "fromLongitude", "toLatitude", "toLongitude")
+NUMERIC = ("bandwidth", "linkSpeedRaw", "latency", "distance", *(each for each in END_FIELDS if each.endswith("ude")))
 
 _KILOMETRES_IN = {"km": 1, "m": 0.001, "mi": 1.609344, "miles": 1.609344}
+_NUMBER_AND_UNIT = re.compile(r"[-+]?[0-9.,' \u2019\u00a0\u202f]+([eE][-+]?[0-9]+)?\s*[A-Za-z/]*")
+_BITS_A_SECOND = re.compile(r"^([kKMGT])(b|bit|bits|b/s|bits/s|bE|E)$")
 _MEANT_FOR_SURE = ("bandwidth", "capacity", "latency", "delay")
 
 
@@ -107,7 +111,8 @@ def measures(draft: Draft, row: Row, is_lenient: bool) -> tuple[int | None, int 
             draft.notes.add(f"{row.table.name}: {text}", shown(row.text(field)))
             return None
 
-    bandwidth = read("bandwidth", lambda: _bandwidth(draft, row))
+    bandwidth = read("linkSpeedRaw", lambda: units.BANDWIDTH.parse(units.format_bandwidth(_raw_speed(row))))
+    bandwidth = bandwidth or read("bandwidth", lambda: _bandwidth(draft, row))
     latency = read("latency", lambda: units.LATENCY.parse(row.amount("latency")))
     return (
         _labelled_speed(draft, row, "label", "type") if bandwidth is None else bandwidth,
@@ -115,16 +120,16 @@ def measures(draft: Draft, row: Row, is_lenient: bool) -> tuple[int | None, int 
     )
 
 
+def _raw_speed(row: Row) -> int:
+    """The Topology Zoo's, in bits a second."""
+    return round(row.number("linkSpeedRaw"))
+
+
 def _bandwidth(draft: Draft, row: Row) -> int | None:
-    if key(row.table.headers["bandwidth"]) == "linkspeedraw":
-        return units.BANDWIDTH.parse(units.format_bandwidth(round(row.number("bandwidth")))) or None
-    try:
-        return units.BANDWIDTH.parse(row.amount("bandwidth"))
-    except (InputError, ValueError):
-        is_in_bytes = "B" in row.cells["bandwidth"].replace("GbE", "")
-        if not is_in_bytes and (speed := _labelled_speed(draft, row, "bandwidth")):
-            return speed
-        raise
+    if not _NUMBER_AND_UNIT.fullmatch(row.text("bandwidth")) and (speed := _labelled_speed(draft, row, "bandwidth")):
+        return speed
+    number, unit = row.split("bandwidth")
+    return units.BANDWIDTH.parse(number + _BITS_A_SECOND.sub(r"\1bps", unit))
 
 
 def _labelled_speed(draft: Draft, row: Row, *fields: str) -> int | None:

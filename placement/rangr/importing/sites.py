@@ -10,7 +10,7 @@ from rangr.importing.cells import checked, earthly_place_in, present, table_of
 from rangr.importing.draft import KINDS, Draft, endpoint
 from rangr.models import Json
 from rangr.resources.topology import OperatorEdgeNodeSpec
-from rangr.tabular.headers import Fields, key
+from rangr.tabular.headers import Fields, Header, key
 from rangr.tabular.reader import CsvOptions, Row, Table
 from rangr.tabular.sheets import Sheet
 
@@ -36,12 +36,13 @@ SITE_FIELDS: Fields = {
 }
 
 _NUMERIC = ("latitude", "longitude", "cpu", "storage", "operatingCost", "weight")
+_LITTLE_CPU = 1000
 _LITTLE_STORAGE = 10**6
 
 
 def read_sites(draft: Draft, sheet: Sheet, options: CsvOptions) -> None:
-    table = table_of(draft, sheet, SITE_FIELDS, (), _NUMERIC, options)
-    keys = _keys(draft, table)
+    table = table_of(draft, sheet, _fields(sheet, options), (), _NUMERIC, options)
+    keys = _keys(table)
     if key(table.headers.get("latitude", "")) == "y":
         draft.notes.add(f"{table.name}: x and y were read as longitude and latitude (--column changes that)")
     namesakes, named_by = Counter[str](), keys[0] if keys else "id"
@@ -60,14 +61,17 @@ def read_sites(draft: Draft, sheet: Sheet, options: CsvOptions) -> None:
         _describe(draft, row, site, place)
 
 
-def _keys(draft: Draft, table: Table) -> list[str]:
+def _fields(sheet: Sheet, options: CsvOptions) -> Fields:
+    """Words such as area and radio mean many things, and count only where there is nothing but a cell for a name."""
+    found = Header(sheet, SITE_FIELDS, options.columns).fields
+    is_by_cell = "cell" in found and not found & {"id", "name"}
+    return {field: others for field, others in SITE_FIELDS.items() if is_by_cell or field not in _CELL_FIELDS}
+
+
+def _keys(table: Table) -> list[str]:
     """The fields that name a site. A cell's number is unique only within its network and area."""
-    of_cells = [field for field in _CELL_FIELDS if field in table.headers]
-    if "id" in table.headers or "cell" not in table.headers:
-        if unused := [table.headers[field] for field in of_cells]:
-            draft.notes.add(f"{table.name}: not used, since the sites are not named by cell: {', '.join(unused)}")
-        return ["id"] if "id" in table.headers else ["name"] if "name" in table.headers else []
-    return of_cells
+    choices = (["id"], ["name"], [field for field in _CELL_FIELDS if field in table.headers])
+    return next((each for each in choices if each and each[0] in table.headers), [])
 
 
 def _numbered(draft: Draft, table: Table) -> str:
@@ -126,6 +130,8 @@ def weight_in(draft: Draft, row: Row) -> float:
 def _oen_spec(draft: Draft, row: Row) -> Json:
     spec = present(row, cpu=Row.amount, storage=_bytes, operatingCost=Row.money, nodeName=Row.text)
     checked(row, OperatorEdgeNodeSpec, spec)
+    if row.table.units.get("cpu") and 0 < units.CPU.parse(spec["cpu"]) < _LITTLE_CPU:
+        draft.notes.add(f"{row.table.name}: OENs have less than one core (--unit holds for all files)", spec["cpu"])
     if 0 < units.STORAGE.parse(spec["storage"]) < _LITTLE_STORAGE:
         text = "storage without a unit is in bytes, which hold no app (--unit storage=G reads gigabytes)"
         draft.notes.add(f"{row.table.name}: {text}", spec["storage"])

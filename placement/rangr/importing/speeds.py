@@ -24,6 +24,7 @@ _RATE = re.compile(
     )(?:\s*[x*\u00d7]\s*(?P<after>[0-9]{{1,3}}))?(?!\w)""",
     re.IGNORECASE | re.VERBOSE,
 )
+_NO_SPEED = re.compile(r"[2-6]G|.*[0-9]\s*m")  # a generation of radio, or metres
 
 
 class Speed(NamedTuple):
@@ -39,7 +40,7 @@ def speed_in(label: str) -> Speed | None:
 
 def _speed_in_part(text: str) -> Speed | None:
     """A figure counts before the name of a carrier, since it is what its author meant."""
-    matches = list(_RATE.finditer(text))
+    matches = [each for each in _RATE.finditer(text) if not _NO_SPEED.fullmatch(each[0])]
     matches = [each for each in matches if each["number"]] or matches
     rates = {rate for each in matches for rate in _rates(each) if 0 < rate < 10**14}
     is_vague = len(rates) > 1 or re.search(r"(?i)[<>\u2264\u2265]|below|less|more|up to|\bn ?[x*]", text)

@@ -13,7 +13,7 @@ from rangr.manifests.text import PathName
 from rangr.problem import Problem, check_size
 from rangr.tabular.files import read_sheet
 from rangr.tabular.reader import CsvOptions, Table
-from rangr.tabular.times import TIME_FIELDS, is_bare, minutes
+from rangr.tabular.times import TIME_FIELDS, DateOrder, is_bare, minutes, time_fields
 
 SYNTHETIC_DAY = Path(__file__).with_name("synthetic-day.csv")
 
@@ -32,7 +32,7 @@ class Moment:
 class CurveOptions:
     csv: CsvOptions = field(default_factory=CsvOptions)
     columns: Sequence[str] = ()
-    day_first: bool | None = None
+    dates: DateOrder | None = None
     as_is: bool = False
     """Large values are multiples of the peak, and are not to be scaled."""
 
@@ -41,14 +41,17 @@ def read_curve(
     path: PathName, options: CurveOptions | None = None, note: Callable[[str], None] = lambda _: None
 ) -> list[Moment]:
     options = options or CurveOptions()
-    table = Table(read_sheet(path, options.csv), TIME_FIELDS, (), options.csv, ["date"], other_columns=True)
+    sheet = read_sheet(path, options.csv)
+    table = Table(sheet, time_fields(sheet, options.csv), (), options.csv, ["date"], other_columns=True)
     if not table.header.fields:
         raise InputError(f"{table.header.place}: no column is named minute, time or date; {table.header.found}")
     table.text_fields |= {name for name in table.headers if not _is_numeric(table, name)}
-    times = minutes(table, options.day_first)
+    times = minutes(table, options.dates)
     if is_bare(table):
         note(f"{table.name}: {table.headers['minute']} was read as minutes; head it hour or time (s) if it is not")
-    columns = [_levels(table, district, options.as_is, note) for district in _districts(table, options.columns, note)]
+    districts = _districts(table, options.columns, note)
+    is_raw = not options.as_is and any(_is_raw(table, district) for district in districts)
+    columns = [_levels(table, district, is_raw, note) for district in districts]
     moments = [Moment(minute, levels) for minute, *levels in zip(times, *columns, strict=True)]
     if len(times) > 1 and all(earlier > later for earlier, later in pairwise(times)):
         note(f"{table.name}: the newest row is first, so the rows were read from the bottom up")
@@ -84,11 +87,14 @@ def _districts(table: Table, wanted: Sequence[str], note: Callable[[str], None])
     return districts
 
 
-def _levels(table: Table, district: str, as_is: bool, note: Callable[[str], None]) -> list[float]:
+def _is_raw(table: Table, district: str) -> bool:
+    cells = (row.split(district) for row in table.rows)
+    return any(unit != "%" and (unit or float(number) > _RAW_ABOVE) for number, unit in cells)
+
+
+def _levels(table: Table, district: str, is_raw: bool, note: Callable[[str], None]) -> list[float]:
     cells = [row.split(district) for row in table.rows]
-    units = {unit for _, unit in cells} - {"%"}
     levels = [float(number) / (100 if unit == "%" else 1) for number, unit in cells]
-    is_raw = not as_is and bool(units) and (max(levels) > _RAW_ABOVE or units != {""})
     for row, level, (_, unit) in zip(table.rows, levels, cells, strict=True):
         if unit != cells[0][1] and (is_raw or unit not in ("", "%")):
             raise row.error(district, f"{shown(row.cells[district])} has another unit than the first row")

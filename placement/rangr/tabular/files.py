@@ -16,7 +16,7 @@ _SIGNATURES = {
     rb"\x00\x00\x27\x0a": f"a Shapefile: {_AS_FEATURES}",
     rb"[\x03\x83\x30].[\x01-\x0c][\x01-\x1f].{24}\x00": f"a dBase table: {_AS_SHEET}",
     rb"SQLite format 3": f"a GeoPackage or another SQLite database: {_AS_FEATURES}",
-    rb"PAR1": "a Parquet file: export it as CSV",
+    rb"PAR1\x15": "a Parquet file: export it as CSV",
     rb".{6}OSMHeader": f"an OpenStreetMap PBF file: {_AS_FEATURES}",
     rb"%PDF-": f"a PDF: get the table behind it, and {_AS_SHEET}",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00": "a picture",
@@ -47,6 +47,7 @@ def read_sheet(path: PathName, options: CsvOptions) -> Sheet:
     content = read_file(path, options)
     if isinstance(content, Source):
         return TextSheet(content)
+    content = [each for each in content if not each.is_hidden] or content
     if len(content) > 1:
         raise InputError(f"{path}: the workbook has {len(content)} sheets: save the one that you mean by itself")
     return content[0]

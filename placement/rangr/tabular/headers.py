@@ -44,14 +44,10 @@ class Header:
         self.fields = set(filter(None, map(self._field, self.cells)))
 
     def columns(self) -> list[str | None]:
-        """The field of each. Of two that go by names of one field, the likelier is taken."""
-        matches = [self._match(cell) for cell in self.cells]
-        best: dict[str, tuple[int, str]] = {}
-        for (rank, field), cell in sorted((each, cell) for each, cell in zip(matches, self.cells, strict=True) if each):
-            if field in best and best[field][0] == rank:
-                raise InputError(f"{self.place}: the columns {best[field][1]} and {cell} are both {field}")
-            best.setdefault(field, (rank, cell))
-        return [each[1] if each and best[each[1]][0] == each[0] else None for each in matches]
+        """The field of each. Of two that go by names of one field, the likelier is taken, or the one spelt like it."""
+        ranked = [(*match, cell != match[1]) if (match := self._match(cell)) else None for cell in self.cells]
+        best = {each[1]: each for each in sorted(filter(None, ranked), reverse=True)}
+        return [each[1] if each and best[each[1]] == each else None for each in ranked]
 
     @property
     def found(self) -> str:
@@ -63,8 +59,9 @@ class Header:
 
     def _match(self, header: str) -> tuple[int, str] | None:
         name = key(name_and_unit(header)[0])
-        chosen = self._chosen.get(key(header)) or self._chosen.get(name)
-        return (0, chosen) if chosen else self._usual.get(name)
+        if chosen := self._chosen.get(key(header)):
+            return -1, chosen
+        return (0, self._chosen[name]) if name in self._chosen else self._usual.get(name)
 
 
 def name_and_unit(header: str) -> tuple[str, str]:

@@ -97,7 +97,7 @@ class Table:
             for cell, field in zip(header.cells, header.columns(), strict=True)
         ]
         records = islice(sheet.records(header.separator), header.number + 1, None)
-        self.rows = [self._row(record, columns) for record in records if record.cells != header.cells]
+        self.rows = [self._row(each, columns) for each in records if each.cells != header.cells or not sheet.is_typed]
         if not self.rows:
             raise InputError(f"{self.name}: no rows below the header")
 
@@ -111,7 +111,8 @@ class Table:
             self.ignored += [header] if header else []
             return None
         if field in self.headers:
-            raise InputError(f"{self.header.place}: the columns {self.headers[field]} and {header} are both {field}")
+            both = f"the columns {self.headers[field]} and {header} are both {field}"
+            raise InputError(f"{self.header.place}: {both}: rename one, or choose with --column {field}=HEADER")
         self.headers[field] = header
         if unit := name_and_unit(header)[1]:
             self.units[field] = unit

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from rangr.errors import InputError
 from rangr.manifests.text import Source
@@ -24,6 +24,7 @@ class Record(NamedTuple):
 @dataclass(frozen=True)
 class TextSheet:
     source: Source
+    is_typed: ClassVar[bool] = True
 
     @property
     def name(self) -> str:
@@ -55,9 +56,11 @@ class TextSheet:
 class GridSheet:
     name: str
     rows: list[Record]
-    may_have_titles: bool = False
+    is_typed: bool = False
+    """By a person, and so may have titles above its header, or the header again further down."""
     separator: str = ","
     """With any other, its numbers may have a decimal comma."""
+    is_hidden: bool = False
 
     @classmethod
     def of(cls, name: str, things: Iterable[tuple[str, Mapping[str, object]]]) -> "GridSheet":
@@ -68,7 +71,7 @@ class GridSheet:
         return cls(name, [Record(name, header), *rows])
 
     def possible_headers(self) -> Iterator[tuple[str, int, Record]]:
-        first = self.rows[: _HEADER_SEARCH_ROWS if self.may_have_titles else 1]
+        first = self.rows[: _HEADER_SEARCH_ROWS if self.is_typed else 1]
         return ((self.separator, number, record) for number, record in enumerate(first))
 
     def records(self, separator: str) -> Iterator[Record]:

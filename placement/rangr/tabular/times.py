@@ -3,14 +3,17 @@
 import re
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
+from typing import Literal, get_args
 
 from dateutil.parser import parse
 
 from rangr.errors import InputError, shown
-from rangr.tabular.headers import key, name_and_unit
-from rangr.tabular.reader import Row, Table
+from rangr.tabular.headers import Fields, key, name_and_unit
+from rangr.tabular.reader import CsvOptions, Row, Table
+from rangr.tabular.sheets import Sheet
 
-TIME_FIELDS = {"minute": ("minutes", "time", "timestamp", "datetime", "date time", "hour", "hours"), "date": ("day",)}
+DateOrder = Literal["day-first", "month-first", "year-first"]
+TIME_FIELDS = {"minute": ("minutes", "time", "timestamp", "datetime", "date time", "hour", "hours"), "date": ()}
 
 _DAY = 1440
 _CLOCK = r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?\s*([AP]M)?"
@@ -20,17 +23,25 @@ _MINUTES_IN = {"": 1, "s": 1 / 60, "sec": 1 / 60, "ms": 1 / 60_000, "h": 60, "ho
 _UNIX_SECONDS = 1e9  # a smaller number is not taken for a date
 
 
-def minutes(table: Table, day_first: bool | None) -> list[float]:
-    """`day_first` settles dates such as 01/02/2025, where the file itself does not."""
+def minutes(table: Table, order: DateOrder | None) -> list[float]:
+    """`order` settles dates such as 01/02/2025, where the file itself does not."""
     field = "minute" if "minute" in table.headers else "date"
     texts = [row.text(field) for row in table.rows]
     if not any(_has_date(text) for text in texts):
         within = _times_of_day(table, field)
         if field == "date" or not _has_date(table.rows[0].cells.get("date", "")):
             return _over_midnight(within) if ":" in texts[0] else within
-        days = _dated(table, "date", day_first)
+        days = _dated(table, "date", order)
         return [day + time for day, time in zip(days, within, strict=True)]
-    return _dated(table, field, day_first)
+    return _dated(table, field, order)
+
+
+def time_fields(sheet: Sheet, options: CsvOptions) -> Fields:
+    """A column named day has the dates, unless it has no dates and another column has the times."""
+    widely = {**TIME_FIELDS, "date": ("day",)}
+    table = Table(sheet, widely, (), options)
+    is_load = "minute" in table.headers and not _has_date(table.rows[0].cells.get("date", ""))
+    return TIME_FIELDS if is_load else widely
 
 
 def is_bare(table: Table) -> bool:
@@ -77,11 +88,11 @@ def _over_midnight(times: list[float]) -> list[float]:
     return result
 
 
-def _dated(table: Table, field: str, day_first: bool | None) -> list[float]:
+def _dated(table: Table, field: str, order: DateOrder | None) -> list[float]:
     readings, error = [], None
-    for order in (True, False) if day_first is None else (day_first,):
+    for each in [order] if order else get_args(DateOrder):
         try:
-            moments = [_moment(row, field, order) for row in table.rows]
+            moments = [_moment(row, field, each) for row in table.rows]
         except InputError as refusal:
             error = error or refusal
             continue
@@ -89,27 +100,31 @@ def _dated(table: Table, field: str, day_first: bool | None) -> list[float]:
         readings.append([(moment - midnight) / timedelta(minutes=1) for moment in moments])
     if error and not readings:
         raise error
-    if readings[0] != readings[-1]:
-        raise table.rows[0].error(field, "the day or the month could be first: say --dates day-first or month-first")
+    if any(each != readings[0] for each in readings):
+        advice = "say --dates day-first, month-first or year-first"
+        raise table.rows[0].error(field, f"the dates can be read in more than one order: {advice}")
     return readings[0]
 
 
-def _moment(row: Row, field: str, day_first: bool) -> datetime:
+def _moment(row: Row, field: str, order: DateOrder) -> datetime:
     text = row.text(field)
     try:
         if match := _DATE_AND_CLOCK.fullmatch(text):
-            first, second, third = map(int, match.groups()[:3])
-            year = third if third > 99 else 2000 + third
-            is_day_first = day_first or text[len(match[1])] == "."  # nobody puts the month first with points
-            day = (
-                (first, second, third)
-                if len(match[1]) == 4
-                else (year, second, first)
-                if is_day_first
-                else (year, first, second)
-            )
+            day = _year_month_day(match, order)
             return datetime(*day, tzinfo=UTC) + timedelta(minutes=_on_the_clock(*match.groups()[3:]) if match[4] else 0)
         moment = parse(text) if _MONTH_BY_NAME.search(text) else datetime.fromisoformat(text.replace(" UTC", "Z"))
     except (ValueError, OverflowError):
         raise row.error(field, f"{shown(text)} is not a date and time, such as 2025-03-01 23:50") from None
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _year_month_day(match: re.Match[str], order: DateOrder) -> tuple[int, int, int]:
+    first, second, third = map(int, match.groups()[:3])
+    has_points = match.string[len(match[1])] == "."  # these always have the day first
+    if len(match[1]) == 4 or (order == "year-first" and len(match[3]) < 3 and not has_points):
+        year, month, day = first, second, third
+    elif order == "month-first" and not has_points:
+        year, month, day = third, first, second
+    else:
+        year, month, day = third, second, first
+    return year if year > 99 else 2000 + year, month, day

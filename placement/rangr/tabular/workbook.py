@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from datetime import datetime, timedelta
 
 import openpyxl
 
@@ -37,7 +38,18 @@ def _sheets(name: str, data: bytes) -> list[GridSheet]:
         for sheet in book.worksheets:
             title = f"{name}, sheet {sheet.title}" if len(book.worksheets) > 1 else name
             sheet.reset_dimensions()  # some programs write them too small
-            rows = enumerate(map(cleaned, sheet.iter_rows(values_only=True)), start=1)
+            rows = enumerate((cleaned(map(_as_shown, row)) for row in sheet.iter_rows(values_only=True)), start=1)
             if records := [Record(f"{title}:{line}", cells) for line, cells in rows if cells]:
-                sheets.append(GridSheet(title, records, may_have_titles=True, separator=""))
+                is_hidden = sheet.sheet_state != "visible"
+                sheets.append(GridSheet(title, records, is_typed=True, separator="", is_hidden=is_hidden))
     return sheets
+
+
+def _as_shown(value: object) -> object:
+    """Excel holds a time from 24:00 on as a duration, or as one on the first days of 1900."""
+    if isinstance(value, datetime) and value < datetime(1900, 3, 1):
+        value -= datetime(1899, 12, 31)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return value
