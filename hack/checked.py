@@ -8,6 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build" / "checked"
 TESTS = [f"tests/placement/test_{name}.py" for name in ("bound", "limits", "paths", "search", "solvers", "steering")]
+_OPTIONS = ["--quiet", "--numprocesses=2", "--capture=sys", "--seed-step=5"]
 _OWN_CODE = "not (exact or ilp or brute or refine or cp_sat)"  # those tests spend their time elsewhere
 
 # The core's arrays are C pointers, of which Cython's own checks know nothing.
@@ -33,7 +34,7 @@ def main() -> int:
         "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=16:malloc_context_size=0:alloc_dealloc_mismatch=0",
     }
     subprocess.run([sys.executable, "-c", _IS_CHECKED, BUILD], cwd=ROOT, env=environment, check=True)
-    tests = [sys.executable, "-m", "pytest", "-q", "-n", "2", "--capture=sys", *TESTS, "-k", _OWN_CODE]
+    tests = [sys.executable, "-m", "pytest", *_OPTIONS, *TESTS, "-k", _OWN_CODE]
     return subprocess.run(tests, cwd=ROOT, env=environment).returncode
 
 

@@ -9,6 +9,7 @@ import pty
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 import yaml
@@ -225,16 +226,18 @@ def test_a_family_is_the_same_in_yaml_and_in_json(cli, save, family):
 def test_long_work_shows_its_stage_on_a_terminal_and_ends_on_ctrl_c(cli, save):
     path, (terminal, line) = save(cli("generate", "heavy", "--size", "large").out), pty.openpty()
     command = [sys.executable, "-m", "rangr", "plan", "-f", path, "--refine", "1h"]
-    with (
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=line) as child,
-        os.fdopen(terminal, "rb", 0) as screen,
-    ):
-        os.close(line)
-        shown = b""
-        while b"Refining... " not in shown:
-            shown += screen.read(100)
-        child.send_signal(signal.SIGINT)
-        assert (child.wait(60), child.stdout.read()) == (130, b"")
+    as_on_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
+    child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=line, preexec_fn=as_on_a_terminal)
+    with child, os.fdopen(terminal, "rb", 0) as screen:
+        try:
+            os.close(line)
+            shown = b""
+            while b"Refining... " not in shown:
+                shown += screen.read(100)
+            child.send_signal(signal.SIGINT)
+            assert (child.wait(60), child.stdout.read()) == (130, b"")
+        finally:
+            child.kill()
 
 
 def test_replay_reads_a_curve_as_a_spreadsheet_saves_it(cli, save, tmp_path):

@@ -1,6 +1,7 @@
 """`make demo`: its choice of cluster with stand-in programs, and the README's path on the local control plane."""
 
 import json
+import math
 import os
 import re
 import shutil
@@ -170,7 +171,8 @@ def test_the_days_load_switches_oens_and_replicas(tmp_path):
         checks.append(
             {"expr": town["spec"]["countsFrom"]["query"], "eval_time": f"{10 * hour}s", "exp_samples": samples}
         )
-        counts = {each["name"]: value for each, value in zip(demands, values, strict=True)}
+        percent = 100 + town["spec"]["countsFrom"]["headroomPercent"]
+        counts = {each["name"]: math.ceil(value * percent / 100) for each, value in zip(demands, values, strict=True)}
         replicas.append(rangr.plan(from_objects([*others, town | {"status": {"counts": counts}}])).replicas())
     case = {
         "rule_files": [str(demo.DAY_RULES)],
