@@ -25,10 +25,9 @@ down: .venv/demo-installed ## stop the demo
 
 test: ## lint, types, unit tests and cluster tests
 	@$(PREFLIGHT) install test
-	@$(MAKE) --no-print-directory lint
+	@$(MAKE) --no-print-directory --jobs=2 lint checked
 	$(BIN)/python -m hack.toolbox
 	$(BIN)/pytest -q -n 2 --ignore tests/cluster
-	$(BIN)/python -m hack.checked
 	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
 
 lint: setup ## ruff, strict mypy and the import rules

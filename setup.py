@@ -13,8 +13,9 @@ JOINED = Path("build/joined/rangr/core/compiled")
 # What the joined files need from outside is the C declarations of `memory`.
 SIBLING = re.compile(r"^from rangr\.core\.(?!memory cimport)(\w+) c?import .*$", re.MULTILINE)
 
+LEVEL = [] if re.search(r"(^|\s)-O", os.environ.get("CFLAGS", "")) else ["-O2"]
 # Fused multiply-add rounds differently, and a plan must not depend on the processor.
-FLAGS = [] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off"]
+FLAGS = [] if os.name == "nt" else [*LEVEL, "-g0", "-ffp-contract=off"]
 
 DIRECTIVES = {
     "language_level": 3,

@@ -13,7 +13,7 @@ _OWN_CODE = "not (exact or ilp or brute or refine or cp_sat)"  # those tests spe
 
 # The core's arrays are C pointers, of which Cython's own checks know nothing.
 _CHECKS = "-fsanitize=address,signed-integer-overflow,integer-divide-by-zero,float-cast-overflow,shift-exponent"
-_FLAGS = f"{_CHECKS} -fno-sanitize-recover=all -fno-wrapv -fstrict-overflow -w"
+_FLAGS = f"-O1 {_CHECKS} -fno-sanitize-recover=all -fno-wrapv -fstrict-overflow -w"
 _IS_CHECKED = "import rangr.core.compiled as core, sys; sys.exit(not core.__file__.startswith(sys.argv[1]))"
 
 

@@ -103,7 +103,7 @@ class ControlPlane:
                 *self._flags,
                 *(audit if self._audit_user else ()),
             ],
-            {"GOGC": "250"},  # a quarter of its time otherwise goes to collecting garbage
+            {"GOGC": "400"},  # a quarter of its time otherwise goes to collecting garbage
         )
         self.apiserver.wait_for(self._is_ready, "the API server")
 

@@ -4,6 +4,7 @@ import pytest
 
 from rangr.cli.main import main
 from rangr.manifests.writer import to_yaml
+from rangr.solvers import effort
 
 
 def pytest_addoption(parser):
@@ -17,6 +18,13 @@ def pytest_collection_modifyitems(config, items):
 
     config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
     items[:] = filter(is_wanted, items)
+
+
+@pytest.fixture
+def short_search(monkeypatch):
+    """The first two rounds have every kind of run, and the later ones take nearly all the time."""
+    rounds = effort.rounds
+    monkeypatch.setattr(effort, "rounds", lambda *arguments: rounds(*arguments)[:2])
 
 
 @pytest.fixture

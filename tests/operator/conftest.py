@@ -1,10 +1,6 @@
 import pytest
 
-from rangr.solvers import effort
-
 
 @pytest.fixture(autouse=True)
-def short_search(monkeypatch):
-    """These tests are about carrying a plan out, and the search's later rounds would take most of their time."""
-    rounds = effort.rounds
-    monkeypatch.setattr(effort, "rounds", lambda *arguments: rounds(*arguments)[:1])
+def _about_carrying_plans_out(short_search):
+    """No test here depends on how good a plan is."""

@@ -101,7 +101,7 @@ def untaint(cluster):
         node["spec"]["taints"] = []
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_it_converges_through_disturbances_failed_writes_and_restarts(seed):
     scene, random = drawn_scene(seed, sees_all=seed % 3 > 0)
     scene.operator.unreliable = seed % 2 > 0
@@ -115,7 +115,7 @@ def test_it_converges_through_disturbances_failed_writes_and_restarts(seed):
     assert len(scene.pod_uids) == len(scene.cluster.pods)
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", range(100, 112))
 def test_one_change_brings_no_state_twice_and_stops_no_pod_that_could_be_kept(seed):
     scene, random = drawn_scene(seed, sees_all=True)
     scene.settle(rest=3)

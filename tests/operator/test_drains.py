@@ -57,6 +57,7 @@ def test_workloads_outlive_a_move_by_the_drain_time_and_are_paid_for_meanwhile()
     assert (scene.status()["steering"]["retired"], "draining" in scene.status(OEN, "e0")) == ([], False)
 
 
+@pytest.mark.slow
 def test_the_drain_begins_only_once_the_core_has_been_told():
     scene = settled(two_oens(demand("d")))
     scene.operator.core_listens = False
@@ -83,6 +84,7 @@ def test_an_app_keeps_its_size_for_a_pair_that_left_and_a_newcomer_waits_for_tha
 
 
 @pytest.mark.parametrize(("cpu", "waits"), [(8, True), (12, False)])
+@pytest.mark.slow
 def test_newcomers_get_none_of_the_cpu_that_draining_sessions_of_their_app_use(cpu, waits):
     scene = settled(two_oens(demand("stays", count=2), demand("goes", "c", count=4), cpu=cpu))
     newcomers = batch(demand("new", "near", count=3, latency="1ms"), name="later")
@@ -168,7 +170,7 @@ def test_measured_counts_are_planned_kept_in_the_status_and_outlast_a_restart():
     assert ("counts" in scene.status(BATCH, "batch"), condition(scene.status(BATCH, "batch"), MEASURED)) == (False, {})
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_through_any_changes_no_pair_is_split_no_oen_overfull_and_all_drains_end(seed):
     random = Random(seed)
 

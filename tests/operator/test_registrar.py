@@ -118,6 +118,7 @@ def test_it_stays_under_the_amfs_peers_and_says_what_to_raise(rig):
 @pytest.mark.parametrize("amf_returns_after", [2, 23])
 @pytest.mark.parametrize("fails_over", [False, True])
 @pytest.mark.parametrize("notices_first", [False, True])
+@pytest.mark.slow
 def test_after_a_restart_of_the_nrf_the_amf_forgets_the_old_plan(rig, amf_returns_after, fails_over, notices_first):
     rig.steer(FIRST)
     rig.server.restart(amf_returns_after)
@@ -275,6 +276,7 @@ def test_under_a_long_heartbeat_interval_it_waits_as_long_for_the_amf(rig):
     assert (rig.followed(), rig.reason) == (SECOND, "Steered")
 
 
+@pytest.mark.slow
 def test_near_the_peer_limit_after_a_restart_of_the_nrf_no_pair_is_left_without_a_profile(rig):
     table = {(tac, f"dnn{tac}"): "north" for tac in range(35)}
     rig.steer(table, 5)

@@ -75,6 +75,7 @@ def test_a_container_that_keeps_crashing_counts_as_down_and_fails():
         (template(nodeSelector={"disk": "sdd"}), "it can run on no OEN: nodeSelector disk=sdd does not match"),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_that_could_run_nowhere_leaves_the_old_pods_serving(pod, why):
     scene = settled(one_app())
     pods = scene.pod_uids
@@ -180,6 +181,7 @@ def test_a_restart_keeps_the_room_that_the_plan_was_made_for_and_writes_nothing(
     assert scene.operator.writes[writes:] == []
 
 
+@pytest.mark.slow
 def test_a_learned_limit_is_tried_again_less_and_less_often_and_goes_with_its_cause():
     scene = Scene(one_app(count=6, replanning={"startDeadline": "30s"}), sees_all=False)
     scene.cluster.neighbours["e0"] = {"cpu": 2000}

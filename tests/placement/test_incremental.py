@@ -200,6 +200,7 @@ def test_a_stale_city_recovers_a_little_with_each_edit():
     assert max(map(len, changed)) < 30 < len(set().union(*changed))
 
 
+@pytest.mark.slow
 def test_a_region_keeps_the_links_of_paths_that_the_search_left_out(searched):
     fan = [
         each

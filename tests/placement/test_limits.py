@@ -60,6 +60,7 @@ def test_the_ilp_equals_brute_force_and_the_bound_is_never_below_it(seed):
 
 
 @pytest.mark.parametrize("seed", range(120))
+@pytest.mark.usefixtures("short_search")
 def test_every_algorithm_keeps_within_the_limits_from_scratch_and_from_a_running_plan(seed):
     objects = drawn(seed, demands=20, oens=4, most_count=(4, 50)[seed % 2])
     running = solve(Request(problem_of(objects), with_bound=False))

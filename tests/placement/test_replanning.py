@@ -30,6 +30,7 @@ def plan(objects, previous=None, **options):
 
 
 @pytest.mark.parametrize("settings", [{}, FREE])
+@pytest.mark.slow
 def test_unchanged_input_moves_nothing(settings):
     objects = generate(Scenario("thin", "large", 200))
     objects[0]["spec"]["replanning"] = settings
@@ -111,6 +112,7 @@ def test_a_plan_that_the_penalties_hold_back_is_not_called_optimal(options):
 
 
 @pytest.mark.parametrize("change", ["link", "demand", "oen"])
+@pytest.mark.slow
 def test_a_plan_that_no_longer_fits_is_repaired(change):
     objects = generate(Scenario(size="large", load=100))
     before = plan(objects)

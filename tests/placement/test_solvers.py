@@ -31,6 +31,7 @@ def decisions(plan):
 
 
 @pytest.mark.parametrize("seed", range(150))
+@pytest.mark.usefixtures("short_search")
 def test_every_plan_is_feasible_and_below_the_bound(seed):
     problem = problem_of(drawn(seed, demands=20, oens=4, most_count=(4, 50, 10**6)[seed % 3]))
     plans = {name: solve(Request(problem, name, with_bound=name == "rangr")) for name in HEURISTICS}
@@ -75,6 +76,7 @@ def test_incremental_scores_equal_a_full_recount(seed):
 
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)
+@pytest.mark.usefixtures("short_search")
 def test_the_order_of_the_input_does_not_matter(algorithm):
     objects, random = generate(Scenario("mixed", "medium", 150)), Random(1)
     first = rangr.plan(from_objects(objects), algorithm=algorithm)

@@ -92,6 +92,7 @@ def test_the_verifier_refuses_a_split_and_a_missing_smf_but_lets_a_step_keep_the
 
 
 @pytest.mark.parametrize("seed", range(90))
+@pytest.mark.usefixtures("short_search")
 def test_every_plan_is_feasible_also_from_one_that_was_not_steered(seed):
     objects = drawn(seed, demands=20, oens=4, most_count=(4, 50, 10**6)[seed % 3])
     before = solve(Request(problem_of(objects), "rangr", with_bound=False))

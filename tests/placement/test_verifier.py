@@ -129,6 +129,7 @@ BREACHES = [
 
 
 @pytest.mark.parametrize(("constraint", "breach"), BREACHES)
+@pytest.mark.usefixtures("short_search")
 def test_a_breach_is_caught(constraint, breach):
     for seed in range(5):
         case = Case(seed)

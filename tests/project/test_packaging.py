@@ -36,7 +36,8 @@ def repository(tmp_path_factory):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_commands_run(repository, tmp_path, source):
+def test_the_commands_run(repository, tmp_path, source, monkeypatch):
+    monkeypatch.setenv("CFLAGS", "-O0")  # it compiles in a fraction of the time
     requirement = f"git+{repository.as_uri()}"
     if source == "wheel":
         run(sys.executable, "-m", "build", "--outdir", tmp_path, repository)  # by way of the source distribution
