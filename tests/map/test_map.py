@@ -2,6 +2,7 @@
 
 import http.client
 import math
+import re
 import threading
 from itertools import combinations
 
@@ -164,3 +165,13 @@ def test_it_shows_the_steering_table_and_measured_counts(cli, page, save, tmp_pa
     page.goto((tmp_path / "map.html").as_uri())
     for text in ("Measured countsbatch/d3", "TAC 1 · webe0", "Paths: the core picks the anchor"):
         expect(page.locator("#details")).to_contain_text(text)
+
+
+def test_imported_masts_go_by_their_real_names_and_stand_ins_are_pointed_out(page, cli, save, tmp_path):
+    masts = save("name,lat,lon\n東京駅,35.68,139.77\n品川駅,35.63,139.74\n", "masts.csv")
+    cli("plan", "-f", save(cli("import", masts, "--load=100").out), "--report", tmp_path / "map.html")
+    page.goto((tmp_path / "map.html").as_uri())
+    expect(page.locator("#warning")).to_contain_text("stand-ins")
+    expect(page.locator("#details")).to_contain_text("品川駅")
+    page.fill("#search", "東京")
+    expect(page.locator(".demand")).to_have_text([re.compile("東京駅")] * 3)

@@ -14,11 +14,9 @@ from rangr.importing.sphere import nearest
 from rangr.manifests.writer import batches, manifest, placeholder_template
 from rangr.models import Json
 from rangr.names import digest
-from rangr.resources.kinds import APP, NETWORK, NETWORK_NAME
+from rangr.resources.kinds import APP, NETWORK, NETWORK_NAME, STAND_IN
 from rangr.tabular.reader import CsvOptions
 from rangr.tabular.sheets import Sheet
-
-LABEL = "rangr.dev/stand-in"
 
 _SWITCHES_PER_OEN = 3
 _CLOUD_LATENCY = 1_500_000
@@ -58,7 +56,7 @@ def _attach(draft: Draft, site: str, switch: str) -> None:
 def network_and_apps(draft: Draft, apps: Iterable[str]) -> list[Json]:
     upf = {"cpuPerReplica": "1", "bandwidthPerReplica": "1Gbps", "maxReplicas": 8, "template": placeholder_template()}
     app = {"idleCPU": "500m", "storage": "10G", "template": placeholder_template()}
-    draft.notes.add(f"--starter: the UPF, the apps and all else that is labelled {LABEL} are stand-ins")
+    draft.notes.add(f"--starter: the UPF, the apps and all else that is labelled {STAND_IN} are stand-ins")
     if not (names := sorted(set(apps))):
         draft.notes.add("--starter: there are no demands, and so no apps: add --load 150, or a file of demands")
     return [
@@ -68,7 +66,7 @@ def network_and_apps(draft: Draft, apps: Iterable[str]) -> list[Json]:
 
 
 def marked(body: Json) -> Json:
-    return body | {"metadata": body["metadata"] | {"labels": {LABEL: "true"}}}
+    return body | {"metadata": body["metadata"] | {"labels": {STAND_IN: "true"}}}
 
 
 def count_users(draft: Draft, sheets: Iterable[Sheet], options: CsvOptions) -> dict[str, float]:

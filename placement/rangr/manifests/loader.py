@@ -13,7 +13,7 @@ from rangr.manifests.text import PathName, Source, manifest_files, read_source
 from rangr.models import Json, Model
 from rangr.resources.demands import DemandBatchSpec
 from rangr.resources.fields import ObjectName, Whole
-from rangr.resources.kinds import API_VERSION, GROUP, KINDS, NETWORK, NETWORK_NAME, Kind, Resources
+from rangr.resources.kinds import API_VERSION, GROUP, KINDS, NETWORK, NETWORK_NAME, STAND_IN, Kind, Resources
 from rangr.resources.validation import Fault, FieldPath, faults
 
 # Finding a line reads the file again, so a large file gets lines for its first faults only.
@@ -174,6 +174,8 @@ class _Collector:
         counts, count_faults = parse_counts(spec, found.body.get("status"))
         self._report(found, *spec_faults, *count_faults)
         self._resources.of(kind)[metadata.name] = spec
+        if STAND_IN in (metadata.labels or ()):
+            self._resources.stand_ins.add(kind.name)
         if counts:
             self._resources.counts[metadata.name] = counts
 

@@ -30,9 +30,11 @@ def map_data(view: View) -> Json:
     }
     endpoints = {end for hop in problem.arcs for end in hop}
     endpoints |= {*(f"oen/{name}" for name in problem.oens), *(f"een/{name}" for name in problem.eens)}
+    kinds = ", ".join(sorted(view.resources.stand_ins))
+    made_up = kinds and f"These figures rest on stand-ins that the import made up: {kinds}."
     return {
         "network": view.resources.namespace,
-        "warnings": [*filter(None, [view.warning]), *map(str, problem.notices)],
+        "warnings": [*filter(None, [view.warning, made_up]), *map(str, problem.notices)],
         "summary": summarise(view),
         "points": lay_out(tuple(sorted(endpoints)), tuple(problem.arcs), tuple(places.items())),
         "labels": {

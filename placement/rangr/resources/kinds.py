@@ -12,6 +12,8 @@ from rangr.resources.topology import EdgeAppSpec, ExternalEdgeNodeSpec, LinkSpec
 GROUP = "rangr.dev"
 VERSION = "v1alpha1"
 API_VERSION = f"{GROUP}/{VERSION}"
+STAND_IN = f"{GROUP}/stand-in"
+"""The label of what the import has made up."""
 NETWORK_NAME = "default"
 
 
@@ -78,6 +80,8 @@ class Resources:
     namespace: str | None = None
     counts: dict[str, dict[str, int]] = field(default_factory=dict)
     """The measured counts in use, by batch and demand."""
+    stand_ins: set[str] = field(default_factory=set, compare=False)
+    """The kinds of which files have marked some as made up."""
 
     @property
     def network(self) -> EdgeNetworkSpec:

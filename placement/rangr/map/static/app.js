@@ -11,7 +11,8 @@ function show(data) {
   const collator = new Intl.Collator("en", { numeric: true });
   for (const demand of data.demands) {
     const where = demand.assignments.flatMap((entry) => [entry.outcome, ...(entry.path || [entry.reason])]);
-    demand.words = [titleOf(demand), demand.app, `bs/${demand.baseStation}`, ...where].join(" ").toLowerCase();
+    const words = [titleOf(demand), demand.app, `bs/${demand.baseStation}`, ...where];
+    demand.words = [...words, ...words.map((word) => data.labels[word] ?? "")].join(" ").toLowerCase();
   }
   data.demands.sort((one, other) => collator.compare(one.batch, other.batch) || collator.compare(one.demand, other.demand));
   state.data = data;

@@ -5,7 +5,8 @@ const MOST_ROWS = 60;
 const heading = (text) => element("h3", {}, text);
 const note = (...text) => element("p", { class: "dim" }, text);
 const titleOf = (demand) => `${demand.batch}/${demand.demand}`;
-const endsOf = ({ from, to }) => (shortName(from) === shortName(to) ? [from, to] : [from, to].map(shortName)).join(" → ");
+const stationOf = (demand) => realName(`bs/${demand.baseStation}`);
+const endsOf = ({ from, to }) => (realName(from) === realName(to) ? [from, to] : [from, to].map(realName)).join(" → ");
 
 function meter(label, percent, value, { colour = loadColour(percent), onclick } = {}) {
   const bar = element("span", { class: "bar" }, element("span", { style: `width:${Math.min(100, Number(percent))}%;background:${colour}` }));
@@ -74,7 +75,7 @@ function demandDetails(demand) {
   const change = demand.smallestChange;
   return [
     element("h2", {}, titleOf(demand)),
-    note(`${demand.app} at ${demand.baseStation} · ${demand.cpu} CPU · ${demand.bandwidth} · within ${demand.maxLatency} · utility ${number(demand.utility)} · ${offloading}`),
+    note(`${demand.app} at ${stationOf(demand)} · ${demand.cpu} CPU · ${demand.bandwidth} · within ${demand.maxLatency} · utility ${number(demand.utility)} · ${offloading}`),
     demand.measured && note(`Its count of ${number(demand.count)} is measured.`),
     demand.steeredBy && note(`It shares one anchor with all of tracking area ${demand.steeredBy.tac} and DNN ${demand.steeredBy.dnn}.`),
     demand.assignments.map((entry) =>
@@ -112,5 +113,5 @@ function demandRow(demand, current, onclick) {
     index ? " " : "", element("span", { class: entry.outcome }, demand.count > 1 ? `${number(entry.count)}×${words(entry)}` : words(entry)),
   ]);
   return element("button", { class: "demand", type: "button", title: titleOf(demand), "aria-current": current, onclick },
-    element("span", {}, demand.demand, element("span", { class: "dim" }, ` ${demand.app} · ${demand.baseStation}`)), element("span", {}, places));
+    element("span", {}, demand.demand, element("span", { class: "dim" }, ` ${demand.app} · ${stationOf(demand).slice(0, 28)}`)), element("span", {}, places));
 }

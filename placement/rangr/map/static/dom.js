@@ -17,6 +17,7 @@ function fill(id, ...children) {
 
 const number = (value) => value.toLocaleString("en-US", { maximumFractionDigits: 2 });
 const shortName = (endpoint) => endpoint.slice(endpoint.indexOf("/") + 1);
+const realName = (endpoint) => state.data.labels[endpoint] ?? shortName(endpoint);
 
 const RAMP = [[0, [47, 111, 143]], [35, [62, 207, 154]], [70, [245, 192, 74]], [100, [255, 93, 82]]];
 
