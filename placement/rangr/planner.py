@@ -26,7 +26,7 @@ from rangr.solvers.space import ALL_PATHS, USUAL_PATHS, SearchSpace
 from rangr.usage import Usage
 from rangr.verifier import find_violations
 
-_PAPER_HEURISTICS = {"rangr": paper.rangr, "greedy": paper.greedy, "top-k": paper.top_k}
+_FROM_SCRATCH = {"rangr": paper.rangr, "greedy": paper.greedy, "top-k": paper.top_k}
 _ANNEALING_SHARE = 0.7
 _LARGE = 3000
 _AREAS_ABOVE_OENS = 24
@@ -135,7 +135,7 @@ def _hashes(request: Request) -> str | None:
 def _decide(request: Request) -> tuple[Plan, SearchSpace | None]:
     """With the space that it searched, if nothing runs there."""
     problem, previous, seed = request.problem, request.previous, request.seed
-    if heuristic := _PAPER_HEURISTICS.get(request.algorithm):
+    if heuristic := _FROM_SCRATCH.get(request.algorithm):
         space = SearchSpace(problem)
         return space.plan_of(heuristic(space)), space
     if previous is None:

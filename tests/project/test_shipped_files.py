@@ -13,8 +13,10 @@ from hack import toolbox
 from hack.generate import generated_files
 from rangr.reasons import MEANINGS
 from rangr.resources.kinds import KINDS
+from rangr.solvers.space import SearchSpace
+from rangr.verifier import find_violations
 from rangr_operator.reporting.metrics import GAUGES, Metrics
-from tests.networks import QUICKSTART, ROOT, read_objects
+from tests.networks import QUICKSTART, ROOT, problem_of, read_objects
 
 DOCS = ROOT / "docs"
 PROMETHEUS = ROOT / "deploy" / "prometheus"
@@ -95,3 +97,11 @@ def test_argo_cds_health_check(ready, health):
     lua.globals().obj = lua.table_from({"metadata": {"generation": 2}, "status": status}, recursive=True)
     found = {key.rpartition("_")[2]: lua.execute(script).status for key, script in checks.items()}
     assert found == dict.fromkeys(KINDS, health)
+
+
+def test_the_solver_in_the_architecture_guide_makes_a_feasible_plan():
+    names = {"SearchSpace": SearchSpace, "Ledger": object}
+    exec(re.search(r"```python\n(.*?)```", (DOCS / "architecture.md").read_text(), re.DOTALL)[1], names)
+    space = SearchSpace(problem_of(read_objects(QUICKSTART)))
+    plan = space.plan_of(names["first_come"](space))
+    assert (find_violations(space.problem, plan), plan.assignments[0].outcome) == ([], "Local")

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import Literal
 
@@ -11,10 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rangr.bench.evaluation import Run
+from rangr.resources.network import ALGORITHMS
 from rangr.scenarios.layouts import PAPER_SIZES
 from rangr.tabular.writer import write_csv
 
-_COLOURS = {"rangr-plus": "#1b6ca8", "rangr": "#1b9e77", "greedy": "#d95f02", "top-k": "#7570b3", "exact": "#222222"}
+_COLOURS: dict[str, str] = dict(
+    zip(ALGORITHMS, cycle(("#1b6ca8", "#1b9e77", "#d95f02", "#7570b3", "#222222", "#e7298a")))
+)
 _LINES: dict[str, Literal[":", "--", "-"]] = {"small": ":", "medium": "--", "large": "-"}
 _MEASURES: dict[str, Callable[[Run], float]] = {
     "profit": lambda run: run.profit,

@@ -24,7 +24,11 @@ def add_to(commands: Commands) -> None:
         "--loads", nargs="+", type=whole(1, 9999), metavar="PERCENT", help="default: 30 60 100 150 200 300"
     )
     paper.add_argument(
-        "--algorithms", nargs="+", choices=ALGORITHMS, default=ALGORITHMS[:-1], help="default: all but exact"
+        "--algorithms",
+        nargs="+",
+        choices=ALGORITHMS,
+        default=[each for each in ALGORITHMS if each != "exact"],
+        help="default: all but exact",
     )
     paper.add_argument("--time-limit", type=duration, default="10s", metavar="TIME", help="of exact (default: 10s)")
     targets = parser.add_argument_group("targets")
