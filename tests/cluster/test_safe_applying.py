@@ -41,9 +41,10 @@ def slow_pair(**spec):
 
 @pytest.mark.parametrize("restart", [False, True])
 def test_a_demand_moves_only_once_its_new_workloads_are_available(operator, new_network, record, restart):
-    network = new_network()
+    *others, demands = slow_pair()
+    network = new_network(others)  # first, or a plan may be made when only some of its links are there
     history = record(network)
-    network.put(network.on_own_nodes(slow_pair()))
+    network.put([demands])
     network.settle()
     network.patch(OEN, "e0", {"unschedulable": True})
     if restart:
