@@ -14,15 +14,16 @@ from pathlib import Path
 from hack import many_networks
 from hack.controlplane import OPERATOR_NAMESPACE, OPERATOR_USER, ControlPlane
 from hack.live import LiveNetwork
-from hack.processes import wait_until
+from hack.processes import Process, wait_until
 from hack.services import LocalOperator
-from rangr.manifests.writer import manifest
+from rangr.manifests.writer import batches, manifest
 from rangr.models import Json
-from rangr.resources.kinds import BATCH, OEN
+from rangr.resources.kinds import BATCH, LINK, OEN
 from rangr.scenarios.generator import Scenario, generate
 from rangr_operator.kube.api import LEASES, Resource
 from rangr_operator.reporting.metrics import PHASES
 
+_CONTROL_PLANE = ("etcd", "kube-apiserver", "kube-controller-manager", "kube-scheduler", "kwok")
 _PATIENCE = 3600
 _QUIET_SECONDS = 8
 _EDITS_A_SECOND = 20
@@ -34,10 +35,6 @@ class Bench:
         self._network = LiveNetwork(cluster, "city")
         self._operator = LocalOperator(cluster)
         self._operator.launch()
-
-    def _cpu_seconds(self) -> float:
-        fields = Path(f"/proc/{self._operator.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     def _writes(self) -> Counter[str]:
         return Counter(entry["objectRef"]["resource"] for entry in self._cluster.audited_writes("city"))
@@ -66,11 +63,16 @@ class Bench:
 
     def converge(self, objects: list[Json]) -> None:
         manifests = json.dumps({"apiVersion": "v1", "kind": "List", "items": self._network.on_own_nodes(objects)})
-        started = time.monotonic()
+        plane = [Process(self._cluster.folder, name) for name in _CONTROL_PLANE]
+        started, idle_cpu = time.monotonic(), _cpu_seconds(*plane)
         self._network.kubectl("apply", "--server-side", "-f", "-", stdin=manifests)
         applied = time.monotonic() - started
         self._wait_for_ready()
-        ready, cpu = time.monotonic() - started, self._cpu_seconds()
+        ready, cpu, plane_cpu = (
+            time.monotonic() - started,
+            _cpu_seconds(self._operator),
+            _cpu_seconds(*plane) - idle_cpu,
+        )
         self._wait_for_the_last_write()
         done = time.monotonic() - started - _QUIET_SECONDS
         self.verify()
@@ -84,7 +86,8 @@ class Bench:
         )
         print(f"  the last link had its status after about {done:.0f} s")
         print(f"  {self._operator.log.read_text().count('WorkloadFailed')} workloads missed their deadline")
-        print(f"  operator's CPU until Ready {cpu:.0f} s; all its passes: {_seconds(self._phases())}")
+        print(f"  CPU until Ready: the control plane {plane_cpu:.0f} s, the operator {cpu:.0f} s")
+        print(f"  all the operator's passes: {_seconds(self._phases())}")
         print(f"  writes: {dict(self._writes())}", flush=True)
 
     def edit(self, batch: Json, times: int) -> None:
@@ -143,16 +146,29 @@ class Bench:
 
     def rest(self, seconds: float) -> None:
         time.sleep(5)
-        cpu, writes = self._cpu_seconds(), self._writes()
+        cpu, writes = _cpu_seconds(self._operator), self._writes()
         time.sleep(seconds)
         print(
-            f"At rest: {(self._cpu_seconds() - cpu) / seconds:.1%} of a core, "
+            f"At rest: {(_cpu_seconds(self._operator) - cpu) / seconds:.1%} of a core, "
             f"{(self._writes() - writes).total()} writes"
         )
         peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{self._operator.pid}/status").read_text())[0]
         lease = self._cluster.api.request("GET", LEASES.path(OPERATOR_NAMESPACE, "rangr"))
         lapses = self._operator.log.read_text().count("No longer leading") + lease["spec"]["leaseTransitions"]
         print(f"Peak memory {int(peak) >> 10} MiB; the Lease lapsed {lapses} times")
+
+
+def _cpu_seconds(*processes: Process) -> float:
+    stats = (Path(f"/proc/{each.pid}/stat").read_text().rpartition(")")[2].split() for each in processes)
+    return sum(int(fields[11]) + int(fields[12]) for fields in stats) / os.sysconf("SC_CLK_TCK")
+
+
+def _grouped_by_place(objects: list[Json]) -> list[Json]:
+    """The same demands, with those of neighbouring switches in one batch."""
+    switch_of = {each["spec"]["from"]: each["spec"]["to"] for each in objects if each["kind"] == LINK.name}
+    demands = [demand for each in objects if each["kind"] == BATCH.name for demand in each["spec"]["demands"]]
+    demands.sort(key=lambda demand: int(switch_of[f"bs/{demand['baseStation']}"].removeprefix("switch/s")))
+    return [*(each for each in objects if each["kind"] != BATCH.name), *batches("batch", demands)]
 
 
 def _seconds(milliseconds: Counter[str]) -> str:
@@ -162,6 +178,7 @@ def _seconds(milliseconds: Counter[str]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--oens", type=int, default=50)
+    parser.add_argument("--by-place", action="store_true", help="put neighbouring demands in one batch")
     parser.add_argument("--edits", type=int, default=5)
     parser.add_argument("--rest", type=float, default=60, help="seconds to watch it at rest")
     parser.add_argument("--networks", type=int, help="measure so many small networks in place of a city")
@@ -174,6 +191,7 @@ def main() -> None:
         if given.networks:
             return many_networks.measure(cluster, given.networks)
         bench, objects = Bench(cluster), generate(Scenario("metro", oens=given.oens, load=150))
+        objects = _grouped_by_place(objects) if given.by_place else objects
         bench.converge(objects)
         batch = next(each for each in objects if each["kind"] == BATCH.name)
         bench.edit(batch, given.edits)
