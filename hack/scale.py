@@ -68,11 +68,8 @@ class Bench:
         self._network.kubectl("apply", "--server-side", "-f", "-", stdin=manifests)
         applied = time.monotonic() - started
         self._wait_for_ready()
-        ready, cpu, plane_cpu = (
-            time.monotonic() - started,
-            _cpu_seconds(self._operator),
-            _cpu_seconds(*plane) - idle_cpu,
-        )
+        ready = time.monotonic() - started
+        cpu, plane_cpu = _cpu_seconds(self._operator), _cpu_seconds(*plane) - idle_cpu
         self._wait_for_the_last_write()
         done = time.monotonic() - started - _QUIET_SECONDS
         self.verify()
