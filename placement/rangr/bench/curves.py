@@ -87,7 +87,7 @@ def draw(curves: dict[str, list[Point]], path: Path) -> None:
         axes.loglog(
             [each.seconds for each in points], [max(_FLOOR, each.gap) for each in points], marker=marker, label=name
         )
-    axes.set(xlabel="Seconds", ylabel=f"Mean gap to the best plan (%), drawn no lower than {_FLOOR}")
+    axes.set(xlabel="Seconds", ylabel=f"Mean gap to the best plan (%, at least {_FLOOR})")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
