@@ -101,22 +101,24 @@ spec:
                         enum:
                         - true
                         - false
-                      pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                      pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                       x-kubernetes-preserve-unknown-fields: true
                     bandwidth:
                       description: Its traffic, such as 50Mbps.
                       maxLength: 24
+                      pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps
-                        rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                        rule: type(self) in [string]
                     maxLatency:
                       description: Latency budget for the whole path, such as 5ms.
                       maxLength: 24
+                      pattern: (write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s){0}^(([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s
-                        rule: type(self) == string && self.matches(r'^(?P<like_500us>([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$')
+                        rule: type(self) in [string]
                     utility:
                       description: Revenue for serving it for one period.
                       maximum: 100000000000
@@ -161,10 +163,11 @@ spec:
                   interval:
                     description: 'How often to ask; at most once a second. Default: 30s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   headroomPercent:
                     description: 'Added to each value, which is then rounded up. Default: 10.'
                     maximum: 1000
@@ -173,10 +176,11 @@ spec:
                   holdDown:
                     description: 'A count rises at once, and falls to its highest value of this long. Default: 5m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   maxCount:
                     description: 'A value above this is taken for a fault, and is not used. Default: 1000000.'
                     maximum: 1000000000

@@ -78,7 +78,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               storage:
                 description: Storage that it takes on each OEN where it runs, such as 40G.
@@ -94,7 +94,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<bytes_like_250G_or_40Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                pattern: (write bytes such as 250G or 40Gi, from 0 to below 1000P){0}^\+?(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               template:
                 required:

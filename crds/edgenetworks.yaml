@@ -105,15 +105,16 @@ spec:
                       enum:
                       - true
                       - false
-                    pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                    pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                     x-kubernetes-preserve-unknown-fields: true
                     description: CPU of one replica, such as 1 or 500m.
                   bandwidthPerReplica:
                     maxLength: 24
+                    pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps
-                      rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                      rule: type(self) in [string]
                     description: Traffic that one replica carries, such as 1Gbps.
                   maxReplicas:
                     type: integer
@@ -141,15 +142,16 @@ spec:
                             enum:
                             - true
                             - false
-                          pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                          pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                           x-kubernetes-preserve-unknown-fields: true
                         bandwidth:
                           description: Traffic that they carry together, such as 800Mbps.
                           maxLength: 24
+                          pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                           x-kubernetes-int-or-string: true
                           x-kubernetes-validations:
                           - message: write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps
-                            rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                            rule: type(self) in [string]
                     maxItems: 256
                     minItems: 1
                     type: array
@@ -214,18 +216,20 @@ spec:
                     type: string
                   refine:
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                     description: 'Time to spend improving each plan once it is applied, such as 10s. Absent: none.'
                   timeLimit:
                     description: 'Time after which exact stops. Default: 60s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   seed:
                     description: 'Seed of the search. The same seed gives the same plan. Default: 0.'
                     maximum: 2147483647
@@ -253,24 +257,27 @@ spec:
                   nodeGrace:
                     description: 'How long a Node may be NotReady or absent before its demands move. A cordon waits half as long. Default: 10s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   startDeadline:
                     description: 'How long a workload may be unavailable before its demands are planned elsewhere. It is retried after as long again, then after twice that, and so on. Default: 2m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   maxHold:
                     description: 'How long the plan is held when most Nodes or pods turn unready at once. Default: 15m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
               paused:
                 description: 'Plan and report what would change, but touch no workload. Default: false.'
                 type: boolean
@@ -358,10 +365,11 @@ spec:
                   drainTime:
                     description: 'How long workloads outlive the move of their demands, for the sessions that still use them. Default: 5m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   maxPeers:
                     description: 'The lowest global.max.peer of the core''s functions. RanGr registers no profile beyond it. Default: 64.'
                     maximum: 2048

@@ -86,17 +86,19 @@ spec:
               bandwidth:
                 description: Capacity in each direction, such as 10Gbps.
                 maxLength: 24
+                pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps
-                  rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                  rule: type(self) in [string]
               latency:
                 description: One-way delay, such as 500us or 1.5ms.
                 maxLength: 24
+                pattern: (write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s){0}^(([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s
-                  rule: type(self) == string && self.matches(r'^(?P<like_500us>([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$')
+                  rule: type(self) in [string]
               bidirectional:
                 description: 'Whether traffic may also flow from `to` to `from`. Default: true.'
                 type: boolean

@@ -74,20 +74,24 @@ spec:
                     description: 'A count rises at once, and falls to its highest
                       value of this long. Default: 5m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or
+                      1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or
                         1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   interval:
                     description: 'How often to ask; at most once a second. Default:
                       30s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or
+                      1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or
                         1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   maxCount:
                     description: 'A value above this is taken for a fault, and is
                       not used. Default: 1000000.'
@@ -126,13 +130,15 @@ spec:
                     bandwidth:
                       description: Its traffic, such as 50Mbps.
                       maxLength: 24
+                      pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps
+                        or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)
+                        ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
+                        ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: write bits a second with a unit, such as 50Mbps,
                           10Gbps or 50M, from 0 to below 1000Tbps
-                        rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)
-                          ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
-                          ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                        rule: type(self) in [string]
                     baseStation:
                       description: 'Where its traffic enters: the NAME of a link''s
                         bs/NAME.'
@@ -160,18 +166,21 @@ spec:
                         enum:
                         - true
                         - false
-                      pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                      pattern: (write cores such as 2, 0.5 or 750m, from 0 to below
+                        a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                       x-kubernetes-preserve-unknown-fields: true
                     maxLatency:
                       description: Latency budget for the whole path, such as 5ms.
                       maxLength: 24
+                      pattern: (write a time with a unit, such as 500us or 1.5ms,
+                        from 0 to below 1000s){0}^(([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)
+                        ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)
+                        ?s)$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: write a time with a unit, such as 500us or 1.5ms,
                           from 0 to below 1000s
-                        rule: type(self) == string && self.matches(r'^(?P<like_500us>([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)
-                          ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)
-                          ?s)$')
+                        rule: type(self) in [string]
                     name:
                       description: Name of the demand, unique in its batch.
                       maxLength: 63
@@ -410,7 +419,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               storage:
                 description: Storage that it takes on each OEN where it runs, such
@@ -427,7 +436,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<bytes_like_250G_or_40Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                pattern: (write bytes such as 250G or 40Gi, from 0 to below 1000P){0}^\+?(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               template:
                 description: Pod template of the app.
@@ -646,11 +655,13 @@ spec:
                     description: 'How long the plan is held when most Nodes or pods
                       turn unready at once. Default: 15m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or
+                      1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or
                         1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   movePenaltyPercent:
                     description: 'Share of a running demand''s utility that the solver
                       charges for changing its anchor or outcome. Default: 5.'
@@ -661,21 +672,25 @@ spec:
                     description: 'How long a Node may be NotReady or absent before
                       its demands move. A cordon waits half as long. Default: 10s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or
+                      1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or
                         1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   startDeadline:
                     description: 'How long a workload may be unavailable before its
                       demands are planned elsewhere. It is retried after as long again,
                       then after twice that, and so on. Default: 2m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or
+                      1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or
                         1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   switchPenaltyPercent:
                     description: 'Share of an OEN''s operating cost that the solver
                       charges for switching it on or off. Not charged when the move
@@ -710,11 +725,13 @@ spec:
                     description: 'Time to spend improving each plan once it is applied,
                       such as 10s. Absent: none.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or
+                      1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or
                         1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   seed:
                     description: 'Seed of the search. The same seed gives the same
                       plan. Default: 0.'
@@ -724,11 +741,13 @@ spec:
                   timeLimit:
                     description: 'Time after which exact stops. Default: 60s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or
+                      1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or
                         1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                 type: object
               steering:
                 description: 'Have a 5G core send new sessions to the planned anchors.
@@ -738,11 +757,13 @@ spec:
                     description: 'How long workloads outlive the move of their demands,
                       for the sessions that still use them. Default: 5m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or
+                      1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or
                         1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   maxPeers:
                     description: 'The lowest global.max.peer of the core''s functions.
                       RanGr registers no profile beyond it. Default: 64.'
@@ -858,13 +879,15 @@ spec:
                   bandwidthPerReplica:
                     description: Traffic that one replica carries, such as 1Gbps.
                     maxLength: 24
+                    pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps
+                      or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)
+                      ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
+                      ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write bits a second with a unit, such as 50Mbps, 10Gbps
                         or 50M, from 0 to below 1000Tbps
-                      rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)
-                        ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
-                        ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                      rule: type(self) in [string]
                   cpuPerReplica:
                     description: CPU of one replica, such as 1 or 500m.
                     exclusiveMaximum: true
@@ -879,7 +902,8 @@ spec:
                       enum:
                       - true
                       - false
-                    pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                    pattern: (write cores such as 2, 0.5 or 750m, from 0 to below
+                      a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                     x-kubernetes-preserve-unknown-fields: true
                   maxReplicas:
                     description: Most replicas on one OEN.
@@ -894,13 +918,15 @@ spec:
                         bandwidth:
                           description: Traffic that they carry together, such as 800Mbps.
                           maxLength: 24
+                          pattern: (write bits a second with a unit, such as 50Mbps,
+                            10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)
+                            ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
+                            ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                           x-kubernetes-int-or-string: true
                           x-kubernetes-validations:
                           - message: write bits a second with a unit, such as 50Mbps,
                               10Gbps or 50M, from 0 to below 1000Tbps
-                            rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)
-                              ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
-                              ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                            rule: type(self) in [string]
                         cpu:
                           description: CPU of all the replicas together, such as 2
                             or 1500m.
@@ -916,7 +942,8 @@ spec:
                             enum:
                             - true
                             - false
-                          pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                          pattern: (write cores such as 2, 0.5 or 750m, from 0 to
+                            below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                           x-kubernetes-preserve-unknown-fields: true
                       required:
                       - cpu
@@ -1468,13 +1495,15 @@ spec:
               bandwidth:
                 description: Capacity in each direction, such as 10Gbps.
                 maxLength: 24
+                pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps
+                  or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)
+                  ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
+                  ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: write bits a second with a unit, such as 50Mbps, 10Gbps
                     or 50M, from 0 to below 1000Tbps
-                  rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)
-                    ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
-                    ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                  rule: type(self) in [string]
               bidirectional:
                 description: 'Whether traffic may also flow from `to` to `from`. Default:
                   true.'
@@ -1510,13 +1539,14 @@ spec:
               latency:
                 description: One-way delay, such as 500us or 1.5ms.
                 maxLength: 24
+                pattern: (write a time with a unit, such as 500us or 1.5ms, from 0
+                  to below 1000s){0}^(([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)
+                  ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: write a time with a unit, such as 500us or 1.5ms, from
                     0 to below 1000s
-                  rule: type(self) == string && self.matches(r'^(?P<like_500us>([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)
-                    ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)
-                    ?s)$')
+                  rule: type(self) in [string]
               to:
                 description: The other end. Stations and switches exist by being named
                   in a link.
@@ -1712,7 +1742,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               nodeName:
                 description: 'The Kubernetes Node that runs its workloads. Absent:
@@ -1731,7 +1761,8 @@ spec:
                   maxLength: 24
                   maximum: 1000000000000000
                   minimum: 0
-                  pattern: ^\+?(?P<like_2_or_64Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                  pattern: (write a whole number or a quantity, such as 2 or 64Gi,
+                    from 0 to below 1000P){0}^\+?(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                   x-kubernetes-int-or-string: true
                 description: 'What else its pods may request in all, named as in a
                   Node''s allocatable, such as {memory: 64Gi, hugepages-1Gi: 8Gi,
@@ -1766,7 +1797,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<bytes_like_250G_or_40Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                pattern: (write bytes such as 250G or 40Gi, from 0 to below 1000P){0}^\+?(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               unschedulable:
                 description: 'Move all demands to other nodes and plan none here.

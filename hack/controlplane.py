@@ -68,14 +68,14 @@ class ControlPlane:
         self.api = Api(self.credentials)
         config = f"--kubeconfig={self.kubeconfig}"
         common = [config, *_FAST_CLIENT, *self._flags]
-        Process(folder, "kube-scheduler").start([programs / "kube-scheduler", *common])
+        Process(folder, "kube-scheduler").start([toolbox.kubernetes("kube-scheduler"), *common])
         stages = f"--config={toolbox.ROOT / 'hack' / 'kwok-stages.yaml'}"
         managed = f"--manage-nodes-with-label-selector=!{REAL_NODE}"
         kwok = [programs / "kwok", config, stages, managed, "--node-lease-duration-seconds=40"]
         Process(folder, "kwok").start(kwok, {"KWOK_WORKDIR": str(folder)})
         manager = Process(folder, "kube-controller-manager")
         for_pods = f"--root-ca-file={self.certificate}"
-        manager.start([programs / "kube-controller-manager", *common, for_pods, *_MORE_WORKERS, _QUOTAS])
+        manager.start([toolbox.kubernetes("kube-controller-manager"), *common, for_pods, *_MORE_WORKERS, _QUOTAS])
         manager.wait_for(lambda: self.api.get("/api/v1/namespaces/default/serviceaccounts/default"), "the controllers")
 
     def start_apiserver(self) -> None:
@@ -86,7 +86,7 @@ class ControlPlane:
         audit = [f"--audit-policy-file={folder / 'audit-policy.json'}", f"--audit-log-path={folder / 'audit.log'}"]
         self.apiserver.start(
             [
-                toolbox.control_plane() / "kube-apiserver",
+                toolbox.kubernetes("kube-apiserver"),
                 f"--etcd-servers={self._etcd_url}",
                 f"--cert-dir={self.certificate.parent}",
                 "--bind-address=127.0.0.1",

@@ -34,6 +34,15 @@ def control_plane() -> Path:
     return _go_tools("control-plane", "the Kubernetes control plane (about 7 minutes on two cores)")
 
 
+def kubernetes(program: str) -> Path:
+    """kube-apiserver, kube-controller-manager or kube-scheduler. A folder can stand in with another release's."""
+    if not (folder := os.environ.get("RANGR_KUBERNETES")):
+        return control_plane() / program
+    if not (found := shutil.which(program, path=folder)):
+        raise SetupError(f"RANGR_KUBERNETES names the folder {folder}, which has no program {program}.")
+    return Path(found).absolute()
+
+
 def has_control_plane() -> bool:
     return _go_folder("control-plane").exists()
 

@@ -39,10 +39,9 @@ def _number(digits: int) -> str:
     return rf"([0-9]{{1,{digits}}}(\.[0-9]*)?|\.[0-9]+)"
 
 
-def _grammar(hint: str, *forms: tuple[int, str], sign: str = "") -> str:
-    # The group's name is advice: where CEL cannot run, the pattern is all the API server shows.
+def _grammar(*forms: tuple[int, str], sign: str = "") -> str:
     body = "|".join(_number(digits) + suffix for digits, suffix in forms)
-    return f"^{sign}(?P<{hint}>{body})$"
+    return f"^{sign}({body})$"
 
 
 def _scaled(text: str, suffixes: Mapping[str, int | Fraction], scale: int) -> int:
@@ -84,37 +83,26 @@ def _parse_text(unit: Unit, text: str) -> int:
 
 
 CPU = Unit(
-    _grammar("cores_like_2_or_750m", (6, ""), (9, "[mun]"), (3, r"(k|[eE](\+?[0-3]|-[0-9]))"), sign=r"\+?"),
+    _grammar((6, ""), (9, "[mun]"), (3, r"(k|[eE](\+?[0-3]|-[0-9]))"), sign=r"\+?"),
     "write cores such as 2, 0.5 or 750m, from 0 to below a million",
     _QUANTITY,
     scale=1000,
     bare_limit=10**6,
 )
 STORAGE = Unit(
-    _grammar(
-        "bytes_like_250G_or_40Gi",
-        (15, "(m|k|Ki)?"),
-        (9, "[MG]i?"),
-        (6, "Ti?"),
-        (3, r"(Pi?|[eE]\+?(1[0-5]|[0-9]))"),
-        sign=r"\+?",
-    ),
+    _grammar((15, "(m|k|Ki)?"), (9, "[MG]i?"), (6, "Ti?"), (3, r"(Pi?|[eE]\+?(1[0-5]|[0-9]))"), sign=r"\+?"),
     "write bytes such as 250G or 40Gi, from 0 to below 1000P",
     _QUANTITY,
     bare_limit=10**15,
 )
-AMOUNT = replace(
-    STORAGE,
-    pattern=STORAGE.pattern.replace("bytes_like_250G_or_40Gi", "like_2_or_64Gi"),
-    advice="write a whole number or a quantity, such as 2 or 64Gi, from 0 to below 1000P",
-)
+AMOUNT = replace(STORAGE, advice="write a whole number or a quantity, such as 2 or 64Gi, from 0 to below 1000P")
 BANDWIDTH = Unit(
-    _grammar("like_50Mbps", (15, " ?bps"), (9, " ?[kKM](bps|bit/s)?"), (6, " ?G(bps|bit/s)?"), (3, " ?T(bps|bit/s)?")),
+    _grammar((15, " ?bps"), (9, " ?[kKM](bps|bit/s)?"), (6, " ?G(bps|bit/s)?"), (3, " ?T(bps|bit/s)?")),
     "write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps",
     _RATE,
 )
 LATENCY = Unit(
-    _grammar("like_500us", (9, " ?[nuµ]s"), (6, " ?ms"), (3, " ?s")),
+    _grammar((9, " ?[nuµ]s"), (6, " ?ms"), (3, " ?s")),
     "write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s",
     _NANOSECONDS,
 )

@@ -1,7 +1,10 @@
 """A control plane as near to Kubernetes 1.33 as this one can emulate, where pods have no observedGeneration."""
 
+import subprocess
+
 import pytest
 
+from hack import toolbox
 from hack.controlplane import ControlPlane
 from hack.processes import wait_until
 from rangr.resources.kinds import OEN
@@ -12,7 +15,8 @@ OLDEST = ["--emulated-version=1.34", "--feature-gates=PodObservedGenerationTrack
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    with ControlPlane(tmp_path_factory.mktemp("oldest"), flags=OLDEST) as control_plane:
+    is_oldest = " v1.33." in subprocess.check_output([toolbox.kubernetes("kube-apiserver"), "--version"], text=True)
+    with ControlPlane(tmp_path_factory.mktemp("oldest"), flags=[] if is_oldest else OLDEST) as control_plane:
         control_plane.install_crds()
         control_plane.install_rights()
         yield control_plane

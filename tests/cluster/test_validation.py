@@ -50,9 +50,10 @@ def test_both_agree(cluster, tmp_path, manifests, refused):
     ("manifest", "advice"),
     [
         (link("bs/a", "bs/b", bandwidth=50), "such as 50Mbps"),
+        (link("bs/a", "bs/b", bandwidth="50MB"), "such as 50Mbps"),
         (link("bs/a", "bs/b", latency="5"), "such as 500us"),
         (link("bs/a", "gnb/b"), "write bs/NAME"),
-        (oen("e", cpu="lots"), "cores_like_2_or_750m"),
+        (oen("e", cpu="lots"), "write cores such as 2, 0.5 or 750m"),
         (batch(demand("d"), demand("d")), "a name of its own"),
         (network() | {"metadata": {"name": "mine"}}, "must be named default"),
         (network({"maxReplicas": None}), "maxReplicas"),

@@ -26,13 +26,18 @@ def rule(expression: str, message: str) -> Json:
     return {"x-kubernetes-validations": [{"rule": expression, "message": message}]}
 
 
+def _advised(pattern: str, advice: str) -> str:
+    """The API server shows a pattern that fails, so it starts with the advice, in a group that is matched 0 times."""
+    return f"({advice}){{0}}{pattern}"
+
+
 def _quantity_schema(unit: units.Unit) -> WithJsonSchema:
     # No schema type covers both 0.5 and "750m", so the field has none, and each keyword binds
     # the values of its own type. Bounds that contradict each other refuse mappings and lists.
     return WithJsonSchema(
         {
             "x-kubernetes-preserve-unknown-fields": True,
-            "pattern": unit.pattern,
+            "pattern": _advised(unit.pattern, unit.advice),
             "maxLength": units.MAX_TEXT,
             "minimum": 0,
             "maximum": unit.bare_limit,
@@ -47,10 +52,11 @@ def _quantity_schema(unit: units.Unit) -> WithJsonSchema:
 
 
 def _text_with_unit_schema(pattern: str, advice: str) -> WithJsonSchema:
-    # An integer passes the type check so that it meets the advice, not "must be of type string".
+    # An integer passes the type check so that it meets the advice, not "must be of type string". Kubernetes 1.33
+    # ignores this type's maxLength, and refuses a rule that might read all of the text, as `matches` and `==` might.
     return WithJsonSchema(
-        {"x-kubernetes-int-or-string": True, "maxLength": units.MAX_TEXT}
-        | rule(f"type(self) == string && self.matches(r'{pattern}')", advice)
+        {"x-kubernetes-int-or-string": True, "maxLength": units.MAX_TEXT, "pattern": _advised(pattern, advice)}
+        | rule("type(self) in [string]", advice)
     )
 
 
@@ -114,7 +120,7 @@ _AMOUNTS_SCHEMA = WithJsonSchema(
         # CEL cannot see a map whose values have no type, so these are not as lenient as `_quantity_schema`.
         "additionalProperties": {
             "x-kubernetes-int-or-string": True,
-            "pattern": units.AMOUNT.pattern,
+            "pattern": _advised(units.AMOUNT.pattern, units.AMOUNT.advice),
             "maxLength": units.MAX_TEXT,
             "minimum": 0,
             "maximum": units.AMOUNT.bare_limit,

@@ -108,15 +108,16 @@ spec:
                       enum:
                       - true
                       - false
-                    pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                    pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                     x-kubernetes-preserve-unknown-fields: true
                     description: CPU of one replica, such as 1 or 500m.
                   bandwidthPerReplica:
                     maxLength: 24
+                    pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps
-                      rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                      rule: type(self) in [string]
                     description: Traffic that one replica carries, such as 1Gbps.
                   maxReplicas:
                     type: integer
@@ -144,15 +145,16 @@ spec:
                             enum:
                             - true
                             - false
-                          pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                          pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                           x-kubernetes-preserve-unknown-fields: true
                         bandwidth:
                           description: Traffic that they carry together, such as 800Mbps.
                           maxLength: 24
+                          pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                           x-kubernetes-int-or-string: true
                           x-kubernetes-validations:
                           - message: write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps
-                            rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                            rule: type(self) in [string]
                     maxItems: 256
                     minItems: 1
                     type: array
@@ -217,18 +219,20 @@ spec:
                     type: string
                   refine:
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                     description: 'Time to spend improving each plan once it is applied, such as 10s. Absent: none.'
                   timeLimit:
                     description: 'Time after which exact stops. Default: 60s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   seed:
                     description: 'Seed of the search. The same seed gives the same plan. Default: 0.'
                     maximum: 2147483647
@@ -256,24 +260,27 @@ spec:
                   nodeGrace:
                     description: 'How long a Node may be NotReady or absent before its demands move. A cordon waits half as long. Default: 10s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   startDeadline:
                     description: 'How long a workload may be unavailable before its demands are planned elsewhere. It is retried after as long again, then after twice that, and so on. Default: 2m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   maxHold:
                     description: 'How long the plan is held when most Nodes or pods turn unready at once. Default: 15m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
               paused:
                 description: 'Plan and report what would change, but touch no workload. Default: false.'
                 type: boolean
@@ -361,10 +368,11 @@ spec:
                   drainTime:
                     description: 'How long workloads outlive the move of their demands, for the sessions that still use them. Default: 5m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   maxPeers:
                     description: 'The lowest global.max.peer of the core''s functions. RanGr registers no profile beyond it. Default: 64.'
                     maximum: 2048
@@ -761,7 +769,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               storage:
                 description: Storage for apps, such as 250G or 40Gi.
@@ -777,7 +785,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<bytes_like_250G_or_40Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                pattern: (write bytes such as 250G or 40Gi, from 0 to below 1000P){0}^\+?(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               operatingCost:
                 description: Cost of keeping the node on for one period.
@@ -804,7 +812,7 @@ spec:
                   maxLength: 24
                   maximum: 1000000000000000
                   minimum: 0
-                  pattern: ^\+?(?P<like_2_or_64Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                  pattern: (write a whole number or a quantity, such as 2 or 64Gi, from 0 to below 1000P){0}^\+?(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                   x-kubernetes-int-or-string: true
               smf:
                 maxLength: 253
@@ -1317,17 +1325,19 @@ spec:
               bandwidth:
                 description: Capacity in each direction, such as 10Gbps.
                 maxLength: 24
+                pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps
-                  rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                  rule: type(self) in [string]
               latency:
                 description: One-way delay, such as 500us or 1.5ms.
                 maxLength: 24
+                pattern: (write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s){0}^(([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s
-                  rule: type(self) == string && self.matches(r'^(?P<like_500us>([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$')
+                  rule: type(self) in [string]
               bidirectional:
                 description: 'Whether traffic may also flow from `to` to `from`. Default: true.'
                 type: boolean
@@ -1528,7 +1538,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               storage:
                 description: Storage that it takes on each OEN where it runs, such as 40G.
@@ -1544,7 +1554,7 @@ spec:
                   enum:
                   - true
                   - false
-                pattern: ^\+?(?P<bytes_like_250G_or_40Gi>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
+                pattern: (write bytes such as 250G or 40Gi, from 0 to below 1000P){0}^\+?(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(m|k|Ki)?|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[MG]i?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)Ti?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(Pi?|[eE]\+?(1[0-5]|[0-9])))$
                 x-kubernetes-preserve-unknown-fields: true
               template:
                 required:
@@ -1779,22 +1789,24 @@ spec:
                         enum:
                         - true
                         - false
-                      pattern: ^\+?(?P<cores_like_2_or_750m>([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
+                      pattern: (write cores such as 2, 0.5 or 750m, from 0 to below a million){0}^\+?(([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+)|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)[mun]|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+)(k|[eE](\+?[0-3]|-[0-9])))$
                       x-kubernetes-preserve-unknown-fields: true
                     bandwidth:
                       description: Its traffic, such as 50Mbps.
                       maxLength: 24
+                      pattern: (write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps){0}^(([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: write bits a second with a unit, such as 50Mbps, 10Gbps or 50M, from 0 to below 1000Tbps
-                        rule: type(self) == string && self.matches(r'^(?P<like_50Mbps>([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+) ?bps|([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[kKM](bps|bit/s)?|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?G(bps|bit/s)?|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?T(bps|bit/s)?)$')
+                        rule: type(self) in [string]
                     maxLatency:
                       description: Latency budget for the whole path, such as 5ms.
                       maxLength: 24
+                      pattern: (write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s){0}^(([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: write a time with a unit, such as 500us or 1.5ms, from 0 to below 1000s
-                        rule: type(self) == string && self.matches(r'^(?P<like_500us>([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+) ?[nuµ]s|([0-9]{1,6}(\.[0-9]*)?|\.[0-9]+) ?ms|([0-9]{1,3}(\.[0-9]*)?|\.[0-9]+) ?s)$')
+                        rule: type(self) in [string]
                     utility:
                       description: Revenue for serving it for one period.
                       maximum: 100000000000
@@ -1839,10 +1851,11 @@ spec:
                   interval:
                     description: 'How often to ask; at most once a second. Default: 30s.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   headroomPercent:
                     description: 'Added to each value, which is then rounded up. Default: 10.'
                     maximum: 1000
@@ -1851,10 +1864,11 @@ spec:
                   holdDown:
                     description: 'A count rises at once, and falls to its highest value of this long. Default: 5m.'
                     maxLength: 24
+                    pattern: (write a duration with a unit, such as 500ms, 10s or 1m30s){0}^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: write a duration with a unit, such as 500ms, 10s or 1m30s
-                      rule: type(self) == string && self.matches(r'^([0-9]{1,5}(\.[0-9]+)?(ms|s|m|h)){1,3}$')
+                      rule: type(self) in [string]
                   maxCount:
                     description: 'A value above this is taken for a fault, and is not used. Default: 1000000.'
                     maximum: 1000000000
