@@ -13,6 +13,7 @@ from hack import toolbox
 from hack.generate import generated_files
 from rangr.reasons import MEANINGS
 from rangr.resources.kinds import KINDS
+from rangr.schema.crds import crd
 from rangr.solvers.space import SearchSpace
 from rangr.verifier import find_violations
 from rangr_operator.reporting.metrics import GAUGES, Metrics
@@ -24,6 +25,19 @@ PROMETHEUS = ROOT / "deploy" / "prometheus"
 
 def test_generated_files_are_current():
     assert [path.name for path, text in generated_files() if path.read_text() != text] == [], "run `make generate`"
+
+
+def rules_on_int_or_string(schema):
+    if isinstance(schema, dict):
+        if schema.get("x-kubernetes-int-or-string"):
+            yield from (each["rule"] for each in schema.get("x-kubernetes-validations", ()))
+        for inner in schema.values():
+            yield from rules_on_int_or_string(inner)
+
+
+def test_no_rule_reads_an_int_or_string_since_kubernetes_1_33_would_refuse_the_crd():
+    schemas = [version["schema"] for kind in KINDS.values() for version in crd(kind)["spec"]["versions"]]
+    assert {rule for schema in schemas for rule in rules_on_int_or_string(schema)} == {"type(self) in [string]"}
 
 
 @pytest.mark.parametrize(
