@@ -34,13 +34,17 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def did_you_mean(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
-    """A clause naming the nearest choice, or nothing when none is near."""
+def nearest_name(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
     by_lowercase = {choice.lower(): choice for choice in choices}
     word = word[:300].lower()
     near = get_close_matches(word, by_lowercase, n=1, cutoff=likeness)
     near = near or [choice for choice in by_lowercase if len(word) > 2 and word in choice]
-    return f"; did you mean {by_lowercase[near[0]]}?" if near else ""
+    return by_lowercase[near[0]] if near else None
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A clause naming the nearest choice, or nothing when none is near."""
+    return f"; did you mean {near}?" if (near := nearest_name(word, choices)) else ""
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

@@ -1,13 +1,17 @@
 """Flaws that leave a network plannable."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from rangr.capacity import UPF
-from rangr.errors import did_you_mean, listed
+from rangr.errors import did_you_mean, listed, nearest_name
 from rangr.pods.addresses import fixed_addresses
 from rangr.resources.kinds import APP, BATCH, NETWORK, NETWORK_NAME, OEN, Resources
 from rangr.steering import Steering
+
+LITTLE_STORAGE = 10**6
+"""Less than this was probably meant as gigabytes."""
 
 
 @dataclass(frozen=True)
@@ -59,3 +63,49 @@ def address_notices(resources: Resources) -> Iterator[Notice]:
                 f"the same address, {addresses}: have the network's IPAM give out addresses instead"
             )
             yield Notice(kind.name, name, "SharedAddress", message, is_warning=True)
+
+
+def storage_notices(resources: Resources) -> Iterator[Notice]:
+    least = min((app.storage for app in resources.apps.values()), default=0)
+    for name, spec in sorted(resources.oens.items()) if least >= LITTLE_STORAGE else ():
+        if 0 < spec.storage < LITTLE_STORAGE:
+            message = f"spec.storage: {spec.storage} bytes hold no app: for gigabytes, write {spec.storage}G"
+            yield Notice(OEN.name, name, "LittleStorage", message, is_warning=True)
+
+
+def cut_off_notices(hops: Collection[tuple[str, str]], stations: set[str], oens: Iterable[str]) -> Iterator[Notice]:
+    """A switch exists by being named, so a slip in its name shows only as a network that falls apart."""
+    sources, targets = {f"bs/{name}" for name in stations}, {f"oen/{name}" for name in oens}
+    if not sources or not targets:
+        return
+    inward = [(one, other) for one, other in hops if one.startswith(("bs/", "switch/"))]
+    from_stations, to_oens = _reached(sources, inward), _reached(targets, [hop[::-1] for hop in inward])
+    in_use = [each for each in from_stations & to_oens if each.startswith("switch/")]
+    for cut_off, text in (
+        (sources - to_oens, "no Links lead to an OEN from"),
+        (targets - from_stations, "no Links lead from a station to"),
+    ):
+        if cut_off:
+            beside = {one for one, other in hops if other in cut_off and one.startswith("switch/")}
+            message = f"{text} {listed(sorted(cut_off))}{_slip_among(beside.difference(in_use), in_use)}"
+            yield Notice(NETWORK.name, NETWORK_NAME, "CutOff", message, is_warning=True)
+
+
+def _reached(starts: set[str], hops: Iterable[tuple[str, str]]) -> set[str]:
+    onward = defaultdict(list)
+    for one, other in hops:
+        onward[one].append(other)
+    reached, frontier = set(starts), list(starts)
+    for place in frontier:  # it grows
+        for other in onward[place]:
+            if other not in reached:
+                reached.add(other)
+                frontier.append(other)
+    return reached
+
+
+def _slip_among(doubted: set[str], in_use: list[str]) -> str:
+    if not doubted:
+        return ""
+    near = nearest_name(min(doubted).removeprefix("switch/"), sorted(each.removeprefix("switch/") for each in in_use))
+    return f"; a Link names {min(doubted)}; did you mean switch/{near}?" if near else ""

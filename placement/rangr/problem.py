@@ -17,7 +17,7 @@ from rangr.capacity import CPU, PLANNED_CPU, STORAGE, UPF, Footprint, Limit, Nee
 from rangr.errors import InputError
 from rangr.memo import FORGETFUL, Memo, Result
 from rangr.names import digest
-from rangr.notices import Notice, address_notices, batch_notices, steering_notices
+from rangr.notices import Notice, address_notices, batch_notices, cut_off_notices, steering_notices, storage_notices
 from rangr.plans import Assignment, by_batch
 from rangr.resources.kinds import LINK, Resources
 from rangr.resources.topology import LinkSpec
@@ -224,6 +224,7 @@ def build_problem(resources: Resources, surroundings: Surroundings | None = None
             *chain.from_iterable(notices.values()),
             *steering_notices(stations, steering),
             *address_notices(resources),
+            *storage_notices(resources),
         ),
         memo=memo,
     )
@@ -275,7 +276,7 @@ def _arcs(resources: Resources) -> tuple[dict[tuple[str, str], Arc], list[Notice
             notices.append(Notice(LINK.name, name, "DuplicateLink", message))
         else:
             arcs.update(dict.fromkeys(directions, Arc(name, spec.bandwidth, spec.latency)))
-    return dict(sorted(arcs.items())), notices
+    return dict(sorted(arcs.items())), [*notices, *cut_off_notices(arcs, _stations(resources), resources.oens)]
 
 
 def _missing_ends(resources: Resources, spec: LinkSpec) -> list[str]:

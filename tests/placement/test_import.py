@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -18,6 +19,7 @@ from tests.placement.workbooks import workbook
 HEADER = "name,baseStation,app,cpu,bandwidth (Mbps),maxLatency,utility,offloadCost,count"
 DEMANDS = f"{HEADER}\nfans,Zürich HB,Replay,0.25,25,1.5ms,1200.5,9,60\ngates,b2,vision,750m,1Gbps,3ms,140,,\n"
 EUROPEAN = DEMANDS.replace(",", ";").replace(".", ",")
+OEN_HEADER = ["name", "cpu", "storage", "operatingCost"]
 MASTS = [("a", 50.5, 8.25), ("b", 50.75, 8.5)]
 
 
@@ -106,6 +108,12 @@ def test_every_form_of_csv_gives_the_same_demands(imported, content, flags):
         (zipped("content.xml"), "this is an OpenDocument file"),
         (zipped("xl/workbook.xml"), "a damaged xlsx file"),
         (workbook([["name", "lat", "lon"], ["a", "=1+1", 2]]), "it has formulas without their results"),
+        (workbook([OEN_HEADER, ["e", 8, "1G", (1.5, '0.0" k€"')]]), "'1.5k€' is not a plain number"),
+        (
+            workbook([OEN_HEADER, ["e", 8, "1G", (1, '"$"#,##0')], ["f", 8, "1G", (1, "0.00\\ [$€-407]")]]),
+            "Sheet1:3: operatingCost: € here and $ before",
+        ),
+        ("name,lat (S),lon\na,-33.4,70.6\n", "input:2: lat (S): '-33.4' has a sign, and its header says S"),
         ('<kml xmlns="x"></kml>', "this is KML"),
         ("digraph G { a -> b }", "this is a Graphviz graph"),
         ("apiVersion: rangr.dev/v1alpha1", "this is a manifest already"),
@@ -136,6 +144,71 @@ def test_the_file_as_a_whole_decides_the_decimal_mark(cells, separator, expected
     assert NumberStyle.of(cells, separator).split(cells[0]) == (expected, "")
 
 
+def test_positions_alone_do_not_settle_the_decimal_mark_silently(imported):
+    oens = "name;lat;lon;cpu;storage (GB);operatingCost\ne;48.2621;11.669;16;2.000;1.200\n"
+    imported(oens)
+    assert "(--decimal comma reads them the other way): '2.000', '1.200'" in imported.notes
+    network = imported(oens, "--decimal=comma")
+    assert (network.oens["e"].storage, network.oens["e"].operating_cost) == (2 * 10**12, 12_000_000)
+    assert "--decimal" not in imported.notes
+    for sure in (oens.replace(";", ","), oens.replace(";16;", ";16.5;"), oens.replace(".", ",")):
+        imported(sure)
+        assert "--decimal" not in imported.notes
+
+
+@pytest.mark.parametrize(
+    ("cell", "megabits"),
+    [
+        ((10, '0" Gbps"'), 10_000),
+        ((1.125, "General\\ \\G\\b\\p\\s"), 1125),
+        ((2500, '[>=1000]0.0," Gbps";0" Mbps"'), 2500),
+        ((3e8, '#,##0,," Mbit/s"'), 300),
+        ((1200, "#,##0.00_);[Red](#,##0.00)"), 1200),
+        ((1200, "0.00E+00"), 1200),
+    ],
+)
+def test_a_unit_in_a_cells_format_counts_as_it_is_shown(imported, cell, megabits):
+    (link,) = imported(workbook([["from", "to", "bandwidth (Mbps)"], ["a", "b", cell]])).links.values()
+    assert link.bandwidth == megabits * 10**6
+
+
+def test_a_currency_in_a_cells_format_leaves_its_number_exact(imported):
+    cost = (1.125, '_-* #,##0.00\\ "€"_-;\\-* #,##0.00\\ "€"_-')
+    assert (
+        imported(workbook([OEN_HEADER, ["e", (8, '0" cores"'), (2, '0" GB"'), cost]])).oens["e"].operating_cost
+        == 11_250
+    )
+
+
+def test_hidden_rows_are_read_and_named(imported):
+    assert list(stations(imported(workbook([["id", "lat", "lon"], *MASTS, []], hidden_rows=(3, 4))))) == ["a", "b"]
+    assert re.search(r"hidden or filtered rows were read too .*Sheet1:3\n", imported.notes)
+
+
+def test_a_header_may_say_south_or_west(imported):
+    assert stations(imported("id,Latitude (S),Longitude (°W)\na,33.45,70°30'\n")) == {"a": (-33.45, -70.5)}
+
+
+def test_an_oen_on_no_link_is_named_and_adds_nothing_to_the_load(imported):
+    sites = "name,lat,lon,cpu,storage,operatingCost\nb,50,8,,,\ne,50,8.1,8,1T,1\n"
+    assert imported(sites, "--load=100").batches == imported(sites + "Total,,,8,1T,1\n", "--load=100").batches
+    assert "OENs are on no link, so no demand reaches them (--links gives links): oen/total" in imported.notes
+
+
+def test_the_two_directions_of_a_link_keep_their_own_figures(imported):
+    links = imported("from,to,bandwidth\na,b,1G\nb,a,100M\n").links.values()
+    assert [(link.from_, link.bandwidth, link.bidirectional) for link in links] == [
+        ("switch/a", 10**9, False),
+        ("switch/b", 10**8, False),
+    ]
+    assert "each of their rows was read as one direction" in imported.notes
+
+
+def test_a_column_that_is_nearly_known_is_pointed_out(imported):
+    imported("id,lat,lon,storag,note\na,1,2,3,4\n")
+    assert "takes one): storag (storage?), note" in imported.notes
+
+
 def test_a_long_list_is_split_into_batches_that_kubectl_can_apply(imported):
     rows = "".join(f"{index:063},{'b' * 63},{'a' * 100},1,1,1ms,1,,\n" for index in range(2500))
     sizes = [len(batch.demands) for batch in imported(f"{HEADER}\n{rows}").batches.values()]
@@ -164,6 +237,11 @@ def test_the_example_imports(cli, save):
         (workbook([["id", "lat", "lon"], *MASTS], hidden=[[["id", "lat", "lon"], ["old", 1, 2]]]), []),
         (geojson(*(("Point", [lon, lat], {"Site_ID": name}) for name, lat, lon in MASTS)), []),
         ("name,lat,lon,cell_id,Area,Area (km2),weight\na,50.5,8.25,1,x,2,n/a\nb,50.75,8.5,2,y,3,1\n", []),
+        ("id;Latitude (°N);Longitude [deg E]\na;50.500;8.250\nb;50.750;8.500\n", []),
+        (
+            workbook([["id", "lat", "lon"], *([name, (lat, '0.0"°"'), (lon, '0.0"° E"')] for name, lat, lon in MASTS)]),
+            [],
+        ),
         (json.dumps([{"id": name, "lat": lat, "lng": lon} for name, lat, lon in MASTS]), []),
     ],
     ids=lambda _: "",

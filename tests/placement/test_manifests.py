@@ -10,7 +10,7 @@ from rangr import limits
 from rangr.manifests.writer import to_yaml
 from rangr.problem import build_problem
 from tests import values
-from tests.networks import QUICKSTART, batch, demand, link, oen, problem_of, read_objects, star
+from tests.networks import QUICKSTART, app, batch, demand, link, network, oen, problem_of, read_objects, star
 
 OBJECTS = read_objects(QUICKSTART)
 TEXT = "\n---\n".join(path.read_text() for path in sorted(QUICKSTART.iterdir()))
@@ -165,6 +165,34 @@ def test_flaws_in_references_are_notices():
         "Link switch-s--bs-b: not used: Link bs-b--switch-s already leads from switch/s to bs/b; "
         "merge the two, or put a switch in one",
     ]
+
+
+def warnings_of(objects):
+    return [each.message for each in problem_of(objects).notices if each.is_warning]
+
+
+def test_stations_and_oens_that_are_cut_off_are_warned_of():
+    sound = [
+        network(),
+        oen("e"),
+        link("bs/a", "switch/north"),
+        link("switch/north", "oen/e"),
+        link("switch/north", "switch/leaf"),
+    ]
+    assert warnings_of(sound) == []
+    assert warnings_of([*sound, link("bs/b", "switch/nort"), link("oen/e", "bs/c", bidirectional=False)]) == [
+        "no Links lead to an OEN from bs/b, bs/c; a Link names switch/nort; did you mean switch/north?"
+    ]
+    assert warnings_of([*sound, oen("f"), oen("g"), link("oen/e", "oen/g")]) == [
+        "no Links lead from a station to oen/f, oen/g"
+    ]
+
+
+def test_storage_that_looks_like_gigabytes_without_their_unit_is_warned_of():
+    assert warnings_of(star(oen("e0", storage=20), apps=[app("web", storage="1G")])) == [
+        "spec.storage: 20 bytes hold no app: for gigabytes, write 20G"
+    ]
+    assert warnings_of(star(oen("e0", storage=20), apps=[app("web", storage=5)])) == []
 
 
 def test_text_that_looks_like_something_else_survives_writing(tmp_path):

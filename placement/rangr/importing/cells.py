@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 
 from pydantic import ValidationError
 
-from rangr.errors import did_you_mean, listed, shown
+from rangr.errors import listed, nearest_name, shown
 from rangr.geography import Place
 from rangr.importing.draft import Draft
 from rangr.models import Json, Model
 from rangr.resources.validation import faults
 from rangr.tabular.headers import Fields
+from rangr.tabular.numbers import NumberStyle, could_be_either
 from rangr.tabular.reader import CsvOptions, Row, Table
 from rangr.tabular.sheets import Sheet
 
@@ -22,6 +23,8 @@ _DEGREES = re.compile(
     (?:(?<![0-9])([0-5]?[0-9](?:[.,][0-9]+)?)\s*(?:"|''|\u201d|\u2033)?)?)?\s*([NSEW]?)""",
     re.VERBOSE,
 )
+_PLAIN_DEGREES = re.compile(r"-?[0-9]{1,3}([.,][0-9]+)?")
+_SIDE_IN_HEADER = re.compile(r"(?:°|deg(?:rees)?)?\s*([NSEW])")
 _IS_IN_DEGREES = re.compile(r"[°º:NSW]|E(?![-+0-9])|^E|^-?[0-9]+ [0-9]{1,2} ")
 
 
@@ -31,10 +34,24 @@ def table_of(
     table = Table(sheet, fields, required, options, list(fields.keys() - numeric))
     draft.headers += [cell for cell in table.header.cells if cell and cell not in draft.headers]
     if table.ignored:
-        near = [f"{each}{did_you_mean(each, fields.keys() - table.headers.keys(), 0.85)}" for each in table.ignored]
+        missing = fields.keys() - table.headers.keys()
+        near = [
+            f"{each} ({field}?)" if (field := nearest_name(each, missing, 0.85)) else each for each in table.ignored
+        ]
         example = "bandwidth=3 --unit bandwidth=Mbps, say," if table.ignored[0] == "3" else "FIELD=HEADER"  # edge lists
         draft.notes.add(f"{table.name}: columns not used (--column {example} takes one): {listed(near, 40)}")
+    if doubted := [] if options.decimal else _read_by_the_positions(table):
+        text = "numbers were read with the positions' decimal point (--decimal comma reads them the other way)"
+        draft.notes.add(f"{table.name}: {text}", *map(shown, doubted))
     return table
+
+
+def _read_by_the_positions(table: Table) -> list[str]:
+    """Positions are often pasted from a map, with points, into a sheet whose other numbers have a decimal comma."""
+    fields = {each for each in table.headers.keys() - table.text_fields if not each.endswith("tude")}
+    cells = [cell for row in table.rows for field, cell in row.cells.items() if field in fields]
+    is_settled = table.header.separator == "," or NumberStyle.of(cells, table.header.separator).decimal
+    return [] if is_settled or table.style.decimal != "." else list(filter(could_be_either, cells))
 
 
 def present(row: Row, **readers: Callable[[Row, str], object]) -> Json:
@@ -77,7 +94,14 @@ def earthly_place_in(row: Row, latitude: str = "latitude", longitude: str = "lon
 
 def _degrees(row: Row, field: str, sides: str) -> float:
     """As a number, or as in 37°48'54"S."""
-    text = row.text(field)
+    text, unit = row.text(field), row.table.units.get(field, "")
+    side = _SIDE_IN_HEADER.fullmatch(unit)
+    if side and side[1] != sides[0] and not re.search("[NSEW]", text):
+        if text.startswith("-"):
+            raise row.error(field, f"{shown(text)} has a sign, and its header says {side[1]}: keep one of the two")
+        text += side[1]
+    if (side or not unit) and _PLAIN_DEGREES.fullmatch(text):  # no position has thousands
+        return float(text.replace(",", "."))
     if not _IS_IN_DEGREES.search(text) or not re.search("[0-9]", text):
         return row.number(field)
     match = _DEGREES.fullmatch(text)

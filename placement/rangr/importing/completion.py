@@ -30,6 +30,8 @@ def connect_sites(draft: Draft, strays: Collection[str]) -> None:
     linked = draft.linked()
     for site in (each for each in (*draft.of_kind("bs"), *draft.of_kind("switch")) if each not in linked):
         draft.notes.add("stations or switches are on no link, and so were left out", site)
+    for site in (each for each in draft.of_kind("oen") if linked and each not in linked):
+        draft.notes.add("OENs are on no link, so no demand reaches them (--links gives links)", site)
 
 
 def _patches(sites: list[Place]) -> list[list[Place]]:

@@ -54,6 +54,8 @@ def contents_of(path: PathName, kind: str | None, options: CsvOptions, notes: No
     for sheet in (each for each in read if each.is_hidden):
         notes.add("hidden sheets were passed over (show one to have it read)", sheet.name)
     read = [each for each in read if not each.is_hidden] or read
+    for place in (place for sheet in read for place in sheet.hidden_rows):
+        notes.add("hidden or filtered rows were read too (delete them to leave them out)", place)
     known = [Content(told, sheet) for sheet in read if (told := _kind_of(sheet, options)) and kind in (None, told)]
     if not known:
         return [_as_sheet(read[0], kind, options)]

@@ -51,7 +51,9 @@ def read_links(draft: Draft, sheet: Sheet, options: CsvOptions, is_lenient: bool
             DraftLink(ends.of(row, "from"), ends.of(row, "to"), *measures(draft, row, is_lenient), is_two_way, name)
         )
     if len(directed := both_ways(links)) < sum(1 + link.bidirectional for link in links):
-        draft.notes.add(f"{table.name}: rows for the two directions between two sites were read as one link")
+        draft.notes.add(
+            f"{table.name}: some sites are listed both ways, so each of their rows was read as one direction"
+        )
     add_trunks(draft, table.name, directed)
 
 

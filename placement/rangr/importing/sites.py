@@ -9,6 +9,7 @@ from rangr.geography import Place
 from rangr.importing.cells import checked, earthly_place_in, present, table_of
 from rangr.importing.draft import KINDS, Draft, endpoint
 from rangr.models import Json
+from rangr.notices import LITTLE_STORAGE
 from rangr.resources.topology import OperatorEdgeNodeSpec
 from rangr.tabular.headers import Fields, Header, key
 from rangr.tabular.reader import CsvOptions, Row, Table
@@ -37,7 +38,6 @@ SITE_FIELDS: Fields = {
 
 _NUMERIC = ("latitude", "longitude", "cpu", "storage", "operatingCost", "weight")
 _LITTLE_CPU = 1000
-_LITTLE_STORAGE = 10**6
 
 
 def read_sites(draft: Draft, sheet: Sheet, options: CsvOptions) -> None:
@@ -132,7 +132,7 @@ def _oen_spec(draft: Draft, row: Row) -> Json:
     checked(row, OperatorEdgeNodeSpec, spec)
     if row.table.units.get("cpu") and 0 < units.CPU.parse(spec["cpu"]) < _LITTLE_CPU:
         draft.notes.add(f"{row.table.name}: OENs have less than one core (--unit holds for all files)", spec["cpu"])
-    if 0 < units.STORAGE.parse(spec["storage"]) < _LITTLE_STORAGE:
+    if 0 < units.STORAGE.parse(spec["storage"]) < LITTLE_STORAGE:
         text = "storage without a unit is in bytes, which hold no app (--unit storage=G reads gigabytes)"
         draft.notes.add(f"{row.table.name}: {text}", spec["storage"])
     return spec

@@ -92,10 +92,11 @@ def count_users(draft: Draft, sheets: Iterable[Sheet], options: CsvOptions) -> d
 
 def demands(draft: Draft, load: float, profile: str, weights: Mapping[str, float]) -> list[Json]:
     """Batches that ask for `load` percent of the OENs' CPU."""
-    linked = draft.linked()
+    linked = {end for link in draft.links if not link.other.startswith("een/") for end in (link.one, link.other)}
     shares = {each: weights.get(each, 0) if weights else 1 for each in draft.of_kind("bs") if each in linked}
-    cpu = sum(units.CPU.parse(spec["cpu"]) for spec in draft.oens.values()) * load / 100
-    if not shares or not draft.oens:
+    oens = [spec for oen, spec in draft.oens.items() if oen in linked]
+    cpu = sum(units.CPU.parse(spec["cpu"]) for spec in oens) * load / 100
+    if not shares or not oens:
         raise InputError("--load: there is no station with an OEN to reach: import sites with positions, or a topology")
     if not any(shares.values()):
         raise InputError("--load: every station has a weight of 0")

@@ -18,7 +18,7 @@ _NAMES = {".": "point", ",": "comma"}
 
 
 class Exact(str):
-    """A cell that its file holds as a number, so that no way of writing numbers applies."""
+    """A cell that its file holds as a number, so that no way of writing numbers applies. A unit may follow."""
 
     @classmethod
     def of(cls, number: float) -> "Exact":
@@ -47,7 +47,7 @@ class NumberStyle:
         if match is None or not re.search("[0-9]", match[2]):
             raise ValueError(f"{shown(cell)} is not a number")
         if isinstance(cell, Exact):
-            return cell, ""
+            return match[1] + match[2], match[4]
         digits = _GROUP_SPACES.sub("", match[2])
         decimal = self.decimal or _decimal_mark(digits)
         if decimal is None and _EITHER_WAY.fullmatch(digits):
@@ -67,7 +67,13 @@ class NumberStyle:
 def without_currency(cell: str) -> tuple[str, str]:
     """The number, and the sign or code of its currency if it has one."""
     match = _MONEY.fullmatch(cell)
-    return (match[2], match[1] or match[3]) if match and (match[1] or match[3]) else (cell, "")
+    return (type(cell)(match[2]), match[1] or match[3]) if match and (match[1] or match[3]) else (cell, "")
+
+
+def could_be_either(cell: str) -> bool:
+    """Thousands or a fraction, as 1.200 could."""
+    match = not isinstance(cell, Exact) and _NUMBER.fullmatch(without_currency(cell)[0])
+    return bool(match and _EITHER_WAY.fullmatch(match[2]))
 
 
 def _decimal_mark(digits: str) -> str | None:

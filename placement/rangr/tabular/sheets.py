@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import ClassVar, NamedTuple
@@ -61,6 +61,8 @@ class GridSheet:
     separator: str = ","
     """With any other, its numbers may have a decimal comma."""
     is_hidden: bool = False
+    hidden_rows: Sequence[str] = ()
+    """Their places."""
 
     @classmethod
     def of(cls, name: str, things: Iterable[tuple[str, Mapping[str, object]]]) -> "GridSheet":
@@ -90,6 +92,8 @@ def cleaned(values: Iterable[object]) -> list[str]:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, Exact):
+        return value
     if isinstance(value, str):
         cell = value.replace("\u200b", "").strip()
         return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell  # how Excel is told to keep text
