@@ -30,6 +30,20 @@ def test_after_deleting_the_network_alone_and_applying_it_again(operator, new_ne
     wait_until(lambda: not network.deployments(), "the workloads to go with their new owner")
 
 
+def test_a_backup_by_kubectl_comes_back_and_can_be_edited(operator, new_network):
+    objects = read_objects(QUICKSTART)
+    network = new_network(objects)
+    network.kubectl("api-resources")  # kubectl may have cached the kinds from before the CRDs came
+    pods, backup = pod_uids(network), network.kubectl("get", "rangr", "-o", "yaml")
+    orphan(network)
+    network.remove()
+    network.kubectl("create", "-f", "-", stdin=backup)
+    reaches(network, 344)
+    assert pod_uids(network) == pods
+    objects[0]["metadata"]["labels"] = {"edited": "yes"}
+    assert "configured" in network.kubectl("apply", "-f", "-", stdin=json.dumps(objects[0]))
+
+
 def test_after_a_restore_of_a_network_whose_plan_has_a_history(operator, new_network):
     network = new_network(generate(Scenario("mixed", "medium", 220, seed=4)))
     network.put(each for each in generate(Scenario("mixed", "medium", 90, seed=4)) if each["kind"] == BATCH.name)
