@@ -82,22 +82,20 @@ class History:
     def breaches(self) -> list[str]:
         self.plans_checked = self.assignments_checked = 0
         specs: dict[tuple[str, int], Json] = {}
-        scaled_down: set[str] = set()
+        fewest_asked: dict[str, int] = {}
         found: list[str] = []
         for change, before, state, certain in self._replay():
             for body in filter(None, (before, change.body)):
                 specs[body["metadata"]["uid"], body["metadata"].get("generation", 0)] = body.get("spec", {})
-            if change.kind == "Deployment" and before and change.body["spec"]["replicas"] < before["spec"]["replicas"]:
-                scaled_down |= {
-                    pod["metadata"]["uid"] for pod in state["Pod"].values() if workload_key(pod) == workload_key(before)
-                }
+            if change.kind in ("Deployment", "Pod"):
+                _note_replicas(workload_key(change.body), state, fewest_asked)
             if not certain or (change.kind == "Pod" and OEN_KEY not in change.body["metadata"].get("labels", {})):
                 continue
             if change.kind == NETWORK.name and change.type == "MODIFIED":
                 found += self._infeasible(change.body, state, specs)
             elif change.kind == BATCH.name and change.type == "MODIFIED" and before:
                 found += self._unavailable(before, change.body, state, specs)
-            elif change.kind in ("Deployment", "Pod") and before and before["metadata"]["uid"] not in scaled_down:
+            elif change.kind in ("Deployment", "Pod") and before and not _is_surplus(before, state, fewest_asked):
                 found += _lost(change, before, state, specs)
         return found
 
@@ -137,6 +135,9 @@ class History:
             if workload not in available:
                 yield f"{demand} was sent to {workload}, which was not available"
 
+    def has_seen_deleted(self, name: str) -> bool:
+        return any(each.type == "DELETED" and each.body["metadata"]["name"] == name for each in self._changes)
+
     def fewest_ready(self, workload: tuple[str, str | None]) -> int:
         """Pods of the workload that were ready and not ending, at the worst moment."""
         return min(
@@ -162,6 +163,27 @@ class History:
                 if now and seen[-1:] != [now]:
                     seen.append(now)
         return seen
+
+
+def _note_replicas(workload: tuple[str, str | None], state: State, fewest_asked: dict[str, int]) -> None:
+    """By pod, the fewest replicas asked for in its life: a ReplicaSet may act on a number that has risen since."""
+    asked = [each["spec"]["replicas"] for each in state["Deployment"].values() if workload_key(each) == workload]
+    for pod in state["Pod"].values():
+        if asked and workload_key(pod) == workload:
+            uid = pod["metadata"]["uid"]
+            fewest_asked[uid] = min(asked[0], fewest_asked.get(uid, asked[0]))
+
+
+def _is_surplus(pod: Json, state: State, fewest_asked: dict[str, int]) -> bool:
+    """Whether its ReplicaSet has enough pods without it."""
+    metadata = pod["metadata"]
+    others = sum(
+        each["metadata"].get("ownerReferences") == metadata.get("ownerReferences")
+        and each["metadata"]["uid"] != metadata["uid"]
+        and "deletionTimestamp" not in each["metadata"]
+        for each in state["Pod"].values()
+    )
+    return metadata["uid"] in fewest_asked and others >= fewest_asked[metadata["uid"]]
 
 
 def _lost(change: Change, before: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
