@@ -131,6 +131,17 @@ def test_the_lease_is_given_up_even_after_a_failed_renewal(launch, network):
     assert not lease["spec"].get("holderIdentity")
 
 
+def test_the_lease_is_given_up_even_if_the_token_has_just_been_rotated(cluster, launch, network):
+    leader = launch(network)
+    network.settle()
+    old = leader.token
+    leader.use_token(cluster.operator_token())
+    leader.proxy.revoked.add(old)
+    leader.shut_down()
+    lease = cluster.api.get(LEASES.path(OPERATOR_NAMESPACE, lease_name([network.namespace])))
+    assert not lease["spec"].get("holderIdentity")
+
+
 def test_it_ends_whichever_of_its_threads_is_given_the_signal(launch, network):
     operator = launch(network)
     threads = sorted(int(each.name) for each in Path(f"/proc/{operator.pid}/task").iterdir())

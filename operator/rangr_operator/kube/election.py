@@ -19,6 +19,7 @@ LEASE_SECONDS = 8
 WRITE_SECONDS = 6.5
 RENEW_SECONDS = 1.5
 POLL_SECONDS = 0.5
+_RELEASE_SECONDS, _RELEASE_PAUSE = 2.0, 0.25
 
 log = logging.getLogger(__name__)
 
@@ -143,13 +144,21 @@ class Elector:
 
     def release(self) -> None:
         """Lets the next replica take over at once. Call it only after the last write."""
+        deadline = time.monotonic() + _RELEASE_SECONDS
+        while True:
+            try:
+                return self._try_to_release()
+            except ApiError as error:
+                self._held, pause = None, max(error.retry_after, _RELEASE_PAUSE)
+                if not (error.passing or error.status == 409) or time.monotonic() + pause > deadline:
+                    return log.warning("Could not release the Lease; it will run out: %s", error)
+                time.sleep(pause)
+
+    def _try_to_release(self) -> None:
         path = LEASES.path(self._namespace, self._name)
-        try:
-            lease = self._held or self._api.get(path)  # after a failed renewal it may still be ours
-            if lease and lease.get("spec", {}).get("holderIdentity") == self._identity:
-                self._api.request("PUT", path, lease | {"spec": lease["spec"] | {"holderIdentity": ""}})
-        except ApiError as error:
-            log.warning("Could not release the Lease; it will run out: %s", error)
+        lease = self._held or self._api.get(path)  # after a failed renewal it may still be ours
+        if lease and lease.get("spec", {}).get("holderIdentity") == self._identity:
+            self._api.request("PUT", path, lease | {"spec": lease["spec"] | {"holderIdentity": ""}})
 
 
 def _now() -> str:
