@@ -25,6 +25,7 @@ from rangr_operator.observe.mirror import Mirror
 from rangr_operator.observe.neighbours import Neighbours
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.observe.ownership import ReplicaSet, slim
+from rangr_operator.observe.parentage import Parentage
 from rangr_operator.observe.pods import Pod
 from rangr_operator.observe.snapshot import Snapshot, Stored
 from rangr_operator.observe.workloads import SELECTOR, Ended, Workloads, read_pod
@@ -53,6 +54,7 @@ class Observer:
             api, REPLICA_SETS.path(namespace), lambda body, _: ReplicaSet.of(body), SELECTOR, only_metadata=True
         )
         self._may_list_replica_sets = True
+        self._parentage = Parentage(api, namespace)
         self._is_behind = False
         """A read failed after some kinds had been refreshed."""
         self.mirrors: dict[str, Mirror[Any]] = {
@@ -70,6 +72,7 @@ class Observer:
 
     def audit(self) -> None:
         self._may_list_replica_sets = True
+        self._parentage.doubt()
         for mirror in self.mirrors.values():
             mirror.audit()
 
@@ -98,7 +101,9 @@ class Observer:
         for mirror in (self._deployments, self._services, self._pods):
             mirror.refresh()
         pods = [*self._pods.items(), *strangers]
-        return Workloads.of(owner, self._deployments.items(), self._services.items(), pods, self._read_replica_sets())
+        return self._parentage.checked(
+            Workloads.of(owner, self._deployments.items(), self._services.items(), pods, self._read_replica_sets())
+        )
 
     def _read_replica_sets(self) -> Iterable[ReplicaSet]:
         """They are listed only in an audit, or when a pod is unaccounted for. Earlier roles lack the right."""

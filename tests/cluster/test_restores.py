@@ -2,6 +2,7 @@
 
 import json
 import signal
+import time
 
 import pytest
 
@@ -10,7 +11,7 @@ from rangr.resources.kinds import APP, BATCH, NETWORK, OEN
 from rangr.scenarios.generator import Scenario, generate
 from rangr_operator.kube.api import DEPLOYMENTS, REPLICA_SETS
 from tests.cluster.watchers import events, passes, pod_uids, reaches, workloads_agree
-from tests.networks import QUICKSTART, app, demand, oen, read_objects, star, template
+from tests.networks import QUICKSTART, app, batch, demand, oen, read_objects, star, template
 
 
 def orphan(network):
@@ -125,6 +126,42 @@ def test_a_replica_set_that_kubernetes_leaves_behind_is_removed(cluster, operato
         assert sorted(each["metadata"]["name"][:6] for each in network.api.list(path)) == ["upf-e0", "web-on"]
     finally:
         controllers.send(signal.SIGCONT)
+
+
+def test_a_pod_that_outlives_its_deployment_is_not_taken_for_the_next_ones(cluster, operator, new_network):
+    network = new_network(star(oen("e0"), demands=[demand("d")], replanning={"nodeGrace": "1s"}))
+    path, controllers = REPLICA_SETS.path(network.namespace), Process(cluster.folder, "kube-controller-manager")
+    workloads_agree(network)
+    (name, old), *_ = sorted(network.pods().items(), reverse=True)
+    time.sleep(1)  # times of creation are in whole seconds
+    controllers.send(signal.SIGSTOP)
+    try:
+        network.api.request("DELETE", f"{path}/{old['metadata']['ownerReferences'][0]['name']}")
+        network.api.request("DELETE", DEPLOYMENTS.path(network.namespace, "web-on-e0"))
+        wait_until(lambda: "web-on-e0" in network.deployments(), "the next Deployment")
+        network.put([batch(demand("d", count=2))])
+        passes(operator, network)
+        assert network.pods()[name]["spec"] == old["spec"]
+        wait_until(lambda: events(network, "PodLeftBehind"), "the warning")
+        passes(operator, network)
+        (warning,) = events(network, "PodLeftBehind")
+        assert name in warning["message"]
+    finally:
+        controllers.send(signal.SIGCONT)
+    reaches(network, 190)
+    workloads_agree(network)
+
+
+def test_pods_stay_their_deployments_when_it_is_made_anew_over_them(operator, new_network):
+    network = new_network(star(oen("e0"), demands=[demand("d")]))
+    workloads_agree(network)
+    pods = pod_uids(network)
+    time.sleep(1)
+    network.kubectl("delete", "deployment/web-on-e0", "--cascade=orphan")
+    network.put([batch(demand("d", count=2))])
+    reaches(network, 190)
+    workloads_agree(network)
+    assert pod_uids(network) == pods
 
 
 def test_another_writer_gets_one_event_and_a_restart_none(operator, new_network):

@@ -11,10 +11,12 @@ from rangr_operator.decide.headroom import Tenants
 from rangr_operator.decide.outlook import Outlook
 from rangr_operator.observe.snapshot import Stored
 from rangr_operator.observe.workloads import Workloads
-from rangr_operator.writes import Adopt, Collect
+from rangr_operator.reporting import events
+from rangr_operator.writes import Adopt, Announce, Collect
 
 RESTORING_GRACES = 3
 _MOST_SHRINKING = 0.05
+_GRACES_TO_COLLECT = 3
 
 
 def owner_reference(network: Stored) -> Json:
@@ -70,3 +72,13 @@ def suspects_a_stray(tenants: Tenants, clock: Clock) -> bool:
     extra = (pod.uid for pod in (*tenants.passing, *tenants.others) if pod.is_labelled and pod.ends_at is None)
     lasting = [uid for uid in extra if clock.has_lasted(("unaccounted", uid), clock.settings.node_grace)]
     return clock.now in [clock.since(("suspected", uid)) for uid in lasting]
+
+
+def left_behind(workloads: Workloads, network: Stored, clock: Clock) -> list[Announce]:
+    """The collector can also miss a pod, and the operator may delete none. Each is told of once."""
+    names = {each["metadata"]["name"] for each in workloads.deployments.values()}
+    extra = (pod for pod in workloads.pods if pod.is_labelled and pod.ends_at is None and pod.deployment not in names)
+    patience = _GRACES_TO_COLLECT * clock.settings.node_grace
+    lasting = (pod for pod in extra if clock.has_lasted(("left", pod.uid), patience))
+    new = [pod.name for pod in lasting if clock.since(("told", pod.uid)) == clock.now]
+    return [Announce(network, events.pods_left_behind(new))] if new else []

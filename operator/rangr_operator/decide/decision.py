@@ -14,7 +14,14 @@ from rangr.workloads.identity import workloads_of
 from rangr_operator.decide import reports
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.course import kept_limits, set_course
-from rangr_operator.decide.custody import adoptions, awaits_the_rest, collections, inheritance, suspects_a_stray
+from rangr_operator.decide.custody import (
+    adoptions,
+    awaits_the_rest,
+    collections,
+    inheritance,
+    left_behind,
+    suspects_a_stray,
+)
 from rangr_operator.decide.drains import Draining, Drains
 from rangr_operator.decide.memory import Memory
 from rangr_operator.decide.outlook import Outlook, assess
@@ -142,7 +149,7 @@ def _advance(
     assert snapshot.network
     other_writers, of_writers = memory.other_writers.after(workloads, snapshot.network, clock.now)
     verdicts = reports.applying(outlook, step, progress, failures)
-    notices = [*reports.notices(snapshot, step, failed), *of_writers]
+    notices = [*reports.notices(snapshot, step, failed), *of_writers, *left_behind(workloads, snapshot.network, clock)]
     breaking: list[Sequence[Write]] = [notices, [*changes.freeing, *collections(workloads, clock)], changes.late]
     if is_starting:
         summary = set_status(snapshot.network, None, {READY: verdicts[READY]}, clock.now)

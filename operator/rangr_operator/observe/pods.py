@@ -50,6 +50,7 @@ class Pod:
     is_labelled: bool
     """As RanGr labels its own."""
     deployment: str
+    owner_uid: str
     node: str | None
     """Where it is bound, or where the scheduler is making room for it."""
     spec: Json
@@ -85,6 +86,7 @@ class Pod:
             annotations=metadata.get("annotations", {}),
             is_labelled=MANAGED_BY.items() <= metadata.get("labels", {}).items(),
             deployment=deployment_name(pod),
+            owner_uid=next((each["uid"] for each in metadata.get("ownerReferences", ()) if each.get("controller")), ""),
             node=pod["spec"].get("nodeName") or status.get("nominatedNodeName"),
             spec=_slim(pod["spec"]),
             ends_at=from_timestamp(metadata["deletionTimestamp"]) if "deletionTimestamp" in metadata else None,

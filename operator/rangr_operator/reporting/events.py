@@ -52,5 +52,10 @@ def other_writer(writer: str, kind: str, name: str) -> Event:
     return Event("Warning", "OtherWriter", message)
 
 
+def pods_left_behind(names: list[str]) -> Event:
+    message = f"pods with RanGr's labels belong to none of its Deployments, and take room: {' '.join(names)}"
+    return Event("Warning", "PodLeftBehind", message)
+
+
 def adopted(kind: str, name: str) -> Event:
     return Event("Normal", "Adopted", f"{kind} {name} was made by RanGr and had lost its owner")
