@@ -127,18 +127,9 @@ def _read_policies(api: Api, namespace: str, resources: Resources) -> Policies:
     """What may not be listed counts as absent."""
     names_a_class = any("runtimeClassName" in each["spec"] for each in resources.templates().values())
     paths = [QUOTAS.path(namespace), LIMIT_RANGES.path(namespace), *[RUNTIME_CLASSES.path()] * names_a_class]
-    quotas, ranges, *classes = in_parallel(lambda path: _list_if_allowed(api, path), paths)
+    quotas, ranges, *classes = in_parallel(api.list_if_allowed, paths)
     return Policies(
         None if quotas is None else tuple(map(Quota.of, quotas)),
         tuple(item for each in ranges or () for item in each["spec"].get("limits") or ()),
         {each["metadata"]["name"]: each for listed in classes for each in listed or ()},
     )
-
-
-def _list_if_allowed(api: Api, path: str) -> list[Json] | None:
-    try:
-        return list(api.list(path))
-    except ApiError as error:
-        if error.status != 403:
-            raise
-        return None

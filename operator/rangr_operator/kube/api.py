@@ -101,6 +101,14 @@ class Api:
         """Every object, or an error: never a part of them without one."""
         return (each for page in self.pages(path, selector, accept, fields) for each in page["items"] or ())
 
+    def list_if_allowed(self, path: str, accept: str = _JSON) -> tuple[Json, ...] | None:
+        try:
+            return tuple(self.list(path, accept=accept))
+        except ApiError as error:
+            if error.status != 403:
+                raise
+            return None
+
     def pages(self, path: str, selector: str = "", accept: str = _JSON, fields: str = "") -> Iterator[Json]:
         query = {"limit": str(_PAGE)} | {
             name: each for name, each in (("labelSelector", selector), ("fieldSelector", fields)) if each

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rangr_operator.kube.api import METADATA_LIST, REPLICA_SETS, Api, ApiError
+from rangr_operator.kube.api import METADATA_LIST, REPLICA_SETS, Api
 from rangr_operator.observe.workloads import Workloads
 
 
@@ -37,11 +37,8 @@ class Parentage:
 
     def _look_up(self, claims: set[tuple[str, str]]) -> dict[tuple[str, str], bool]:
         """A ReplicaSet without an owner is about to be adopted. Earlier roles lack the right to list them."""
-        try:
-            listed = [each["metadata"] for each in self._api.list(self._path, accept=METADATA_LIST)]
-        except ApiError as error:
-            if error.status != 403:
-                raise
+        if (replica_sets := self._api.list_if_allowed(self._path, METADATA_LIST)) is None:
             return dict.fromkeys(claims, True)
+        listed = (each["metadata"] for each in replica_sets)
         owners = {each["uid"]: {owner["uid"] for owner in each.get("ownerReferences", ())} for each in listed}
         return {(uid, deployment): uid in owners and owners[uid] <= {deployment} for uid, deployment in claims}
