@@ -95,8 +95,8 @@ class History:
                 found += self._infeasible(change.body, state, specs)
             elif change.kind == BATCH.name and change.type == "MODIFIED" and before:
                 found += self._unavailable(before, change.body, state, specs)
-            elif change.kind in ("Deployment", "Pod") and before and not _is_surplus(before, state, fewest_asked):
-                found += _lost(change, before, state, specs)
+            elif change.kind in ("Deployment", "Pod") and before and _begins_to_go(before, change):
+                found += _lost(change, before, state, specs, fewest_asked)
         return found
 
     def _infeasible(self, network: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
@@ -186,9 +186,15 @@ def _is_surplus(pod: Json, state: State, fewest_asked: dict[str, int]) -> bool:
     return metadata["uid"] in fewest_asked and others >= fewest_asked[metadata["uid"]]
 
 
-def _lost(change: Change, before: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
+def _begins_to_go(before: Json, change: Change) -> bool:
     was_ending = "deletionTimestamp" in before["metadata"]
-    if was_ending or not (change.type == "DELETED" or "deletionTimestamp" in change.body["metadata"]):
+    return not was_ending and (change.type == "DELETED" or "deletionTimestamp" in change.body["metadata"])
+
+
+def _lost(
+    change: Change, before: Json, state: State, specs: dict[tuple[str, int], Json], fewest_asked: dict[str, int]
+) -> Iterator[str]:
+    if _is_surplus(before, state, fewest_asked):
         return
     if condition(change.body.get("status", {}), "DisruptionTarget"):  # Kubernetes has evicted it
         return

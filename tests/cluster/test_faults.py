@@ -120,6 +120,11 @@ def test_a_resize_that_a_starting_server_refuses_is_tried_again_and_no_pod_is_re
     assert (network.status()["demands"]["local"], pod_uids(network)) == (2, pods)
 
 
+def lease_holder(network):
+    lease = network.api.get(LEASES.path(OPERATOR_NAMESPACE, lease_name([network.namespace])))
+    return lease["spec"].get("holderIdentity")
+
+
 def test_the_lease_is_given_up_even_after_a_failed_renewal(launch, network):
     leader = launch(network)
     network.settle()
@@ -127,8 +132,7 @@ def test_the_lease_is_given_up_even_after_a_failed_renewal(launch, network):
     wait_until(lambda: "HTTP 503" in leader.log.read_text(), "a renewal to fail", pause=0.02)
     leader.proxy.errors = ()
     leader.shut_down()
-    lease = network.cluster.api.get(LEASES.path(OPERATOR_NAMESPACE, lease_name([network.namespace])))
-    assert not lease["spec"].get("holderIdentity")
+    assert not lease_holder(network)
 
 
 def test_the_lease_is_given_up_even_if_the_token_has_just_been_rotated(cluster, launch, network):
@@ -138,8 +142,7 @@ def test_the_lease_is_given_up_even_if_the_token_has_just_been_rotated(cluster, 
     leader.use_token(cluster.operator_token())
     leader.proxy.revoked.add(old)
     leader.shut_down()
-    lease = cluster.api.get(LEASES.path(OPERATOR_NAMESPACE, lease_name([network.namespace])))
-    assert not lease["spec"].get("holderIdentity")
+    assert not lease_holder(network)
 
 
 def test_it_ends_whichever_of_its_threads_is_given_the_signal(launch, network):

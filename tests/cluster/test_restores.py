@@ -132,7 +132,7 @@ def test_a_pod_that_outlives_its_deployment_is_not_taken_for_the_next_ones(clust
     network = new_network(star(oen("e0"), demands=[demand("d")], replanning={"nodeGrace": "1s"}))
     path, controllers = REPLICA_SETS.path(network.namespace), Process(cluster.folder, "kube-controller-manager")
     workloads_agree(network)
-    (name, old), *_ = sorted(network.pods().items(), reverse=True)
+    name, old = next((name, pod) for name, pod in network.pods().items() if name.startswith("web-"))
     time.sleep(1)  # times of creation are in whole seconds
     controllers.send(signal.SIGSTOP)
     try:
