@@ -36,6 +36,12 @@ def test_a_stored_plan_opens_whole_and_is_still_known_to_be_for_its_input(folder
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
+def test_a_new_plan_has_the_hashes_of_the_stored_one(folder):
+    stored, new = rangr.read_plan(folder / "plan.json"), rangr.plan(rangr.load(folder / "cluster.yaml"))
+    assert (new.input_hash, new.area_hashes) == (stored.input_hash, stored.area_hashes)
+
+
+@pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
 def test_stored_statuses_open_whole(folder):
     objects = read_objects(folder / "cluster.yaml")[0]["items"]
     assert {each["kind"] for each in objects} == KINDS.keys()
