@@ -14,7 +14,7 @@ from rangr.resources.kinds import BATCH, KINDS, NETWORK
 from rangr.verifier import find_violations
 from rangr.workloads.identity import OEN_KEY
 from rangr_operator.kube.api import DEPLOYMENTS, PODS, ApiError, Resource
-from rangr_operator.reporting.assignments import checksum, read_assignments
+from rangr_operator.reporting.assignments import batch_checksum, network_checksum, read_assignments
 from rangr_operator.reporting.conditions import READY, condition
 
 _WATCHED = {kind.name: Resource.of(kind) for kind in KINDS.values()} | {"Deployment": DEPLOYMENTS, "Pod": PODS}
@@ -109,7 +109,7 @@ class History:
             if each.get("status", {}).get("observedGeneration", 0) > 0
         ]
         batches = [(each["metadata"]["name"], each["status"]) for each in seen if each["kind"] == BATCH.name]
-        whole = checksum(sorted((name, checksum(read_assignments(name, each))) for name, each in batches))
+        whole = network_checksum({name: batch_checksum(read_assignments(name, status)) for name, status in batches})
         if status.get("assignmentsHash") != whole or condition(status, READY)["reason"] not in (
             "PlanApplied",
             "Applying",

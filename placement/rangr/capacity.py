@@ -59,6 +59,11 @@ class Limit(NamedTuple):
         """The same for every amount."""
         return self._replace(amount=0)
 
+    @property
+    def hashed(self) -> tuple[object, ...]:
+        """The values that stand for the limit in a stored input hash, in their order there."""
+        return self.resource, self.amount, self.oens, self.source, self.name, self.apps, self.learned
+
     def need(self, footprints: Mapping[str, Footprint], app: str) -> Need:
         counts = self.apps is None or app in self.apps
         return footprints[app].get(self.resource, NO_NEED) if counts else NO_NEED

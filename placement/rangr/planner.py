@@ -59,7 +59,7 @@ class Request:
     def input_hash(self) -> str:
         """Covers all that a plan depends on but the previous plan."""
         time_limit = self.time_limit if self.algorithm == "exact" else 0
-        numbers = [*map(float, (self.seed, time_limit, *self.penalties))]
+        numbers = [*map(float, (self.seed, time_limit, *self.penalties.hashed))]
         return digest(json.dumps([self.problem.fingerprint, self.algorithm, numbers]), 16)
 
     def made(self, plan: Plan) -> bool:
@@ -123,7 +123,7 @@ def _take_over(request: Request, inheritance: Inheritance, cancelled: threading.
 
 def _areas(request: Request) -> Areas | None:
     has_areas = len(request.problem.oens) > _AREAS_ABOVE_OENS
-    return Areas(request.problem, [*map(float, (request.seed, *request.penalties))]) if has_areas else None
+    return Areas(request.problem, [*map(float, (request.seed, *request.penalties.hashed))]) if has_areas else None
 
 
 def _hashes(request: Request) -> str | None:

@@ -30,7 +30,6 @@ class Assignment:
     anchor: str | None = None
     path: tuple[str, ...] | None = None
     reason: str | None = None
-    # Not in the repr, of which stored statuses hold a checksum.
     message: str | None = field(default=None, repr=False)
     """For a rejection, the limit that stops it, where the reason alone would not say."""
 

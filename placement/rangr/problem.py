@@ -6,7 +6,7 @@ Everything is sorted by name, so that the order of the manifests cannot reach a 
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain, pairwise, repeat
 from operator import attrgetter
@@ -132,20 +132,25 @@ class Problem:
             ),
             *((name, (app.idle_cpu, self.footprints[name][STORAGE].per_pod)) for name, app in self.apps.items()),
         ]
+        upf = [(size.cpu, size.bandwidth) for size in self.upf]
         parts = (
             json.dumps(places),
             self.memo.one(_arcs_as_json, self.arcs, lambda: _arcs_as_json(self.arcs)),
             f"[{', '.join(self.for_each_batch(_demands_as_json))}]",
-            *map(json.dumps, ((self.upf, self.max_hops), *self._beyond_the_paper())),
+            *map(json.dumps, ((upf, self.max_hops), *self._beyond_the_paper())),
         )
         return digest(f"[{', '.join(parts)}]", 32)
 
     def _beyond_the_paper(self) -> Iterator[object]:
         """Nothing for a network in which only CPU and storage can run out, and that is not steered."""
-        yield from (limit for limit in self.binding_limits if limit.resource != STORAGE and not is_own_cpu(limit))
-        yield from (each for each in self.needs_that_matter.items() if each[0] != STORAGE)
-        if self.steering:
-            yield vars(self.steering)
+        for limit in self.binding_limits:
+            if limit.resource != STORAGE and not is_own_cpu(limit):
+                yield limit.hashed
+        for resource, needs in self.needs_that_matter.items():
+            if resource != STORAGE:
+                yield resource, [need and (need.per_pod, need.least_size, need.per_workload) for need in needs]
+        if steering := self.steering:
+            yield {"tacs": steering.tacs, "dnns": steering.dnns, "without_smf": steering.without_smf}
 
     @cached_property
     def needs_that_matter(self) -> dict[str, list[Need | None]]:
@@ -186,7 +191,8 @@ def _by_key(demands: list[Demand]) -> dict[DemandKey, Demand]:
 
 
 def _demands_as_json(demands: list[Demand]) -> str:
-    return json.dumps(list(map(attrgetter(*(each.name for each in fields(Demand))), demands)))[1:-1]
+    hashed = ("batch", "name", "station", "app", "cpu", "bandwidth", "max_latency", "utility", "offload_cost", "count")
+    return json.dumps(list(map(attrgetter(*hashed), demands)))[1:-1]
 
 
 def _arcs_as_json(arcs: Mapping[tuple[str, str], Arc]) -> str:

@@ -36,7 +36,7 @@ class Surroundings:
 
     def __post_init__(self) -> None:
         """In one order, so that the same limits make the same problem wherever they were read from."""
-        object.__setattr__(self, "limits", tuple(sorted(set(self.limits), key=repr)))
+        object.__setattr__(self, "limits", tuple(sorted(set(self.limits), key=lambda limit: repr(limit.hashed))))
 
 
 def on_empty_nodes(resources: Resources) -> Surroundings:

@@ -11,7 +11,7 @@ from rangr.models import Json, Model
 from rangr.plans import Assignment, Plan
 from rangr.resources.kinds import BATCH, KINDS, NETWORK, NETWORK_NAME, OEN, Kind, Resources
 from rangr.resources.status import EdgeNetworkStatus, OperatorEdgeNodeStatus
-from rangr_operator.reporting.assignments import checksum, json_size, read_assignments
+from rangr_operator.reporting.assignments import batch_checksum, json_size, network_checksum, read_assignments
 
 
 class SpecChange(NamedTuple):
@@ -74,7 +74,7 @@ class Stored:
 
     @cached_property
     def checksum(self) -> str:
-        return checksum(self.assignments)
+        return batch_checksum(self.assignments)
 
 
 class Snapshot:
@@ -138,4 +138,4 @@ class Snapshot:
 
 
 def assignments_hash(batches: Iterable[Stored]) -> str:
-    return checksum(sorted((each.name, each.checksum) for each in batches))
+    return network_checksum({batch.name: batch.checksum for batch in batches})

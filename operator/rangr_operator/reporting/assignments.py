@@ -4,7 +4,7 @@ import base64
 import json
 import sys
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 
 from rangr.models import Json
 from rangr.names import digest
@@ -19,8 +19,19 @@ def json_size(value: object) -> int:
     return len(json.dumps(value, separators=(",", ":")))
 
 
-def checksum(items: Sequence[object]) -> str:
-    return digest(repr(items), 16)
+def batch_checksum(entries: Iterable[Assignment]) -> str:
+    """Hashes a batch's entries. Statuses store the result, so the text must stay the same for the same entries."""
+    texts = (
+        f"Assignment(batch={entry.batch!r}, demand={entry.demand!r}, count={entry.count}, outcome={entry.outcome!r}, "
+        f"anchor={entry.anchor!r}, path={entry.path!r}, reason={entry.reason!r})"
+        for entry in entries
+    )
+    return digest(f"[{', '.join(texts)}]", 16)
+
+
+def network_checksum(batch_checksums: Mapping[str, str]) -> str:
+    """Returns the `assignmentsHash` of a network whose batches have these checksums."""
+    return digest(repr(sorted(batch_checksums.items())), 16)
 
 
 def write_assignments(entries: list[Assignment], room: int) -> Json:

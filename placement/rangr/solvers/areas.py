@@ -12,10 +12,10 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
-from rangr.capacity import UPF
+from rangr.capacity import UPF, Limit, Need
 from rangr.core.routes import Routes
 from rangr.memo import FORGETFUL
-from rangr.problem import App, Demand, Problem
+from rangr.problem import App, Demand, Oen, Problem
 from rangr.solvers.encoding import Encoding
 from rangr.solvers.running import Running
 from rangr.solvers.space import USUAL_PATHS
@@ -25,6 +25,13 @@ _DIGITS = 6
 _OENS_A_PART, _MOST_IN_A_PART = 250, 8
 
 Hop = tuple[str, str]
+
+
+class _Text(str):
+    """Text that is hashed as it stands. Plans store the hashes, so it must stay the same for the same input."""
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 class Reachable(NamedTuple):
@@ -53,8 +60,7 @@ class Areas:
             for oen in oens:
                 sums[oen] += total
             beyond += 0 if oens else _mark(mark, reachable.has_path.get(station))
-        dnns = problem.steering and problem.steering.dnns
-        everywhere = _mark(problem.apps, problem.needs_that_matter, problem.upf, problem.max_hops, dnns, settings)
+        everywhere = _of_the_network(problem, settings)
         self._hashes = [f"{_mark(*each, everywhere):08x}"[:_DIGITS] for each in (*sums.items(), ("", beyond))]
         self.hashes = "".join(self._hashes)
 
@@ -114,9 +120,9 @@ def _marked(demands: list[Demand]) -> list[tuple[str, int, int]]:
 
 
 def _of_oens(problem: Problem) -> Counter[str]:
-    marks = Counter({name: _mark(name, oen) for name, oen in problem.oens.items()})
+    marks = Counter({name: _mark(name, _oen_text(oen)) for name, oen in problem.oens.items()})
     for limit in problem.binding_limits:
-        marks.update({name: _mark(name, limit._replace(oens=())) for name in limit.oens})
+        marks.update({name: _mark(name, _limit_text(limit)) for name in limit.oens})
     marks.update({name: _mark(name, "no SMF") for name in (problem.steering.without_smf if problem.steering else ())})
     return marks
 
@@ -145,5 +151,37 @@ def _reachable(problem: Problem, budgets: Mapping[str, int]) -> Reachable:
     return Reachable(oens, hops, has_path, routes.complete)
 
 
+def _of_the_network(problem: Problem, settings: object) -> int:
+    apps = {name: _Text(f"App(idle_cpu={app.idle_cpu})") for name, app in problem.apps.items()}
+    needs = {
+        resource: [need and _need_text(need) for need in of_apps]
+        for resource, of_apps in problem.needs_that_matter.items()
+    }
+    upf = tuple(_Text(f"UpfSize(cpu={size.cpu}, bandwidth={size.bandwidth})") for size in problem.upf)
+    return _mark(apps, needs, upf, problem.max_hops, problem.steering and problem.steering.dnns, settings)
+
+
+def _oen_text(oen: Oen) -> _Text:
+    bars = tuple(
+        _Text(f"Bar(app={bar.app!r}, reason={bar.reason!r}, message={bar.message!r}, pods={bar.pods})")
+        for bar in oen.bars
+    )
+    return _Text(
+        f"Oen(cpu={oen.cpu}, operating_cost={oen.operating_cost}, max_replicas={oen.max_replicas}, bars={bars})"
+    )
+
+
+def _limit_text(limit: Limit) -> _Text:
+    return _Text(
+        f"Limit(resource={limit.resource!r}, amount={limit.amount}, oens=(), source={limit.source!r}, "
+        f"name={limit.name!r}, apps={limit.apps!r}, learned={limit.learned})"
+    )
+
+
+def _need_text(need: Need) -> _Text:
+    return _Text(f"Need(per_pod={need.per_pod}, least_size={need.least_size}, per_workload={need.per_workload})")
+
+
 def _mark(*values: object) -> int:
+    """Hashes plain values. An object of RanGr's own must first be spelled out as a `_Text`."""
     return zlib.crc32(repr(values).encode())

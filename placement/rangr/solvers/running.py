@@ -23,6 +23,11 @@ class Penalties(NamedTuple):
     def any(self) -> bool:
         return bool(self.move or self.drop or self.switch)
 
+    @property
+    def hashed(self) -> tuple[float, ...]:
+        """The values that stand for the penalties in stored hashes, in their order there."""
+        return self.move, self.drop, self.switch
+
     @classmethod
     def of(cls, settings: Replanning) -> "Penalties":
         move, drop = settings.move_penalty_percent, settings.drop_penalty_percent
