@@ -80,6 +80,10 @@ class LocalOperator(Process):
         """Linux only."""
         return len(list(Path(f"/proc/{self.pid}/task").iterdir()))
 
+    def has_loaded(self, source: Path) -> bool:
+        """Whether its compiled solver comes from this folder. Linux only."""
+        return str(source) in Path(f"/proc/{self.pid}/maps").read_text()
+
     @property
     def leads(self) -> bool:
         return self.metric("rangr_leader") == 1

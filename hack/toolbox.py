@@ -13,7 +13,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rangr"
-LAST_RELEASE = "6af034c"
+RELEASES = ("6af034c", "48d3a3e")
+"""The commits of the releases that the upgrade test starts from, the oldest first."""
 
 _GO_MODULES = ROOT / "hack" / "tools"
 _VERSION_PACKAGES = ("k8s.io/component-base/version", "k8s.io/client-go/pkg/version")
@@ -59,16 +60,16 @@ def node_programs() -> list[Path]:
     return [kubelet / "kubelet", *(runtime / name for name in ("containerd", "containerd-shim-runc-v2", "ctr"))]
 
 
-def last_release() -> Path:
-    """Its source from git, with its solver compiled in place."""
+def release(commit: str) -> Path:
+    """Returns a folder with a release's source from git, with its solver compiled in place."""
 
     def build(folder: Path) -> None:
-        print(f"Building the release {LAST_RELEASE}, once, for the test of upgrading", file=sys.stderr, flush=True)
-        run(["git", "archive", f"--output={folder / 'source.tar'}", LAST_RELEASE], ROOT)
+        print(f"Building the release {commit}, once, for the test of upgrading", file=sys.stderr, flush=True)
+        run(["git", "archive", f"--output={folder / 'source.tar'}", commit], ROOT)
         run(["tar", "-xf", "source.tar"], folder)
         run([sys.executable, "setup.py", "build_ext", "--inplace"], folder)
 
-    return once(CACHE / f"release-{LAST_RELEASE}-{sys.implementation.cache_tag}", build)
+    return once(CACHE / f"release-{commit}-{sys.implementation.cache_tag}", build)
 
 
 def prometheus(name: str = "prometheus") -> Path:
@@ -185,6 +186,6 @@ def run(command: Sequence[str | Path], folder: Path | None = None) -> None:
 
 if __name__ == "__main__":
     try:
-        control_plane(), client("helm"), prometheus(), chromium(), last_release()
+        control_plane(), client("helm"), prometheus(), chromium(), *map(release, RELEASES)
     except SetupError as error:
         sys.exit(str(error))

@@ -1,13 +1,20 @@
-"""A network that the last release's own operator made is taken over as it is."""
+"""Networks that each earlier release's own operator made are taken over as they are."""
+
+from types import SimpleNamespace
+
+import pytest
 
 from hack import toolbox
 from hack.controlplane import ControlPlane
 from hack.live import LiveNetwork
-from hack.services import LocalOperator, fetch
-from rangr.resources.kinds import APP, NETWORK
+from hack.services import LocalOperator
+from rangr.manifests.writer import manifest
+from rangr.resources.kinds import APP, KINDS, NETWORK
 from rangr.scenarios.generator import Scenario, generate
 from tests.cluster.watchers import passes, pod_uids, workloads_agree
-from tests.networks import QUICKSTART, find, read_objects, requesting
+from tests.networks import QUICKSTART, ROOT, find, read_objects, requesting
+
+OLDEST, LAST = toolbox.RELEASES[0], toolbox.RELEASES[-1]
 
 
 def awkward_quick_start():
@@ -20,37 +27,70 @@ def awkward_quick_start():
     return objects
 
 
-def test_no_pod_restarts_and_no_demand_moves(tmp_path):
-    release = toolbox.last_release()
-    with ControlPlane(tmp_path) as cluster:
-        cluster.install_crds(release)
-        cluster.install_rights(release)
-        old = LocalOperator(cluster, "old", release=release)
-        old.launch()
-        assert "rangr_quota_utilisation_ratio" not in fetch(f"http://{old.address}/metrics")[1], "it is not the release"
-        networks = {
-            LiveNetwork(cluster, "town"): awkward_quick_start(),
-            LiveNetwork(cluster, "city"): generate(Scenario("mixed", "medium", 150, 1)),
-        }
-        for network, objects in networks.items():
-            network.put(network.on_own_nodes(objects))
-        for network in networks:
-            network.settle()
-            workloads_agree(network)
-        before = {network: (pod_uids(network), network.plan().nodes, places(network)) for network in networks}
-        old.shut_down()
+def network_with_areas():
+    stored = read_objects(ROOT / "tests" / "stored" / "v1-areas" / "cluster.yaml")[0]["items"]
+    del find(stored, NETWORK, "default")["spec"]["steering"]
+    return [manifest(KINDS[body["kind"]], body["metadata"]["name"], body["spec"]) for body in stored]
+
+
+def running(network):
+    places = [(entry.demand, entry.count, entry.path) for entry in network.plan().assignments]
+    return pod_uids(network), network.plan().nodes, places
+
+
+def stored_hashes(network):
+    status, deployments = network.status(), network.deployments().items()
+    of_workloads = {name: body["metadata"]["annotations"]["rangr.dev/spec-hash"] for name, body in deployments}
+    return of_workloads | {name: status.get(name) for name in ("inputHash", "areaHashes", "assignmentsHash")}
+
+
+def run_release(cluster, commit, networks):
+    source = toolbox.release(commit)
+    cluster.install_crds(source)
+    cluster.install_rights(source)
+    for network, objects in networks.items():
+        network.put(network.on_own_nodes(objects))
+    operator = LocalOperator(cluster, commit, ["-n", *(network.namespace for network in networks)], release=source)
+    operator.launch()
+    assert operator.has_loaded(source), "it is not the release"
+    for network in networks:
+        network.settle()
+        workloads_agree(network)
+    operator.shut_down()
+
+
+@pytest.fixture(scope="module")
+def upgrade(tmp_path_factory):
+    """Each release leaves two networks on one control plane, and today's operator then takes over all of them."""
+    with ControlPlane(tmp_path_factory.mktemp("upgrade")) as cluster:
+        networks, before = {}, {}
+        for commit in toolbox.RELEASES:
+            city = generate(Scenario("mixed", "medium", 150, 1)) if commit == OLDEST else network_with_areas()
+            networks[commit] = [LiveNetwork(cluster, f"{name}-{commit}") for name in ("town", "city")]
+            run_release(cluster, commit, dict(zip(networks[commit], (awkward_quick_start(), city), strict=True)))
+            before |= {network: (running(network), stored_hashes(network)) for network in networks[commit]}
         cluster.install_crds()
         cluster.install_rights()
-        new = LocalOperator(cluster, "new", ["--resync=1s"])
-        new.launch()
-        for network in networks:
-            passes(new, network, 4)
+        operator = LocalOperator(cluster, "new", ["--resync=1s"])
+        operator.launch()
+        for network in before:
+            passes(operator, network, 4, since=0)
             network.settle()
-            assert (pod_uids(network), network.plan().nodes, places(network)) == before[network]
-            assert new.metric("rangr_moves_total", network=network.namespace) == 0
-        assert new.metric("rangr_solve_duration_seconds_count", network="city") is None
-        assert "Traceback" not in new.log.read_text()
+        yield SimpleNamespace(operator=operator, networks=networks, before=before)
+        assert "Traceback" not in operator.log.read_text()
 
 
-def places(network):
-    return [(each.demand, each.count, each.path) for each in network.plan().assignments]
+@pytest.mark.parametrize("commit", toolbox.RELEASES)
+def test_no_pod_restarts_and_no_demand_moves(upgrade, commit):
+    _, city = networks = upgrade.networks[commit]
+    for network in networks:
+        assert running(network) == upgrade.before[network][0]
+        assert upgrade.operator.metric("rangr_moves_total", network=network.namespace) == 0
+    assert upgrade.operator.metric("rangr_solve_duration_seconds_count", network=city.namespace) is None
+
+
+def test_no_hash_of_the_last_release_changes(upgrade):
+    _, city = networks = upgrade.networks[LAST]
+    assert stored_hashes(city)["areaHashes"]
+    for network in networks:
+        assert stored_hashes(network) == upgrade.before[network][1]

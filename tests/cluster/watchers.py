@@ -10,13 +10,13 @@ from rangr.resources.kinds import NETWORK, NETWORK_NAME
 from tests.networks import PAUSE
 
 
-def passes(operator, network, number=2):
-    """Waits until the operator has gone over the network so many more times."""
+def passes(operator, network, number=2, since=None):
+    """Waits until the operator has gone over the network so many more times than `since`, by default now."""
 
     def count():
         return operator.metric("rangr_reconcile_duration_seconds_count", network=network.namespace) or 0
 
-    goal = count() + number
+    goal = (count() if since is None else since) + number
     wait_until(lambda: count() >= goal, "more passes", 30)
 
 
