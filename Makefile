@@ -4,8 +4,8 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --con
 # Once .venv is there, its Python is the one that counts.
 CHECKED_PYTHON := $(if $(wildcard $(BIN)/pip),$(BIN)/python,$(PYTHON))
 PREFLIGHT = $(CHECKED_PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("RanGr needs Python 3.11 or later: make PYTHON=python3.13 ...")' \
-	&& CLUSTER=$(CLUSTER) $(CHECKED_PYTHON) -m hack.preflight
-COMPILED := $(wildcard placement/rangr/core/*.py placement/rangr/core/*.pxd placement/rangr/core/*.pyx)
+	&& CLUSTER=$(CLUSTER) $(CHECKED_PYTHON) -m hack.tools.preflight
+COMPILED := $(wildcard $(addprefix placement/rangr/core/,*.py *.pxd *.pyx */*.py */*.pxd))
 
 # Bytecode is written as it is first needed, which is quicker than having pip compile all of it.
 unexport PYTHONDONTWRITEBYTECODE
@@ -26,7 +26,7 @@ down: .venv/demo-installed ## stop the demo
 test: ## lint, types, unit tests and cluster tests
 	@$(PREFLIGHT) install test
 	@$(MAKE) --no-print-directory --jobs=2 lint checked
-	$(BIN)/python -m hack.toolbox
+	$(BIN)/python -m hack.tools.toolbox
 	$(BIN)/pytest -q -n 2 --ignore tests/cluster
 	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
 
@@ -37,16 +37,16 @@ lint: setup ## ruff, strict mypy and the import rules
 	$(BIN)/lint-imports
 
 unit: setup ## a quick part of the tests that need no cluster, browser or build
-	$(BIN)/pytest -q -n auto --seed-step=7 -m 'not slow' tests/placement tests/operator
+	$(BIN)/pytest -q -n auto --seed-step=7 -m 'not slow' --ignore tests/placement/analysis/map tests/placement tests/operator
 
 checked: setup ## only the core's tests, on a build with bounds and overflow checks
-	$(BIN)/python -m hack.checked
+	$(BIN)/python -m hack.checks.checked
 
 cluster: setup ## only the cluster tests
 	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
 
 lowest: setup ## the unit tests and the whole loop, with each dependency at its lowest allowed version
-	$(BIN)/python -m hack.lowest
+	$(BIN)/python -m hack.checks.lowest
 
 setup: .venv/dev-installed ## install the project and its tools into .venv
 
@@ -61,13 +61,13 @@ soak: setup ## edits and faults against the local control plane (ARGS="--faults 
 	$(BIN)/python -m hack.soak $(ARGS)
 
 scale: setup ## the operator on a city (ARGS="--oens 500"), or on many networks (ARGS="--networks 100")
-	$(BIN)/python -m hack.scale $(ARGS)
+	$(BIN)/python -m hack.perf.scale $(ARGS)
 
 kubelet: setup ## the quick start and the operator on a real kubelet in QEMU (needs root and Debian)
 	$(BIN)/pytest -v -s --durations=0 tests/kubelet $(ARGS)
 
 image: setup ## build the image with buildah and run the operator from it (needs root and Debian)
-	$(BIN)/python -m hack.image
+	$(BIN)/python -m hack.checks.image
 
 $(BIN)/pip:
 	@$(PREFLIGHT) install

@@ -11,7 +11,7 @@ from setuptools import Extension, setup
 CORE = Path("placement/rangr/core")
 JOINED = Path("build/joined/rangr/core/compiled")
 # What the joined files need from outside is the C declarations of `memory`.
-SIBLING = re.compile(r"^from rangr\.core\.(?!memory cimport)(\w+) c?import .*$", re.MULTILINE)
+SIBLING = re.compile(r"^from rangr\.core\.(?!memory cimport)([\w.]+) c?import (?:\([^)]*\)|.*)$", re.MULTILINE)
 
 LEVEL = [] if re.search(r"(^|\s)-O", os.environ.get("CFLAGS", "")) else ["-O2"]
 # Fused multiply-add rounds differently, and a plan must not depend on the processor.
@@ -29,11 +29,12 @@ DIRECTIVES = {
 
 def join_the_core() -> str:
     """As one module, since Cython calls another module's methods through a table and C cannot inline them."""
-    imports = {path.stem: SIBLING.findall(path.read_text()) for path in sorted(CORE.glob("*.pxd"))}
-    names = [name for name in TopologicalSorter(imports).static_order() if name != "memory"]
+    paths = {".".join(path.relative_to(CORE).with_suffix("").parts): path for path in sorted(CORE.glob("*/*.pxd"))}
+    imports = {name: SIBLING.findall(path.read_text()) for name, path in paths.items()}
+    names = list(TopologicalSorter(imports).static_order())
     JOINED.parent.mkdir(parents=True, exist_ok=True)
     for target in (JOINED.with_suffix(".py"), JOINED.with_suffix(".pxd")):
-        text = "\n".join(SIBLING.sub("", (CORE / name).with_suffix(target.suffix).read_text()) for name in names)
+        text = "\n".join(SIBLING.sub("", paths[name].with_suffix(target.suffix).read_text()) for name in names)
         text += f"\nPARTS = {names}\n" if target.suffix == ".py" else ""
         if not target.exists() or target.read_text() != text:
             target.write_text(text)

@@ -7,13 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from hack.controlplane import OPERATOR_NAMESPACE, ControlPlane
-from hack.kind import KindCluster
-from hack.kubectl import Kubectl, KubectlError
-from hack.preflight import choose_cluster
-from hack.processes import Process, free_port, stop_all, wait_until
-from hack.services import LocalOperator, LocalPrometheus, fetch
-from hack.toolbox import ROOT, SetupError, installed
+from hack.cluster.controlplane import OPERATOR_NAMESPACE, ControlPlane
+from hack.cluster.kind import KindCluster
+from hack.cluster.kubectl import Kubectl, KubectlError
+from hack.cluster.processes import Process, free_port, stop_all, wait_until
+from hack.cluster.services import LocalOperator, LocalPrometheus, fetch
+from hack.tools.preflight import choose_cluster
+from hack.tools.toolbox import ROOT, SetupError, installed
 from rangr import load
 
 STATE = Path(os.environ.get("RANGR_DEMO_STATE") or ROOT / ".demo")

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pytest
 
 from rangr.cli.main import main
-from rangr.manifests.writer import to_yaml
-from rangr.solvers import effort
+from rangr.formats.manifests.writer import to_yaml
+from rangr.solvers.search import effort
 
 
 def pytest_addoption(parser):

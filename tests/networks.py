@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
-from rangr.capacity import UPF, Limit
-from rangr.manifests.documents import read_documents
-from rangr.manifests.loader import from_objects
-from rangr.manifests.text import manifest_files, read_source
-from rangr.manifests.writer import manifest, placeholder_template
-from rangr.problem import build_problem
-from rangr.resources.kinds import APP, BATCH, EEN, LINK, NETWORK, OEN
-from rangr.surroundings import on_empty_nodes
+from rangr.formats.manifests.documents import read_documents
+from rangr.formats.manifests.loader import from_objects
+from rangr.formats.manifests.text import manifest_files, read_source
+from rangr.formats.manifests.writer import manifest, placeholder_template
+from rangr.model.capacity import UPF, Limit
+from rangr.model.constraints import on_empty_nodes
+from rangr.model.problem import build_problem
+from rangr.model.resources.kinds import APP, BATCH, EEN, LINK, NETWORK, OEN
 
 ROOT = Path(__file__).resolve().parent.parent
 QUICKSTART = ROOT / "examples" / "quickstart"

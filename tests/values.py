@@ -1,6 +1,6 @@
 """Values that the command line and the API server must both take or both refuse."""
 
-from rangr.resources.kinds import APP, BATCH, LINK, NETWORK, OEN
+from rangr.model.resources.kinds import APP, BATCH, LINK, NETWORK, OEN
 from tests.networks import app, batch, demand, link, measured, network, oen, steering
 
 G = 10**9

@@ -12,13 +12,13 @@ from prometheus_client import CollectorRegistry
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from rangr.base.errors import InputError
+from rangr.base.json_models import Json
 from rangr.cli.arguments import add_version
-from rangr.errors import InputError
-from rangr.models import Json
-from rangr.steering import Pair
-from rangr_operator import probes, stopping
-from rangr_operator.endpoints import Caller, Endpoint, EndpointError, checked
+from rangr.model.steering import Pair
+from rangr_operator.external.endpoints import Caller, Endpoint, EndpointError, checked
 from rangr_operator.main import address
+from rangr_operator.runtime import probes, stopping
 
 _PAGE_SIZE = 100  # the most that the AMF gives
 _MOST_PAGES = 100_000

@@ -9,10 +9,10 @@ import re
 import sys
 from collections.abc import Sequence
 
+from rangr.base.errors import InputError
 from rangr.cli.arguments import add_version, duration, namespace_name
-from rangr.errors import InputError
-from rangr.resources.fields import ENDPOINT_NAME
-from rangr_operator import stopping
+from rangr.model.resources.fields import ENDPOINT_NAME
+from rangr_operator.runtime import stopping
 
 _M_ARENA_MAX = -8  # from malloc.h
 
@@ -84,9 +84,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for noisy in () if given.verbose else ("kopf", "urllib3", "asyncio", "httpx"):
         logging.getLogger(noisy).setLevel(logging.CRITICAL)
 
-    from rangr_operator.app import Operator, Options
-    from rangr_operator.endpoints import endpoints_of
+    from rangr_operator.external.endpoints import endpoints_of
     from rangr_operator.kube.credentials import Credentials
+    from rangr_operator.runtime.app import Operator, Options
 
     # A large network is millions of objects without cycles; scanning them often would stall the Lease.
     gc.freeze()

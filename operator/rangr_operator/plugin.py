@@ -4,14 +4,14 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from rangr.analysis.view import View
+from rangr.base.errors import InputError
 from rangr.cli import questions
 from rangr.cli.arguments import add_version, namespace_name
 from rangr.cli.running import run
-from rangr.errors import InputError
-from rangr.view import View
 from rangr_operator.kube.api import ApiError
 from rangr_operator.kube.credentials import Credentials
-from rangr_operator.live_view import LiveView
+from rangr_operator.runtime.live_view import LiveView
 
 
 class Cluster:

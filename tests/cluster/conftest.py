@@ -4,15 +4,15 @@ import itertools
 
 import pytest
 
-from hack.controlplane import OPERATOR_USER, ControlPlane
-from hack.core5g.model import Core
-from hack.core5g.server import NrfServer
-from hack.history import History
-from hack.kubelet.stand_in import StandInKubelets
-from hack.live import LiveNetwork
-from hack.processes import wait_until
-from hack.services import LocalOperator
-from rangr.resources.kinds import OEN
+from hack.cluster.controlplane import OPERATOR_USER, ControlPlane
+from hack.cluster.live import LiveNetwork
+from hack.cluster.processes import wait_until
+from hack.cluster.services import LocalOperator
+from hack.fakes.core5g.model import Core
+from hack.fakes.core5g.server import NrfServer
+from hack.fakes.kubelets import StandInKubelets
+from hack.soak.history import History
+from rangr.model.resources.kinds import OEN
 from tests.networks import QUICKSTART, read_objects
 
 _numbers = itertools.count()

@@ -4,9 +4,9 @@ import os
 import subprocess
 from contextlib import contextmanager
 
-from hack import toolbox
-from hack.processes import wait_until
-from rangr.resources.kinds import NETWORK, NETWORK_NAME
+from hack.cluster.processes import wait_until
+from hack.tools import toolbox
+from rangr.model.resources.kinds import NETWORK, NETWORK_NAME
 from tests.networks import PAUSE
 
 

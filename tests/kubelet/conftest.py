@@ -4,12 +4,12 @@ import itertools
 
 import pytest
 
-from hack.controlplane import ControlPlane
-from hack.kubelet.disk import install_host_packages
-from hack.kubelet.node import RealNode
-from hack.live import LiveNetwork
-from hack.processes import wait_until
-from hack.services import LocalOperator
+from hack.cluster.controlplane import ControlPlane
+from hack.cluster.kubelet.disk import install_host_packages
+from hack.cluster.kubelet.node import RealNode
+from hack.cluster.live import LiveNetwork
+from hack.cluster.processes import wait_until
+from hack.cluster.services import LocalOperator
 
 _numbers = itertools.count()
 

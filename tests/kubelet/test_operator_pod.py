@@ -1,9 +1,9 @@
 """The operator as it is shipped: a pod from its image, under the Helm chart, on the real kubelet."""
 
-from hack import image
-from hack.controlplane import OPERATOR_NAMESPACE, REAL_NODE
-from hack.kubelet.node import RealNode
-from hack.live import LiveNetwork
+from hack.checks import image
+from hack.cluster.controlplane import OPERATOR_NAMESPACE, REAL_NODE
+from hack.cluster.kubelet.node import RealNode
+from hack.cluster.live import LiveNetwork
 from tests.cluster.watchers import helm, reaches
 from tests.networks import QUICKSTART, ROOT, read_objects
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from hack.kubelet.stand_in import next_status
-from hack.processes import wait_until
-from rangr.resources.kinds import APP, NETWORK, OEN
+from hack.cluster.processes import wait_until
+from hack.fakes.kubelets import next_status
+from rangr.model.resources.kinds import APP, NETWORK, OEN
 from rangr_operator.kube.api import PODS
-from rangr_operator.observe.pods import Pod
-from tests.cluster.test_real_nodes import headsets_alone
+from rangr_operator.state.pods import Pod
+from tests.cluster.capacity.test_real_nodes import headsets_alone
 from tests.cluster.watchers import daemon_set, events, messages, reaches
 from tests.networks import PAUSE, QUICKSTART, ROOT, find, read_objects, requesting, template
 

@@ -1,6 +1,6 @@
 import pytest
 
-from rangr.manifests.loader import load_changes
+from rangr.formats.manifests.loader import load_changes
 
 
 @pytest.fixture

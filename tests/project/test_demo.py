@@ -11,10 +11,12 @@ import sys
 import pytest
 
 import rangr
-from hack import demo, kind, preflight, toolbox
-from hack.processes import wait_until
-from hack.services import fetch
-from rangr.manifests.loader import from_objects
+from hack import demo
+from hack.cluster import kind
+from hack.cluster.processes import wait_until
+from hack.cluster.services import fetch
+from hack.tools import preflight, toolbox
+from rangr.formats.manifests.loader import from_objects
 from tests.networks import ROOT, read_objects
 
 

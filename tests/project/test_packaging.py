@@ -52,7 +52,7 @@ def test_the_commands_run(repository, tmp_path, source, monkeypatch):
     packages = next((tmp_path / "env").glob("lib/*/site-packages"))
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     assert str(packages) in run(
-        programs / "python", "-c", "import rangr_operator.app as app; print(app.__file__)", cwd=tmp_path
+        programs / "python", "-c", "import rangr_operator.runtime.app as app; print(app.__file__)", cwd=tmp_path
     )
     assert "Profit   344" in run(programs / "rangr", "plan", "-f", QUICKSTART, "--report", "map.html", cwd=tmp_path)
     assert "144 steps" in run(programs / "rangr", "replay", "-f", QUICKSTART, "--algorithm", "rangr", cwd=tmp_path)

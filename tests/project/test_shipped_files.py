@@ -9,12 +9,12 @@ import pytest
 from lupa.lua51 import LuaRuntime
 
 import rangr
-from hack import toolbox
-from hack.generate import generated_files
-from rangr.reasons import MEANINGS
-from rangr.resources.kinds import KINDS
-from rangr.schema.crds import crd
-from rangr.solvers.space import SearchSpace
+from hack.generate.__main__ import generated_files
+from hack.tools import toolbox
+from rangr.base.reasons import MEANINGS
+from rangr.formats.schema.crds import crd
+from rangr.model.resources.kinds import KINDS
+from rangr.solvers.space.search_space import SearchSpace
 from rangr.verifier import find_violations
 from rangr_operator.reporting.metrics import GAUGES, Metrics
 from tests.networks import QUICKSTART, ROOT, problem_of, read_objects

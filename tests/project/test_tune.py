@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from hack import tune
-from rangr.scenarios.generator import Scenario, generate
-from rangr.solvers.space import SearchSpace
+from hack.perf import tune
+from rangr.analysis.scenarios.generator import Scenario, generate
+from rangr.solvers.space.search_space import SearchSpace
 from tests.networks import problem_of
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rangr.models import Json
-from rangr.resources.kinds import API_VERSION, NETWORK
+from rangr.base.json_models import Json
+from rangr.model.resources.kinds import API_VERSION, NETWORK
 from rangr_operator.kube.api import (
     DEPLOYMENTS,
     EVENTS,
@@ -21,13 +21,24 @@ from rangr_operator.kube.api import (
     Resource,
     in_parallel,
 )
-from rangr_operator.kube.manager import MANAGER
-from rangr_operator.observe.mirror import Mirror
-from rangr_operator.observe.ownership import ReplicaSet, is_orphan, is_owned, with_own_fields
-from rangr_operator.observe.snapshot import Stored
+from rangr_operator.observe.watch_cache import Mirror
 from rangr_operator.reporting import events
 from rangr_operator.reporting.conditions import to_timestamp
-from rangr_operator.writes import Adopt, Announce, Answer, Apply, Collect, Delete, Resize, SetStatus, Subject, Write
+from rangr_operator.state.field_manager import MANAGER
+from rangr_operator.state.ownership import ReplicaSet, is_orphan, is_owned, with_own_fields
+from rangr_operator.state.snapshot import Stored
+from rangr_operator.state.writes import (
+    Adopt,
+    Announce,
+    Answer,
+    Apply,
+    Collect,
+    Delete,
+    Resize,
+    SetStatus,
+    Subject,
+    Write,
+)
 
 _RESOURCES = {resource.plural: resource for resource in (DEPLOYMENTS, SERVICES)}
 _AT_ONCE = 8

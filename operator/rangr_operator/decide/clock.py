@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 
-from rangr.resources.network import Replanning
+from rangr.model.resources.network import Replanning
 
 # What controllers, the scheduler and a kubelet need to catch up with a change that has just been made.
 _MOMENT = 2.0

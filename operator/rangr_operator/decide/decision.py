@@ -3,18 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from rangr import units
-from rangr.draining import at_least
-from rangr.planner import Request
-from rangr.plans import Changes, Plan
-from rangr.problem import Problem
-from rangr.solvers.running import as_running, count_changes
-from rangr.workloads.builder import Builder
-from rangr.workloads.identity import workloads_of
-from rangr_operator.decide import reports
+from rangr.base import units
+from rangr.model.plans import Changes, Plan
+from rangr.model.problem import Problem
+from rangr.model.workloads.builder import Builder
+from rangr.model.workloads.identity import workloads_of
+from rangr.solvers.draining import at_least
+from rangr.solvers.planner import Request
+from rangr.solvers.space.current_plan import as_running, count_changes
+from rangr_operator.decide.assessment import Outlook, assess
 from rangr_operator.decide.clock import Clock
-from rangr_operator.decide.course import kept_limits, set_course
-from rangr_operator.decide.custody import (
+from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.rollout.adoption import (
     adoptions,
     awaits_the_rest,
     collections,
@@ -22,19 +22,19 @@ from rangr_operator.decide.custody import (
     left_behind,
     suspects_a_stray,
 )
-from rangr_operator.decide.drains import Draining, Drains
-from rangr_operator.decide.memory import Memory
-from rangr_operator.decide.outlook import Outlook, assess
-from rangr_operator.decide.progress import Inspector, Progress
-from rangr_operator.decide.rollout import Rollout
-from rangr_operator.decide.staging import Step, is_first_start, next_step, without_unserved
-from rangr_operator.decide.statuses import ON_HOLD, PAUSED, Statuses, set_status
-from rangr_operator.decide.supply import Supply, supply_of
-from rangr_operator.decide.updates import Updates
-from rangr_operator.observation import Observation
+from rangr_operator.decide.rollout.progress import Inspector, Progress
+from rangr_operator.decide.rollout.updates import Updates
+from rangr_operator.decide.rollout.workload_writes import Rollout
+from rangr_operator.decide.status import reports
+from rangr_operator.decide.status.statuses import ON_HOLD, PAUSED, Statuses, set_status
+from rangr_operator.decide.target import kept_limits, set_course
+from rangr_operator.decide.transition.drains import Draining, Drains
+from rangr_operator.decide.transition.granted import Supply, supply_of
+from rangr_operator.decide.transition.staging import Step, is_first_start, next_step, without_unserved
 from rangr_operator.reporting.conditions import READY, Verdict
 from rangr_operator.reporting.metrics import Samples, flags
-from rangr_operator.writes import Write
+from rangr_operator.state.observation import Observation
+from rangr_operator.state.writes import Write
 
 _AFTER_ADOPTING = 0.2
 _LINKS_BEFORE_READY = 100

@@ -15,10 +15,10 @@ from urllib.parse import urlencode
 
 import urllib3
 
-from rangr.models import Json
-from rangr.resources.kinds import API_VERSION, Kind
+from rangr.base.json_models import Json
+from rangr.model.resources.kinds import API_VERSION, Kind
 from rangr_operator.kube.credentials import Credentials
-from rangr_operator.kube.manager import MANAGER
+from rangr_operator.state.field_manager import MANAGER
 
 METADATA_ONLY = "application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1"
 METADATA_LIST = "application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1"

@@ -17,8 +17,8 @@ from kubernetes.config.exec_provider import ExecProvider
 from kubernetes.config.kube_config import ConfigNode, KubeConfigLoader
 from urllib3.contrib.socks import SOCKSProxyManager
 
-from rangr.errors import InputError
-from rangr.models import Json
+from rangr.base.errors import InputError
+from rangr.base.json_models import Json
 from rangr_operator.kube.kubeconfig import Choice, choose
 from rangr_operator.kube.proxies import proxy_for
 

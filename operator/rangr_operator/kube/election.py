@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
-from rangr.models import Json
+from rangr.base.json_models import Json
 from rangr_operator.kube.api import LEASES, Api, ApiError
 from rangr_operator.kube.contact import Contact
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import yaml
 
-from rangr.errors import InputError, did_you_mean
-from rangr.models import Json
+from rangr.base.errors import InputError, did_you_mean
+from rangr.base.json_models import Json
 
 _SERVICE_ACCOUNT = Path("/var/run/secrets/kubernetes.io/serviceaccount")
 _PATHS = ("certificate-authority", "client-certificate", "client-key", "tokenFile")

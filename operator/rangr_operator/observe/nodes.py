@@ -3,8 +3,8 @@
 import threading
 
 from rangr_operator.kube.api import NODES, Api
-from rangr_operator.observe.cluster import Node
-from rangr_operator.observe.mirror import Mirror
+from rangr_operator.observe.watch_cache import Mirror
+from rangr_operator.state.cluster import Node
 
 
 class NodeDirectory:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rangr_operator.kube.api import METADATA_LIST, REPLICA_SETS, Api
-from rangr_operator.observe.workloads import Workloads
+from rangr_operator.state.workloads import Workloads
 
 
 class Parentage:

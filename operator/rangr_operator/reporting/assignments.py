@@ -6,9 +6,9 @@ import sys
 import zlib
 from collections.abc import Iterable, Mapping
 
-from rangr.models import Json
-from rangr.names import digest
-from rangr.plans import Assignment
+from rangr.base.json_models import Json
+from rangr.base.names import digest
+from rangr.model.plans import Assignment
 
 # etcd takes 1.5 MiB; the rest is for conditions, managedFields and what others add later.
 OBJECT_BYTES = 1_400_000

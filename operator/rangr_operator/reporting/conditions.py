@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from rangr.models import Json
+from rangr.base.json_models import Json
 
 READY = "Ready"
 HELD = "Held"

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from rangr import units
-from rangr.plans import Plan
-from rangr.resources.status import WorkloadFailure
-from rangr.workloads.identity import Workload
+from rangr.base import units
+from rangr.model.plans import Plan
+from rangr.model.resources.status import WorkloadFailure
+from rangr.model.workloads.identity import Workload
 from rangr_operator.reporting.conditions import Verdict
 
 

@@ -10,9 +10,9 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Proc
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from rangr import units
-from rangr.plans import Changes, Plan
-from rangr.usage import Usage
+from rangr.base import units
+from rangr.model.accounting.usage import Usage
+from rangr.model.plans import Changes, Plan
 
 _OF_A_PLAN: dict[str, tuple[str, tuple[str, ...]]] = {
     "rangr_profit": ("Revenue less offload and operating costs.", ()),

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from rangr import units
-from rangr.resources.network import ALGORITHMS
-from rangr.tabular.reader import CsvOptions
+from rangr.base import units
+from rangr.formats.tabular.reader import CsvOptions
+from rangr.model.resources.network import ALGORITHMS
 
 if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
+from rangr.analysis.scenarios.layouts import PAPER_SIZES
 from rangr.cli.arguments import Commands, add_command, duration, whole
-from rangr.resources.network import ALGORITHMS
-from rangr.scenarios.layouts import PAPER_SIZES
+from rangr.model.resources.network import ALGORITHMS
 
 
 def add_to(commands: Commands) -> None:
@@ -52,9 +52,9 @@ def run(given: argparse.Namespace) -> int:
 
 
 def _paper(given: argparse.Namespace) -> None:
-    from rangr.bench.evaluation import LOADS, Draw, RunLog, evaluate
-    from rangr.bench.figures import write_report
-    from rangr.reports.terminal import track
+    from rangr.analysis.bench.evaluation import LOADS, Draw, RunLog, evaluate
+    from rangr.analysis.bench.figures import write_report
+    from rangr.analysis.reports.terminal import track
 
     given.out.mkdir(parents=True, exist_ok=True)
     log = RunLog(given.out / "runs.csv")
@@ -75,7 +75,7 @@ def _paper(given: argparse.Namespace) -> None:
 
 
 def _targets(given: argparse.Namespace) -> None:
-    from rangr.bench.targets import PARTS, Settings
+    from rangr.analysis.bench.targets import PARTS, Settings
 
     settings = Settings(given.seed, given.refine, given.cases, given.knapsack, given.out)
     print("| What | Measured | Target |\n|---|---|---|")

@@ -4,12 +4,12 @@ import argparse
 import json
 import sys
 
-from rangr import units
+from rangr.analysis.scenarios.generator import FAMILIES, PUZZLES, Scenario, generate
+from rangr.analysis.scenarios.layouts import PAPER_SIZES
+from rangr.base import units
+from rangr.base.errors import InputError
 from rangr.cli.arguments import Commands, add_command, add_output, percentage, quantity, whole
-from rangr.errors import InputError
-from rangr.manifests.writer import to_yaml
-from rangr.scenarios.generator import FAMILIES, PUZZLES, Scenario, generate
-from rangr.scenarios.layouts import PAPER_SIZES
+from rangr.formats.manifests.writer import to_yaml
 
 _OPTIONS_OF = {"metro": {"oens"}, "real": {"oens", "topology"}}
 _OF_NETWORKS = ("load", "trunk_bandwidth", "stations_per_area")

@@ -4,14 +4,14 @@ import argparse
 import sys
 from dataclasses import replace
 
-from rangr import units
+from rangr.base import units
+from rangr.base.errors import InputError
+from rangr.base.progress import report
 from rangr.cli.arguments import Commands, add_command, add_csv_options, csv_options, percentage, quantity
 from rangr.cli.progress import showing_progress
 from rangr.cli.running import warn
-from rangr.errors import InputError
-from rangr.importing.profiles import PROFILES
-from rangr.manifests.writer import to_yaml
-from rangr.progress import report
+from rangr.formats.importing.profiles import PROFILES
+from rangr.formats.manifests.writer import to_yaml
 
 _CONTENTS = {
     "demands": "a table of baseStation, app, cpu, bandwidth, maxLatency, utility; also name, batch, offloadCost, count",
@@ -69,7 +69,7 @@ def _assignment(text: str) -> tuple[str, str]:
 
 
 def run(given: argparse.Namespace) -> int:
-    from rangr.importing.importer import Settings, import_files
+    from rangr.formats.importing.importer import Settings, import_files
 
     files: list[tuple[str, str | None]] = [(path, kind) for kind in _CONTENTS for path in getattr(given, kind)]
     files += [(path, None) for path in (*given.files, *given.filename)]

@@ -3,21 +3,21 @@
 import argparse
 from dataclasses import replace
 
-from rangr.api import overridden
+from rangr.analysis.view import View
+from rangr.api.planning import overridden
+from rangr.base.errors import InputError
 from rangr.cli.arguments import add_files, add_solver_options
 from rangr.cli.progress import showing_progress
 from rangr.cli.running import warn
-from rangr.errors import InputError
-from rangr.manifests.loader import load
-from rangr.manifests.plan_files import read_plan
-from rangr.planner import Request, make_plan, with_bound, with_claims_of
-from rangr.plans import Plan
-from rangr.problem import Problem, build_problem
-from rangr.resources.kinds import Resources
-from rangr.solvers.bound import upper_bound
-from rangr.solvers.running import Penalties, as_running
+from rangr.formats.manifests.loader import load
+from rangr.formats.manifests.plan_files import read_plan
+from rangr.model.plans import Plan
+from rangr.model.problem import Problem, build_problem
+from rangr.model.resources.kinds import Resources
+from rangr.solvers.exact.bound import upper_bound
+from rangr.solvers.planner import Request, make_plan, with_bound, with_claims_of
+from rangr.solvers.space.current_plan import Penalties, as_running
 from rangr.verifier import find_violations
-from rangr.view import View
 
 
 def read_network(given: argparse.Namespace, plan_path: str | None = None) -> tuple[Resources, Problem]:

@@ -5,15 +5,15 @@ import sys
 from itertools import chain
 from pathlib import Path
 
+from rangr.analysis.reports.export import assignment_rows
+from rangr.analysis.reports.summary import summarise
 from rangr.cli.arguments import Commands, add_command, add_files, add_output, add_solver_options
 from rangr.cli.offline import read_request, view_of
 from rangr.cli.progress import showing_progress
-from rangr.manifests.writer import to_yaml
-from rangr.planner import make_plan
-from rangr.reports.export import assignment_rows
-from rangr.reports.summary import summarise
-from rangr.tabular.writer import write_csv
-from rangr.workloads.builder import manifests_of
+from rangr.formats.manifests.writer import to_yaml
+from rangr.formats.tabular.writer import write_csv
+from rangr.model.workloads.builder import manifests_of
+from rangr.solvers.planner import make_plan
 
 
 def add_to(commands: Commands) -> None:
@@ -32,7 +32,7 @@ def run(given: argparse.Namespace) -> int:
         resources, request = read_request(given, given.previous)
         plan = make_plan(request)
     if given.report:
-        from rangr.map.page import report_page
+        from rangr.analysis.map.page import report_page
 
         given.report.write_text(report_page(view_of(resources, request, plan)), encoding="utf-8")
     if given.output == "json":
@@ -44,7 +44,7 @@ def run(given: argparse.Namespace) -> int:
     elif given.output == "manifests":
         sys.stdout.write(to_yaml(manifests_of(resources, request.problem, plan)))
     else:
-        from rangr.reports.tables import print_summary
+        from rangr.analysis.reports.tables import print_summary
 
         print_summary(summarise(view_of(resources, request, plan)))
     return 0

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rangr.progress import watched
+from rangr.base.progress import watched
 
 _QUIET_SECONDS = 1.0
 _REFRESH_SECONDS = 0.25

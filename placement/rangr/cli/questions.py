@@ -5,12 +5,12 @@ import json
 from collections.abc import Callable
 from typing import Protocol
 
+from rangr.analysis.view import View
+from rangr.base.errors import InputError
+from rangr.base.json_models import Json
 from rangr.cli.arguments import Commands, add_command, add_output, percentage, whole
 from rangr.cli.running import warn
-from rangr.errors import InputError
-from rangr.manifests.loader import load_changes
-from rangr.models import Json
-from rangr.view import View
+from rangr.formats.manifests.loader import load_changes
 
 
 class Source(Protocol):
@@ -77,16 +77,16 @@ def _print(given: argparse.Namespace, answer: Json, for_people: Callable[[Json],
 
 
 def _status(given: argparse.Namespace, source: Source) -> int:
-    from rangr.reports.summary import summarise
-    from rangr.reports.tables import print_summary
+    from rangr.analysis.reports.summary import summarise
+    from rangr.analysis.reports.tables import print_summary
 
     view = _view(given, source)
     return _print(given, summarise(view), print_summary)
 
 
 def _explain(given: argparse.Namespace, source: Source) -> int:
-    from rangr.insight.explain import Explainer, find_demand
-    from rangr.reports.answers import print_explanation
+    from rangr.analysis.insight.explain import Explainer, find_demand
+    from rangr.analysis.reports.answers import print_explanation
 
     view = _view(given, source)
     demand = find_demand(view.problem, given.demand)
@@ -94,9 +94,9 @@ def _explain(given: argparse.Namespace, source: Source) -> int:
 
 
 def _diff(given: argparse.Namespace, source: Source) -> int:
-    from rangr.insight.whatif import what_if
-    from rangr.reports.answers import print_diff
-    from rangr.resources.kinds import KINDS
+    from rangr.analysis.insight.whatif import what_if
+    from rangr.analysis.reports.answers import print_diff
+    from rangr.model.resources.kinds import KINDS
 
     if not (given.changes or given.without):
         raise InputError(f"say what to try: {source.change_flags[0]} PATH, or --without oen/NAME or link/NAME")
@@ -112,16 +112,16 @@ def _diff(given: argparse.Namespace, source: Source) -> int:
 
 
 def _advise(given: argparse.Namespace, source: Source) -> int:
-    from rangr.insight.advice import advise
-    from rangr.reports.answers import print_advice
-    from rangr.reports.terminal import track
+    from rangr.analysis.insight.advice import advise
+    from rangr.analysis.reports.answers import print_advice
+    from rangr.analysis.reports.terminal import track
 
     answer = advise(_view(given, source), given.grow, given.tries, lambda trials: track(trials, "re-planning"))
     return _print(given, answer, print_advice)
 
 
 def _ui(given: argparse.Namespace, source: Source) -> int:
-    from rangr.map.server import MapServer
+    from rangr.analysis.map.server import MapServer
 
     _view(given, source)
     with MapServer(given.port, lambda: source.view(given)) as server:

@@ -6,13 +6,13 @@ from dataclasses import astuple, fields
 from pathlib import Path
 from typing import get_args
 
+from rangr.analysis.replay.curve import SYNTHETIC_DAY, CurveOptions, problems_along, read_curve
+from rangr.analysis.replay.day import Sample, replay, totals
 from rangr.cli import arguments
 from rangr.cli.offline import read_request
 from rangr.cli.running import warn
-from rangr.replay.curve import SYNTHETIC_DAY, CurveOptions, problems_along, read_curve
-from rangr.replay.day import Sample, replay, totals
-from rangr.tabular.times import DateOrder
-from rangr.tabular.writer import write_csv
+from rangr.formats.tabular.times import DateOrder
+from rangr.formats.tabular.writer import write_csv
 
 _TITLES = {
     "meanProfit": "Mean profit",
@@ -54,7 +54,7 @@ def add_to(commands: arguments.Commands) -> None:
 
 
 def run(given: argparse.Namespace) -> int:
-    from rangr.reports.terminal import show, table, track
+    from rangr.analysis.reports.terminal import show, table, track
 
     options = CurveOptions(arguments.csv_options(given), given.column, given.dates, given.as_is)
     curve = read_curve(given.curve, options, warn) if given.curve else read_curve(SYNTHETIC_DAY, options)
@@ -87,7 +87,7 @@ def run(given: argparse.Namespace) -> int:
 
 
 def _save(samples: list[Sample], folder: Path) -> None:
-    from rangr.replay.chart import draw_day
+    from rangr.analysis.replay.chart import draw_day
 
     with (folder / "replay.csv").open("w") as file:
         write_csv(file, [[field.name for field in fields(Sample)], *map(astuple, samples)])

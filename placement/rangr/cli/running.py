@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from io import TextIOWrapper
 
-from rangr.errors import InputError, printable
+from rangr.base.errors import InputError, printable
 
 BAD_INPUT = 2
 _BUG = 3

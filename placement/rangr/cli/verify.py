@@ -2,11 +2,11 @@
 
 import argparse
 
-from rangr import units
+from rangr.base import units
 from rangr.cli.arguments import Commands, add_command, add_files
 from rangr.cli.offline import read_network
-from rangr.manifests.plan_files import read_plan
-from rangr.usage import Usage
+from rangr.formats.manifests.plan_files import read_plan
+from rangr.model.accounting.usage import Usage
 from rangr.verifier import find_violations
 
 _MOST_SHOWN = 50

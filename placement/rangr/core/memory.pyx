@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdlib cimport calloc, free, realloc
 
-from rangr.progress import report
+from rangr.base.progress import report
 
 cdef extern from "Python.h":
     void Py_FatalError(const char* message) nogil

@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
-from rangr import units
-from rangr.capacity import CPU, STORAGE, UPF, Limit, format_amount
-from rangr.differences import differing
-from rangr.plans import NodePlan, Plan
-from rangr.problem import Problem
-from rangr.steering import Pair
-from rangr.units import format_bandwidth, format_cpu
+from rangr.base import units
+from rangr.base.units import format_bandwidth, format_cpu
+from rangr.model.capacity import CPU, STORAGE, UPF, Limit, format_amount
+from rangr.model.differences import differing
+from rangr.model.plans import NodePlan, Plan
+from rangr.model.problem import Problem
+from rangr.model.steering import Pair
 from rangr.verifier.entries import Violation, check_entries
 
 _LIMIT_NAMES = {CPU: "CPU", STORAGE: "Storage"}

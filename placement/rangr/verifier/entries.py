@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import ne
 
-from rangr.differences import Counted, Difference
-from rangr.errors import printable
-from rangr.plans import Assignment
-from rangr.problem import Demand, DemandKey, Problem
-from rangr.steering import Pair
-from rangr.units import format_latency
+from rangr.base.errors import printable
+from rangr.base.units import format_latency
+from rangr.model.differences import Counted, Difference
+from rangr.model.plans import Assignment
+from rangr.model.problem import Demand, DemandKey, Problem
+from rangr.model.steering import Pair
 
 _Accepted = tuple[Demand, Assignment]
 

@@ -1,0 +1,1 @@
+"""Test runs that need a build or an environment of their own."""

@@ -1,0 +1,1 @@
+"""Measures the operator at scale, and tunes the solver's constants."""

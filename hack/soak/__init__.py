@@ -1,0 +1,1 @@
+"""`make soak`: edits and faults against a real control plane."""

@@ -1,0 +1,1 @@
+"""Checks for, builds and caches the programs that the demo and the tests need."""

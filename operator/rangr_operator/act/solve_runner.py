@@ -1,0 +1,100 @@
+"""Runs the solver for a pass, and refinement and the bound in the background."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from rangr.base.progress import CalledOffError, called_off_when
+from rangr.model.plans import Plan
+from rangr.model.problem import Problem
+from rangr.solvers import planner
+from rangr.solvers.exact.bound import upper_bound
+from rangr.solvers.exact.carried_bound import KnownBound
+from rangr.solvers.planner import Request
+
+log = logging.getLogger(__name__)
+
+
+class SolveError(Exception):
+    pass
+
+
+class _Refinement(NamedTuple):
+    plan: Plan
+    settings: str
+    cancelled: threading.Event
+
+
+class Solver:
+    def __init__(self, on_result: Callable[[], None]) -> None:
+        self._on_result = on_result
+        self._solving = threading.Event()
+        self._interrupted = threading.Event()
+        self._refinement: _Refinement | None = None
+        self.refined: tuple[Plan, Plan] | None = None
+        """The latest plan that was refined, and the result."""
+        self.bound: KnownBound | None = None
+        self._is_bounding = False
+
+    def solve(self, request: Request) -> Plan | None:
+        """None if it is interrupted. Cancelling only cuts `exact` short, so steady edits cannot starve a network."""
+        self.cancel()
+        self._interrupted = threading.Event()
+        self._solving = cancelled = threading.Event()
+        try:
+            with called_off_when(self._interrupted.is_set):
+                return planner.solve(request, cancelled)
+        except CalledOffError:
+            return None
+        except Exception as error:
+            raise SolveError(f"{type(error).__name__}: {error}") from error
+
+    def refine(self, request: Request, plan: Plan, is_applied: bool) -> None:
+        """It starts once the plan runs. That is then the previous plan, so a refinement pays for what it moves."""
+        running = self._refinement
+        if running and not (running.plan is plan and running.settings == request.refined_hash):
+            self.cancel()
+        if is_applied and self._refinement is None and planner.wants_refining(request, plan):
+            self._refinement = refinement = _Refinement(plan, request.refined_hash, threading.Event())
+            arguments = (replace(request, previous=plan), plan, refinement.cancelled)
+            threading.Thread(target=self._refine, args=arguments, name="refine", daemon=True).start()
+
+    def _refine(self, request: Request, plan: Plan, cancelled: threading.Event) -> None:
+        try:
+            with called_off_when(cancelled.is_set):
+                refined = planner.refine(request, plan, cancelled)
+        except CalledOffError:
+            return
+        except Exception:
+            log.exception("Refinement failed; the plan stays as it is")
+            return
+        if not cancelled.is_set():
+            self.refined = plan, refined
+            self._on_result()
+
+    def tighten(self, problem: Problem, profit: int) -> None:
+        """It is never called off, since a bound is of use for later problems too."""
+        if not self._is_bounding:
+            self._is_bounding = True
+            threading.Thread(target=self._tighten, args=(problem, profit), name="bound", daemon=True).start()
+
+    def _tighten(self, problem: Problem, profit: int) -> None:
+        try:
+            bound = upper_bound(problem)
+        except Exception:
+            return log.exception("No tighter bound was found; the present one stays")
+        self.bound, self._is_bounding = KnownBound(problem, bound, bound - profit), False
+        return self._on_result()
+
+    def cancel(self) -> None:
+        self._solving.set()
+        refinement, self._refinement = self._refinement, None
+        if refinement:
+            refinement.cancelled.set()
+
+    def interrupt(self) -> None:
+        """Nobody waits for a plan any more."""
+        self._interrupted.set()
+        self.cancel()

@@ -1,0 +1,192 @@
+"""Puts what is known of the cluster into the form that the planner takes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from rangr.base import units
+from rangr.model.accounting.remaining import Room
+from rangr.model.capacity import CPU, UPF, Limit
+from rangr.model.constraints import Bar, Reachable, Surroundings, completed, spec_limits
+from rangr.model.resources.kinds import Resources
+from rangr.model.workloads.builder import Builder
+from rangr.model.workloads.identity import Size, Workload
+from rangr_operator.decide.capacity.admission import Admitted, admitted
+from rangr_operator.decide.capacity.eligibility import Objection, objection
+from rangr_operator.decide.capacity.headroom import Headroom, Tenants
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.current.deployed import Deployed
+from rangr_operator.decide.current.failures import Failures
+from rangr_operator.decide.current.node_health import NodeVerdict
+from rangr_operator.state.observation import Observation
+from rangr_operator.state.pods import Pod
+
+
+def is_of_a_node(limit: Limit) -> bool:
+    """Whether it was read off a Node and its pods."""
+    return limit.source in ("Node", "HostPort", "AntiAffinity") and not limit.learned
+
+
+@dataclass(frozen=True)
+class Survey:
+    surroundings: Surroundings
+    limits: tuple[Limit, ...]
+    """With those that no plan could reach, since a second pod in a rollout may."""
+    homeless: Mapping[str, str]
+    """The apps, and the UPF, whose template can run on no OEN, and why."""
+
+
+@dataclass(frozen=True)
+class Surveyor:
+    seen: Observation
+    resources: Resources
+    builder: Builder
+    verdicts: Mapping[str, NodeVerdict]
+    deployed: Mapping[Workload, Deployed]
+    tenants: Tenants
+    failures: Failures
+    earlier: Surroundings
+    """Stands in for a Node that is gone and still in its grace."""
+    clock: Clock
+
+    def survey(self, templates: Mapping[str, Admitted], learned: list[Limit]) -> Survey:
+        """A template that can run nowhere is most likely a mistake, so the pods of the one before it stay."""
+        limits = self._limits(templates, learned)
+        oversized = dict(self._oversized(templates, limits))
+        if oversized:
+            old = {app: admitted(app, self.builder, self.seen.policies, self._old_pod(app)) for app in oversized}
+            templates = {**templates, **old}
+            limits = self._limits(templates, learned)
+        bars, homeless = self._bars(templates, oversized)
+        limits += self._size_caps(templates, bars)
+        footprints = completed(self.resources, {app: each.footprint for app, each in templates.items()})
+        cpu = {name: spec.cpu for name, spec in self.resources.oens.items()}
+        reach = Reachable(cpu, len(self.resources.network.upf.totals()), footprints)
+        unavailable = frozenset(name for name, verdict in self.verdicts.items() if not verdict.usable)
+        return Survey(
+            Surroundings(footprints, tuple(filter(reach.can_bind, limits)), unavailable, bars), tuple(limits), homeless
+        )
+
+    def _limits(self, templates: Mapping[str, Admitted], learned: list[Limit]) -> list[Limit]:
+        seen, headroom = self.seen, Headroom(self.resources, self.builder, templates, self.tenants, self.clock)
+        limits: list[Limit] = []
+        for name, oens in self.resources.oens_by_node().items():
+            if not any(self.verdicts[oen].usable for oen in oens):
+                continue
+            if name in seen.nodes:
+                limits += headroom.of_node(seen.nodes[name], oens, (seen.neighbours or {}).get(name))
+            else:
+                limits += (each for each in self.earlier.limits if each.oens == oens and is_of_a_node(each))
+        limits += (limit for quota in seen.policies.quotas or () for limit in headroom.of_quota(quota, seen))
+        return limits + learned
+
+    def _open_oens(self) -> list[str]:
+        return [
+            name
+            for name, verdict in self.verdicts.items()
+            if verdict.usable and not self.resources.oens[name].unschedulable
+        ]
+
+    def _old_pod(self, app: str) -> Pod | None:
+        """One that serves, if none of the present template does."""
+        serving = [
+            pod
+            for each, running in self.deployed.items()
+            if each.app == app
+            for pod in running.pods
+            if pod.note.was_ready
+        ]
+        return None if any(pod.is_current for pod in serving) else next((each.pod for each in serving), None)
+
+    def _oversized(self, templates: Mapping[str, Admitted], limits: list[Limit]) -> Iterator[tuple[str, str]]:
+        edited = {
+            each.app for each, running in self.deployed.items() if not all(pod.is_current for pod in running.pods)
+        }
+        if not (edited := {app for app in edited if self._old_pod(app)}):
+            return
+        footprints = completed(self.resources, {app: each.footprint for app, each in templates.items()})
+        empty = Room(footprints, (*spec_limits(self.resources), *limits))
+        for app in sorted(edited):
+            sizes = {
+                each: Size(1, self.builder.least_cpu(each)) for each in (UPF, app) if each == app or UPF not in edited
+            }
+            lacks = [
+                empty.fit({Workload(oen, each): size for each, size in sizes.items()}).shortfalls
+                for oen in self._open_oens()
+            ]
+            if lacks and all(lacks):
+                yield app, f"its new template fits on no OEN: {min(lacks, key=len)[0]}"
+
+    def _bars(
+        self, templates: Mapping[str, Admitted], oversized: Mapping[str, str]
+    ) -> tuple[dict[str, tuple[Bar, ...]], dict[str, str]]:
+        bars: dict[str, list[Bar]] = {}
+        homeless, open_oens = dict(oversized), self._open_oens()
+        for app, template in templates.items():
+            objections = dict(self._objections(app, template))
+            if open_oens and all(oen in objections for oen in open_oens):
+                homeless.setdefault(app, f"it can run on no OEN: {objections[open_oens[0]].message}")
+            refused = self._refused_everywhere(app)
+            for oen in self.verdicts:
+                workload = Workload(oen, app)
+                pods = self._pods_on_nodes(workload)
+                found = list(self._failed(workload))
+                if objected := objections.get(oen):
+                    stays = objected.effect == "NoSchedule" or (objected.effect == "Mismatch" and app in homeless)
+                    found.append(Bar(app, "NodeNotEligible", objected.message, pods if stays else 0))
+                found += [Bar(app, "NodeNotEligible", oversized[app], pods)] if app in oversized else []
+                found += [Bar(app, "WorkloadFailed", refused, pods)] if refused else []
+                if found:
+                    bars.setdefault(oen, []).append(min(found, key=lambda bar: bar.pods))
+        return {oen: tuple(each) for oen, each in sorted(bars.items())}, homeless
+
+    def _pods_on_nodes(self, workload: Workload) -> int:
+        running = self.deployed.get(workload)
+        return sum(bool(each.pod.node) for each in running.pods) if running else 0
+
+    def _objections(self, app: str, template: Admitted) -> Iterator[tuple[str, Objection]]:
+        least, given = self.builder.least_cpu(app), self.builder.pod_spec(app)
+        for oen, verdict in self.verdicts.items():
+            if not verdict.usable:
+                continue
+            if (node := self.seen.nodes.get(verdict.node)) is None:
+                bars = (
+                    bar for bar in self.earlier.bars.get(oen, ()) if (bar.app, bar.reason) == (app, "NodeNotEligible")
+                )
+                yield from ((oen, Objection(bar.message, "NoSchedule" if bar.pods else "NoExecute")) for bar in bars)
+            elif objected := objection(given, template.spec, node):
+                yield oen, objected
+            elif template.largest is not None and template.largest < least:
+                largest = units.format_cpu(template.largest)
+                yield oen, Objection(f"a LimitRange allows a pod {largest} CPU", "NoSchedule")
+
+    def _failed(self, workload: Workload) -> Iterator[Bar]:
+        failure = self.failures.records.get(workload)
+        if failure and failure.retry_at and not failure.cpu_limit:
+            message = f"{failure.workload} fails to start: {failure.reason}"
+            yield Bar(workload.app, "WorkloadFailed", message, failure.available_replicas if workload.is_upf else 0)
+
+    def _refused_everywhere(self, app: str) -> str | None:
+        """Admission judges a pod before it has a Node, so no other OEN would fare better."""
+        for workload, failure in self.failures.records.items():
+            is_refused = failure.reason == "FailedCreate" and "exceeded quota" not in failure.message
+            if workload.app == app and failure.retry_at and not failure.cpu_limit and is_refused:
+                return f"the cluster refuses its pods: {failure.message.rpartition('forbidden: ')[2][:200]}"
+        return None
+
+    def _size_caps(self, templates: Mapping[str, Admitted], bars: Mapping[str, tuple[Bar, ...]]) -> Iterator[Limit]:
+        def cap(workload: Workload, size: Size) -> Limit:
+            most = templates[workload.app].footprint[CPU].of(*size)
+            return Limit(CPU, most, (workload.oen,), "PodSize", apps=(workload.app,))
+
+        for app, template in templates.items():
+            if app != UPF and template.largest is not None and template.largest >= self.builder.least_cpu(app):
+                yield from (cap(Workload(oen, app), Size(1, template.largest)) for oen in self.verdicts)
+        for workload, running in self.deployed.items():
+            failure = self.failures.records.get(workload)
+            cannot_grow = failure and failure.retry_at and failure.cpu_limit
+            cannot_be_replaced = running.obstacle and any(
+                bar.app == workload.app and bar.pods for bar in bars.get(workload.oen, ())
+            )
+            if (cannot_grow or cannot_be_replaced) and (pods := running.pods[: running.replicas]):
+                largest = max(each.granted for each in running.pods)
+                yield cap(workload, Size(len(pods), len(pods) * largest))

@@ -1,0 +1,1 @@
+"""Works out what runs now: pods, Node health, failed workloads and refused writes."""

@@ -1,0 +1,122 @@
+"""Workloads that do not start in time: barred from their OEN, and retried with back-off."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from rangr.base import units
+from rangr.model.capacity import UPF
+from rangr.model.resources.status import OperatorEdgeNodeStatus, WorkloadFailure
+from rangr.model.workloads.identity import Workload
+from rangr_operator.decide.clock import Clock
+from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
+from rangr_operator.state.pods import Trouble
+from rangr_operator.state.workloads import NO_TROUBLE
+
+TemplateOf = Callable[[Workload], str | None]
+
+_MOST_DOUBLINGS = 4
+_MOST_QUEUEING = 4  # in deadlines
+
+
+class Stall(NamedTuple):
+    """A workload that should be available and is not."""
+
+    available: int
+    trouble: Trouble
+    patience: float | None = None
+    """In place of the deadline."""
+    cpu_limit: int | None = None
+    """For one that runs and cannot grow: the CPU that it has."""
+    still_serves: bool = False
+    """Only its new template is stuck. That is reported, and bars nothing."""
+
+
+class _Wait(NamedTuple):
+    template: str | None
+    available: int
+    first_seen: float
+    runs_from: float
+
+
+@dataclass(frozen=True)
+class Failures:
+    """The records are kept in the OENs' statuses, so a restart does not cut a back-off short."""
+
+    records: Mapping[Workload, WorkloadFailure] = field(default_factory=dict)
+    waits: Mapping[Workload, _Wait] = field(default_factory=dict)
+
+    @classmethod
+    def recalled(cls, statuses: Mapping[str, OperatorEdgeNodeStatus]) -> "Failures":
+        return cls(
+            {Workload(oen, each.app or UPF): each for oen, status in statuses.items() for each in status.failures or ()}
+        )
+
+    def by_oen(self) -> dict[str, list[WorkloadFailure]]:
+        grouped: dict[str, list[WorkloadFailure]] = {}
+        for workload, failure in sorted(self.records.items()):
+            grouped.setdefault(workload.oen, []).append(failure)
+        return grouped
+
+    def apps(self) -> set[str]:
+        """Those whose present template has failed somewhere, the UPF among them."""
+        return {workload.app for workload, failure in self.records.items() if not failure.cpu_limit}
+
+    def released(self, template_of: TemplateOf, clock: Clock) -> "Failures":
+        """Lifts the bars whose time is up, and forgets failures of templates that have changed."""
+        records = {
+            each: failure for each, failure in self.records.items() if template_of(each) == failure.template_hash
+        }
+        for workload, failure in records.items():
+            if failure.retry_at and clock.has_come(from_timestamp(failure.retry_at)):
+                records[workload] = failure.model_copy(update={"retry_at": None})
+        return replace(self, records=records)
+
+    def suspended(self) -> "Failures":
+        """Time in which the operator may not act does not count against a workload."""
+        return Failures(self.records)
+
+    def tracked(
+        self, awaited: Collection[Workload], stalls: Mapping[Workload, Stall], template_of: TemplateOf, clock: Clock
+    ) -> tuple["Failures", dict[Workload, WorkloadFailure]]:
+        """Also returns those that have just failed. `awaited` are the workloads that the plan still waits for."""
+        deadline, waits = clock.settings.start_deadline, self._waits(stalls, template_of, clock)
+        records = {each: failure for each, failure in self.records.items() if failure.retry_at or each in awaited}
+        failed = {}
+        for workload, stall in stalls.items():
+            patience = deadline if stall.patience is None else stall.patience
+            if not (stall.still_serves and workload in records) and clock.has_come(
+                waits[workload].runs_from + patience
+            ):
+                earlier = records[workload].attempts if workload in records else 0
+                retry_at = clock.now + 1 + max(1.0, deadline) * 2 ** min(earlier, _MOST_DOUBLINGS)
+                failed[workload] = WorkloadFailure(
+                    workload=workload.name,
+                    app=None if workload.is_upf else workload.app,
+                    available_replicas=stall.available,
+                    cpu_limit=None if stall.cpu_limit is None else units.format_cpu(stall.cpu_limit),
+                    reason=stall.trouble.reason,
+                    message=stall.trouble.message[:500],
+                    attempts=earlier + 1,
+                    retry_at=None if stall.still_serves else to_timestamp(retry_at),
+                    template_hash=template_of(workload) or "",
+                )
+                del waits[workload]
+        return Failures(records | failed, waits), failed
+
+    def _waits(self, stalls: Mapping[Workload, Stall], template_of: TemplateOf, clock: Clock) -> dict[Workload, _Wait]:
+        """Slow is not failed. A further replica or a new template restarts a workload's wait; and one
+        with no trouble of its own is, for a while, only queueing if others keep coming up.
+        """
+        queue_moved, now = any(workload not in stalls for workload in self.waits), clock.now
+        waits = {}
+        for workload, stall in stalls.items():
+            wait = self.waits.get(workload)
+            if wait is None or wait.template != template_of(workload) or stall.available > wait.available:
+                wait = _Wait(template_of(workload), stall.available, now, now)
+            elif queue_moved and stall.trouble.reason in NO_TROUBLE:
+                wait = wait._replace(
+                    runs_from=min(now, wait.first_seen + _MOST_QUEUEING * clock.settings.start_deadline)
+                )
+            waits[workload] = wait
+        return waits

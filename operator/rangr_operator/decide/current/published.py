@@ -1,0 +1,122 @@
+"""What a plan was told of the cluster, as the statuses keep it.
+
+People read it there, and so do a restarted operator and a plugin that may read nothing else.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import cast
+
+from rangr.model.capacity import CPU, UPF, Footprint, Limit, Need, Source, format_amount, parse_amount
+from rangr.model.constraints import Bar, BarReason, Surroundings, on_empty_nodes
+from rangr.model.problem import Problem
+from rangr.model.resources.kinds import APP, Resources
+from rangr.model.resources.status import ClusterLimit, EdgeAppStatus, Exclusion, PodNeed
+from rangr.model.workloads.identity import Size, Workload
+from rangr_operator.state.snapshot import Snapshot
+
+
+def limit_status(limit: Limit) -> ClusterLimit:
+    return ClusterLimit(
+        resource=limit.resource,
+        room=format_amount(limit.resource, limit.amount),
+        source=limit.source,
+        name=limit.name or None,
+        apps=None if limit.apps is None else list(limit.apps),
+        learned=limit.learned or None,
+    )
+
+
+def exclusions(bars: Iterable[Bar]) -> list[Exclusion]:
+    alike = defaultdict(list)
+    for bar in bars:
+        alike[bar.reason, bar.message, bar.pods].append(bar.app)
+    return [
+        Exclusion(apps=list(apps), reason=reason, message=message, kept_pods=pods)
+        for (reason, message, pods), apps in alike.items()
+    ]
+
+
+def footprint_status(problem: Problem, app: str, offline: Footprint) -> dict[str, PodNeed] | None:
+    """Of the resources that matter to the plan, where the cluster differs from what the template says."""
+    needs = {
+        resource: problem.footprints[app].get(resource, Need())
+        for resource in sorted({CPU, *problem.needs_that_matter})
+    }
+    return {
+        resource: PodNeed(
+            per_pod=format_amount(resource, need.per_pod),
+            least_size=None if need.least_size is None else format_amount(resource, need.least_size),
+            per_workload=format_amount(resource, need.per_workload) if need.per_workload else None,
+        )
+        for resource, need in needs.items()
+        if need != offline.get(resource, Need())
+    } or None
+
+
+def published_surroundings(snapshot: Snapshot, resources: Resources) -> Surroundings:
+    """For the snapshot's resources, or for others as far as it still applies to them."""
+    offline, sharers = on_empty_nodes(resources), resources.oens_by_node()
+    statuses = {
+        name: status
+        for name, status in sorted(snapshot.oen_statuses.items())
+        if name in resources.oens and status.node_name == resources.node_of(name)
+    }
+    limits = [
+        _limit(each, (name,) if each.source == "PodSize" else sharers[resources.node_of(name)])
+        for name, status in statuses.items()
+        for each in status.limits or ()
+    ]
+    # A release before `limits` said this much.
+    limits += (
+        Limit(CPU, parse_amount(CPU, status.cpu_limit), (name,), "Node", resources.node_of(name))
+        for name, status in statuses.items()
+        if status.cpu_limit and not status.limits
+    )
+    limits += (_limit(each, tuple(sorted(resources.oens))) for each in snapshot.network_status.quotas or ())
+    keys = {limit.key for limit in limits}
+    limits += (limit for limit in offline.limits if limit.key not in keys)
+    bars = {
+        name: tuple(
+            Bar(app, cast(BarReason, each.reason), each.message, each.kept_pods)
+            for each in status.excluded
+            for app in each.apps
+        )
+        for name, status in statuses.items()
+        if status.excluded
+    }
+    unavailable = frozenset(name for name, status in statuses.items() if status.node_usable is False)
+    return Surroundings(_footprints(snapshot, resources, offline.footprints), tuple(limits), unavailable, bars)
+
+
+def _footprints(snapshot: Snapshot, resources: Resources, offline: Mapping[str, Footprint]) -> dict[str, Footprint]:
+    said = {each.name: EdgeAppStatus.model_validate(each.status).footprint for each in snapshot.of(APP)}
+    said[UPF] = snapshot.network_status.upf_footprint
+    before, after = (each.templates() if each.networks else {} for each in (snapshot.resources, resources))
+    return {
+        app: {**needs, **{name: _need(name, each) for name, each in (said.get(app) or {}).items()}}
+        if before.get(app) == after[app]
+        else needs
+        for app, needs in offline.items()
+    }
+
+
+def published_sizes(snapshot: Snapshot) -> dict[Workload, Size]:
+    """A UPF's CPU is left out: the table that it was published under may have changed."""
+    sizes: dict[Workload, Size] = {}
+    for node in snapshot.published_plan.nodes:
+        sizes |= {Workload(node.name): Size(node.upf_replicas, 0)} if node.upf_replicas else {}
+        sizes |= {Workload(node.name, app.name): Size(1, parse_amount(CPU, app.cpu or 0)) for app in node.apps}
+    return sizes
+
+
+def _limit(status: ClusterLimit, oens: tuple[str, ...]) -> Limit:
+    amount, apps = parse_amount(status.resource, status.room), None if status.apps is None else tuple(status.apps)
+    return Limit(
+        status.resource, amount, oens, cast(Source, status.source), status.name or "", apps, bool(status.learned)
+    )
+
+
+def _need(resource: str, status: PodNeed) -> Need:
+    least = None if status.least_size is None else parse_amount(resource, status.least_size)
+    return Need(parse_amount(resource, status.per_pod), least, parse_amount(resource, status.per_workload or 0))

@@ -1,0 +1,104 @@
+"""How far the workloads are from the target, and what each of them is waiting for."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rangr.model.problem import Problem
+from rangr.model.workloads.identity import ABSENT, Size, Workload
+from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.capacity.learned_limits import short_resources
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.current.answers import Key, Replies
+from rangr_operator.decide.current.failures import Stall
+from rangr_operator.decide.rollout.updates import Way
+from rangr_operator.decide.transition.granted import Supply
+from rangr_operator.state.pods import UNSCHEDULABLE, Trouble
+
+# What the scheduler says of a pod that no amount of waiting will place.
+_MISPLACED = re.compile(r"untolerated taint|didn't match|free ports|didn't satisfy")
+_WHILE_UPDATING = {
+    Way.QUEUED: "keeps its old pods until there is room for a new one beside them",
+    Way.POSTPONED: "keeps its old pods until the new template has run elsewhere",
+    Way.OLD_FIRST: "is having its pods replaced",
+    Way.UNNOTICED: "is having its pods replaced",
+}
+
+
+@dataclass
+class Progress:
+    unavailable: dict[Workload, str] = field(default_factory=dict)
+    """The target's workloads that are not yet as it needs them, and why."""
+    stalls: dict[Workload, Stall] = field(default_factory=dict)
+    """Those of them that have been given their chance."""
+    refused: dict[Workload, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Inspector:
+    outlook: Outlook
+    problem: Problem
+    supply: Supply
+    replies: Replies
+    refusals: Mapping[Key, Trouble]
+    clock: Clock
+
+    def progress(
+        self, wanted: Mapping[Workload, Size], sizes: Mapping[Workload, Size], ways: Mapping[Workload, Way]
+    ) -> Progress:
+        progress = Progress()
+        clearing = {pod.node for pod in self.outlook.tenants.passing if pod.ends_at}
+        for workload, final in wanted.items():
+            size = sizes.get(workload, ABSENT)
+            if not self.supply.can_take(workload, size):
+                stall = self._stall(workload, size)
+                progress.unavailable[workload] = f"{workload.name} is not available: {stall.trouble}"
+                if not (
+                    self._wants_room(stall.trouble) and self.outlook.health.verdicts[workload.oen].node in clearing
+                ):
+                    progress.stalls[workload] = stall
+            elif not self.supply.can_take(workload, final):
+                progress.unavailable[workload] = f"{workload.name} waits for room on its node"
+            elif why := self._while_updating(workload, ways.get(workload, Way.SETTLED)):
+                progress.unavailable[workload] = f"{workload.name} {why}"
+                if ways[workload].is_beside and ("deployments", workload) not in self.refusals:
+                    progress.stalls[workload] = Stall(final.replicas, self._trouble(workload), still_serves=True)
+        for (plural, workload), trouble in self.refusals.items():
+            if workload not in progress.stalls:
+                progress.refused[workload] = f"{plural}/{workload.name}: {trouble.message}"
+        return progress
+
+    def _while_updating(self, workload: Workload, way: Way) -> str | None:
+        if way.is_beside:
+            return f"still runs its old pods: {self._trouble(workload)}"
+        if way is Way.BARRED and (bar := self.problem.oens[workload.oen].bar(workload.app)):
+            return f"keeps its old pods: {bar.message}"
+        return _WHILE_UPDATING.get(way)
+
+    def _trouble(self, workload: Workload) -> Trouble:
+        resizes = (
+            Trouble("ResizeRefused", each.message)
+            for each in self.replies.resizes.values()
+            if each.workload == workload
+        )
+        refusal = self.refusals.get(("deployments", workload)) or next(resizes, None)
+        return refusal or self.outlook.seen.workloads.trouble(workload)
+
+    def _stall(self, workload: Workload, size: Size) -> Stall:
+        trouble, granted, settings = self._trouble(workload), self.supply.granted.get(workload, ()), self.clock.settings
+        patience = settings.start_deadline
+        if self._wants_room(trouble):  # a lesson comes first, and keeps more of the workload
+            patience += 2 * self.clock.moment
+        elif trouble.reason == "Refused" and workload not in self.outlook.deployed:
+            patience = 0
+        elif trouble.reason == "FailedCreate" or (
+            trouble.reason == UNSCHEDULABLE and _MISPLACED.search(trouble.message)
+        ):
+            patience = min(patience, settings.node_grace)
+        runs = len(granted) >= size.replicas
+        return Stall(len(granted), trouble, patience, cpu_limit=sum(granted[: size.replicas]) if runs else None)
+
+    @staticmethod
+    def _wants_room(trouble: Trouble) -> bool:
+        is_short = bool(short_resources(trouble.message)) or "exceeded quota" in trouble.message
+        return is_short or trouble.reason in ("Deferred", "ResizeRefused")

@@ -1,0 +1,189 @@
+"""How running pods get a new template, or a size that they cannot be given in place.
+
+Where the Node and the quotas have room, the new pod starts beside the old. Otherwise the old one must
+go first, so that waits until the template has run somewhere: a bad image then costs one OEN and not all.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from enum import Enum, auto
+from functools import cached_property
+
+from rangr.model.accounting.remaining import Room
+from rangr.model.pods.requests import host_ports
+from rangr.model.problem import Problem
+from rangr.model.workloads.builder import template_hash
+from rangr.model.workloads.identity import Size, Workload, workloads_of
+from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.current.deployed import Deployed, OwnPod
+from rangr_operator.decide.transition.staging import Step
+
+# What the scheduler or a quota says of a pod that would have room without its predecessor.
+_CROWDED_OUT = re.compile(
+    r"Insufficient |Too many pods|free ports|anti-affinity|ReadWriteOncePod|available disk|exceeded quota"
+)
+
+
+class Way(Enum):
+    SETTLED = auto()
+    """Its pods are of the template that it should have."""
+    LEFT_ALONE = auto()
+    """It is on its way out or to another size, or its pods are only larger than they need be."""
+    BESIDE = auto()
+    """The new pod starts beside the old, at its idle size."""
+    BESIDE_IN_FULL = auto()
+    """The same, with room for the new pod to grow before the old one goes."""
+    QUEUED = auto()
+    """There will be room for that once another workload is through."""
+    POSTPONED = auto()
+    """There will not, and the template has yet to run elsewhere."""
+    BARRED = auto()
+    """No new pod could start."""
+    OLD_FIRST = auto()
+    UNNOTICED = auto()
+    """The old pods go first, and no demand loses by it."""
+
+    @property
+    def keeps_template(self) -> bool:
+        return self in (Way.LEFT_ALONE, Way.QUEUED, Way.POSTPONED, Way.BARRED)
+
+    @property
+    def stops_first(self) -> bool:
+        return self in (Way.OLD_FIRST, Way.UNNOTICED)
+
+    @property
+    def is_beside(self) -> bool:
+        return self in (Way.BESIDE, Way.BESIDE_IN_FULL)
+
+
+class Updates:
+    def __init__(
+        self,
+        outlook: Outlook,
+        problem: Problem,
+        step: Step,
+        wanted: Mapping[Workload, Size],
+        failed_apps: Collection[str],
+        clock: Clock,
+    ) -> None:
+        self._outlook = outlook
+        self._builder = outlook.builder
+        self._problem = problem
+        self._sizes = step.sizes
+        self._wanted = wanted
+        self._clock = clock
+        self._in_use = workloads_of(problem, step.plan.nodes).keys()
+        present = [each for each in step.sizes if each in outlook.deployed]
+        present.sort(key=lambda each: not outlook.deployed[each].surplus)  # a second pod that has its room keeps it
+        self.ways = dict.fromkeys(step.sizes, Way.SETTLED) | {
+            each: self._way(each, outlook.deployed[each]) for each in present
+        }
+        self._hold_back_untried(failed_apps)
+
+    def _physical_room(self) -> Room:
+        """An OEN's spec is a budget for plans. A second pod for a moment needs only what the cluster has."""
+        physical = [limit for limit in self._outlook.survey.limits if limit.source != "PodSize"]
+        return Room(self._problem.footprints, physical, self._sizes)
+
+    _without_surges = cached_property(_physical_room)
+    _room = cached_property(_physical_room)
+
+    @cached_property
+    def _budget(self) -> Room:
+        return Room(self._problem.footprints, self._problem.limits, self._sizes)
+
+    def template_cpu(self, workload: Workload) -> int:
+        """The size at which its pods start."""
+        is_fixed = self._outlook.obstacle(workload)
+        return self._sizes[workload].pod_cpu if is_fixed else self._builder.least_cpu(workload.app)
+
+    def is_launched(self, workload: Workload) -> bool:
+        """Whether its Deployment has the template that it should."""
+        running = self._outlook.deployed.get(workload)
+        template = self._builder.pod_template(workload, self.template_cpu(workload))
+        return running is not None and template_hash(running.template) == template_hash(template)
+
+    def outdated(self, workload: Workload) -> list[OwnPod]:
+        """`kubectl rollout restart` changes nothing of a template but an annotation."""
+        running = self._outlook.deployed[workload]
+        marks = running.template["metadata"].get("annotations", {}).items()
+        is_launched = self.is_launched(workload)
+        return [each for each in running.pods if not (is_launched and marks <= each.pod.annotations.items())]
+
+    def can_run_twice(self, workload: Workload) -> bool:
+        """On the host's network two pods would fight over their ports, declared or not."""
+        spec = self._outlook.templates[workload.app].spec
+        return not (spec.get("hostNetwork") is True or host_ports(spec))
+
+    def _way(self, workload: Workload, running: Deployed) -> Way:
+        size, is_launched = self._sizes[workload], self.is_launched(workload)
+        if workload not in self._wanted or (running.obstacle and size != self._wanted[workload]):
+            return Way.LEFT_ALONE
+        if not (outdated := self.outdated(workload)):
+            return Way.SETTLED
+        is_optional = (
+            bool(running.obstacle)
+            and not is_launched
+            and all(each.is_current and each.granted >= size.pod_cpu for each in outdated)
+        )
+        if is_optional and all(each.granted == size.pod_cpu for each in outdated):
+            return Way.LEFT_ALONE
+        if self._problem.oens[workload.oen].bar(workload.app):
+            return Way.LEFT_ALONE if is_optional else Way.BARRED
+        if workload not in self._in_use or not any(each.serves for each in outdated):
+            return Way.UNNOTICED
+        if is_launched and not running.surges:
+            return Way.OLD_FIRST
+        old = max(each.granted for each in outdated)
+        if way := self._beside(workload, running, old):
+            return way
+        may_stay = is_optional and self._may_stay(workload, Size(size.replicas, size.replicas * old))
+        return Way.LEFT_ALONE if may_stay else Way.OLD_FIRST
+
+    def _beside(self, workload: Workload, running: Deployed, old_cpu: int) -> Way | None:
+        size, new_cpu = self._sizes[workload], self.template_cpu(workload)
+        held = size.replicas * max(old_cpu, new_cpu) if running.obstacle else size.cpu
+        least = Size(size.replicas + 1, held + (min(old_cpu, new_cpu) if running.obstacle else new_cpu))
+        in_full = least if running.obstacle else Size(size.replicas + 1, held + size.pod_cpu)
+        has_started = any(each.pod.node for each in running.surplus)
+        if not has_started and (not self.can_run_twice(workload) or self._is_crowded_out(workload, running)):
+            return None
+        for way, needed in ((Way.BESIDE_IN_FULL, in_full), (Way.BESIDE, least)):
+            if self._room.fit({workload: needed}).copies:
+                self._room.hold(workload, needed)
+                return way
+        if has_started:
+            return Way.BESIDE
+        return Way.QUEUED if self._without_surges.fit({workload: least}).copies else None
+
+    def _is_crowded_out(self, workload: Workload, running: Deployed) -> bool:
+        """By what cannot be seen, or by what is not counted."""
+        troubles = [each.pod.trouble for each in running.surplus]
+        troubles.append(self._outlook.seen.workloads.failure_to_create(workload))
+        is_refused = any(_CROWDED_OUT.search(each.message.partition("preemption:")[0]) for each in troubles if each)
+        will_clear = any(pod.node for pod in self._outlook.tenants.passing)
+        return is_refused and not will_clear and self._clock.has_lasted(("crowded", workload), self._clock.moment)
+
+    def _may_stay(self, workload: Workload, size: Size) -> bool:
+        if fits := all(room.fit({workload: size}).copies for room in (self._room, self._budget)):
+            for room in (self._room, self._budget, self._without_surges):
+                room.hold(workload, size)
+        return fits
+
+    def _hold_back_untried(self, failed_apps: Collection[str]) -> None:
+        families = defaultdict(list)
+        for workload in sorted(self._wanted.keys() & self.ways.keys()):
+            families[workload.app].append(workload)
+        for app, family in families.items():
+            pods = {
+                each: self._outlook.deployed[each].pods if each in self._outlook.deployed else () for each in family
+            }
+            if any(pod.is_current and pod.serves for each in pods.values() for pod in each):
+                continue
+            full = [each for each in family if self.ways[each] is Way.OLD_FIRST and not self.is_launched(each)]
+            on_trial = app in failed_apps or any(
+                each not in full and not self.ways[each].keeps_template for each in family
+            )
+            self.ways |= dict.fromkeys(full[0 if on_trial else 1 :], Way.POSTPONED)

@@ -1,0 +1,200 @@
+"""The writes that take the workloads to one step's sizes."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from rangr.base.json_models import Json
+from rangr.base.names import digest
+from rangr.model.pods.sizing import UNBOUNDED, CpuBounds, resize_obstacle, resize_patch
+from rangr.model.resources.kinds import OEN
+from rangr.model.workloads.identity import Size, Workload
+from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.current.answers import Key, Replies, mark
+from rangr_operator.decide.current.deployed import NO_RESIZE, Deployed, OwnPod
+from rangr_operator.decide.rollout.adoption import owner_reference
+from rangr_operator.decide.rollout.updates import Updates, Way
+from rangr_operator.reporting import events
+from rangr_operator.state.ownership import SPEC_HASH
+from rangr_operator.state.pods import Trouble
+from rangr_operator.state.workloads import PLURALS
+from rangr_operator.state.writes import Announce, Apply, Delete, Resize, Write
+
+CPU_BOUNDS = "rangr.dev/cpu-bounds"
+
+
+@dataclass
+class Changes:
+    early: list[Write] = field(default_factory=list)
+    """They take nothing away, and have their room already."""
+    freeing: list[Write] = field(default_factory=list)
+    """They must wait until the statuses have stopped sending demands there."""
+    late: list[Write] = field(default_factory=list)
+    """They need the room that those free."""
+    refusals: dict[Key, Trouble] = field(default_factory=dict)
+    """Of objects that are not as they should be, because the API server would not have it."""
+
+
+class Rollout:
+    def __init__(
+        self, outlook: Outlook, sizes: Mapping[Workload, Size], updates: Updates, replies: Replies, clock: Clock
+    ) -> None:
+        self._outlook = outlook
+        self._builder = outlook.builder
+        self._workloads = outlook.seen.workloads
+        self._sizes = sizes
+        self._updates = updates
+        self._replies = replies
+        self._clock = clock
+
+    def changes(self) -> Changes:
+        changes = Changes()
+        taking: list[tuple[str, Write]] = []
+        freed = set()
+        for oen, write, frees in (*self._of_those_not_at_rest(changes.refusals), *self._deletes()):
+            if frees:
+                changes.freeing.append(write)
+                freed.add(oen)
+            else:
+                taking.append((oen, write))
+        freed.update(
+            oen
+            for limit in self._outlook.survey.surroundings.limits
+            if not freed.isdisjoint(limit.oens)
+            for oen in limit.oens
+        )
+        for oen, write in taking:
+            (changes.late if oen in freed else changes.early).append(write)
+        return changes
+
+    def _of_those_not_at_rest(self, refusals: dict[Key, Trouble]) -> Iterator[tuple[str, Write, bool]]:
+        """One that needed no write is not looked at again until something about it changes."""
+        outlook, ways = self._outlook, self._updates.ways
+        at_rest: dict[Workload, object] = outlook.memo.one("at rest", (self._builder, outlook.templates), dict)
+        on_the_clock = {each.workload for each in self._replies.resizes.values()}
+        for workload in at_rest.keys() - self._sizes.keys():
+            del at_rest[workload]
+        for workload, size in self._sizes.items():
+            state = (outlook.deployed.get(workload), self._workloads.services.get(workload), size, ways[workload])
+            if at_rest.get(workload) != state or workload in on_the_clock:
+                at_rest.pop(workload, None)
+                yield from (writes := [*self._applies(workload, size, refusals), *self._resizes(workload, size)])
+                if not (writes or workload in on_the_clock or any((each, workload) in refusals for each in PLURALS)):
+                    at_rest[workload] = state
+
+    def _applies(
+        self, workload: Workload, size: Size, refusals: dict[Key, Trouble]
+    ) -> Iterator[tuple[str, Write, bool]]:
+        running, way = self._outlook.deployed.get(workload), self._updates.ways[workload]
+        bodies = self._deployment(workload, size), self._builder.service(workload)
+        for plural, body in zip(PLURALS, bodies, strict=True):
+            live = self._workloads.named(plural).get(workload)
+            if body is None or not self._is_due((plural, workload), self._stamped(body), live, refusals):
+                continue
+            is_theirs = running is not None and plural == "deployments"
+            stops = is_theirs and way.stops_first
+            notice = self._notice(workload) if stops and way is Way.OLD_FIRST else ()
+            write = Apply(plural, workload, body, live["metadata"]["uid"] if live else None, notice)
+            yield workload.oen, write, stops or bool(is_theirs and running and size.replicas < running.replicas)
+
+    def _notice(self, workload: Workload) -> tuple[Announce, ...]:
+        running, snapshot = self._outlook.deployed[workload], self._outlook.seen.snapshot
+        if self._updates.is_launched(workload) and not running.surges:
+            return ()
+        subjects = filter(None, (snapshot.network, snapshot.objects[OEN, workload.oen]))
+        return tuple(Announce(about, events.pods_replaced(workload)) for about in subjects)
+
+    def _deployment(self, workload: Workload, size: Size) -> Json:
+        """At rest it surges, so that a restart, or any change by others, stops no pod before RanGr has looked."""
+        running, way = self._outlook.deployed.get(workload), self._updates.ways[workload]
+        start = Size(size.replicas, size.replicas * self._updates.template_cpu(workload))
+        surge = not way.stops_first and self._updates.can_run_twice(workload)
+        bounds = self._bounds(workload, running, start.pod_cpu)
+        body = self._builder.deployment(workload, start, bounds, surge)
+        annotations = body["metadata"]["annotations"]
+        if bounds != UNBOUNDED:
+            annotations[CPU_BOUNDS] = json.dumps(bounds)
+        if running and running.refusal:
+            annotations[NO_RESIZE] = f"{self._builder.template_hash(workload)} {running.refusal}"
+        if running and way.keeps_template:
+            body["spec"]["template"] = running.template
+        return body
+
+    def _bounds(self, workload: Workload, running: Deployed | None, pod_cpu: int) -> CpuBounds:
+        """Following a LimitRange replaces pods, so a template does that only if it changes or its pods are refused."""
+        stays = self._updates.is_launched(workload) or self._updates.ways[workload].keeps_template
+        if running and stays and not self._workloads.failure_to_create(workload):
+            try:
+                return CpuBounds(
+                    *(each and int(each) for each in json.loads(running.annotations.get(CPU_BOUNDS, "[]")))
+                )
+            except (ValueError, TypeError):
+                pass
+        bounds, template = self._outlook.templates[workload.app].bounds, self._builder.pod_template
+        return bounds if template(workload, pod_cpu, bounds) != template(workload, pod_cpu) else UNBOUNDED
+
+    def _stamped(self, body: Json) -> Json:
+        network = self._outlook.seen.snapshot.network
+        assert network
+        body["metadata"]["ownerReferences"] = [owner_reference(network)]
+        body["metadata"]["annotations"][SPEC_HASH] = digest(json.dumps(body, sort_keys=True), 12)
+        return body
+
+    def _is_due(self, key: Key, body: Json, live: Json | None, refusals: dict[Key, Trouble]) -> bool:
+        """The server rewrites some values, so an object that is as the last apply left it counts as right too."""
+        if live and _contains(live["metadata"], body["metadata"]) and _contains(live["spec"], body["spec"]):
+            return False
+        attempt = self._replies.attempts.get(key)
+        if attempt is None or attempt.mark != mark(live and live["metadata"], body):
+            return True
+        if attempt.refusal:
+            refusals[key] = attempt.refusal
+        return attempt.refusal is not None and self._clock.has_come(attempt.retry_at)
+
+    def _resizes(self, workload: Workload, size: Size) -> Iterator[tuple[str, Write, bool]]:
+        running = self._outlook.deployed.get(workload)
+        for each in self._resizable(workload, running) if running and not running.obstacle else ():
+            bounds, refused = self._outlook.templates[workload.app].bounds, self._replies.resizes.get(each.pod.uid)
+            request = max(1, bounds.least, size.pod_cpu - each.offset)
+            is_put_off = refused and refused.request == request and not self._clock.has_come(refused.retry_at)
+            if request != each.request and not is_put_off:
+                patch = resize_patch(self._builder.pod_spec(workload.app), each.pod.spec, request, bounds)
+                yield (
+                    workload.oen,
+                    Resize(workload, each.pod.name, each.pod.uid, request, patch),
+                    request < each.request,
+                )
+
+    def _resizable(self, workload: Workload, running: Deployed) -> list[OwnPod]:
+        """A pod that grew before its kubelet had taken it on could be turned away, where a resize is only put off."""
+        way, outdated = self._updates.ways[workload], self._updates.outdated(workload)
+        if way.stops_first:
+            pods = [each for each in running.pods if each not in outdated]
+        elif way is Way.BESIDE_IN_FULL:
+            pods = list(running.pods)
+        else:
+            pods = [each for each in running.pods if each not in running.surplus]
+            pods = (
+                pods if running.replicas <= self._sizes[workload].replicas else []
+            )  # which of them stay is not known yet
+        return [each for each in pods if each.pod.admitted and not resize_obstacle(each.pod.spec)]
+
+    def _deletes(self) -> Iterator[tuple[str, Write, bool]]:
+        # One that lost its annotations is known only by its name, and is being put right.
+        names = {Workload("", workload.name) for workload in self._sizes}
+        for plural in PLURALS:
+            for workload, live in self._workloads.named(plural).items():
+                is_wanted = workload in self._sizes and (
+                    plural == "deployments" or self._builder.has_service(workload.app)
+                )
+                if not is_wanted and workload not in names:
+                    yield workload.oen, Delete(plural, live["metadata"]["name"], live["metadata"]["uid"]), True
+
+
+def _contains(live: object, wanted: object) -> bool:
+    if isinstance(wanted, dict):
+        return isinstance(live, dict) and all(_contains(live.get(key), value) for key, value in wanted.items())
+    if isinstance(wanted, list):
+        return isinstance(live, list) and len(live) >= len(wanted) and all(map(_contains, live, wanted))
+    return live == wanted

@@ -1,0 +1,1 @@
+"""Turns a step into statuses, conditions, Events and metrics."""

@@ -1,0 +1,173 @@
+"""What the EdgeNetwork's status, the Events and the metrics say of a pass. They all tell the same story."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain, islice
+
+from rangr.model.differences import differing
+from rangr.model.plans import Plan
+from rangr.model.problem import Problem
+from rangr.model.resources.kinds import NETWORK_NAME, OEN
+from rangr.model.resources.status import PendingPlan, WorkloadFailure
+from rangr.model.workloads.identity import Workload, describe_changes, workloads_of
+from rangr.solvers.replan.areas import forgotten
+from rangr.solvers.space.current_plan import count_changes
+from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.clock import Clock
+from rangr_operator.decide.current.failures import Failures
+from rangr_operator.decide.rollout.adoption import RESTORING_GRACES, inheritance
+from rangr_operator.decide.rollout.progress import Progress
+from rangr_operator.decide.status.statuses import PAUSED, Statuses, set_status, status_with
+from rangr_operator.decide.status.steering import steered
+from rangr_operator.decide.transition.staging import Step
+from rangr_operator.reporting import events
+from rangr_operator.reporting.conditions import HELD, IN_PLACE_RESIZE, READY, STEERED, Verdict, Verdicts, condition
+from rangr_operator.reporting.metrics import Samples, flags, plan_samples
+from rangr_operator.state.snapshot import Snapshot, Stored
+from rangr_operator.state.writes import Announce, SetStatus, Write
+
+PLANNING = Verdict(False, "Planning", "the inputs have changed")
+
+_NOT_HELD = Verdict(False, "NoOutage")
+_PENDING_LINES = 100
+
+
+def no_network(snapshot: Snapshot, now: float) -> list[SetStatus]:
+    verdict = Verdict(False, "NoEdgeNetwork", f"this namespace has no EdgeNetwork named {NETWORK_NAME}")
+    return [write for each in snapshot.objects.values() for write in set_status(each, {}, {READY: verdict}, now)]
+
+
+def planning(snapshot: Snapshot, now: float) -> list[SetStatus]:
+    """Takes Ready back at once, so that `kubectl wait` after an edit waits for the new plan."""
+    if snapshot.network is None or condition(snapshot.network.status, READY).get("status") == "False":
+        return []
+    return set_status(snapshot.network, None, {READY: PLANNING}, now)
+
+
+def restoring(snapshot: Snapshot, clock: Clock) -> list[SetStatus]:
+    seconds = RESTORING_GRACES * clock.settings.node_grace
+    why = f"the plan needs less than the workloads that run; they stay until no object has been added for {seconds:g} s"
+    assert snapshot.network
+    return set_status(snapshot.network, None, {READY: Verdict(False, "Restoring", why)}, clock.now)
+
+
+def stuck(network: Stored, reason: str, why: object, now: float) -> list[SetStatus]:
+    """Says why no new plan is made, and leaves the last one as it is."""
+    return set_status(network, None, {READY: Verdict(False, reason, f"{why}; the last plan stays")}, now)
+
+
+def invalid(network: Stored, faulty: list[Stored], now: float) -> list[list[SetStatus]]:
+    others = (each for each in faulty if each is not network)
+    return [
+        [
+            write
+            for each in others
+            for write in set_status(each, None, {READY: Verdict(False, "InvalidSpec", each.fault or "")}, now)
+        ],
+        stuck(network, "InvalidSpec", f"{faulty[0].kind.name} {faulty[0].name}: {faulty[0].fault}", now),
+    ]
+
+
+def held(why: str) -> dict[str, Verdict]:
+    return {READY: Verdict(False, "Held", why), HELD: Verdict(True, "MassUnreadiness", why)}
+
+
+def paused(is_target: bool, missing: Mapping[Workload, str]) -> dict[str, Verdict]:
+    ready = Verdict(False, PAUSED, "the plan in status.pending is applied once spec.paused is false")
+    if is_target:
+        ready = Verdict(not missing, PAUSED, min(missing.values(), default="nothing would change"))
+    return {READY: ready, HELD: _NOT_HELD}
+
+
+def applying(outlook: Outlook, step: Step, progress: Progress, failures: Failures) -> dict[str, Verdict]:
+    failed = [failure.workload for _, failure in sorted(failures.records.items())]
+    without = f"; it does without {', '.join(failed[:5])}, which failed" if failed else ""
+    ready = Verdict(True, "PlanApplied", f"the plan is applied and its workloads are available{without}")
+    if progress.refused:
+        ready = Verdict(False, "Refused", min(progress.refused.values()))
+    elif progress.unavailable or not step.final:
+        behind = [f"demands for {oen} wait for room that a drain still holds" for oen in sorted(step.behind_drains)]
+        waiting = [*behind[:1], *progress.unavailable.values()] or ["demands are moving"]
+        ready = Verdict(False, "Applying", waiting[0] + (f" (and {len(waiting) - 1} more)" if waiting[1:] else ""))
+    resize = Verdict(True, "Resizable", "pods are resized without a restart")
+    for workload in islice(filter(outlook.obstacle, sorted(step.sizes)), 1):
+        resize = Verdict(
+            False, "PodsReplaced", f"a change of CPU replaces the pods of {workload.name}: {outlook.obstacle(workload)}"
+        )
+    return {READY: ready, HELD: _NOT_HELD, IN_PLACE_RESIZE: resize}
+
+
+def notices(snapshot: Snapshot, step: Step, failed: Mapping[Workload, WorkloadFailure]) -> list[Write]:
+    breaks = [
+        Announce(about, events.break_before_make(oen, demands))
+        for oen, demands in step.interrupted.items()
+        for about in filter(None, (snapshot.network, snapshot.objects[OEN, oen]))
+    ]
+    return [
+        *breaks,
+        *(
+            Announce(snapshot.objects[OEN, each.oen], events.workload_failed(failure))
+            for each, failure in failed.items()
+        ),
+    ]
+
+
+def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict]) -> tuple[list[SetStatus], Samples]:
+    """Written last, with a checksum of the batches, so that a reader can tell a whole plan from a part."""
+    snapshot, plan, is_held = statuses.snapshot, statuses.plan, of_workloads[HELD].holds
+    steering, ready = steered(statuses.seen, statuses.usage.problem, plan), of_workloads[READY]
+    if steering and ready.holds and not steering.verdict.holds:
+        ready = steering.verdict
+    verdicts: Verdicts = {**of_workloads, READY: ready, STEERED: steering.verdict if steering else None}
+    before, applied = snapshot.network_status, plan is target and not is_held
+    # Paused or held after a restore, it does not know what the workloads serve, and must not seem to.
+    keeps_inheritance = (is_held or snapshot.resources.network.paused) and inheritance(statuses.outlook)
+    is_new = applied and bool(target.solve_seconds) and target.input_hash != before.input_hash
+    status = statuses.network(target).model_copy(
+        update={
+            "pending": None if applied or is_held else _pending(statuses.usage.problem, plan, target),
+            "input_hash": target.input_hash if applied or is_held else before.input_hash,
+            "area_hashes": before.area_hashes if is_held else _area_hashes(statuses.usage.problem, plan, target),
+            "proven_optimal": target.proven_optimal if applied else None,
+            "steering": steering.status if steering else None,
+            "last_changes": target.changes if is_new else before.last_changes,
+            "assignments_hash": None if keeps_inheritance else statuses.assignments_hash(),
+        }
+    )
+    if status.assignments_hash != before.assignments_hash and not applied:
+        status = status.model_copy(update={"input_hash": None})
+    gauges = plan_samples(statuses.running, statuses.usage, status.upper_bound, status.gap_percent) | flags(
+        network_ready=ready.holds,
+        network_held=is_held,
+        network_paused=snapshot.resources.network.paused,
+        failed_workloads=len(statuses.failures.records),
+    )
+    registered = statuses.seen.standing.registered if statuses.seen.standing else 0
+    of_core = flags(
+        steered=bool(steering and steering.verdict.holds),
+        smf_profiles=registered,
+        draining_workloads=len(statuses.draining.floors),
+    )
+    gauges |= {name: samples if steering else [] for name, samples in of_core.items()}
+    assert snapshot.network
+    about, fields, now = snapshot.network, status.as_json(), statuses.now
+    if_stale = status_with(about, fields, verdicts | {READY: PLANNING}, now) if ready.holds else None
+    writes = set_status(about, fields, verdicts, now)
+    news = [events.plan_applied(target)] if is_new else []
+    news += [events.doubtful_spec(each) for each in status.warnings or () if each not in (before.warnings or ())]
+    also = (Announce(about, each) for each in news)
+    return [replace(each, if_stale=if_stale, then=(*each.then, *also)) for each in writes], gauges
+
+
+def _area_hashes(problem: Problem, plan: Plan, target: Plan) -> str | None:
+    """Under steady edits no plan is ever reached everywhere. The next search need only look where it is not."""
+    if plan is target or target.area_hashes is None:
+        return target.area_hashes
+    differences = differing(plan.assignments, target.assignments).values()
+    return forgotten(target.area_hashes, problem, {entry.anchor for each in differences for entry in chain(*each)})
+
+
+def _pending(problem: Problem, plan: Plan, target: Plan) -> PendingPlan:
+    lines = describe_changes(workloads_of(problem, plan.nodes), workloads_of(problem, target.nodes))
+    changes = count_changes(problem, plan.assignments, target.assignments)
+    return PendingPlan(profit=target.profit or 0, changes=changes, workloads=list(islice(lines, _PENDING_LINES)))

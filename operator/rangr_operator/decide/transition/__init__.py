@@ -1,0 +1,1 @@
+"""Finds the next safe step from the running plan towards the target plan."""

@@ -1,0 +1,42 @@
+"""How each demand's place differs between the running plan and the target."""
+
+from dataclasses import dataclass
+
+from rangr.model.plans import Assignment, merged
+from rangr.solvers.space.current_plan import first_copies
+
+
+@dataclass
+class Move:
+    """The copies of one demand that are not yet where the target has them. Counts are mutable."""
+
+    leaving: list[Assignment]
+    arriving: list[Assignment]
+
+    @property
+    def surplus(self) -> int:
+        """Leaving copies that the target rejects."""
+        return max(0, _copies(self.leaving) - _copies(self.arriving))
+
+    @property
+    def waiting(self) -> int:
+        """Arriving copies that have no old place."""
+        return max(0, _copies(self.arriving) - _copies(self.leaving))
+
+
+def compare(was: list[Assignment], will_be: list[Assignment], count: int) -> tuple[list[Assignment], Move]:
+    """The copies of a demand that stay, and the move of the rest."""
+    old = {entry.path: entry.times(entry.count) for entry in merged(was)}
+    staying, arriving = [], []
+    for entry in will_be:
+        if same := min(entry.count, old[entry.path].count) if entry.path in old else 0:
+            staying.append(entry.times(same))
+            old[entry.path].count -= same
+        if entry.count > same:
+            arriving.append(entry.times(entry.count - same))
+    leaving = first_copies([entry for entry in old.values() if entry.count], count - _copies(staying))
+    return staying, Move(leaving, arriving)
+
+
+def _copies(entries: list[Assignment]) -> int:
+    return sum(entry.count for entry in entries)

@@ -1,0 +1,249 @@
+"""Shares out the room of one step: first to the demands in place, then to the target's workloads.
+
+Where the target's need is blocked, demands that it rejects give way at once. Those that it keeps
+give way only in a deadlock, where nothing that is starting or growing would ever free the room.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import networkx as nx
+
+from rangr.model.accounting.remaining import Room, Shortfall
+from rangr.model.capacity import Limit
+from rangr.model.plans import Assignment
+from rangr.model.workloads.identity import ABSENT, Size, Workload, upf_size
+from rangr_operator.decide.transition.granted import Supply
+from rangr_operator.decide.transition.migrations import Move
+from rangr_operator.decide.transition.occupancy import Occupancy, workloads_used
+from rangr_operator.decide.transition.sessions import floor_for
+
+# Two full OENs can swap demands through a small gap, but that takes a pass and a resize for each gapful.
+_SMALLEST_GROWTH = 4  # parts of what is missing
+
+
+class _Eviction(NamedTuple):
+    entry: Assignment
+    copies: int
+    is_cut: bool
+    """The target keeps these copies."""
+    level: Size
+    held: dict[Workload, Size]
+
+
+class Allotment:
+    def __init__(
+        self,
+        occupancy: Occupancy,
+        limits: tuple[Limit, ...],
+        wanted: Mapping[Workload, Size],
+        supply: Supply,
+        moves: list[Move],
+        behind_drains: Collection[str],
+    ) -> None:
+        self._occupancy = occupancy
+        self._problem = occupancy.problem
+        self._wanted = wanted
+        self._behind_drains = behind_drains
+        self._supply = supply
+        self._moves = moves
+        self._held = Room(self._problem.footprints, limits)
+        self._leaving: defaultdict[Workload, list[tuple[Move, Assignment]]] = defaultdict(list)
+        for move in moves:
+            for entry in (each for each in move.leaving if each.count):
+                for workload in workloads_used(self._problem, entry):
+                    self._leaving[workload].append((move, entry))
+        self._workloads = sorted({*self._wanted, *self._leaving})
+
+    def allot(self) -> tuple[dict[Workload, Size], dict[str, int]]:
+        """The size to ask for each workload, and by OEN the demands that were interrupted for it."""
+        for workload in self._workloads:
+            self._held.hold(workload, self._least(workload))
+        for size_of in (self._kept, self._wanted.__getitem__):
+            for workload in self._wanted:
+                self._try(workload, size_of(workload))
+        for workload in filter(self._is_blocked, self._wanted):
+            evictions, is_clear = self._clear_for(workload, only_surplus=True)
+            if is_clear:
+                self._held.hold(workload, self._wanted[workload])
+            else:
+                self._undo(evictions)
+        for workload in filter(self._may_start_idle, self._wanted):
+            self._try(workload, Size(1, self._problem.apps[workload.app].idle_cpu))
+        interrupted = self._break_deadlocks()
+        for workload, size in self._wanted.items():
+            if workload.is_upf and self._held.size(workload) == size:
+                self._occupancy.try_level(workload, size)
+        return {each: self._held.size(each) for each in self._workloads if self._held.size(each) != ABSENT}, interrupted
+
+    def _covers(self, workload: Workload, size: Size) -> bool:
+        """Whether it could serve the demands that it has now at this size."""
+        need = self._occupancy.needs.size(workload)
+        return need == ABSENT or (self._occupancy.carries(workload, size) if workload.is_upf else need <= size)
+
+    def _least(self, workload: Workload) -> Size:
+        """Pods that cannot be resized hold on to all that they have until they can go to the target's size."""
+        need, asked = self._occupancy.needs.size(workload), self._supply.asked.get(workload, ABSENT)
+        if workload in self._supply.fixed_size and not self._covers(workload, self._wanted.get(workload, ABSENT)):
+            need = Size(need.replicas, max(need.cpu, need.replicas * asked.pod_cpu))
+        if (load := self._occupancy.draining.get(workload)) is not None:
+            return max(need, floor_for(self._occupancy.usage, workload, load, asked))
+        return need
+
+    def _kept(self, workload: Workload) -> Size:
+        """What an earlier step has given it towards the target's size, which no later one takes back."""
+        asked, final = self._supply.asked.get(workload, ABSENT), self._wanted[workload]
+        return upf_size(self._problem, min(asked.replicas, final.replicas)) if workload.is_upf else min(asked, final)
+
+    def _try(self, workload: Workload, size: Size) -> None:
+        held = self._held.size(workload)
+        is_progress = size > held or (workload.is_upf and size == self._wanted[workload])
+        if is_progress and self._covers(workload, size) and self._held.fit({workload: size}).copies:
+            self._held.hold(workload, size)
+
+    def _is_blocked(self, workload: Workload) -> bool:
+        held, final = self._held.size(workload), self._wanted[workload]
+        if workload.is_upf:
+            return held != final and not (held > final and self._supply.can_take(workload, final))
+        return held < final
+
+    def _may_start_idle(self, workload: Workload) -> bool:
+        """Starting takes longer than growing, so it does not wait for all the room."""
+        return self._held.size(workload) == ABSENT and not workload.is_upf and workload not in self._supply.fixed_size
+
+    def _in_the_way(self, workload: Workload) -> tuple[list[Workload], Shortfall | None] | None:
+        """Those that hold more than the target gives them of what it lacks. None if it lacks nothing."""
+        final = self._wanted[workload]
+        if not self._covers(workload, final):
+            return [workload], None
+        shortfalls = self._held.fit({workload: final}).shortfalls
+        if not shortfalls:
+            return None
+        limit, oens = shortfalls[0].limit, set(shortfalls[0].limit.oens)
+        return [
+            each
+            for each in self._leaving
+            if each.oen in oens
+            and self._held.taken(limit, each, self._held.size(each))
+            > self._held.taken(limit, each, self._wanted.get(each, ABSENT))
+        ], shortfalls[0]
+
+    def _clear_for(self, workload: Workload, only_surplus: bool) -> tuple[list[_Eviction], bool]:
+        """Takes leaving copies away until the workload's final size fits, and says whether it does."""
+        evictions: list[_Eviction] = []
+        while obstacle := self._in_the_way(workload):
+            holders, shortfall = obstacle
+            candidates = [
+                (self._harm(holder, shortfall), not move.surplus, holder, move, entry)
+                for holder in holders
+                for move, entry in self._leaving.get(holder, ())
+                if entry.count and (move.surplus or not only_surplus)
+            ]
+            if not candidates:
+                return evictions, False
+            _, _, holder, move, entry = min(candidates, key=lambda each: (*each[:2], *self._worth(each[4])))
+            evictions.append(self._evict(move, entry, self._enough(holder, entry, shortfall)))
+        return evictions, True
+
+    def _harm(self, holder: Workload, shortfall: Shortfall | None) -> int:
+        """Where only stopping a pod frees the room, the copies that this would cut. Otherwise nothing."""
+        if shortfall is None or self._frees_by_the_copy(holder, shortfall):
+            return 0
+        return sum(max(0, entry.count - move.surplus) for move, entry in self._leaving[holder])
+
+    def _frees_by_the_copy(self, holder: Workload, shortfall: Shortfall) -> bool:
+        follows_cpu = shortfall.limit.need(self._problem.footprints, holder.app).least_size is not None
+        return follows_cpu and not holder.is_upf and holder not in self._supply.fixed_size
+
+    def _worth(self, entry: Assignment) -> tuple[int, int]:
+        demand = self._problem.demand_by_key[entry.batch, entry.demand]
+        return -demand.cpu, demand.utility
+
+    def _enough(self, holder: Workload, entry: Assignment, shortfall: Shortfall | None) -> int:
+        cpu = self._problem.demand_by_key[entry.batch, entry.demand].cpu
+        if shortfall and cpu and self._frees_by_the_copy(holder, shortfall):
+            return -(-shortfall.amount // cpu)
+        return -(-entry.count // 8) if holder.is_upf else entry.count
+
+    def _evict(self, move: Move, entry: Assignment, copies: int) -> _Eviction:
+        workloads, surplus = workloads_used(self._problem, entry), move.surplus
+        copies = min(copies, entry.count, surplus or entry.count)
+        held = {each: self._held.size(each) for each in workloads}
+        eviction = _Eviction(entry, copies, not surplus, self._occupancy.needs.size(workloads[0]), held)
+        entry.count -= copies
+        self._occupancy.take_away(entry, copies)
+        for workload, before in held.items():
+            final = self._wanted.get(workload, ABSENT)
+            if before > final or (before != final and workload.is_upf):
+                self._held.hold(workload, self._least(workload))
+                if final != ABSENT:
+                    self._try(workload, min(before, final))
+        return eviction
+
+    def _undo(self, evictions: list[_Eviction]) -> None:
+        for entry, copies, _, level, held in reversed(evictions):
+            entry.count += copies
+            self._occupancy.put_back(entry, copies, level)
+            for workload, size in held.items():
+                self._held.hold(workload, size)
+
+    def _break_deadlocks(self) -> dict[str, int]:
+        interrupted: defaultdict[str, int] = defaultdict(int)
+        for stuck in self._deadlocks():
+            if not sum(map(self._grow_a_little, stuck)):
+                cheapest = min(stuck, key=self._cost_of_clearing)
+                for eviction in self._clear_for(cheapest, only_surplus=False)[0]:
+                    if eviction.is_cut:
+                        interrupted[eviction.entry.anchor or ""] += eviction.copies
+                self._held.hold(cheapest, self._wanted[cheapest])
+        return dict(interrupted)
+
+    def _deadlocks(self) -> list[list[Workload]]:
+        """The blocked workloads of each ring of OENs that wait for one another and for nothing else."""
+        blocked = list(filter(self._is_blocked, self._wanted))
+        if not blocked:
+            return []
+        waits: nx.DiGraph[str] = nx.DiGraph()
+        waits.add_nodes_from(self._problem.oens)
+        for move in self._moves:
+            leaving, arriving = (
+                [each.anchor or "" for each in side if each.count] for side in (move.leaving, move.arriving)
+            )
+            waits.add_edges_from((old, new) for old in leaving for new in arriving)
+        for workload in blocked:
+            waits.add_edges_from((workload.oen, holder.oen) for holder in (self._in_the_way(workload) or ([], None))[0])
+        rings = nx.condensation(waits)
+        ring_of, stuck = rings.graph["mapping"], defaultdict(list)
+        busy = {ring_of[each.oen] for each in self._wanted if not self._supply.can_take(each, self._held.size(each))}
+        busy.update(ring_of[oen] for oen in self._behind_drains)
+        for workload in blocked:
+            stuck[ring_of[workload.oen]].append(workload)
+        return [
+            workloads
+            for ring, workloads in stuck.items()
+            if ring not in busy and not nx.descendants(rings, ring) & (busy | stuck.keys())
+        ]
+
+    def _grow_a_little(self, workload: Workload) -> bool:
+        held = self._held.size(workload)
+        if workload.is_upf or held == ABSENT or workload in self._supply.fixed_size:
+            return False
+        missing = self._wanted[workload].cpu - held.cpu
+        free = self._held.fit({workload: held}, workload, 1, missing).copies
+        demands = (
+            self._problem.demand_by_key[entry.batch, entry.demand]
+            for move in self._moves
+            for entry in move.arriving
+            if entry.count and workload in workloads_used(self._problem, entry)
+        )
+        unused = held.cpu - max(self._occupancy.needs.size(workload).cpu, self._problem.apps[workload.app].idle_cpu)
+        if free * _SMALLEST_GROWTH < missing or not any(unused < demand.cpu <= unused + free for demand in demands):
+            return False
+        self._held.hold(workload, Size(1, held.cpu + free))
+        return True
+
+    def _cost_of_clearing(self, workload: Workload) -> tuple[bool, int]:
+        evictions, is_clear = self._clear_for(workload, only_surplus=False)
+        self._undo(evictions)
+        return not is_clear, sum(each.copies for each in evictions if each.is_cut)

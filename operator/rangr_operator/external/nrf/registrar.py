@@ -1,0 +1,230 @@
+"""Keeps one network's profiles in one NRF: alive, new before old, and within the AMF's number of peers."""
+
+import math
+from collections.abc import Callable
+
+from rangr.model.resources.status import SmfProfile, SteeringStatus
+from rangr_operator.external.endpoints import EndpointError
+from rangr_operator.external.nrf.client import USUAL_INTERVAL, Nrf, RefusalError, interval_in
+from rangr_operator.external.nrf.stale_profiles import Ghosts
+from rangr_operator.reporting.conditions import Verdict
+from rangr_operator.state.registration import BEING_TOLD, Standing
+from rangr_operator.state.smf_profiles import is_owned, is_tombstone, nf_profile, pairs_of, tombstone
+
+_BEATS_IN_AN_INTERVAL = 4
+_PROBE_SECONDS = 2  # some profile gets a heartbeat this often, so that a restart of the NRF shows soon
+_AUDIT_SECONDS = 30
+_RETRY_SECONDS = 10
+_RECALL_SECONDS = 600
+# In peers. The AMF also holds what the NRF does not list, and after a restart the NRF lists nothing.
+_UNLISTED_PEERS = 4
+_USUAL_FUNCTIONS = 8
+_FOR_SWAPPING = 2
+
+
+class Registrar:
+    """Each turn makes at most one change, so heartbeats never wait long, and the AMF gets no burst of news."""
+
+    def __init__(self, nrf: Nrf, owner: str, order: SteeringStatus, clock: Callable[[], float]) -> None:
+        self._nrf = nrf
+        self._owner = owner
+        self._clock = clock
+        self._beaten_at: dict[str, float] = {}
+        """The profiles that the NRF is believed to have."""
+        self._contents: dict[str, SmfProfile] = {}
+        """What it has under those ids, where that is known."""
+        self._interval = 0.0
+        self._ghosts = Ghosts(lambda: self._interval or USUAL_INTERVAL)
+        self._refusals: dict[str, tuple[float, RefusalError]] = {}
+        self._others = (0, -math.inf)
+        """The most instances of others that were listed lately, and when."""
+        self._may_restore = True
+        self._is_restoring = False
+        self._failure: EndpointError | None = None
+        self.follow(order)
+
+    def follow(self, order: SteeringStatus, is_inherited: bool = False) -> None:
+        """What an inherited order names, another replica may have registered."""
+        self._order = order
+        self._wanted = {each.id: each for each in order.profiles if is_owned(each.id, self._owner)}
+        self._refusals = {key: each for key, each in self._refusals.items() if key in self._wanted}
+        self._audited_at = -math.inf
+        if is_inherited:
+            named = (each for each in (*self._wanted, *order.retired) if is_owned(each, self._owner))
+            self._beaten_at |= dict.fromkeys(named, -math.inf)
+            self._contents.clear()
+            if self._beaten_at:
+                self._ghosts.note_takeover()
+
+    @property
+    def is_finished(self) -> bool:
+        return not (self._wanted or self._beaten_at or self._ghosts.ids)
+
+    def turn(self, leads: Callable[[], bool]) -> bool:
+        """Whether it changed something, so that there may be more to do."""
+        try:
+            self._beat()
+            self._read_inherited()
+            has_changed = self._lead(leads) if leads() else self._restore()
+        except EndpointError as error:
+            self._failure = error
+            return False
+        self._failure = None
+        return has_changed
+
+    def _beat(self) -> None:
+        now, period = self._clock(), self._interval / _BEATS_IN_AN_INTERVAL
+        oldest_first = sorted(self._beaten_at, key=self._beaten_at.__getitem__)
+        is_quiet = all(now - each >= _PROBE_SECONDS for each in self._beaten_at.values())
+        is_doubted = bool(self._failure)
+        for position, profile_id in enumerate(oldest_first):
+            if not (is_doubted or now - self._beaten_at[profile_id] >= period or (is_quiet and not position)):
+                break
+            if self._nrf.heartbeat(profile_id):
+                self._beaten_at[profile_id] = self._clock()
+            else:
+                self._lose(profile_id)
+                is_doubted = True
+
+    def _read_inherited(self) -> None:
+        """An id stands for its content, unless a predecessor was just laying its ghost."""
+        for profile_id in self._wanted.keys() & self._beaten_at.keys() - self._contents.keys():
+            stored = self._nrf.read(profile_id)
+            self._interval = interval_in(stored)
+            self._contents[profile_id] = tombstone(profile_id) if is_tombstone(stored) else self._wanted[profile_id]
+
+    def _is_registered(self, profile_id: str) -> bool:
+        """As it is wanted, and not as a tombstone, which has no OEN."""
+        content = self._contents.get(profile_id)
+        return profile_id in self._wanted and profile_id in self._beaten_at and (content is None or bool(content.oen))
+
+    def _drop(self, profile_id: str) -> None:
+        del self._beaten_at[profile_id]
+        self._contents.pop(profile_id, None)
+
+    def _lose(self, profile_id: str) -> None:
+        self._drop(profile_id)
+        self._ghosts.note_loss(profile_id, self._clock())
+
+    def _restore(self) -> bool:
+        """Cut off from the API server, it cannot know who leads. Once, it refills an NRF that nobody else does."""
+        if self._may_restore and self._wanted and not self._beaten_at and (listed := self._audit()) is not None:
+            self._may_restore, self._is_restoring = False, not any(is_owned(each, self._owner) for each in listed)
+        missing = self._missing() if self._is_restoring else []
+        self._is_restoring = bool(missing)
+        return bool(missing) and self._register(missing[0])
+
+    def _lead(self, leads: Callable[[], bool]) -> bool:
+        self._may_restore, self._is_restoring = True, False
+        is_due = self._clock() - self._audited_at >= _AUDIT_SECONDS
+        if is_due or self._missing():
+            self._audit()
+        if is_due or self._ghosts.ids:
+            self._ghosts.note_amfs(self._nrf.instances("AMF"), self._clock())
+            self._ghosts.expire(self._clock())
+        return leads() and self._change_one()
+
+    def _audit(self) -> set[str] | None:
+        """Counts the others' instances, and finds those of this network that no status names."""
+        listed, now = self._nrf.instances(), self._clock()
+        self._audited_at = now
+        own = {each for each in listed or () if is_owned(each, self._owner)}
+        self._beaten_at = dict.fromkeys(own, -math.inf) | self._beaten_at
+        others, (most, seen_at) = len(listed or ()) - len(own), self._others
+        if listed is not None and (others >= most or now - seen_at > _RECALL_SECONDS):
+            self._others = others, now
+        return listed
+
+    def _peers_of_others(self) -> int:
+        smfs = len({each.smf for each in self._wanted.values()})
+        return max(self._others[0], _USUAL_FUNCTIONS + smfs) + _UNLISTED_PEERS
+
+    def _missing(self) -> list[SmfProfile]:
+        """Those that are wanted and not registered, as far as there will be room for them."""
+        absent = [each for each in self._wanted.values() if not self._is_registered(each.id)]
+        room = self._order.max_peers - self._peers_of_others() - _FOR_SWAPPING - (len(self._wanted) - len(absent))
+        return sorted(absent, key=lambda each: each.id not in self._ghosts)[: max(0, room)]
+
+    def _obsolete(self) -> list[str]:
+        return [each for each in self._beaten_at if not self._is_registered(each)]
+
+    def _change_one(self) -> bool:
+        missing, now = self._missing(), self._clock()
+        successors = {each: self._successors(each, missing) for each in self._obsolete()}
+        next_out = min(successors, key=lambda each: len(successors[each]), default=None)
+        if next_out and not successors[next_out]:
+            return self._delete(next_out)
+        held = len(self._beaten_at.keys() | self._ghosts.remembered(now))
+        has_room = held < self._order.max_peers - self._peers_of_others()
+        for profile in (*successors.get(next_out or "", ()), *missing):
+            if (has_room or profile.id in self._ghosts) and self._refusals.get(profile.id, (now,))[0] <= now:
+                return self._register(profile)
+        makes_room = not has_room and self._ghosts.deletion_frees_a_peer(now)
+        if next_out and (makes_room or any(refusal.is_full for _, refusal in self._refusals.values())):
+            self._refusals.clear()
+            return self._delete(next_out)
+        due = (each for each in self._ghosts.due(now) if each not in self._wanted and each not in self._beaten_at)
+        return any(self._register(tombstone(each)) for each in due)
+
+    def _successors(self, profile_id: str, missing: list[SmfProfile]) -> list[SmfProfile]:
+        """Those that take over some of its pairs. Of a profile that it never knew, any may."""
+        if (old := self._contents.get(profile_id)) is None:
+            return missing
+        pairs = pairs_of(old)
+        return [each for each in missing if not pairs.isdisjoint(pairs_of(each))]
+
+    def _register(self, profile: SmfProfile) -> bool:
+        # Noted first: a request that gets no answer may have arrived.
+        self._beaten_at[profile.id], self._contents[profile.id] = -math.inf, profile
+        try:
+            self._interval = self._nrf.register(nf_profile(profile, self._order.plmn, self._order.slice))
+        except RefusalError as refusal:
+            self._drop(profile.id)
+            if profile.id not in self._wanted:
+                raise
+            self._refusals[profile.id] = self._clock() + _RETRY_SECONDS, refusal
+            return True
+        self._beaten_at[profile.id] = self._clock()
+        self._refusals.pop(profile.id, None)
+        if profile.id in self._wanted:
+            self._ghosts.forget(profile.id)
+        return True
+
+    def _delete(self, profile_id: str) -> bool:
+        if self._nrf.delete(profile_id):
+            self._drop(profile_id)
+            self._ghosts.note_deletion(profile_id, self._clock())
+        else:
+            self._lose(profile_id)
+        return True
+
+    def standing(self) -> Standing:
+        lingering = [each for each in self._obsolete() if each not in self._ghosts]
+        only_wanted = not lingering and self._ghosts.are_laid(self._clock(), self._wanted)
+        return Standing(
+            frozenset(each.id for each in self._order.profiles),
+            self._verdict(only_wanted),
+            only_wanted,
+            frozenset(self._order.retired) - self._beaten_at.keys() - self._ghosts.ids,
+            sum(map(self._is_registered, self._wanted)),
+        )
+
+    def _verdict(self, only_wanted: bool) -> Verdict:
+        absent = len(self._wanted.keys() - self._beaten_at.keys())
+        refusal = next((refusal for _, refusal in self._refusals.values()), self._failure)
+        if isinstance(refusal, RefusalError):
+            advice = "; raise the NRF's global.max.peer" if refusal.is_full else ""
+            return Verdict(False, "NrfRefused", f"{refusal}{advice}")
+        if self._failure:
+            return Verdict(False, "NrfUnreachable", f"{self._failure}; new sessions go where the core last knew")
+        if self._missing() or not only_wanted:
+            return BEING_TOLD
+        if absent:
+            needed = len(self._wanted) + self._peers_of_others() + _FOR_SWAPPING
+            return Verdict(
+                False,
+                "PeerLimit",
+                f"{absent} of {len(self._wanted)} profiles are left out, so the core refuses their sessions: raise "
+                f"global.max.peer of the AMF and the NRF to {needed} or more, and then spec.steering.maxPeers",
+            )
+        return Verdict(True, "Steered", "new sessions follow the plan")

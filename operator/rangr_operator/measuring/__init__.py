@@ -1,1 +1,0 @@
-"""Takes the counts of demands from Prometheus."""

@@ -1,0 +1,147 @@
+"""What the pods of other namespaces take of the OENs' Nodes.
+
+A cluster may have 150,000 pods. So none is kept whole, and none at all of a Node that no OEN names:
+a Node's pods are listed when it is first asked about, and one watch of the cluster keeps them current.
+"""
+
+import logging
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Collection
+from functools import lru_cache
+from typing import NamedTuple
+
+from rangr.base.json_models import Json
+from rangr.model.pods.requests import HostPort
+from rangr_operator.kube.api import PODS, Api, ApiError
+from rangr_operator.state.pods import Load, Pod
+
+_UNFINISHED = "status.phase!=Succeeded,status.phase!=Failed"
+_LISTED_ONE_BY_ONE = 50
+
+log = logging.getLogger(__name__)
+
+
+class _Neighbour(NamedTuple):
+    namespace: str
+    is_labelled: bool
+    requests: tuple[tuple[str, int], ...]
+    ports: frozenset[HostPort]
+
+
+@lru_cache(maxsize=4096)
+def _shared(neighbour: _Neighbour) -> _Neighbour:
+    """Most pods are like many others, and then one value serves them all."""
+    return neighbour
+
+
+def _neighbour(body: Json) -> _Neighbour:
+    pod = Pod.of(body)
+    requests, ports = pod.load
+    return _shared(
+        _Neighbour(sys.intern(body["metadata"]["namespace"]), pod.is_labelled, tuple(sorted(requests.items())), ports)
+    )
+
+
+class Neighbours:
+    def __init__(self, api: Api, on_change: Callable[[str], None] | None = None) -> None:
+        """`on_change` gets each namespace whose Nodes have gained or lost a load. Without it nothing is watched."""
+        self._api = api
+        self._on_change = on_change
+        # Held while a Node is listed, so that the watch's events are applied after that list and none is missed.
+        self._lock = threading.Lock()
+        self._pods: dict[str, dict[str, _Neighbour]] = {}  # by Node and uid
+        self._wanted: dict[str, frozenset[str]] = {}  # Nodes by namespace
+        self._watching = False
+        self._forbidden = False
+
+    def loads(self, namespace: str, nodes: Collection[str]) -> dict[str, Load] | None:
+        """None without the right to list the cluster's pods."""
+        with self._lock:
+            self._want(namespace, frozenset(nodes))
+            if self._forbidden:
+                return None
+            try:
+                self._start_watching()
+                self._pods |= self._list([node for node in nodes if node not in self._pods])
+            except ApiError as error:
+                if error.status != 403:
+                    raise
+                self._forbidden = True
+                return None
+            return {
+                node: _sum([each for each in self._pods[node].values() if each.namespace != namespace])
+                for node in nodes
+            }
+
+    def forget(self, namespace: str) -> None:
+        with self._lock:
+            self._want(namespace, frozenset())
+
+    def ask_again(self) -> None:
+        """For the right, which may have been granted since."""
+        self._forbidden = False
+
+    def _want(self, namespace: str, nodes: frozenset[str]) -> None:
+        if unwanted := self._wanted.pop(namespace, frozenset()) - nodes:
+            for node in unwanted.difference(*self._wanted.values()):
+                self._pods.pop(node, None)
+        if nodes:
+            self._wanted[namespace] = nodes
+
+    def _list(self, nodes: list[str]) -> dict[str, dict[str, _Neighbour]]:
+        found: dict[str, dict[str, _Neighbour]] = {node: {} for node in nodes}
+        for selector in [f"={node}" for node in nodes] if len(nodes) <= _LISTED_ONE_BY_ONE else ["!="]:
+            for pod in self._api.list(PODS.path(), fields=f"spec.nodeName{selector},{_UNFINISHED}"):
+                if pod["spec"]["nodeName"] in found:
+                    found[pod["spec"]["nodeName"]][pod["metadata"]["uid"]] = _neighbour(pod)
+        return found
+
+    def _start_watching(self) -> None:
+        if self._on_change and not self._watching:
+            version = self._api.request("GET", f"{PODS.path()}?limit=1")["metadata"]["resourceVersion"]
+            self._watching = True
+            threading.Thread(target=self._watch, args=(version,), name="neighbours", daemon=True).start()
+
+    def _watch(self, version: str) -> None:
+        """Until no Node is wanted, or something may have been missed. The next pass then starts afresh."""
+        try:
+            while self._wanted:
+                for event in self._api.watch(PODS.path(), version, fields=f"spec.nodeName!=,{_UNFINISHED}"):
+                    version = event["object"]["metadata"]["resourceVersion"]
+                    if event["type"] != "BOOKMARK":
+                        self._note(event["object"], is_gone=event["type"] == "DELETED")
+        except ApiError as error:
+            log.debug("The watch of the cluster's pods ended: %s", error)
+            self._forbidden = error.status == 403
+            time.sleep(max(1, error.retry_after))
+        finally:
+            with self._lock:
+                self._watching, self._pods, namespaces = False, {}, list(self._wanted)
+            self._tell(namespaces)
+
+    def _note(self, pod: Json, is_gone: bool) -> None:
+        node, metadata = pod["spec"].get("nodeName"), pod["metadata"]
+        with self._lock:
+            if node not in self._pods:
+                return
+            before, now = self._pods[node].pop(metadata["uid"], None), _neighbour(pod)
+            if not is_gone:
+                self._pods[node][metadata["uid"]] = now
+            concerned = [name for name, nodes in self._wanted.items() if node in nodes]
+        if before != (None if is_gone else now):  # a network hears of its own pods from its own watch
+            self._tell([name for name in concerned if name != now.namespace or not now.is_labelled])
+
+    def _tell(self, namespaces: list[str]) -> None:
+        if self._on_change:
+            for namespace in namespaces:
+                self._on_change(namespace)
+
+
+def _sum(neighbours: list[_Neighbour]) -> Load:
+    requests: Counter[str] = Counter()
+    for each in neighbours:
+        requests.update(dict(each.requests))
+    return Load(requests, frozenset().union(*(each.ports for each in neighbours)))

@@ -1,0 +1,129 @@
+"""Puts the operator's threads together and takes them down in the right order."""
+
+import logging
+import math
+import socket
+import threading
+import time
+import uuid
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import product
+
+from rangr.base.names import digest
+from rangr_operator.external.endpoints import Endpoint
+from rangr_operator.external.nrf.steerers import Steerers
+from rangr_operator.kube import watch
+from rangr_operator.kube.api import DEPLOYMENTS, PODS, SERVICES, Api
+from rangr_operator.kube.contact import Contact
+from rangr_operator.kube.credentials import Credentials
+from rangr_operator.kube.election import Elector, Leadership
+from rangr_operator.observe.foreign_pods import Neighbours
+from rangr_operator.observe.nodes import NodeDirectory
+from rangr_operator.reporting.metrics import Metrics
+from rangr_operator.runtime import probes, stopping
+from rangr_operator.runtime.dispatcher import Dispatcher
+from rangr_operator.runtime.kopf_watches import Watcher
+from rangr_operator.runtime.worker import Shared
+from rangr_operator.state.workloads import SELECTOR
+
+_SILENT_SECONDS = 120
+_UNREACHABLE_SECONDS = 15
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Options:
+    namespaces: Sequence[str]
+    metrics_address: probes.Address
+    health_address: probes.Address
+    leader_elect: bool
+    resync_seconds: float
+    endpoints: Mapping[str, Endpoint] = field(default_factory=dict)
+
+
+def lease_name(namespaces: Sequence[str]) -> str:
+    """Each shard has its own."""
+    return f"rangr-{digest(','.join(sorted(set(namespaces))))}" if namespaces else "rangr"
+
+
+class Operator:
+    def __init__(self, credentials: Credentials, options: Options, stop: threading.Event) -> None:
+        self._options = options
+        self._stop = stop
+        self._leadership = leadership = Leadership(self._on_leadership_change)
+        self._metrics = Metrics(lambda: leadership.term is not None, lease_name(options.namespaces))
+        self._contact = contact = Contact()
+        nodes = NodeDirectory(Api(credentials))
+        neighbours = Neighbours(Api(credentials), self._wake)
+        steerers = Steerers(options.endpoints, leadership, self._wake)
+        shared = Shared(
+            credentials, leadership, contact, nodes, neighbours, self._metrics, options.endpoints, steerers, stop
+        )
+        self._dispatcher = Dispatcher(shared, options.namespaces)
+        self._watcher = Watcher(credentials, options.namespaces, self._dispatcher)
+        jobs = {
+            "watches": partial(self._watcher.run, stop),
+            "resync": partial(self._dispatcher.run, options.resync_seconds),
+        }
+        for resource, scope in product((DEPLOYMENTS, SERVICES, PODS), options.namespaces or [""]):
+            arguments = (Api(credentials, retry=False), resource, scope, SELECTOR, self._dispatcher, stop)
+            jobs[f"{resource.plural} {scope}".strip()] = partial(watch.follow, *arguments)
+        self._elector, quick = None, Api(credentials, timeout=3, retry=False)
+        if options.leader_elect:
+            name, identity = lease_name(options.namespaces), f"{socket.gethostname()}_{uuid.uuid4().hex[:8]}"
+            self._elector = Elector(quick, credentials.namespace, name, identity, leadership, contact)
+            jobs["lease"] = partial(self._elector.run, stop)
+        else:
+            jobs["contact"] = partial(contact.probe, quick, stop)
+        self._threads = [threading.Thread(target=job, name=name, daemon=True) for name, job in jobs.items()]
+
+    def run(self) -> None:
+        pages: defaultdict[probes.Address, dict[str, probes.Page]] = defaultdict(dict)
+        pages[self._options.metrics_address]["/metrics"] = probes.metrics_page(self._metrics.registry)
+        pages[self._options.health_address]["/healthz"] = probes.probe(self.why_dead)
+        pages[self._options.health_address]["/readyz"] = probes.probe(self.why_unready)
+        for address, served in pages.items():
+            probes.serve(address, served)
+        log.info("Watching %s", ", ".join(self._options.namespaces) or "all namespaces")
+        if self._elector is None:
+            self._leadership.extend(math.inf)
+        for thread in self._threads:
+            thread.start()
+        stopping.wait_for(self._stop)
+        self._hand_over()
+
+    def _wake(self, namespace: str) -> None:
+        self._dispatcher.wake(namespace)
+
+    def _hand_over(self) -> None:
+        if self._elector:
+            self._threads[-1].join(3)
+        self._leadership.end()
+        self._dispatcher.leadership_changed()
+        if self._elector and self._leadership.wait_for_writes(2):
+            self._elector.release()
+
+    def _on_leadership_change(self) -> None:
+        log.info("Leading" if self._leadership.term is not None else "No longer leading")
+        self._dispatcher.leadership_changed()
+
+    def why_dead(self) -> str | None:
+        """Only what a restart would cure. An API server that is down is not among it."""
+        turns = {"watches": self._watcher.last_turn} | ({"lease": self._elector.last_turn} if self._elector else {})
+        for thread in self._threads:
+            ended = thread.ident is not None and not thread.is_alive()
+            if ended or time.monotonic() - turns.get(thread.name, math.inf) > _SILENT_SECONDS:
+                return f"the {thread.name} thread has stopped"
+        stuck = self._dispatcher.stuck()
+        return f"the pass over {stuck[0]} is stuck" if stuck else None
+
+    def why_unready(self) -> str | None:
+        if not self._watcher.watching:
+            return "not watching yet: the API server does not answer, or the CRDs are not installed"
+        if self._contact.silent_for > _UNREACHABLE_SECONDS:
+            return "the Lease cannot be read" if self._elector else "the API server does not answer"
+        return None

@@ -1,0 +1,128 @@
+"""Hands each change to its namespace's worker, so that no network waits for another. Only a leader has workers."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from rangr.base.json_models import Json
+from rangr.model.resources.kinds import KINDS, NETWORK
+from rangr_operator.kube.api import METADATA_LIST, NODES, Api, ApiError, Resource
+from rangr_operator.runtime.worker import Shared, Worker
+
+_SPECS = {kind.plural: kind for kind in KINDS.values()}
+
+log = logging.getLogger(__name__)
+
+
+class Dispatcher:
+    def __init__(self, shared: Shared, namespaces: Sequence[str]) -> None:
+        self._shared = shared
+        self._namespaces = namespaces
+        self._api = Api(shared.credentials, retry=False)
+        self._lock = threading.Lock()
+        self._workers: dict[str, Worker] = {}
+        self._signal = threading.Condition()
+        self._unsearched: set[str] = set()
+        """The kinds that may have objects in a namespace without a worker."""
+        self._pause = 0.0
+
+    def changed(self, plural: str, body: Json, is_gone: bool) -> None:
+        metadata = body["metadata"]
+        if self._shared.leadership.term is None:
+            return
+        if plural == NODES.plural:
+            self._shared.nodes.mirror.note(body, is_gone)
+            for each in self._all():
+                each.node_changed(metadata["name"])
+        elif plural in _SPECS:
+            with self._lock:
+                self._worker_of(metadata["namespace"]).spec_changed(plural, body, is_gone)
+        elif worker := self._workers.get(metadata["namespace"]):
+            worker.other_changed(plural, body, is_gone)
+
+    def wake(self, namespace: str) -> None:
+        if worker := self._workers.get(namespace):
+            worker.wake_soon()
+
+    def missed(self, plural: str) -> None:
+        if plural == NODES.plural:
+            self._shared.nodes.mirror.doubt()
+        for worker in self._all():
+            worker.doubt(plural)
+        self._search({plural} & _SPECS.keys())
+
+    def leadership_changed(self) -> None:
+        self._shared.nodes.mirror.doubt()
+        for worker in self._all():
+            worker.interrupt()
+        self._search(set(_SPECS))
+
+    def stuck(self) -> list[str]:
+        return [worker.namespace for worker in self._all() if worker.is_stuck or not worker.thread.is_alive()]
+
+    def run(self, resync_seconds: float) -> None:
+        """Finds the namespaces that need a worker, and now and then the changes that no watch delivered."""
+        resync_at = time.monotonic() + resync_seconds
+        while not self._shared.stop.is_set():
+            with self._signal:
+                self._signal.wait_for(lambda: self._unsearched, resync_at - time.monotonic())
+                plurals, self._unsearched = self._unsearched, set()
+            if is_due := time.monotonic() >= resync_at:
+                resync_at = time.monotonic() + resync_seconds
+            if self._shared.leadership.term is not None:
+                self._start_workers(plurals | {NETWORK.plural})
+                if is_due:
+                    self._resync()
+            self._shared.stop.wait(self._pause)
+            self._pause = 0
+
+    @contextmanager
+    def _trying(self, again: set[str]) -> Iterator[None]:
+        """One namespace that cannot be listed must not hide the others."""
+        try:
+            yield
+        except ApiError as error:
+            log.debug("Listing failed: %s", error)
+            self._pause = max(1, error.retry_after)
+            self._search(again)
+
+    def _search(self, plurals: set[str]) -> None:
+        with self._signal:
+            self._unsearched |= plurals
+            self._signal.notify()
+
+    def _start_workers(self, plurals: set[str]) -> None:
+        """The EdgeNetworks come first, so that after a takeover none waits for a list of links."""
+        for kind in (each for plural, each in _SPECS.items() if plural in plurals):
+            for scope in [each for each in self._namespaces or [""] if each not in self._workers]:
+                with self._trying(again={kind.plural}):
+                    listed = self._api.list(Resource.of(kind).path(scope), accept=METADATA_LIST)
+                    for namespace in {each["metadata"]["namespace"] for each in listed}:
+                        with self._lock:
+                            self._worker_of(namespace)
+
+    def _resync(self) -> None:
+        self._shared.neighbours.ask_again()
+        for audit in (*(worker.audit for worker in self._all()), self._shared.nodes.mirror.audit):
+            with self._trying(again=set()):
+                audit()
+        for worker in self._all():
+            worker.wake_soon()
+
+    def _worker_of(self, namespace: str) -> Worker:
+        if namespace not in self._workers:
+            self._workers[namespace] = Worker(namespace, self._shared, self._retire)
+            self._workers[namespace].thread.start()
+        return self._workers[namespace]
+
+    def _all(self) -> list[Worker]:
+        with self._lock:
+            return list(self._workers.values())
+
+    def _retire(self, worker: Worker) -> bool:
+        with self._lock:
+            if is_idle := worker.is_idle:
+                del self._workers[worker.namespace]
+            return is_idle

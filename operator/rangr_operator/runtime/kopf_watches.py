@@ -1,0 +1,192 @@
+"""kopf's watches of the six kinds, Nodes, quotas and LimitRanges, in a thread of their own.
+
+Only `on.event` handlers are used, because the others write annotations and finalizers. kopf gets
+its own event loop because on stopping it cancels every task that it finds there.
+"""
+
+import asyncio
+import itertools
+import logging
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any, cast
+
+import aiohttp
+import kopf
+from aiohttp_socks import ProxyConnector
+
+from rangr.base.json_models import Json
+from rangr.model.resources.kinds import API_VERSION, BATCH, KINDS
+from rangr_operator.kube.api import (
+    LIMIT_RANGES,
+    METADATA_ONLY,
+    NODES,
+    QUOTAS,
+    Api,
+    ApiError,
+    Resource,
+)
+from rangr_operator.kube.credentials import Credentials
+from rangr_operator.kube.watch import Listener
+from rangr_operator.state.cluster import Node
+
+# Roles of an earlier release lack the rights for these, and passes do without them.
+_OPTIONAL = (QUOTAS, LIMIT_RANGES)
+_SPECS = tuple(map(Resource.of, KINDS.values()))
+_WATCHED = {resource.plural for resource in (*_SPECS, *_OPTIONAL, NODES)}
+
+log = logging.getLogger(__name__)
+
+
+class Watcher:
+    def __init__(self, credentials: Credentials, namespaces: Sequence[str], listener: Listener) -> None:
+        self._credentials = credentials
+        self._namespaces = namespaces
+        self._listener = listener
+        self._nodes: dict[str, tuple[str, Node]] = {}
+        self._optional: list[Resource] = []
+        self.watching = False
+        self.last_turn = time.monotonic()
+
+    def run(self, stop: threading.Event) -> None:
+        """Starts kopf once the CRDs are there, and again whenever it ends."""
+        complaint = None
+        while not stop.is_set():
+            self.last_turn = time.monotonic()
+            if obstacle := self._obstacle():
+                if obstacle != complaint:
+                    log.warning("Waiting: %s", obstacle)
+            else:
+                self._run_kopf(stop)
+            complaint = obstacle
+            stop.wait(1)
+
+    def _run_kopf(self, stop: threading.Event) -> None:
+        # Not asyncio.run: after a failure some of kopf's tasks never end, and it would wait for them.
+        loop = asyncio.new_event_loop()
+        try:
+            loop.run_until_complete(self._watch(stop))
+        except Exception as error:
+            log.warning("The watches ended and will start again: %r", error)
+        finally:
+            self.watching = False
+            loop.close()
+
+    def _obstacle(self) -> str | None:
+        try:
+            api = Api(self._credentials, timeout=10, retry=False)
+            group = api.get(f"/apis/{API_VERSION}") or {}
+            self._optional = [each for each in _OPTIONAL if self._may_list(api, each)]
+        except ApiError as error:
+            return str(error)
+        served = {resource["name"] for resource in group.get("resources", ())}
+        missing = [kind.name for kind in KINDS.values() if kind.plural not in served]
+        return f"the CRDs of {', '.join(missing)} are not installed" if missing else None
+
+    def _may_list(self, api: Api, resource: Resource) -> bool:
+        """kopf would ask for ever."""
+        try:
+            for namespace in self._namespaces or [""]:
+                api.request("GET", f"{resource.path(namespace)}?limit=1")
+        except ApiError as error:
+            if error.status != 403:
+                raise
+            return False
+        return True
+
+    async def _watch(self, stop: threading.Event) -> None:
+        connector: aiohttp.TCPConnector
+        proxy, trust = self._credentials.proxy, self._credentials.ssl_context
+        if proxy and proxy.startswith("socks"):
+            connector, proxy = (
+                ProxyConnector.from_url(proxy.replace("socks5h:", "socks5:", 1), rdns=True, limit=0, ssl=trust),
+                None,
+            )
+        else:
+            connector = aiohttp.TCPConnector(limit=0, ssl=trust)
+        self._broken = asyncio.Event()
+        async with aiohttp.ClientSession(connector=connector, middlewares=[self._send], proxy=proxy) as session:
+            operator = asyncio.create_task(
+                kopf.operator(
+                    registry=self._registry(session),
+                    settings=_settings(),
+                    standalone=True,
+                    # Without one kopf looks up the user's name, and a pod's user often has none.
+                    identity=cast(Any, "rangr"),
+                    clusterwide=not self._namespaces,
+                    namespaces=self._namespaces,
+                )
+            )
+            while not (operator.done() or stop.is_set() or self._broken.is_set() or session.closed):
+                self.last_turn = time.monotonic()
+                await asyncio.wait([operator], timeout=1)
+            tasks = asyncio.all_tasks() - {asyncio.current_task()}
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait([operator, *tasks], timeout=2)
+            if operator.done() and not operator.cancelled():
+                operator.result()
+
+    def _registry(self, session: aiohttp.ClientSession) -> kopf.OperatorRegistry:
+        registry = kopf.OperatorRegistry()
+
+        async def login(**_: Any) -> kopf.AiohttpSession:
+            return kopf.AiohttpSession(aiohttp_session=session, server=self._credentials.server)
+
+        kopf.on.login(registry=registry)(login)
+        for resource in (*_SPECS, *self._optional, NODES):
+            kopf.on.event(*resource, registry=registry, id=resource.plural)(self._on_event)
+        return registry
+
+    async def _on_event(self, event: Any, resource: kopf.Resource, **_: Any) -> None:
+        body, is_gone = event["object"], event["type"] == "DELETED"
+        if resource.plural != NODES.plural or self._is_news_of_a_node(body, is_gone):
+            self._listener.changed(resource.plural, body, is_gone)
+
+    def _is_news_of_a_node(self, body: Json, is_gone: bool) -> bool:
+        """Most of a Node's events are heartbeats."""
+        state = body["metadata"]["uid"], Node.of(body)
+        before = self._nodes.pop(body["metadata"]["name"], None)
+        if not is_gone:
+            self._nodes[body["metadata"]["name"]] = state
+        return is_gone or state != before
+
+    async def _send(self, request: aiohttp.ClientRequest, handler: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
+        """Signs each of kopf's requests with the present token, and narrows what they fetch."""
+        plural, is_watch = request.url.name, "watch" in request.url.query
+        if plural in _WATCHED and not is_watch:  # kopf needs only the list's version, and would hold it all in memory
+            request.url = request.url.update_query(fieldSelector="metadata.name=-")
+        elif plural == BATCH.plural:
+            request.headers["Accept"] = METADATA_ONLY
+        request.headers.extend(await asyncio.to_thread(self._credentials.headers))
+        request.server_hostname = self._credentials.tls_server_name
+        response = await handler(request)
+        if response.status == 401 or (response.status == 404 and plural in _WATCHED):
+            # kopf survives neither; a new start has new certificates and waits for the CRDs.
+            response.close()
+            await asyncio.to_thread(self._credentials.reload)
+            self._broken.set()
+            raise aiohttp.ClientConnectionError(f"HTTP {response.status}")
+        if response.ok and plural in _WATCHED:
+            self.watching = True
+            if not is_watch:
+                if plural == NODES.plural:
+                    self._nodes.clear()
+                self._listener.missed(plural)
+        return response
+
+
+def _settings() -> kopf.OperatorSettings:
+    settings = kopf.OperatorSettings()
+    settings.posting.enabled = False
+    settings.scanning.disabled = True
+    settings.networking.error_backoffs = itertools.repeat(1.0)
+    settings.networking.connect_timeout = 5
+    settings.networking.request_timeout = 60
+    settings.watching.connect_timeout = 5
+    settings.watching.server_timeout = 240
+    settings.watching.client_timeout = 270
+    settings.watching.reconnect_backoff = 0.5
+    settings.queueing.idle_timeout = 0.5
+    return settings

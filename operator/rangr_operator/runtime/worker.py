@@ -1,0 +1,241 @@
+"""The thread of one namespace: it gathers changes and runs one pass at a time."""
+
+import contextlib
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from rangr.base.errors import InputError
+from rangr.base.json_models import Json
+from rangr_operator.act.solve_runner import SolveError
+from rangr_operator.external.endpoints import Endpoint
+from rangr_operator.external.meters import Meters
+from rangr_operator.external.nrf.steerers import Steerers
+from rangr_operator.kube.api import Api, ApiError
+from rangr_operator.kube.contact import Contact
+from rangr_operator.kube.credentials import Credentials
+from rangr_operator.kube.election import Leadership, NotLeaderError
+from rangr_operator.observe.foreign_pods import Neighbours
+from rangr_operator.observe.nodes import NodeDirectory
+from rangr_operator.observe.observer import Observer
+from rangr_operator.reporting.metrics import Metrics
+from rangr_operator.runtime.debounce import Pacing
+from rangr_operator.runtime.reconciler import Reconciler, Turn
+from rangr_operator.state.snapshot import SpecChange
+
+_GATHERING_SECONDS = 0.1
+_MANY_WORKLOADS = 100
+_SHARE_FOR_AUDITS = 0.03
+_STUCK_SECONDS = 900
+
+_FAULTS: tuple[tuple[type[Exception], str, str, float], ...] = (  # stage, reason, longest back-off
+    (ApiError, "api", "ApiError", 5),
+    (InputError, "input", "OverLimit", 300),
+    (SolveError, "solve", "SolverFailed", 300),
+    (Exception, "internal", "InternalError", 60),
+)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Shared:
+    credentials: Credentials
+    leadership: Leadership
+    contact: Contact
+    nodes: NodeDirectory
+    neighbours: Neighbours
+    metrics: Metrics
+    endpoints: Mapping[str, Endpoint]
+    steerers: Steerers
+    stop: threading.Event
+
+
+class Worker:
+    def __init__(self, namespace: str, shared: Shared, retire: Callable[["Worker"], bool]) -> None:
+        """`retire` is called when there is nothing left to do, and says whether the thread may end."""
+        self.namespace = namespace
+        self._shared = shared
+        self._retire = retire
+        self._signal = threading.Condition()
+        self._reconciler: Reconciler | None = None
+        self._term: int | None = None
+        self._pacing = Pacing(due=0)
+        self._announce = False
+        self._nodes: Container[str] | None = None
+        """Those that its OENs name, once that is known."""
+        self._next_audit = 0.0
+        self._failures = 0
+        self._busy_since: float | None = None
+        self.thread = threading.Thread(target=self._run, name=f"network-{namespace}", daemon=True)
+
+    def spec_changed(self, plural: str, body: Json, is_gone: bool) -> None:
+        metadata, reconciler = body["metadata"], self._reconciler
+        is_gone = is_gone or "deletionTimestamp" in metadata
+        change = SpecChange(metadata["uid"], None if is_gone else metadata["generation"])
+        if reconciler:
+            reconciler.observer.mirrors[plural].note(body, is_gone)
+            # A deletion always counts: the snapshot that is being read may have the object, though the last did not.
+            if not is_gone and reconciler.has_seen(change):
+                return  # one of our own status writes
+        with self._signal:
+            if change in self._pacing.changes:
+                return
+            self._announce |= not self._pacing.changes
+            self._pacing.note_change(change, time.monotonic())
+            self._signal.notify()
+        if reconciler:
+            reconciler.solver.cancel()
+
+    def other_changed(self, plural: str, body: Json, is_gone: bool) -> None:
+        if (reconciler := self._reconciler) and plural in reconciler.observer.mirrors:
+            reconciler.observer.mirrors[plural].note(body, is_gone)
+        self.wake_soon()
+
+    def node_changed(self, name: str) -> None:
+        if self._nodes is None or name in self._nodes:
+            self.wake(_GATHERING_SECONDS)
+
+    def doubt(self, plural: str) -> None:
+        if (reconciler := self._reconciler) and plural in reconciler.observer.mirrors:
+            reconciler.observer.mirrors[plural].doubt()
+        self.wake_soon()
+
+    def audit(self) -> None:
+        """In the caller's thread. It waits while a network is being applied, and is rarer where it takes long."""
+        reconciler, pacing, started = self._reconciler, self._pacing, time.monotonic()
+        is_starting = not pacing.has_demands and (
+            pacing.changes or (reconciler and reconciler.awaited > _MANY_WORKLOADS)
+        )
+        if reconciler and not is_starting and started >= self._next_audit:
+            reconciler.observer.audit()
+            self._next_audit = started + (time.monotonic() - started) / _SHARE_FOR_AUDITS
+
+    def wake_soon(self) -> None:
+        self.wake(_GATHERING_SECONDS, may_rest=True)
+
+    def wake(self, delay: float = _GATHERING_SECONDS, may_rest: bool = False) -> None:
+        with self._signal:
+            self._pacing.wake(time.monotonic() + delay, may_rest)
+            self._signal.notify()
+
+    def interrupt(self) -> None:
+        """On a change of leader, and on shutdown."""
+        if reconciler := self._reconciler:
+            reconciler.solver.interrupt()
+        self.wake(0)
+
+    def _close(self) -> None:
+        if self._reconciler:
+            self._reconciler.close()
+        self._reconciler = self._term = None
+        self._shared.metrics.forget(self.namespace)
+        self._shared.neighbours.forget(self.namespace)
+
+    @property
+    def is_idle(self) -> bool:
+        return self._shared.leadership.term is None or not (self._pacing.changes or self._pacing.due < math.inf)
+
+    @property
+    def is_stuck(self) -> bool:
+        since, snapshot = self._busy_since, self._reconciler and self._reconciler.snapshot
+        network = snapshot and snapshot.network and not snapshot.faulty and snapshot.resources.network
+        allowed = _STUCK_SECONDS + (network.solver.time_limit if network else 0)
+        return since is not None and time.monotonic() - since > allowed
+
+    def _is_stale(self) -> bool:
+        with self._signal:
+            return any(not (self._reconciler and self._reconciler.has_seen(change)) for change in self._pacing.changes)
+
+    def _has_other_work(self) -> bool:
+        return bool(self._pacing.changes) or self._pacing.due <= time.monotonic()
+
+    def _run(self) -> None:
+        while not self._shared.stop.is_set():
+            only_announces = self._wait()
+            if (reconciler := self._reconciler_for_this_term()) and not self._shared.stop.is_set():
+                (self._announce_change if only_announces else self._pass)(reconciler)
+            if self.is_idle and (reconciler is None or (reconciler.snapshot and not reconciler.snapshot.objects)):
+                self._close()
+                if self._retire(self):
+                    return
+
+    def _wait(self) -> bool:
+        """Until a pass is due, or a first change is to be announced. Says whether it is the latter."""
+        with self._signal:
+            while not self._announce:
+                left = self._pacing.next_start() - time.monotonic()
+                if left <= 0 or self._shared.stop.is_set() or self._shared.leadership.term is None:
+                    self._pacing.begin()
+                    return False
+                self._signal.wait(min(left, 3600))
+            self._announce = False
+            return True
+
+    def _reconciler_for_this_term(self) -> Reconciler | None:
+        """Another replica may have led in between, so nothing remembered from an earlier term is trusted."""
+        shared, term = self._shared, self._shared.leadership.term
+        if term != self._term:
+            self._close()
+            self._term = term
+            if term is not None:
+                api = Api(shared.credentials, write_permit=lambda: shared.leadership.permit(term))
+                observer = Observer(api, self.namespace, shared.nodes, shared.neighbours)
+                meters = Meters(shared.endpoints, self.wake_soon, partial(shared.metrics.update, self.namespace))
+                steer = partial(shared.steerers.follow, self.namespace, term)
+                turn = Turn(self.wake, self._is_stale, self._has_other_work)
+                self._reconciler = Reconciler(api, observer, shared.contact, shared.metrics, meters, steer, turn)
+        return self._reconciler
+
+    def _announce_change(self, reconciler: Reconciler) -> None:
+        """The pass that follows meets any error again, and reports it."""
+        with contextlib.suppress(Exception):
+            if reconciler.snapshot is None:
+                reconciler.read_specs()
+                self._note_what_runs(reconciler)
+            elif self._is_stale():
+                reconciler.announce_change()
+
+    def _pass(self, reconciler: Reconciler) -> None:
+        self._busy_since, self._nodes = time.monotonic(), None
+        try:
+            due = reconciler.run()
+            self._note_what_runs(reconciler)
+            if due is not None:
+                self.wake(max(0.0, due - time.time()) + 0.01, may_rest=True)
+            if reconciler.snapshot and reconciler.snapshot.network:
+                self._shared.metrics.reconcile_seconds.labels(self.namespace).observe(
+                    time.monotonic() - self._busy_since
+                )
+            self._busy_since = None
+            reconciler.catch_up()
+            self._failures = 0
+        except NotLeaderError:
+            reconciler.observer.doubt()
+            self.wake(1)
+        except Exception as error:
+            self._recover(reconciler, error)
+        self._busy_since = None
+
+    def _note_what_runs(self, reconciler: Reconciler) -> None:
+        snapshot = reconciler.snapshot
+        self._nodes = None if snapshot is None or snapshot.faulty else snapshot.resources.oens_by_node()
+        with self._signal:
+            self._pacing.has_demands = bool(snapshot and any(dict(snapshot.network_status.demands or {}).values()))
+            self._pacing.end(reconciler.awaited, time.monotonic())
+
+    def _recover(self, reconciler: Reconciler, error: Exception) -> None:
+        stage, reason, longest = next(fault[1:] for fault in _FAULTS if isinstance(error, fault[0]))
+        self._failures += 1
+        self._shared.metrics.errors.labels(self.namespace, stage).inc()
+        log.warning("%s: %s: %s", self.namespace, reason, error, exc_info=stage in ("solve", "internal"))
+        reconciler.observer.doubt()  # a write that got no answer may have arrived
+        self._shared.stop.wait(error.retry_after if isinstance(error, ApiError) else 0)
+        if stage != "api" or self._failures > 1:  # one failed request is not worth a condition
+            with contextlib.suppress(ApiError, NotLeaderError):
+                reconciler.report_failure(reason, error)
+        self.wake(min(longest, 0.25 * 2 ** min(self._failures, 20)))

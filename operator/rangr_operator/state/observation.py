@@ -1,0 +1,39 @@
+"""All that one pass decides on."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rangr.model.plans import Plan
+from rangr.solvers.exact.carried_bound import KnownBound
+from rangr_operator.state.cluster import Node, Policies
+from rangr_operator.state.pods import Load
+from rangr_operator.state.registration import Standing
+from rangr_operator.state.snapshot import Snapshot
+from rangr_operator.state.tally import Measurement
+from rangr_operator.state.workloads import Workloads
+from rangr_operator.state.writes import Answer
+
+
+@dataclass(frozen=True)
+class Observation:
+    snapshot: Snapshot
+    workloads: Workloads = field(default_factory=Workloads)
+    nodes: Mapping[str, Node] = field(default_factory=dict)
+    neighbours: Mapping[str, Load] | None = None
+    """By Node, the pods of other namespaces. None without the right to list them."""
+    policies: Policies = field(default_factory=Policies)
+    outage_ended: float = -math.inf
+    """When the API server last came back after a long silence."""
+    answers: tuple[Answer, ...] = ()
+    """What the API server said to the last pass's writes of workloads."""
+    solved: Plan | None = None
+    """For the request that the last pass made."""
+    refined: tuple[Plan, Plan] | None = None
+    """A plan, and what refinement has made of it."""
+    bound: KnownBound | None = None
+    """The last that was worked out in the background."""
+    measurements: Mapping[str, Measurement] = field(default_factory=dict)
+    """By batch."""
+    standing: Standing | None = None
+    """Of the network's profiles in the NRF."""

@@ -1,0 +1,1 @@
+"""What people do with plans: reports, explanations, the map, replays, generated networks and benchmarks."""

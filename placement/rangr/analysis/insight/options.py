@@ -1,0 +1,216 @@
+"""For one more copy of a demand: each place where it could go, what stops it there, and what would let it."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+
+import networkx as nx
+
+from rangr.analysis.insight.edits import Edit, larger, more_replicas, wider
+from rangr.analysis.view import View
+from rangr.base import limits, units
+from rangr.model.accounting.steering_table import SteeringTable
+from rangr.model.accounting.usage import Usage
+from rangr.model.plans import Assignment
+from rangr.model.problem import Demand
+from rangr.model.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN
+from rangr.model.steering import Pair
+from rangr.model.workloads.identity import ABSENT, Size, Workload, upf_size
+from rangr.solvers.space.search_space import SearchSpace
+
+_ANY_LATENCY = 2**60
+_PATHS = (8, 1_000_000)
+
+
+@dataclass
+class Option:
+    place: Assignment
+    obstacles: list[str] = field(default_factory=list)
+    edits: list[Edit] = field(default_factory=list)
+    """Together they remove the obstacles, if `curable`."""
+    curable: bool = True
+
+    def stop(self, obstacle: str, *cure: Edit) -> None:
+        self.obstacles.append(obstacle)
+        self.edits += cure
+        self.curable &= bool(cure)
+
+    @property
+    def effort(self) -> tuple[object, ...]:
+        """Changing what the operator owns comes before asking less of the demand."""
+        asks_of_demand = any(edit.kind == BATCH.name for edit in self.edits)
+        return (
+            not self.curable,
+            asks_of_demand,
+            len(self.edits),
+            sum(edit.size for edit in self.edits),
+            len(self.place.path or ()),
+        )
+
+
+class Options:
+    def __init__(self, view: View, usage: Usage, stations: set[str]) -> None:
+        """Paths are searched once, from `stations`, whatever their latency."""
+        self._view = view
+        self._problem = problem = view.problem
+        self._usage = usage
+        self._replicas = view.plan.replicas()
+        probes = {
+            each.station: replace(each, max_latency=_ANY_LATENCY)
+            for each in problem.demands
+            if each.station in stations and each.app in problem.apps
+        }
+        self._space = SearchSpace(replace(problem, demands=tuple(probes.values())), paths=_PATHS)
+        if not self._space.routes.complete:  # be sure of the paths that have the most room
+            widest = max(each.bandwidth for each in problem.demands if each.station in stations)
+            shares = map(usage.of_arc, self._space.encoding.hops)
+            self._space.route_by([max(0, share.used + widest - share.capacity) for share in shares])
+        self._group = {each.station: group for group, each in enumerate(self._space.encoding.demands)}
+
+    def of(self, demand: Demand, rejected: int) -> list[Option]:
+        """The best option for each OEN and outcome, the easiest first."""
+        if demand.app not in self._problem.apps or demand.station not in self._group:
+            return []
+        places = defaultdict(list)
+        for place in self._places(demand.station):
+            if place.outcome == "Local" or demand.offload_cost is not None:
+                places[place.anchor, place.outcome].append(self._path_option(demand, place))
+        options = [min(same, key=lambda option: option.effort) for same in places.values()]
+        for option in options:
+            self._check_oen(demand, option)
+            self._check_steering(demand, option)
+            self._check_money(demand, option, rejected)
+        return sorted(options, key=lambda option: option.effort)
+
+    def _places(self, station: str) -> Iterator[Assignment]:
+        space = self._space
+        routes = space.routes.in_time_for(self._group[station])
+        yield from (Assignment("", "", 0, *space.encoding.place_of(space.routes.arcs_of(route))) for route in routes)
+        if not routes and station in self._graph:
+            paths = nx.single_source_shortest_path(self._graph, station, limits.HOPS)
+            for path in sorted((path for end, path in paths.items() if end.startswith("oen/")), key=len)[:3]:
+                yield Assignment("", "", 0, "Local", path[-1].removeprefix("oen/"), tuple(path))
+
+    @cached_property
+    def _graph(self) -> "nx.DiGraph[str]":
+        return nx.DiGraph([hop for hop in self._problem.arcs if hop[0].startswith(("bs/", "switch/"))])
+
+    def _path_option(self, demand: Demand, place: Assignment) -> Option:
+        option, problem, hops = Option(place), self._problem, list(pairwise(place.path or ()))
+        if len(hops) > problem.max_hops:
+            text = f"raise maxHops from {problem.max_hops} to {len(hops)}"
+            edit = Edit(
+                NETWORK.name, NETWORK_NAME, "routing.maxHops", len(hops), text, len(hops) / problem.max_hops - 1
+            )
+            option.stop(f"shortest path has {len(hops)} links, maxHops is {problem.max_hops}", edit)
+        latency = sum(problem.arcs[hop].latency for hop in hops)
+        if latency > demand.max_latency:
+            takes, budget = units.format_latency(latency), units.format_latency(demand.max_latency)
+            edit = self._demand_edit(
+                demand, "maxLatency", takes, f"from {budget} to {takes}", latency / (demand.max_latency or 1) - 1
+            )
+            option.stop(f"best path {takes}, budget {budget}", edit)
+        for hop in hops:
+            arc = problem.arcs[hop]
+            if (short := self._usage.arc_traffic[hop] + demand.bandwidth - arc.bandwidth) > 0:
+                edit = wider(arc.link, arc.bandwidth, arc.bandwidth + short)
+                option.stop(f"link {arc.link}: {units.format_bandwidth(short)} short", edit)
+        return option
+
+    def _demand_edit(self, demand: Demand, name: str, value: object, change: str, size: float) -> Edit:
+        position = self._positions[demand.batch, demand.name]
+        path, text = f"demands.{position}.{name}", f"change its {name} {change}"
+        return Edit(BATCH.name, demand.batch, path, value, text, size, demand.name)
+
+    @cached_property
+    def _positions(self) -> dict[tuple[str, str], int]:
+        batches = self._view.resources.batches.items()
+        return {(name, each.name): position for name, batch in batches for position, each in enumerate(batch.demands)}
+
+    def _check_oen(self, demand: Demand, option: Option) -> None:
+        name = option.place.anchor or ""
+        oen, room, serving = self._problem.oens[name], self._usage.room, Workload(name, demand.app)
+        if self._view.resources.oens[name].unschedulable:
+            option.stop(
+                "marked unschedulable", Edit(OEN.name, name, "unschedulable", False, f"make {name} schedulable")
+            )
+        elif name in self._problem.surroundings.unavailable:
+            option.stop("its Node is not available")
+        sizes = {Workload(name): self._upf_size(self._usage.upf_traffic[name] + demand.bandwidth, option)}
+        if option.place.outcome == "Local":
+            sizes[serving] = max(room.size(serving), Size(1, self._problem.apps[demand.app].idle_cpu))
+        for workload, size in sizes.items():
+            bar = oen.bar(workload.app)
+            if bar and bar.pods < size.replicas and bar.message not in option.obstacles:
+                option.stop(bar.message)
+        for shortfall in room.fit(sizes, serving if serving in sizes else None, demand.cpu).shortfalls:
+            limit = shortfall.limit
+            cure = (
+                [larger(self._view.resources, limit, limit.amount + shortfall.amount)] if limit.source == "Spec" else []
+            )
+            option.stop(str(shortfall), *cure)
+
+    def _check_steering(self, demand: Demand, option: Option) -> None:
+        steering, pair = self._problem.steering, self._problem.pair_of(demand)
+        if not (steering and pair):
+            return
+        if option.place.anchor in steering.without_smf:
+            option.stop("it has no smf")
+        if (anchor := self._anchors.get(pair, option.place.anchor)) != option.place.anchor:
+            option.stop(f"the demands of {pair} share the anchor {anchor}")
+
+    @cached_property
+    def _anchors(self) -> dict[Pair, str]:
+        return SteeringTable(self._problem, self._view.plan.assignments).anchors
+
+    def _upf_size(self, traffic: int, option: Option) -> Size:
+        problem = self._problem
+        if replicas := problem.replicas_for(traffic):
+            return upf_size(problem, replicas)
+        short = (
+            f"UPF {units.format_bandwidth(traffic - max(size.bandwidth for size in problem.upf))} short at its largest"
+        )
+        edit, size = more_replicas(self._view.resources.network.upf, traffic) or (None, ABSENT)
+        option.stop(short, *filter(None, [edit]))
+        return size
+
+    def _check_money(self, demand: Demand, option: Option, rejected: int) -> None:
+        name, offloaded = option.place.anchor or "", option.place.outcome == "Offloaded"
+        costs = demand.offload_cost or 0 if offloaded else 0
+        switching_on = 0 if name in self._replicas else self._problem.oens[name].operating_cost
+        copies = self._copies_that_fit(demand, option.place, rejected) if switching_on and not option.obstacles else 1
+        if copies * (demand.utility - costs) > switching_on:
+            return
+        loss, earns = _money(costs - demand.utility), _money(copies * (demand.utility - costs))
+        if demand.utility > costs:
+            obstacle = f"it is off, and switching it on costs {_money(switching_on)} to earn {earns}"
+        elif offloaded:
+            obstacle = f"offloading loses {loss}" if costs > demand.utility else "offloading earns nothing"
+        else:
+            obstacle = "it earns nothing"
+        enough = (costs + switching_on // copies) // units.MONEY_SCALE + 1
+        change = f"from {_money(demand.utility)} to {enough:,}"
+        option.stop(
+            obstacle,
+            self._demand_edit(
+                demand, "utility", enough, change, enough * units.MONEY_SCALE / (demand.utility or 1) - 1
+            ),
+        )
+
+    def _copies_that_fit(self, demand: Demand, place: Assignment, rejected: int) -> int:
+        """Of those rejected, which would share the cost of switching the OEN on."""
+
+        def stopped(copies: int) -> bool:
+            together = replace(demand, cpu=copies * demand.cpu, bandwidth=copies * demand.bandwidth)
+            option = self._path_option(together, place)
+            self._check_oen(together, option)
+            return bool(option.obstacles)
+
+        return 1 + bisect_left(range(2, rejected + 1), True, key=stopped)
+
+
+def _money(amount: int) -> str:
+    return units.format_money(units.from_money(amount))

@@ -1,0 +1,28 @@
+cimport cython
+
+from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Arena, Int, IntList, Pulse
+
+cdef Int _MOST_TRADE_OFFS
+
+
+@cython.final
+cdef class PathSearch(Arena):
+    cdef Pulse pulse
+    cdef Instance net
+    cdef Int* arc_price
+    cdef Int* hops_to_oen
+    cdef Int* latency_to_oen
+    cdef Int* newest_at
+    cdef Int* kept_at
+    cdef IntList node, parent, arc, hops, latency, price, older
+    cdef Int nodes_reached
+    cdef bint complete, has_cheapest
+
+    cdef void _measure_distances(self) noexcept nogil
+    cdef void search(self, Int station, Int budget, Int spare) noexcept nogil
+    cdef void _extend(self, Int label, Int budget, Int spare) noexcept nogil
+    cdef Int add(self, Int parent, Int arc) noexcept nogil
+    cdef void _record(self, Int node, Int parent, Int arc, Int hops, Int latency, Int price) noexcept nogil
+    cdef bint _visits(self, Int label, Int node) noexcept nogil
+    cdef void _keep_if_unbeaten(self, Int parent, Int arc, Int latency, Int price, Int spare) noexcept nogil

@@ -1,0 +1,61 @@
+"""What is left in each pool, and the one place that says how much more fits in them."""
+
+from rangr.core.data.instance import Instance
+from rangr.core.memory import Arena
+
+
+class Pools(Arena):
+    def __init__(self, net: Instance) -> None:
+        self.net = net
+        self.left = self.ints(self.net.pools)
+        for pool in range(self.net.pools):
+            self.left[pool] = self.net.pool_size[pool]
+        self.served = self.ints(self.net.oens * self.net.apps if self.net.any_metered else 0)
+        self.limiting = -1  # the resource that last kept a copy out
+
+    def copies_that_fit(
+        self, oen: int, app: int, starting: bool, old_level: int, level: int, cpu: int, wanted: int
+    ) -> int:
+        """How many of `wanted` copies of `cpu` fit in the app, once it has started and the UPF has changed level.
+
+        With an app of -1 it is all or none. If fewer fit than are wanted, `limiting` is the resource that decides.
+        """
+        for resource in range(self.net.resources):
+            pool = self.net.pool(oen, resource)
+            if pool < 0:
+                continue
+            room = self.left[pool] - self.net.level_need(level, resource) + self.net.level_need(old_level, resource)
+            size = 0
+            if app >= 0:
+                need = app * self.net.resources + resource
+                room -= self.net.app_need[need] if starting else 0
+                if self.net.prepaid[need] >= 0 and room >= 0:
+                    room += max(0, self.net.prepaid[need] - self.served[oen * self.net.apps + app])
+                    size = cpu
+            fitting = self.net.copies_within(room, size, wanted)
+            if fitting < wanted:
+                wanted = fitting
+                self.limiting = resource
+        return wanted
+
+    def count_app(self, oen: int, app: int, change: int) -> None:
+        for resource in range(self.net.resources):
+            pool = self.net.pool(oen, resource)
+            if pool >= 0:
+                self.left[pool] -= change * self.net.app_need[app * self.net.resources + resource]
+
+    def count_cpu(self, oen: int, app: int, cpu: int) -> None:
+        """For a metered app whose demands now take so much more, or less."""
+        before = self.served[oen * self.net.apps + app]
+        self.served[oen * self.net.apps + app] = before + cpu
+        for resource in range(self.net.resources):
+            pool = self.net.pool(oen, resource)
+            prepaid = self.net.prepaid[app * self.net.resources + resource]
+            if pool >= 0 and prepaid >= 0:
+                self.left[pool] -= max(prepaid, before + cpu) - max(prepaid, before)
+
+    def count_level(self, oen: int, old_level: int, level: int) -> None:
+        for resource in range(self.net.resources):
+            pool = self.net.pool(oen, resource)
+            if pool >= 0:
+                self.left[pool] -= self.net.level_need(level, resource) - self.net.level_need(old_level, resource)

@@ -1,0 +1,37 @@
+cimport cython
+
+from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Arena, Int, IntList
+from rangr.core.data.paths cimport PathSearch
+from rangr.core.data.priority_queue cimport Ranking
+
+
+@cython.final
+cdef class Routes(Arena):
+    cdef readonly Instance net
+    cdef PathSearch search
+    cdef Int most_spare, labels_in_all
+    cdef readonly bint complete, has_cheapest
+    cdef readonly IntList site, latency, first_arc, arcs
+    cdef readonly IntList lane_site, lane_latency, first_route
+    cdef Int* first_lane
+    cdef Int* budget
+    cdef Int* newest_for
+    cdef IntList found_label, found_exit, found_older, sites_found, kept_paths
+    cdef Int* fastest
+    cdef Ranking ranking
+
+    cdef void _find_all(self) noexcept nogil
+    cdef void _search_from(self, Int station, Int most_spare, Int labels) noexcept nogil
+    cdef Int _keep_paths(self, Int station, Int position) noexcept nogil
+    cdef void _collect(self, Int station) noexcept nogil
+    cdef void _note(self, Int site, Int label, Int exit_arc, Int latency) noexcept nogil
+    cdef void _add_lane(self, Int site) noexcept nogil
+    cdef void _add_route(self, Int site, Int label, Int exit_arc) noexcept nogil
+    cdef Int hops(self, Int route) noexcept nogil
+    cdef bint crosses(self, Int route, Int arc) noexcept nogil
+    cdef Int lane_of(self, Int group, Int site) noexcept nogil
+    cdef Int end_of_lanes(self, Int group) noexcept nogil
+    cpdef list arcs_of(self, Int route)
+    cpdef list open_to(self, Int group)
+    cpdef Int find(self, Int group, Int site, list arcs)

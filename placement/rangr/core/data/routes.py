@@ -1,0 +1,230 @@
+"""The routes that demands may take.
+
+route   a path from a station to a site: to its anchor and, if offloaded, on over one link to an EEN
+lane    all routes from one station to one site, fewest hops first
+
+A station's lanes are sorted by their least latency, so a group's are the first few of them.
+"""
+
+from collections.abc import Sequence
+
+import cython
+
+from rangr.core.data.instance import Instance
+from rangr.core.data.paths import PathSearch
+from rangr.core.data.priority_queue import Ranking
+from rangr.core.memory import Arena, IntList
+
+
+class Routes(Arena):
+    def __init__(
+        self,
+        net: Instance,
+        most_spare: int,
+        labels_in_all: int,
+        arc_prices: Sequence[float] = (),
+        kept_paths: Sequence[tuple[int, Sequence[int]]] = (),
+    ) -> None:
+        """Keeps up to `most_spare` paths to each node, fewer where all stations together would keep
+        more than `labels_in_all`. `kept_paths`, as station and arcs to the anchor, are included regardless.
+        An arc with a negative price is closed.
+        """
+        self.net = net
+        self.most_spare = most_spare
+        self.labels_in_all = labels_in_all
+        self.search = PathSearch(net, arc_prices)
+        self.complete = True  # no allowed path was left out
+        self.site = IntList()
+        self.latency = IntList()
+        self.first_arc = IntList()
+        self.arcs = IntList()
+        self.lane_site = IntList()
+        self.lane_latency = IntList()
+        self.first_route = IntList()
+        self.first_lane = self.ints(net.nodes + 1)
+        self.budget = self.ints_from([-1] * net.nodes)
+
+        # The routes found from the present station, chained by site.
+        self.newest_for = self.ints_from([-1] * (2 * net.oens))
+        self.fastest = self.ints(2 * net.oens)
+        self.found_label = IntList()
+        self.found_exit = IntList()
+        self.found_older = IntList()
+        self.sites_found = IntList()
+        self.ranking = Ranking(2 * net.oens)
+
+        self.kept_paths = IntList()
+        for station, arcs in sorted(kept_paths):
+            for number in (station, len(arcs), *arcs):
+                self.kept_paths.push(number)
+        with cython.nogil:
+            self._find_all()
+        self.search.pulse.check()
+        self.has_cheapest = self.search.has_cheapest
+
+    def _find_all(self) -> None:
+        stations = 0
+        for group in range(self.net.groups):
+            station = self.net.station[group]
+            stations += 1 if self.budget[station] < 0 else 0
+            self.budget[station] = max(self.budget[station], self.net.budget[group])
+        kept_position = 0
+        for station in range(self.net.nodes):
+            if self.budget[station] >= 0:
+                self._search_from(station, self.most_spare, self.labels_in_all // stations)
+                kept_position = self._keep_paths(station, kept_position)
+                self._collect(station)
+            self.first_lane[station + 1] = self.lane_site.size
+        self.first_route.push(self.site.size)
+        self.first_arc.push(self.arcs.size)
+
+    def _search_from(self, station: int, most_spare: int, labels: int) -> None:
+        spare = most_spare
+        if labels < most_spare * (self.net.nodes - self.net.first_forwarder + self.net.oens):
+            self.search.search(station, self.budget[station], 0)
+            if self.search.complete:
+                return
+            spare = min(most_spare, 1 + labels // self.search.nodes_reached)
+        self.search.search(station, self.budget[station], spare)
+        self.complete = self.complete and self.search.complete
+
+    def _keep_paths(self, station: int, position: int) -> int:
+        while position < self.kept_paths.size and self.kept_paths.items[position] <= station:
+            end = position + 2 + self.kept_paths.items[position + 1]
+            if self.kept_paths.items[position] == station:  # else it is from a station that has no demand left
+                label = 0
+                for index in range(position + 2, end):
+                    label = self.search.add(label, self.kept_paths.items[index])
+            position = end
+        return position
+
+    def _collect(self, station: int) -> None:
+        self.found_label.size = self.found_exit.size = self.found_older.size = self.sites_found.size = 0
+        # Backwards, so that each chain starts at its shortest route.
+        for label in range(self.search.node.size - 1, 0, -1):
+            oen = self.search.node.items[label]
+            if oen >= self.net.oens:
+                continue
+            self._note(2 * oen, label, -1, self.search.latency.items[label])
+            if self.search.hops.items[label] >= self.net.max_hops:
+                continue
+            for arc in range(self.net.first_arc[oen + 1] - 1, self.net.first_arc[oen] - 1, -1):
+                latency = self.search.latency.items[label] + self.net.arc_latency[arc]
+                head = self.net.arc_head[arc]
+                if head >= self.net.oens and head < self.net.first_forwarder and latency <= self.budget[station]:
+                    self._note(2 * oen + 1, label, arc, latency)
+        for index in range(self.sites_found.size):
+            site = self.sites_found.items[index]
+            self.ranking.push(-self.fastest[site], site)
+        while self.ranking.size:
+            self._add_lane(self.ranking.pop())
+
+    def _note(self, site: int, label: int, exit_arc: int, latency: int) -> None:
+        if self.newest_for[site] < 0:
+            self.sites_found.push(site)
+            self.fastest[site] = latency
+        self.fastest[site] = min(self.fastest[site], latency)
+        self.found_older.push(self.newest_for[site])
+        self.newest_for[site] = self.found_label.size
+        self.found_label.push(label)
+        self.found_exit.push(exit_arc)
+
+    def _add_lane(self, site: int) -> None:
+        self.lane_site.push(site)
+        self.lane_latency.push(self.fastest[site])
+        self.first_route.push(self.site.size)
+        found = self.newest_for[site]
+        while found >= 0:
+            self._add_route(site, self.found_label.items[found], self.found_exit.items[found])
+            found = self.found_older.items[found]
+        self.newest_for[site] = -1
+
+    def _add_route(self, site: int, label: int, exit_arc: int) -> None:
+        """Arcs are stored from the far end back to the station."""
+        self.site.push(site)
+        self.first_arc.push(self.arcs.size)
+        latency = self.search.latency.items[label]
+        if exit_arc >= 0:
+            self.arcs.push(exit_arc)
+            latency += self.net.arc_latency[exit_arc]
+        self.latency.push(latency)
+        while label > 0:
+            self.arcs.push(self.search.arc.items[label])
+            label = self.search.parent.items[label]
+
+    def hops(self, route: int) -> int:
+        return self.first_arc.items[route + 1] - self.first_arc.items[route]
+
+    def crosses(self, route: int, arc: int) -> bool:
+        for index in range(self.first_arc.items[route], self.first_arc.items[route + 1]):
+            if self.arcs.items[index] == arc:
+                return True
+        return False
+
+    def end_of_lanes(self, group: int) -> int:
+        """One past the last lane within the group's latency budget."""
+        station = self.net.station[group]
+        lane = self.first_lane[station]
+        while lane < self.first_lane[station + 1] and self.lane_latency.items[lane] <= self.net.budget[group]:
+            lane += 1
+        return lane
+
+    def lane_of(self, group: int, site: int) -> int:
+        """The group's lane to the site, or -1."""
+        station = self.net.station[group]
+        for lane in range(self.first_lane[station], self.first_lane[station + 1]):
+            if self.lane_site.items[lane] == site:
+                return lane if self.lane_latency.items[lane] <= self.net.budget[group] else -1
+        return -1
+
+    def arcs_of(self, route: int) -> list[int]:
+        """From the station on."""
+        first = self.first_arc.items[route]
+        return [self.arcs.items[first + index] for index in range(self.hops(route) - 1, -1, -1)]
+
+    def open_to(self, group: int) -> list[tuple[int, int, list[int]]]:
+        """Site, value and routes of each lane on which the group could earn something."""
+        lanes = []
+        for lane in range(self.first_lane[self.net.station[group]], self.end_of_lanes(group)):
+            site = self.lane_site.items[lane]
+            if self.net.could_serve(group, site):
+                routes = range(self.first_route.items[lane], self.first_route.items[lane + 1])
+                in_time = [route for route in routes if self.latency.items[route] <= self.net.budget[group]]
+                lanes.append((site, self.net.value(group, site), in_time))
+        return lanes
+
+    def around(self, station: int) -> tuple[set[int], set[int]]:
+        """The OENs that the station has a lane to, and the arcs of all its routes."""
+        lanes = range(self.first_lane[station], self.first_lane[station + 1])
+        first = self.first_arc.items[self.first_route.items[self.first_lane[station]]]
+        end = self.first_arc.items[self.first_route.items[self.first_lane[station + 1]]]
+        return {self.lane_site.items[lane] >> 1 for lane in lanes}, {self.arcs.items[at] for at in range(first, end)}
+
+    def neighbours(self) -> list[set[int]]:
+        """For each OEN, those with which it shares a station that one of the two is the nearest to."""
+        near: list[set[int]] = [set() for _ in range(self.net.oens)]
+        for station in range(self.net.nodes):
+            for lane in range(self.first_lane[station] + 1, self.first_lane[station + 1]):
+                nearest, other = self.lane_site.items[self.first_lane[station]] >> 1, self.lane_site.items[lane] >> 1
+                near[nearest].add(other)
+                near[other].add(nearest)
+        return near
+
+    def has_path(self, station: int) -> bool:
+        """To any OEN, however slow."""
+        return self.search.hops_to_oen[station] <= self.net.max_hops
+
+    def in_time_for(self, group: int) -> list[int]:
+        """Every route within the group's latency budget."""
+        first = self.first_route.items[self.first_lane[self.net.station[group]]]
+        routes = range(first, self.first_route.items[self.end_of_lanes(group)])
+        return [route for route in routes if self.latency.items[route] <= self.net.budget[group]]
+
+    def find(self, group: int, site: int, arcs: list[int]) -> int:
+        """The route over these arcs, or -1 if the group may not take it."""
+        lane = self.lane_of(group, site)
+        if lane >= 0 and self.net.could_serve(group, site):
+            for route in range(self.first_route.items[lane], self.first_route.items[lane + 1]):
+                if self.latency.items[route] <= self.net.budget[group] and self.arcs_of(route) == arcs:
+                    return route
+        return -1

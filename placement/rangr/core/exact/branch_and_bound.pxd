@@ -1,0 +1,19 @@
+cimport cython
+
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Int, IntList
+from rangr.core.exact.partial_bound cimport Outlook
+from rangr.core.lagrangian.multipliers cimport Prices
+
+
+@cython.final
+cdef class Prover:
+    cdef Ledger ledger
+    cdef Outlook priced, unpriced
+    cdef IntList turn_group, turn_route, best
+    cdef readonly Int best_objective, nodes_left
+    cdef Int grain
+
+    cpdef bint beat(self, Int objective, Int nodes)
+    cdef void _decide_from(self, Int first_turn) noexcept nogil
+    cdef bint _is_hopeless(self, Int turn) noexcept nogil

@@ -1,0 +1,35 @@
+cimport cython
+
+from rangr.core.lagrangian.dual cimport Dual
+from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Arena, Int, IntList
+from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.data.priority_queue cimport Ranking
+
+cdef Int _NODES, _PLENTY
+
+
+@cython.final
+cdef class AccessLinks(Arena):
+    cdef Instance net
+    cdef Dual dual
+    cdef Prices prices
+    cdef Ranking ranking
+    cdef IntList items
+    cdef readonly IntList full
+    cdef Int* first_at
+    cdef Int* next_at
+    cdef Int* room
+    cdef Int* trying
+    cdef Int* taken
+    cdef double* slope
+    cdef double best, at_most
+    cdef Int nodes_left
+
+    cpdef void take_over_prices(self)
+    cdef void _find_full_stations(self) noexcept nogil
+    cdef double overcounted(self) noexcept nogil
+    cdef double _overcounted_at(self, Int station) noexcept nogil
+    cdef void _load(self, Int item, Int room, double worth) noexcept nogil
+    cdef void _keep_if_best(self, Int items, double worth) noexcept nogil
+    cdef double _with_parts(self, Int first_item, Int room) noexcept nogil

@@ -1,0 +1,53 @@
+cimport cython
+
+from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Arena, Int
+from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.data.reach cimport Reach
+from rangr.core.data.routes cimport Routes
+
+
+@cython.final
+cdef class Dual(Arena):
+    cdef Instance net
+    cdef Routes routes
+    cdef readonly Reach reach
+    cdef readonly Prices prices
+    cdef double smoothing, magnitude
+    cdef bint links_priced
+    cdef double* slope
+    cdef double* oen_share
+    cdef double* app_share
+    cdef double* oen_loss
+    cdef double* app_loss
+    cdef double* route_price
+    cdef double* route_traffic
+    cdef double* margin
+    cdef Int* route
+    cdef double* offload_margin
+    cdef double* local_copies
+    cdef double* app_gain
+    cdef double* app_cpu_price
+    cdef double* app_cpu
+    cdef Int upf_level
+    cdef Int* oen_choice
+    cdef Int* app_choice
+    cdef double* used_bandwidth
+    cdef double* value
+    cdef double* copies
+
+    cdef void _prepare(self, Int site) noexcept nogil
+    cdef double setup_price(self, Int oen, Int app) noexcept nogil
+    cdef double evaluate(self) noexcept nogil
+    cdef void price_routes(self) noexcept nogil
+    cdef double _evaluate_oen(self, Int oen) noexcept nogil
+    cdef void _price_candidates(self, Int site) noexcept nogil
+    cdef Int _cheapest_route(self, Int group, Int lane) noexcept nogil
+    cdef double _upf_gain(self, Int oen) noexcept nogil
+    cdef double _apps_gain(self, Int oen) noexcept nogil
+    cdef void _add_slopes(self, Int oen) noexcept nogil
+    cdef void _add_pool_slopes(self, Int oen) noexcept nogil
+    cdef double _least_need(self, Int app, Int resource) noexcept nogil
+    cdef void _take(self, Int candidate, Int oen, double copies) noexcept nogil
+    cdef double _share(self, double margin, double scale) noexcept nogil
+    cdef double best_margin(self, Int group) noexcept nogil

@@ -1,0 +1,282 @@
+"""The Lagrangian dual of the ILP, and its slopes.
+
+With a price on each demand, link, pool and OEN resource, the problem falls apart into one choice for
+each OEN (on or off, which level, which apps), each made by comparing sums. For any prices at
+all, the value of the best choices plus the value of all that is priced is at least the profit
+of every feasible plan: `evaluate` is a proof, however good or bad the prices are.
+"""
+
+from collections.abc import Sequence
+
+from rangr.core.data.reach import Reach
+from rangr.core.lagrangian.multipliers import Prices
+from rangr.core.memory import Arena
+
+
+class Dual(Arena):
+    def __init__(self, reach: Reach, prices: Prices, choices: Sequence[tuple[int, int, int]] = ()) -> None:
+        """A choice is an OEN, one of its apps or -1 for the OEN itself, and 1 to force it on or -1 off."""
+        self.reach = reach
+        self.routes = reach.routes
+        self.net = reach.net
+        self.prices = prices
+        self.smoothing = 0.1  # blurs the slopes only, never the value
+        self.magnitude = 0.0  # the size of the terms, which bounds the rounding error
+        self.links_priced = False
+        self.slope = self.reals(self.prices.size)  # use beyond supply, as a share of supply
+        self.oen_share = self.reals(self.net.oens)
+        self.app_share = self.reals(self.net.oens * self.net.apps)
+        # What it would cost the dual to have an OEN, or an app on it, on.
+        self.oen_loss = self.reals(self.net.oens)
+        self.app_loss = self.reals(self.net.oens * self.net.apps)
+        self.route_price = self.reals(self.routes.site.size)
+        self.route_traffic = self.reals(self.routes.site.size)
+        self.margin = self.reals(reach.options)
+        self.route = self.ints(reach.options)
+        self.offload_margin = self.reals(self.net.groups)
+        self.local_copies = self.reals(self.net.groups)
+        self.app_gain = self.reals(self.net.apps)
+        # Of the OEN in hand.
+        self.app_cpu_price = self.reals(self.net.apps)
+        self.app_cpu = self.reals(self.net.apps)
+        self.upf_level = 0
+        self.oen_choice = self.ints(self.net.oens)
+        self.app_choice = self.ints(self.net.oens * self.net.apps)
+        for oen, app, state in choices:
+            if app < 0:
+                self.oen_choice[oen] = state
+            else:
+                self.app_choice[oen * self.net.apps + app] = state
+        self.used_bandwidth = self.reals(self.net.oens)
+        self.value = self.reals(reach.options)
+        self.copies = self.reals(reach.options)  # the most of a candidate that its OEN could hold
+        for site in range(2 * self.net.oens):
+            self._prepare(site)
+
+    def _prepare(self, site: int) -> None:
+        bandwidth = self.net.level_bandwidth[self.net.top_level(site >> 1)]
+        for candidate in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
+            group = self.reach.candidate_group[candidate]
+            copies = self.net.copies_within(bandwidth, self.net.bandwidth[group], self.net.count[group])
+            if not site & 1:
+                cpu = self.net.oen_cpu[site >> 1] - self.net.app_idle[self.net.app[group]]
+                cpu -= self.net.least_upf_cpu(site >> 1, 0)
+                copies = self.net.copies_within(cpu, self.net.cpu[group], copies)
+            self.copies[candidate] = copies
+            self.value[candidate] = self.net.value(group, site)
+            self.route[candidate] = self._cheapest_route(group, self.reach.candidate_lane[candidate])
+
+    def evaluate(self) -> float:
+        value = 0.0
+        for group in range(self.net.groups):
+            value += self.net.count[group] * self.prices.every[group]
+            self.slope[group] = -1.0
+        for arc in range(self.net.arcs):
+            value += self.net.arc_bandwidth[arc] * self.prices.arc(arc)
+            self.slope[self.prices.first_arc + arc] = -1.0
+        for pool in range(self.net.pools):
+            # An OEN's own pools come with switching it on, which is the tighter way to count them.
+            if self.net.is_shared(pool):
+                value += self.net.pool_size[pool] * self.prices.pool(pool)
+                self.slope[self.prices.first_pool + pool] = -1.0
+        self.magnitude = value
+        self.price_routes()
+        for oen in range(self.net.oens):
+            value += self._evaluate_oen(oen)
+            self._add_slopes(oen)
+        for route in range(self.routes.site.size):
+            if self.route_traffic[route]:
+                for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+                    arc = self.routes.arcs.items[index]
+                    share = self.route_traffic[route] / (self.net.arc_bandwidth[arc] + 1.0)
+                    self.slope[self.prices.first_arc + arc] += share
+                self.route_traffic[route] = 0.0
+        return value
+
+    def price_routes(self) -> None:
+        was_priced = self.links_priced
+        self.links_priced = False
+        for arc in range(self.net.arcs):
+            self.links_priced = self.links_priced or self.prices.arc(arc) > 0
+        if not self.links_priced and not was_priced:
+            return
+        for route in range(self.routes.site.size):
+            price = 0.0
+            for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+                price += self.prices.every[self.prices.first_arc + self.routes.arcs.items[index]]
+            self.route_price[route] = price
+
+    def _evaluate_oen(self, oen: int) -> float:
+        if self.net.top_level(oen) == self.net.first_level[oen]:
+            return 0.0
+        for app in range(self.net.apps):
+            self.app_cpu_price[app] = self.prices.cpu(oen)
+            if self.net.metered[app]:
+                self.app_cpu_price[app] += self.prices.metered_cpu(oen, app)
+        self._price_candidates(2 * oen)
+        self._price_candidates(2 * oen + 1)
+        supply = self.prices.cpu(oen) * self.net.oen_cpu[oen]
+        for resource in range(self.net.resources):
+            pool = self.net.pool(oen, resource)
+            if pool >= 0 and not self.net.is_shared(pool):
+                supply += self.prices.pool(pool) * self.net.pool_size[pool]
+        gain = 0.0
+        for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
+            group = self.reach.candidate_group[candidate]
+            self.offload_margin[group] = max(0.0, self.margin[candidate])
+            gain += self.copies[candidate] * self.offload_margin[group]
+        gain += supply + self._apps_gain(oen)
+        top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)]
+        self.magnitude += 2 * gain + self.net.oen_cost[oen] + self.prices.bandwidth(oen) * top_bandwidth
+        weight = 0.2 * gain + self.prices.typical_value
+        gain += self._upf_gain(oen) - self.net.oen_cost[oen]
+        self.oen_loss[oen] = max(0.0, -gain)
+        if self.oen_choice[oen]:
+            self.oen_share[oen] = self.oen_choice[oen] > 0
+            return gain * self.oen_share[oen]
+        self.oen_share[oen] = self._share(gain, weight)
+        return max(0.0, gain)
+
+    def _price_candidates(self, site: int) -> None:
+        bandwidth_price = self.prices.bandwidth(site >> 1)
+        for candidate in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
+            group = self.reach.candidate_group[candidate]
+            cpu_price = 0.0 if site & 1 else self.app_cpu_price[self.net.app[group]]
+            route = self.route[candidate]
+            if self.route_price[route] > 0:
+                route = self.route[candidate] = self._cheapest_route(group, self.reach.candidate_lane[candidate])
+            self.margin[candidate] = (
+                self.value[candidate]
+                - self.prices.every[group]
+                - cpu_price * self.net.cpu[group]
+                - (bandwidth_price + self.route_price[route]) * self.net.bandwidth[group]
+            )
+
+    def _cheapest_route(self, group: int, lane: int) -> int:
+        best = -1
+        for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
+            if self.routes.latency.items[route] <= self.net.budget[group]:
+                if self.route_price[route] == 0:
+                    return route
+                if best < 0 or self.route_price[route] < self.route_price[best]:
+                    best = route
+        return best
+
+    def best_margin(self, group: int) -> float:
+        """At least what a copy earns anywhere beyond the prices of what it takes."""
+        best = -1e300
+        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
+            site = self.reach.option_site[option]
+            per_bit = self.route_price[self._cheapest_route(group, self.reach.option_lane[option])]
+            per_bit += self.prices.bandwidth(site >> 1)
+            margin = self.net.value(group, site) - per_bit * self.net.bandwidth[group]
+            best = max(best, margin if site & 1 else margin - self.prices.cpu(site >> 1) * self.net.cpu[group])
+        return best
+
+    def _upf_gain(self, oen: int) -> float:
+        best = -1e300
+        for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
+            gain = self.prices.bandwidth(oen) * self.net.level_bandwidth[level]
+            gain -= self.prices.cpu(oen) * self.net.level_cpu[level]
+            for resource in range(self.net.resources):
+                gain -= self.prices.pool(self.net.pool(oen, resource)) * self.net.level_need(level, resource)
+            if gain > best:
+                best = gain
+                self.upf_level = level
+        return best
+
+    def _apps_gain(self, oen: int) -> float:
+        """What each app adds by serving demands locally, beyond what offloading them from here would."""
+        for app in range(self.net.apps):
+            self.app_gain[app] = 0.0
+        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+            group = self.reach.candidate_group[candidate]
+            self.margin[candidate] -= self.offload_margin[group]
+            self.app_gain[self.net.app[group]] += self.copies[candidate] * max(0.0, self.margin[candidate])
+        total = 0.0
+        for app in range(self.net.apps):
+            deployment = oen * self.net.apps + app
+            setup = self.setup_price(oen, app)
+            gain = self.app_gain[app] - setup
+            self.app_loss[deployment] = max(0.0, -gain)
+            self.magnitude += setup
+            if self.app_choice[deployment]:
+                self.app_share[deployment] = self.app_choice[deployment] > 0
+                total += gain * self.app_share[deployment]
+            else:
+                scale = min(setup / self.smoothing, setup + 3 * self.prices.typical_value)
+                self.app_share[deployment] = self._share(gain, scale)
+                total += max(0.0, gain)
+        return total
+
+    def setup_price(self, oen: int, app: int) -> float:
+        price = self.prices.cpu(oen) * self.net.app_idle[app]
+        for resource in range(self.net.resources):
+            price += self.prices.pool(self.net.pool(oen, resource)) * self._least_need(app, resource)
+        return price
+
+    def _least_need(self, app: int, resource: int) -> float:
+        """Without the prepaid part, since all CPU of demands is priced. Counting too little keeps the bound true."""
+        need = app * self.net.resources + resource
+        return self.net.app_need[need] - max(0, self.net.prepaid[need])
+
+    def _add_slopes(self, oen: int) -> None:
+        if self.net.top_level(oen) == self.net.first_level[oen]:
+            return
+        cpu = 1.0 * self.net.level_cpu[self.upf_level]
+        self.used_bandwidth[oen] = 0.0
+        for app in range(self.net.apps):
+            cpu += self.app_share[oen * self.net.apps + app] * self.net.app_idle[app]
+            self.app_cpu[app] = 0.0
+        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+            group = self.reach.candidate_group[candidate]
+            share = self._share(self.margin[candidate], self.prices.scale[group])
+            if share:
+                share *= self.app_share[oen * self.net.apps + self.net.app[group]]
+                taken = share * self.copies[candidate] * self.net.cpu[group]
+                cpu += taken
+                self.app_cpu[self.net.app[group]] += taken
+                self._take(candidate, oen, share * self.copies[candidate])
+                self.local_copies[group] = share * self.copies[candidate]
+        for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
+            group = self.reach.candidate_group[candidate]
+            share = self._share(self.margin[candidate], self.prices.scale[group])
+            if share:
+                self._take(candidate, oen, share * (self.copies[candidate] - self.local_copies[group]))
+            self.offload_margin[group] = 0.0
+        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+            self.local_copies[self.reach.candidate_group[candidate]] = 0.0
+        self.slope[self.prices.first_cpu + oen] = cpu / (self.net.oen_cpu[oen] + 1.0) - 1
+        top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)] + 1.0
+        excess = self.used_bandwidth[oen] - self.net.level_bandwidth[self.upf_level]
+        self.slope[self.prices.first_bandwidth + oen] = excess / top_bandwidth
+        self._add_pool_slopes(oen)
+
+    def _add_pool_slopes(self, oen: int) -> None:
+        for resource in range(self.net.resources):
+            pool = self.net.pool(oen, resource)
+            if pool < 0:
+                continue
+            used = 1.0 * self.net.level_need(self.upf_level, resource)
+            for app in range(self.net.apps):
+                used += self.app_share[oen * self.net.apps + app] * self._least_need(app, resource)
+                used += self.app_cpu[app] if self.net.prepaid[app * self.net.resources + resource] >= 0 else 0.0
+            share = used / max(1.0, self.net.pool_size[pool])
+            if self.net.is_shared(pool):
+                self.slope[self.prices.first_pool + pool] += share * self.oen_share[oen]
+            else:
+                self.slope[self.prices.first_pool + pool] = share - 1
+
+    def _take(self, candidate: int, oen: int, copies: float) -> None:
+        group = self.reach.candidate_group[candidate]
+        traffic = copies * self.net.bandwidth[group]
+        self.used_bandwidth[oen] += traffic
+        self.route_traffic[self.route[candidate]] += traffic * self.oen_share[oen]
+        self.slope[group] += copies * self.oen_share[oen] / self.net.count[group]
+
+    def _share(self, margin: float, scale: float) -> float:
+        """A step from 0 to 1 at a margin of 0, blurred into a ramp."""
+        width = self.smoothing * scale
+        if 2 * margin >= width:
+            return 1.0
+        return 0.0 if 2 * margin <= -width else 0.5 + margin / width

@@ -1,0 +1,24 @@
+cimport cython
+
+from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Arena, Int
+
+
+@cython.final
+cdef class Prices(Arena):
+    cdef readonly Instance net
+    cdef Int size
+    cdef double* every
+    cdef double* scale
+    cdef Int first_cpu, first_bandwidth, first_pool, first_arc
+    cdef double typical_value, typical_cpu, typical_bandwidth
+
+    cdef void _set_scales(self) noexcept nogil
+    cdef double _pool_scale(self, Int resource, double value) noexcept nogil
+    cdef double cpu(self, Int oen) noexcept nogil
+    cdef double bandwidth(self, Int oen) noexcept nogil
+    cdef double pool(self, Int pool) noexcept nogil
+    cdef double metered_cpu(self, Int oen, Int app) noexcept nogil
+    cdef double arc(self, Int arc) noexcept nogil
+    cdef void copy_from(self, Prices other) noexcept nogil
+    cpdef bint are_beyond_the_oens(self)

@@ -1,0 +1,32 @@
+cimport cython
+
+from rangr.core.lagrangian.access_links cimport AccessLinks
+from rangr.core.lagrangian.dual cimport Dual
+from rangr.core.memory cimport Arena, Int, Pulse
+from rangr.core.lagrangian.multipliers cimport Prices
+
+
+@cython.final
+cdef class Descent(Arena):
+    cdef Pulse pulse
+    cdef readonly Dual dual
+    cdef readonly Prices prices
+    cdef readonly double lowest
+    cdef readonly AccessLinks access
+    cdef Prices best
+    cdef Int moving
+    cdef double* momentum
+    cdef double* energy
+    cdef double* link_load
+    cdef double* oen_mean
+    cdef double* traffic_mean
+    cdef double* app_mean
+
+    cdef double _descend(self, Int steps, double first_rate, double last_rate) noexcept nogil
+    cdef void _step(self, double rate, double weight) noexcept nogil
+    cdef double _scale(self, Int index) noexcept nogil
+    cdef void _average(self, double weight) noexcept nogil
+    cdef double proven(self) noexcept nogil
+    cpdef double run(self, Int steps, double first_rate, double last_rate)
+    cpdef bint do_without_links(self, double tolerance)
+    cpdef void leave_links_unpriced(self)

@@ -1,0 +1,1 @@
+"""Large neighbourhood search: ruin and recreate on a feasible solution, under simulated annealing."""

@@ -1,0 +1,33 @@
+cimport cython
+
+from rangr.core.lns.eviction cimport Evictor
+from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.data.instance cimport Instance
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Int, Random
+from rangr.core.lns.ruin_moves cimport Moves
+from rangr.core.lns.insertion cimport Placer
+from rangr.core.data.reach cimport Reach
+from rangr.core.lns.recreate cimport Rebuilder
+
+
+@cython.final
+cdef class Anchoring:
+    cdef Instance net
+    cdef Reach reach
+    cdef Ledger ledger
+    cdef Guide guide
+    cdef Placer placer
+    cdef Rebuilder rebuilder
+    cdef Evictor evictor
+    cdef Moves moves
+    cdef Random random
+
+    cdef void pull(self, Int oen) noexcept nogil
+    cdef void scatter(self, Int oen) noexcept nogil
+    cdef Int _outsider(self, Int oen) noexcept nogil
+    cdef Int _resident(self, Int oen) noexcept nogil
+    cdef Int _counterpart(self, Int oen, Int other, Int cpu) noexcept nogil
+    cdef Int _worthy_cpu(self, Int pair, Int oen) noexcept nogil
+    cdef void _send(self, Int pair, Int oen) noexcept nogil
+    cdef void _make_room(self, Int oen, Int cpu) noexcept nogil

@@ -1,0 +1,45 @@
+cimport cython
+
+from rangr.core.lns.anchor_moves cimport Anchoring
+from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.data.instance cimport Instance
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Int, IntList, Pulse, Random
+from rangr.core.lns.ruin_moves cimport Moves
+from rangr.core.lns.insertion cimport Placer
+from rangr.core.lns.recreate cimport Rebuilder
+from rangr.core.lns.tuning cimport Tuning
+
+cdef Int _WORK_OF_A_STEP
+
+
+@cython.final
+cdef class Annealer:
+    cdef Pulse pulse
+    cdef Instance net
+    cdef Ledger ledger
+    cdef Guide guide
+    cdef Tuning tuning
+    cdef Placer placer
+    cdef Rebuilder rebuilder
+    cdef Moves moves
+    cdef Anchoring anchoring
+    cdef Random random
+    cdef IntList best, focus, visited
+    cdef Int best_objective, steps, saved_at, turn
+    cdef double unit, temperature, credit_weight
+
+    cpdef void start_afresh(self, double noise)
+    cpdef void anneal(self, Int steps, double first_heat, double last_heat)
+    cdef void _fill(self) noexcept nogil
+    cdef void _measure_unit(self) noexcept nogil
+    cdef void _visit_next_oen(self, Int stay) noexcept nogil
+    cdef void _step(self, Int oen) noexcept nogil
+    cdef void _begin_move(self) noexcept nogil
+    cdef void _end_move(self) noexcept nogil
+    cdef Int _ruin(self, Int oen) noexcept nogil
+    cdef Int _move_pairs(self, Int oen) noexcept nogil
+    cdef Int _restructure(self, Int oen) noexcept nogil
+    cdef void _polish(self, Int steps) noexcept nogil
+    cdef double _loss(self, Int before, Int mark) noexcept nogil
+    cdef void _keep_if_best(self) noexcept nogil

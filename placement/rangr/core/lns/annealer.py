@@ -1,0 +1,219 @@
+"""Ruin and rebuild on a ledger, under annealing. Its plan is feasible after each step. It never reads a clock."""
+
+from collections.abc import Iterable
+
+import cython
+
+from rangr.core.lns.anchor_moves import Anchoring
+from rangr.core.lns.insertion import Placer
+from rangr.core.lns.recreate import Rebuilder
+from rangr.core.lns.reduced_costs import Guide
+from rangr.core.lns.ruin_moves import Moves
+from rangr.core.memory import IntList, Pulse, Random
+from rangr.core.solution.solution import Ledger
+
+_WORK_OF_A_STEP = 1000
+
+
+class Annealer:
+    def __init__(self, ledger: Ledger, guide: Guide, seed: int) -> None:
+        self.ledger = ledger
+        self.net = self.ledger.net
+        self.guide = guide
+        self.tuning = self.guide.tuning
+        self.random = Random(seed)
+        self.pulse = Pulse()
+        self.placer = Placer(ledger, guide, self.random)
+        self.rebuilder = Rebuilder(self.placer)
+        self.moves = Moves(self.rebuilder)
+        self.anchoring = Anchoring(self.moves)
+        self.focus = IntList()
+        self.visited = IntList()
+        self.keep_to(range(self.net.oens))
+        self.best = IntList()
+        self.best_objective = -(1 << 62)
+        self.steps = self.saved_at = self.turn = 0
+        self.unit = self.temperature = self.credit_weight = 0.0
+        self._keep_if_best()
+
+    def keep_to(self, oens: Iterable[int]) -> None:
+        """Starts its moves only on these OENs, of which there must be some."""
+        self.visited.size = 0
+        for oen in oens:
+            self.visited.push(oen)
+
+    def start_afresh(self, noise: float) -> None:
+        """From the OENs and apps that the LP relaxation uses, blurred by `noise`."""
+        with cython.nogil:
+            for oen in range(self.net.oens):
+                self.ledger.clear(oen)
+                share_on = self.guide.descent.oen_mean[oen] + noise * (self.random.fraction() - 0.5)
+                if share_on > self.tuning.oen_threshold and self.net.top_level(oen) > self.net.first_level[oen]:
+                    self.moves.switch_on_as_priced(oen, noise)
+            self._fill()
+
+    def fill(self) -> None:
+        """Offers every waiting demand a place."""
+        with cython.nogil:
+            self._fill()
+
+    def anneal(self, steps: int, first_heat: float, last_heat: float) -> None:
+        """Heat is the temperature as a share of a typical demand's utility."""
+        with cython.nogil:
+            self._measure_unit()
+            start = self.steps
+            while self.steps - start < steps and self.pulse.goes_on(0):
+                left = 1 - 1.0 * (self.steps - start) / steps
+                heat = last_heat + (first_heat - last_heat) * left * left
+                self.temperature = self.unit * heat
+                self.credit_weight = self.tuning.credit * min(1.0, 50 * (heat - 0.01)) if heat > 0.01 else 0.0
+                self._visit_next_oen(1 if self.visited.size < 16 else 1 + steps // (8 * self.visited.size))
+            self._keep_if_best()
+        self.pulse.check()
+
+    def return_to_best(self) -> None:
+        with cython.nogil:
+            if self.ledger.objective <= self.best_objective:
+                self.ledger.restore(self.best)
+
+    def _fill(self) -> None:
+        self.placer.setup_weight = 1.0
+        self.placer.noise = self.rebuilder.blur = 0.0
+        self.rebuilder.shifting = False
+        for group in range(self.net.groups):
+            if self.ledger.unplaced[group]:
+                self.rebuilder.offer_anywhere(group, 0)
+        self.rebuilder.rebuild()
+        self._end_move()
+        self._keep_if_best()
+
+    def _measure_unit(self) -> None:
+        """Where demands come in large groups, a move is worth many utilities."""
+        copies = bookings = 1.0
+        for booking in range(self.ledger.copies.size):
+            if self.ledger.copies.items[booking]:
+                copies += self.ledger.copies.items[booking]
+                bookings += 1
+        self.unit = self.guide.prices.typical_value * max(1.0, copies / bookings / 3)
+
+    def _visit_next_oen(self, stay: int) -> None:
+        self.turn = (self.turn + 1) % self.visited.size
+        oen = self.visited.items[self.turn]
+        # Staying on one OEN for a while keeps its data in the processor's cache.
+        for _ in range(stay):
+            self.steps += 1
+            if not self.pulse.goes_on(_WORK_OF_A_STEP):
+                return
+            if self.ledger.is_on(oen) or self.random.chance(self.tuning.switching_on):
+                self._step(oen)
+
+    def _step(self, oen: int) -> None:
+        # Saving costs a pass over the plan, so a large one is saved only now and then.
+        if self.steps - self.saved_at > self.net.groups // 512 * 32:
+            self._keep_if_best()
+        before = self.ledger.objective
+        self._begin_move()
+        polish = self._ruin(oen)
+        self.rebuilder.rebuild()
+        self.steps += self.ledger.journal.size // self.tuning.journal_per_step
+        chance = self.random.fraction()
+        allowed = self.temperature * chance / (1.2 - chance)  # near -log(chance), and the same on every platform
+        if polish and self._loss(before, 0) < allowed + polish * self.tuning.polish_margin * self.unit:
+            self._polish(polish)
+        if self._loss(before, 0) > allowed:
+            self.ledger.undo_to(0)
+        self._end_move()
+
+    def _begin_move(self) -> None:
+        self.placer.setup_weight = self.tuning.most_setup_weight * self.random.fraction()
+        self.placer.noise = self.tuning.most_noise * self.guide.prices.typical_value * self.random.fraction()
+        self.rebuilder.blur = self.tuning.most_blur * self.random.fraction()
+        self.rebuilder.shifting = True
+
+    def _end_move(self) -> None:
+        self.placer.forget()
+        self.ledger.journal.size = 0
+
+    def _ruin(self, oen: int) -> int:
+        """Makes the first half of a move, and returns how many steps of polish it deserves."""
+        if not self.ledger.is_on(oen):
+            if self.random.chance(self.tuning.forcing):
+                self.moves.force_in(oen)
+            else:
+                self.moves.switch_on(oen)
+            other = self.moves.neighbour(oen)
+            if other != oen and self.ledger.is_on(oen) and self.random.chance(0.6):
+                self.moves.switch_off(other)
+            return self.tuning.long_polish
+        if self.net.pairs and self.random.chance(self.tuning.moving_pairs):
+            return self._move_pairs(oen)
+        # On a crowded OEN a structural move costs more, and matters less.
+        crowd = self.ledger.member_count[2 * oen] / self.tuning.roomy
+        if self.random.chance(self.tuning.structural / max(1.0, crowd * crowd)):
+            return self._restructure(oen)
+        self.rebuilder.shifting = self.random.chance(self.tuning.shifting)
+        if self.random.chance(self.tuning.forcing):
+            self.moves.force_in(oen)
+        else:
+            self.moves.shuffle(oen)
+        return 0
+
+    def _move_pairs(self, oen: int) -> int:
+        if self.random.chance(self.tuning.pulling):
+            self.anchoring.pull(oen)
+        else:
+            self.anchoring.scatter(oen)
+        return 2
+
+    def _restructure(self, oen: int) -> int:
+        percentile = self.random.below(100)
+        if percentile < 25:
+            self.moves.stop_app(oen)
+        elif percentile < 40:
+            self.moves.start_app(oen)
+        elif percentile < 55:
+            self.moves.replace_app(oen)
+        elif percentile < 79:
+            self.moves.move_app(oen)
+        elif percentile < 86:
+            self.moves.add_replica(oen)
+        elif percentile < 91:
+            self.moves.remove_replica(oen)
+        elif percentile < 97:
+            self.moves.move_replica(oen)
+        else:
+            self.moves.switch_off(oen)
+            if self.random.chance(0.3):
+                self.moves.switch_on(oen)
+            return self.tuning.long_polish
+        return 1
+
+    def _polish(self, steps: int) -> None:
+        """A new structure looks worse than it is until the demands have settled into it."""
+        self.focus.size = 0
+        for index in range(self.placer.touched.size):
+            self.focus.push(self.placer.touched.items[index])
+        for _ in range(steps if self.focus.size else 0):
+            self.steps += 1
+            self.placer.forget()
+            mark = self.ledger.journal.size
+            before = self.ledger.objective
+            self._begin_move()
+            self.moves.shuffle(self.focus.items[self.random.below(self.focus.size)])
+            self.rebuilder.rebuild()
+            if self._loss(before, mark) > 0:
+                self.ledger.undo_to(mark)
+
+    def _loss(self, before: int, mark: int) -> float:
+        """Freed capacity counts for something, even if no waiting demand happens to fit in it yet."""
+        loss = 1.0 * (before - self.ledger.objective)
+        if self.credit_weight > 0:
+            most = self.tuning.most_credit * self.unit
+            loss -= self.credit_weight * max(-most, min(most, self.placer.price_freed_since(mark)))
+        return loss
+
+    def _keep_if_best(self) -> None:
+        if self.ledger.objective > self.best_objective:
+            self.ledger.save(self.best)
+            self.best_objective = self.ledger.objective
+            self.saved_at = self.steps

@@ -1,0 +1,22 @@
+cimport cython
+
+from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Int, Random
+from rangr.core.data.reach cimport Reach
+from rangr.core.lns.recreate cimport Rebuilder
+
+
+@cython.final
+cdef class Evictor:
+    cdef Reach reach
+    cdef Ledger ledger
+    cdef Guide guide
+    cdef Rebuilder rebuilder
+    cdef Random random
+
+    cdef void evict(self, Int site, Int contestants) noexcept nogil
+    cdef void evict_some(self, Int oen, Int bookings) noexcept nogil
+    cdef bint free_cpu(self, Int oen, Int cpu) noexcept nogil
+    cdef void free_upf(self, Int oen, Int traffic) noexcept nogil
+    cdef void free_arc(self, Int group, Int arc) noexcept nogil

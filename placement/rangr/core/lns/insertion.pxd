@@ -1,0 +1,45 @@
+cimport cython
+
+from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.data.instance cimport Instance
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Arena, Int, IntList, Random
+from rangr.core.data.reach cimport Reach
+from rangr.core.data.routes cimport Routes
+
+
+@cython.final
+cdef class Placer(Arena):
+    cdef Instance net
+    cdef Routes routes
+    cdef Reach reach
+    cdef Ledger ledger
+    cdef Guide guide
+    cdef Random random
+    cdef IntList touched
+    cdef Int* is_touched
+    cdef double setup_weight, noise
+    cdef Int banned_oen, banned_app
+    cdef IntList directed
+    cdef Int* destination
+    cdef double* appeal
+    cdef double* appeal_cpu
+    cdef Int best_route
+    cdef double best_score
+
+    cdef void touch(self, Int oen) noexcept nogil
+    cdef void forget(self) noexcept nogil
+    cdef void place(self, Int group, Int offloaded, Int only_lane) noexcept nogil
+    cdef void direct(self, Int pair, Int oen) noexcept nogil
+    cdef bint _weigh_anchors(self, Int group) noexcept nogil
+    cdef void _add_appeal(self, Int group) noexcept nogil
+    cdef bint _is_open(self, Int group, Int oen) noexcept nogil
+    cdef Int _wanted(self, Int group, Int offloaded) noexcept nogil
+    cdef void _consider(self, Int group, Int site, Int lane, bint for_pair) noexcept nogil
+    cdef double _setup_cost(self, Int group, Int site) noexcept nogil
+    cdef Int cheapest_route(self, Int group, Int lane) noexcept nogil
+    cdef bint take(self, Int group, Int route, Int wanted) noexcept nogil
+    cdef void _recall(self, Int group, Int copies) noexcept nogil
+    cdef double price_freed_since(self, Int mark) noexcept nogil
+    cdef bint place_by_shifting(self, Int group) noexcept nogil
+    cdef bint _shift(self, Int booking) noexcept nogil

@@ -1,0 +1,33 @@
+cimport cython
+
+from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.data.instance cimport Instance
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Arena, Int, IntList, Random
+from rangr.core.lns.insertion cimport Placer
+from rangr.core.data.priority_queue cimport Ranking
+from rangr.core.data.reach cimport Reach
+
+
+@cython.final
+cdef class Rebuilder(Arena):
+    cdef Instance net
+    cdef Reach reach
+    cdef Ledger ledger
+    cdef Guide guide
+    cdef Placer placer
+    cdef Random random
+    cdef Ranking queue
+    cdef Int* queued
+    cdef Int* only_lane
+    cdef double blur
+    cdef bint shifting
+
+    cdef void release(self, Int booking, Int copies) noexcept nogil
+    cdef void release_pair(self, Int pair) noexcept nogil
+    cdef void offer(self, Int group, Int site, double price, Int only_lane) noexcept nogil
+    cdef void offer_anywhere(self, Int group, Int offloaded) noexcept nogil
+    cdef void rebuild(self) noexcept nogil
+    cdef void _offer_best_candidates(self, Int site) noexcept nogil
+    cdef Int _upf_room(self, Int oen) noexcept nogil
+    cdef void _drain(self) noexcept nogil

@@ -1,0 +1,35 @@
+cimport cython
+
+from rangr.core.lagrangian.subgradient cimport Descent
+from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Arena, Int
+from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.data.priority_queue cimport Ranking
+from rangr.core.data.reach cimport Reach
+from rangr.core.data.routes cimport Routes
+from rangr.core.lns.tuning cimport Tuning
+
+
+@cython.final
+cdef class Guide(Arena):
+    cdef Instance net
+    cdef Routes routes
+    cdef Reach reach
+    cdef Descent descent
+    cdef Prices prices
+    cdef Ranking ranking
+    cdef double* cpu_price
+    cdef double* bandwidth_price
+    cdef double* route_price
+    cdef double* lane_price
+    cdef double* fallback
+    cdef Int* ranked_group
+    cdef Int* ranked_lane
+    cdef Tuning tuning
+
+    cdef double _metered_for_all(self, Int oen) noexcept nogil
+    cdef void _price_routes(self) noexcept nogil
+    cdef void _find_fallbacks(self) noexcept nogil
+    cdef void _rank_candidates(self, Int site) noexcept nogil
+    cdef double cost(self, Int group, Int site, double route_price) noexcept nogil
+    cdef double efficiency(self, Int group, Int site, double route_price) noexcept nogil

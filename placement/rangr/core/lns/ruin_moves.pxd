@@ -1,0 +1,49 @@
+cimport cython
+
+from rangr.core.lns.eviction cimport Evictor
+from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.data.instance cimport Instance
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Int, Random
+from rangr.core.lns.insertion cimport Placer
+from rangr.core.data.priority_queue cimport Ranking
+from rangr.core.data.reach cimport Reach
+from rangr.core.lns.recreate cimport Rebuilder
+
+
+@cython.final
+cdef class Moves:
+    cdef Instance net
+    cdef Reach reach
+    cdef Ledger ledger
+    cdef Guide guide
+    cdef Placer placer
+    cdef Rebuilder rebuilder
+    cdef Evictor evictor
+    cdef Random random
+    cdef Ranking apps_to_start
+
+    cdef void shuffle(self, Int oen) noexcept nogil
+    cdef void force_in(self, Int oen) noexcept nogil
+    cdef void _make_way(self, Int group, Int route) noexcept nogil
+    cdef void _empty(self, Int oen) noexcept nogil
+    cdef void stop_app(self, Int oen) noexcept nogil
+    cdef void start_app(self, Int oen) noexcept nogil
+    cdef void replace_app(self, Int oen) noexcept nogil
+    cdef void move_app(self, Int oen) noexcept nogil
+    cdef void add_replica(self, Int oen) noexcept nogil
+    cdef void remove_replica(self, Int oen) noexcept nogil
+    cdef void move_replica(self, Int oen) noexcept nogil
+    cdef void switch_off(self, Int oen) noexcept nogil
+    cdef void switch_on(self, Int oen) noexcept nogil
+    cdef void switch_on_as_priced(self, Int oen, double noise) noexcept nogil
+    cdef Int neighbour(self, Int oen) noexcept nogil
+    cdef Int _other_site(self, Int group, Int offloaded) noexcept nogil
+    cdef Int _sharer(self, Int oen, Int resource) noexcept nogil
+    cdef bint _free_pools(self, Int oen, Int app, Int level, Int cpu) noexcept nogil
+    cdef Int _running_app(self, Int oen, Int resource) noexcept nogil
+    cdef Int _wanted_app(self, Int oen) noexcept nogil
+    cdef void _stop(self, Int oen, Int app) noexcept nogil
+    cdef void _release_offloaded_pairs(self, Int oen, Int app) noexcept nogil
+    cdef bint start(self, Int oen, Int app) noexcept nogil
+    cdef void _attract(self, Int oen, Int app, double share) noexcept nogil

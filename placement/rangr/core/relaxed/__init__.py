@@ -1,0 +1,1 @@
+"""Simulated annealing on a solution that may exceed capacities at a penalty."""

@@ -1,0 +1,36 @@
+cimport cython
+
+from rangr.core.relaxed.solution cimport LOT_MOVED, Draft
+from rangr.core.subproblems.tuning cimport DraftTuning
+from rangr.core.relaxed.facilities cimport Gates
+from rangr.core.data.instance cimport Instance
+from rangr.core.subproblems.bundles cimport Lots
+from rangr.core.memory cimport Arena, Int, IntList, Random
+
+
+@cython.final
+cdef class Reshaper(Arena):
+    cdef Instance net
+    cdef Draft draft
+    cdef Gates gates
+    cdef Lots lots
+    cdef Random random
+    cdef DraftTuning tuning
+    cdef IntList touched
+    cdef Int* touched_in
+    cdef Int* tried_in
+    cdef Int attempts
+
+    cdef void attempt(self, Int lot, double allowed) noexcept nogil
+    cdef void _change(self, Int lot, Int choice) noexcept nogil
+    cdef bint _is_due(self, double chance, double lots) noexcept nogil
+    cdef void _switch_on(self, Int choice, Int rival) noexcept nogil
+    cdef void _change_levels(self, Int oen, Int other) noexcept nogil
+    cdef void _open_app(self, Int choice, Int place) noexcept nogil
+    cdef void _rescue_orphans(self) noexcept nogil
+    cdef void _close_rivals(self) noexcept nogil
+    cdef void _settle(self, double allowed) noexcept nogil
+    cdef void _touch(self, Int oen) noexcept nogil
+    cdef void _relieve(self, Int row) noexcept nogil
+    cdef void _fill(self, Int oen) noexcept nogil
+    cdef bint _has_room(self, Int row) noexcept nogil

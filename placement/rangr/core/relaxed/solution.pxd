@@ -1,0 +1,56 @@
+cimport cython
+
+from rangr.core.data.instance cimport Instance
+from rangr.core.subproblems.bundles cimport Lots
+from rangr.core.memory cimport Arena, Int, IntList, Random, whole
+from rangr.core.data.pools cimport Pools
+from rangr.core.data.circular_lists cimport Rings
+from rangr.core.relaxed.penalties cimport Springs
+
+cdef Int LOT_MOVED, LEVEL_CHANGED, GATE_CHANGED, _JITTERS
+
+
+@cython.final
+cdef class Draft(Arena):
+    cdef Instance net
+    cdef Lots lots
+    cdef Random random
+    cdef Springs springs
+    cdef Pools pools
+    cdef Rings rings
+    cdef IntList journal
+    cdef Int* place
+    cdef Int* is_open
+    cdef Int* users
+    cdef Int* anchored
+    cdef Int* level
+    cdef Int* idle_cpu
+    cdef double* cpu_room
+    cdef double* jitter
+    cdef double profit, committed_profit
+    cdef Int work
+
+    cdef void _empty(self) noexcept nogil
+    cdef double luck(self) noexcept nogil
+    cdef bint is_on(self, Int oen) noexcept nogil
+    cdef double gain(self) noexcept nogil
+    cdef double promise(self) noexcept nogil
+    cdef Int any_choice(self, Int lot) noexcept nogil
+    cdef void move(self, Int lot, Int choice) noexcept nogil
+    cdef bint move_to_best(self, Int lot, double heat, Int barred) noexcept nogil
+    cdef bint move_if_better(self, Int lot, Int choice, double by) noexcept nogil
+    cdef double _worth(self, Int lot, Int choice, double needed) noexcept nogil
+    cdef void _move(self, Int lot, Int choice) noexcept nogil
+    cdef void _count(self, Int lot, Int choice, double sign) noexcept nogil
+    cdef bint level_fits(self, Int oen, Int level) noexcept nogil
+    cdef bint app_fits(self, Int oen, Int app) noexcept nogil
+    cdef void set_level(self, Int oen, Int level) noexcept nogil
+    cdef void toggle_app(self, Int oen, Int app) noexcept nogil
+    cdef void _set_level(self, Int oen, Int level) noexcept nogil
+    cdef void _toggle_app(self, Int oen, Int app) noexcept nogil
+    cdef void _count_cpu_room(self, Int oen) noexcept nogil
+    cdef void _note(self, Int kind, Int subject, Int detail) noexcept nogil
+    cdef void undo_to(self, Int mark) noexcept nogil
+    cdef void commit(self) noexcept nogil
+    cdef void _seat(self, Int lot) noexcept nogil
+    cdef Int next_on(self, Int row) noexcept nogil

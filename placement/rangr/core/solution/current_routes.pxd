@@ -1,0 +1,18 @@
+cimport cython
+
+from rangr.core.data.instance cimport Instance
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Int, IntList
+from rangr.core.data.routes cimport Routes
+
+
+@cython.final
+cdef class Settler:
+    cdef Instance net
+    cdef Routes routes
+    cdef Ledger ledger
+    cdef IntList lifted
+
+    cdef bint _send_home(self, Int booking) noexcept nogil
+    cdef void _lift_from(self, Int group, Int arc, Int traffic) noexcept nogil
+    cdef bint _reroute(self, Int group, Int site, Int copies) noexcept nogil

@@ -1,0 +1,17 @@
+cimport cython
+
+from rangr.core.data.instance cimport Instance
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Int
+from rangr.core.data.routes cimport Routes
+
+
+@cython.final
+cdef class Reasons:
+    cdef Instance net
+    cdef Routes routes
+    cdef Ledger ledger
+    cdef Int closest_oen
+
+    cdef str _reason(self, Int group)
+    cdef str _obstacle(self, Int group, Int lane)

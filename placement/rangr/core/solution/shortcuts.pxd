@@ -1,0 +1,20 @@
+cimport cython
+
+from rangr.core.data.instance cimport Instance
+from rangr.core.solution.solution cimport Ledger
+from rangr.core.memory cimport Int
+from rangr.core.data.reach cimport Reach
+from rangr.core.data.routes cimport Routes
+
+
+@cython.final
+cdef class Shortcuts:
+    cdef Instance net
+    cdef Routes routes
+    cdef Reach reach
+    cdef Ledger ledger
+
+    cpdef void take(self)
+    cdef void _shorten(self, Int group, Int old, Int copies) noexcept nogil
+    cdef Int _move(self, Int group, Int old, Int route, Int copies) noexcept nogil
+    cdef Int _room(self, Int group, Int route, Int copies) noexcept nogil

@@ -1,0 +1,336 @@
+"""A plan under construction: what is booked where, what is left, and a journal to undo changes by.
+
+Levels and running apps change only when asked to, so a move can keep room for demands that it has
+yet to place; `trim` removes what is idle.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from rangr.core.data.pools import Pools
+from rangr.core.data.reach import Reach
+from rangr.core.memory import IntList
+from rangr.core.solution.allocations import Bookings
+
+# Kinds of journal entry.
+BOOKED = 0
+LEVEL_SET = 1
+APP_SET = 2
+
+
+class Ledger(Bookings):
+    def __init__(self, reach: Reach, home_routes: Sequence[tuple[int, int]] = ()) -> None:
+        """`home_routes` has each running group and the route that it runs on, or -1 if that is gone."""
+        super().__init__(reach)
+        self.home_route = self.ints_from([-1] * self.net.groups)
+        for running_group, route in home_routes:
+            self.home_route[running_group] = route
+        self.objective = 0
+        self.level = self.ints(self.net.oens)
+        self.cpu_left = self.ints(self.net.oens)
+        self.pools = Pools(self.net)
+        self.traffic = self.ints(self.net.oens)
+        for oen in range(self.net.oens):
+            self.level[oen] = self.net.first_level[oen]
+            self.cpu_left[oen] = self.net.oen_cpu[oen]
+        self.arc_left = self.ints(self.net.arcs)
+        for arc in range(self.net.arcs):
+            self.arc_left[arc] = self.net.arc_bandwidth[arc]
+        self.running = self.ints(self.net.oens * self.net.apps)
+        self.app_copies = self.ints(self.net.oens * self.net.apps)
+        self.unplaced = self.ints(self.net.groups)
+        self.not_local = self.ints(self.net.groups)
+        for group in range(self.net.groups):
+            self.unplaced[group] = self.not_local[group] = self.net.count[group]
+        self.pair_anchor = self.ints(self.net.pairs)
+        self.pair_copies = self.ints(self.net.pairs)
+        self.journal = IntList()
+
+    def is_on(self, oen: int) -> bool:
+        return self.level[oen] > self.net.first_level[oen]
+
+    def is_empty(self, oen: int) -> bool:
+        return self.member_count[2 * oen] + self.member_count[2 * oen + 1] == 0
+
+    def upf_left(self, oen: int) -> int:
+        return self.net.level_bandwidth[self.level[oen]] - self.traffic[oen]
+
+    def anchor_of(self, pair: int) -> int:
+        """-1 while none of its copies is served."""
+        return self.pair_anchor[pair] if pair >= 0 and self.pair_copies[pair] else -1
+
+    def is_tied_elsewhere(self, group: int, oen: int) -> bool:
+        anchor = self.anchor_of(self.net.pair[group]) if self.net.pairs else -1
+        return anchor >= 0 and anchor != oen
+
+    def route_room(self, group: int, route: int, wanted: int) -> int:
+        """How many of `wanted` copies the route's links, its latency and its anchor allow."""
+        if self.routes.latency.items[route] > self.net.budget[group]:
+            return 0
+        if self.net.pairs and self.is_tied_elsewhere(group, self.routes.site.items[route] >> 1):
+            return 0
+        bandwidth = self.net.bandwidth[group]
+        for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+            left = self.arc_left[self.routes.arcs.items[index]]
+            if left < bandwidth:
+                return 0
+            if wanted > 1:
+                wanted = self.net.copies_within(left, bandwidth, wanted)
+        return wanted
+
+    def first_route(self, group: int, lane: int) -> int:
+        """The lane's shortest route with room for one copy, or -1."""
+        for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
+            if self.route_room(group, route, 1):
+                return route
+        return -1
+
+    def site_room(self, group: int, site: int, wanted: int) -> int:
+        """How many of `wanted` copies fit with the OEN's level and apps as they are."""
+        oen = site >> 1
+        if not self.is_on(oen):
+            return 0
+        if not site & 1:
+            app = self.net.app[group]
+            if not self.running[oen * self.net.apps + app]:
+                return 0
+            wanted = self.net.copies_within(self.cpu_left[oen], self.net.cpu[group], wanted)
+            if self.net.any_metered and self.net.metered[app]:
+                wanted = self.pool_room(oen, app, self.level[oen], self.net.cpu[group], wanted)
+        return self.net.copies_within(self.upf_left(oen), self.net.bandwidth[group], wanted)
+
+    def room_by_growing(self, group: int, site: int, wanted: int) -> int:
+        """How many of `wanted` copies fit if the OEN may switch on, add replicas and start the app."""
+        oen = site >> 1
+        app = -1 if site & 1 else self.net.app[group]
+        cpu = self.cpu_left[oen] + self.net.level_cpu[self.level[oen]]
+        if app >= 0 and not self.running[oen * self.net.apps + app]:
+            if not self.net.may_run[oen * self.net.apps + app]:
+                return 0
+            cpu -= self.net.app_idle[app]
+        size = 0 if site & 1 else self.net.cpu[group]
+        most = 0
+        for level in range(self.level[oen] + (not self.is_on(oen)), self.net.first_level[oen + 1]):
+            copies = self.net.copies_within(cpu - self.net.level_cpu[level], size, wanted)
+            if self.net.resources and copies > most:
+                copies = self.pool_room(oen, app, level, size, copies)
+            if copies > most:
+                room = self.net.level_bandwidth[level] - self.traffic[oen]
+                most = max(most, self.net.copies_within(room, self.net.bandwidth[group], copies))
+            elif not self.net.resources or most == wanted:
+                break
+        return most
+
+    def pool_room(self, oen: int, app: int, level: int, cpu: int, wanted: int) -> int:
+        """How many copies of `cpu` the pools allow in the app, which starts if it has to, at this level."""
+        if app >= 0 and not self.running[oen * self.net.apps + app]:
+            return self.pools.copies_that_fit(oen, app, True, self.level[oen], level, cpu, wanted)
+        return self.pools.copies_that_fit(oen, app, False, self.level[oen], level, cpu, wanted)
+
+    def level_fits(self, oen: int, level: int) -> bool:
+        if self.net.level_cpu[level] - self.net.level_cpu[self.level[oen]] > self.cpu_left[oen]:
+            return False
+        return not self.net.resources or self.pool_room(oen, -1, level, 0, 1) > 0
+
+    def level_to_carry(self, oen: int, traffic: int) -> int:
+        """The lowest that carries the traffic and fits, or -1."""
+        for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
+            if self.net.level_bandwidth[level] >= traffic and self.level_fits(oen, level):
+                return level
+        return -1
+
+    def carry(self, group: int, route: int, copies: int) -> None:
+        """Takes the copies to their anchor, without giving them CPU."""
+        oen = self.routes.site.items[route] >> 1
+        if self.net.pairs and self.net.pair[group] >= 0:
+            self.pair_anchor[self.net.pair[group]] = oen
+            self.pair_copies[self.net.pair[group]] += copies
+        traffic = copies * self.net.bandwidth[group]
+        self.traffic[oen] += traffic
+        for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+            self.arc_left[self.routes.arcs.items[index]] -= traffic
+
+    def admit(self, group: int, route: int, copies: int) -> None:
+        """Books copies that `room_by_growing` allowed, growing what they need."""
+        site = self.routes.site.items[route]
+        oen = site >> 1
+        if not site & 1:
+            self.set_running(oen, self.net.app[group], 1)
+        self.book(group, route, copies)
+        # With an uneven UPF table, a higher level may be what leaves room for the copies.
+        if not self.is_on(oen) or self.upf_left(oen) < 0 or not self.level_fits(oen, self.level[oen]):
+            self.set_level(oen, self.level_to_carry(oen, self.traffic[oen]))
+
+    def book(self, group: int, route: int, copies: int) -> None:
+        """Adds copies, or takes them away if negative. The caller has checked that they fit."""
+        self._note(BOOKED, group, route, copies)
+        self._book(group, route, copies)
+
+    def cancel(self, booking: int) -> None:
+        self.book(self.group.items[booking], self.route.items[booking], -self.copies.items[booking])
+
+    def set_level(self, oen: int, level: int) -> None:
+        if level != self.level[oen]:
+            self._note(LEVEL_SET, oen, self.level[oen], level)
+            self._set_level(oen, level)
+
+    def set_running(self, oen: int, app: int, running: int) -> None:
+        if running != self.running[oen * self.net.apps + app]:
+            self._note(APP_SET, oen, app, 1 - running)
+            self._set_running(oen, app, running)
+
+    def trim(self, oen: int) -> bool:
+        """Stops idle apps and spare replicas, and says whether there were any."""
+        before = self.journal.size
+        for app in range(self.net.apps):
+            if self.running[oen * self.net.apps + app] and not self.app_copies[oen * self.net.apps + app]:
+                self.set_running(oen, app, 0)
+        if self.is_empty(oen):
+            self.set_level(oen, self.net.first_level[oen])
+        elif self.net.level_bandwidth[self.level[oen] - 1] >= self.traffic[oen]:
+            self.set_level(oen, self.level_to_carry(oen, self.traffic[oen]))
+        return self.journal.size > before
+
+    def clear(self, oen: int) -> None:
+        for site in range(2 * oen, 2 * oen + 2):
+            while self.member_count[site]:
+                self.cancel(self.member(site, 0))
+        self.trim(oen)
+
+    def undo_to(self, mark: int) -> None:
+        """Undoes all that happened since the journal had this size."""
+        while self.journal.size > mark:
+            self.journal.size -= 4
+            entry = self.journal.size
+            kind = self.journal.items[entry]
+            first = self.journal.items[entry + 1]
+            second = self.journal.items[entry + 2]
+            if kind == BOOKED:
+                self._book(first, second, -self.journal.items[entry + 3])
+            elif kind == LEVEL_SET:
+                self._set_level(first, second)
+            else:
+                self._set_running(first, second, self.journal.items[entry + 3])
+
+    def notes_booking(self, entry: int) -> bool:
+        return self.journal.items[entry] == BOOKED
+
+    def notes_level(self, entry: int) -> bool:
+        return self.journal.items[entry] == LEVEL_SET
+
+    def _note(self, kind: int, first: int, second: int, third: int) -> None:
+        self.journal.push(kind)
+        self.journal.push(first)
+        self.journal.push(second)
+        self.journal.push(third)
+
+    def _book(self, group: int, route: int, copies: int) -> None:
+        site = self.routes.site.items[route]
+        self.objective += copies * self.net.value(group, site)
+        self.unplaced[group] -= copies
+        self.carry(group, route, copies)
+        if not site & 1:
+            self.not_local[group] -= copies
+            self.cpu_left[site >> 1] -= copies * self.net.cpu[group]
+            self.app_copies[(site >> 1) * self.net.apps + self.net.app[group]] += copies
+            if self.net.any_metered and self.net.metered[self.net.app[group]]:
+                self.pools.count_cpu(site >> 1, self.net.app[group], copies * self.net.cpu[group])
+        self._change_copies(group, route, copies)
+
+    def _set_level(self, oen: int, level: int) -> None:
+        was_on = self.is_on(oen)
+        self.cpu_left[oen] -= self.net.level_cpu[level] - self.net.level_cpu[self.level[oen]]
+        self.pools.count_level(oen, self.level[oen], level)
+        self.level[oen] = level
+        if self.is_on(oen) != was_on:
+            self.objective += (2 * was_on - 1) * self.net.oen_cost[oen]
+
+    def _set_running(self, oen: int, app: int, running: int) -> None:
+        change = 2 * running - 1
+        self.running[oen * self.net.apps + app] = running
+        self.cpu_left[oen] -= change * self.net.app_idle[app]
+        self.pools.count_app(oen, app, change)
+
+    def save(self, saved: IntList) -> None:
+        saved.size = 0
+        for oen in range(self.net.oens):
+            saved.push(self.level[oen])
+        for booking in range(self.group.size):
+            if self.copies.items[booking]:
+                saved.push(self.group.items[booking])
+                saved.push(self.route.items[booking])
+                saved.push(self.copies.items[booking])
+
+    def restore(self, saved: IntList) -> None:
+        for oen in range(self.net.oens):
+            self.clear(oen)
+            self.journal.size = 0
+        for oen in range(self.net.oens):
+            self.set_level(oen, saved.items[oen])
+        self.journal.size = 0
+        for index in range(self.net.oens, saved.size, 3):
+            self.admit(saved.items[index], saved.items[index + 1], saved.items[index + 2])
+            self.journal.size = 0
+
+    def take_from(self, other: "Ledger") -> None:
+        saved = IntList()
+        other.save(saved)
+        self.restore(saved)
+
+    def admit_what_fits(self, group: int, route: int, wanted: int) -> int:
+        """Books as many copies as every constraint allows, and returns their number."""
+        copies = self.admit_some(group, route, wanted)
+        self.journal.size = 0
+        return copies
+
+    def admit_some(self, group: int, route: int, wanted: int) -> int:
+        """The same, but it stays in the journal."""
+        copies = self.route_room(group, route, min(wanted, self.unplaced[group]))
+        copies = self.room_by_growing(group, self.routes.site.items[route], copies)
+        if copies:
+            self.admit(group, route, copies)
+        return copies
+
+    def replace_if_better(self, levels: Mapping[int, int], bookings: Sequence[tuple[int, int, int]]) -> None:
+        """Puts these levels and bookings in place of all that their OENs have, unless that would gain nothing."""
+        before = self.objective
+        for oen in levels:
+            self.clear(oen)
+        self._book_at(levels, bookings)
+        if self.objective <= before:
+            self.undo_to(0)
+        self.journal.size = 0
+
+    def start_with(self, levels: Mapping[int, int], bookings: Iterable[tuple[int, int, int]]) -> None:
+        self._book_at(levels, bookings)
+        self.journal.size = 0
+
+    def _book_at(self, levels: Mapping[int, int], bookings: Iterable[tuple[int, int, int]]) -> None:
+        """Books what fits on empty OENs. Their levels come first, since the lowest may leave too little of a pool."""
+        for oen, level in levels.items():
+            if self.level_fits(oen, level):
+                self.set_level(oen, level)
+        for group, route, copies in bookings:
+            self.admit_some(group, route, copies)
+        for oen in levels:
+            self.trim(oen)
+
+    def levels(self) -> list[int]:
+        return [self.level[oen] for oen in range(self.net.oens)]
+
+    def arcs_left(self) -> list[int]:
+        return [self.arc_left[arc] for arc in range(self.net.arcs)]
+
+    def pools_left_without(self, oens: Iterable[int]) -> list[int]:
+        """If these OENs were off."""
+        mark = self.journal.size
+        for oen in oens:
+            self.clear(oen)
+        left = [self.pools.left[pool] for pool in range(self.net.pools)]
+        self.undo_to(mark)
+        return left
+
+    def anchors_of_pairs(self) -> list[int]:
+        return [self.anchor_of(pair) for pair in range(self.net.pairs)]
+
+    def waiting(self, group: int) -> int:
+        return self.unplaced[group]

@@ -1,0 +1,49 @@
+"""Cuts a large network into tiles that can be drafted side by side.
+
+A group goes to the tile where the prices would have it served. A link is shared out by the traffic that this brings.
+"""
+
+from collections.abc import Sequence
+
+import cython
+
+from rangr.core.memory import Arena, Random
+from rangr.core.subproblems.scales import Yardsticks
+
+
+class Tiles(Arena):
+    def __init__(self, yardsticks: Yardsticks, tile_of_oen: Sequence[int]) -> None:
+        self.yardsticks = yardsticks
+        self.rows = self.yardsticks.rows
+        self.net = self.rows.net
+        self.reach = self.yardsticks.reach
+        self.random = Random(0)
+        self.of_oen = self.ints_from(tile_of_oen)
+        self.of_group = self.ints(self.net.groups)
+        self.expected_route = self.ints(self.net.groups)
+        self.expected_copies = self.reals(self.net.groups)
+        self.expected_traffic = self.reals(self.rows.size)
+        self.count = max(tile_of_oen) + 1
+        with cython.nogil:
+            for group in range(self.net.groups if self.count > 1 else 0):
+                self._settle(group)
+
+    def _settle(self, group: int) -> None:
+        most = -1e300
+        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
+            route = self.rows.routes.first_route.items[self.reach.option_lane[option]]
+            # Where the prices leave little to choose, chance spreads the demands.
+            gain = self.yardsticks.margin(group, route) + 0.05 * self.yardsticks.unit * self.random.fraction()
+            gain -= self.yardsticks.setup_loss(group, self.reach.option_site[option])
+            if gain > most:
+                most = gain
+                self.expected_route[group] = route
+                self.of_group[group] = self.of_oen[self.reach.option_site[option] >> 1]
+        if most > 0:
+            self.expected_copies[group] = self.net.count[group]
+            route = self.expected_route[group]
+            for index in range(self.rows.first_link[route], self.rows.first_link[route + 1]):
+                self.expected_traffic[self.rows.link.items[index]] += self.traffic_of(group)
+
+    def traffic_of(self, group: int) -> float:
+        return self.expected_copies[group] * self.net.bandwidth[group]

@@ -1,0 +1,88 @@
+"""The capacities that a draft watches.
+
+Row `2 * oen` is an OEN's CPU and `2 * oen + 1` its UPF's bandwidth. Then come the links that may fill.
+A station whose only link carries just one of its equal demands needs no row: its demands become one lot.
+"""
+
+import cython
+
+from rangr.core.lagrangian.subgradient import Descent
+from rangr.core.memory import Arena, IntList
+from rangr.core.subproblems.tuning import DraftTuning
+
+
+class Rows(Arena):
+    def __init__(self, descent: Descent, tuning: DraftTuning) -> None:
+        self.descent = descent
+        self.routes = self.descent.dual.routes
+        self.net = self.routes.net
+        self.tuning = tuning
+        self.first_of_links = self.size = 2 * self.net.oens
+        self.first_at = self.ints_from([-1] * self.net.nodes)  # a station's groups, in a chain
+        self.next_at = self.ints(self.net.groups)
+        self.takes_one = self.ints(self.net.nodes)
+        self.row_of = self.ints(self.net.arcs)  # 0 for none
+        self.arcs = IntList()
+        self.first_link = self.ints(self.routes.site.size + 1)  # a route's rows
+        self.link = IntList()
+        with cython.nogil:
+            self._find_links()
+            self._list_by_route()
+
+    def arc_of(self, row: int) -> int:
+        return self.arcs.items[row - self.first_of_links]
+
+    def price(self, row: int) -> float:
+        if row >= self.first_of_links:
+            return self.descent.prices.arc(self.arc_of(row))
+        return self.descent.prices.bandwidth(row >> 1) if row & 1 else self.descent.prices.cpu(row >> 1)
+
+    def price_of_route(self, route: int) -> float:
+        price = 0.0
+        for index in range(self.first_link[route], self.first_link[route + 1]):
+            price += self.price(self.link.items[index])
+        return price
+
+    def includes(self, route: int, other: int) -> bool:
+        """Whether the route is on every row that the other is."""
+        shared = 0
+        for index in range(self.first_link[other], self.first_link[other + 1]):
+            for own in range(self.first_link[route], self.first_link[route + 1]):
+                shared += 1 if self.link.items[own] == self.link.items[index] else 0
+        return shared == self.first_link[other + 1] - self.first_link[other]
+
+    def _find_links(self) -> None:
+        for group in range(self.net.groups - 1, -1, -1):
+            self.next_at[group] = self.first_at[self.net.station[group]]
+            self.first_at[self.net.station[group]] = group
+        for node in range(self.net.nodes):
+            self.takes_one[node] = self._takes_one(node)
+            for arc in range(self.net.first_arc[node], self.net.first_arc[node + 1]):
+                if self._may_fill(arc) and not self.takes_one[node]:
+                    self.row_of[arc] = self.size
+                    self.arcs.push(arc)
+                    self.size += 1
+
+    def _list_by_route(self) -> None:
+        for route in range(self.routes.site.size):
+            for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
+                if self.row_of[self.routes.arcs.items[index]]:
+                    self.link.push(self.row_of[self.routes.arcs.items[index]])
+            self.first_link[route + 1] = self.link.size
+
+    def _may_fill(self, arc: int) -> bool:
+        return self.descent.prices.arc(arc) > 0 or self.descent.link_load[arc] > self.tuning.tight_above
+
+    def _takes_one(self, station: int) -> bool:
+        first = self.first_at[station]
+        arc = self.net.first_arc[station]
+        if first < 0 or self.net.first_arc[station + 1] != arc + 1:
+            return False
+        if self.net.copies_within(self.net.arc_bandwidth[arc], self.net.bandwidth[first], 2) != 1:
+            return False
+        group = first
+        while group >= 0:
+            if self.net.cpu[group] != self.net.cpu[first] or self.net.bandwidth[group] != self.net.bandwidth[first]:
+                return False
+            group = self.next_at[group]
+        return True

@@ -1,0 +1,26 @@
+cimport cython
+
+from rangr.core.lagrangian.subgradient cimport Descent
+from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Int
+from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.data.reach cimport Reach
+from rangr.core.subproblems.rows cimport Rows
+
+
+@cython.final
+cdef class Yardsticks:
+    cdef Instance net
+    cdef Reach reach
+    cdef Descent descent
+    cdef Prices prices
+    cdef Rows rows
+    cdef Int cpu_grain
+    cdef readonly double unit
+
+    cdef Int copies_in_a_lot(self, Int group) noexcept nogil
+    cdef double value(self, Int group, Int site) noexcept nogil
+    cdef double margin(self, Int group, Int route) noexcept nogil
+    cdef double setup_loss(self, Int group, Int site) noexcept nogil
+    cdef void _measure(self) noexcept nogil
+    cdef double _pools_worth(self, Int oen) noexcept nogil

@@ -1,0 +1,221 @@
+"""What a set of assignments earns and uses, for plans, statuses and reports."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from rangr.base import units
+from rangr.base.json_models import Json
+from rangr.model.accounting.remaining import Room
+from rangr.model.capacity import CPU, STORAGE, format_amount
+from rangr.model.differences import Counted
+from rangr.model.plans import AppPlan, Assignment, NodePlan, Plan
+from rangr.model.problem import Problem
+from rangr.model.workloads.identity import Size, Workload, upf_size
+
+UPF_BANDWIDTH = "upf"
+"""Stands beside the resources wherever an OEN's use is shown."""
+
+ALWAYS_SHOWN = (CPU, STORAGE, UPF_BANDWIDTH)
+"""Every OEN has a limit on these, so they have fields and columns of their own."""
+
+_Kind = tuple[str | None, str, str, str]
+"""Anchor, app and outcome; then the end of the path, or the reason for a rejection."""
+
+
+class Share(NamedTuple):
+    used: int
+    capacity: int
+
+    @property
+    def ratio(self) -> float:
+        return self.used / self.capacity if self.capacity else 0.0
+
+    @property
+    def percent(self) -> float:
+        return round(100 * self.ratio, 1)
+
+    def as_json(self, resource: str) -> Json:
+        used, capacity = (
+            units.format_bandwidth(each) if resource == UPF_BANDWIDTH else format_amount(resource, each)
+            for each in self
+        )
+        return {"used": used, "capacity": capacity, "percent": self.percent}
+
+
+class Usage:
+    """Running totals. Entries for demands that the problem does not have are passed over."""
+
+    def __init__(self, problem: Problem, assignments: Iterable[Assignment] = (), with_links: bool = True) -> None:
+        self.problem = problem
+        self.revenue = 0
+        self.offload_cost = 0
+        self.outcomes: Counter[str] = Counter()
+        self.reasons: Counter[str] = Counter()
+        self.anchored: Counter[str] = Counter()
+        self.upf_traffic: Counter[str] = Counter()
+        self.arc_traffic: Counter[tuple[str, str]] = Counter()
+        self.served: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        """Local demands by OEN and app."""
+        self.served_cpu: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.outcomes_by_app: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.offloads: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        """Copies, cost and traffic, by the EEN's endpoint."""
+        self._nodes: dict[str, NodePlan] | None = None
+        self._add_all(((entry, entry.count) for entry in assignments), with_links)
+
+    @classmethod
+    def recounted(cls, problem: Problem, assignments: list[Assignment]) -> "Usage":
+        """From the last that was counted under the problem's memo, by what differs."""
+        counted, now = problem.memo.latest("usage"), Counted(problem, assignments)
+        if counted is None or (differences := counted[0].to_recount(now)) is None:
+            usage = cls(problem, assignments)
+        else:
+            usage = counted[1]._copy()
+            usage._add_all((entry, -entry.count) for each in differences.values() for entry in each.before)
+            usage.problem = problem
+            usage._add_all((entry, entry.count) for each in differences.values() for entry in each.after)
+            usage.reasons = +usage.reasons
+        if problem.memo.keeps:
+            problem.memo.keep("usage", (Counted(problem, tuple(assignments)), usage._copy()))
+        return usage
+
+    def _copy(self) -> "Usage":
+        other = Usage(self.problem)
+        for name, value in vars(self).items():
+            if isinstance(value, defaultdict):
+                getattr(other, name).update({key: each.copy() for key, each in value.items()})
+            else:
+                setattr(other, name, value.copy() if isinstance(value, Counter) else value)
+        return other
+
+    @classmethod
+    def of(cls, problem: Problem, plan: Plan) -> "Usage":
+        """With the OENs and apps that the plan says run, whether or not its demands still need them."""
+        usage = cls.recounted(problem, plan.assignments)
+        usage._nodes = {node.name: node for node in plan.nodes}
+        return usage
+
+    def is_on(self, oen: str) -> bool:
+        return self.anchored[oen] > 0 if self._nodes is None else oen in self._nodes and self._nodes[oen].active
+
+    def add(self, entry: Assignment, copies: int) -> None:
+        """Counts `copies` of the entry; a negative number takes them away."""
+        self._add_all([(entry, copies)])
+
+    def _add_all(self, entries: Iterable[tuple[Assignment, int]], with_links: bool = True) -> None:
+        """Entries that are alike are summed first, since a large plan has far fewer kinds of them."""
+        demands = self.problem.demand_by_key
+        kinds: defaultdict[_Kind, list[int]] = defaultdict(lambda: [0] * 5)
+        for entry, copies in entries:
+            if (demand := demands.get((entry.batch, entry.demand))) is None:
+                continue
+            if entry.anchor is None:
+                kinds[None, demand.app, entry.outcome, entry.reason or "Unknown"][0] += copies
+                continue
+            path, traffic = entry.path or ("",), demand.bandwidth * copies
+            for hop in pairwise(path) if with_links else ():
+                self.arc_traffic[hop] += traffic
+            sums = kinds[entry.anchor, demand.app, entry.outcome, path[-1]]
+            sums[0] += copies
+            sums[1] += traffic
+            sums[2] += demand.cpu * copies
+            sums[3] += demand.utility * copies
+            sums[4] += (demand.offload_cost or 0) * copies
+        for kind, sums in kinds.items():
+            self._add_kind(kind, *sums)
+
+    def _add_kind(self, kind: _Kind, copies: int, traffic: int, cpu: int, revenue: int, cost: int) -> None:
+        anchor, app, outcome, end_or_reason = kind
+        self.outcomes[outcome] += copies
+        self.outcomes_by_app[app][outcome] += copies
+        if anchor is None:
+            self.reasons[end_or_reason] += copies
+            return
+        self.revenue += revenue
+        self.anchored[anchor] += copies
+        self.upf_traffic[anchor] += traffic
+        if outcome == "Local":
+            self.served[anchor][app] += copies
+            self.served_cpu[anchor][app] += cpu
+        else:
+            self.offload_cost += cost
+            self.offloads[end_or_reason].update(copies=copies, cost=cost, traffic=traffic)
+
+    @property
+    def operating_cost(self) -> int:
+        return sum(oen.operating_cost for name, oen in self.problem.oens.items() if self.is_on(name))
+
+    @property
+    def profit(self) -> int:
+        return self.revenue - self.offload_cost - self.operating_cost
+
+    def app_cpu(self, oen: str) -> dict[str, int]:
+        """Idle plus served CPU of each app that has demands on the OEN."""
+        needed = {
+            name: self.problem.apps[name].idle_cpu + self.served_cpu[oen][name]
+            for name, copies in sorted(self.served[oen].items())
+            if copies and name in self.problem.apps
+        }
+        if self._nodes is None or oen not in self._nodes:
+            return needed
+        return {
+            app.name: needed.get(app.name, 0) if app.cpu is None else units.parse_quantity(app.cpu, 1000)
+            for app in self._nodes[oen].apps
+        }
+
+    def room_with(self, replicas: Mapping[str, int]) -> Room:
+        """Beside the apps that are counted here, and these UPF replicas."""
+        room = Room(self.problem.footprints, self.problem.limits)
+        for oen in self.problem.oens:
+            room.hold(Workload(oen), upf_size(self.problem, replicas.get(oen, 0)))
+            for app, cpu in self.app_cpu(oen).items():
+                room.hold(Workload(oen, app), Size(1, cpu))
+        return room
+
+    @cached_property
+    def room(self) -> Room:
+        """Of a usage that was made of a plan."""
+        return self.room_with({name: node.upf_replicas for name, node in (self._nodes or {}).items()})
+
+    def of_oen(self, name: str) -> dict[str, Share]:
+        """Each resource that the OEN's spec or its Node limits, by the tightest limit; then the UPF's bandwidth."""
+        limited = [each for each in self.room.use(name) if each[0].source in ("Spec", "Node")]
+        shares = {limit.resource: Share(0, 0) for limit, _ in limited}
+        for limit, used in sorted(limited, key=lambda each: (len(each[0].oens), each[0].amount), reverse=True):
+            shares[limit.resource] = Share(used, limit.amount)
+        replicas = min(self.room.size(Workload(name)).replicas, len(self.problem.upf) - 1)
+        return shares | {UPF_BANDWIDTH: Share(self.upf_traffic[name], self.problem.upf[replicas].bandwidth)}
+
+    def of_quotas(self) -> dict[tuple[str, str], Share]:
+        """By quota and resource, for those that a plan could reach."""
+        quotas = (each for each in self.room.use() if each[0].source == "Quota")
+        return {(limit.name, limit.resource): Share(used, limit.amount) for limit, used in quotas}
+
+    def of_arc(self, hop: tuple[str, str]) -> Share:
+        return Share(self.arc_traffic[hop], self.problem.arcs[hop].bandwidth)
+
+    def as_plan(self, assignments: list[Assignment], replicas: Mapping[str, int]) -> Plan:
+        """The plan of these assignments, which must be the ones counted."""
+        nodes = [
+            NodePlan.model_construct(
+                name=name,
+                active=self.is_on(name),
+                upf_replicas=replicas.get(name, 0),
+                apps=[
+                    AppPlan.model_construct(name=app, cpu=units.format_cpu(cpu))
+                    for app, cpu in self.app_cpu(name).items()
+                ],
+            )
+            for name in self.problem.oens
+        ]
+        return Plan.model_construct(
+            profit=units.from_money(self.profit),
+            revenue=units.from_money(self.revenue),
+            offload_cost=units.from_money(self.offload_cost),
+            operating_cost=units.from_money(self.operating_cost),
+            nodes=nodes,
+            assignments=assignments,
+        )

@@ -1,0 +1,328 @@
+"""The paper's problem in integers: millicores, bytes, bits a second, nanoseconds, ten-thousandths of money.
+
+Everything is sorted by name, so that the order of the manifests cannot reach a plan.
+"""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import chain, pairwise, repeat
+from operator import attrgetter
+from typing import NamedTuple
+
+from rangr.base import limits, units
+from rangr.base.cache import FORGETFUL, Memo, Result
+from rangr.base.errors import InputError
+from rangr.base.names import digest
+from rangr.model.capacity import CPU, PLANNED_CPU, STORAGE, UPF, Footprint, Limit, Need, is_own_cpu
+from rangr.model.constraints import Bar, Reachable, Surroundings, least_sizes, on_empty_nodes, spec_limits
+from rangr.model.notices import (
+    Notice,
+    address_notices,
+    batch_notices,
+    cut_off_notices,
+    steering_notices,
+    storage_notices,
+)
+from rangr.model.plans import Assignment, by_batch
+from rangr.model.resources.kinds import LINK, Resources
+from rangr.model.resources.topology import LinkSpec
+from rangr.model.steering import Pair, Steering
+
+DemandKey = tuple[str, str]
+"""Batch and name."""
+
+
+class UpfSize(NamedTuple):
+    cpu: int
+    bandwidth: int
+
+
+@dataclass(frozen=True, slots=True)
+class Oen:
+    cpu: int
+    """The least of its limits on CPU."""
+    operating_cost: int
+    max_replicas: int
+    """0 for a node that may take no demand."""
+    bars: tuple[Bar, ...] = ()
+
+    @property
+    def barred_apps(self) -> tuple[str, ...]:
+        return tuple(bar.app for bar in self.bars if bar.app != UPF and not bar.pods)
+
+    def bar(self, app: str) -> Bar | None:
+        return next((bar for bar in self.bars if bar.app == app), None)
+
+
+@dataclass(frozen=True, slots=True)
+class App:
+    idle_cpu: int
+    """At least that of its sidecars, so that the CPU of its demands goes to the container that serves them."""
+
+
+@dataclass(frozen=True, slots=True)
+class Arc:
+    """One direction of a link."""
+
+    link: str
+    bandwidth: int
+    latency: int
+
+
+# Never changed, but not frozen either: that would make a million of them take seconds longer.
+@dataclass(slots=True, unsafe_hash=True)
+class Demand:
+    batch: str
+    name: str
+    station: str
+    """As an endpoint: `bs/NAME`."""
+    app: str
+    cpu: int
+    bandwidth: int
+    max_latency: int
+    utility: int
+    offload_cost: int | None
+    count: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    oens: Mapping[str, Oen]
+    eens: tuple[str, ...]
+    apps: Mapping[str, App]
+    upf: tuple[UpfSize, ...]
+    """Totals by number of replicas, from 0."""
+    arcs: Mapping[tuple[str, str], Arc]
+    demands: tuple[Demand, ...]
+    max_hops: int
+    limits: tuple[Limit, ...] = ()
+    """Those of the OENs' specs, then those of the surroundings."""
+    surroundings: Surroundings = field(default_factory=Surroundings)
+    steering: Steering | None = None
+    notices: tuple[Notice, ...] = field(default=(), compare=False)
+    memo: Memo = field(default=FORGETFUL, compare=False, repr=False)
+    """Shared with the problems that came before it."""
+
+    @property
+    def footprints(self) -> Mapping[str, Footprint]:
+        return self.surroundings.footprints
+
+    @cached_property
+    def batches(self) -> dict[str, list[Demand]]:
+        return by_batch(self.demands)
+
+    def for_each_batch(self, work: Callable[[list[Demand]], Result]) -> Iterable[Result]:
+        return self.memo.each(work, self.batches, lambda batch: work(self.batches[batch])).values()
+
+    @cached_property
+    def demand_by_key(self) -> dict[DemandKey, Demand]:
+        demands: dict[DemandKey, Demand] = {}
+        for some in self.for_each_batch(_by_key):
+            demands |= some
+        return demands
+
+    def pair_of(self, demand: Demand) -> Pair | None:
+        """None for a demand that is not steered."""
+        return self.steering.pair(demand.station, demand.app) if self.steering else None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Plans store it, so a change in how it is made has every network re-planned once."""
+        room = {limit.oens[0]: limit.amount for limit in reversed(self.limits) if limit.resource == STORAGE}
+        places = [
+            *(
+                (name, (oen.cpu, room[name], oen.operating_cost, oen.max_replicas, oen.barred_apps))
+                for name, oen in self.oens.items()
+            ),
+            *((name, (app.idle_cpu, self.footprints[name][STORAGE].per_pod)) for name, app in self.apps.items()),
+        ]
+        upf = [(size.cpu, size.bandwidth) for size in self.upf]
+        parts = (
+            json.dumps(places),
+            self.memo.one(_arcs_as_json, self.arcs, lambda: _arcs_as_json(self.arcs)),
+            f"[{', '.join(self.for_each_batch(_demands_as_json))}]",
+            *map(json.dumps, ((upf, self.max_hops), *self._beyond_the_paper())),
+        )
+        return digest(f"[{', '.join(parts)}]", 32)
+
+    def _beyond_the_paper(self) -> Iterator[object]:
+        """Nothing for a network in which only CPU and storage can run out, and that is not steered."""
+        for limit in self.binding_limits:
+            if limit.resource != STORAGE and not is_own_cpu(limit):
+                yield limit.hashed
+        for resource, needs in self.needs_that_matter.items():
+            if resource != STORAGE:
+                yield resource, [need and (need.per_pod, need.least_size, need.per_workload) for need in needs]
+        if steering := self.steering:
+            yield {"tacs": steering.tacs, "dnns": steering.dnns, "without_smf": steering.without_smf}
+
+    @cached_property
+    def needs_that_matter(self) -> dict[str, list[Need | None]]:
+        """Of the UPF and each app, by resource."""
+        resources = {limit.resource for limit in self.binding_limits if not is_own_cpu(limit)}
+        resources |= {CPU for each in self.footprints.values() if each[CPU] != PLANNED_CPU}
+        return {resource: [each.get(resource) for each in self.footprints.values()] for resource in sorted(resources)}
+
+    @cached_property
+    def binding_limits(self) -> tuple[Limit, ...]:
+        """Those that some plan could reach."""
+        reach = Reachable({name: oen.cpu for name, oen in self.oens.items()}, len(self.upf) - 1, self.footprints)
+        return tuple(filter(reach.can_bind, self.limits))
+
+    def path_latency(self, entry: Assignment) -> int | None:
+        """None unless the path leads over present links, by the rules, from a station to the entry's place."""
+        path = entry.path or ()
+        to_anchor = path[:-1] if entry.outcome == "Offloaded" else path
+        arcs = [self.arcs[hop] for hop in pairwise(path) if hop in self.arcs]
+        allowed = (
+            0 < len(arcs) == len(path) - 1 == len(set(path)) - 1 <= self.max_hops
+            and path[0].startswith("bs/")
+            and all(stop.startswith(("bs/", "switch/")) for stop in to_anchor[:-1])
+            and to_anchor[-1] == f"oen/{entry.anchor}"
+            and (entry.outcome == "Local" or path[-1].startswith("een/"))
+        )
+        return sum(arc.latency for arc in arcs) if allowed else None
+
+    def replicas_for(self, bandwidth: int, at_most: int | None = None) -> int | None:
+        """The replicas that carry this traffic on the least CPU, or None if none do."""
+        allowed = range(1, len(self.upf) if at_most is None else min(at_most + 1, len(self.upf)))
+        enough = (replicas for replicas in allowed if self.upf[replicas].bandwidth >= bandwidth)
+        return min(enough, key=lambda replicas: self.upf[replicas].cpu, default=None)
+
+
+def _by_key(demands: list[Demand]) -> dict[DemandKey, Demand]:
+    return {(demand.batch, demand.name): demand for demand in demands}
+
+
+def _demands_as_json(demands: list[Demand]) -> str:
+    hashed = ("batch", "name", "station", "app", "cpu", "bandwidth", "max_latency", "utility", "offload_cost", "count")
+    return json.dumps(list(map(attrgetter(*hashed), demands)))[1:-1]
+
+
+def _arcs_as_json(arcs: Mapping[tuple[str, str], Arc]) -> str:
+    return json.dumps([(hop, arc.bandwidth, arc.latency) for hop, arc in arcs.items()])
+
+
+def build_problem(resources: Resources, surroundings: Surroundings | None = None, memo: Memo = FORGETFUL) -> Problem:
+    """Without `surroundings`, for Nodes that have all that the OENs' specs say and nothing else on them."""
+    surroundings = surroundings or on_empty_nodes(resources)
+    upf = (UpfSize(0, 0), *(UpfSize(*totals) for totals in resources.network.upf.totals()))
+    links = (resources.links, set(resources.oens), set(resources.eens))
+    (arcs, link_notices), stations = memo.one(_arcs, links, lambda: (_arcs(resources), _stations(resources)))
+    batches = {name: (spec, resources.counts.get(name)) for name, spec in sorted(resources.batches.items())}
+    named = (set(resources.apps), stations)
+    notices = memo.each(
+        batch_notices,
+        {name: (spec, named) for name, (spec, _) in batches.items()},
+        lambda name: list(batch_notices(resources, stations, name)),
+    )
+    all_limits = (*spec_limits(resources), *surroundings.limits)
+    steering = Steering.of(resources)
+    problem = Problem(
+        oens=_oens(resources, surroundings, all_limits, len(upf) - 1),
+        eens=tuple(sorted(resources.eens)),
+        apps={name: App(cpu) for name, cpu in least_sizes(resources).items() if name != UPF},
+        upf=upf,
+        arcs=arcs,
+        demands=tuple(chain.from_iterable(memo.each(_demands, batches, partial(_demands, resources)).values())),
+        max_hops=resources.network.routing.max_hops,
+        limits=all_limits,
+        surroundings=surroundings,
+        steering=steering,
+        notices=(
+            *link_notices,
+            *chain.from_iterable(notices.values()),
+            *steering_notices(stations, steering),
+            *address_notices(resources),
+            *storage_notices(resources),
+        ),
+        memo=memo,
+    )
+    check_size(problem)
+    return problem
+
+
+def _oens(resources: Resources, surroundings: Surroundings, all_limits: Iterable[Limit], most: int) -> dict[str, Oen]:
+    cpu = {name: spec.cpu for name, spec in resources.oens.items()}
+    for limit in filter(is_own_cpu, all_limits):
+        cpu[limit.oens[0]] = min(cpu[limit.oens[0]], limit.amount)
+    oens = {}
+    for name, spec in sorted(resources.oens.items()):
+        bars = surroundings.bars.get(name, ())
+        replicas = min([most, *(bar.pods for bar in bars if bar.app == UPF)])
+        closed = spec.unschedulable or name in surroundings.unavailable
+        oens[name] = Oen(cpu[name], spec.operating_cost, 0 if closed else replicas, bars)
+    return oens
+
+
+def _demands(resources: Resources, batch: str) -> list[Demand]:
+    table = resources.batches[batch].demands
+    columns = table.columns
+    endpoints = {station: sys.intern(f"bs/{station}") for station in set(columns["base_station"])}
+    demands = map(
+        Demand,
+        repeat(batch),
+        columns["name"],
+        map(endpoints.__getitem__, columns["base_station"]),
+        *(columns[field] for field in ("app", "cpu", "bandwidth", "max_latency", "utility", "offload_cost")),
+        [resources.count_of(batch, each) for each in table] if batch in resources.counts else columns["count"],
+    )
+    return sorted(demands, key=attrgetter("name"))
+
+
+def _arcs(resources: Resources) -> tuple[dict[tuple[str, str], Arc], list[Notice]]:
+    arcs: dict[tuple[str, str], Arc] = {}
+    notices = []
+    for name, spec in sorted(resources.links.items()):
+        directions = [(spec.from_, spec.to), (spec.to, spec.from_)][: 1 + spec.bidirectional]
+        if missing := _missing_ends(resources, spec):
+            notices.append(Notice(LINK.name, name, "MissingReference", "; ".join(missing)))
+        elif taken := next((ends for ends in directions if ends in arcs), None):
+            # A path names endpoints, so it could not say which of two parallel links it takes.
+            message = (
+                f"not used: Link {arcs[taken].link} already leads from {taken[0]} to {taken[1]}; "
+                "merge the two, or put a switch in one"
+            )
+            notices.append(Notice(LINK.name, name, "DuplicateLink", message))
+        else:
+            arcs.update(dict.fromkeys(directions, Arc(name, spec.bandwidth, spec.latency)))
+    return dict(sorted(arcs.items())), [*notices, *cut_off_notices(arcs, _stations(resources), resources.oens)]
+
+
+def _missing_ends(resources: Resources, spec: LinkSpec) -> list[str]:
+    kinds: dict[str, tuple[str, Mapping[str, object]]]
+    kinds = {"oen": ("OperatorEdgeNode", resources.oens), "een": ("ExternalEdgeNode", resources.eens)}
+    missing = []
+    for field_name, endpoint in (("from", spec.from_), ("to", spec.to)):
+        prefix, _, name = endpoint.partition("/")
+        if prefix in kinds and name not in kinds[prefix][1]:
+            missing.append(f"spec.{field_name}: {kinds[prefix][0]} {name} does not exist")
+    return missing
+
+
+def _stations(resources: Resources) -> set[str]:
+    ends = {end for link in resources.links.values() for end in (link.from_, link.to)}
+    return {end.removeprefix("bs/") for end in ends if end.startswith("bs/")}
+
+
+def _money_in(demands: list[Demand]) -> int:
+    return sum(demand.count * max(demand.utility, demand.offload_cost or 0) for demand in demands)
+
+
+def check_size(problem: Problem) -> None:
+    """Refuses a network whose sums or tables the solvers could not hold."""
+    money = sum(oen.operating_cost for oen in problem.oens.values())
+    money += sum(problem.for_each_batch(_money_in))
+    if money > limits.NETWORK_MONEY * units.MONEY_SCALE:
+        raise InputError(
+            f"EdgeNetwork default: utility and costs, times count, add up to {money // units.MONEY_SCALE:,}, "
+            f"over the limit of {limits.NETWORK_MONEY:,}: use a larger unit of money or a shorter period"
+        )
+    if len(problem.oens) * len(problem.apps) > limits.OEN_APP_PAIRS:
+        raise InputError(
+            f"EdgeNetwork default: {len(problem.oens):,} OENs times {len(problem.apps):,} apps are over "
+            f"the limit of {limits.OEN_APP_PAIRS:,}: split the network into namespaces"
+        )

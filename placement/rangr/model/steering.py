@@ -1,0 +1,41 @@
+"""A 5G core picks an anchor by tracking area and DNN, so all demands of such a pair share one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rangr.model.resources.kinds import Resources
+
+
+class Pair(NamedTuple):
+    tac: int
+    dnn: str
+
+    def __str__(self) -> str:
+        return f"tracking area {self.tac} and DNN {self.dnn}"
+
+
+@dataclass(frozen=True)
+class Steering:
+    tacs: Mapping[str, int]
+    """By station, as an endpoint."""
+    dnns: Mapping[str, str]
+    """By app. In lower case, since the core does not tell cases apart."""
+    without_smf: tuple[str, ...]
+    """OENs that the core cannot send a session to."""
+
+    @classmethod
+    def of(cls, resources: Resources) -> "Steering | None":
+        """Where no OEN names an SMF, as in a study on files, each is taken to have one."""
+        if (spec := resources.network.steering) is None:
+            return None
+        without_smf = tuple(sorted(name for name, oen in resources.oens.items() if not oen.smf))
+        return cls(
+            dict(sorted((f"bs/{station}", area.tac) for area in spec.tracking_areas for station in area.stations)),
+            {name: (app.dnn or name).lower() for name, app in sorted(resources.apps.items())},
+            without_smf if len(without_smf) < len(resources.oens) else (),
+        )
+
+    def pair(self, station: str, app: str) -> Pair | None:
+        """None for a station in no tracking area, and for an app that does not exist."""
+        return Pair(self.tacs[station], self.dnns[app]) if station in self.tacs and app in self.dnns else None

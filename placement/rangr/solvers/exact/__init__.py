@@ -1,0 +1,1 @@
+"""Whatever proves something: the ILP, CP-SAT, enumeration and the upper bound."""

@@ -1,0 +1,128 @@
+"""A proven upper bound on the profit: the Lagrangian dual, tightened by branching where that is cheap."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from operator import mul
+
+from rangr.base.progress import report
+from rangr.core.data.reach import Reach
+from rangr.core.data.routes import Routes
+from rangr.core.lagrangian.access_links import AccessLinks
+from rangr.core.lagrangian.multipliers import Prices
+from rangr.core.lagrangian.subgradient import Descent
+from rangr.model.problem import Problem
+from rangr.solvers.exact.proof import try_to_beat
+from rangr.solvers.space.multipliers import Choice, priced_without_links, repriced
+from rangr.solvers.space.search_space import USUAL_PATHS, SearchSpace
+
+# Work is counted in options priced, so the bound is the same on every machine.
+_ROOT_WORK = 12_000_000
+_ROOT_WORK_IF_LINKS_FILL = 60_000_000  # their prices and those of the demands on them settle slowly
+_FEWEST_STEPS, _MOST_STEPS = 60, 1500
+_BRANCH_WORK = 6_000_000
+_BRANCH_STEPS = 60
+_MOST_BRANCHES = 150
+_ROUTING_ROUNDS = 3
+_LARGE, _CLOSE = 500_000, 1.01
+
+
+@dataclass(order=True)
+class _Branch:
+    negated_bound: float
+    choices: tuple[Choice, ...]
+    prices: Prices = field(compare=False)
+    undecided: tuple[int, int] | None = field(compare=False)
+    reach: Reach = field(compare=False)
+    whole_demands: bool = field(compare=False)
+
+    def descended(self, steps: int, *more: Choice) -> "_Branch":
+        choices = (*self.choices, *more)
+        return _branch_of(repriced(self.reach, self.prices, steps, choices, self.whole_demands), choices)
+
+
+def upper_bound(problem: Problem, reached: int = 0) -> int:
+    """No feasible plan earns more. It stops early on getting down to `reached`, a profit already in hand."""
+    return bound_of(SearchSpace(problem), reached)
+
+
+def bound_of(space: SearchSpace, reached: int) -> int:
+    """On the objective, which is the profit where nothing runs."""
+    if not space.reach.options:
+        return 0
+    better, is_complete = try_to_beat(space, reached)
+    reached = better.objective if better else max(0, reached)
+    if is_complete:
+        return reached
+    root = _branch_of(space.descent, ())
+    report("Bounding")
+    is_close_for_its_size = _size(root.reach) > _LARGE and -root.negated_bound < _CLOSE * reached
+    if -root.negated_bound >= reached + space.grain and not is_close_for_its_size:
+        has_full_stations = any(root.prices.of_arcs()) and AccessLinks(space.descent.dual).full.size > 0
+        root = _branch(_lowered(root, has_full_stations), reached + space.grain)
+    columns = space.encoding.columns
+    bound = min(-root.negated_bound, sum(map(mul, columns["local_value"], columns["count"])))
+    return max(0, math.floor(bound) // space.grain * space.grain)
+
+
+def _size(reach: Reach) -> int:
+    return reach.options + reach.routes.site.size + reach.net.oens * reach.net.apps
+
+
+def _lowered(root: _Branch, has_full_stations: bool) -> _Branch:
+    work = _ROOT_WORK_IF_LINKS_FILL if any(root.prices.of_arcs()) else _ROOT_WORK
+    steps = min(_MOST_STEPS, work // _size(root.reach))
+    if steps >= _FEWEST_STEPS:
+        root = max(root, root.descended(steps))
+    steps = max(_FEWEST_STEPS, steps // 4)
+    for _ in range(_ROUTING_ROUNDS):
+        if _routes_suffice(root.reach, root.prices):
+            break
+        reach = Reach(Routes(root.reach.net, *USUAL_PATHS, root.prices.of_arcs()))
+        root = max(root, replace(root, reach=reach).descended(steps))
+    if not _routes_suffice(root.reach, root.prices):
+        # Links on the few known paths may have taken the prices that belong on what all paths share.
+        root = max(root, _branch_of(priced_without_links(root.reach), ()))
+    return max(root, replace(root, whole_demands=True).descended(steps)) if has_full_stations else root
+
+
+def _branch(root: _Branch, enough: int) -> _Branch:
+    """Splits the branch with the highest bound on its most undecided OEN or app, while the work allowed lasts."""
+    branches = [root]
+    for _ in range(min(_MOST_BRANCHES, _BRANCH_WORK // (_size(root.reach) * _BRANCH_STEPS)) // 2):
+        if branches[0].undecided is None or -branches[0].negated_bound < enough:
+            break
+        parent = heapq.heappop(branches)
+        oen, app = parent.undecided or (0, 0)
+        for state in (1, -1):
+            child = parent.descended(_BRANCH_STEPS, (oen, app, state))
+            child.negated_bound = max(child.negated_bound, parent.negated_bound)
+            heapq.heappush(branches, child)
+    return branches[0]
+
+
+def _branch_of(descent: Descent, choices: tuple[Choice, ...]) -> _Branch:
+    reach, prices, whole_demands = descent.dual.reach, descent.prices, descent.access is not None
+    proof = descent if _routes_suffice(reach, prices) else repriced(*_cheapest_paths(prices), 0, choices, whole_demands)
+    return _Branch(-proof.lowest, choices, prices, descent.most_undecided(), reach, whole_demands)
+
+
+def _routes_suffice(reach: Reach, prices: Prices) -> bool:
+    return reach.routes.complete or not any(prices.of_arcs())
+
+
+def _cheapest_paths(prices: Prices) -> tuple[Reach, Prices]:
+    """A path that was left out may be cheaper. A search at these prices misses no such path, or says that it may."""
+    searches = ((each, Routes(prices.net, 0, USUAL_PATHS[1], each.of_arcs())) for each in _ever_coarser(prices))
+    return next((Reach(routes), each) for each, routes in searches if routes.has_cheapest)
+
+
+def _ever_coarser(prices: Prices) -> Iterator[Prices]:
+    """Any prices give a bound. The fewer different ones the links have, the fewer paths tell them apart."""
+    yield prices
+    highest = max(prices.of_arcs())
+    for step in (highest / 64, highest / 8, highest, 2 * highest):
+        coarse = prices.copy()
+        coarse.set_arcs([price // step * step for price in prices.of_arcs()])
+        yield coarse

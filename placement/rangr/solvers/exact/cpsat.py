@@ -1,0 +1,116 @@
+"""Improves a ledger with CP-SAT: as one model if that is small enough, else a few OENs at a time."""
+
+import logging
+import math
+import threading
+from collections.abc import Collection
+from dataclasses import dataclass
+from random import Random
+
+from ortools.sat.python import cp_model
+
+from rangr.base.progress import report
+from rangr.core.solution.solution import Ledger
+from rangr.solvers.deadline import Deadline
+from rangr.solvers.exact.ilp import Ilp
+from rangr.solvers.parallel import cores
+from rangr.solvers.space.search_space import SearchSpace
+
+log = logging.getLogger(__name__)
+
+_NEIGHBOURHOOD_SECONDS = 1.0
+_NEIGHBOURHOOD_OPTIONS = 2_500
+_CHOICES_A_SECOND = 4_000
+_MOST_CHOICES = 400_000
+
+
+class _RefusedError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Proof:
+    optimal: bool = False
+    bound: int | None = None
+    """On the ledger's objective."""
+
+
+def improve(space: SearchSpace, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
+    """Changes the ledger only for the better."""
+    try:
+        return _improve(space, ledger, deadline, seed)
+    except _RefusedError as error:
+        log.warning(
+            "CP-SAT refused the model (%s), so the plan is the one found without it, and is not proven. "
+            "Sums over all demands and routes must stay below 2^62: use smaller amounts or counts",
+            error,
+        )
+        return Proof()
+
+
+def _improve(space: SearchSpace, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
+    routes_in_a_lane = space.routes.site.size / max(1, space.routes.lane_site.size)
+    affordable = min(_MOST_CHOICES, max(5, deadline.left) * _CHOICES_A_SECOND)
+    if space.net.oens <= 2 or space.reach.options * math.sqrt(routes_in_a_lane) <= affordable:
+        proof = _solve(space, ledger, range(space.net.oens), deadline, seed)
+        return proof if space.routes.complete else Proof()
+    random = Random(seed)
+    while deadline.left:
+        oens = _neighbourhood(space, random)
+        _solve(space, ledger, oens, deadline.within(_NEIGHBOURHOOD_SECONDS), random.randrange(2**31))
+    return Proof()
+
+
+def _neighbourhood(space: SearchSpace, random: Random) -> set[int]:
+    """A random OEN and those that compete with it most."""
+    first = random.randrange(space.net.oens)
+    oens, options = {first}, len(space.reach.groups_near(first))
+    rivals = [site // 2 for group in space.reach.groups_near(first)[:200] for site, _, _ in space.routes.open_to(group)]
+    for oen in random.sample(rivals, min(len(rivals), 30)):
+        if oen not in oens and (len(oens) < 2 or options < _NEIGHBOURHOOD_OPTIONS):
+            oens.add(oen)
+            options += len(space.reach.groups_near(oen))
+    return oens
+
+
+def _solve(space: SearchSpace, ledger: Ledger, oens: Collection[int], deadline: Deadline, seed: int) -> Proof:
+    try:
+        ilp = Ilp(space, ledger, oens, deadline)
+    except TimeoutError:
+        return Proof()
+    solver = solver_for(deadline, seed)
+    status = _run(solver, ilp.model, deadline)
+    if status == cp_model.MODEL_INVALID:
+        raise _RefusedError(ilp.model.validate().partition("\n")[0].partition(":")[0])
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Proof()
+    ledger.replace_if_better(ilp.levels(solver), ilp.bookings(solver))
+    if status == cp_model.OPTIMAL:
+        return Proof(optimal=True, bound=ledger.objective)
+    return Proof(bound=math.floor(solver.best_objective_bound * (1 + 1e-12) + 1e-6))
+
+
+def solver_for(deadline: Deadline, seed: int) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = deadline.left
+    solver.parameters.random_seed = seed
+    # Below eight workers CP-SAT leaves out the searches that do best here, even on two cores.
+    solver.parameters.num_workers = max(8, min(16, cores()))
+    solver.parameters.catch_sigint_signal = False
+    return solver
+
+
+def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, deadline: Deadline) -> object:
+    """Solves in a thread, so that this one can notice a cancellation or Ctrl-C."""
+    statuses = []
+    worker = threading.Thread(target=lambda: statuses.append(solver.solve(model)), name="cp-sat")
+    worker.start()
+    try:
+        while worker.is_alive() and not deadline.cancelled.is_set():
+            worker.join(0.05)
+            report()
+    finally:
+        while worker.is_alive():
+            solver.stop_search()
+            worker.join(0.05)
+    return statuses[0] if statuses else cp_model.UNKNOWN

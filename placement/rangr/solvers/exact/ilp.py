@@ -1,0 +1,230 @@
+"""The paper's ILP for CP-SAT, over all OENs or over a few with the rest of the plan held fixed.
+
+There is one integer variable for each group and route. Routes to one site are told apart only by
+the links that could fill, and a route that crosses more of those than another is left out.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from functools import cache
+
+from ortools.sat.python import cp_model
+
+from rangr.core.solution.solution import Ledger
+from rangr.solvers.deadline import Deadline
+from rangr.solvers.exact.proof import undominated
+from rangr.solvers.space.search_space import SearchSpace
+
+Booking = tuple[int, int, int]
+"""Group, route and copies."""
+
+_DIGIT = 2**28
+
+_Terms = list[tuple[cp_model.IntVar, int]]
+
+
+class Ilp:
+    def __init__(self, space: SearchSpace, ledger: Ledger, oens: Collection[int], deadline: Deadline) -> None:
+        """Raises TimeoutError if the deadline passes first."""
+        self._deadline = deadline
+        self.model = cp_model.CpModel()
+        self._space = space
+        self._columns = space.encoding.columns
+        self._arcs = cache(space.routes.arcs_of)
+        self._booked = [booking for oen in oens for booking in ledger.bookings_on(oen)]
+        self._arc_room = ledger.arcs_left()
+        self._free: Counter[int] = Counter()
+        for group, route, copies in self._booked:
+            self._free[group] += copies
+            for arc in self._arcs(route):
+                self._arc_room[arc] += copies * self._columns["bandwidth"][group]
+        near = {group for oen in oens for group in space.reach.groups_near(oen)}
+        self._anchors = ledger.anchors_of_pairs()
+        self._free += Counter({group: ledger.waiting(group) for group in near if self._may_go_to(oens, group)})
+        self._lanes = {
+            group: [lane for lane in space.routes.open_to(group) if lane[0] // 2 in oens]
+            for group in sorted(self._free)
+        }
+        self._tight = self._tight_arcs()
+        self._crossings = cache(self._tight_on)
+
+        self._flows: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._gains: _Terms = []
+        self._cpu: defaultdict[int, _Terms] = defaultdict(list)
+        self._traffic: defaultdict[int, _Terms] = defaultdict(list)
+        self._arc_traffic: defaultdict[int, _Terms] = defaultdict(list)
+        self._app_cpu: defaultdict[tuple[int, int], _Terms] = defaultdict(list)
+        self._taken: defaultdict[int, _Terms] = defaultdict(list)
+        self._on = {oen: self.model.new_bool_var("") for oen in oens}
+        self._runs: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._levels: dict[int, cp_model.IntVar] = {}
+        self._anchored: defaultdict[int, dict[int, cp_model.IntVar]] = defaultdict(dict)  # by pair and OEN
+        for group in self._lanes:
+            self._add_group(group)
+        for choices in self._anchored.values():
+            self.model.add_at_most_one(choices.values())
+        for oen in oens:
+            self._add_oen(oen)
+        self._add_pools(ledger.pools_left_without(oens))
+        for arc, terms in self._arc_traffic.items():
+            self.model.add(_total(terms) <= self._arc_room[arc])
+        self.model.maximize(_total(self._gains))
+        self._hint(ledger)
+
+    def _may_go_to(self, oens: Collection[int], group: int) -> bool:
+        """Not if its pair is anchored in the part of the plan that is held fixed."""
+        pair = self._columns["pair"][group]
+        return pair < 0 or self._anchors[pair] < 0 or self._anchors[pair] in oens
+
+    def _tight_arcs(self) -> set[int]:
+        """The arcs that both the demands and the UPFs behind them could overfill."""
+        offered: Counter[int] = Counter()
+        anchors = defaultdict(set)
+        for group, lanes in self._lanes.items():
+            self._deadline.check()
+            crossed = {(arc, site // 2) for site, _, routes in lanes for route in routes for arc in self._arcs(route)}
+            for arc, oen in crossed:
+                anchors[arc].add(oen)
+            for arc in {arc for arc, _ in crossed}:
+                offered[arc] += self._free[group] * self._columns["bandwidth"][group]
+        return {
+            arc
+            for arc, traffic in offered.items()
+            if min(traffic, sum(map(self._most_traffic, anchors[arc]))) > self._arc_room[arc]
+        }
+
+    def _most_traffic(self, oen: int) -> int:
+        return self._columns["level_bandwidth"][self._columns["first_level"][oen + 1] - 1]
+
+    def _tight_on(self, route: int) -> frozenset[int]:
+        return frozenset(self._tight.intersection(self._arcs(route)))
+
+    def _add_group(self, group: int) -> None:
+        self._deadline.check()
+        cpu, bandwidth = self._columns["cpu"][group], self._columns["bandwidth"][group]
+        flows = []
+        to_oen: defaultdict[int, list[cp_model.IntVar]] = defaultdict(list)
+        for site, value, routes in self._lanes[group]:
+            oen, offloaded = divmod(site, 2)
+            most = min(self._free[group], self._most_traffic(oen) // bandwidth if bandwidth else self._free[group])
+            if cpu and not offloaded:
+                most = min(most, self._columns["oen_cpu"][oen] // cpu)
+            lane = []
+            for route, crossings in undominated({route: self._crossings(route) for route in routes}).items():
+                flow = self._flows[group, route] = self.model.new_int_var(0, most, "")
+                lane.append(flow)
+                self._gains.append((flow, value))
+                self._traffic[oen].append((flow, bandwidth))
+                if not offloaded:
+                    self._cpu[oen].append((flow, cpu))
+                    self._app_cpu[oen, self._columns["app"][group]].append((flow, cpu))
+                for arc in crossings:
+                    self._arc_traffic[arc].append((flow, bandwidth))
+            needs = self._on[oen] if offloaded else self._app(oen, self._columns["app"][group])
+            self.model.add(sum(lane) <= most * needs)
+            flows += lane
+            to_oen[oen] += lane
+        self.model.add(sum(flows) <= self._free[group])
+        if (pair := self._columns["pair"][group]) >= 0:
+            for oen, lanes in to_oen.items():
+                self.model.add(sum(lanes) <= self._free[group] * self._anchor(pair, oen))
+
+    def _anchor(self, pair: int, oen: int) -> cp_model.IntVar:
+        if oen not in self._anchored[pair]:
+            anchored = self._anchored[pair][oen] = self.model.new_bool_var("")
+            self.model.add_implication(anchored, self._on[oen])
+            self.model.add_hint(anchored, self._anchors[pair] == oen)
+        return self._anchored[pair][oen]
+
+    def _app(self, oen: int, app: int) -> cp_model.IntVar:
+        if (oen, app) not in self._runs:
+            runs = self._runs[oen, app] = self.model.new_bool_var("")
+            self.model.add_implication(runs, self._on[oen])
+            self._cpu[oen].append((runs, self._columns["app_idle"][app]))
+        return self._runs[oen, app]
+
+    def _add_oen(self, oen: int) -> None:
+        columns, on = self._columns, self._on[oen]
+        levels = range(columns["first_level"][oen] + 1, columns["first_level"][oen + 1])
+        self._levels.update({level: self.model.new_bool_var("") for level in levels})
+        self.model.add_exactly_one(~on, *(self._levels[level] for level in levels))
+        upf_cpu = [(self._levels[level], columns["level_cpu"][level]) for level in levels]
+        upf_bandwidth = [(self._levels[level], columns["level_bandwidth"][level]) for level in levels]
+        self.model.add(_total(self._cpu[oen] + upf_cpu) <= columns["oen_cpu"][oen] * on)
+        self.model.add(_total(self._traffic[oen]) <= _total(upf_bandwidth))
+        self._gains.append((on, -columns["oen_cost"][oen]))
+        for resource, pool in self._pools_of(oen):
+            rows = {level: columns["level_replicas"][level] * self._space.net.resources for level in levels}
+            self._taken[pool] += [
+                (self._levels[level], columns["upf_need"][rows[level] + resource]) for level in levels
+            ]
+
+    def _pools_of(self, oen: int) -> list[tuple[int, int]]:
+        """Resource and pool."""
+        resources = self._space.net.resources
+        pools = enumerate(self._columns["pool_of"][oen * resources : (oen + 1) * resources])
+        return [(resource, pool) for resource, pool in pools if pool >= 0]
+
+    def _add_pools(self, room: list[int]) -> None:
+        columns = self._columns
+        for (oen, app), runs in self._runs.items():
+            for resource, pool in self._pools_of(oen):
+                need = app * self._space.net.resources + resource
+                self._taken[pool].append((runs, columns["app_need"][need]))
+                if (prepaid := columns["prepaid"][need]) == 0:
+                    self._taken[pool] += self._app_cpu[oen, app]
+                elif prepaid > 0:
+                    beyond = self.model.new_int_var(0, columns["oen_cpu"][oen], "")
+                    self.model.add(_total(self._app_cpu[oen, app]) <= prepaid * runs + beyond)
+                    self._taken[pool].append((beyond, 1))
+        for pool, terms in self._taken.items():
+            first, end = columns["first_sharer"][pool : pool + 2]
+            self._add_limit(terms, room[pool], self._on[columns["sharer"][first]] if end - first == 1 else 1)
+
+    def _add_limit(self, terms: _Terms, room: int, exists: cp_model.IntVar | int) -> None:
+        """Sums of bytes soon pass what CP-SAT can count. They go in a common unit, and if need be in two digits."""
+        unit = math.gcd(*(weight for _, weight in terms)) or 1
+        terms, room = [(each, weight // unit) for each, weight in terms], room // unit
+        if room + sum(weight for _, weight in terms) < _DIGIT**2:
+            self.model.add(_total(terms) <= room * exists)
+            return
+        carry = self.model.new_int_var(0, room // _DIGIT, "")
+        self.model.add(_total([(each, weight % _DIGIT) for each, weight in terms]) <= room % _DIGIT + _DIGIT * carry)
+        self.model.add(_total([(each, weight // _DIGIT) for each, weight in terms]) + carry <= room // _DIGIT)
+
+    def _hint(self, ledger: Ledger) -> None:
+        copies_on: Counter[tuple[int, int]] = Counter()
+        running = set()
+        for group, route, copies in self._booked:
+            site, _, routes = next(lane for lane in self._lanes[group] if route in lane[2])
+            crossings = self._crossings(route)
+            stand_in = next(
+                each for each in routes if (group, each) in self._flows and self._crossings(each) <= crossings
+            )
+            copies_on[group, stand_in] += copies
+            if site % 2 == 0:
+                running.add((site // 2, self._columns["app"][group]))
+        levels = ledger.levels()
+        for key, flow in self._flows.items():
+            self.model.add_hint(flow, copies_on[key])
+        for key, runs in self._runs.items():
+            self.model.add_hint(runs, key in running)
+        for oen, on in self._on.items():
+            self.model.add_hint(on, levels[oen] > self._columns["first_level"][oen])
+        chosen = set(levels)
+        for level, is_chosen in self._levels.items():
+            self.model.add_hint(is_chosen, level in chosen)
+
+    def levels(self, solver: cp_model.CpSolver) -> dict[int, int]:
+        first = self._columns["first_level"]
+        chosen = {level for level, is_chosen in self._levels.items() if solver.value(is_chosen)}
+        return {oen: max([first[oen], *chosen.intersection(range(first[oen], first[oen + 1]))]) for oen in self._on}
+
+    def bookings(self, solver: cp_model.CpSolver) -> list[Booking]:
+        values = ((group, route, solver.value(flow)) for (group, route), flow in self._flows.items())
+        return [booking for booking in values if booking[2]]
+
+
+def _total(terms: _Terms) -> cp_model.LinearExpr:
+    return cp_model.LinearExpr.weighted_sum([variable for variable, _ in terms], [weight for _, weight in terms])

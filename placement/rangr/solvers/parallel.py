@@ -1,0 +1,51 @@
+"""Runs jobs side by side. What they are and what they return never depends on the number of cores."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import copy_context
+from typing import TypeVar
+
+from rangr.base.progress import called_off_when
+
+Result = TypeVar("Result")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_all_cores(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+    if len(jobs) == 1 or cores() == 1:
+        return [job() for job in jobs]
+    with _started(jobs) as futures:
+        return [future.result() for future in futures]
+
+
+@contextmanager
+def meanwhile(job: Callable[[], Result], is_worth_a_thread: bool) -> Iterator[Callable[[], Result]]:
+    """Yields the way to the job's result. Without a thread, the job runs only if that is asked for."""
+    if not is_worth_a_thread:
+        yield job
+        return
+    with _started([job]) as futures:
+        yield futures[0].result
+
+
+@contextmanager
+def _started(jobs: Sequence[Callable[[], Result]]) -> Iterator[list[Future[Result]]]:
+    """The jobs run while the block does. Those that it leaves behind, as on Ctrl-C, are called off."""
+    abandoned = threading.Event()
+
+    def run(job: Callable[[], Result]) -> Result:
+        with called_off_when(abandoned.is_set):
+            return job()
+
+    pool = ThreadPoolExecutor(cores(), "solver")
+    try:
+        yield [pool.submit(copy_context().run, run, job) for job in jobs]
+    finally:
+        abandoned.set()
+        pool.shutdown(wait=False, cancel_futures=True)

@@ -1,0 +1,143 @@
+"""Re-plans only the OENs that a change has reached, as a small problem of its own, and leaves the rest as it runs."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from rangr.base.cache import FORGETFUL
+from rangr.base.reasons import UNDECIDED
+from rangr.model.accounting.steering_table import SteeringTable
+from rangr.model.accounting.usage import Usage
+from rangr.model.plans import Assignment, Plan, merged, replaced
+from rangr.model.problem import Arc, Demand, DemandKey, Problem
+from rangr.solvers.replan.areas import Areas, Hop, Reachable
+from rangr.solvers.search import plus
+from rangr.solvers.space.current_plan import Penalties, Running
+from rangr.solvers.space.search_space import SearchSpace
+from rangr.verifier import find_violations
+
+_LARGEST_SHARE = 0.4  # of the OENs; beyond it, the whole network is hardly more work
+_EVERYWHERE_SHARE = 0.9
+_STALE_ABOVE_PERCENT = 2
+
+
+def replan(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties, seed: int) -> Plan:
+    """Searches where something has changed, and in one more part if the plan is far from its bound."""
+    if previous.gap_percent is None or previous.gap_percent > _STALE_ABOVE_PERCENT:
+        hashes = areas.without_some_part(previous.area_hashes or "")
+        previous = previous.model_copy(update={"area_hashes": hashes})
+    if plan := _replan_region(problem, previous, areas, penalties, seed):
+        return plan
+    near = areas.changed_since(previous.area_hashes or "")
+    is_everywhere = len(near) > _EVERYWHERE_SHARE * len(problem.oens)
+    return plus.search(
+        SearchSpace(problem, Running.of(problem, previous, penalties)), seed, None if is_everywhere else near
+    )
+
+
+def _replan_region(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties, seed: int) -> Plan | None:
+    """None if the change is too wide for that, or the rest of the previous plan does not hold."""
+    names, before = list(problem.oens), previous.area_hashes or ""
+    changed = {names[index] for index in areas.changed_since(before)}
+    for entry in (each for each in previous.assignments if each.reason in UNDECIDED):
+        if demand := problem.demand_by_key.get((entry.batch, entry.demand)):
+            changed.update(areas.reachable.oens.get(demand.station) or names)
+    if len(changed) > _LARGEST_SHARE * len(names) or not areas.hold_all_changes_since(before):
+        return None
+    region = _Region(problem, previous, areas.reachable, changed)
+    if not region.stands_apart():
+        return None
+    part = region.as_problem()
+    running = Running.of(part, previous.model_copy(update={"assignments": region.free}), penalties)
+    plan = region.joined(plus.search(SearchSpace(part, running), seed, list(range(len(part.oens)))))
+    return None if find_violations(problem, plan) else plan
+
+
+class _Region:
+    """Its demands are those that it anchors, and the rejected ones that could reach it."""
+
+    def __init__(self, problem: Problem, previous: Plan, reachable: Reachable, changed: set[str]) -> None:
+        self._problem = problem
+        self._previous = previous
+        self._reachable = reachable
+        self._inner = {station for station, oens in reachable.oens.items() if oens and changed.issuperset(oens)}
+        """The stations that reach no OEN outside it. Only their demands can have changed."""
+        self._anchors = SteeringTable(problem, previous.assignments if problem.steering else ()).anchors
+        inner_demands = [each for each in problem.demands if each.station in self._inner]
+        oens = changed.union(filter(None, (self._anchor_of(each) for each in inner_demands)))
+        oens.update(
+            *(each.oens for each in problem.limits if each.source != "Quota" and not oens.isdisjoint(each.oens))
+        )
+        self._oens = oens & problem.oens.keys()
+        outside = problem.oens.keys() - self._oens
+        near = {station for station, oens in reachable.oens.items() if not self._oens.isdisjoint(oens)}
+        self.free = [
+            entry
+            for entry in previous.assignments
+            if entry.anchor not in outside and (entry.anchor or self._may_be_admitted(entry, near, outside))
+        ]
+        self._was: dict[DemandKey, list[Assignment]] = {(each.batch, each.name): [] for each in inner_demands}
+        for entry in self.free:
+            self._was.setdefault((entry.batch, entry.demand), []).append(entry)
+        self._fixed: defaultdict[DemandKey, list[Assignment]] = defaultdict(list)
+        """The other copies of its demands."""
+        names, free = {name for _, name in self._was}, set(map(id, self.free))
+        for entry in (each for each in previous.assignments if each.demand in names and id(each) not in free):
+            self._fixed[entry.batch, entry.demand].append(entry)
+
+    def _anchor_of(self, demand: Demand) -> str | None:
+        pair = self._problem.pair_of(demand)
+        return pair and self._anchors.get(pair)
+
+    def _may_be_admitted(self, entry: Assignment, near: set[str], outside: set[str]) -> bool:
+        """Or must be taken out, because its demand is gone."""
+        demand = self._problem.demand_by_key.get((entry.batch, entry.demand))
+        return not demand or (demand.station in near and self._anchor_of(demand) not in outside)
+
+    def stands_apart(self) -> bool:
+        """What a quota leaves for one part depends on all others."""
+        shared = (set(each.oens) for each in self._problem.binding_limits if len(each.oens) > 1)
+        return all(oens <= self._oens or oens.isdisjoint(self._oens) for oens in shared)
+
+    def as_problem(self) -> Problem:
+        problem, demands = self._problem, []
+        for key in sorted(key for key in self._was if key in problem.demand_by_key):
+            count = problem.demand_by_key[key].count - sum(entry.count for entry in self._fixed[key])
+            demands += [replace(problem.demand_by_key[key], count=count)] if count > 0 else []
+        return replace(
+            problem,
+            oens={name: oen for name, oen in problem.oens.items() if name in self._oens},
+            arcs=self._arcs_left({each.station for each in demands}),
+            demands=tuple(demands),
+            limits=tuple(each for each in problem.limits if self._oens.issuperset(each.oens)),
+            memo=FORGETFUL,
+        )
+
+    def _arcs_left(self, stations: set[str]) -> Mapping[Hop, Arc]:
+        problem, traffic = self._problem, Usage.recounted(self._problem, self._previous.assignments).arc_traffic
+        reached = (hop for station in stations for hop in self._reachable.hops.get(station, ()))
+        hops = set(reached if self._reachable.is_complete else problem.arcs)
+        freed = Usage(problem, self.free).arc_traffic
+        others = {f"oen/{name}" for name in problem.oens.keys() - self._oens}
+        return {
+            hop: replace(problem.arcs[hop], bandwidth=max(0, problem.arcs[hop].bandwidth - traffic[hop] + freed[hop]))
+            for hop in sorted(hops)
+            if others.isdisjoint(hop)
+        }
+
+    def joined(self, part: Plan) -> Plan:
+        """The previous plan, with this one for the region."""
+        now: dict[DemandKey, list[Assignment]] = {key: [] for key in self._was}
+        for entry in part.assignments:
+            now[entry.batch, entry.demand].append(self._with_known_reason(entry))
+        changed = {key: merged(each + self._fixed[key]) for key, each in now.items() if each != self._was[key]}
+        entries = replaced(self._previous.assignments, changed)
+        replicas = {name: each for name, each in self._previous.replicas().items() if name not in self._oens}
+        return Usage.recounted(self._problem, entries).as_plan(entries, replicas | part.replicas())
+
+    def _with_known_reason(self, entry: Assignment) -> Assignment:
+        """At its rim, the region does not see all the OENs that a reason has to be about."""
+        key = entry.batch, entry.demand
+        if entry.anchor or self._problem.demand_by_key[key].station in self._inner:
+            return entry
+        return next((each.times(entry.count) for each in self._was[key] if not each.anchor), entry)

@@ -1,0 +1,1 @@
+"""The heuristics. `plus.py` leads through the default one."""

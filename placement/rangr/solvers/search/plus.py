@@ -1,0 +1,127 @@
+"""rangr-plus: prices from the dual, then a contest of runs that they guide."""
+
+import time
+from contextlib import suppress
+from functools import partial
+
+from rangr.base.progress import CalledOffError, called_off_when, report
+from rangr.core.lns.annealer import Annealer
+from rangr.core.lns.reduced_costs import Guide
+from rangr.core.solution.shortcuts import Shortcuts
+from rangr.core.solution.solution import Ledger
+from rangr.model.plans import Plan
+from rangr.solvers.deadline import Deadline
+from rangr.solvers.exact.proof import try_to_beat
+from rangr.solvers.parallel import cores, meanwhile
+from rangr.solvers.search import effort, paper
+from rangr.solvers.search.multi_start import Contest, Round
+from rangr.solvers.search.runs import Runner, cool, is_vast, warm_heat
+from rangr.solvers.space.search_space import SearchSpace
+
+_STEPS_NEAR_A_CHANGE = 2  # for each demand there
+_DETOUR_WORK = 3_000_000
+_AGREEMENT = 6  # runs
+_FINE = 10  # grains, in what a demand earns
+
+
+def search(space: SearchSpace, seed: int, near: list[int] | None = None) -> Plan:
+    """Never worse than RanGr's plan, nor than what still fits of the running one.
+
+    `near` are the OENs that a change has reached, if the rest is to be left alone.
+    """
+    if not space.reach.options:
+        return space.plan_of(space.empty_ledger())
+    guide = Guide(space.descent.dual.reach, space.descent)
+    report("Searching")
+    with meanwhile(partial(paper.rangr, space), is_worth_a_thread=is_vast(space)) as baseline:
+        found = _search(space, guide, seed, near)
+        best = max(found, baseline(), key=lambda each: each.objective)
+    Shortcuts(best).take()
+    return _around_full_links(space, best, seed)
+
+
+def _search(space: SearchSpace, guide: Guide, seed: int, near: list[int] | None) -> Ledger:
+    running = space.running_ledger()
+    if space.encoding.homes:
+        annealer = Annealer(running, guide, seed)
+        annealer.fill()
+        if near is not None and len(space.encoding.homes) > space.net.groups / 2:
+            _search_near(near, space, annealer)
+            return running
+    return _best_of_a_contest(space, guide, [running], seed)
+
+
+def _search_near(oens: list[int], space: SearchSpace, annealer: Annealer) -> None:
+    """Small gains can always be found somewhere in a large network; taking them would have every edit touch it all."""
+    if oens:
+        annealer.keep_to(oens)
+        annealer.return_to_best()
+        cool(annealer, _STEPS_NEAR_A_CHANGE * space.size * len(oens) // space.net.oens, warm_heat(space))
+
+
+def _best_of_a_contest(space: SearchSpace, guide: Guide, entrants: list[Ledger], seed: int) -> Ledger:
+    runner = Runner(space, guide)
+    if not is_vast(space):
+        entrants.append(paper.largest_first(space))
+    contest = Contest(runner, seed, entrants)
+    for number, each in enumerate(effort.rounds(space, runner.size)):
+        before = contest.best
+        contest.hold(each)
+        if number == 0:
+            better, is_optimal = try_to_beat(space, contest.best.objective)
+            contest.enter(better)
+            if is_optimal:
+                break
+        # What runs was searched at length when it was planned.
+        is_settled = number > 0 and bool(space.encoding.homes) and contest.best is before
+        if is_settled or _runs_agree(space, contest) or _meets_the_dual(space, contest.best):
+            break
+    return contest.best
+
+
+def _runs_agree(space: SearchSpace, contest: Contest) -> bool:
+    """Where objectives go in coarse steps, as in bin packing, different plans agree by chance."""
+    return contest.agreement >= _AGREEMENT and _FINE * space.grain * space.size < contest.best.objective
+
+
+def _meets_the_dual(space: SearchSpace, ledger: Ledger) -> bool:
+    return space.descent.lowest - ledger.objective < space.grain
+
+
+def _around_full_links(space: SearchSpace, ledger: Ledger, seed: int) -> Plan:
+    """Where paths were left out, looks for new ones over the links that still have room, while that admits anyone."""
+    plan = space.plan_of(ledger)
+    for _ in range(0 if space.routes.complete else max(2, min(64, _DETOUR_WORK // (1 + space.routes.arcs.size)))):
+        blocked = [each for each in plan.assignments if each.reason == "InsufficientLinkBandwidth"]
+        if not blocked:
+            break
+        least = min(space.problem.demand_by_key[each.batch, each.demand].bandwidth for each in blocked)
+        detours = space.without_arcs((left < least for left in ledger.arcs_left()), plan.assignments)
+        wider = detours.ledger_of(plan)
+        Annealer(wider, Guide(detours.reach, space.descent), seed).fill()
+        if wider.objective <= ledger.objective:
+            break
+        # Back among the usual routes, so that a full link is still seen to be what stops a demand.
+        plan = detours.plan_of(wider)
+        space.route_by([], plan.assignments)
+        ledger = space.ledger_of(plan)
+        plan = space.plan_of(ledger)
+    return plan
+
+
+def search_until(space: SearchSpace, plan: Plan, seed: int, deadline: Deadline) -> Ledger:
+    """Goes on from the plan, in rounds of ever longer runs."""
+    if not space.reach.options:
+        return space.ledger_of(plan)
+    runner = Runner(space, Guide(space.descent.dual.reach, space.descent))
+    report("Refining")
+    contest = Contest(runner, seed + 1, [space.ledger_of(plan)])
+    runs = 1 if is_vast(space) else 2 * cores()
+    work = 2_000_000 + 2_000 * runner.size
+    with suppress(CalledOffError), called_off_when(lambda: not deadline.left):
+        while deadline.left and not _meets_the_dual(space, contest.best):
+            started = time.monotonic()
+            contest.hold(Round(work, afresh=runs // 2, warmed_up=runs - runs // 2))
+            work = round(work * min(1.3, 0.3 * deadline.left / (time.monotonic() - started)))
+            work = max(work, 500 * runner.size)
+    return contest.best

@@ -1,0 +1,126 @@
+"""The plan that runs now, as far as it still concerns the problem, and what changing it costs."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rangr.model.accounting.usage import Usage
+from rangr.model.differences import differing
+from rangr.model.plans import Assignment, Changes, Plan, merged
+from rangr.model.problem import DemandKey, Problem
+from rangr.model.resources.network import Replanning
+
+
+class Penalties(NamedTuple):
+    """In percent."""
+
+    move: float = 0
+    drop: float = 0
+    switch: float = 0
+
+    @property
+    def any(self) -> bool:
+        return bool(self.move or self.drop or self.switch)
+
+    @property
+    def hashed(self) -> tuple[float, ...]:
+        """The values that stand for the penalties in stored hashes, in their order there."""
+        return self.move, self.drop, self.switch
+
+    @classmethod
+    def of(cls, settings: Replanning) -> "Penalties":
+        move, drop = settings.move_penalty_percent, settings.drop_penalty_percent
+        return cls(move, drop, settings.switch_penalty_percent if move or drop else 0)
+
+
+NO_PENALTIES = Penalties()
+
+
+def share(amount: int, percent: float) -> int:
+    return round(amount * percent / 100)
+
+
+@dataclass(frozen=True)
+class Running:
+    served: dict[DemandKey, list[Assignment]] = field(default_factory=dict)
+    """At most a demand's present count; of a demand that shrank, its offloaded copies left first."""
+    replicas: dict[str, int] = field(default_factory=dict)
+    """Of the OENs that are on."""
+    penalties: Penalties = NO_PENALTIES
+
+    @classmethod
+    def of(cls, problem: Problem, plan: Plan | None, penalties: Penalties) -> "Running":
+        if plan is None:
+            return cls()
+        served = {}
+        for key, entries in served_by_demand(plan.assignments).items():
+            if demand := problem.demand_by_key.get(key):
+                served[key] = first_copies(entries, demand.count)
+        return cls(served, plan.replicas(), penalties)
+
+
+def served_by_demand(assignments: Iterable[Assignment]) -> dict[DemandKey, list[Assignment]]:
+    served = defaultdict(list)
+    for entry in assignments:
+        if entry.outcome != "Rejected" and entry.count > 0:
+            served[entry.batch, entry.demand].append(entry)
+    return served
+
+
+def only_served(entries: list[Assignment]) -> list[Assignment]:
+    return [entry for entry in entries if entry.outcome != "Rejected" and entry.count > 0]
+
+
+def first_copies(entries: list[Assignment], limit: int) -> list[Assignment]:
+    if len(entries) == 1 and entries[0].count <= limit:
+        return entries
+    kept = []
+    for entry in sorted(entries, key=lambda entry: (entry.outcome, entry.anchor or "", entry.path or ())):
+        if copies := min(entry.count, limit):
+            kept.append(entry.times(copies))
+            limit -= copies
+    return kept
+
+
+def as_running(problem: Problem, plan: Plan, reason: str) -> Plan:
+    """The plan left as it is under new inputs: what it does not decide is rejected for `reason`."""
+    decided = defaultdict(list)
+    apps = {(node.name, app.name) for node in plan.nodes for app in node.apps}
+    for entry in plan.assignments:
+        demand = problem.demand_by_key.get((entry.batch, entry.demand))
+        has_app = entry.outcome != "Local" or (demand and (entry.anchor, demand.app) in apps)
+        if has_app and (entry.anchor is None or entry.anchor in problem.oens):
+            decided[entry.batch, entry.demand].append(entry)
+    entries = []
+    for key, demand in problem.demand_by_key.items():
+        kept = first_copies(decided[key], demand.count)
+        entries += kept
+        if missing := demand.count - sum(entry.count for entry in kept):
+            entries.append(Assignment(*key, missing, "Rejected", reason=reason))
+    usage = Usage.of(problem, plan.model_copy(update={"assignments": entries}))
+    return usage.as_plan(merged(entries), plan.replicas())
+
+
+def count_changes(problem: Problem, before: Iterable[Assignment], after: Iterable[Assignment]) -> Changes:
+    """Copies of a demand are alike, so as many as can be are taken to have stayed where they were."""
+    moved = dropped = admitted = rerouted = 0
+    for key, difference in differing(before, after).items():
+        if (demand := problem.demand_by_key.get(key)) is None:
+            continue
+        was, now = map(only_served, difference)
+        running = min(demand.count, sum(entry.count for entry in was))
+        served = sum(entry.count for entry in now)
+        same_site = (_tally(was, paths=False) & _tally(now, paths=False)).total()
+        rerouted += same_site - (_tally(was, paths=True) & _tally(now, paths=True)).total()
+        moved += min(running, served) - same_site
+        dropped += max(0, running - served)
+        admitted += max(0, served - running)
+    return Changes(moved=moved, dropped=dropped, admitted=admitted, rerouted=rerouted)
+
+
+def _tally(entries: list[Assignment], paths: bool) -> Counter[object]:
+    tally: Counter[object] = Counter()
+    for entry in entries:
+        tally[entry.anchor, entry.outcome, entry.path if paths else None] += entry.count
+    return tally

@@ -1,0 +1,232 @@
+"""Translates a problem into the core's arrays. `rangr.core.data.instance` explains the words."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cache
+from itertools import accumulate, pairwise
+from operator import le
+from typing import NamedTuple
+
+from rangr.core.data.instance import Instance
+from rangr.model.capacity import CPU, UPF
+from rangr.model.plans import Assignment, Outcome
+from rangr.model.problem import Demand, Problem
+from rangr.solvers.space.current_plan import Running, share
+from rangr.solvers.space.pools import PoolTable
+
+Columns = dict[str, list[int]]
+
+
+class Home(NamedTuple):
+    """Where a group runs now."""
+
+    group: int
+    site: int
+    entry: Assignment
+
+
+class Encoding:
+    """A demand is one group; or, where copies of it run, one group for each place and one for the rest."""
+
+    def __init__(self, problem: Problem, running: Running) -> None:
+        self.problem = problem
+        self.running = running
+        self.oens = list(problem.oens)
+        self.endpoints = [f"oen/{name}" for name in self.oens] + [f"een/{name}" for name in problem.eens]
+        ends = {end for hop in problem.arcs for end in hop}
+        self.endpoints += sorted(ends.difference(self.endpoints))
+        self._node = {endpoint: node for node, endpoint in enumerate(self.endpoints)}
+        self._app = {name: app for app, name in enumerate(problem.apps)}
+        self.hops = sorted(problem.arcs, key=lambda hop: self._node[hop[0]])
+        self._heads = [self.endpoints[self._node[head]] for _, head in self.hops]
+        self._arc = {hop: arc for arc, hop in enumerate(self.hops)}
+        self.demands: list[Demand] = []
+        """By group."""
+        self.in_order_of_a_plan: list[int] = []
+        """The groups. Going through a large network's demands in the order of their memory is twice as quick."""
+        self.homes: list[Home] = []
+        self.unplannable: list[tuple[Demand, int, str]] = []
+        self._arcs_of: dict[object, list[int] | None] = {}
+        self._pools = PoolTable(problem)
+        self._upf_cpu = [
+            problem.footprints[UPF][CPU].of(replicas, size.cpu) for replicas, size in enumerate(problem.upf)
+        ]
+        self.columns = self._oen_columns() | self._pools.columns() | self._arc_columns() | self._group_columns()
+        self.columns |= self._pair_columns()
+        self.instance = Instance(self.columns, len(problem.eens), problem.max_hops)
+
+    def _oen_columns(self) -> Columns:
+        oens, apps = self.problem.oens.values(), self.problem.apps.items()
+        levels_of = cache(self._levels)
+        levels = [levels_of(oen.cpu, oen.max_replicas, self._pools.sizes_on(index)) for index, oen in enumerate(oens)]
+        self.level_replicas = [replicas for each in levels for replicas in each]
+        return {
+            "oen_cpu": [oen.cpu for oen in oens],
+            "oen_cost": [self._cost_of_being_on(name) for name in self.oens],
+            "unavailable": [oen.max_replicas == 0 for oen in oens],
+            "first_level": [0, *accumulate(map(len, levels))],
+            "level_replicas": self.level_replicas,
+            "level_cpu": [self._upf_cpu[replicas] for replicas in self.level_replicas],
+            "level_bandwidth": [self.problem.upf[replicas].bandwidth for replicas in self.level_replicas],
+            "app_idle": [min(app.idle_cpu + self.problem.footprints[name][CPU].per_pod, 2**60) for name, app in apps],
+            "barred": [
+                index * len(apps) + self._app[name]
+                for index, oen in enumerate(oens)
+                for name in oen.barred_apps
+                if name in self._app
+            ],
+        }
+
+    def _levels(self, cpu: int, max_replicas: int, pools: tuple[int | None, ...]) -> list[int]:
+        """The numbers of replicas worth having: each fits, and carries more than all that take no more of anything."""
+        upf = self.problem.upf
+        levels: list[int] = []
+        limited = [resource for resource, size in enumerate(pools) if size is not None]
+        room = [cpu, *(pools[resource] or 0 for resource in limited)]
+        takes = {
+            replicas: [self._upf_cpu[replicas], *(self._pools.upf_needs[replicas][each] for each in limited)]
+            for replicas in range(1, max_replicas + 1)
+        }
+        for replicas in sorted(takes, key=self._upf_cpu.__getitem__):
+            rivals = (takes[each] for each in reversed(levels) if upf[each].bandwidth >= upf[replicas].bandwidth)
+            if all(map(le, takes[replicas], room)) and not any(all(map(le, each, takes[replicas])) for each in rivals):
+                levels.append(replicas)
+        return [0, *sorted(levels, key=lambda replicas: upf[replicas].bandwidth)]
+
+    def levels_of(self, replicas: Mapping[str, int]) -> dict[int, int]:
+        """By OEN, the level with so many replicas, where there is one."""
+        first = self.columns["first_level"]
+        return {
+            oen: level
+            for oen, name in enumerate(self.oens)
+            for level in range(first[oen] + 1, first[oen + 1])
+            if self.level_replicas[level] == replicas.get(name)
+        }
+
+    def _cost_of_being_on(self, name: str) -> int:
+        cost = self.problem.oens[name].operating_cost
+        if not self.running.replicas:
+            return cost
+        penalty = share(cost, self.running.penalties.switch)
+        return max(0, cost - penalty) if name in self.running.replicas else cost + penalty
+
+    def _arc_columns(self) -> Columns:
+        leaving = [0] * len(self.endpoints)
+        for tail, _ in self.hops:
+            leaving[self._node[tail]] += 1
+        arcs = [self.problem.arcs[hop] for hop in self.hops]
+        return {
+            "first_arc": [0, *accumulate(leaving)],
+            "arc_head": [self._node[head] for _, head in self.hops],
+            "arc_latency": [arc.latency for arc in arcs],
+            "arc_bandwidth": [arc.bandwidth for arc in arcs],
+        }
+
+    def _group_columns(self) -> Columns:
+        counts = self._split_into_groups()
+        demands = self.demands
+        columns = {
+            "count": counts,
+            "station": [self._node[each.station] for each in demands],
+            "app": [self._app[each.app] for each in demands],
+            "cpu": [each.cpu for each in demands],
+            "bandwidth": [each.bandwidth for each in demands],
+            "budget": [each.max_latency for each in demands],
+            "local_value": [each.utility for each in demands],
+            "offload_value": [
+                -1 if each.offload_cost is None else each.utility - each.offload_cost for each in demands
+            ],
+            "home": [-1] * len(demands),
+            "move_penalty": [0] * len(demands),
+        }
+        self._add_penalties(columns)
+        return self._by_entry_point(columns)
+
+    def _split_into_groups(self) -> list[int]:
+        """Returns their counts."""
+        counts: list[int] = []
+        for demand in self.problem.demands:
+            if demand.app not in self._app or demand.station not in self._node:
+                reason = "UnknownBaseStation" if demand.app in self._app else "UnknownApp"
+                self.unplannable.append((demand, demand.count, reason))
+                continue
+            new = demand.count
+            for entry in self.running.served.get((demand.batch, demand.name), ()) if self.running.served else ():
+                self.homes.append(Home(len(counts), self.site_of(entry), entry))
+                self.demands.append(demand)
+                counts.append(entry.count)
+                new -= entry.count
+            if new:
+                self.demands.append(demand)
+                counts.append(new)
+        return counts
+
+    def _by_entry_point(self, columns: Columns) -> Columns:
+        """Demands that enter at one switch compete for the same OENs; side by side they share cache lines."""
+        entry_point = [-1] * len(self.endpoints)
+        for tail, head in self.hops:
+            entry_point[self._node[tail]] = self._node[head]
+        entry_points = list(map(entry_point.__getitem__, columns["station"]))
+        order = sorted(range(len(entry_points)), key=entry_points.__getitem__)
+        self.in_order_of_a_plan = groups = [0] * len(order)
+        for group, position in enumerate(order):
+            groups[position] = group
+        self.demands = list(map(self.demands.__getitem__, order))
+        self.homes = sorted(Home(groups[position], site, entry) for position, site, entry in self.homes)
+        return {name: list(map(column.__getitem__, order)) for name, column in columns.items()}
+
+    def _pair_columns(self) -> Columns:
+        steering, mates = self.problem.steering, defaultdict(list)
+        for group, demand in enumerate(self.demands if steering else ()):
+            if pair := self.problem.pair_of(demand):
+                mates[pair].append(group)
+        pair_of = [-1] * len(self.demands)
+        for index, groups in enumerate(mates.values()):
+            for group in groups:
+                pair_of[group] = index
+        without_smf = set(steering.without_smf if steering else ())
+        return {
+            "pair": pair_of,
+            "first_mate": [0, *accumulate(map(len, mates.values()))],
+            "mate": [group for groups in mates.values() for group in groups],
+            "no_smf": [name in without_smf for name in self.oens],
+        }
+
+    def _add_penalties(self, columns: Columns) -> None:
+        """A penalty for rejecting a copy is the same as a reward for serving it."""
+        for group, site, _ in self.homes:
+            demand = self.demands[group]
+            reward = share(demand.utility, self.running.penalties.drop)
+            columns["local_value"][group] += reward
+            if demand.offload_cost is not None:
+                columns["offload_value"][group] += reward
+            columns["home"][group] = site
+            columns["move_penalty"][group] = share(demand.utility, self.running.penalties.move)
+
+    def site_of(self, entry: Assignment) -> int:
+        """-1 if its OEN is gone."""
+        anchor = self._node.get(f"oen/{entry.anchor}")
+        return -1 if anchor is None else 2 * anchor + (entry.outcome == "Offloaded")
+
+    def arcs_of(self, entry: Assignment) -> list[int] | None:
+        """None if the path is no longer allowed."""
+        key = (entry.outcome, entry.anchor, entry.path)
+        if key not in self._arcs_of:
+            allowed = self.problem.path_latency(entry) is not None
+            self._arcs_of[key] = [self._arc[hop] for hop in pairwise(entry.path or ())] if allowed else None
+        return self._arcs_of[key]
+
+    def paths_to_anchors(self, entries: Iterable[Assignment]) -> list[tuple[int, tuple[int, ...]]]:
+        """Station and arcs of each allowed path, without the hop to an EEN."""
+        paths = set()
+        for entry in entries:
+            if entry.path and (arcs := self.arcs_of(entry)):
+                paths.add((self._node[entry.path[0]], tuple(arcs[:-1] if entry.outcome == "Offloaded" else arcs)))
+        return sorted(paths)
+
+    def place_of(self, arcs: list[int]) -> tuple[Outcome, str, tuple[str, ...]]:
+        """Outcome, anchor and path of a route."""
+        path, end = (self.hops[arcs[0]][0], *map(self._heads.__getitem__, arcs)), self.columns["arc_head"][arcs[-1]]
+        if end < len(self.oens):
+            return "Local", self.oens[end], path
+        return "Offloaded", self.oens[self.columns["arc_head"][arcs[-2]]], path

@@ -1,0 +1,196 @@
+"""Everything a solver may choose from, and the way from a plan to a ledger and back."""
+
+import copy
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
+
+from rangr.base import limits
+from rangr.base.errors import InputError
+from rangr.base.progress import report
+from rangr.core.data.reach import Reach
+from rangr.core.data.routes import Routes
+from rangr.core.lagrangian.subgradient import Descent
+from rangr.core.solution.current_routes import Settler
+from rangr.core.solution.rejection_reasons import Reasons
+from rangr.core.solution.solution import Ledger
+from rangr.model.accounting.usage import Usage
+from rangr.model.plans import Assignment, Plan, merged
+from rangr.model.problem import DemandKey, Problem
+from rangr.model.workloads.identity import Workload, upf_size
+from rangr.solvers.space.current_plan import Running
+from rangr.solvers.space.encoding import Encoding
+from rangr.solvers.space.multipliers import priced, repriced, usual_steps
+from rangr.solvers.space.rejection_reasons import Rejections
+
+# Paths kept from a station to a node, and over all stations and nodes.
+USUAL_PATHS = (32, 2_000_000)
+ALL_PATHS = (2_000, 4_000_000)
+
+_NEGLIGIBLE = 0.0005  # of the bound
+
+# A running replica stays until the rest would be no fuller than this.
+_SCALE_DOWN_BELOW = 0.75
+
+
+class SearchSpace:
+    def __init__(
+        self,
+        problem: Problem,
+        running: Running | None = None,
+        paths: tuple[int, int] = USUAL_PATHS,
+        keeping: Sequence[Assignment] = (),
+    ) -> None:
+        """The running plan's paths and those in `keeping` are always among the routes."""
+        report("Finding paths")
+        self.problem = problem
+        self.running = running or Running()
+        self.encoding = Encoding(problem, self.running)
+        self.net = self.encoding.instance
+        self._paths = paths
+        self._homes = [home.entry for home in self.encoding.homes]
+        self._keeping = keeping
+        self._descent: Descent | None = None
+        self.route_by([], keeping)
+
+    def route_by(self, arc_prices: Sequence[float], keeping: Sequence[Assignment] = ()) -> None:
+        """Finds the routes anew, sure to include the cheapest. Earlier ledgers keep the old ones."""
+        self.routes = Routes(
+            self.net, *self._paths, arc_prices, self.encoding.paths_to_anchors([*keeping, *self._homes])
+        )
+        try:
+            self.reach = Reach(self.routes, limits.OPTIONS)
+        except OverflowError as error:
+            raise InputError(
+                f"EdgeNetwork default: the demands can reach {error.args[0]:,} places in all, over the limit of "
+                f"{limits.OPTIONS:,}: lower routing.maxHops, merge equal demands with count, or split the network"
+            ) from None
+        self._home_routes = [
+            (home.group, self._route_of(home.group, home.entry)) for home in self.encoding.homes if home.site >= 0
+        ]
+
+    def without_arcs(self, closed: Iterable[bool], keeping: Sequence[Assignment]) -> "SearchSpace":
+        """A copy, since no proof or bound may rest on routes that avoid links."""
+        twin = copy.copy(self)
+        twin.route_by([-1.0 if each else 0.0 for each in closed], keeping)
+        return twin
+
+    @property
+    def descent(self) -> Descent:
+        """The prices. Finding them may change the routes, so ask before making a ledger that they are to guide."""
+        # Not a cached_property: until Python 3.12, all instances would wait for one lock.
+        self._descent = self._descent or self._priced()
+        return self._descent
+
+    def _priced(self) -> Descent:
+        report("Pricing")
+        descent = priced(self.reach)
+        if self.routes.complete or not any(descent.prices.of_arcs()) or descent.do_without_links(_NEGLIGIBLE):
+            return descent
+        # The paths that were left out may avoid the links that fill.
+        self.route_by(descent.prices.of_arcs(), self._keeping)
+        return repriced(self.reach, descent.prices, usual_steps(self.reach) // 2)
+
+    def _route_of(self, group: int, entry: Assignment) -> int:
+        arcs = self.encoding.arcs_of(entry)
+        return -1 if arcs is None else self.routes.find(group, self.encoding.site_of(entry), arcs)
+
+    @cached_property
+    def grain(self) -> int:
+        """The objective is a sum of these amounts, and so a multiple of their greatest common divisor."""
+        columns = self.encoding.columns
+        amounts = {each for name in ("local_value", "offload_value", "move_penalty") for each in set(columns[name])}
+        return math.gcd(*(each for each in amounts if each > 0), *columns["oen_cost"]) or 1
+
+    def empty_ledger(self) -> Ledger:
+        return Ledger(self.reach, self._home_routes)
+
+    def copy_of(self, ledger: Ledger) -> Ledger:
+        twin = self.empty_ledger()
+        twin.take_from(ledger)
+        return twin
+
+    @cached_property
+    def size(self) -> int:
+        """In demands, of which a few copies count."""
+        return sum(min(count, 4) for count in self.encoding.columns["count"])
+
+    def running_ledger(self) -> Ledger:
+        """The running plan, repaired: whatever no longer fits gives way, the least valuable first."""
+        ledger, columns = self.empty_ledger(), self.encoding.columns
+        value, cpu, count = columns["local_value"], columns["cpu"], columns["count"]
+        by_worth = sorted(self._home_routes, key=lambda home: -value[home[0]] / (1 + cpu[home[0]]))
+        for group, route in by_worth:
+            if route >= 0:
+                ledger.admit_what_fits(group, route, count[group])
+        return ledger
+
+    def ledger_of(self, plan: Plan) -> Ledger:
+        """A feasible plan as a ledger. Copies that stay where they run are matched first."""
+        ledger = self.empty_ledger()
+        ledger.start_with(self.encoding.levels_of(plan.replicas()), self._bookings(plan.assignments, ledger))
+        return ledger
+
+    def _bookings(self, assignments: Iterable[Assignment], ledger: Ledger) -> Iterator[tuple[int, int, int]]:
+        homes = self.encoding.columns["home"]
+        left = [entry.times(entry.count) for entry in assignments if entry.outcome != "Rejected"]
+        for stage in ("at home", "running", "new"):
+            for entry in left:
+                site = self.encoding.site_of(entry)
+                for group in self._groups[entry.batch, entry.demand]:
+                    due = {"at home": homes[group] == site, "running": homes[group] >= 0, "new": True}[stage]
+                    if due and entry.count and (route := self._route_of(group, entry)) >= 0:
+                        waiting = ledger.waiting(group)
+                        yield group, route, entry.count
+                        entry.count -= waiting - ledger.waiting(group)
+            left = [entry for entry in left if entry.count]
+
+    @cached_property
+    def _groups(self) -> dict[DemandKey, list[int]]:
+        groups = defaultdict(list)
+        for group, demand in enumerate(self.encoding.demands):
+            groups[demand.batch, demand.name].append(group)
+        return groups
+
+    def plan_of(self, ledger: Ledger) -> Plan:
+        if self.encoding.homes:
+            Settler(ledger).run()
+        report("Listing the plan")
+        encoding, entries = self.encoding, self._served(ledger)
+        usage = Usage(self.problem, entries, with_links=False)
+        replicas = dict(zip(encoding.oens, (encoding.level_replicas[each] for each in ledger.levels()), strict=True))
+        rejections = Rejections(self.problem, usage, replicas)
+        for group, copies, reason, oen in Reasons(ledger).rejections():
+            demand = encoding.demands[group]
+            why = rejections.name(demand, reason, encoding.oens[oen] if oen >= 0 else None)
+            entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, *why))
+        for demand, copies, reason in encoding.unplannable:
+            entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, reason))
+        return usage.as_plan(merged(entries), self._with_spares(replicas, usage))
+
+    def _served(self, ledger: Ledger) -> list[Assignment]:
+        entries, demands = [], self.encoding.demands
+        place_of = cache(lambda route: self.encoding.place_of(ledger.routes.arcs_of(route)))
+        for group, route, copies in ledger.bookings_of(self.encoding.in_order_of_a_plan):
+            demand = demands[group]
+            entries.append(Assignment(demand.batch, demand.name, copies, *place_of(route)))
+        return entries
+
+    def _with_spares(self, needed: dict[str, int], usage: Usage) -> dict[str, int]:
+        """Keeps a running replica that is nearly needed, so that a wobbling load does not flap it."""
+        spare = [name for name, replicas in needed.items() if 0 < replicas < self.running.replicas.get(name, 0)]
+        if not (spare and self.running.penalties.any):
+            return needed
+        problem, kept, room = self.problem, dict(needed), usage.room_with(needed)
+        for name in spare:
+            traffic, most = usage.upf_traffic[name], min(self.running.replicas[name], problem.oens[name].max_replicas)
+            for replicas in range(needed[name] + 1, most + 1):
+                size = upf_size(problem, replicas)
+                is_wanted = (
+                    _SCALE_DOWN_BELOW * problem.upf[kept[name]].bandwidth < traffic <= problem.upf[replicas].bandwidth
+                )
+                if is_wanted and room.fit({Workload(name): size}).copies:
+                    room.hold(Workload(name), size)
+                    kept[name] = replicas
+        return kept

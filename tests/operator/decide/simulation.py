@@ -1,0 +1,307 @@
+"""A cluster in memory, on a clock that the test turns: controllers, a scheduler and kubelets that take their time.
+
+It takes `decide`'s writes and shows it what an API server would. Delays and refusals are drawn from a seed.
+"""
+
+import copy
+import itertools
+import json
+from collections import Counter
+from random import Random
+
+from hack.fakes.kubelets import allocated_cpu, next_status
+from rangr.base.names import digest
+from rangr.model.pods.requests import amounts, asked, host_ports, pod_total
+from rangr.model.resources.kinds import KINDS
+from rangr.solvers.planner import solve
+from rangr_operator.decide.capacity.eligibility import objection
+from rangr_operator.decide.decision import decide
+from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.reporting.conditions import READY, Verdict, condition, to_timestamp
+from rangr_operator.state.cluster import Node, Policies, Quota
+from rangr_operator.state.observation import Observation
+from rangr_operator.state.ownership import slim
+from rangr_operator.state.pods import Load
+from rangr_operator.state.registration import Standing
+from rangr_operator.state.snapshot import Snapshot, Stored
+from rangr_operator.state.workloads import Workloads, read_pod
+from rangr_operator.state.writes import Adopt, Announce, Answer, Apply, Delete, Resize, SetStatus
+
+TICK = 0.5
+
+
+def is_ready(pod):
+    return condition(pod["status"], READY).get("status") == "True" and "deletionTimestamp" not in pod["metadata"]
+
+
+def requests(pod):
+    return pod_total(pod["spec"], "requests") + Counter(pods=1)
+
+
+class Cluster:
+    def __init__(self, seed):
+        self.random = Random(seed)
+        self.now = 1_800_000_000.0
+        self.nodes, self.static, self.neighbours = {}, set(), {}
+        self.quota = {}
+        self.inject = None
+        """A container that admission adds to every pod."""
+        self.stored, self.pods = {}, {}
+        self.objects = {"deployments": {}, "services": {}}
+        self.stopped = []
+        """Ready pods that a controller has ended, and whether their Node had room for one more of the template."""
+        self._numbers = itertools.count(1)
+        self._due = {}
+
+    def add_node(self, name, cpu, **others):
+        allocatable = {"cpu": cpu, "memory": "256Gi", "pods": 110} | others
+        status = {"allocatable": allocatable, "conditions": [{"type": READY, "status": "True"}]}
+        self.nodes[name] = {"metadata": {"name": name, "labels": {}}, "spec": {}, "status": status}
+
+    def put(self, objects):
+        for each in objects:
+            key = KINDS[each["kind"]], each["metadata"]["name"]
+            old = self.stored.get(key)
+            metadata = self._metadata(key[1]) | ({"uid": old.uid, "generation": old.generation + 1} if old else {})
+            self.stored[key] = Stored.of(
+                key[0], {"metadata": metadata, "spec": each["spec"], "status": old.status if old else {}}
+            )
+
+    def _metadata(self, name):
+        number = str(next(self._numbers))
+        return {
+            "name": name,
+            "uid": number,
+            "generation": 1,
+            "resourceVersion": number,
+            "creationTimestamp": f"{number:>09}",
+        }
+
+    def _touch(self, body):
+        body["metadata"]["resourceVersion"] = str(next(self._numbers))
+
+    def _is_due(self, *what, longest):
+        """After a delay of its own, counted from when it is first asked about."""
+        return self._due.setdefault(what, self.now + self.random.uniform(0, longest)) <= self.now
+
+    def write(self, write):
+        """The answer, for a write of a workload."""
+        match write:
+            case SetStatus(result=about):
+                self.stored[about.kind, about.name] = about
+            case Delete():
+                del self.objects[write.plural][write.name]
+            case Adopt():
+                self.objects[write.plural][write.name]["metadata"]["ownerReferences"] = [write.owner]
+            case Apply():
+                return Answer(write, metadata=self._apply(self.objects[write.plural], copy.deepcopy(write.body)))
+            case Resize():
+                return self._resize(write, self.pods[write.pod])
+        return None
+
+    def _apply(self, objects, body):
+        old = objects.get(name := body["metadata"]["name"])
+        body["metadata"] |= self._metadata(name)
+        if old:
+            generation = old["metadata"]["generation"] + (old["spec"] != body["spec"])
+            body["metadata"] |= {"uid": old["metadata"]["uid"], "generation": generation}
+            if "template" in body["spec"]:  # what kubectl has added stays its own
+                marks = old["spec"]["template"]["metadata"]["annotations"].items()
+                body["spec"]["template"]["metadata"]["annotations"] |= {
+                    k: v for k, v in marks if k.startswith("kubectl")
+                }
+        objects[name] = body | {"status": old["status"] if old else {}}
+        return dict(body["metadata"])
+
+    def _resize(self, write, pod):
+        if self.random.random() < 0.05:
+            return Answer(write, 403, "not yet ready to handle request")
+        resized = copy.deepcopy(pod)
+        (change,) = write.patch["containers"]
+        main = next(each for each in resized["spec"]["containers"] if each["name"] == change["name"])
+        for part, values in change["resources"].items():
+            main["resources"][part] = main["resources"].get(part, {}) | values
+        if refusal := self._over_quota(requests(resized) - requests(pod)):
+            return Answer(write, 403, refusal)
+        resized["metadata"]["generation"] += 1
+        self._touch(resized)
+        self.pods[write.pod] = resized
+        return Answer(write)
+
+    def _over_quota(self, more):
+        for key, hard in self.quota.items():
+            name = key.removeprefix("requests.")
+            used, unit = sum(self._counted(pod)[name] for pod in self.pods.values()), "m" * (name == "cpu")
+            if more[name] and used + more[name] > amounts({name: hard})[name]:
+                sums = f"requested: {key}={more[name]}{unit}, used: {key}={used}{unit}, limited: {key}={hard}"
+                return f"pods is forbidden: exceeded quota: small, {sums}"
+        return None
+
+    def _counted(self, pod):
+        """As the scheduler and quotas count a pod during a resize."""
+        is_void = condition(pod["status"], "PodResizePending").get("reason") == "Infeasible"
+        return Counter(dict(requests(pod)) | {"cpu": max(allocated_cpu(pod), 0 if is_void else requests(pod)["cpu"])})
+
+    def tick(self):
+        self.now += TICK
+        for name, pod in list(self.pods.items()):
+            if pod["metadata"]["owner"] not in self.objects["deployments"]:
+                self.end(name)
+        for deployment in self.objects["deployments"].values():
+            if self.random.random() < 0.8:
+                self._roll(deployment)
+        for pod in list(self.pods.values()):
+            self._schedule(pod) if "nodeName" not in pod["spec"] else self._run(pod)
+
+    def end(self, name):
+        pod = self.pods[name]
+        if is_ready(pod):
+            self.stopped.append(copy.deepcopy(pod))
+        if "nodeName" not in pod["spec"]:
+            del self.pods[name]
+        elif "deletionTimestamp" not in pod["metadata"]:
+            pod["metadata"]["deletionTimestamp"] = to_timestamp(self.now + 30)
+            self._touch(pod)
+
+    def pods_of(self, name):
+        mine = (pod for pod in self.pods.values() if pod["metadata"]["owner"] == name)
+        return [pod for pod in mine if "deletionTimestamp" not in pod["metadata"]]
+
+    def _roll(self, deployment):
+        name, spec = deployment["metadata"]["name"], deployment["spec"]
+        version, limits = digest(json.dumps(spec["template"], sort_keys=True)), spec["strategy"]["rollingUpdate"]
+        pods = sorted(self.pods_of(name), key=is_ready)
+        new = [pod for pod in pods if pod["metadata"]["labels"]["pod-template-hash"] == version]
+        old, failure, pod = [pod for pod in pods if pod not in new], None, self._pod(name, version, spec["template"])
+        spare = len(pods) - (spec["replicas"] - limits["maxUnavailable"]) - sum(not is_ready(each) for each in new)
+        if len(new) > spec["replicas"]:
+            self.end(new[0]["metadata"]["name"])
+        elif len(new) < spec["replicas"] and len(pods) < spec["replicas"] + limits["maxSurge"]:
+            failure = self._over_quota(requests(pod))
+            self.pods |= {} if failure else {pod["metadata"]["name"]: pod}
+        if old and spare > 0:
+            self.end(old[0]["metadata"]["name"])
+        conditions = [{"type": "ReplicaFailure", "status": "True", "reason": "FailedCreate", "message": failure}]
+        deployment["status"] = {
+            "availableReplicas": sum(map(is_ready, self.pods_of(name))),
+            "conditions": conditions * bool(failure),
+        }
+
+    def _pod(self, owner, version, template):
+        pod = copy.deepcopy(template)
+        pod["metadata"] |= self._metadata(f"{owner}-{version}-{next(self._numbers)}") | {"owner": owner}
+        pod["metadata"]["labels"]["pod-template-hash"] = version
+        pod["metadata"]["ownerReferences"] = [{"kind": "ReplicaSet", "name": f"{owner}-{version}"}]
+        pod["spec"]["containers"] += [copy.deepcopy(self.inject)] if self.inject else []
+        limits = [(asked(each, "limits"), asked(each, "requests")) for each in pod["spec"]["containers"]]
+        is_guaranteed = all(limit.keys() >= {"cpu", "memory"} and limit == request for limit, request in limits)
+        return pod | {"status": {"qosClass": "Guaranteed" if is_guaranteed else "Burstable"}}
+
+    def on(self, node):
+        return [pod for pod in self.pods.values() if pod["spec"].get("nodeName") == node]
+
+    def _refusal(self, name, pod):
+        if name not in self.nodes or objection({}, pod["spec"], node := Node.of(self.nodes[name])) or not node.ready:
+            return "node(s) had untolerated taint(s)"
+        used = sum(map(self._counted, self.on(name)), Counter(self.neighbours.get(name, {})))
+        if any(host_ports(pod["spec"]) & host_ports(each["spec"]) for each in self.on(name)):
+            return "node(s) didn't have free ports for the requested pod ports"
+        short = [each for each, amount in requests(pod).items() if used[each] + amount > node.allocatable.get(each, 0)]
+        return ", 1 ".join(f"Insufficient {each}" for each in short) or self._over_quota(
+            requests(pod) if pod["metadata"]["name"] not in self.pods else Counter()
+        )
+
+    def _schedule(self, pod):
+        terms = pod["spec"]["affinity"]["nodeAffinity"]["requiredDuringSchedulingIgnoredDuringExecution"]
+        node = terms["nodeSelectorTerms"][0]["matchFields"][0]["values"][0]
+        if refusal := self._refusal(node, pod):
+            message = f"0/3 nodes are available: 1 {refusal}. preemption: 0/3 nodes are available."
+            pod["status"]["conditions"] = [
+                {"type": "PodScheduled", "status": "False", "reason": "Unschedulable", "message": message}
+            ]
+        else:
+            pod["spec"]["nodeName"], pod["status"]["conditions"] = node, []
+        self._touch(pod)
+
+    def _run(self, pod):
+        metadata, node = pod["metadata"], pod["spec"]["nodeName"]
+        if "deletionTimestamp" in metadata:
+            if self._is_due("end", metadata["uid"], longest=4):
+                del self.pods[metadata["name"]]
+        elif pod["spec"]["containers"][0]["image"] == "missing":
+            waiting = {"waiting": {"reason": "ImagePullBackOff"}}
+            pod["status"]["initContainerStatuses"] = [{"name": "main", "state": waiting}]
+        elif Node.of(self.nodes[node]).ready and self._is_due(
+            "run", metadata["uid"], metadata["generation"], longest=1.5 if is_ready(pod) else 6
+        ):
+            allocatable = Node.of(self.nodes[node]).allocatable["cpu"]
+            beside = {
+                "spec": {
+                    "containers": [
+                        {"resources": {"requests": {"cpu": f"{self.neighbours.get(node, {}).get('cpu', 0)}m"}}}
+                    ]
+                },
+                "status": {},
+            }
+            pod["status"] |= next_status(
+                pod, [beside, *(each for each in self.on(node) if each is not pod)], allocatable, node in self.static
+            )
+        self._touch(pod)
+
+
+class Operator:
+    """`decide`, and the loop around it. Its writes may fail part of the way, and it may lose its memory."""
+
+    def __init__(self, cluster, sees_all=True):
+        self.cluster = cluster
+        self.sees_all = sees_all
+        self.unreliable = False
+        self.core_listens, self.measurements = True, {}
+        self.memory, self._answers = Memory(), []
+        self.writes, self.events, self.solves = [], [], 0
+
+    def observe(self, solved=None):
+        cluster = self.cluster
+        snapshot = Snapshot("simulated", list(cluster.stored.values()))
+        bodies = copy.deepcopy(
+            [*(list(each.values()) for each in cluster.objects.values()), list(cluster.pods.values())]
+        )
+        return Observation(
+            snapshot,
+            Workloads.of(
+                snapshot.network.uid, map(slim, bodies[0]), map(slim, bodies[1]), list(map(read_pod, bodies[2]))
+            ),
+            {name: Node.of(node) for name, node in cluster.nodes.items()},
+            {name: Load(each) for name, each in cluster.neighbours.items()} if self.sees_all else None,
+            Policies((Quota("small", cluster.quota, {}, ()),) if self.sees_all else None),
+            answers=tuple(self._answers),
+            solved=solved,
+            measurements=self.measurements,
+            standing=self._standing(snapshot.network_status.steering),
+        )
+
+    def _standing(self, order):
+        if order and self.core_listens:
+            ids = frozenset(each.id for each in order.profiles)
+            return Standing(ids, Verdict(True, "Steered"), True, frozenset(order.retired), len(ids))
+        return None
+
+    def run(self, after_each_write=lambda write: None):
+        if self.unreliable and self.cluster.random.random() < 0.02:
+            self.memory, self._answers = Memory(), []
+        decision = self._pass(None, after_each_write)
+        if decision.solve:
+            self.solves += 1
+            self._pass(solve(decision.solve), after_each_write)
+
+    def _pass(self, solved, after_each_write):
+        decision, self.memory = decide(self.observe(solved), self.memory, self.cluster.now)
+        self._answers = []
+        for write in itertools.chain(*decision.stages, decision.trailing):
+            if self.unreliable and self.cluster.random.random() < 0.02:
+                break
+            self.writes.append(write)
+            self._answers += filter(None, [self.cluster.write(write)])
+            self.events += [each.event for each in (write, *getattr(write, "then", ())) if isinstance(each, Announce)]
+            after_each_write(write)
+        return decision

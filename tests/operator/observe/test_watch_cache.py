@@ -1,0 +1,128 @@
+"""A mirror equals the store once the news has come, in whatever order, and asks for little meanwhile."""
+
+from random import Random
+
+import pytest
+
+from rangr_operator.kube.api import METADATA_LIST, ApiError
+from rangr_operator.observe.watch_cache import Mirror
+
+
+class Store:
+    def __init__(self):
+        self.objects, self.version, self.events, self.requests, self.is_down = {}, 0, [], [], False
+
+    def put(self, name):
+        self.version += 1
+        uid = self.objects[name]["metadata"]["uid"] if name in self.objects else f"uid-{self.version}"
+        metadata = {"name": name, "uid": uid, "resourceVersion": str(self.version)}
+        self.objects[name] = {"metadata": metadata, "value": self.version}
+        self.events.append((self.objects[name], False))
+        return self.objects[name]
+
+    def delete(self, name):
+        self.version += 1
+        metadata = self.objects.pop(name)["metadata"] | {"resourceVersion": str(self.version)}
+        self.events.append(({"metadata": metadata}, True))
+        return metadata["uid"]
+
+    def pages(self, path, selector, accept=None):
+        if self.is_down:
+            raise ApiError(503, "down")
+        self.requests.append("names" if accept == METADATA_LIST else "all")
+        items = [only_metadata(each) if accept else each for each in self.objects.values()]
+        return iter([{"metadata": {"resourceVersion": str(self.version)}, "items": items or None}])
+
+    def list(self, path, selector, fields):
+        if self.is_down:
+            raise ApiError(503, "down")
+        self.requests.append("one")
+        return iter(filter(None, [self.objects.get(fields.partition("=")[2])]))
+
+    def values(self):
+        return [self.objects[name]["value"] for name in sorted(self.objects)]
+
+
+def only_metadata(body):
+    return {"kind": "PartialObjectMetadata", "metadata": body["metadata"]}
+
+
+def mirror_of(store, **options):
+    return Mirror(store, "/things", lambda body, _: body["value"], **options)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_through_late_events_own_writes_gaps_and_outages(seed):  # noqa: C901
+    random, store, own = Random(seed), Store(), {}
+    mirror = mirror_of(store, are_large=seed % 2)
+
+    def deliver(number):
+        for body, is_gone in (store.events.pop(0) for _ in range(min(number, len(store.events)))):
+            mirror.note(only_metadata(body) if seed % 2 else body, is_gone)
+
+    mirror.refresh()
+    for _ in range(80):
+        name, store.is_down = random.choice("abc"), False
+        match random.choice(("put", "put", "delete", "write", "remove", "deliver", "gap", "audit", "outage")):
+            case "put":
+                own.pop(name, None)
+                store.put(name)
+            case "delete" if name in store.objects:
+                own.pop(name, None)
+                store.delete(name)
+            case "write":
+                own[name] = store.put(name)["value"]
+                mirror.note(store.objects[name])
+            case "remove" if name in own:
+                mirror.refresh()
+                mirror.note_deleted(name, store.delete(name))
+                gone = own.pop(name)
+                mirror.refresh()
+                assert gone not in mirror.items()
+            case "deliver":
+                deliver(random.randint(1, 4))
+            case "gap":
+                store.events.clear()
+                mirror.doubt()
+            case "audit":
+                mirror.audit()
+            case "outage":
+                store.is_down = True
+        if random.random() < 0.5:
+            try:
+                mirror.refresh()
+                assert set(own.values()) <= set(mirror.items())
+            except ApiError:
+                assert store.is_down
+    store.is_down = False
+    deliver(len(store.events))
+    mirror.refresh()
+    assert mirror.items() == store.values()
+
+
+def test_it_lists_once_and_an_audit_finds_a_deletion_and_a_change_that_no_event_told_of():
+    store = Store()
+    mirror = mirror_of(store)
+    for name in "abc":
+        store.put(name)
+    assert mirror.refresh()
+    mirror.note(store.put("a"))
+    assert (mirror.refresh(), mirror.refresh(), store.requests) == (True, False, ["all"])
+    store.delete("b")
+    store.put("c")
+    mirror.audit()
+    assert (mirror.refresh(), mirror.items(), store.requests) == (True, store.values(), ["all", "names", "one"])
+
+
+@pytest.mark.parametrize("version", [1, 1000])
+def test_it_follows_a_store_whose_objects_have_gone_back(version):
+    store = Store()
+    mirror, backup = mirror_of(store), {"a": store.put("a")}
+    for name in "ab":
+        store.put(name)
+    mirror.refresh()
+    store.objects, store.version = backup, version
+    mirror.doubt()
+    mirror.refresh()
+    mirror.note(store.put("c"))
+    assert (mirror.refresh(), mirror.items()) == (True, [1, version + 1])
