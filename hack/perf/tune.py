@@ -14,9 +14,9 @@ from typing import Any
 
 from rangr.analysis.bench.cases import drawn, scenarios
 from rangr.analysis.reports.terminal import track
-from rangr.core.lns.reduced_costs import Guide
+from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.core.lns.tuning import Tuning
-from rangr.core.subproblems.tuning import DraftTuning
+from rangr.core.subproblems.tuning import RelaxedTuning
 from rangr.solvers.parallel import on_all_cores
 from rangr.solvers.search.multi_start import WARMTHS
 from rangr.solvers.search.runs import Run, Runner
@@ -50,16 +50,16 @@ def tuning_of(kind: type[Any], logarithms: Logarithms, random: Random | None = N
 
 
 def _drafted(space: SearchSpace, logarithms: Logarithms, seed: int) -> int:
-    runner = Runner(space, Guide(space.reach, space.descent), tuning_of(DraftTuning, logarithms, Random(seed)))
+    runner = Runner(space, ReducedCosts(space.reach, space.descent), tuning_of(RelaxedTuning, logarithms, Random(seed)))
     return runner.make(Run(seed, _WORK, WARMTHS[seed % len(WARMTHS)])).objective
 
 
 def _annealed(space: SearchSpace, logarithms: Logarithms, seed: int) -> int:
-    guide = Guide(space.reach, space.descent, tuning_of(Tuning, logarithms, Random(seed)))
+    guide = ReducedCosts(space.reach, space.descent, tuning_of(Tuning, logarithms, Random(seed)))
     return Runner(space, guide).anneal(Run(seed, _WORK)).objective
 
 
-SUBJECTS: dict[str, tuple[type[Any], Score]] = {"draft": (DraftTuning, _drafted), "annealer": (Tuning, _annealed)}
+SUBJECTS: dict[str, tuple[type[Any], Score]] = {"draft": (RelaxedTuning, _drafted), "annealer": (Tuning, _annealed)}
 
 
 def way(

@@ -18,7 +18,7 @@ from hack.cluster.services import LocalOperator, LocalPrometheus
 from hack.fakes.core5g.model import Core
 from hack.fakes.core5g.server import NrfServer
 from hack.fakes.proxy import FaultProxy
-from hack.soak.disturbances import Surroundings
+from hack.soak.disturbances import Disturbances
 from hack.soak.history import History
 from rangr.analysis.scenarios.generator import Scenario, generate
 from rangr.base.json_models import Json
@@ -51,7 +51,7 @@ class Soak:
             _steered(generate(Scenario("mixed", "medium", 300, seed, stations_per_area=2)))
         )
         self._demands = self._objects.pop()["spec"]["demands"]
-        self._surroundings = Surroundings(self._network, self._objects, self._random)
+        self._surroundings = Disturbances(self._network, self._objects, self._random)
         self._breaches: list[str] = []
         self.history = History(self._network)
         self.faults: Counter[str] = Counter()

@@ -8,7 +8,7 @@ from rangr.model.resources.kinds import OEN
 from rangr_operator.kube.api import NODES, PODS, QUOTAS
 
 
-class Surroundings:
+class Disturbances:
     def __init__(self, network: LiveNetwork, objects: list[Json], random: Random) -> None:
         self._network = network
         self._api = network.api

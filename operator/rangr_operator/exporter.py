@@ -15,7 +15,7 @@ from prometheus_client.registry import Collector
 from rangr.base.errors import InputError
 from rangr.base.json_models import Json
 from rangr.cli.arguments import add_version
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 from rangr_operator.external.endpoints import Caller, Endpoint, EndpointError, checked
 from rangr_operator.main import address
 from rangr_operator.runtime import probes, stopping
@@ -27,13 +27,13 @@ _SECONDS = 5
 log = logging.getLogger(__name__)
 
 
-class Sessions(Collector):
+class SessionCollector(Collector):
     """Asks the AMF at each scrape. No subscriber's identity leaves it."""
 
     def __init__(self, amf: Endpoint) -> None:
         self._caller = Caller(amf)
         self._lock = threading.Lock()
-        self._seen: set[Pair] = set()
+        self._seen: set[SteeringKey] = set()
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         sessions = GaugeMetricFamily("edge_sessions", "PDU sessions by tracking area and DNN.", labels=("tac", "dnn"))
@@ -52,7 +52,7 @@ class Sessions(Collector):
         yield sessions
         yield GaugeMetricFamily("edge_sessions_up", "1 if the AMF listed all its UEs.", value=counts is not None)
 
-    def _count(self) -> Counter[Pair]:
+    def _count(self) -> Counter[SteeringKey]:
         """A UE may be on two pages, if others come and go between the requests."""
         of_ues = {ue.get("supi") or number: list(_sessions_of(ue)) for number, ue in enumerate(self._ues())}
         return Counter(pair for pairs in of_ues.values() for pair in pairs)
@@ -70,11 +70,11 @@ class Sessions(Collector):
         raise EndpointError("the pages do not end")
 
 
-def _sessions_of(ue: Json) -> Iterator[Pair]:
+def _sessions_of(ue: Json) -> Iterator[SteeringKey]:
     """The AMF goes on listing a UE that has deregistered, and a session while it is being released."""
     for session in ue["pdu_sessions"] if ue.get("mm_state") != "deregistered" else ():
         if "dnn" in session and not (session.get("n1_released") and session.get("n2_released")):
-            yield Pair(int(ue["location"]["nr_tai"]["tac"]), session["dnn"].lower())
+            yield SteeringKey(int(ue["location"]["nr_tai"]["tac"]), session["dnn"].lower())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -94,7 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         amf = Endpoint("the AMF", given.amf.removesuffix("/ue-info"), given.ca, given.token)
         registry = CollectorRegistry()
-        registry.register(Sessions(checked(amf, "--amf")))
+        registry.register(SessionCollector(checked(amf, "--amf")))
         probes.serve(given.metrics_address, {"/metrics": probes.metrics_page(registry)})
     except InputError as error:
         print(f"rangr-exporter: {error}", file=sys.stderr)

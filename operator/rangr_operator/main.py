@@ -86,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     from rangr_operator.external.endpoints import endpoints_of
     from rangr_operator.kube.credentials import Credentials
-    from rangr_operator.runtime.app import Operator, Options
+    from rangr_operator.runtime.app import Operator, OperatorOptions
 
     # A large network is millions of objects without cycles; scanning them often would stall the Lease.
     gc.freeze()
@@ -98,7 +98,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         endpoints = endpoints_of(given.endpoint, given.endpoint_ca, given.endpoint_token)
         addresses = given.metrics_address, given.health_address
-        options = Options(namespaces, *addresses, given.leader_elect, max(1, given.resync), endpoints)
+        options = OperatorOptions(namespaces, *addresses, given.leader_elect, max(1, given.resync), endpoints)
         Operator(Credentials(), options, stop).run()
     except InputError as error:
         print(f"rangr-operator: {error}", file=sys.stderr)

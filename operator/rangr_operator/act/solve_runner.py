@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from rangr.base.progress import CalledOffError, called_off_when
+from rangr.base.progress import CancelledError, cancelled_when
 from rangr.model.plans import Plan
 from rangr.model.problem import Problem
 from rangr.solvers import planner
@@ -27,7 +27,7 @@ class _Refinement(NamedTuple):
     cancelled: threading.Event
 
 
-class Solver:
+class SolveRunner:
     def __init__(self, on_result: Callable[[], None]) -> None:
         self._on_result = on_result
         self._solving = threading.Event()
@@ -44,9 +44,9 @@ class Solver:
         self._interrupted = threading.Event()
         self._solving = cancelled = threading.Event()
         try:
-            with called_off_when(self._interrupted.is_set):
+            with cancelled_when(self._interrupted.is_set):
                 return planner.solve(request, cancelled)
-        except CalledOffError:
+        except CancelledError:
             return None
         except Exception as error:
             raise SolveError(f"{type(error).__name__}: {error}") from error
@@ -63,9 +63,9 @@ class Solver:
 
     def _refine(self, request: Request, plan: Plan, cancelled: threading.Event) -> None:
         try:
-            with called_off_when(cancelled.is_set):
+            with cancelled_when(cancelled.is_set):
                 refined = planner.refine(request, plan, cancelled)
-        except CalledOffError:
+        except CancelledError:
             return
         except Exception:
             log.exception("Refinement failed; the plan stays as it is")

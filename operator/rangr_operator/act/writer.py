@@ -21,7 +21,7 @@ from rangr_operator.kube.api import (
     Resource,
     in_parallel,
 )
-from rangr_operator.observe.watch_cache import Mirror
+from rangr_operator.observe.watch_cache import WatchCache
 from rangr_operator.reporting import events
 from rangr_operator.reporting.conditions import to_timestamp
 from rangr_operator.state.field_manager import MANAGER
@@ -50,7 +50,7 @@ log = logging.getLogger(__name__)
 
 class Writer:
     def __init__(
-        self, api: Api, namespace: str, mirrors: Mapping[str, Mirror[Any]], is_stale: Callable[[], bool]
+        self, api: Api, namespace: str, mirrors: Mapping[str, WatchCache[Any]], is_stale: Callable[[], bool]
     ) -> None:
         """The mirrors are told of each write, since their watches may trail it."""
         self._api = api

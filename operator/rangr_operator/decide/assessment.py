@@ -3,37 +3,37 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from rangr.base.cache import Memo
+from rangr.base.cache import Cache
 from rangr.model.capacity import Limit
 from rangr.model.pods.sizing import resize_obstacle
 from rangr.model.resources.kinds import Resources
 from rangr.model.workloads.builder import Builder
 from rangr.model.workloads.identity import Size, Workload
 from rangr_operator.decide.capacity.admission import Admitted, admitted, newest_samples
-from rangr_operator.decide.capacity.cluster_capacity import Survey, Surveyor
-from rangr_operator.decide.capacity.headroom import Tenants, sort_tenants
+from rangr_operator.decide.capacity.cluster_capacity import CapacityReader, ClusterCapacity
+from rangr_operator.decide.capacity.headroom import PodsByRole, sort_pods_by_role
 from rangr_operator.decide.capacity.learned_limits import find_refusals, learn, learned_limits
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.answers import digest_answers
 from rangr_operator.decide.current.deployed import Deployed, lapsed_by_oen, read_deployed
 from rangr_operator.decide.current.node_health import Health, judge_nodes
 from rangr_operator.decide.current.published import published_sizes
-from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.state.observation import Observation
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Assessment:
     seen: Observation
     builder: Builder
     published: Mapping[Workload, Size]
     """The workloads that the statuses rely on."""
     deployed: Mapping[Workload, Deployed]
-    tenants: Tenants
+    tenants: PodsByRole
     templates: Mapping[str, Admitted]
     health: Health
-    survey: Survey
-    memo: Memo
+    survey: ClusterCapacity
+    memo: Cache
 
     def obstacle(self, workload: Workload) -> str | None:
         """Why its pods cannot be resized in place."""
@@ -42,8 +42,8 @@ class Outlook:
 
 
 def assess(
-    seen: Observation, resources: Resources, builder: Builder, memory: Memory, clock: Clock
-) -> tuple[Outlook, Memory]:
+    seen: Observation, resources: Resources, builder: Builder, memory: ReconcileState, clock: Clock
+) -> tuple[Assessment, ReconcileState]:
     statuses = seen.snapshot.oen_statuses
     published = {each: size for each, size in published_sizes(seen.snapshot).items() if builder.knows(each)}
     replies = digest_answers(memory.replies, seen, clock)
@@ -55,12 +55,12 @@ def assess(
         app: admitted(app, builder, seen.policies, samples[app].pod if app in samples else None)
         for app in builder.templates
     }
-    tenants = sort_tenants(seen.workloads.pods, deployed, clock)
+    tenants = sort_pods_by_role(seen.workloads.pods, deployed, clock)
     failures = memory.failures.released(builder.template_hash, clock)
     refusals = find_refusals(seen, resources, deployed, templates, tenants, replies)
     known = {key: lesson for key, lesson in memory.lessons.items() if _still_applies(key, resources)}
     lessons = learn(known, refusals, memory.waiting, clock)
-    surveyor = Surveyor(
+    surveyor = CapacityReader(
         seen, resources, builder, health.verdicts, deployed, tenants, failures, memory.course.believed, clock
     )
     survey = surveyor.survey(templates, learned_limits(lessons))
@@ -75,7 +75,7 @@ def assess(
         lessons=lessons,
         waiting=None,
     )
-    return Outlook(seen, builder, published, deployed, tenants, templates, health, survey, memory.memo), memory
+    return Assessment(seen, builder, published, deployed, tenants, templates, health, survey, memory.memo), memory
 
 
 def _still_applies(key: Limit, resources: Resources) -> bool:

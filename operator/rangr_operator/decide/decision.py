@@ -11,9 +11,9 @@ from rangr.model.workloads.identity import workloads_of
 from rangr.solvers.draining import at_least
 from rangr.solvers.planner import Request
 from rangr.solvers.space.current_plan import as_running, count_changes
-from rangr_operator.decide.assessment import Outlook, assess
+from rangr_operator.decide.assessment import Assessment, assess
 from rangr_operator.decide.clock import Clock
-from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.decide.rollout.adoption import (
     adoptions,
     awaits_the_rest,
@@ -27,9 +27,9 @@ from rangr_operator.decide.rollout.updates import Updates
 from rangr_operator.decide.rollout.workload_writes import Rollout
 from rangr_operator.decide.status import reports
 from rangr_operator.decide.status.statuses import ON_HOLD, PAUSED, Statuses, set_status
-from rangr_operator.decide.target import kept_limits, set_course
+from rangr_operator.decide.target import kept_limits, update_target
 from rangr_operator.decide.transition.drains import Draining, Drains
-from rangr_operator.decide.transition.granted import Supply, supply_of
+from rangr_operator.decide.transition.granted import GrantedCapacity, granted_capacity
 from rangr_operator.decide.transition.staging import Step, is_first_start, next_step, without_unserved
 from rangr_operator.reporting.conditions import READY, Verdict
 from rangr_operator.reporting.metrics import Samples, flags
@@ -64,10 +64,10 @@ class Decision:
     """When another pass is due even if nothing changes."""
 
 
-def decide(seen: Observation, memory: Memory, now: float) -> tuple[Decision, Memory]:
+def decide(seen: Observation, memory: ReconcileState, now: float) -> tuple[Decision, ReconcileState]:
     snapshot, network = seen.snapshot, seen.snapshot.network
     if network is None:  # its workloads go with it, by their owner references
-        return Decision([reports.no_network(snapshot, now)]), Memory()
+        return Decision([reports.no_network(snapshot, now)]), ReconcileState()
     if snapshot.faulty:
         return Decision(reports.invalid(network, snapshot.faulty, now), flags(network_ready=False)), memory
     if seen.measurements:
@@ -76,7 +76,7 @@ def decide(seen: Observation, memory: Memory, now: float) -> tuple[Decision, Mem
         )
     is_known = memory.network_uid == network.uid
     clock = Clock(now, memory.timers if is_known else {}, snapshot.resources.network.replanning)
-    memory = memory if is_known else Memory.recalled(snapshot, snapshot.resources, clock)
+    memory = memory if is_known else ReconcileState.recalled(snapshot, snapshot.resources, clock)
     if seen.workloads.orphans:
         adopting = Decision([adoptions(seen.workloads, network)], wake_at=now + _AFTER_ADOPTING)
         return adopting, replace(memory, has_adopted=True)
@@ -84,7 +84,7 @@ def decide(seen: Observation, memory: Memory, now: float) -> tuple[Decision, Mem
     return replace(decision, wake_at=min(clock.wake_at, default=None)), replace(memory, timers=clock.started)
 
 
-def _decide(seen: Observation, memory: Memory, clock: Clock) -> tuple[Decision, Memory]:
+def _decide(seen: Observation, memory: ReconcileState, clock: Clock) -> tuple[Decision, ReconcileState]:
     snapshot = seen.snapshot
     # 1. What does the cluster offer?
     resources = snapshot.resources
@@ -93,7 +93,7 @@ def _decide(seen: Observation, memory: Memory, clock: Clock) -> tuple[Decision, 
     outlook, memory = assess(seen, resources, builder, memory, clock)
     # 2. Which problem is that, and is there a plan for it?
     course = memory.course.for_specs(snapshot)
-    course, request = set_course(course, seen, outlook.survey.surroundings, clock, memory.memo)
+    course, request = update_target(course, seen, outlook.survey.surroundings, clock, memory.memo)
     memory, target = replace(memory, course=course), course.target
     if outlook.health.held:
         return _held(outlook, request, memory, clock), replace(memory, failures=memory.failures.suspended())
@@ -106,7 +106,7 @@ def _decide(seen: Observation, memory: Memory, clock: Clock) -> tuple[Decision, 
         return Decision([reports.restoring(snapshot, clock)], flags(network_ready=False)), memory
     # 3. What can the running pods be counted on for?
     fixed_size = set(filter(outlook.obstacle, {*outlook.deployed, *workloads_of(request.problem, target.nodes)}))
-    supply = supply_of(outlook.deployed, outlook.published, outlook.health.verdicts, fixed_size, clock)
+    supply = granted_capacity(outlook.deployed, outlook.published, outlook.health.verdicts, fixed_size, clock)
     if snapshot.resources.network.paused:
         return _paused(outlook, request, target, supply, memory, clock)
     decision, memory = _advance(
@@ -119,8 +119,8 @@ def _decide(seen: Observation, memory: Memory, clock: Clock) -> tuple[Decision, 
 
 
 def _advance(
-    outlook: Outlook, request: Request, target: Plan, supply: Supply, memory: Memory, clock: Clock
-) -> tuple[Decision, Memory]:
+    outlook: Assessment, request: Request, target: Plan, supply: GrantedCapacity, memory: ReconcileState, clock: Clock
+) -> tuple[Decision, ReconcileState]:
     snapshot, workloads = outlook.seen.snapshot, outlook.seen.workloads
     problem, running = request.problem, snapshot.published_plan
     wanted = workloads_of(problem, target.nodes)
@@ -183,7 +183,7 @@ def _published(
     return Decision(stages, gauges, trailing=trailing)
 
 
-def _held(outlook: Outlook, request: Request, memory: Memory, clock: Clock) -> Decision:
+def _held(outlook: Assessment, request: Request, memory: ReconcileState, clock: Clock) -> Decision:
     running = outlook.seen.snapshot.published_plan
     plan = as_running(request.problem, running, ON_HOLD)
     draining = Draining.published(outlook.seen.snapshot, request.problem)
@@ -192,8 +192,8 @@ def _held(outlook: Outlook, request: Request, memory: Memory, clock: Clock) -> D
 
 
 def _paused(
-    outlook: Outlook, request: Request, target: Plan, supply: Supply, memory: Memory, clock: Clock
-) -> tuple[Decision, Memory]:
+    outlook: Assessment, request: Request, target: Plan, supply: GrantedCapacity, memory: ReconcileState, clock: Clock
+) -> tuple[Decision, ReconcileState]:
     problem, workloads = request.problem, outlook.seen.workloads
     whole = as_running(problem, memory.paused_at or outlook.seen.snapshot.published_plan, PAUSED)
     missing = {

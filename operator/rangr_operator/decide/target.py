@@ -9,11 +9,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from rangr.base import units
-from rangr.base.cache import Memo
+from rangr.base.cache import Cache
 from rangr.base.names import digest
-from rangr.model.accounting.remaining import Room
+from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.capacity import Limit
-from rangr.model.constraints import Surroundings
+from rangr.model.constraints import ClusterConstraints
 from rangr.model.plans import Plan
 from rangr.model.problem import Problem, build_problem
 from rangr.model.workloads.identity import workloads_of
@@ -33,8 +33,8 @@ _FORGIVEN_AFTER = 90  # graces
 
 
 @dataclass(frozen=True)
-class Course:
-    believed: Surroundings = field(default_factory=Surroundings)
+class TargetState:
+    believed: ClusterConstraints = field(default_factory=ClusterConstraints)
     generations: Mapping[str, int] | None = None
     """Of the specs that the problem was made from."""
     counts: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
@@ -48,7 +48,7 @@ class Course:
     bound: KnownBound | None = None
     """On a large network it takes seconds, so it is carried from problem to problem and renewed in the background."""
 
-    def for_specs(self, snapshot: Snapshot) -> "Course":
+    def for_specs(self, snapshot: Snapshot) -> "TargetState":
         counts = snapshot.resources.counts
         if (self.generations, self.counts) == (snapshot.generations, counts):
             return self
@@ -65,9 +65,9 @@ class Course:
         return self.bound.problem is not self.problem and bound - profit - self.bound.gap > _LOOSE * bound
 
 
-def set_course(
-    course: Course, seen: Observation, actual: Surroundings, clock: Clock, memo: Memo
-) -> tuple[Course, Request]:
+def update_target(
+    course: TargetState, seen: Observation, actual: ClusterConstraints, clock: Clock, memo: Cache
+) -> tuple[TargetState, Request]:
     """The request is for the present inputs. If the course's target was not made for it, it has to be solved."""
     snapshot, course = seen.snapshot, _with_new_bound(_with_results(course, seen), seen.bound)
     problem, target = course.problem, course.target
@@ -90,7 +90,7 @@ def _request(problem: Problem, snapshot: Snapshot) -> Request:
     return Request.of(problem, snapshot.resources.network, snapshot.published_plan)
 
 
-def _recalled(course: Course, actual: Surroundings, snapshot: Snapshot, memo: Memo) -> Problem | None:
+def _recalled(course: TargetState, actual: ClusterConstraints, snapshot: Snapshot, memo: Cache) -> Problem | None:
     """After a restart, the running plan may stand on other room than there is now."""
     believed = replace(actual, limits=(*_firm(actual).limits, *filter(_is_elastic, course.believed.limits)))
     if believed == actual or snapshot.published_plan.input_hash is None:
@@ -99,7 +99,7 @@ def _recalled(course: Course, actual: Surroundings, snapshot: Snapshot, memo: Me
     return problem if _request(problem, snapshot).made(snapshot.published_plan) else None
 
 
-def _with_results(course: Course, seen: Observation) -> Course:
+def _with_results(course: TargetState, seen: Observation) -> TargetState:
     problem, target, solved = course.problem, course.target, seen.solved
     if solved is None:
         return replace(
@@ -116,7 +116,7 @@ def _with_results(course: Course, seen: Observation) -> Course:
     return replace(course, target=solved, on_trial=False)
 
 
-def _with_new_bound(course: Course, new: KnownBound | None) -> Course:
+def _with_new_bound(course: TargetState, new: KnownBound | None) -> TargetState:
     problem, target = course.problem, course.target
     if new is None or new is course.bound or not (problem and target) or (bound := new.carried_to(problem)) is None:
         return course
@@ -133,8 +133,8 @@ def _gains_little(problem: Problem, old: Plan, new: Plan) -> bool:
 
 
 def _after_changes(
-    course: Course, problem: Problem, target: Plan, actual: Surroundings, namespace: str, clock: Clock
-) -> Course:
+    course: TargetState, problem: Problem, target: Plan, actual: ClusterConstraints, namespace: str, clock: Clock
+) -> TargetState:
     believed, grace = course.believed, clock.settings.node_grace
     if _firm(believed) != _firm(actual):
         return replace(course, believed=actual)
@@ -142,7 +142,7 @@ def _after_changes(
         return course
     is_recent = clock.now < course.gained_at + _FORGIVEN_AFTER * grace
     setbacks = course.setbacks if is_recent else 0
-    if excess := Room(actual.footprints, actual.limits, workloads_of(problem, target.nodes)).excess():
+    if excess := RemainingCapacity(actual.footprints, actual.limits, workloads_of(problem, target.nodes)).excess():
         if clock.any_has_lasted((("overfull", each.limit.key) for each in excess), clock.moment):
             return replace(course, believed=actual, setbacks=setbacks + is_recent)
         return course
@@ -160,13 +160,13 @@ def _is_elastic(limit: Limit) -> bool:
     return is_of_a_node(limit) or (limit.source == "Quota" and not limit.learned)
 
 
-def _firm(surroundings: Surroundings) -> Surroundings:
+def _firm(surroundings: ClusterConstraints) -> ClusterConstraints:
     return replace(surroundings, limits=tuple(limit for limit in surroundings.limits if not _is_elastic(limit)))
 
 
-def kept_limits(course: Course, actual: Surroundings) -> list[Limit]:
+def kept_limits(course: TargetState, actual: ClusterConstraints) -> list[Limit]:
     """Those that the problem does not know in their present size, and that the target keeps to all the same."""
     if course.problem is None or course.target is None or course.believed.limits == actual.limits:
         return []
-    room = Room(actual.footprints, actual.limits, workloads_of(course.problem, course.target.nodes))
+    room = RemainingCapacity(actual.footprints, actual.limits, workloads_of(course.problem, course.target.nodes))
     return [limit for limit, used in room.use() if used <= limit.amount]

@@ -24,7 +24,7 @@ _LISTED_ONE_BY_ONE = 50
 log = logging.getLogger(__name__)
 
 
-class _Neighbour(NamedTuple):
+class _ForeignPod(NamedTuple):
     namespace: str
     is_labelled: bool
     requests: tuple[tuple[str, int], ...]
@@ -32,27 +32,27 @@ class _Neighbour(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _shared(neighbour: _Neighbour) -> _Neighbour:
+def _shared(neighbour: _ForeignPod) -> _ForeignPod:
     """Most pods are like many others, and then one value serves them all."""
     return neighbour
 
 
-def _neighbour(body: Json) -> _Neighbour:
+def _neighbour(body: Json) -> _ForeignPod:
     pod = Pod.of(body)
     requests, ports = pod.load
     return _shared(
-        _Neighbour(sys.intern(body["metadata"]["namespace"]), pod.is_labelled, tuple(sorted(requests.items())), ports)
+        _ForeignPod(sys.intern(body["metadata"]["namespace"]), pod.is_labelled, tuple(sorted(requests.items())), ports)
     )
 
 
-class Neighbours:
+class ForeignPods:
     def __init__(self, api: Api, on_change: Callable[[str], None] | None = None) -> None:
         """`on_change` gets each namespace whose Nodes have gained or lost a load. Without it nothing is watched."""
         self._api = api
         self._on_change = on_change
         # Held while a Node is listed, so that the watch's events are applied after that list and none is missed.
         self._lock = threading.Lock()
-        self._pods: dict[str, dict[str, _Neighbour]] = {}  # by Node and uid
+        self._pods: dict[str, dict[str, _ForeignPod]] = {}  # by Node and uid
         self._wanted: dict[str, frozenset[str]] = {}  # Nodes by namespace
         self._watching = False
         self._forbidden = False
@@ -91,8 +91,8 @@ class Neighbours:
         if nodes:
             self._wanted[namespace] = nodes
 
-    def _list(self, nodes: list[str]) -> dict[str, dict[str, _Neighbour]]:
-        found: dict[str, dict[str, _Neighbour]] = {node: {} for node in nodes}
+    def _list(self, nodes: list[str]) -> dict[str, dict[str, _ForeignPod]]:
+        found: dict[str, dict[str, _ForeignPod]] = {node: {} for node in nodes}
         for selector in [f"={node}" for node in nodes] if len(nodes) <= _LISTED_ONE_BY_ONE else ["!="]:
             for pod in self._api.list(PODS.path(), fields=f"spec.nodeName{selector},{_UNFINISHED}"):
                 if pod["spec"]["nodeName"] in found:
@@ -140,7 +140,7 @@ class Neighbours:
                 self._on_change(namespace)
 
 
-def _sum(neighbours: list[_Neighbour]) -> Load:
+def _sum(neighbours: list[_ForeignPod]) -> Load:
     requests: Counter[str] = Counter()
     for each in neighbours:
         requests.update(dict(each.requests))

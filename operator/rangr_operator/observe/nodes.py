@@ -3,13 +3,13 @@
 import threading
 
 from rangr_operator.kube.api import NODES, Api
-from rangr_operator.observe.watch_cache import Mirror
+from rangr_operator.observe.watch_cache import WatchCache
 from rangr_operator.state.cluster import Node
 
 
 class NodeDirectory:
     def __init__(self, api: Api) -> None:
-        self.mirror = Mirror[Node](api, NODES.path(), lambda body, _: Node.of(body))
+        self.mirror = WatchCache[Node](api, NODES.path(), lambda body, _: Node.of(body))
         self._lock = threading.Lock()
         self._nodes: dict[str, Node] = {}
 

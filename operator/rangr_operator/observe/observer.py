@@ -19,10 +19,10 @@ from rangr_operator.kube.api import (
     Resource,
     in_parallel,
 )
-from rangr_operator.observe.foreign_pods import Neighbours
+from rangr_operator.observe.foreign_pods import ForeignPods
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.observe.parentage import Parentage
-from rangr_operator.observe.watch_cache import Mirror
+from rangr_operator.observe.watch_cache import WatchCache
 from rangr_operator.state.cluster import Policies, Quota
 from rangr_operator.state.observation import Observation
 from rangr_operator.state.ownership import ReplicaSet, slim
@@ -36,28 +36,30 @@ _STRANGERS = SELECTOR.replace("=", "!=")
 class Observer:
     """Of one namespace. Its own objects are mirrored; what else bears on it is little, and is listed each time."""
 
-    def __init__(self, api: Api, namespace: str, nodes: NodeDirectory, neighbours: Neighbours) -> None:
+    def __init__(self, api: Api, namespace: str, nodes: NodeDirectory, neighbours: ForeignPods) -> None:
         self._api = api
         self.namespace = namespace
         self._nodes = nodes
         self._neighbours = neighbours
         self._specs = {
-            kind.plural: Mirror(api, Resource.of(kind).path(namespace), partial(_stored, kind), are_large=kind is BATCH)
+            kind.plural: WatchCache(
+                api, Resource.of(kind).path(namespace), partial(_stored, kind), are_large=kind is BATCH
+            )
             for kind in KINDS.values()
         }
         self._deployments, self._services = (
-            Mirror[Json](api, each.path(namespace), lambda body, _: slim(body), SELECTOR)
+            WatchCache[Json](api, each.path(namespace), lambda body, _: slim(body), SELECTOR)
             for each in (DEPLOYMENTS, SERVICES)
         )
-        self._pods = Mirror[Pod | Ended](api, PODS.path(namespace), lambda body, _: read_pod(body), SELECTOR)
-        self._replica_sets = Mirror[ReplicaSet](
+        self._pods = WatchCache[Pod | Ended](api, PODS.path(namespace), lambda body, _: read_pod(body), SELECTOR)
+        self._replica_sets = WatchCache[ReplicaSet](
             api, REPLICA_SETS.path(namespace), lambda body, _: ReplicaSet.of(body), SELECTOR, only_metadata=True
         )
         self._may_list_replica_sets = True
         self._parentage = Parentage(api, namespace)
         self._is_behind = False
         """A read failed after some kinds had been refreshed."""
-        self.mirrors: dict[str, Mirror[Any]] = {
+        self.mirrors: dict[str, WatchCache[Any]] = {
             **self._specs,
             DEPLOYMENTS.plural: self._deployments,
             SERVICES.plural: self._services,
@@ -79,7 +81,7 @@ class Observer:
     def snapshot(self, earlier: Snapshot | None) -> Snapshot:
         """The earlier one, if nothing has changed."""
         was_behind, self._is_behind = self._is_behind, True
-        has_changed = any(in_parallel(Mirror.refresh, self._specs.values()))
+        has_changed = any(in_parallel(WatchCache.refresh, self._specs.values()))
         self._is_behind = False
         if earlier and not (has_changed or was_behind):
             return earlier

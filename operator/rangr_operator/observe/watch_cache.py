@@ -32,7 +32,7 @@ def _news_of(body: Json, is_whole: bool = True, is_gone: bool = False) -> _News:
     return _News(int(metadata["resourceVersion"]), metadata["uid"], body if is_whole else None, is_gone)
 
 
-class Mirror(Generic[Item]):
+class WatchCache(Generic[Item]):
     """Any thread may bring news, and in any order: the higher resourceVersion wins. One thread refreshes and reads."""
 
     def __init__(

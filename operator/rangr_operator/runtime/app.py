@@ -20,7 +20,7 @@ from rangr_operator.kube.api import DEPLOYMENTS, PODS, SERVICES, Api
 from rangr_operator.kube.contact import Contact
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Elector, Leadership
-from rangr_operator.observe.foreign_pods import Neighbours
+from rangr_operator.observe.foreign_pods import ForeignPods
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.runtime import probes, stopping
@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Options:
+class OperatorOptions:
     namespaces: Sequence[str]
     metrics_address: probes.Address
     health_address: probes.Address
@@ -51,14 +51,14 @@ def lease_name(namespaces: Sequence[str]) -> str:
 
 
 class Operator:
-    def __init__(self, credentials: Credentials, options: Options, stop: threading.Event) -> None:
+    def __init__(self, credentials: Credentials, options: OperatorOptions, stop: threading.Event) -> None:
         self._options = options
         self._stop = stop
         self._leadership = leadership = Leadership(self._on_leadership_change)
         self._metrics = Metrics(lambda: leadership.term is not None, lease_name(options.namespaces))
         self._contact = contact = Contact()
         nodes = NodeDirectory(Api(credentials))
-        neighbours = Neighbours(Api(credentials), self._wake)
+        neighbours = ForeignPods(Api(credentials), self._wake)
         steerers = Steerers(options.endpoints, leadership, self._wake)
         shared = Shared(
             credentials, leadership, contact, nodes, neighbours, self._metrics, options.endpoints, steerers, stop

@@ -12,7 +12,7 @@ _WORKLOADS_A_SECOND = 300
 
 
 @dataclass
-class Pacing:
+class Debounce:
     """One edit waits a moment, in case others belong to it. A stream of them waits for its end, but not for ever.
 
     A network that has had no demands yet can wait long, so one that is being applied is planned once, and whole.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rangr.analysis.view import View
 from rangr.base.errors import InputError
 from rangr.cli.running import warn
-from rangr.model.constraints import Surroundings
+from rangr.model.constraints import ClusterConstraints
 from rangr.model.plans import Plan
 from rangr.model.problem import Problem, UpfSize, build_problem
 from rangr.model.resources.kinds import Resources
@@ -17,11 +17,11 @@ from rangr_operator.decide.assessment import assess
 from rangr_operator.decide.capacity.cluster_capacity import is_of_a_node
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.published import published_surroundings
-from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.decide.transition.drains import Draining
 from rangr_operator.kube.api import Api, ApiError
 from rangr_operator.kube.credentials import Credentials
-from rangr_operator.observe.foreign_pods import Neighbours
+from rangr_operator.observe.foreign_pods import ForeignPods
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.observe.observer import Observer
 from rangr_operator.reporting.conditions import READY, condition
@@ -36,7 +36,7 @@ class LiveView:
         self._cluster_flags = cluster_flags
         api = Api(credentials, timeout=30)
         self._nodes = NodeDirectory(api)
-        self._observer = Observer(api, namespace, self._nodes, Neighbours(api))
+        self._observer = Observer(api, namespace, self._nodes, ForeignPods(api))
         self._may_observe = True
         self._snapshot: Snapshot | None = None
         self._last: tuple[list[str], View] | None = None
@@ -72,7 +72,7 @@ class LiveView:
 
     def _surroundings(
         self, snapshot: Snapshot, changed: Resources, observations: dict[object, Observation]
-    ) -> Surroundings:
+    ) -> ClusterConstraints:
         """As the operator would find them after the change. What may not be read is as the statuses say."""
         published = published_surroundings(snapshot, changed)
         named = (*changed.oens_by_node(), *map(repr, changed.templates().values()))
@@ -89,7 +89,7 @@ class LiveView:
         if (seen := observations.get(named)) is None:
             return published
         clock = Clock(time.time(), {}, changed.network.replanning)
-        found = assess(seen, changed, Builder(changed), Memory.recalled(snapshot, changed, clock), clock)[
+        found = assess(seen, changed, Builder(changed), ReconcileState.recalled(snapshot, changed, clock), clock)[
             0
         ].survey.surroundings
         unread = [

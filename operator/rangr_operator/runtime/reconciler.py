@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from rangr.model.plans import Plan
 from rangr.model.resources.status import SteeringStatus
-from rangr_operator.act.solve_runner import Solver
+from rangr_operator.act.solve_runner import SolveRunner
 from rangr_operator.act.writer import Writer
 from rangr_operator.decide.decision import Decision, decide
-from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.decide.status import reports
 from rangr_operator.external.meters import Meters
 from rangr_operator.kube.api import REPLICA_SETS, Api
@@ -20,14 +20,14 @@ from rangr_operator.kube.contact import Contact
 from rangr_operator.observe.observer import Observer
 from rangr_operator.reporting.metrics import Metrics, flags
 from rangr_operator.state.observation import Observation
-from rangr_operator.state.registration import Standing
+from rangr_operator.state.registration import RegistrationState
 from rangr_operator.state.snapshot import Snapshot, SpecChange
 from rangr_operator.state.tally import Measurement
 from rangr_operator.state.writes import Announce, SetStatus, Write
 
 _TRAILING_AT_ONCE = 16
 
-Steer = Callable[[str, SteeringStatus | None, bool], Standing | None]
+Steer = Callable[[str, SteeringStatus | None, bool], RegistrationState | None]
 """Takes the network's uid, its stored steering, and whether that is from before this term."""
 
 
@@ -54,9 +54,9 @@ class Reconciler:
         self._steer = steer
         self._turn = turn
         self._has_news_of_core = False
-        self._memory = Memory()
+        self._memory = ReconcileState()
         self._trailing: Sequence[Write] = ()
-        self.solver = Solver(turn.wake)
+        self.solver = SolveRunner(turn.wake)
         self.snapshot: Snapshot | None = None
         self.awaited = 0
         """Workloads, as of the last pass."""
@@ -115,7 +115,7 @@ class Reconciler:
         )
         return time.time() if is_due else decision.wake_at
 
-    def _tell_core(self, is_inherited: bool = False) -> Standing | None:
+    def _tell_core(self, is_inherited: bool = False) -> RegistrationState | None:
         assert self.snapshot
         network = self.snapshot.network
         return self._steer(network.uid if network else "", self.snapshot.network_status.steering, is_inherited)

@@ -19,11 +19,11 @@ from rangr_operator.kube.api import Api, ApiError
 from rangr_operator.kube.contact import Contact
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Leadership, NotLeaderError
-from rangr_operator.observe.foreign_pods import Neighbours
+from rangr_operator.observe.foreign_pods import ForeignPods
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.observe.observer import Observer
 from rangr_operator.reporting.metrics import Metrics
-from rangr_operator.runtime.debounce import Pacing
+from rangr_operator.runtime.debounce import Debounce
 from rangr_operator.runtime.reconciler import Reconciler, Turn
 from rangr_operator.state.snapshot import SpecChange
 
@@ -48,7 +48,7 @@ class Shared:
     leadership: Leadership
     contact: Contact
     nodes: NodeDirectory
-    neighbours: Neighbours
+    neighbours: ForeignPods
     metrics: Metrics
     endpoints: Mapping[str, Endpoint]
     steerers: Steerers
@@ -64,7 +64,7 @@ class Worker:
         self._signal = threading.Condition()
         self._reconciler: Reconciler | None = None
         self._term: int | None = None
-        self._pacing = Pacing(due=0)
+        self._pacing = Debounce(due=0)
         self._announce = False
         self._nodes: Container[str] | None = None
         """Those that its OENs name, once that is known."""

@@ -8,7 +8,7 @@ from rangr.model.plans import Plan
 from rangr.solvers.exact.carried_bound import KnownBound
 from rangr_operator.state.cluster import Node, Policies
 from rangr_operator.state.pods import Load
-from rangr_operator.state.registration import Standing
+from rangr_operator.state.registration import RegistrationState
 from rangr_operator.state.snapshot import Snapshot
 from rangr_operator.state.tally import Measurement
 from rangr_operator.state.workloads import Workloads
@@ -35,5 +35,5 @@ class Observation:
     """The last that was worked out in the background."""
     measurements: Mapping[str, Measurement] = field(default_factory=dict)
     """By batch."""
-    standing: Standing | None = None
+    standing: RegistrationState | None = None
     """Of the network's profiles in the NRF."""

@@ -7,7 +7,7 @@ from rangr_operator.reporting.conditions import Verdict
 BEING_TOLD = Verdict(False, "Applying", "the core is being told")
 
 
-class Standing(NamedTuple):
+class RegistrationState(NamedTuple):
     wanted: frozenset[str]
     """The ids of the profiles that this is about."""
     verdict: Verdict = BEING_TOLD

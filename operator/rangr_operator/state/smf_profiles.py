@@ -11,7 +11,7 @@ from rangr.base.json_models import Json
 from rangr.base.names import digest
 from rangr.model.resources.status import SmfProfile
 from rangr.model.resources.steering import Plmn, Slice, SmfAddress, SteeringSpec
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 
 # Open5GS's NRF aborts on a seventeenth TAC, DNN or range in one list.
 _MOST_IN_A_LIST = 16
@@ -29,7 +29,7 @@ _Block = tuple[list[str], list[int]]
 
 
 def profiles_of(
-    anchors: Mapping[Pair, str], smfs: Mapping[str, str | None], spec: SteeringSpec, owner: str
+    anchors: Mapping[SteeringKey, str], smfs: Mapping[str, str | None], spec: SteeringSpec, owner: str
 ) -> list[SmfProfile]:
     """A profile matches every combination of its DNNs and TACs. Together they match each pair once, and no other."""
     pairs_on = defaultdict(list)
@@ -43,7 +43,7 @@ def profiles_of(
     ]
 
 
-def _blocks(pairs: list[Pair]) -> list[_Block]:
+def _blocks(pairs: list[SteeringKey]) -> list[_Block]:
     """Each profile takes up one of the AMF's few peers, so this merges rows or columns, whichever leaves fewer."""
     by_dnn = [(dnns, tacs) for dnns, tacs in _alike((pair.dnn, pair.tac) for pair in pairs)]
     by_tac = [(dnns, tacs) for tacs, dnns in _alike(pairs)]
@@ -92,8 +92,8 @@ def is_owned(profile_id: str, owner: str) -> bool:
     return str(parsed) == profile_id and parsed.hex.startswith(digest(owner, _OWNER_DIGITS))
 
 
-def pairs_of(profile: SmfProfile) -> set[Pair]:
-    return {Pair(tac, dnn) for tac in profile.tacs for dnn in profile.dnns}
+def pairs_of(profile: SmfProfile) -> set[SteeringKey]:
+    return {SteeringKey(tac, dnn) for tac in profile.tacs for dnn in profile.dnns}
 
 
 def tombstone(profile_id: str) -> SmfProfile:

@@ -11,7 +11,7 @@ Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 
-class Memo:
+class Cache:
     """It holds only the latest of each topic. Nobody may change what went in or what comes out."""
 
     def __init__(self, keeps: bool = True) -> None:
@@ -43,5 +43,5 @@ def _same(one: object, other: object) -> bool:
     return one is other or one == other
 
 
-FORGETFUL = Memo(keeps=False)
+NO_CACHE = Cache(keeps=False)
 """For work that is done once."""

@@ -10,7 +10,7 @@ Watcher = Callable[[str | None], None]
 _watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=())
 
 
-class CalledOffError(Exception):
+class CancelledError(Exception):
     pass
 
 
@@ -24,10 +24,10 @@ def watched(watcher: Watcher) -> Iterator[None]:
 
 
 @contextmanager
-def called_off_when(is_due: Callable[[], object]) -> Iterator[None]:
+def cancelled_when(is_due: Callable[[], object]) -> Iterator[None]:
     def watcher(_: str | None) -> None:
         if is_due():
-            raise CalledOffError
+            raise CancelledError
 
     with watched(watcher):
         yield

@@ -4,7 +4,7 @@ import argparse
 import json
 import sys
 
-from rangr.analysis.scenarios.generator import FAMILIES, PUZZLES, Scenario, generate
+from rangr.analysis.scenarios.generator import CLASSIC, FAMILIES, Scenario, generate
 from rangr.analysis.scenarios.layouts import PAPER_SIZES
 from rangr.base import units
 from rangr.base.errors import InputError
@@ -35,7 +35,7 @@ def run(given: argparse.Namespace) -> int:
     family = given.family or ("real" if given.topology else "metro" if given.oens else "paper")
     shape = {name: value for name in ("size", "oens", "topology") if (value := getattr(given, name))}
     others = {name: value for name in _OF_NETWORKS if (value := getattr(given, name)) is not None}
-    for name in [*sorted(shape.keys() - _OPTIONS_OF.get(family, {"size"})), *(others if family in PUZZLES else ())]:
+    for name in [*sorted(shape.keys() - _OPTIONS_OF.get(family, {"size"})), *(others if family in CLASSIC else ())]:
         raise InputError(f"--{name.replace('_', '-')} does not apply to the family {family}")
     objects = generate(Scenario(family, seed=given.seed, **others, **shape))
     if given.output == "json":

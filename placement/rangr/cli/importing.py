@@ -69,7 +69,7 @@ def _assignment(text: str) -> tuple[str, str]:
 
 
 def run(given: argparse.Namespace) -> int:
-    from rangr.formats.importing.importer import Settings, import_files
+    from rangr.formats.importing.importer import ImportSettings, import_files
 
     files: list[tuple[str, str | None]] = [(path, kind) for kind in _CONTENTS for path in getattr(given, kind)]
     files += [(path, None) for path in (*given.files, *given.filename)]
@@ -78,7 +78,7 @@ def run(given: argparse.Namespace) -> int:
     for flag in (each for each in ("profile", "weight", "users") if getattr(given, each) and given.load is None):
         raise InputError(f"--{flag} is about stand-in demands: ask for those with --load, such as --load 150")
     columns = dict(given.column) | ({"weight": given.weight} if given.weight else {})
-    settings = Settings(
+    settings = ImportSettings(
         replace(csv_options(given), columns=columns, units=dict(given.unit)),
         *(given.batch, given.bandwidth, given.latency, given.two_way, given.keep_strays),
         *(given.starter, given.load, given.profile or "city"),

@@ -13,7 +13,7 @@ from rangr.cli.running import warn
 from rangr.formats.manifests.loader import load_changes
 
 
-class Source(Protocol):
+class ViewSource(Protocol):
     """Where the network comes from."""
 
     change_flags: tuple[str, ...]
@@ -25,10 +25,10 @@ class Source(Protocol):
         """The very same object as last time, if nothing has changed."""
 
 
-Answer = Callable[[argparse.Namespace, Source], int]
+Answer = Callable[[argparse.Namespace, ViewSource], int]
 
 
-def add_to(commands: Commands, source: Source) -> None:
+def add_to(commands: Commands, source: ViewSource) -> None:
     def add(name: str, summary: str, answer: Answer, details: str = "") -> argparse.ArgumentParser:
         parser = add_command(commands, name, summary, lambda given: answer(given, source), details)
         source.add_arguments(parser)
@@ -61,7 +61,7 @@ def add_to(commands: Commands, source: Source) -> None:
     ui.add_argument("--port", type=whole(0, 65535), default=0, metavar="N", help="default: any free one")
 
 
-def _view(given: argparse.Namespace, source: Source, may_be_empty: bool = False) -> View:
+def _view(given: argparse.Namespace, source: ViewSource, may_be_empty: bool = False) -> View:
     view = source.view(given, may_be_empty)
     if view.warning:
         warn(view.warning)
@@ -76,7 +76,7 @@ def _print(given: argparse.Namespace, answer: Json, for_people: Callable[[Json],
     return 0
 
 
-def _status(given: argparse.Namespace, source: Source) -> int:
+def _status(given: argparse.Namespace, source: ViewSource) -> int:
     from rangr.analysis.reports.summary import summarise
     from rangr.analysis.reports.tables import print_summary
 
@@ -84,7 +84,7 @@ def _status(given: argparse.Namespace, source: Source) -> int:
     return _print(given, summarise(view), print_summary)
 
 
-def _explain(given: argparse.Namespace, source: Source) -> int:
+def _explain(given: argparse.Namespace, source: ViewSource) -> int:
     from rangr.analysis.insight.explain import Explainer, find_demand
     from rangr.analysis.reports.answers import print_explanation
 
@@ -93,7 +93,7 @@ def _explain(given: argparse.Namespace, source: Source) -> int:
     return _print(given, Explainer(view, demand).explain(demand), print_explanation)
 
 
-def _diff(given: argparse.Namespace, source: Source) -> int:
+def _diff(given: argparse.Namespace, source: ViewSource) -> int:
     from rangr.analysis.insight.whatif import what_if
     from rangr.analysis.reports.answers import print_diff
     from rangr.model.resources.kinds import KINDS
@@ -111,7 +111,7 @@ def _diff(given: argparse.Namespace, source: Source) -> int:
     return int(answer["differs"])
 
 
-def _advise(given: argparse.Namespace, source: Source) -> int:
+def _advise(given: argparse.Namespace, source: ViewSource) -> int:
     from rangr.analysis.insight.advice import advise
     from rangr.analysis.reports.answers import print_advice
     from rangr.analysis.reports.terminal import track
@@ -120,7 +120,7 @@ def _advise(given: argparse.Namespace, source: Source) -> int:
     return _print(given, answer, print_advice)
 
 
-def _ui(given: argparse.Namespace, source: Source) -> int:
+def _ui(given: argparse.Namespace, source: ViewSource) -> int:
     from rangr.analysis.map.server import MapServer
 
     _view(given, source)

@@ -62,7 +62,7 @@ cdef class Random:
 
 
 @cython.final
-cdef class Pulse:
+cdef class ProgressCheck:
     cdef Int work
     cdef bint is_stopped
     cdef object error

@@ -66,7 +66,7 @@ cdef class Random:
 
 
 @cython.final
-cdef class Pulse:
+cdef class ProgressCheck:
     """Reports progress from a loop without the GIL. That also lets Python see Ctrl-C."""
 
     cdef void _report(self) noexcept nogil:

@@ -10,28 +10,28 @@ from rangr.model.pods.footprint import footprint_of, port_limits, ports_by_app
 from rangr.model.pods.sizing import sidecar_cpu
 from rangr.model.resources.kinds import Resources
 
-BarReason = Literal["WorkloadFailed", "NodeNotEligible"]
+RestrictionReason = Literal["WorkloadFailed", "NodeNotEligible"]
 
 
-class Bar(NamedTuple):
+class Restriction(NamedTuple):
     """No pod of an app, or of the UPF, can start on an OEN."""
 
     app: str
-    reason: BarReason
+    reason: RestrictionReason
     message: str
     pods: int = 0
     """So many run there already, and may stay."""
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class ClusterConstraints:
     footprints: Mapping[str, Footprint] = field(default_factory=dict)
     """Of the UPF and each app."""
     limits: tuple[Limit, ...] = ()
     """Beyond those of the OENs' specs."""
     unavailable: frozenset[str] = frozenset()
     """OENs whose Node may take no demand."""
-    bars: Mapping[str, tuple[Bar, ...]] = field(default_factory=dict)
+    bars: Mapping[str, tuple[Restriction, ...]] = field(default_factory=dict)
     """By OEN."""
 
     def __post_init__(self) -> None:
@@ -39,10 +39,10 @@ class Surroundings:
         object.__setattr__(self, "limits", tuple(sorted(set(self.limits), key=lambda limit: repr(limit.hashed))))
 
 
-def on_empty_nodes(resources: Resources) -> Surroundings:
+def on_empty_nodes(resources: Resources) -> ClusterConstraints:
     specs = {app: template["spec"] for app, template in resources.templates().items()}
     ports = ports_by_app(specs)
-    return Surroundings(
+    return ClusterConstraints(
         completed(resources, {app: footprint_of(spec) for app, spec in specs.items()}),
         tuple(limit for oens in resources.oens_by_node().values() for limit in port_limits(ports, oens)),
     )
@@ -77,7 +77,7 @@ def completed(resources: Resources, of_pods: Mapping[str, Footprint]) -> dict[st
     return footprints
 
 
-class Reachable:
+class BindingLimits:
     """Tells the limits that a plan could reach from those too large to matter, such as most Nodes' memory."""
 
     def __init__(self, cpu: Mapping[str, int], max_replicas: int, footprints: Mapping[str, Footprint]) -> None:

@@ -13,11 +13,18 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from rangr.base import limits, units
-from rangr.base.cache import FORGETFUL, Memo, Result
+from rangr.base.cache import NO_CACHE, Cache, Result
 from rangr.base.errors import InputError
 from rangr.base.names import digest
 from rangr.model.capacity import CPU, PLANNED_CPU, STORAGE, UPF, Footprint, Limit, Need, is_own_cpu
-from rangr.model.constraints import Bar, Reachable, Surroundings, least_sizes, on_empty_nodes, spec_limits
+from rangr.model.constraints import (
+    BindingLimits,
+    ClusterConstraints,
+    Restriction,
+    least_sizes,
+    on_empty_nodes,
+    spec_limits,
+)
 from rangr.model.notices import (
     Notice,
     address_notices,
@@ -29,7 +36,7 @@ from rangr.model.notices import (
 from rangr.model.plans import Assignment, by_batch
 from rangr.model.resources.kinds import LINK, Resources
 from rangr.model.resources.topology import LinkSpec
-from rangr.model.steering import Pair, Steering
+from rangr.model.steering import Steering, SteeringKey
 
 DemandKey = tuple[str, str]
 """Batch and name."""
@@ -47,13 +54,13 @@ class Oen:
     operating_cost: int
     max_replicas: int
     """0 for a node that may take no demand."""
-    bars: tuple[Bar, ...] = ()
+    bars: tuple[Restriction, ...] = ()
 
     @property
     def barred_apps(self) -> tuple[str, ...]:
         return tuple(bar.app for bar in self.bars if bar.app != UPF and not bar.pods)
 
-    def bar(self, app: str) -> Bar | None:
+    def bar(self, app: str) -> Restriction | None:
         return next((bar for bar in self.bars if bar.app == app), None)
 
 
@@ -100,10 +107,10 @@ class Problem:
     max_hops: int
     limits: tuple[Limit, ...] = ()
     """Those of the OENs' specs, then those of the surroundings."""
-    surroundings: Surroundings = field(default_factory=Surroundings)
+    surroundings: ClusterConstraints = field(default_factory=ClusterConstraints)
     steering: Steering | None = None
     notices: tuple[Notice, ...] = field(default=(), compare=False)
-    memo: Memo = field(default=FORGETFUL, compare=False, repr=False)
+    memo: Cache = field(default=NO_CACHE, compare=False, repr=False)
     """Shared with the problems that came before it."""
 
     @property
@@ -124,7 +131,7 @@ class Problem:
             demands |= some
         return demands
 
-    def pair_of(self, demand: Demand) -> Pair | None:
+    def pair_of(self, demand: Demand) -> SteeringKey | None:
         """None for a demand that is not steered."""
         return self.steering.pair(demand.station, demand.app) if self.steering else None
 
@@ -169,7 +176,7 @@ class Problem:
     @cached_property
     def binding_limits(self) -> tuple[Limit, ...]:
         """Those that some plan could reach."""
-        reach = Reachable({name: oen.cpu for name, oen in self.oens.items()}, len(self.upf) - 1, self.footprints)
+        reach = BindingLimits({name: oen.cpu for name, oen in self.oens.items()}, len(self.upf) - 1, self.footprints)
         return tuple(filter(reach.can_bind, self.limits))
 
     def path_latency(self, entry: Assignment) -> int | None:
@@ -206,7 +213,9 @@ def _arcs_as_json(arcs: Mapping[tuple[str, str], Arc]) -> str:
     return json.dumps([(hop, arc.bandwidth, arc.latency) for hop, arc in arcs.items()])
 
 
-def build_problem(resources: Resources, surroundings: Surroundings | None = None, memo: Memo = FORGETFUL) -> Problem:
+def build_problem(
+    resources: Resources, surroundings: ClusterConstraints | None = None, memo: Cache = NO_CACHE
+) -> Problem:
     """Without `surroundings`, for Nodes that have all that the OENs' specs say and nothing else on them."""
     surroundings = surroundings or on_empty_nodes(resources)
     upf = (UpfSize(0, 0), *(UpfSize(*totals) for totals in resources.network.upf.totals()))
@@ -245,7 +254,9 @@ def build_problem(resources: Resources, surroundings: Surroundings | None = None
     return problem
 
 
-def _oens(resources: Resources, surroundings: Surroundings, all_limits: Iterable[Limit], most: int) -> dict[str, Oen]:
+def _oens(
+    resources: Resources, surroundings: ClusterConstraints, all_limits: Iterable[Limit], most: int
+) -> dict[str, Oen]:
     cpu = {name: spec.cpu for name, spec in resources.oens.items()}
     for limit in filter(is_own_cpu, all_limits):
         cpu[limit.oens[0]] = min(cpu[limit.oens[0]], limit.amount)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rangr.model.resources.kinds import Resources
 
 
-class Pair(NamedTuple):
+class SteeringKey(NamedTuple):
     tac: int
     dnn: str
 
@@ -36,6 +36,6 @@ class Steering:
             without_smf if len(without_smf) < len(resources.oens) else (),
         )
 
-    def pair(self, station: str, app: str) -> Pair | None:
+    def pair(self, station: str, app: str) -> SteeringKey | None:
         """None for a station in no tracking area, and for an app that does not exist."""
-        return Pair(self.tacs[station], self.dnns[app]) if station in self.tacs and app in self.dnns else None
+        return SteeringKey(self.tacs[station], self.dnns[app]) if station in self.tacs and app in self.dnns else None

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import copy_context
 from typing import TypeVar
 
-from rangr.base.progress import called_off_when
+from rangr.base.progress import cancelled_when
 
 Result = TypeVar("Result")
 
@@ -40,7 +40,7 @@ def _started(jobs: Sequence[Callable[[], Result]]) -> Iterator[list[Future[Resul
     abandoned = threading.Event()
 
     def run(job: Callable[[], Result]) -> Result:
-        with called_off_when(abandoned.is_set):
+        with cancelled_when(abandoned.is_set):
             return job()
 
     pool = ThreadPoolExecutor(cores(), "solver")

@@ -19,10 +19,10 @@ from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact.bound import bound_of, upper_bound
 from rangr.solvers.parallel import meanwhile
 from rangr.solvers.replan.areas import Areas
-from rangr.solvers.replan.recovered_workloads import Inheritance
+from rangr.solvers.replan.recovered_workloads import RecoveredWorkloads
 from rangr.solvers.replan.region import replan
 from rangr.solvers.search import paper, plus
-from rangr.solvers.space.current_plan import NO_PENALTIES, Penalties, Running, count_changes
+from rangr.solvers.space.current_plan import NO_PENALTIES, CurrentPlan, Penalties, count_changes
 from rangr.solvers.space.search_space import ALL_PATHS, USUAL_PATHS, SearchSpace
 from rangr.verifier import find_violations
 
@@ -47,7 +47,7 @@ class Request:
     penalties: Penalties = NO_PENALTIES
     previous: Plan | None = None
     with_bound: bool = True
-    inheritance: Inheritance | None = None
+    inheritance: RecoveredWorkloads | None = None
     """The workloads that run, where there is no previous plan to say what they serve."""
 
     @classmethod
@@ -70,8 +70,8 @@ class Request:
     def refined_hash(self) -> str:
         return f"{self.input_hash}+{self.refine_seconds:g}s"
 
-    def running(self) -> Running:
-        return Running.of(self.problem, self.previous, self.penalties)
+    def running(self) -> CurrentPlan:
+        return CurrentPlan.of(self.problem, self.previous, self.penalties)
 
 
 def make_plan(request: Request) -> Plan:
@@ -109,7 +109,7 @@ def _solve_anew(request: Request, cancelled: threading.Event | None) -> Plan:
     return _finish(request, plan, seconds, request.input_hash)
 
 
-def _take_over(request: Request, inheritance: Inheritance, cancelled: threading.Event | None) -> Plan:
+def _take_over(request: Request, inheritance: RecoveredWorkloads, cancelled: threading.Event | None) -> Plan:
     """What the workloads served is a guess, so a small gain over the guess is no reason to stop a pod."""
     guess = inheritance.as_plan(request.problem, request.seed)
     plan = solve(replace(request, previous=guess, inheritance=None), cancelled)

@@ -11,7 +11,7 @@ from rangr.model.capacity import CPU, STORAGE, UPF, Limit, format_amount
 from rangr.model.differences import differing
 from rangr.model.plans import NodePlan, Plan
 from rangr.model.problem import Problem
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 from rangr.verifier.entries import Violation, check_entries
 
 _LIMIT_NAMES = {CPU: "CPU", STORAGE: "Storage"}
@@ -151,8 +151,8 @@ class _Audit:
                 yield Violation("AnchorNeedsSmf", f"{anchor} anchors the demands of {pair} but has no smf")
 
     @cached_property
-    def _anchors_before(self) -> defaultdict[Pair, set[str]]:
-        anchors: defaultdict[Pair, set[str]] = defaultdict(set)
+    def _anchors_before(self) -> defaultdict[SteeringKey, set[str]]:
+        anchors: defaultdict[SteeringKey, set[str]] = defaultdict(set)
         for entry in self.after.assignments if self.after else ():
             demand = self.problem.demand_by_key.get((entry.batch, entry.demand))
             if demand and entry.anchor and (pair := self.problem.pair_of(demand)):

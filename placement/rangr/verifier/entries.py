@@ -11,7 +11,7 @@ from rangr.base.units import format_latency
 from rangr.model.differences import Counted, Difference
 from rangr.model.plans import Assignment
 from rangr.model.problem import Demand, DemandKey, Problem
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 
 _Accepted = tuple[Demand, Assignment]
 
@@ -38,7 +38,7 @@ class Sums:
     served: Counter[tuple[str, str]] = field(default_factory=Counter)
     """By OEN and app."""
     served_cpu: Counter[tuple[str, str]] = field(default_factory=Counter)
-    steered: Counter[tuple[Pair, str]] = field(default_factory=Counter)
+    steered: Counter[tuple[SteeringKey, str]] = field(default_factory=Counter)
     """By pair and anchor."""
 
     def count(self, problem: Problem, anchor: str, accepted: Iterable[_Accepted], sign: int) -> None:

@@ -10,7 +10,7 @@ from rangr.solvers.search import plus
 from rangr_operator.external.nrf.steerers import Steerers
 from rangr_operator.kube.contact import Contact
 from rangr_operator.kube.election import Leadership
-from rangr_operator.observe.foreign_pods import Neighbours
+from rangr_operator.observe.foreign_pods import ForeignPods
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.runtime.dispatcher import Dispatcher
@@ -23,7 +23,7 @@ from tests.networks import batch, demand, oen, star
 def dispatcher(cluster):
     leadership, stop = Leadership(), threading.Event()
     leadership.extend(math.inf)
-    nodes, neighbours, steerers = NodeDirectory(cluster.api), Neighbours(cluster.api), Steerers({}, leadership, print)
+    nodes, neighbours, steerers = NodeDirectory(cluster.api), ForeignPods(cluster.api), Steerers({}, leadership, print)
     shared = Shared(cluster.credentials, leadership, Contact(), nodes, neighbours, Metrics(bool), {}, steerers, stop)
     dispatcher = Dispatcher(shared, [])
     threading.Thread(target=dispatcher.run, args=(0.3,), daemon=True).start()  # it has no watches, and needs none

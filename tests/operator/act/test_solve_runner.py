@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rangr.solvers import planner
 from rangr.solvers.planner import Request
-from rangr_operator.act.solve_runner import Solver
+from rangr_operator.act.solve_runner import SolveRunner
 from tests.networks import demand, oen, problem_of, star
 
 
@@ -13,7 +13,7 @@ def test_a_refinement_that_began_under_old_settings_gives_way(monkeypatch):
     begun = queue.Queue()
     monkeypatch.setattr(planner, "refine", lambda request, plan, cancelled: begun.put((request, cancelled)) or plan)
     monkeypatch.setattr(planner, "wants_refining", lambda *_: True)
-    solver = Solver(lambda: None)
+    solver = SolveRunner(lambda: None)
     slow = Request(problem_of(star(oen("e0"), demands=[demand("d")])), refine_seconds=600)
     plan = solver.solve(slow)
     for request in (slow, replace(slow, refine_seconds=1)):

@@ -16,13 +16,13 @@ from rangr.model.resources.kinds import KINDS
 from rangr.solvers.planner import solve
 from rangr_operator.decide.capacity.eligibility import objection
 from rangr_operator.decide.decision import decide
-from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.reporting.conditions import READY, Verdict, condition, to_timestamp
 from rangr_operator.state.cluster import Node, Policies, Quota
 from rangr_operator.state.observation import Observation
 from rangr_operator.state.ownership import slim
 from rangr_operator.state.pods import Load
-from rangr_operator.state.registration import Standing
+from rangr_operator.state.registration import RegistrationState
 from rangr_operator.state.snapshot import Snapshot, Stored
 from rangr_operator.state.workloads import Workloads, read_pod
 from rangr_operator.state.writes import Adopt, Announce, Answer, Apply, Delete, Resize, SetStatus
@@ -257,7 +257,7 @@ class Operator:
         self.sees_all = sees_all
         self.unreliable = False
         self.core_listens, self.measurements = True, {}
-        self.memory, self._answers = Memory(), []
+        self.memory, self._answers = ReconcileState(), []
         self.writes, self.events, self.solves = [], [], 0
 
     def observe(self, solved=None):
@@ -283,12 +283,12 @@ class Operator:
     def _standing(self, order):
         if order and self.core_listens:
             ids = frozenset(each.id for each in order.profiles)
-            return Standing(ids, Verdict(True, "Steered"), True, frozenset(order.retired), len(ids))
+            return RegistrationState(ids, Verdict(True, "Steered"), True, frozenset(order.retired), len(ids))
         return None
 
     def run(self, after_each_write=lambda write: None):
         if self.unreliable and self.cluster.random.random() < 0.02:
-            self.memory, self._answers = Memory(), []
+            self.memory, self._answers = ReconcileState(), []
         decision = self._pass(None, after_each_write)
         if decision.solve:
             self.solves += 1

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from rangr.base.cache import Memo
+from rangr.base.cache import Cache
 from rangr.model.resources.kinds import APP, OEN
 from rangr_operator.decide.decision import decide
 from tests.networks import app, batch, demand, find, oen, requesting, star
@@ -150,6 +150,6 @@ def test_it_is_a_function_of_what_it_is_given_whatever_its_memo_holds(seed):
             disturb(scene, random)
         seen, memory = scene.operator.observe(), scene.operator.memory
         before = repr((seen, seen.snapshot.objects, memory))
-        first, second = (decide(seen, each, scene.cluster.now)[0] for each in (memory, replace(memory, memo=Memo())))
+        first, second = (decide(seen, each, scene.cluster.now)[0] for each in (memory, replace(memory, memo=Cache())))
         assert (first.stages, first.gauges, first.wake_at) == (second.stages, second.gauges, second.wake_at)
         assert repr((seen, seen.snapshot.objects, memory)) == before

@@ -7,7 +7,7 @@ import pytest
 from rangr.base.units import CPU
 from rangr.formats.manifests.loader import from_objects
 from rangr.model.resources.kinds import BATCH, OEN
-from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.reporting.conditions import MEASURED, READY, STEERED, Verdict, condition
 from rangr_operator.state.tally import Measurement
 from tests.networks import app, batch, demand, link, measured, network, oen, star, steered
@@ -47,7 +47,7 @@ def test_workloads_outlive_a_move_by_the_drain_time_and_are_paid_for_meanwhile()
     edit(scene, "e0", unschedulable=True)
     until(scene, lambda: table(scene) == {(1, "web"): "e1"})
     scene.run(30)
-    scene.operator.memory = Memory()
+    scene.operator.memory = ReconcileState()
     scene.run(28)
     old = scene.status(OEN, "e0")
     assert (scene.cluster.stopped, scene.profit, condition(scene.status(), READY)["status"]) == ([], 170, "True")
@@ -162,7 +162,7 @@ def test_measured_counts_are_planned_kept_in_the_status_and_outlast_a_restart():
     assert condition(scene.status(BATCH, "batch"), MEASURED)["reason"] == "NotYetMeasured"
     scene.operator.measurements = {"batch": Measurement({"d": 5}, Verdict(True, "Measured"))}
     assert (scene.settle(rest=3), scene.status(BATCH, "batch")["counts"]) == (490, {"d": 5})
-    writes, scene.operator.measurements, scene.operator.memory = len(scene.operator.writes), {}, Memory()
+    writes, scene.operator.measurements, scene.operator.memory = len(scene.operator.writes), {}, ReconcileState()
     scene.run(5)
     assert scene.operator.writes[writes:] == []
     scene.cluster.put(objects[-1:])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from rangr.model.resources.kinds import APP, OEN
-from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.reporting.conditions import READY, condition
 from tests.networks import app, batch, demand, find, network, oen, star
 from tests.operator.decide.test_city import large_scene
@@ -43,7 +43,7 @@ def test_a_network_that_comes_back_paused_keeps_its_workloads_through_a_restart(
     scene.cluster.add_node("e0", 8)
     restore(scene, [network(paused=True), *objects[1:]])
     passes(scene, 10)
-    scene.operator.memory = Memory()
+    scene.operator.memory = ReconcileState()
     scene.cluster.put([network()])
     assert (scene.settle(rest=3), scene.anchors, scene.cluster.stopped) == (90, {"e1"}, [])
 

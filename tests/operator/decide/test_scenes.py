@@ -7,7 +7,7 @@ import pytest
 
 from rangr.model.resources.kinds import APP, OEN
 from rangr_operator.decide.decision import decide
-from rangr_operator.decide.reconcile_state import Memory
+from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.reporting.conditions import READY, condition
 from rangr_operator.state.writes import Resize, SetStatus
 from tests.networks import app, batch, demand, network, oen, requesting, star, template
@@ -176,7 +176,7 @@ def test_a_restart_keeps_the_room_that_the_plan_was_made_for_and_writes_nothing(
     scene.settle(rest=3)
     writes, scene.cluster.neighbours["e0"] = len(scene.operator.writes), {"cpu": 2000}
     scene.run(5)
-    scene.operator.memory = Memory()
+    scene.operator.memory = ReconcileState()
     scene.run(60)
     assert scene.operator.writes[writes:] == []
 

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from rangr.analysis.scenarios.generator import Scenario, generate
-from rangr.model.accounting.remaining import Room
+from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import UPF, Limit
 from rangr.model.plans import Assignment, merged
@@ -14,7 +14,7 @@ from rangr.model.workloads.identity import ABSENT, Workload, workloads_of
 from rangr.solvers.planner import Request, solve
 from rangr.solvers.space.current_plan import count_changes
 from rangr.verifier import find_violations
-from rangr_operator.decide.transition.granted import Supply
+from rangr_operator.decide.transition.granted import GrantedCapacity
 from rangr_operator.decide.transition.staging import WAITING, next_step
 from tests.networks import app, demand, drawn, hemmed_in, oen, problem_of, star, steered_at_random
 
@@ -30,7 +30,7 @@ def walk(problem, running, target, random, fixed_apps=()):
     for _ in range(300):
         granted = {each: (size.pod_cpu,) * size.replicas for each, size in has.items()}
         fixed_size = {Workload(name, app) for name in problem.oens for app in fixed_apps}
-        supply = Supply(granted, asked, fixed_size=fixed_size)
+        supply = GrantedCapacity(granted, asked, fixed_size=fixed_size)
         step = next_step(problem, running, target, supply)
         steps.append(step)
         needs = workloads_of(problem, step.plan.nodes)
@@ -39,7 +39,7 @@ def walk(problem, running, target, random, fixed_apps=()):
         assert all(step.sizes[each].replicas >= size.replicas for each, size in needs.items())
         assert all(step.sizes[each] >= size for each, size in needs.items() if not each.is_upf)
         if not fixed_apps:
-            assert Room(problem.footprints, problem.limits, step.sizes).excess() == []
+            assert RemainingCapacity(problem.footprints, problem.limits, step.sizes).excess() == []
         if step.final:
             return steps
         assert (step.plan, step.sizes) != (running, has), "it waits for nothing"

@@ -9,7 +9,7 @@ from hack.fakes.core5g.model import INSTANCES, AbortedError, Core
 from hack.fakes.core5g.server import NrfServer
 from rangr.model.resources.status import SteeringStatus
 from rangr.model.resources.steering import SteeringSpec
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 from rangr_operator.external.endpoints import Caller, Endpoint, EndpointError
 from rangr_operator.external.nrf.client import Nrf
 from rangr_operator.external.nrf.registrar import Registrar
@@ -23,7 +23,7 @@ SECOND = {(1, "video"): "south", (2, "video"): "south", (1, "web"): "north"}
 
 def profiles(table, owner="uid"):
     smfs = {oen: f"{oen}:7777" for oen in table.values()}
-    return profiles_of({Pair(*pair): oen for pair, oen in table.items()}, smfs, SPEC, owner)
+    return profiles_of({SteeringKey(*pair): oen for pair, oen in table.items()}, smfs, SPEC, owner)
 
 
 def body(table, owner="stranger"):
@@ -208,7 +208,7 @@ def test_a_refused_profile_leaves_the_old_one_in_place(rig, monkeypatch):
     ],
 )
 def test_the_forms_of_an_smfs_address(smf, instance, service):
-    (profile,) = profiles_of({Pair(1, "a"): "e"}, {"e": smf}, SPEC, "uid")
+    (profile,) = profiles_of({SteeringKey(1, "a"): "e"}, {"e": smf}, SPEC, "uid")
     sent = nf_profile(profile, SPEC.plmn, SPEC.slice)
     assert (sent | instance, sent["nfServices"][0] | service) == (sent, sent["nfServices"][0])
     assert uuid.UUID(profile.id).version == 4

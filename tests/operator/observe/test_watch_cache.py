@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from rangr_operator.kube.api import METADATA_LIST, ApiError
-from rangr_operator.observe.watch_cache import Mirror
+from rangr_operator.observe.watch_cache import WatchCache
 
 
 class Store:
@@ -48,7 +48,7 @@ def only_metadata(body):
 
 
 def mirror_of(store, **options):
-    return Mirror(store, "/things", lambda body, _: body["value"], **options)
+    return WatchCache(store, "/things", lambda body, _: body["value"], **options)
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -15,7 +15,7 @@ from hack.cluster.services import fetch
 from hack.tools.toolbox import installed
 from rangr_operator.kube.election import Leadership, NotLeaderError
 from rangr_operator.runtime import app, probes
-from rangr_operator.runtime.debounce import Pacing
+from rangr_operator.runtime.debounce import Debounce
 from rangr_operator.state.snapshot import SpecChange
 
 
@@ -33,7 +33,7 @@ def test_a_write_decided_in_an_earlier_term_is_refused():
 
 
 def starts_of_passes(has_demands, edits, gap):
-    pacing, starts = Pacing(has_demands=has_demands), []
+    pacing, starts = Debounce(has_demands=has_demands), []
     for index in range(edits + 1):
         now = index * gap if index < edits else math.inf
         if (start := pacing.next_start()) < now:
@@ -53,7 +53,7 @@ def test_one_edit_waits_a_moment_and_a_stream_only_if_there_were_no_demands_yet(
 
 
 def test_a_stream_of_new_objects_does_not_hold_up_a_first_start():
-    pacing = Pacing()
+    pacing = Debounce()
     pacing.end(awaited=2, now=0)
     for index in range(1000):
         pacing.note_change(SpecChange(str(index), 1), index / 100)

@@ -8,13 +8,13 @@ import pytest
 
 from rangr import InputError
 from rangr.base import limits, units
-from rangr.base.progress import CalledOffError, called_off_when
+from rangr.base.progress import CancelledError, cancelled_when
 from rangr.core.data.routes import Routes
-from rangr.core.lagrangian.multipliers import Prices
+from rangr.core.lagrangian.multipliers import Multipliers
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact import bound, cpsat, proof
 from rangr.solvers.planner import Request, solve
-from rangr.solvers.space.current_plan import Penalties, Running
+from rangr.solvers.space.current_plan import CurrentPlan, Penalties
 from rangr.solvers.space.search_space import ALL_PATHS, SearchSpace
 from tests.networks import app, batch, demand, drawn, link, network, oen, problem_of
 from tests.placement.solvers.oracle import allowed_paths, contested
@@ -137,7 +137,7 @@ def test_trade_offs_of_latency_and_price_are_capped_and_the_fastest_is_kept():
 
 def test_the_bound_then_takes_coarser_prices_at_which_no_path_is_missed():
     space = SearchSpace(problem_of(ladder(15)))
-    prices = Prices(space.net)
+    prices = Multipliers(space.net)
     prices.set_arcs(rung_prices(space))
     reach, coarser = bound._cheapest_paths(prices)
     assert reach.routes.has_cheapest
@@ -149,7 +149,7 @@ def test_a_long_path_search_can_be_called_off():
     links = (link(f"switch/s{one}", f"switch/s{other}", latency="10us") for one, other in mesh.edges)
     objects = [network(routing={"maxHops": 32}), app("web"), oen("e0"), link("switch/s0", "oen/e0"), *links]
     space = SearchSpace(problem_of([*objects, link("bs/b", "switch/s9"), batch(demand("d"))]))
-    with pytest.raises(CalledOffError), called_off_when(lambda: True):
+    with pytest.raises(CancelledError), cancelled_when(lambda: True):
         Routes(space.net, 10**4, 10**9)
 
 
@@ -157,7 +157,7 @@ def test_running_paths_are_kept_when_another_station_loses_its_last_demand():
     objects = [*fan(40), link("bs/a", "oen/e0"), link("bs/c", "oen/e0")]
     before = solve(Request(problem_of([*objects, batch(demand("x", "a"), name="other")])))
     problem = problem_of([*objects, batch(demand("x", "c"), name="other")])
-    after = SearchSpace(problem, Running.of(problem, before, Penalties()))
+    after = SearchSpace(problem, CurrentPlan.of(problem, before, Penalties()))
     assert sum(copies for *_, copies in after.running_ledger().bookings()) == 40
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from rangr.analysis.scenarios.generator import Scenario, generate
 from rangr.base import units
-from rangr.base.cache import Memo
+from rangr.base.cache import Cache
 from rangr.formats.manifests.loader import from_objects
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import Limit
@@ -19,7 +19,7 @@ from rangr.model.resources.kinds import BATCH, LINK, OEN
 from rangr.model.workloads.identity import workloads_of
 from rangr.solvers.exact.carried_bound import KnownBound
 from rangr.solvers.planner import Request, solve
-from rangr.solvers.replan.recovered_workloads import Inheritance
+from rangr.solvers.replan.recovered_workloads import RecoveredWorkloads
 from rangr.solvers.search import plus
 from rangr.solvers.space.current_plan import Penalties
 from rangr.verifier import find_violations
@@ -64,7 +64,7 @@ def sums(usage):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_sums_violations_and_hashes_under_a_memo(seed):
-    random, memo = Random(seed), Memo()
+    random, memo = Random(seed), Cache()
     objects = steered_at_random(seed, drawn(seed, demands=40)) if seed % 3 == 0 else drawn(seed, demands=40)
     plan = solve(Request(problem_of(objects), "greedy", with_bound=False))
     for _ in range(6):
@@ -167,7 +167,7 @@ def test_under_a_quota_the_whole_city_is_searched(searched):
 def test_inherited_workloads_are_kept_with_their_profit(family, load):
     problem = problem_of(generate(Scenario(family, "large", load, seed=2)))
     before = solve(Request(problem, seed=5))
-    inheritance = Inheritance(workloads_of(problem, before.nodes))
+    inheritance = RecoveredWorkloads(workloads_of(problem, before.nodes))
     after = solve(Request(problem, penalties=PENALTIES, inheritance=inheritance))
     assert not inheritance.loses_pods_to(problem, after)
     assert units.to_money(after.profit) >= 0.995 * units.to_money(before.profit)

@@ -15,7 +15,7 @@ from rangr.base import units
 from rangr.cli.offline import view_of
 from rangr.formats.manifests.loader import from_objects
 from rangr.model.capacity import UPF, Limit, Need
-from rangr.model.constraints import Bar
+from rangr.model.constraints import Restriction
 from rangr.model.pods.footprint import footprint_of
 from rangr.model.pods.requests import pod_total
 from rangr.model.pods.sizing import CpuBounds, resize_patch, sized_template
@@ -223,7 +223,7 @@ def test_every_answer_names_the_resource_and_its_change_admits_the_demand(cli, s
             "500m more cpu for Node rack",
         ),
         (
-            {"bars": {"e0": (Bar(UPF, "NodeNotEligible", "taint repair=yes is not tolerated"),)}},
+            {"bars": {"e0": (Restriction(UPF, "NodeNotEligible", "taint repair=yes is not tolerated"),)}},
             "NodeNotEligible",
             "taint repair=yes is not tolerated",
             "mend e0: taint repair=yes is not tolerated",

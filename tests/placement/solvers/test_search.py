@@ -7,8 +7,8 @@ import pytest
 from rangr.analysis.bench.cases import WILD
 from rangr.analysis.scenarios.generator import FAMILIES, Scenario, generate
 from rangr.base import units
-from rangr.base.progress import CalledOffError, called_off_when, watched
-from rangr.core.lns.reduced_costs import Guide
+from rangr.base.progress import CancelledError, cancelled_when, watched
+from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.solvers import parallel
 from rangr.solvers.planner import Request, solve
 from rangr.solvers.search import runs
@@ -21,7 +21,7 @@ from tests.networks import demand, drawn, link, oen, problem_of, star
 
 def runner_for(space):
     descent = space.descent
-    return Runner(space, Guide(space.reach, descent))
+    return Runner(space, ReducedCosts(space.reach, descent))
 
 
 def assert_true_to_its_plan(space, ledger):
@@ -106,7 +106,7 @@ def test_the_plan_is_the_same_on_any_number_of_cores(small_tiles, monkeypatch, p
 @pytest.mark.parametrize("kind", ["make", "anneal"])
 def test_an_endless_run_can_be_called_off(kind):
     runner = runner_for(SearchSpace(problem_of(generate(Scenario(size="large")))))
-    with pytest.raises(CalledOffError), called_off_when(lambda: True):
+    with pytest.raises(CancelledError), cancelled_when(lambda: True):
         getattr(runner, kind)(Run(0, 10**14))
 
 

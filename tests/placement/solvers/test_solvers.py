@@ -12,9 +12,9 @@ from rangr.analysis.bench.plain_rangr import PlainRanGr
 from rangr.analysis.scenarios.generator import Scenario, generate
 from rangr.base import units
 from rangr.core.lns.annealer import Annealer
-from rangr.core.lns.reduced_costs import Guide
+from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.formats.manifests.loader import from_objects
-from rangr.model.constraints import Bar
+from rangr.model.constraints import Restriction
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact import cpsat
 from rangr.solvers.planner import PlanningError, Request, make_plan, refine, solve
@@ -68,7 +68,7 @@ def test_incremental_scores_equal_a_full_recount(seed):
     space = SearchSpace(problem_of(generate(Scenario(("mixed", "thin")[seed % 2], "medium", 150, seed))))
     descent = space.descent
     ledger = space.empty_ledger()
-    annealer = Annealer(ledger, Guide(space.reach, descent), seed)
+    annealer = Annealer(ledger, ReducedCosts(space.reach, descent), seed)
     for heat in (5, 0.5, 0):
         annealer.anneal(300, heat, heat)
         plan = space.plan_of(ledger)
@@ -215,7 +215,7 @@ ONE = star(oen("e0"), demands=[demand("d")])
         ("NoPath", star(oen("e0"), demands=[demand("d")], routing={"maxHops": 1}), {}),
         ("Unprofitable", star(oen("e0", cost=101), demands=[demand("d")]), {}),
         ("NodeUnavailable", star(oen("e0", unschedulable=True), demands=[demand("d")]), {}),
-        ("WorkloadFailed", ONE, {"bars": {"e0": (Bar("web", "WorkloadFailed", "web fails to start"),)}}),
+        ("WorkloadFailed", ONE, {"bars": {"e0": (Restriction("web", "WorkloadFailed", "web fails to start"),)}}),
         ("UnknownApp", star(oen("e0"), demands=[demand("d", app="nope")]), {}),
         ("UnknownBaseStation", star(oen("e0"), demands=[demand("d", station="nope")]), {}),
     ],

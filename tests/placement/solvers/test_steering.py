@@ -8,7 +8,7 @@ import rangr
 from rangr.analysis.scenarios.generator import Scenario, generate
 from rangr.base import units
 from rangr.core.lns.annealer import Annealer
-from rangr.core.lns.reduced_costs import Guide
+from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.model.resources.kinds import APP, OEN
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact import cpsat
@@ -128,7 +128,7 @@ def test_moves_and_the_ilp_on_a_few_oens_keep_pairs_whole(seed):
         problem_of(generate(Scenario(("crowds", "mixed")[seed % 2], "medium", 150, seed, stations_per_area=2)))
     )
     ledger = space.empty_ledger()
-    Annealer(ledger, Guide(space.reach, space.descent), seed).anneal(500, 5, 0.5)
+    Annealer(ledger, ReducedCosts(space.reach, space.descent), seed).anneal(500, 5, 0.5)
     cpsat._solve(space, ledger, {0, 1}, Deadline(0.3), seed)
     plan = space.plan_of(ledger)
     assert find_violations(space.problem, plan) == []

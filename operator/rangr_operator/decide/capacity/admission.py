@@ -26,7 +26,7 @@ DEPLOYMENT_COUNT, SERVICE_COUNT = "count/deployments.apps", "count/services"
 _SAMPLE_OUTLIVES_ITS_POD = 16
 
 
-class Sample(NamedTuple):
+class PodSample(NamedTuple):
     """The newest pod that was made from a version of a template."""
 
     version: str
@@ -43,8 +43,8 @@ class Admitted:
 
 
 def newest_samples(
-    earlier: Mapping[str, Sample], deployed: Mapping[Workload, Deployed], builder: Builder, clock: Clock
-) -> dict[str, Sample]:
+    earlier: Mapping[str, PodSample], deployed: Mapping[Workload, Deployed], builder: Builder, clock: Clock
+) -> dict[str, PodSample]:
     versions = {app: builder.version(app) for app in builder.templates}
     alive = {each.pod.uid for running in deployed.values() for each in running.pods}
     kept_for = _SAMPLE_OUTLIVES_ITS_POD * clock.settings.start_deadline
@@ -57,7 +57,7 @@ def newest_samples(
     for workload, running in deployed.items():
         for pod in (each.pod for each in running.pods if each.is_current):
             if workload.app not in samples or pod.created > samples[workload.app].pod.created:
-                samples[workload.app] = Sample(versions[workload.app], pod)
+                samples[workload.app] = PodSample(versions[workload.app], pod)
     return samples
 
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from rangr.base import units
-from rangr.model.accounting.remaining import Room
+from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.capacity import CPU, UPF, Limit
-from rangr.model.constraints import Bar, Reachable, Surroundings, completed, spec_limits
+from rangr.model.constraints import BindingLimits, ClusterConstraints, Restriction, completed, spec_limits
 from rangr.model.resources.kinds import Resources
 from rangr.model.workloads.builder import Builder
 from rangr.model.workloads.identity import Size, Workload
 from rangr_operator.decide.capacity.admission import Admitted, admitted
 from rangr_operator.decide.capacity.eligibility import Objection, objection
-from rangr_operator.decide.capacity.headroom import Headroom, Tenants
+from rangr_operator.decide.capacity.headroom import Headroom, PodsByRole
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.deployed import Deployed
 from rangr_operator.decide.current.failures import Failures
@@ -27,8 +27,8 @@ def is_of_a_node(limit: Limit) -> bool:
 
 
 @dataclass(frozen=True)
-class Survey:
-    surroundings: Surroundings
+class ClusterCapacity:
+    surroundings: ClusterConstraints
     limits: tuple[Limit, ...]
     """With those that no plan could reach, since a second pod in a rollout may."""
     homeless: Mapping[str, str]
@@ -36,19 +36,19 @@ class Survey:
 
 
 @dataclass(frozen=True)
-class Surveyor:
+class CapacityReader:
     seen: Observation
     resources: Resources
     builder: Builder
     verdicts: Mapping[str, NodeVerdict]
     deployed: Mapping[Workload, Deployed]
-    tenants: Tenants
+    tenants: PodsByRole
     failures: Failures
-    earlier: Surroundings
+    earlier: ClusterConstraints
     """Stands in for a Node that is gone and still in its grace."""
     clock: Clock
 
-    def survey(self, templates: Mapping[str, Admitted], learned: list[Limit]) -> Survey:
+    def survey(self, templates: Mapping[str, Admitted], learned: list[Limit]) -> ClusterCapacity:
         """A template that can run nowhere is most likely a mistake, so the pods of the one before it stay."""
         limits = self._limits(templates, learned)
         oversized = dict(self._oversized(templates, limits))
@@ -60,10 +60,12 @@ class Surveyor:
         limits += self._size_caps(templates, bars)
         footprints = completed(self.resources, {app: each.footprint for app, each in templates.items()})
         cpu = {name: spec.cpu for name, spec in self.resources.oens.items()}
-        reach = Reachable(cpu, len(self.resources.network.upf.totals()), footprints)
+        reach = BindingLimits(cpu, len(self.resources.network.upf.totals()), footprints)
         unavailable = frozenset(name for name, verdict in self.verdicts.items() if not verdict.usable)
-        return Survey(
-            Surroundings(footprints, tuple(filter(reach.can_bind, limits)), unavailable, bars), tuple(limits), homeless
+        return ClusterCapacity(
+            ClusterConstraints(footprints, tuple(filter(reach.can_bind, limits)), unavailable, bars),
+            tuple(limits),
+            homeless,
         )
 
     def _limits(self, templates: Mapping[str, Admitted], learned: list[Limit]) -> list[Limit]:
@@ -104,7 +106,7 @@ class Surveyor:
         if not (edited := {app for app in edited if self._old_pod(app)}):
             return
         footprints = completed(self.resources, {app: each.footprint for app, each in templates.items()})
-        empty = Room(footprints, (*spec_limits(self.resources), *limits))
+        empty = RemainingCapacity(footprints, (*spec_limits(self.resources), *limits))
         for app in sorted(edited):
             sizes = {
                 each: Size(1, self.builder.least_cpu(each)) for each in (UPF, app) if each == app or UPF not in edited
@@ -118,8 +120,8 @@ class Surveyor:
 
     def _bars(
         self, templates: Mapping[str, Admitted], oversized: Mapping[str, str]
-    ) -> tuple[dict[str, tuple[Bar, ...]], dict[str, str]]:
-        bars: dict[str, list[Bar]] = {}
+    ) -> tuple[dict[str, tuple[Restriction, ...]], dict[str, str]]:
+        bars: dict[str, list[Restriction]] = {}
         homeless, open_oens = dict(oversized), self._open_oens()
         for app, template in templates.items():
             objections = dict(self._objections(app, template))
@@ -132,9 +134,9 @@ class Surveyor:
                 found = list(self._failed(workload))
                 if objected := objections.get(oen):
                     stays = objected.effect == "NoSchedule" or (objected.effect == "Mismatch" and app in homeless)
-                    found.append(Bar(app, "NodeNotEligible", objected.message, pods if stays else 0))
-                found += [Bar(app, "NodeNotEligible", oversized[app], pods)] if app in oversized else []
-                found += [Bar(app, "WorkloadFailed", refused, pods)] if refused else []
+                    found.append(Restriction(app, "NodeNotEligible", objected.message, pods if stays else 0))
+                found += [Restriction(app, "NodeNotEligible", oversized[app], pods)] if app in oversized else []
+                found += [Restriction(app, "WorkloadFailed", refused, pods)] if refused else []
                 if found:
                     bars.setdefault(oen, []).append(min(found, key=lambda bar: bar.pods))
         return {oen: tuple(each) for oen, each in sorted(bars.items())}, homeless
@@ -159,11 +161,13 @@ class Surveyor:
                 largest = units.format_cpu(template.largest)
                 yield oen, Objection(f"a LimitRange allows a pod {largest} CPU", "NoSchedule")
 
-    def _failed(self, workload: Workload) -> Iterator[Bar]:
+    def _failed(self, workload: Workload) -> Iterator[Restriction]:
         failure = self.failures.records.get(workload)
         if failure and failure.retry_at and not failure.cpu_limit:
             message = f"{failure.workload} fails to start: {failure.reason}"
-            yield Bar(workload.app, "WorkloadFailed", message, failure.available_replicas if workload.is_upf else 0)
+            yield Restriction(
+                workload.app, "WorkloadFailed", message, failure.available_replicas if workload.is_upf else 0
+            )
 
     def _refused_everywhere(self, app: str) -> str | None:
         """Admission judges a pod before it has a Node, so no other OEN would fare better."""
@@ -173,7 +177,9 @@ class Surveyor:
                 return f"the cluster refuses its pods: {failure.message.rpartition('forbidden: ')[2][:200]}"
         return None
 
-    def _size_caps(self, templates: Mapping[str, Admitted], bars: Mapping[str, tuple[Bar, ...]]) -> Iterator[Limit]:
+    def _size_caps(
+        self, templates: Mapping[str, Admitted], bars: Mapping[str, tuple[Restriction, ...]]
+    ) -> Iterator[Limit]:
         def cap(workload: Workload, size: Size) -> Limit:
             most = templates[workload.app].footprint[CPU].of(*size)
             return Limit(CPU, most, (workload.oen,), "PodSize", apps=(workload.app,))

@@ -23,7 +23,7 @@ _COUNTS = {"count/pods": PODS, "services": SERVICE_COUNT}
 
 
 @dataclass(frozen=True)
-class Tenants:
+class PodsByRole:
     """The pods of the namespace, by what they are to the plan."""
 
     planned: list[Pod]
@@ -33,8 +33,8 @@ class Tenants:
     """Strangers, and its own that should have gone long ago."""
 
 
-def sort_tenants(pods: Iterable[Pod], deployed: Mapping[Workload, Deployed], clock: Clock) -> Tenants:
-    settings, tenants = clock.settings, Tenants([], [], [])
+def sort_pods_by_role(pods: Iterable[Pod], deployed: Mapping[Workload, Deployed], clock: Clock) -> PodsByRole:
+    settings, tenants = clock.settings, PodsByRole([], [], [])
     own = {each.pod.uid for running in deployed.values() for each in running.pods}
     surplus = {each.pod.uid for running in deployed.values() for each in running.surplus}
     for pod in pods:
@@ -56,7 +56,12 @@ def sort_tenants(pods: Iterable[Pod], deployed: Mapping[Workload, Deployed], clo
 
 class Headroom:
     def __init__(
-        self, resources: Resources, builder: Builder, templates: Mapping[str, Admitted], tenants: Tenants, clock: Clock
+        self,
+        resources: Resources,
+        builder: Builder,
+        templates: Mapping[str, Admitted],
+        tenants: PodsByRole,
+        clock: Clock,
     ) -> None:
         self._resources = resources
         self._builder = builder

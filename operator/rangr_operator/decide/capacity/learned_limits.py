@@ -14,7 +14,7 @@ from rangr.model.capacity import CPU, PODS, Limit, parse_amount
 from rangr.model.resources.kinds import Resources
 from rangr.model.workloads.identity import Workload
 from rangr_operator.decide.capacity.admission import Admitted
-from rangr_operator.decide.capacity.headroom import Tenants, quota_resource, quota_usage
+from rangr_operator.decide.capacity.headroom import PodsByRole, quota_resource, quota_usage
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.answers import Replies
 from rangr_operator.decide.current.deployed import Deployed, OwnPod
@@ -35,7 +35,7 @@ class Refusal(NamedTuple):
     """The least such total that is known not to fit."""
 
 
-class Lesson(NamedTuple):
+class LearnedLimit(NamedTuple):
     fitted: int
     refused: int
     room: int | None
@@ -48,17 +48,17 @@ class Lesson(NamedTuple):
         return self.room is not None and self.room < self.refused - 1
 
     @classmethod
-    def recalled(cls, room: int, clock: Clock) -> "Lesson":
+    def recalled(cls, room: int, clock: Clock) -> "LearnedLimit":
         return cls(room, room + 1, room, clock.now + clock.settings.start_deadline)
 
 
-def learned_limits(lessons: Mapping[Limit, Lesson]) -> list[Limit]:
+def learned_limits(lessons: Mapping[Limit, LearnedLimit]) -> list[Limit]:
     return [key._replace(amount=lesson.room) for key, lesson in lessons.items() if lesson.room is not None]
 
 
 def learn(
-    earlier: Mapping[Limit, Lesson], refusals: list[Refusal], waiting: Collection[str] | None, clock: Clock
-) -> dict[Limit, Lesson]:
+    earlier: Mapping[Limit, LearnedLimit], refusals: list[Refusal], waiting: Collection[str] | None, clock: Clock
+) -> dict[Limit, LearnedLimit]:
     """`waiting` are the OENs whose workloads lack something of the last plan; None if that is not for these lessons."""
     lessons, pause = {}, max(1.0, clock.settings.start_deadline)
     for key, lesson in earlier.items():
@@ -73,7 +73,7 @@ def learn(
         known = lessons.get(key)
         if known is None or known.room is None:
             rounds = known.rounds if known else 0
-            lessons[key] = Lesson(
+            lessons[key] = LearnedLimit(
                 granted, refused, refused - 1, clock.now + pause * 2 ** min(rounds, _MOST_DOUBLINGS), rounds
             )
         elif refused <= known.room:
@@ -82,7 +82,7 @@ def learn(
     return lessons
 
 
-def _higher(lesson: Lesson) -> Lesson:
+def _higher(lesson: LearnedLimit) -> LearnedLimit:
     room, top = lesson.room or 0, lesson.refused - 1
     return lesson._replace(fitted=room, room=top if top - room <= top // _CLOSE_ENOUGH else (room + top + 1) // 2)
 
@@ -92,7 +92,7 @@ def find_refusals(
     resources: Resources,
     deployed: Mapping[Workload, Deployed],
     templates: Mapping[str, Admitted],
-    tenants: Tenants,
+    tenants: PodsByRole,
     replies: Replies,
 ) -> list[Refusal]:
     """None counts while the network's own pods are about to free room."""
@@ -110,7 +110,7 @@ def find_refusals(
     return list(least.values())
 
 
-def _by_nodes(resources: Resources, deployed: Mapping[Workload, Deployed], tenants: Tenants) -> Iterator[Refusal]:
+def _by_nodes(resources: Resources, deployed: Mapping[Workload, Deployed], tenants: PodsByRole) -> Iterator[Refusal]:
     planned, oens = {pod.uid for pod in tenants.planned}, resources.oens_by_node()
     by_node: defaultdict[str, list[OwnPod]] = defaultdict(list)
     for workload, running in deployed.items():
@@ -148,7 +148,7 @@ def short_resources(message: str) -> list[str]:
     )
 
 
-def _by_quota(message: str, resources: Resources, tenants: Tenants) -> Iterator[Refusal]:
+def _by_quota(message: str, resources: Resources, tenants: PodsByRole) -> Iterator[Refusal]:
     """A quota's refusal gives its size. Its sums may be stale, so they count only if it is not for all pods."""
     if not (found := _QUOTAS_SUM.search(message)):
         return

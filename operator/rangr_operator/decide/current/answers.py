@@ -22,7 +22,7 @@ _FOR_ITS_SIZE = re.compile(r"failed quota|usage per|to request ratio|allocatable
 Key = tuple[Plural, Workload]
 
 
-class Attempt(NamedTuple):
+class ApplyAttempt(NamedTuple):
     """The last apply of an object."""
 
     mark: object
@@ -43,7 +43,7 @@ class RefusedResize(NamedTuple):
 
 @dataclass(frozen=True)
 class Replies:
-    attempts: Mapping[Key, Attempt] = field(default_factory=dict)
+    attempts: Mapping[Key, ApplyAttempt] = field(default_factory=dict)
     resizes: Mapping[str, RefusedResize] = field(default_factory=dict)
     """By the pod's uid."""
     unresizable: Mapping[Workload, str] = field(default_factory=dict)
@@ -73,13 +73,13 @@ def digest_answers(earlier: Replies, seen: Observation, clock: Clock) -> Replies
     )
 
 
-def _attempt(answer: Answer, write: Apply, seen: Observation, clock: Clock) -> Attempt:
+def _attempt(answer: Answer, write: Apply, seen: Observation, clock: Clock) -> ApplyAttempt:
     if answer.metadata:
-        return Attempt(mark(answer.metadata, write.body))
+        return ApplyAttempt(mark(answer.metadata, write.body))
     live = seen.workloads.named(write.plural).get(write.workload)
     refusal = Trouble("NameTaken" if answer.status == 409 else "Refused", answer.message)
     pause = min(_RETRY_REFUSED_AFTER, max(1, clock.settings.start_deadline))
-    return Attempt(mark(live and live["metadata"], write.body), refusal, clock.now + pause)
+    return ApplyAttempt(mark(live and live["metadata"], write.body), refusal, clock.now + pause)
 
 
 def mark(live: Json | None, body: Json) -> object:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from rangr.base.cache import Memo
+from rangr.base.cache import Cache
 from rangr.base.json_models import Json
 from rangr.model.pods.requests import mapping
 from rangr.model.pods.sizing import cpu_request, main_container, resize_obstacle, sidecar_cpu
@@ -110,7 +110,7 @@ def read_deployed(
     notes: Mapping[str, PodNote] | None,
     refusals: Mapping[Workload, str],
     clock: Clock,
-    memo: Memo,
+    memo: Cache,
 ) -> dict[Workload, Deployed]:
     """Those whose OEN and app exist. `notes` is None at the first look, and `refusals` are of resizes just tried."""
 

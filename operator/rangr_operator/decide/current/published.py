@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import cast
 
 from rangr.model.capacity import CPU, UPF, Footprint, Limit, Need, Source, format_amount, parse_amount
-from rangr.model.constraints import Bar, BarReason, Surroundings, on_empty_nodes
+from rangr.model.constraints import ClusterConstraints, Restriction, RestrictionReason, on_empty_nodes
 from rangr.model.problem import Problem
 from rangr.model.resources.kinds import APP, Resources
 from rangr.model.resources.status import ClusterLimit, EdgeAppStatus, Exclusion, PodNeed
@@ -27,7 +27,7 @@ def limit_status(limit: Limit) -> ClusterLimit:
     )
 
 
-def exclusions(bars: Iterable[Bar]) -> list[Exclusion]:
+def exclusions(bars: Iterable[Restriction]) -> list[Exclusion]:
     alike = defaultdict(list)
     for bar in bars:
         alike[bar.reason, bar.message, bar.pods].append(bar.app)
@@ -54,7 +54,7 @@ def footprint_status(problem: Problem, app: str, offline: Footprint) -> dict[str
     } or None
 
 
-def published_surroundings(snapshot: Snapshot, resources: Resources) -> Surroundings:
+def published_surroundings(snapshot: Snapshot, resources: Resources) -> ClusterConstraints:
     """For the snapshot's resources, or for others as far as it still applies to them."""
     offline, sharers = on_empty_nodes(resources), resources.oens_by_node()
     statuses = {
@@ -78,7 +78,7 @@ def published_surroundings(snapshot: Snapshot, resources: Resources) -> Surround
     limits += (limit for limit in offline.limits if limit.key not in keys)
     bars = {
         name: tuple(
-            Bar(app, cast(BarReason, each.reason), each.message, each.kept_pods)
+            Restriction(app, cast(RestrictionReason, each.reason), each.message, each.kept_pods)
             for each in status.excluded
             for app in each.apps
         )
@@ -86,7 +86,7 @@ def published_surroundings(snapshot: Snapshot, resources: Resources) -> Surround
         if status.excluded
     }
     unavailable = frozenset(name for name, status in statuses.items() if status.node_usable is False)
-    return Surroundings(_footprints(snapshot, resources, offline.footprints), tuple(limits), unavailable, bars)
+    return ClusterConstraints(_footprints(snapshot, resources, offline.footprints), tuple(limits), unavailable, bars)
 
 
 def _footprints(snapshot: Snapshot, resources: Resources, offline: Mapping[str, Footprint]) -> dict[str, Footprint]:

@@ -5,9 +5,9 @@ from rangr.model.plans import Plan
 from rangr.model.problem import Problem
 from rangr.model.resources.kinds import API_VERSION, NETWORK, NETWORK_NAME
 from rangr.model.workloads.identity import workloads_of
-from rangr.solvers.replan.recovered_workloads import Inheritance
-from rangr_operator.decide.assessment import Outlook
-from rangr_operator.decide.capacity.headroom import Tenants
+from rangr.solvers.replan.recovered_workloads import RecoveredWorkloads
+from rangr_operator.decide.assessment import Assessment
+from rangr_operator.decide.capacity.headroom import PodsByRole
 from rangr_operator.decide.clock import Clock
 from rangr_operator.reporting import events
 from rangr_operator.state.snapshot import Stored
@@ -33,21 +33,21 @@ def adoptions(workloads: Workloads, network: Stored) -> list[Adopt]:
     return [Adopt(plural, name, owner_reference(network)) for plural, name in workloads.orphans]
 
 
-def inheritance(outlook: Outlook) -> Inheritance | None:
+def inheritance(outlook: Assessment) -> RecoveredWorkloads | None:
     """The workloads that run, where no status says what they serve."""
     snapshot = outlook.seen.snapshot
     if snapshot.network_status.assignments_hash or any(each.anchor for each in snapshot.published_plan.assignments):
         return None
     sizes = {each: running.asked for each, running in outlook.deployed.items() if running.replicas}
-    return Inheritance(sizes, set(filter(outlook.obstacle, sizes))) if sizes else None
+    return RecoveredWorkloads(sizes, set(filter(outlook.obstacle, sizes))) if sizes else None
 
 
-def awaits_the_rest(outlook: Outlook, problem: Problem, target: Plan, clock: Clock) -> bool:
+def awaits_the_rest(outlook: Assessment, problem: Problem, target: Plan, clock: Clock) -> bool:
     """A restore brings its objects one by one. A plan that has less use for what runs may be for a part of them."""
     workloads, snapshot = outlook.seen.workloads, outlook.seen.snapshot
     if not workloads.deployments:
         return False
-    running = Inheritance({each: deployed.asked for each, deployed in outlook.deployed.items()})
+    running = RecoveredWorkloads({each: deployed.asked for each, deployed in outlook.deployed.items()})
     before, after = (
         sum(size.cpu for size in each.values()) for each in (running.sizes, workloads_of(problem, target.nodes))
     )
@@ -67,7 +67,7 @@ def collections(workloads: Workloads, clock: Clock) -> list[Collect]:
     ]
 
 
-def suspects_a_stray(tenants: Tenants, clock: Clock) -> bool:
+def suspects_a_stray(tenants: PodsByRole, clock: Clock) -> bool:
     """Once for each pod of its own that no Deployment accounts for, and that nobody ends."""
     extra = (pod.uid for pod in (*tenants.passing, *tenants.others) if pod.is_labelled and pod.ends_at is None)
     lasting = [uid for uid in extra if clock.has_lasted(("unaccounted", uid), clock.settings.node_grace)]

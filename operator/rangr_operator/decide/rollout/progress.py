@@ -6,22 +6,22 @@ from dataclasses import dataclass, field
 
 from rangr.model.problem import Problem
 from rangr.model.workloads.identity import ABSENT, Size, Workload
-from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.capacity.learned_limits import short_resources
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.answers import Key, Replies
 from rangr_operator.decide.current.failures import Stall
-from rangr_operator.decide.rollout.updates import Way
-from rangr_operator.decide.transition.granted import Supply
+from rangr_operator.decide.rollout.updates import UpdateStrategy
+from rangr_operator.decide.transition.granted import GrantedCapacity
 from rangr_operator.state.pods import UNSCHEDULABLE, Trouble
 
 # What the scheduler says of a pod that no amount of waiting will place.
 _MISPLACED = re.compile(r"untolerated taint|didn't match|free ports|didn't satisfy")
 _WHILE_UPDATING = {
-    Way.QUEUED: "keeps its old pods until there is room for a new one beside them",
-    Way.POSTPONED: "keeps its old pods until the new template has run elsewhere",
-    Way.OLD_FIRST: "is having its pods replaced",
-    Way.UNNOTICED: "is having its pods replaced",
+    UpdateStrategy.QUEUED: "keeps its old pods until there is room for a new one beside them",
+    UpdateStrategy.POSTPONED: "keeps its old pods until the new template has run elsewhere",
+    UpdateStrategy.OLD_FIRST: "is having its pods replaced",
+    UpdateStrategy.UNNOTICED: "is having its pods replaced",
 }
 
 
@@ -36,15 +36,15 @@ class Progress:
 
 @dataclass(frozen=True)
 class Inspector:
-    outlook: Outlook
+    outlook: Assessment
     problem: Problem
-    supply: Supply
+    supply: GrantedCapacity
     replies: Replies
     refusals: Mapping[Key, Trouble]
     clock: Clock
 
     def progress(
-        self, wanted: Mapping[Workload, Size], sizes: Mapping[Workload, Size], ways: Mapping[Workload, Way]
+        self, wanted: Mapping[Workload, Size], sizes: Mapping[Workload, Size], ways: Mapping[Workload, UpdateStrategy]
     ) -> Progress:
         progress = Progress()
         clearing = {pod.node for pod in self.outlook.tenants.passing if pod.ends_at}
@@ -59,7 +59,7 @@ class Inspector:
                     progress.stalls[workload] = stall
             elif not self.supply.can_take(workload, final):
                 progress.unavailable[workload] = f"{workload.name} waits for room on its node"
-            elif why := self._while_updating(workload, ways.get(workload, Way.SETTLED)):
+            elif why := self._while_updating(workload, ways.get(workload, UpdateStrategy.SETTLED)):
                 progress.unavailable[workload] = f"{workload.name} {why}"
                 if ways[workload].is_beside and ("deployments", workload) not in self.refusals:
                     progress.stalls[workload] = Stall(final.replicas, self._trouble(workload), still_serves=True)
@@ -68,10 +68,10 @@ class Inspector:
                 progress.refused[workload] = f"{plural}/{workload.name}: {trouble.message}"
         return progress
 
-    def _while_updating(self, workload: Workload, way: Way) -> str | None:
+    def _while_updating(self, workload: Workload, way: UpdateStrategy) -> str | None:
         if way.is_beside:
             return f"still runs its old pods: {self._trouble(workload)}"
-        if way is Way.BARRED and (bar := self.problem.oens[workload.oen].bar(workload.app)):
+        if way is UpdateStrategy.BARRED and (bar := self.problem.oens[workload.oen].bar(workload.app)):
             return f"keeps its old pods: {bar.message}"
         return _WHILE_UPDATING.get(way)
 

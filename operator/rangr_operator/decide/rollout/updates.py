@@ -10,12 +10,12 @@ from collections.abc import Collection, Mapping
 from enum import Enum, auto
 from functools import cached_property
 
-from rangr.model.accounting.remaining import Room
+from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.pods.requests import host_ports
 from rangr.model.problem import Problem
 from rangr.model.workloads.builder import template_hash
 from rangr.model.workloads.identity import Size, Workload, workloads_of
-from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.deployed import Deployed, OwnPod
 from rangr_operator.decide.transition.staging import Step
@@ -26,7 +26,7 @@ _CROWDED_OUT = re.compile(
 )
 
 
-class Way(Enum):
+class UpdateStrategy(Enum):
     SETTLED = auto()
     """Its pods are of the template that it should have."""
     LEFT_ALONE = auto()
@@ -47,21 +47,26 @@ class Way(Enum):
 
     @property
     def keeps_template(self) -> bool:
-        return self in (Way.LEFT_ALONE, Way.QUEUED, Way.POSTPONED, Way.BARRED)
+        return self in (
+            UpdateStrategy.LEFT_ALONE,
+            UpdateStrategy.QUEUED,
+            UpdateStrategy.POSTPONED,
+            UpdateStrategy.BARRED,
+        )
 
     @property
     def stops_first(self) -> bool:
-        return self in (Way.OLD_FIRST, Way.UNNOTICED)
+        return self in (UpdateStrategy.OLD_FIRST, UpdateStrategy.UNNOTICED)
 
     @property
     def is_beside(self) -> bool:
-        return self in (Way.BESIDE, Way.BESIDE_IN_FULL)
+        return self in (UpdateStrategy.BESIDE, UpdateStrategy.BESIDE_IN_FULL)
 
 
 class Updates:
     def __init__(
         self,
-        outlook: Outlook,
+        outlook: Assessment,
         problem: Problem,
         step: Step,
         wanted: Mapping[Workload, Size],
@@ -77,22 +82,22 @@ class Updates:
         self._in_use = workloads_of(problem, step.plan.nodes).keys()
         present = [each for each in step.sizes if each in outlook.deployed]
         present.sort(key=lambda each: not outlook.deployed[each].surplus)  # a second pod that has its room keeps it
-        self.ways = dict.fromkeys(step.sizes, Way.SETTLED) | {
+        self.ways = dict.fromkeys(step.sizes, UpdateStrategy.SETTLED) | {
             each: self._way(each, outlook.deployed[each]) for each in present
         }
         self._hold_back_untried(failed_apps)
 
-    def _physical_room(self) -> Room:
+    def _physical_room(self) -> RemainingCapacity:
         """An OEN's spec is a budget for plans. A second pod for a moment needs only what the cluster has."""
         physical = [limit for limit in self._outlook.survey.limits if limit.source != "PodSize"]
-        return Room(self._problem.footprints, physical, self._sizes)
+        return RemainingCapacity(self._problem.footprints, physical, self._sizes)
 
     _without_surges = cached_property(_physical_room)
     _room = cached_property(_physical_room)
 
     @cached_property
-    def _budget(self) -> Room:
-        return Room(self._problem.footprints, self._problem.limits, self._sizes)
+    def _budget(self) -> RemainingCapacity:
+        return RemainingCapacity(self._problem.footprints, self._problem.limits, self._sizes)
 
     def template_cpu(self, workload: Workload) -> int:
         """The size at which its pods start."""
@@ -117,32 +122,32 @@ class Updates:
         spec = self._outlook.templates[workload.app].spec
         return not (spec.get("hostNetwork") is True or host_ports(spec))
 
-    def _way(self, workload: Workload, running: Deployed) -> Way:
+    def _way(self, workload: Workload, running: Deployed) -> UpdateStrategy:
         size, is_launched = self._sizes[workload], self.is_launched(workload)
         if workload not in self._wanted or (running.obstacle and size != self._wanted[workload]):
-            return Way.LEFT_ALONE
+            return UpdateStrategy.LEFT_ALONE
         if not (outdated := self.outdated(workload)):
-            return Way.SETTLED
+            return UpdateStrategy.SETTLED
         is_optional = (
             bool(running.obstacle)
             and not is_launched
             and all(each.is_current and each.granted >= size.pod_cpu for each in outdated)
         )
         if is_optional and all(each.granted == size.pod_cpu for each in outdated):
-            return Way.LEFT_ALONE
+            return UpdateStrategy.LEFT_ALONE
         if self._problem.oens[workload.oen].bar(workload.app):
-            return Way.LEFT_ALONE if is_optional else Way.BARRED
+            return UpdateStrategy.LEFT_ALONE if is_optional else UpdateStrategy.BARRED
         if workload not in self._in_use or not any(each.serves for each in outdated):
-            return Way.UNNOTICED
+            return UpdateStrategy.UNNOTICED
         if is_launched and not running.surges:
-            return Way.OLD_FIRST
+            return UpdateStrategy.OLD_FIRST
         old = max(each.granted for each in outdated)
         if way := self._beside(workload, running, old):
             return way
         may_stay = is_optional and self._may_stay(workload, Size(size.replicas, size.replicas * old))
-        return Way.LEFT_ALONE if may_stay else Way.OLD_FIRST
+        return UpdateStrategy.LEFT_ALONE if may_stay else UpdateStrategy.OLD_FIRST
 
-    def _beside(self, workload: Workload, running: Deployed, old_cpu: int) -> Way | None:
+    def _beside(self, workload: Workload, running: Deployed, old_cpu: int) -> UpdateStrategy | None:
         size, new_cpu = self._sizes[workload], self.template_cpu(workload)
         held = size.replicas * max(old_cpu, new_cpu) if running.obstacle else size.cpu
         least = Size(size.replicas + 1, held + (min(old_cpu, new_cpu) if running.obstacle else new_cpu))
@@ -150,13 +155,13 @@ class Updates:
         has_started = any(each.pod.node for each in running.surplus)
         if not has_started and (not self.can_run_twice(workload) or self._is_crowded_out(workload, running)):
             return None
-        for way, needed in ((Way.BESIDE_IN_FULL, in_full), (Way.BESIDE, least)):
+        for way, needed in ((UpdateStrategy.BESIDE_IN_FULL, in_full), (UpdateStrategy.BESIDE, least)):
             if self._room.fit({workload: needed}).copies:
                 self._room.hold(workload, needed)
                 return way
         if has_started:
-            return Way.BESIDE
-        return Way.QUEUED if self._without_surges.fit({workload: least}).copies else None
+            return UpdateStrategy.BESIDE
+        return UpdateStrategy.QUEUED if self._without_surges.fit({workload: least}).copies else None
 
     def _is_crowded_out(self, workload: Workload, running: Deployed) -> bool:
         """By what cannot be seen, or by what is not counted."""
@@ -182,8 +187,10 @@ class Updates:
             }
             if any(pod.is_current and pod.serves for each in pods.values() for pod in each):
                 continue
-            full = [each for each in family if self.ways[each] is Way.OLD_FIRST and not self.is_launched(each)]
+            full = [
+                each for each in family if self.ways[each] is UpdateStrategy.OLD_FIRST and not self.is_launched(each)
+            ]
             on_trial = app in failed_apps or any(
                 each not in full and not self.ways[each].keeps_template for each in family
             )
-            self.ways |= dict.fromkeys(full[0 if on_trial else 1 :], Way.POSTPONED)
+            self.ways |= dict.fromkeys(full[0 if on_trial else 1 :], UpdateStrategy.POSTPONED)

@@ -9,12 +9,12 @@ from rangr.base.names import digest
 from rangr.model.pods.sizing import UNBOUNDED, CpuBounds, resize_obstacle, resize_patch
 from rangr.model.resources.kinds import OEN
 from rangr.model.workloads.identity import Size, Workload
-from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.answers import Key, Replies, mark
 from rangr_operator.decide.current.deployed import NO_RESIZE, Deployed, OwnPod
 from rangr_operator.decide.rollout.adoption import owner_reference
-from rangr_operator.decide.rollout.updates import Updates, Way
+from rangr_operator.decide.rollout.updates import Updates, UpdateStrategy
 from rangr_operator.reporting import events
 from rangr_operator.state.ownership import SPEC_HASH
 from rangr_operator.state.pods import Trouble
@@ -25,7 +25,7 @@ CPU_BOUNDS = "rangr.dev/cpu-bounds"
 
 
 @dataclass
-class Changes:
+class WorkloadWrites:
     early: list[Write] = field(default_factory=list)
     """They take nothing away, and have their room already."""
     freeing: list[Write] = field(default_factory=list)
@@ -38,7 +38,7 @@ class Changes:
 
 class Rollout:
     def __init__(
-        self, outlook: Outlook, sizes: Mapping[Workload, Size], updates: Updates, replies: Replies, clock: Clock
+        self, outlook: Assessment, sizes: Mapping[Workload, Size], updates: Updates, replies: Replies, clock: Clock
     ) -> None:
         self._outlook = outlook
         self._builder = outlook.builder
@@ -48,8 +48,8 @@ class Rollout:
         self._replies = replies
         self._clock = clock
 
-    def changes(self) -> Changes:
-        changes = Changes()
+    def changes(self) -> WorkloadWrites:
+        changes = WorkloadWrites()
         taking: list[tuple[str, Write]] = []
         freed = set()
         for oen, write, frees in (*self._of_those_not_at_rest(changes.refusals), *self._deletes()):
@@ -94,7 +94,7 @@ class Rollout:
                 continue
             is_theirs = running is not None and plural == "deployments"
             stops = is_theirs and way.stops_first
-            notice = self._notice(workload) if stops and way is Way.OLD_FIRST else ()
+            notice = self._notice(workload) if stops and way is UpdateStrategy.OLD_FIRST else ()
             write = Apply(plural, workload, body, live["metadata"]["uid"] if live else None, notice)
             yield workload.oen, write, stops or bool(is_theirs and running and size.replicas < running.replicas)
 
@@ -171,7 +171,7 @@ class Rollout:
         way, outdated = self._updates.ways[workload], self._updates.outdated(workload)
         if way.stops_first:
             pods = [each for each in running.pods if each not in outdated]
-        elif way is Way.BESIDE_IN_FULL:
+        elif way is UpdateStrategy.BESIDE_IN_FULL:
             pods = list(running.pods)
         else:
             pods = [each for each in running.pods if each not in running.surplus]

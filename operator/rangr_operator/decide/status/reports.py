@@ -12,7 +12,7 @@ from rangr.model.resources.status import PendingPlan, WorkloadFailure
 from rangr.model.workloads.identity import Workload, describe_changes, workloads_of
 from rangr.solvers.replan.areas import forgotten
 from rangr.solvers.space.current_plan import count_changes
-from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.failures import Failures
 from rangr_operator.decide.rollout.adoption import RESTORING_GRACES, inheritance
@@ -79,7 +79,7 @@ def paused(is_target: bool, missing: Mapping[Workload, str]) -> dict[str, Verdic
     return {READY: ready, HELD: _NOT_HELD}
 
 
-def applying(outlook: Outlook, step: Step, progress: Progress, failures: Failures) -> dict[str, Verdict]:
+def applying(outlook: Assessment, step: Step, progress: Progress, failures: Failures) -> dict[str, Verdict]:
     failed = [failure.workload for _, failure in sorted(failures.records.items())]
     without = f"; it does without {', '.join(failed[:5])}, which failed" if failed else ""
     ready = Verdict(True, "PlanApplied", f"the plan is applied and its workloads are available{without}")

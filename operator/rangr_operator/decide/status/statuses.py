@@ -31,7 +31,7 @@ from rangr.model.resources.status import (
 )
 from rangr.solvers.draining import with_drains
 from rangr.solvers.planner import gap_percent
-from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.current.failures import Failures
 from rangr_operator.decide.current.published import exclusions, footprint_status, limit_status
 from rangr_operator.decide.rollout.progress import Progress
@@ -87,7 +87,7 @@ def set_status(about: Stored, fields: Json | None, verdicts: Verdicts, now: floa
 class Statuses:
     def __init__(
         self,
-        outlook: Outlook,
+        outlook: Assessment,
         problem: Problem,
         plan: Plan,
         progress: Progress,

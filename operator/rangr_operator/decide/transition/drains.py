@@ -17,12 +17,12 @@ from rangr.model.capacity import CPU, UPF, parse_amount
 from rangr.model.plans import Plan
 from rangr.model.problem import Problem
 from rangr.model.resources.status import DrainingSessions
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 from rangr.model.workloads.identity import Size, Workload, workloads_of
 from rangr.solvers.draining import Sizes, at_least
-from rangr_operator.decide.assessment import Outlook
+from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.clock import Clock
-from rangr_operator.decide.transition.granted import Supply
+from rangr_operator.decide.transition.granted import GrantedCapacity
 from rangr_operator.decide.transition.sessions import Loads, Margins, Sessions, floor_for, total
 from rangr_operator.decide.transition.staging import Step
 from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
@@ -33,7 +33,7 @@ from rangr_operator.state.snapshot import Snapshot
 @dataclass(frozen=True)
 class Drain:
     workload: Workload
-    pair: Pair | None
+    pair: SteeringKey | None
     """None for demands that were deleted."""
     load: int
     since: float | None = None
@@ -63,7 +63,7 @@ class Draining:
         drains = [
             Drain(
                 Workload(oen, each.app or UPF),
-                None if each.tac is None or each.dnn is None else Pair(each.tac, each.dnn),
+                None if each.tac is None or each.dnn is None else SteeringKey(each.tac, each.dnn),
                 parse_amount(CPU, each.cpu or 0) if each.app else units.BANDWIDTH.parse(each.bandwidth or "0bps"),
                 from_timestamp(each.since) if each.since else None,
             )
@@ -80,12 +80,14 @@ def _loads(drains: Iterable[Drain]) -> Loads:
     return total({each.workload: each.load} for each in drains)
 
 
-def _is_back(drain: Drain, anchors: dict[Pair, str], workloads: Sizes) -> bool:
+def _is_back(drain: Drain, anchors: dict[SteeringKey, str], workloads: Sizes) -> bool:
     return anchors.get(drain.pair) == drain.workload.oen if drain.pair else drain.workload in workloads
 
 
 class Drains:
-    def __init__(self, outlook: Outlook, problem: Problem, target: Plan, supply: Supply, clock: Clock) -> None:
+    def __init__(
+        self, outlook: Assessment, problem: Problem, target: Plan, supply: GrantedCapacity, clock: Clock
+    ) -> None:
         self._outlook = outlook
         self._snapshot = outlook.seen.snapshot
         self._problem = problem
@@ -115,9 +117,9 @@ class Drains:
         return bool(has_served) and not self._outlook.health.verdicts[drain.workload.oen].down
 
     @cached_property
-    def _at_stake(self) -> dict[Pair, list[Drain]]:
+    def _at_stake(self) -> dict[SteeringKey, list[Drain]]:
         """By pair, the drains that would begin if it left the anchor that the core was told."""
-        loads: defaultdict[Pair, Loads] = defaultdict(Counter)
+        loads: defaultdict[SteeringKey, Loads] = defaultdict(Counter)
         for entry in self._snapshot.published_plan.assignments if self._told else ():
             demand = self._problem.demand_by_key.get((entry.batch, entry.demand))
             if entry.anchor and demand and (pair := self._problem.pair_of(demand)) and pair in self._told:
@@ -130,7 +132,7 @@ class Drains:
         }
 
     @cached_property
-    def _target_anchors(self) -> dict[Pair, str]:
+    def _target_anchors(self) -> dict[SteeringKey, str]:
         return SteeringTable(self._problem, self._target.assignments).anchors
 
     @cached_property

@@ -10,7 +10,7 @@ from rangr_operator.decide.current.node_health import NodeVerdict
 
 
 @dataclass(frozen=True)
-class Supply:
+class GrantedCapacity:
     granted: Mapping[Workload, tuple[int, ...]]
     """The size of each pod that serves, the largest first."""
     asked: Mapping[Workload, Size] = field(default_factory=dict)
@@ -39,21 +39,21 @@ class Supply:
         return max([-1, *self.granted.get(workload, ())[:1], *([excused.cpu] if excused and not is_new else ())])
 
 
-def supply_of(
+def granted_capacity(
     deployed: Mapping[Workload, Deployed],
     published: Mapping[Workload, Size],
     verdicts: Mapping[str, NodeVerdict],
     fixed_size: Collection[Workload],
     clock: Clock,
-) -> Supply:
+) -> GrantedCapacity:
     """A pod that is replaced within a moment, or whose Node is in its grace, takes no demand out of the statuses."""
     up = {each: running for each, running in deployed.items() if not verdicts[each.oen].down}
     granted = {each: tuple(pod.granted for pod in running.serving) for each, running in up.items()}
-    strict = Supply(granted)
+    strict = GrantedCapacity(granted)
     excused = {
         each: size
         for each, size in published.items()
         if not (verdicts[each.oen].down or strict.can_keep(each, size))
         and (verdicts[each.oen].in_grace or not clock.has_lasted(("lapse", each), clock.moment))
     }
-    return Supply(granted, {each: running.asked for each, running in deployed.items()}, excused, fixed_size)
+    return GrantedCapacity(granted, {each: running.asked for each, running in deployed.items()}, excused, fixed_size)

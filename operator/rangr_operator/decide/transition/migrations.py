@@ -7,7 +7,7 @@ from rangr.solvers.space.current_plan import first_copies
 
 
 @dataclass
-class Move:
+class Migration:
     """The copies of one demand that are not yet where the target has them. Counts are mutable."""
 
     leaving: list[Assignment]
@@ -24,7 +24,7 @@ class Move:
         return max(0, _copies(self.arriving) - _copies(self.leaving))
 
 
-def compare(was: list[Assignment], will_be: list[Assignment], count: int) -> tuple[list[Assignment], Move]:
+def compare(was: list[Assignment], will_be: list[Assignment], count: int) -> tuple[list[Assignment], Migration]:
     """The copies of a demand that stay, and the move of the rest."""
     old = {entry.path: entry.times(entry.count) for entry in merged(was)}
     staying, arriving = [], []
@@ -35,7 +35,7 @@ def compare(was: list[Assignment], will_be: list[Assignment], count: int) -> tup
         if entry.count > same:
             arriving.append(entry.times(entry.count - same))
     leaving = first_copies([entry for entry in old.values() if entry.count], count - _copies(staying))
-    return staying, Move(leaving, arriving)
+    return staying, Migration(leaving, arriving)
 
 
 def _copies(entries: list[Assignment]) -> int:

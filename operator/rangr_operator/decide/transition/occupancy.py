@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from rangr.model.accounting.remaining import Room
+from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import Limit
 from rangr.model.plans import Assignment
 from rangr.model.problem import Problem
 from rangr.model.workloads.identity import ABSENT, Size, Workload, upf_size
-from rangr_operator.decide.transition.granted import Supply
+from rangr_operator.decide.transition.granted import GrantedCapacity
 from rangr_operator.decide.transition.sessions import Loads
 
 
@@ -24,13 +24,13 @@ def workloads_used(problem: Problem, entry: Assignment) -> tuple[Workload, ...]:
 class Occupancy:
     """It never holds more than the limits, the links and the running pods allow."""
 
-    def __init__(self, usage: Usage, limits: Iterable[Limit], supply: Supply, draining: Loads) -> None:
+    def __init__(self, usage: Usage, limits: Iterable[Limit], supply: GrantedCapacity, draining: Loads) -> None:
         """It takes the usage over."""
         self.problem = problem = usage.problem
         self.draining = draining.copy()
         """No new demand gets what these sessions use."""
         self.usage = usage
-        self.needs = Room(problem.footprints, limits)
+        self.needs = RemainingCapacity(problem.footprints, limits)
         self._supply = supply
         self._with_arrivals: set[str] = set()
         self._levels = sorted(

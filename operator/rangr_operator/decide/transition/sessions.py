@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from rangr.model.accounting.remaining import Room
+from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import Limit
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 from rangr.model.workloads.identity import ABSENT, Size, Workload, upf_size
 from rangr.solvers.draining import Sizes, at_least
-from rangr_operator.decide.transition.granted import Supply
+from rangr_operator.decide.transition.granted import GrantedCapacity
 
 Loads = Counter[Workload]
 """CPU of an app, and traffic of a UPF. A load of zero still keeps its workload."""
@@ -19,7 +19,7 @@ Loads = Counter[Workload]
 @dataclass(frozen=True)
 class Sessions:
     draining: Loads = field(default_factory=Counter)
-    leaving: Mapping[Pair, Loads] = field(default_factory=dict)
+    leaving: Mapping[SteeringKey, Loads] = field(default_factory=dict)
     """What each pair that the target anchors elsewhere will leave behind."""
 
     def __bool__(self) -> bool:
@@ -56,7 +56,7 @@ class Margins:
     usage: Usage
     wanted: Sizes
     limits: tuple[Limit, ...]
-    supply: Supply
+    supply: GrantedCapacity
     awaited: Collection[Workload] = ()
     """Demands are still to arrive at these, so only these grow."""
 
@@ -68,7 +68,7 @@ class Margins:
         """The OENs that have no room for both."""
         if not loads:
             return set()
-        excess = Room(self.usage.problem.footprints, self.limits, self.sizes(loads)).excess()
+        excess = RemainingCapacity(self.usage.problem.footprints, self.limits, self.sizes(loads)).excess()
         stunted = {each.oen for each, load in loads.items() if each in self.awaited and not self._grown(each, load)}
         return stunted.union(*(each.limit.oens for each in excess))
 

@@ -16,17 +16,17 @@ from rangr.model.capacity import Limit
 from rangr.model.differences import differing
 from rangr.model.plans import Assignment, Plan, merged, replaced
 from rangr.model.problem import DemandKey, Problem
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 from rangr.model.workloads.identity import Size, Workload, workloads_of
 from rangr.solvers.draining import Sizes
 from rangr.solvers.planner import PlanningError, is_large
 from rangr.solvers.space.current_plan import only_served
 from rangr.verifier import find_violations
-from rangr_operator.decide.transition.granted import Supply
-from rangr_operator.decide.transition.migrations import Move, compare
+from rangr_operator.decide.transition.granted import GrantedCapacity
+from rangr_operator.decide.transition.migrations import Migration, compare
 from rangr_operator.decide.transition.occupancy import Occupancy, workloads_used
 from rangr_operator.decide.transition.sessions import Margins, Sessions, total
-from rangr_operator.decide.transition.step_allocation import Allotment
+from rangr_operator.decide.transition.step_allocation import StepAllocation
 
 WAITING = "WaitingForWorkload"
 
@@ -39,13 +39,13 @@ class Step:
     interrupted: Mapping[str, int] = field(default_factory=dict)
     """By OEN, the demands that lose their old place before the new one is ready."""
     final: bool = False
-    departed: Collection[Pair] = ()
+    departed: Collection[SteeringKey] = ()
     """Pairs that have left their anchor, and whose sessions keep their room there."""
     behind_drains: Collection[str] = ()
     """OENs that cannot take all their new demands until a drain has ended."""
 
 
-def is_first_start(problem: Problem, running: Plan, wanted: Sizes, supply: Supply) -> bool:
+def is_first_start(problem: Problem, running: Plan, wanted: Sizes, supply: GrantedCapacity) -> bool:
     """Of a large network. Its statuses take the API server minutes, so they are written once, when all is up."""
     is_up = all(supply.can_take(*each) for each in wanted.items())
     return not is_up and is_large(problem) and not any(entry.anchor for entry in running.assignments)
@@ -55,7 +55,7 @@ def next_step(
     problem: Problem,
     running: Plan,
     target: Plan,
-    supply: Supply,
+    supply: GrantedCapacity,
     also: Iterable[Limit] = (),
     sessions: Sessions | None = None,
 ) -> Step:
@@ -88,7 +88,7 @@ class _Stager:
         problem: Problem,
         running: Plan,
         target: Plan,
-        supply: Supply,
+        supply: GrantedCapacity,
         limits: tuple[Limit, ...],
         sessions: Sessions,
     ) -> None:
@@ -106,8 +106,8 @@ class _Stager:
         self._occupancy = Occupancy(usage, self._limits, supply, sessions.draining)
         self._placed: list[Assignment] = []
         """Of the demands in `_differences`."""
-        self._moves: dict[DemandKey, Move] = {}
-        self._moves_of: defaultdict[Pair | None, list[Move]] = defaultdict(list)
+        self._moves: dict[DemandKey, Migration] = {}
+        self._moves_of: defaultdict[SteeringKey | None, list[Migration]] = defaultdict(list)
 
     def _concerned(self, limits: Iterable[Limit]) -> set[str]:
         oens = {entry.anchor or "" for each in self._differences.values() for entry in chain(*each)}
@@ -134,12 +134,12 @@ class _Stager:
         # Whoever could not move by now is in a ring of pairs that swap places. They share the room for a while.
         if not crowded and all(self._supply.can_take(each, goal[each]) for each in self._wanted):
             return last
-        sizes, interrupted = Allotment(self._occupancy, self._limits, goal, self._supply, moves, crowded).allot()
+        sizes, interrupted = StepAllocation(self._occupancy, self._limits, goal, self._supply, moves, crowded).allot()
         elsewhere = {each: size for each, size in self._all_wanted.items() if each.oen not in self._oens}
         departed = self._sessions.leaving.keys() - self._still_to_leave
         return Step(self._interim_plan(), elsewhere | sizes, interrupted, False, departed, crowded)
 
-    def _note_if_departed(self, pair: Pair) -> None:
+    def _note_if_departed(self, pair: SteeringKey) -> None:
         if not any(entry.count for move in self._moves_of[pair] for entry in move.leaving):
             self._occupancy.draining.update(self._still_to_leave.pop(pair, {}))
 
@@ -181,7 +181,7 @@ class _Stager:
             kept = self._occupancy.add_what_fits(entry, entry.count, is_new=False)
             self._placed += [entry.times(kept)] * bool(kept)
             if kept < entry.count:
-                move = self._moves.setdefault((entry.batch, entry.demand), Move([], []))
+                move = self._moves.setdefault((entry.batch, entry.demand), Migration([], []))
                 move.arriving.append(entry.times(entry.count - kept))
 
     def _keep_old_places(self) -> None:
@@ -215,7 +215,7 @@ class _Stager:
     def _has_pods(self, entry: Assignment) -> bool:
         return all(self._supply.granted.get(each) for each in workloads_used(self._problem, entry))
 
-    def _arrive_together(self, moves: list[Move]) -> bool:
+    def _arrive_together(self, moves: list[Migration]) -> bool:
         """All the demands of a pair, or none."""
         arriving = [entry for move in moves for entry in move.arriving if entry.count]
         if not all(map(self._has_pods, arriving)):
@@ -239,7 +239,7 @@ class _Stager:
             old.count += copies
             self._occupancy.put_back(old, copies, level)
 
-    def _arrive(self, move: Move, entry: Assignment) -> bool:
+    def _arrive(self, move: Migration, entry: Assignment) -> bool:
         """A demand's own old place may be what is in its way, so that is lifted for a first try."""
         occupancy, wanted = self._occupancy, entry.count
         for lifts in (True, False):
@@ -256,7 +256,7 @@ class _Stager:
             entry.count -= arrived
         return arrived > 0
 
-    def _lift(self, move: Move, wanted: int) -> list[tuple[Assignment, int, Size]]:
+    def _lift(self, move: Migration, wanted: int) -> list[tuple[Assignment, int, Size]]:
         lifted = []
         for old in move.leaving:
             if copies := min(wanted, old.count):
@@ -271,7 +271,7 @@ class _Stager:
         for entry in self._placed:
             entries[entry.batch, entry.demand].append(entry)
         for key, (_, final) in self._differences.items():
-            move = self._moves.get(key, Move([], []))
+            move = self._moves.get(key, Migration([], []))
             entries[key] += [entry for entry in move.leaving if entry.count]
             entries[key] += [Assignment(*key, move.waiting, "Rejected", reason=WAITING)] * bool(move.waiting)
             lingering = move.surplus

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from rangr.model.accounting.remaining import Room, Shortfall
+from rangr.model.accounting.remaining import RemainingCapacity, Shortfall
 from rangr.model.capacity import Limit
 from rangr.model.plans import Assignment
 from rangr.model.workloads.identity import ABSENT, Size, Workload, upf_size
-from rangr_operator.decide.transition.granted import Supply
-from rangr_operator.decide.transition.migrations import Move
+from rangr_operator.decide.transition.granted import GrantedCapacity
+from rangr_operator.decide.transition.migrations import Migration
 from rangr_operator.decide.transition.occupancy import Occupancy, workloads_used
 from rangr_operator.decide.transition.sessions import floor_for
 
@@ -32,14 +32,14 @@ class _Eviction(NamedTuple):
     held: dict[Workload, Size]
 
 
-class Allotment:
+class StepAllocation:
     def __init__(
         self,
         occupancy: Occupancy,
         limits: tuple[Limit, ...],
         wanted: Mapping[Workload, Size],
-        supply: Supply,
-        moves: list[Move],
+        supply: GrantedCapacity,
+        moves: list[Migration],
         behind_drains: Collection[str],
     ) -> None:
         self._occupancy = occupancy
@@ -48,8 +48,8 @@ class Allotment:
         self._behind_drains = behind_drains
         self._supply = supply
         self._moves = moves
-        self._held = Room(self._problem.footprints, limits)
-        self._leaving: defaultdict[Workload, list[tuple[Move, Assignment]]] = defaultdict(list)
+        self._held = RemainingCapacity(self._problem.footprints, limits)
+        self._leaving: defaultdict[Workload, list[tuple[Migration, Assignment]]] = defaultdict(list)
         for move in moves:
             for entry in (each for each in move.leaving if each.count):
                 for workload in workloads_used(self._problem, entry):
@@ -166,7 +166,7 @@ class Allotment:
             return -(-shortfall.amount // cpu)
         return -(-entry.count // 8) if holder.is_upf else entry.count
 
-    def _evict(self, move: Move, entry: Assignment, copies: int) -> _Eviction:
+    def _evict(self, move: Migration, entry: Assignment, copies: int) -> _Eviction:
         workloads, surplus = workloads_used(self._problem, entry), move.surplus
         copies = min(copies, entry.count, surplus or entry.count)
         held = {each: self._held.size(each) for each in workloads}

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from rangr.model.resources.status import SmfProfile, SteeringStatus
 from rangr_operator.external.endpoints import EndpointError
 from rangr_operator.external.nrf.client import USUAL_INTERVAL, Nrf, RefusalError, interval_in
-from rangr_operator.external.nrf.stale_profiles import Ghosts
+from rangr_operator.external.nrf.stale_profiles import StaleProfiles
 from rangr_operator.reporting.conditions import Verdict
-from rangr_operator.state.registration import BEING_TOLD, Standing
+from rangr_operator.state.registration import BEING_TOLD, RegistrationState
 from rangr_operator.state.smf_profiles import is_owned, is_tombstone, nf_profile, pairs_of, tombstone
 
 _BEATS_IN_AN_INTERVAL = 4
@@ -34,7 +34,7 @@ class Registrar:
         self._contents: dict[str, SmfProfile] = {}
         """What it has under those ids, where that is known."""
         self._interval = 0.0
-        self._ghosts = Ghosts(lambda: self._interval or USUAL_INTERVAL)
+        self._ghosts = StaleProfiles(lambda: self._interval or USUAL_INTERVAL)
         self._refusals: dict[str, tuple[float, RefusalError]] = {}
         self._others = (0, -math.inf)
         """The most instances of others that were listed lately, and when."""
@@ -198,10 +198,10 @@ class Registrar:
             self._lose(profile_id)
         return True
 
-    def standing(self) -> Standing:
+    def standing(self) -> RegistrationState:
         lingering = [each for each in self._obsolete() if each not in self._ghosts]
         only_wanted = not lingering and self._ghosts.are_laid(self._clock(), self._wanted)
-        return Standing(
+        return RegistrationState(
             frozenset(each.id for each in self._order.profiles),
             self._verdict(only_wanted),
             only_wanted,

@@ -14,7 +14,7 @@ _RETRY_SECONDS = 5
 _LONGEST_SECONDS = 600
 
 
-class Ghosts:
+class StaleProfiles:
     def __init__(self, interval: Callable[[], float]) -> None:
         """`interval` gives the NRF's heartbeat interval, within which an AMF notices a restart."""
         self._interval = interval

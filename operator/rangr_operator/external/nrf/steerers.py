@@ -14,7 +14,7 @@ from rangr_operator.external.nrf.client import Nrf
 from rangr_operator.external.nrf.registrar import Registrar
 from rangr_operator.kube.election import Leadership
 from rangr_operator.reporting.conditions import Verdict
-from rangr_operator.state.registration import Standing
+from rangr_operator.state.registration import RegistrationState
 
 _REST_SECONDS = 0.5
 # Open5GS's AMF loses notifications that come in a burst.
@@ -34,7 +34,7 @@ class _Steerer:
         self._last: tuple[SteeringStatus, int] | None = None
         self._is_retiring = False
         self.has_ended = False
-        self.standing: Standing | None = None
+        self.standing: RegistrationState | None = None
 
     def follow(self, order: SteeringStatus, term: int, is_inherited: bool) -> bool:
         """False if its thread has ended."""
@@ -94,7 +94,7 @@ class Steerers:
 
     def follow(
         self, namespace: str, term: int, owner: str, order: SteeringStatus | None, is_inherited: bool
-    ) -> Standing | None:
+    ) -> RegistrationState | None:
         """Returns what is known so far, which may be of an earlier order."""
         key = (namespace, owner, order.nrf if order else "")
         with self._lock:
@@ -107,7 +107,9 @@ class Steerers:
                 why = Verdict(
                     False, "UnknownEndpoint", unknown_endpoint("spec.steering.nrf", order.nrf, self._endpoints)
                 )
-                return Standing(frozenset(each.id for each in order.profiles), why, True, frozenset(order.retired))
+                return RegistrationState(
+                    frozenset(each.id for each in order.profiles), why, True, frozenset(order.retired)
+                )
             if not (key in self._running and self._running[key].follow(order, term, is_inherited)):
                 nrf = Nrf(self._endpoints[order.nrf])
                 self._running[key] = _Steerer(nrf, owner, self._leadership, lambda: self._on_news(namespace))

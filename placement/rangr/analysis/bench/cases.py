@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from rangr.analysis.bench.evaluation import LOADS
 from rangr.analysis.scenarios.classic import profit_at_no_cost
-from rangr.analysis.scenarios.generator import PUZZLES, Scenario, generate
+from rangr.analysis.scenarios.generator import CLASSIC, Scenario, generate
 from rangr.analysis.scenarios.layouts import PAPER_SIZES
 from rangr.base import units
 from rangr.formats.manifests.loader import from_objects, load
 from rangr.formats.tabular.files import read_sheet
-from rangr.formats.tabular.reader import CsvOptions, Table
+from rangr.formats.tabular.reader import CsvOptions, SheetTable
 from rangr.model.problem import Problem, build_problem
 
 USUAL = ("paper", "thin", "mixed", "real")
@@ -42,14 +42,14 @@ def scenarios() -> list[Scenario]:
         *(Scenario(family, size, level) for family in ("thin", "mixed") for size in PAPER_SIZES for level in (60, 200)),
         *(Scenario("real", load=level, topology=key) for key in _TOPOLOGIES for level in (60, 200)),
         *(Scenario(family, size, level) for family in (*WILD, "choked") for size in larger for level in (80, 150)),
-        *(Scenario(family, size) for family in PUZZLES for size in larger),
+        *(Scenario(family, size) for family in CLASSIC for size in larger),
     ]
 
 
 def drawn(scenario: Scenario, seed: int) -> Case:
     problem = build_problem(from_objects(generate(replace(scenario, seed=1000 * seed + int(scenario.load)))))
     no_cost = (
-        units.from_money(profit_at_no_cost(scenario.family, problem.demands)) if scenario.family in PUZZLES else None
+        units.from_money(profit_at_no_cost(scenario.family, problem.demands)) if scenario.family in CLASSIC else None
     )
     return Case(scenario.name, problem, no_cost=no_cost)
 
@@ -65,6 +65,6 @@ def read_cases(folder: Path) -> list[Case]:
     return cases
 
 
-def read_figures(path: Path, column: str, *optional: str) -> Table:
+def read_figures(path: Path, column: str, *optional: str) -> SheetTable:
     options, fields = CsvOptions(), dict.fromkeys(("case", column, *optional), ())
-    return Table(read_sheet(path, options), fields, ["case", column], options, ["case"])
+    return SheetTable(read_sheet(path, options), fields, ["case", column], options, ["case"])

@@ -27,7 +27,7 @@ class Draw(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class BenchRun:
     size: str
     load: int
     seed: int
@@ -45,10 +45,10 @@ class Run:
         return Draw(self.size, self.load, self.seed)
 
 
-_HEADER = [field.name for field in fields(Run)]
+_HEADER = [field.name for field in fields(BenchRun)]
 
 
-def evaluate(draw: Draw, algorithms: Sequence[Algorithm], time_limit: float) -> Iterator[Run]:
+def evaluate(draw: Draw, algorithms: Sequence[Algorithm], time_limit: float) -> Iterator[BenchRun]:
     # Each load has its own seeds, so that the draws are independent.
     scenario = Scenario(size=draw.size, load=draw.load, seed=10_000 * draw.seed + draw.load)
     problem = build_problem(from_objects(generate(scenario)))
@@ -57,7 +57,7 @@ def evaluate(draw: Draw, algorithms: Sequence[Algorithm], time_limit: float) -> 
         plan = make_plan(Request(problem, algorithm, time_limit=time_limit, with_bound=False))
         usage = Usage.of(problem, plan)
         cpu = [usage.of_oen(node.name)["cpu"] for node in plan.nodes]
-        yield Run(
+        yield BenchRun(
             *draw,
             algorithm,
             profit=plan.profit or 0,
@@ -83,13 +83,13 @@ class RunLog:
         self.runs = [self._parse(line, row) for line, row in enumerate(rows, start=2) if row]
         path.write_text(text)
 
-    def _parse(self, line: int, row: list[str]) -> Run:
+    def _parse(self, line: int, row: list[str]) -> BenchRun:
         try:
-            return Run(*(field.type(cell) for field, cell in zip(fields(Run), row, strict=True)))  # type: ignore[operator]
+            return BenchRun(*(field.type(cell) for field, cell in zip(fields(BenchRun), row, strict=True)))  # type: ignore[operator]
         except ValueError:
             raise InputError(f"{self._path}:{line}: the row is damaged: delete it, and it is run again") from None
 
-    def add(self, run: Run) -> None:
+    def add(self, run: BenchRun) -> None:
         self.runs.append(run)
         with self._path.open("a") as file:
             write_csv(file, [astuple(run)])

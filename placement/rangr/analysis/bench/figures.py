@@ -11,7 +11,7 @@ from typing import Literal
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from rangr.analysis.bench.evaluation import Run
+from rangr.analysis.bench.evaluation import BenchRun
 from rangr.analysis.scenarios.layouts import PAPER_SIZES
 from rangr.formats.tabular.writer import write_csv
 from rangr.model.resources.network import ALGORITHMS
@@ -20,7 +20,7 @@ _COLOURS: dict[str, str] = dict(
     zip(ALGORITHMS, cycle(("#1b6ca8", "#1b9e77", "#d95f02", "#7570b3", "#222222", "#e7298a")))
 )
 _LINES: dict[str, Literal[":", "--", "-"]] = {"small": ":", "medium": "--", "large": "-"}
-_MEASURES: dict[str, Callable[[Run], float]] = {
+_MEASURES: dict[str, Callable[[BenchRun], float]] = {
     "profit": lambda run: run.profit,
     "gap_percent": lambda run: 100 * (1 - run.profit / run.upper_bound) if run.upper_bound else 0,
     "cpu_percent": lambda run: run.cpu_percent,
@@ -33,7 +33,7 @@ _FIGURES = {
     "local": ("local.png", "Demands served on OENs"),
 }
 
-Groups = dict[tuple[str, str], dict[int, list[Run]]]
+Groups = dict[tuple[str, str], dict[int, list[BenchRun]]]
 
 
 def mean_and_margin(values: Sequence[float]) -> tuple[float, float]:
@@ -46,7 +46,7 @@ def mean_and_margin(values: Sequence[float]) -> tuple[float, float]:
     return statistics.fmean(values), quantile * statistics.stdev(values) / math.sqrt(len(values))
 
 
-def write_report(runs: Iterable[Run], folder: Path) -> str:
+def write_report(runs: Iterable[BenchRun], folder: Path) -> str:
     """Writes summary.csv, tables.md and the figures, and returns the tables."""
     groups: Groups = defaultdict(lambda: defaultdict(list))
     for run in sorted(
@@ -75,7 +75,7 @@ def write_report(runs: Iterable[Run], folder: Path) -> str:
     return tables
 
 
-def _statistics(runs: list[Run]) -> list[float]:
+def _statistics(runs: list[BenchRun]) -> list[float]:
     return [round(value, 3) for measure in _MEASURES.values() for value in mean_and_margin([*map(measure, runs)])]
 
 

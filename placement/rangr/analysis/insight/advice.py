@@ -12,7 +12,7 @@ from rangr.analysis.view import View
 from rangr.base.json_models import Json
 from rangr.model.accounting.usage import Share, Usage
 from rangr.model.capacity import UPF, Limit, format_amount, is_cpu
-from rangr.model.constraints import Surroundings
+from rangr.model.constraints import ClusterConstraints
 from rangr.model.plans import Plan
 from rangr.model.problem import build_problem
 from rangr.model.workloads.identity import Size, Workload, upf_size
@@ -25,7 +25,7 @@ class _Relief(NamedTuple):
     """A change to the cluster, which no edit of RanGr's own resources can make."""
 
     text: str
-    surroundings: Surroundings
+    surroundings: ClusterConstraints
 
 
 def advise(

@@ -17,7 +17,7 @@ from rangr.model.accounting.usage import Usage
 from rangr.model.plans import Assignment
 from rangr.model.problem import Demand
 from rangr.model.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 from rangr.model.workloads.identity import ABSENT, Size, Workload, upf_size
 from rangr.solvers.space.search_space import SearchSpace
 
@@ -163,7 +163,7 @@ class Options:
             option.stop(f"the demands of {pair} share the anchor {anchor}")
 
     @cached_property
-    def _anchors(self) -> dict[Pair, str]:
+    def _anchors(self) -> dict[SteeringKey, str]:
         return SteeringTable(self._problem, self._view.plan.assignments).anchors
 
     def _upf_size(self, traffic: int, option: Option) -> Size:

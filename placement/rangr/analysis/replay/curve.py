@@ -11,7 +11,7 @@ from random import Random
 from rangr.base.errors import InputError, did_you_mean, listed, shown
 from rangr.formats.manifests.text import PathName
 from rangr.formats.tabular.files import read_sheet
-from rangr.formats.tabular.reader import CsvOptions, Table
+from rangr.formats.tabular.reader import CsvOptions, SheetTable
 from rangr.formats.tabular.times import TIME_FIELDS, DateOrder, is_bare, minutes, time_fields
 from rangr.model.problem import Problem, check_size
 
@@ -42,7 +42,7 @@ def read_curve(
 ) -> list[Moment]:
     options = options or CurveOptions()
     sheet = read_sheet(path, options.csv)
-    table = Table(sheet, time_fields(sheet, options.csv), (), options.csv, ["date"], other_columns=True)
+    table = SheetTable(sheet, time_fields(sheet, options.csv), (), options.csv, ["date"], other_columns=True)
     if not table.header.fields:
         raise InputError(f"{table.header.place}: no column is named minute, time or date; {table.header.found}")
     table.text_fields |= {name for name in table.headers if not _is_numeric(table, name)}
@@ -62,14 +62,14 @@ def read_curve(
     return moments
 
 
-def _is_numeric(table: Table, name: str) -> bool:
+def _is_numeric(table: SheetTable, name: str) -> bool:
     cells = [row.cells[name] for row in table.rows if name in row.cells]
     return 2 * sum(
         bool(re.fullmatch(r"[-+0-9.,' \u00a0\u202f]+([eE][-+]?[0-9]+)? ?[^0-9]*", each)) for each in cells
     ) >= max(1, len(cells))
 
 
-def _districts(table: Table, wanted: Sequence[str], note: Callable[[str], None]) -> list[str]:
+def _districts(table: SheetTable, wanted: Sequence[str], note: Callable[[str], None]) -> list[str]:
     others = sorted(name for name in table.headers if name not in TIME_FIELDS)
     for column in wanted:
         if column.lower() not in others:
@@ -87,12 +87,12 @@ def _districts(table: Table, wanted: Sequence[str], note: Callable[[str], None])
     return districts
 
 
-def _is_raw(table: Table, district: str) -> bool:
+def _is_raw(table: SheetTable, district: str) -> bool:
     cells = (row.split(district) for row in table.rows)
     return any(unit != "%" and (unit or float(number) > _RAW_ABOVE) for number, unit in cells)
 
 
-def _levels(table: Table, district: str, is_raw: bool, note: Callable[[str], None]) -> list[float]:
+def _levels(table: SheetTable, district: str, is_raw: bool, note: Callable[[str], None]) -> list[float]:
     cells = [row.split(district) for row in table.rows]
     levels = [float(number) / (100 if unit == "%" else 1) for number, unit in cells]
     for row, level, (_, unit) in zip(table.rows, levels, cells, strict=True):

@@ -39,7 +39,7 @@ FAMILIES = {
     "cover": Family("set covering"),
     "location": Family("facility location with one source for each customer"),
 }
-PUZZLES = {"packing": classic.packing, "cover": classic.cover, "location": classic.location}
+CLASSIC = {"packing": classic.packing, "cover": classic.cover, "location": classic.location}
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Scenario:
 def generate(scenario: Scenario) -> list[Json]:
     """The same seed gives the same network at every load, and a higher load only adds demands."""
     random = Random(f"{scenario.family} {scenario.seed}")
-    if puzzle := PUZZLES.get(scenario.family):
+    if puzzle := CLASSIC.get(scenario.family):
         return puzzle(1 + list(PAPER_SIZES).index(scenario.size), random)
     layout, profile = _layout(scenario, random), FAMILIES[scenario.family].profile
     oens = [profile.oen(index, random) for index in range(len(layout.oens))]

@@ -1,14 +1,14 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Arena, Int
 
 
 @cython.final
 cdef class FirstFit(Arena):
     cdef Instance net
-    cdef Ledger ledger
+    cdef Solution ledger
     cdef Int* order
     cdef Int* wanted
     cdef Int considered

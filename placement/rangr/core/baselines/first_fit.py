@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import cython
 
 from rangr.core.memory import Arena
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 
 class FirstFit(Arena):
-    def __init__(self, ledger: Ledger, ranked_groups: Sequence[int], copies: Sequence[int]) -> None:
+    def __init__(self, ledger: Solution, ranked_groups: Sequence[int], copies: Sequence[int]) -> None:
         """Considers only `copies` of each of `ranked_groups`."""
         self.ledger = ledger
         self.net = ledger.net

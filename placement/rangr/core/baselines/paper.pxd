@@ -1,7 +1,7 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Arena, Int, IntList
 from rangr.core.data.reach cimport Reach
 
@@ -10,7 +10,7 @@ from rangr.core.data.reach cimport Reach
 cdef class RanGr(Arena):
     cdef Instance net
     cdef Reach reach
-    cdef Ledger ledger
+    cdef Solution ledger
     cdef Int* order
     cdef Int* closed
     cdef Int* promised_cpu

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import cython
 
 from rangr.core.memory import Arena, IntList
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 
 class RanGr(Arena):
-    def __init__(self, ledger: Ledger, ranked_groups: Sequence[int]) -> None:
+    def __init__(self, ledger: Solution, ranked_groups: Sequence[int]) -> None:
         self.ledger = ledger
         self.reach = ledger.reach
         self.net = ledger.net

@@ -4,7 +4,7 @@ from rangr.core.memory cimport Arena, Int
 
 
 @cython.final
-cdef class Rings(Arena):
+cdef class CircularLists(Arena):
     cdef Int first_head
     cdef Int* after
     cdef Int* before

@@ -3,7 +3,7 @@
 from rangr.core.memory import Arena
 
 
-class Rings(Arena):
+class CircularLists(Arena):
     def __init__(self, rings: int, seats: int) -> None:
         """A ring is a circle through one more seat, its head. A seat in no ring is a circle of its own."""
         self.first_head = seats

@@ -1,14 +1,14 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, IntList, Pulse
+from rangr.core.memory cimport Arena, Int, IntList, ProgressCheck
 
 cdef Int _MOST_TRADE_OFFS
 
 
 @cython.final
 cdef class PathSearch(Arena):
-    cdef Pulse pulse
+    cdef ProgressCheck pulse
     cdef Instance net
     cdef Int* arc_price
     cdef Int* hops_to_oen

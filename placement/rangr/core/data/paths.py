@@ -8,7 +8,7 @@ reach is never missed. So is the cheapest within any latency budget, unless `has
 from collections.abc import Sequence
 
 from rangr.core.data.instance import Instance
-from rangr.core.memory import Arena, IntList, Pulse
+from rangr.core.memory import Arena, IntList, ProgressCheck
 
 _MOST_TRADE_OFFS = 64  # between latency and price, at one node
 
@@ -36,7 +36,7 @@ class PathSearch(Arena):
         self.older = IntList()  # the previous label at the same node
         self.nodes_reached = 0
         self.complete = self.has_cheapest = True
-        self.pulse = Pulse()
+        self.pulse = ProgressCheck()
         self._measure_distances()
 
     def _measure_distances(self) -> None:

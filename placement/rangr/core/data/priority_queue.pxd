@@ -4,7 +4,7 @@ from rangr.core.memory cimport Arena, Int
 
 
 @cython.final
-cdef class Ranking(Arena):
+cdef class BoundedPriorityQueue(Arena):
     cdef Int size
     cdef double* keys
     cdef Int* items

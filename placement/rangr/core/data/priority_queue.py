@@ -3,7 +3,7 @@
 from rangr.core.memory import Arena
 
 
-class Ranking(Arena):
+class BoundedPriorityQueue(Arena):
     """A binary heap that gives the item with the largest key first."""
 
     def __init__(self, room: int) -> None:

@@ -3,7 +3,7 @@ cimport cython
 from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Arena, Int, IntList
 from rangr.core.data.paths cimport PathSearch
-from rangr.core.data.priority_queue cimport Ranking
+from rangr.core.data.priority_queue cimport BoundedPriorityQueue
 
 
 @cython.final
@@ -19,7 +19,7 @@ cdef class Routes(Arena):
     cdef Int* newest_for
     cdef IntList found_label, found_exit, found_older, sites_found, kept_paths
     cdef Int* fastest
-    cdef Ranking ranking
+    cdef BoundedPriorityQueue ranking
 
     cdef void _find_all(self) noexcept nogil
     cdef void _search_from(self, Int station, Int most_spare, Int labels) noexcept nogil

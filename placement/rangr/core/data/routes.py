@@ -12,7 +12,7 @@ import cython
 
 from rangr.core.data.instance import Instance
 from rangr.core.data.paths import PathSearch
-from rangr.core.data.priority_queue import Ranking
+from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.memory import Arena, IntList
 
 
@@ -51,7 +51,7 @@ class Routes(Arena):
         self.found_exit = IntList()
         self.found_older = IntList()
         self.sites_found = IntList()
-        self.ranking = Ranking(2 * net.oens)
+        self.ranking = BoundedPriorityQueue(2 * net.oens)
 
         self.kept_paths = IntList()
         for station, arcs in sorted(kept_paths):

@@ -1,15 +1,15 @@
 cimport cython
 
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Int, IntList
-from rangr.core.exact.partial_bound cimport Outlook
-from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.exact.partial_bound cimport PartialBound
+from rangr.core.lagrangian.multipliers cimport Multipliers
 
 
 @cython.final
-cdef class Prover:
-    cdef Ledger ledger
-    cdef Outlook priced, unpriced
+cdef class BranchAndBound:
+    cdef Solution ledger
+    cdef PartialBound priced, unpriced
     cdef IntList turn_group, turn_route, best
     cdef readonly Int best_objective, nodes_left
     cdef Int grain

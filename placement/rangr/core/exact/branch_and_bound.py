@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 import cython
 
-from rangr.core.exact.partial_bound import Outlook
-from rangr.core.lagrangian.multipliers import Prices
+from rangr.core.exact.partial_bound import PartialBound
+from rangr.core.lagrangian.multipliers import Multipliers
 from rangr.core.memory import IntList
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 
-class Prover:
-    def __init__(self, ledger: Ledger, prices: Prices, turns: Iterable[tuple[int, int]], grain: int) -> None:
+class BranchAndBound:
+    def __init__(self, ledger: Solution, prices: Multipliers, turns: Iterable[tuple[int, int]], grain: int) -> None:
         """The ledger is empty. `turns` has each group's routes, group by group. Objectives differ by whole grains."""
         self.ledger = ledger
         self.grain = grain
@@ -20,8 +20,8 @@ class Prover:
         for group, route in turns:
             self.turn_group.push(group)
             self.turn_route.push(route)
-        self.priced = Outlook(ledger, prices, self.turn_group, self.turn_route)
-        self.unpriced = Outlook(ledger, Prices(self.ledger.net), self.turn_group, self.turn_route)
+        self.priced = PartialBound(ledger, prices, self.turn_group, self.turn_route)
+        self.unpriced = PartialBound(ledger, Multipliers(self.ledger.net), self.turn_group, self.turn_route)
         self.best = IntList()
         self.best_objective = self.nodes_left = 0
 

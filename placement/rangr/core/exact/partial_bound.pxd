@@ -1,16 +1,16 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Arena, Int, IntList
-from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.lagrangian.multipliers cimport Multipliers
 
 
 @cython.final
-cdef class Outlook(Arena):
+cdef class PartialBound(Arena):
     cdef Instance net
-    cdef Ledger ledger
-    cdef Prices prices
+    cdef Solution ledger
+    cdef Multipliers prices
     cdef IntList turn_group, turn_route, priced_arcs
     cdef double* surplus
     cdef double* of_later_groups

@@ -3,13 +3,13 @@
 It holds at any prices. The groups are decided in the prover's order, and each goes through its routes in turn.
 """
 
-from rangr.core.lagrangian.multipliers import Prices
+from rangr.core.lagrangian.multipliers import Multipliers
 from rangr.core.memory import Arena, IntList
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 
-class Outlook(Arena):
-    def __init__(self, ledger: Ledger, prices: Prices, turn_group: IntList, turn_route: IntList) -> None:
+class PartialBound(Arena):
+    def __init__(self, ledger: Solution, prices: Multipliers, turn_group: IntList, turn_route: IntList) -> None:
         """A turn is a group and one of its routes."""
         self.ledger = ledger
         self.net = self.ledger.net

@@ -3,8 +3,8 @@ cimport cython
 from rangr.core.lagrangian.dual cimport Dual
 from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Arena, Int, IntList
-from rangr.core.lagrangian.multipliers cimport Prices
-from rangr.core.data.priority_queue cimport Ranking
+from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.data.priority_queue cimport BoundedPriorityQueue
 
 cdef Int _NODES, _PLENTY
 
@@ -13,8 +13,8 @@ cdef Int _NODES, _PLENTY
 cdef class AccessLinks(Arena):
     cdef Instance net
     cdef Dual dual
-    cdef Prices prices
-    cdef Ranking ranking
+    cdef Multipliers prices
+    cdef BoundedPriorityQueue ranking
     cdef IntList items
     cdef readonly IntList full
     cdef Int* first_at

@@ -4,7 +4,7 @@ The dual counts the prices of all the station's demands. It is enough to count t
 that its links could carry, which is a knapsack.
 """
 
-from rangr.core.data.priority_queue import Ranking
+from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.lagrangian.dual import Dual
 from rangr.core.memory import Arena, IntList
 
@@ -22,7 +22,7 @@ class AccessLinks(Arena):
         self.next_at = self.ints(self.net.groups)
         self.room = self.ints(self.net.nodes)
         self.full = IntList()
-        self.ranking = Ranking(self.net.groups)
+        self.ranking = BoundedPriorityQueue(self.net.groups)
         self.items = IntList()  # the groups at the station in hand, the dearest for a bit first
         self.trying = self.ints(self.net.groups)  # copies, by item
         self.taken = self.ints(self.net.groups)

@@ -2,7 +2,7 @@ cimport cython
 
 from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Arena, Int
-from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.lagrangian.multipliers cimport Multipliers
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
 
@@ -12,7 +12,7 @@ cdef class Dual(Arena):
     cdef Instance net
     cdef Routes routes
     cdef readonly Reach reach
-    cdef readonly Prices prices
+    cdef readonly Multipliers prices
     cdef double smoothing, magnitude
     cdef bint links_priced
     cdef double* slope

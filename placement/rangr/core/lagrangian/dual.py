@@ -9,12 +9,12 @@ of every feasible plan: `evaluate` is a proof, however good or bad the prices ar
 from collections.abc import Sequence
 
 from rangr.core.data.reach import Reach
-from rangr.core.lagrangian.multipliers import Prices
+from rangr.core.lagrangian.multipliers import Multipliers
 from rangr.core.memory import Arena
 
 
 class Dual(Arena):
-    def __init__(self, reach: Reach, prices: Prices, choices: Sequence[tuple[int, int, int]] = ()) -> None:
+    def __init__(self, reach: Reach, prices: Multipliers, choices: Sequence[tuple[int, int, int]] = ()) -> None:
         """A choice is an OEN, one of its apps or -1 for the OEN itself, and 1 to force it on or -1 off."""
         self.reach = reach
         self.routes = reach.routes

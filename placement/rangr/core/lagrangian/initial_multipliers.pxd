@@ -1,8 +1,8 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, Pulse, Random
-from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.memory cimport Arena, Int, ProgressCheck, Random
+from rangr.core.lagrangian.multipliers cimport Multipliers
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
 
@@ -10,12 +10,12 @@ cdef Int _WHIMS
 
 
 @cython.final
-cdef class Market(Arena):
-    cdef Pulse pulse
+cdef class InitialMultipliers(Arena):
+    cdef ProgressCheck pulse
     cdef Instance net
     cdef Routes routes
     cdef Reach reach
-    cdef Prices prices
+    cdef Multipliers prices
     cdef Random random
     cdef double* used
     cdef double* step
@@ -34,6 +34,6 @@ cdef class Market(Arena):
     cdef void _carry(self, Int lane) noexcept nogil
     cdef void _adjust(self) noexcept nogil
     cdef double _moved(self, Int index, double price, double supply) noexcept nogil
-    cpdef Prices clear(self, Int rounds)
-    cpdef Prices level(self, Int rounds)
+    cpdef Multipliers clear(self, Int rounds)
+    cpdef Multipliers level(self, Int rounds)
     cdef bint _is_short_at(self, double price) noexcept nogil

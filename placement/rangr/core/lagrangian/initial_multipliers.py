@@ -6,20 +6,20 @@ It leaves out which OENs and apps are on, and so comes close in a few rounds at 
 import cython
 
 from rangr.core.data.reach import Reach
-from rangr.core.lagrangian.multipliers import Prices
-from rangr.core.memory import Arena, Pulse, Random
+from rangr.core.lagrangian.multipliers import Multipliers
+from rangr.core.memory import Arena, ProgressCheck, Random
 
 _WHIMS = 1024
 
 
-class Market(Arena):
+class InitialMultipliers(Arena):
     def __init__(self, reach: Reach) -> None:
         self.reach = reach
         self.routes = reach.routes
         self.net = reach.net
-        self.prices = Prices(self.net)
+        self.prices = Multipliers(self.net)
         self.random = Random(0)
-        self.pulse = Pulse()
+        self.pulse = ProgressCheck()
         self.used = self.reals(self.prices.size)
         self.step = self.reals(self.prices.size)  # signed
         self.upf_cpu = self.reals(self.net.oens)  # for each bit a second, at the most frugal level
@@ -30,7 +30,7 @@ class Market(Arena):
         # Without them, all demands would flock to whichever OEN is a little cheaper.
         self.whim = self.reals(2 * _WHIMS)
 
-    def clear(self, rounds: int) -> Prices:
+    def clear(self, rounds: int) -> Multipliers:
         with cython.nogil:
             self._open()
             for done in range(rounds):
@@ -43,7 +43,7 @@ class Market(Arena):
         self.pulse.check()
         return self.prices
 
-    def level(self, rounds: int) -> Prices:
+    def level(self, rounds: int) -> Multipliers:
         """One price for all CPU, at which demand for it about meets supply."""
         with cython.nogil:
             self._open()

@@ -5,7 +5,7 @@ from rangr.core.memory cimport Arena, Int
 
 
 @cython.final
-cdef class Prices(Arena):
+cdef class Multipliers(Arena):
     cdef readonly Instance net
     cdef Int size
     cdef double* every
@@ -20,5 +20,5 @@ cdef class Prices(Arena):
     cdef double pool(self, Int pool) noexcept nogil
     cdef double metered_cpu(self, Int oen, Int app) noexcept nogil
     cdef double arc(self, Int arc) noexcept nogil
-    cdef void copy_from(self, Prices other) noexcept nogil
+    cdef void copy_from(self, Multipliers other) noexcept nogil
     cpdef bint are_beyond_the_oens(self)

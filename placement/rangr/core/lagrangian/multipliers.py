@@ -4,7 +4,7 @@ from rangr.core.data.instance import Instance
 from rangr.core.memory import Arena
 
 
-class Prices(Arena):
+class Multipliers(Arena):
     """One vector: a price for each group, then for each OEN's CPU and UPF bandwidth, each pool and each arc."""
 
     def __init__(self, net: Instance) -> None:
@@ -72,12 +72,12 @@ class Prices(Arena):
     def arc(self, arc: int) -> float:
         return self.every[self.first_arc + arc]
 
-    def copy_from(self, other: "Prices") -> None:
+    def copy_from(self, other: "Multipliers") -> None:
         for index in range(self.size):
             self.every[index] = other.every[index]
 
-    def copy(self) -> "Prices":
-        twin = Prices(self.net)
+    def copy(self) -> "Multipliers":
+        twin = Multipliers(self.net)
         twin.copy_from(self)
         return twin
 

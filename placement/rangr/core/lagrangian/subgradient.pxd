@@ -2,18 +2,18 @@ cimport cython
 
 from rangr.core.lagrangian.access_links cimport AccessLinks
 from rangr.core.lagrangian.dual cimport Dual
-from rangr.core.memory cimport Arena, Int, Pulse
-from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.memory cimport Arena, Int, ProgressCheck
+from rangr.core.lagrangian.multipliers cimport Multipliers
 
 
 @cython.final
-cdef class Descent(Arena):
-    cdef Pulse pulse
+cdef class SubgradientDescent(Arena):
+    cdef ProgressCheck pulse
     cdef readonly Dual dual
-    cdef readonly Prices prices
+    cdef readonly Multipliers prices
     cdef readonly double lowest
     cdef readonly AccessLinks access
-    cdef Prices best
+    cdef Multipliers best
     cdef Int moving
     cdef double* momentum
     cdef double* energy

@@ -4,14 +4,14 @@ import cython
 
 from rangr.core.lagrangian.access_links import AccessLinks
 from rangr.core.lagrangian.dual import Dual
-from rangr.core.memory import Arena, Pulse
+from rangr.core.memory import Arena, ProgressCheck
 
 
-class Descent(Arena):
+class SubgradientDescent(Arena):
     def __init__(self, dual: Dual, access: AccessLinks | None = None) -> None:
         self.dual = dual
         self.access = access
-        self.pulse = Pulse()
+        self.pulse = ProgressCheck()
         self.lowest = 1e300
         self.prices = self.dual.prices
         self.best = self.prices.copy()

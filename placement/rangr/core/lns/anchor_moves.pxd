@@ -1,26 +1,26 @@
 cimport cython
 
 from rangr.core.lns.eviction cimport Evictor
-from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.lns.reduced_costs cimport ReducedCosts
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Int, Random
-from rangr.core.lns.ruin_moves cimport Moves
-from rangr.core.lns.insertion cimport Placer
+from rangr.core.lns.ruin_moves cimport RuinMoves
+from rangr.core.lns.insertion cimport Inserter
 from rangr.core.data.reach cimport Reach
-from rangr.core.lns.recreate cimport Rebuilder
+from rangr.core.lns.recreate cimport Recreate
 
 
 @cython.final
-cdef class Anchoring:
+cdef class AnchorMoves:
     cdef Instance net
     cdef Reach reach
-    cdef Ledger ledger
-    cdef Guide guide
-    cdef Placer placer
-    cdef Rebuilder rebuilder
+    cdef Solution ledger
+    cdef ReducedCosts guide
+    cdef Inserter placer
+    cdef Recreate rebuilder
     cdef Evictor evictor
-    cdef Moves moves
+    cdef RuinMoves moves
     cdef Random random
 
     cdef void pull(self, Int oen) noexcept nogil

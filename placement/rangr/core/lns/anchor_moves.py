@@ -1,10 +1,10 @@
 """Moves of whole pairs. No move of single demands can change a pair's anchor."""
 
-from rangr.core.lns.ruin_moves import Moves
+from rangr.core.lns.ruin_moves import RuinMoves
 
 
-class Anchoring:
-    def __init__(self, moves: Moves) -> None:
+class AnchorMoves:
+    def __init__(self, moves: RuinMoves) -> None:
         self.moves = moves
         self.rebuilder = self.moves.rebuilder
         self.evictor = self.moves.evictor

@@ -1,13 +1,13 @@
 cimport cython
 
-from rangr.core.lns.anchor_moves cimport Anchoring
-from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.lns.anchor_moves cimport AnchorMoves
+from rangr.core.lns.reduced_costs cimport ReducedCosts
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
-from rangr.core.memory cimport Int, IntList, Pulse, Random
-from rangr.core.lns.ruin_moves cimport Moves
-from rangr.core.lns.insertion cimport Placer
-from rangr.core.lns.recreate cimport Rebuilder
+from rangr.core.solution.solution cimport Solution
+from rangr.core.memory cimport Int, IntList, ProgressCheck, Random
+from rangr.core.lns.ruin_moves cimport RuinMoves
+from rangr.core.lns.insertion cimport Inserter
+from rangr.core.lns.recreate cimport Recreate
 from rangr.core.lns.tuning cimport Tuning
 
 cdef Int _WORK_OF_A_STEP
@@ -15,15 +15,15 @@ cdef Int _WORK_OF_A_STEP
 
 @cython.final
 cdef class Annealer:
-    cdef Pulse pulse
+    cdef ProgressCheck pulse
     cdef Instance net
-    cdef Ledger ledger
-    cdef Guide guide
+    cdef Solution ledger
+    cdef ReducedCosts guide
     cdef Tuning tuning
-    cdef Placer placer
-    cdef Rebuilder rebuilder
-    cdef Moves moves
-    cdef Anchoring anchoring
+    cdef Inserter placer
+    cdef Recreate rebuilder
+    cdef RuinMoves moves
+    cdef AnchorMoves anchoring
     cdef Random random
     cdef IntList best, focus, visited
     cdef Int best_objective, steps, saved_at, turn

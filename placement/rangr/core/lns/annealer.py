@@ -4,29 +4,29 @@ from collections.abc import Iterable
 
 import cython
 
-from rangr.core.lns.anchor_moves import Anchoring
-from rangr.core.lns.insertion import Placer
-from rangr.core.lns.recreate import Rebuilder
-from rangr.core.lns.reduced_costs import Guide
-from rangr.core.lns.ruin_moves import Moves
-from rangr.core.memory import IntList, Pulse, Random
-from rangr.core.solution.solution import Ledger
+from rangr.core.lns.anchor_moves import AnchorMoves
+from rangr.core.lns.insertion import Inserter
+from rangr.core.lns.recreate import Recreate
+from rangr.core.lns.reduced_costs import ReducedCosts
+from rangr.core.lns.ruin_moves import RuinMoves
+from rangr.core.memory import IntList, ProgressCheck, Random
+from rangr.core.solution.solution import Solution
 
 _WORK_OF_A_STEP = 1000
 
 
 class Annealer:
-    def __init__(self, ledger: Ledger, guide: Guide, seed: int) -> None:
+    def __init__(self, ledger: Solution, guide: ReducedCosts, seed: int) -> None:
         self.ledger = ledger
         self.net = self.ledger.net
         self.guide = guide
         self.tuning = self.guide.tuning
         self.random = Random(seed)
-        self.pulse = Pulse()
-        self.placer = Placer(ledger, guide, self.random)
-        self.rebuilder = Rebuilder(self.placer)
-        self.moves = Moves(self.rebuilder)
-        self.anchoring = Anchoring(self.moves)
+        self.pulse = ProgressCheck()
+        self.placer = Inserter(ledger, guide, self.random)
+        self.rebuilder = Recreate(self.placer)
+        self.moves = RuinMoves(self.rebuilder)
+        self.anchoring = AnchorMoves(self.moves)
         self.focus = IntList()
         self.visited = IntList()
         self.keep_to(range(self.net.oens))

@@ -1,18 +1,18 @@
 cimport cython
 
-from rangr.core.lns.reduced_costs cimport Guide
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.lns.reduced_costs cimport ReducedCosts
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Int, Random
 from rangr.core.data.reach cimport Reach
-from rangr.core.lns.recreate cimport Rebuilder
+from rangr.core.lns.recreate cimport Recreate
 
 
 @cython.final
 cdef class Evictor:
     cdef Reach reach
-    cdef Ledger ledger
-    cdef Guide guide
-    cdef Rebuilder rebuilder
+    cdef Solution ledger
+    cdef ReducedCosts guide
+    cdef Recreate rebuilder
     cdef Random random
 
     cdef void evict(self, Int site, Int contestants) noexcept nogil

@@ -1,10 +1,10 @@
 """Frees room for a move by handing weak bookings to the rebuilder."""
 
-from rangr.core.lns.recreate import Rebuilder
+from rangr.core.lns.recreate import Recreate
 
 
 class Evictor:
-    def __init__(self, rebuilder: Rebuilder) -> None:
+    def __init__(self, rebuilder: Recreate) -> None:
         self.rebuilder = rebuilder
         self.ledger = self.rebuilder.ledger
         self.guide = self.rebuilder.guide

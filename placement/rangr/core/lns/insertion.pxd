@@ -1,20 +1,20 @@
 cimport cython
 
-from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.lns.reduced_costs cimport ReducedCosts
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Arena, Int, IntList, Random
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
 
 
 @cython.final
-cdef class Placer(Arena):
+cdef class Inserter(Arena):
     cdef Instance net
     cdef Routes routes
     cdef Reach reach
-    cdef Ledger ledger
-    cdef Guide guide
+    cdef Solution ledger
+    cdef ReducedCosts guide
     cdef Random random
     cdef IntList touched
     cdef Int* is_touched

@@ -1,12 +1,12 @@
 """Puts one group's waiting copies where the prices say they do best."""
 
-from rangr.core.lns.reduced_costs import Guide
+from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.core.memory import Arena, IntList, Random
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 
-class Placer(Arena):
-    def __init__(self, ledger: Ledger, guide: Guide, random: Random) -> None:
+class Inserter(Arena):
+    def __init__(self, ledger: Solution, guide: ReducedCosts, random: Random) -> None:
         self.ledger = ledger
         self.net = ledger.net
         self.routes = ledger.routes

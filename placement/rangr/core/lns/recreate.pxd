@@ -1,23 +1,23 @@
 cimport cython
 
-from rangr.core.lns.reduced_costs cimport Guide
+from rangr.core.lns.reduced_costs cimport ReducedCosts
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Arena, Int, IntList, Random
-from rangr.core.lns.insertion cimport Placer
-from rangr.core.data.priority_queue cimport Ranking
+from rangr.core.lns.insertion cimport Inserter
+from rangr.core.data.priority_queue cimport BoundedPriorityQueue
 from rangr.core.data.reach cimport Reach
 
 
 @cython.final
-cdef class Rebuilder(Arena):
+cdef class Recreate(Arena):
     cdef Instance net
     cdef Reach reach
-    cdef Ledger ledger
-    cdef Guide guide
-    cdef Placer placer
+    cdef Solution ledger
+    cdef ReducedCosts guide
+    cdef Inserter placer
     cdef Random random
-    cdef Ranking queue
+    cdef BoundedPriorityQueue queue
     cdef Int* queued
     cdef Int* only_lane
     cdef double blur

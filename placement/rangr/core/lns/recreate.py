@@ -1,21 +1,21 @@
 """The second half of each move: fills the room that the first half freed, most efficient demand first."""
 
-from rangr.core.data.priority_queue import Ranking
-from rangr.core.lns.insertion import Placer
+from rangr.core.data.priority_queue import BoundedPriorityQueue
+from rangr.core.lns.insertion import Inserter
 from rangr.core.memory import Arena
 
 
-class Rebuilder(Arena):
+class Recreate(Arena):
     """An offer is a group and an outcome to try it for: `2 * group + offloaded`."""
 
-    def __init__(self, placer: Placer) -> None:
+    def __init__(self, placer: Inserter) -> None:
         self.placer = placer
         self.ledger = self.placer.ledger
         self.guide = self.placer.guide
         self.random = self.placer.random
         self.reach = self.placer.reach
         self.net = self.placer.net
-        self.queue = Ranking(2 * self.net.groups)
+        self.queue = BoundedPriorityQueue(2 * self.net.groups)
         self.queued = self.ints(2 * self.net.groups)
         self.only_lane = self.ints(2 * self.net.groups)
         self.blur = 0.0  # how far chance may reorder the queue

@@ -1,23 +1,23 @@
 cimport cython
 
-from rangr.core.lagrangian.subgradient cimport Descent
+from rangr.core.lagrangian.subgradient cimport SubgradientDescent
 from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Arena, Int
-from rangr.core.lagrangian.multipliers cimport Prices
-from rangr.core.data.priority_queue cimport Ranking
+from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.data.priority_queue cimport BoundedPriorityQueue
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
 from rangr.core.lns.tuning cimport Tuning
 
 
 @cython.final
-cdef class Guide(Arena):
+cdef class ReducedCosts(Arena):
     cdef Instance net
     cdef Routes routes
     cdef Reach reach
-    cdef Descent descent
-    cdef Prices prices
-    cdef Ranking ranking
+    cdef SubgradientDescent descent
+    cdef Multipliers prices
+    cdef BoundedPriorityQueue ranking
     cdef double* cpu_price
     cdef double* bandwidth_price
     cdef double* route_price

@@ -2,15 +2,15 @@
 
 import cython
 
-from rangr.core.data.priority_queue import Ranking
+from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.data.reach import Reach
-from rangr.core.lagrangian.subgradient import Descent
+from rangr.core.lagrangian.subgradient import SubgradientDescent
 from rangr.core.lns.tuning import Tuning
 from rangr.core.memory import Arena
 
 
-class Guide(Arena):
-    def __init__(self, reach: Reach, descent: Descent, tuning: Tuning | None = None) -> None:
+class ReducedCosts(Arena):
+    def __init__(self, reach: Reach, descent: SubgradientDescent, tuning: Tuning | None = None) -> None:
         self.tuning = tuning or Tuning()
         self.reach = reach
         self.routes = reach.routes
@@ -31,7 +31,7 @@ class Guide(Arena):
         # Each site's candidates, the most efficient first.
         self.ranked_group = self.ints(reach.options)
         self.ranked_lane = self.ints(reach.options)
-        self.ranking = Ranking(self.net.groups)
+        self.ranking = BoundedPriorityQueue(self.net.groups)
         with cython.nogil:
             self._price_routes()
             self._find_fallbacks()

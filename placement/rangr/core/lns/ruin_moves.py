@@ -3,13 +3,13 @@
 Every move leaves the ledger within all capacities, and leaves it to the rebuilder to fill the room.
 """
 
-from rangr.core.data.priority_queue import Ranking
+from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.lns.eviction import Evictor
-from rangr.core.lns.recreate import Rebuilder
+from rangr.core.lns.recreate import Recreate
 
 
-class Moves:
-    def __init__(self, rebuilder: Rebuilder) -> None:
+class RuinMoves:
+    def __init__(self, rebuilder: Recreate) -> None:
         self.rebuilder = rebuilder
         self.placer = self.rebuilder.placer
         self.ledger = self.rebuilder.ledger
@@ -18,7 +18,7 @@ class Moves:
         self.reach = self.rebuilder.reach
         self.net = self.rebuilder.net
         self.evictor = Evictor(rebuilder)
-        self.apps_to_start = Ranking(self.net.apps)
+        self.apps_to_start = BoundedPriorityQueue(self.net.apps)
 
     def shuffle(self, oen: int) -> None:
         """Takes a few demands off the OEN and off some neighbours."""

@@ -2,34 +2,34 @@
 
 import cython
 
-from rangr.core.data.priority_queue import Ranking
-from rangr.core.memory import Arena, Pulse, root, whole
-from rangr.core.relaxed.ejection_chains import Chains
-from rangr.core.relaxed.facility_moves import Reshaper
-from rangr.core.relaxed.incumbent import Outline
-from rangr.core.relaxed.solution import Draft
-from rangr.core.solution.solution import Ledger
-from rangr.core.subproblems.bundles import Lots
+from rangr.core.data.priority_queue import BoundedPriorityQueue
+from rangr.core.memory import Arena, ProgressCheck, root, whole
+from rangr.core.relaxed.ejection_chains import EjectionChains
+from rangr.core.relaxed.facility_moves import FacilityMoves
+from rangr.core.relaxed.incumbent import RelaxedIncumbent
+from rangr.core.relaxed.solution import RelaxedSolution
+from rangr.core.solution.solution import Solution
+from rangr.core.subproblems.bundles import Bundles
 
 _STAGES = 64
 _WORK_OF_A_TURN = 100
 
 
-class Drafter(Arena):
-    def __init__(self, lots: Lots, seed: int, warmth: float) -> None:
+class RelaxedAnnealer(Arena):
+    def __init__(self, lots: Bundles, seed: int, warmth: float) -> None:
         """`warmth` multiplies the heat: packings set best when cool, and choices of apps when hot."""
         self.lots = lots
         self.warmth = warmth
-        self.pulse = Pulse()
+        self.pulse = ProgressCheck()
         self.net = self.lots.net
         self.tuning = self.lots.tuning
-        self.draft = Draft(lots, seed)
+        self.draft = RelaxedSolution(lots, seed)
         self.springs = self.draft.springs
         self.random = self.draft.random
-        self.chains = Chains(self.draft)
-        self.reshaper = Reshaper(self.draft)
-        self.ranking = Ranking(max(self.lots.size, self.net.apps))
-        self.best = Outline()
+        self.chains = EjectionChains(self.draft)
+        self.reshaper = FacilityMoves(self.draft)
+        self.ranking = BoundedPriorityQueue(max(self.lots.size, self.net.apps))
+        self.best = RelaxedIncumbent()
         self.best_profit = -1e300
         self.progress = self.heat = 0.0
         self.turn = self.saved_at = self.reshaping_work = 0
@@ -65,7 +65,7 @@ class Drafter(Arena):
             if self.draft.app_fits(oen, app):
                 self.draft.toggle_app(oen, app)
 
-    def start_from(self, ledger: Ledger) -> None:
+    def start_from(self, ledger: Solution) -> None:
         """As far as the lots can say what it has."""
         with cython.nogil:
             for oen in range(self.net.oens):
@@ -79,13 +79,13 @@ class Drafter(Arena):
                 self.draft.commit()
                 taken += self.lots.copies.items[lot]
 
-    def _equip_like(self, ledger: Ledger, oen: int) -> None:
+    def _equip_like(self, ledger: Solution, oen: int) -> None:
         self.draft.set_level(oen, ledger.level[oen])
         for app in range(self.net.apps):
             if ledger.running[oen * self.net.apps + app]:
                 self.draft.toggle_app(oen, app)
 
-    def _booked_choice(self, ledger: Ledger, lot: int, copy: int) -> int:
+    def _booked_choice(self, ledger: Solution, lot: int, copy: int) -> int:
         """The choice that is most like the booking of its group's copy of this number, or -1."""
         found = -1
         for choice in range(self.lots.first_choice.items[lot], self.lots.end_of_choices.items[lot]):

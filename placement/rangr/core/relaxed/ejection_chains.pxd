@@ -1,18 +1,18 @@
 cimport cython
 
-from rangr.core.relaxed.solution cimport Draft
-from rangr.core.subproblems.tuning cimport DraftTuning
-from rangr.core.subproblems.bundles cimport Lots
+from rangr.core.relaxed.solution cimport RelaxedSolution
+from rangr.core.subproblems.tuning cimport RelaxedTuning
+from rangr.core.subproblems.bundles cimport Bundles
 from rangr.core.memory cimport Int
-from rangr.core.relaxed.penalties cimport Springs
+from rangr.core.relaxed.penalties cimport CapacityPenalties
 
 
 @cython.final
-cdef class Chains:
-    cdef Draft draft
-    cdef Lots lots
-    cdef Springs springs
-    cdef DraftTuning tuning
+cdef class EjectionChains:
+    cdef RelaxedSolution draft
+    cdef Bundles lots
+    cdef CapacityPenalties springs
+    cdef RelaxedTuning tuning
 
     cdef void attempt(self, Int lot, double allowed) noexcept nogil
     cdef Int _open_choice(self, Int lot) noexcept nogil

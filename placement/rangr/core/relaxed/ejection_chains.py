@@ -1,10 +1,10 @@
 """Ejection chains: a lot moves, and the rows that it overfills each push another lot out."""
 
-from rangr.core.relaxed.solution import Draft
+from rangr.core.relaxed.solution import RelaxedSolution
 
 
-class Chains:
-    def __init__(self, draft: Draft) -> None:
+class EjectionChains:
+    def __init__(self, draft: RelaxedSolution) -> None:
         self.draft = draft
         self.lots = self.draft.lots
         self.springs = self.draft.springs

@@ -1,19 +1,19 @@
 cimport cython
 
-from rangr.core.relaxed.solution cimport Draft
-from rangr.core.subproblems.tuning cimport DraftTuning
+from rangr.core.relaxed.solution cimport RelaxedSolution
+from rangr.core.subproblems.tuning cimport RelaxedTuning
 from rangr.core.data.instance cimport Instance
-from rangr.core.subproblems.bundles cimport Lots
+from rangr.core.subproblems.bundles cimport Bundles
 from rangr.core.memory cimport Arena, Int, IntList, Random
 
 
 @cython.final
-cdef class Gates(Arena):
+cdef class Facilities(Arena):
     cdef Instance net
-    cdef Draft draft
-    cdef Lots lots
+    cdef RelaxedSolution draft
+    cdef Bundles lots
     cdef Random random
-    cdef DraftTuning tuning
+    cdef RelaxedTuning tuning
     cdef IntList orphans, rivals
 
     cdef Int app_of(self, Int gate) noexcept nogil

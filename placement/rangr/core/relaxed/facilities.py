@@ -1,11 +1,11 @@
 """Opens and closes a draft's apps and OENs, and moves the lots that this concerns."""
 
 from rangr.core.memory import Arena, IntList
-from rangr.core.relaxed.solution import Draft
+from rangr.core.relaxed.solution import RelaxedSolution
 
 
-class Gates(Arena):
-    def __init__(self, draft: Draft) -> None:
+class Facilities(Arena):
+    def __init__(self, draft: RelaxedSolution) -> None:
         self.draft = draft
         self.lots = self.draft.lots
         self.net = self.draft.net

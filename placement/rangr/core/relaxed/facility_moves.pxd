@@ -1,21 +1,21 @@
 cimport cython
 
-from rangr.core.relaxed.solution cimport LOT_MOVED, Draft
-from rangr.core.subproblems.tuning cimport DraftTuning
-from rangr.core.relaxed.facilities cimport Gates
+from rangr.core.relaxed.solution cimport LOT_MOVED, RelaxedSolution
+from rangr.core.subproblems.tuning cimport RelaxedTuning
+from rangr.core.relaxed.facilities cimport Facilities
 from rangr.core.data.instance cimport Instance
-from rangr.core.subproblems.bundles cimport Lots
+from rangr.core.subproblems.bundles cimport Bundles
 from rangr.core.memory cimport Arena, Int, IntList, Random
 
 
 @cython.final
-cdef class Reshaper(Arena):
+cdef class FacilityMoves(Arena):
     cdef Instance net
-    cdef Draft draft
-    cdef Gates gates
-    cdef Lots lots
+    cdef RelaxedSolution draft
+    cdef Facilities gates
+    cdef Bundles lots
     cdef Random random
-    cdef DraftTuning tuning
+    cdef RelaxedTuning tuning
     cdef IntList touched
     cdef Int* touched_in
     cdef Int* tried_in

@@ -1,14 +1,14 @@
 """Changes which OENs, replicas and apps a draft has, and lets the lots settle before the change is judged."""
 
 from rangr.core.memory import Arena, IntList
-from rangr.core.relaxed.facilities import Gates
-from rangr.core.relaxed.solution import LOT_MOVED, Draft
+from rangr.core.relaxed.facilities import Facilities
+from rangr.core.relaxed.solution import LOT_MOVED, RelaxedSolution
 
 
-class Reshaper(Arena):
-    def __init__(self, draft: Draft) -> None:
+class FacilityMoves(Arena):
+    def __init__(self, draft: RelaxedSolution) -> None:
         self.draft = draft
-        self.gates = Gates(draft)
+        self.gates = Facilities(draft)
         self.lots = self.draft.lots
         self.net = self.draft.net
         self.random = self.draft.random

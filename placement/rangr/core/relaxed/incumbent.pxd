@@ -1,12 +1,12 @@
 cimport cython
 
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Int, IntList
 
 
 @cython.final
-cdef class Outline:
+cdef class RelaxedIncumbent:
     cdef IntList levels, bookings
 
-    cpdef void book_into(self, Ledger ledger)
-    cdef void _book(self, Ledger ledger, Int index) noexcept nogil
+    cpdef void book_into(self, Solution ledger)
+    cdef void _book(self, Solution ledger, Int index) noexcept nogil

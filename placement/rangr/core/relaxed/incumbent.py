@@ -3,15 +3,15 @@
 import cython
 
 from rangr.core.memory import IntList
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 
-class Outline:
+class RelaxedIncumbent:
     def __init__(self) -> None:
         self.levels = IntList()  # OEN and level
         self.bookings = IntList()  # group, route and copies
 
-    def book_into(self, ledger: Ledger) -> None:
+    def book_into(self, ledger: Solution) -> None:
         """A ledger in which these OENs are empty. It has the last word on what fits."""
         with cython.nogil:
             for index in range(0, self.levels.size, 2):
@@ -24,7 +24,7 @@ class Outline:
                 ledger.trim(self.levels.items[index])
             ledger.journal.size = 0
 
-    def _book(self, ledger: Ledger, index: int) -> None:
+    def _book(self, ledger: Solution, index: int) -> None:
         group, route = self.bookings.items[index], self.bookings.items[index + 1]
         copies = self.bookings.items[index + 2] - ledger.admit_some(group, route, self.bookings.items[index + 2])
         if copies:

@@ -1,12 +1,12 @@
 cimport cython
 
-from rangr.core.subproblems.bundles cimport Lots
+from rangr.core.subproblems.bundles cimport Bundles
 from rangr.core.memory cimport Arena, Int
 
 
 @cython.final
-cdef class Springs(Arena):
-    cdef Lots lots
+cdef class CapacityPenalties(Arena):
+    cdef Bundles lots
     cdef double* excess
     cdef double* price
     cdef double* stiffness

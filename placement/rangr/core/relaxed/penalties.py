@@ -5,11 +5,11 @@ a charge for any overload at all. Soft springs let a plan change shape; stiff on
 """
 
 from rangr.core.memory import Arena
-from rangr.core.subproblems.bundles import Lots
+from rangr.core.subproblems.bundles import Bundles
 
 
-class Springs(Arena):
-    def __init__(self, lots: Lots) -> None:
+class CapacityPenalties(Arena):
+    def __init__(self, lots: Bundles) -> None:
         self.lots = lots
         self.excess = self.reals(self.lots.rows.size)  # load less capacity
         self.price = self.reals(self.lots.rows.size)

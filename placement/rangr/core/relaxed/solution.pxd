@@ -1,23 +1,23 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.subproblems.bundles cimport Lots
+from rangr.core.subproblems.bundles cimport Bundles
 from rangr.core.memory cimport Arena, Int, IntList, Random, whole
 from rangr.core.data.pools cimport Pools
-from rangr.core.data.circular_lists cimport Rings
-from rangr.core.relaxed.penalties cimport Springs
+from rangr.core.data.circular_lists cimport CircularLists
+from rangr.core.relaxed.penalties cimport CapacityPenalties
 
 cdef Int LOT_MOVED, LEVEL_CHANGED, GATE_CHANGED, _JITTERS
 
 
 @cython.final
-cdef class Draft(Arena):
+cdef class RelaxedSolution(Arena):
     cdef Instance net
-    cdef Lots lots
+    cdef Bundles lots
     cdef Random random
-    cdef Springs springs
+    cdef CapacityPenalties springs
     cdef Pools pools
-    cdef Rings rings
+    cdef CircularLists rings
     cdef IntList journal
     cdef Int* place
     cdef Int* is_open

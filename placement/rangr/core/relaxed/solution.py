@@ -3,11 +3,11 @@
 Changes go into a journal, and are then either undone or committed. The rows' rings of lots know only of the latter.
 """
 
-from rangr.core.data.circular_lists import Rings
+from rangr.core.data.circular_lists import CircularLists
 from rangr.core.data.pools import Pools
 from rangr.core.memory import Arena, IntList, Random, whole
-from rangr.core.relaxed.penalties import Springs
-from rangr.core.subproblems.bundles import Lots
+from rangr.core.relaxed.penalties import CapacityPenalties
+from rangr.core.subproblems.bundles import Bundles
 
 # Kinds of journal entry.
 LOT_MOVED = 0
@@ -17,14 +17,14 @@ GATE_CHANGED = 2
 _JITTERS = 1024
 
 
-class Draft(Arena):
-    def __init__(self, lots: Lots, seed: int) -> None:
+class RelaxedSolution(Arena):
+    def __init__(self, lots: Bundles, seed: int) -> None:
         self.lots = lots
         self.net = self.lots.net
         self.random = Random(seed)
-        self.springs = Springs(lots)
+        self.springs = CapacityPenalties(lots)
         self.pools = Pools(self.net)
-        self.rings = Rings(self.lots.rows.size, self.lots.first_seat[self.lots.size])
+        self.rings = CircularLists(self.lots.rows.size, self.lots.first_seat[self.lots.size])
         self.journal = IntList()
         self.place = self.ints(self.lots.size)  # a choice, or -1
         self.is_open = self.ints(self.lots.gates)

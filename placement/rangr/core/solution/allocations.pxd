@@ -4,7 +4,7 @@ from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
 
 
-cdef class Bookings(Arena):
+cdef class Allocations(Arena):
     cdef readonly Instance net
     cdef readonly Routes routes
     cdef readonly Reach reach

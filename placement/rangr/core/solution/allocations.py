@@ -9,7 +9,7 @@ from rangr.core.data.reach import Reach
 from rangr.core.memory import Arena, IntList
 
 
-class Bookings(Arena):
+class Allocations(Arena):
     def __init__(self, reach: Reach) -> None:
         self.reach = reach
         self.routes = self.reach.routes

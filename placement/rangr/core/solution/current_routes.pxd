@@ -1,16 +1,16 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Int, IntList
 from rangr.core.data.routes cimport Routes
 
 
 @cython.final
-cdef class Settler:
+cdef class RouteRestorer:
     cdef Instance net
     cdef Routes routes
-    cdef Ledger ledger
+    cdef Solution ledger
     cdef IntList lifted
 
     cdef bint _send_home(self, Int booking) noexcept nogil

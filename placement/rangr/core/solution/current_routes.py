@@ -3,11 +3,11 @@
 import cython
 
 from rangr.core.memory import IntList
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 
-class Settler:
-    def __init__(self, ledger: Ledger) -> None:
+class RouteRestorer:
+    def __init__(self, ledger: Solution) -> None:
         self.ledger = ledger
         self.routes = self.ledger.routes
         self.net = self.ledger.net

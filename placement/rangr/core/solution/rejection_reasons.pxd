@@ -1,16 +1,16 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Int
 from rangr.core.data.routes cimport Routes
 
 
 @cython.final
-cdef class Reasons:
+cdef class RejectionReasons:
     cdef Instance net
     cdef Routes routes
-    cdef Ledger ledger
+    cdef Solution ledger
     cdef Int closest_oen
 
     cdef str _reason(self, Int group)

@@ -1,6 +1,6 @@
 """Why a demand was rejected: what stops it on the OEN where it comes closest to fitting."""
 
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 # From far from fitting to fitting.
 _OBSTACLES = (
@@ -19,8 +19,8 @@ _OBSTACLES = (
 _CLOSENESS = {obstacle: closeness for closeness, obstacle in enumerate(_OBSTACLES)}
 
 
-class Reasons:
-    def __init__(self, ledger: Ledger) -> None:
+class RejectionReasons:
+    def __init__(self, ledger: Solution) -> None:
         self.ledger = ledger
         self.routes = ledger.routes
         self.net = ledger.net

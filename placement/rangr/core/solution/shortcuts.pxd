@@ -1,7 +1,7 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Ledger
+from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Int
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
@@ -12,7 +12,7 @@ cdef class Shortcuts:
     cdef Instance net
     cdef Routes routes
     cdef Reach reach
-    cdef Ledger ledger
+    cdef Solution ledger
 
     cpdef void take(self)
     cdef void _shorten(self, Int group, Int old, Int copies) noexcept nogil

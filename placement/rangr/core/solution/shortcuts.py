@@ -2,11 +2,11 @@
 
 import cython
 
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 
 
 class Shortcuts:
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Solution) -> None:
         self.ledger = ledger
         self.net = self.ledger.net
         self.routes = self.ledger.routes

@@ -1,6 +1,6 @@
 cimport cython
 
-from rangr.core.solution.allocations cimport Bookings
+from rangr.core.solution.allocations cimport Allocations
 from rangr.core.memory cimport Int, IntList
 from rangr.core.data.pools cimport Pools
 
@@ -8,7 +8,7 @@ cdef Int BOOKED, LEVEL_SET, APP_SET
 
 
 @cython.final
-cdef class Ledger(Bookings):
+cdef class Solution(Allocations):
     cdef readonly Int objective
     cdef Int* home_route
     cdef Int* level
@@ -54,5 +54,5 @@ cdef class Ledger(Bookings):
     cdef void _set_running(self, Int oen, Int app, Int running) noexcept nogil
     cdef void save(self, IntList saved) noexcept nogil
     cdef void restore(self, IntList saved) noexcept nogil
-    cpdef void take_from(self, Ledger other)
+    cpdef void take_from(self, Solution other)
     cpdef Int admit_what_fits(self, Int group, Int route, Int wanted)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from rangr.core.data.pools import Pools
 from rangr.core.data.reach import Reach
 from rangr.core.memory import IntList
-from rangr.core.solution.allocations import Bookings
+from rangr.core.solution.allocations import Allocations
 
 # Kinds of journal entry.
 BOOKED = 0
@@ -17,7 +17,7 @@ LEVEL_SET = 1
 APP_SET = 2
 
 
-class Ledger(Bookings):
+class Solution(Allocations):
     def __init__(self, reach: Reach, home_routes: Sequence[tuple[int, int]] = ()) -> None:
         """`home_routes` has each running group and the route that it runs on, or -1 if that is gone."""
         super().__init__(reach)
@@ -271,7 +271,7 @@ class Ledger(Bookings):
             self.admit(saved.items[index], saved.items[index + 1], saved.items[index + 2])
             self.journal.size = 0
 
-    def take_from(self, other: "Ledger") -> None:
+    def take_from(self, other: "Solution") -> None:
         saved = IntList()
         other.save(saved)
         self.restore(saved)

@@ -1,26 +1,26 @@
 cimport cython
 
-from rangr.core.subproblems.candidate_routes cimport Choices
-from rangr.core.lagrangian.subgradient cimport Descent
-from rangr.core.subproblems.tuning cimport DraftTuning
+from rangr.core.subproblems.candidate_routes cimport CandidateRoutes
+from rangr.core.lagrangian.subgradient cimport SubgradientDescent
+from rangr.core.subproblems.tuning cimport RelaxedTuning
 from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Arena, Int, IntList, root, whole
 from rangr.core.subproblems.rows cimport Rows
-from rangr.core.subproblems.partition cimport Tiles
-from rangr.core.subproblems.scales cimport Yardsticks
+from rangr.core.subproblems.partition cimport Partition
+from rangr.core.subproblems.scales cimport Scales
 
 cdef Int _MOST_LOTS
 
 
 @cython.final
-cdef class Lots(Arena):
+cdef class Bundles(Arena):
     cdef Instance net
-    cdef Descent descent
+    cdef SubgradientDescent descent
     cdef Rows rows
-    cdef Yardsticks yardsticks
-    cdef Tiles tiles
-    cdef Choices choices
-    cdef DraftTuning tuning
+    cdef Scales yardsticks
+    cdef Partition tiles
+    cdef CandidateRoutes choices
+    cdef RelaxedTuning tuning
     cdef readonly Int size
     cdef Int gates
     cdef double unit

@@ -10,15 +10,15 @@ seat     a lot's place on one row
 import cython
 
 from rangr.core.memory import Arena, IntList, root, whole
-from rangr.core.subproblems.candidate_routes import Choices
-from rangr.core.subproblems.partition import Tiles
+from rangr.core.subproblems.candidate_routes import CandidateRoutes
+from rangr.core.subproblems.partition import Partition
 
 _MOST_LOTS = 20_000  # of a network whose groups are far larger than its OENs
 
 
-class Lots(Arena):
-    def __init__(self, tiles: Tiles, tile: int) -> None:
-        self.choices = Choices(tiles, tile)
+class Bundles(Arena):
+    def __init__(self, tiles: Partition, tile: int) -> None:
+        self.choices = CandidateRoutes(tiles, tile)
         self.tiles = tiles
         self.yardsticks = self.tiles.yardsticks
         self.rows = self.tiles.rows

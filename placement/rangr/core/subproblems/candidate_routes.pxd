@@ -1,30 +1,30 @@
 cimport cython
 
-from rangr.core.subproblems.tuning cimport DraftTuning
+from rangr.core.subproblems.tuning cimport RelaxedTuning
 from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Int, IntList, Random, whole
-from rangr.core.lagrangian.multipliers cimport Prices
-from rangr.core.data.priority_queue cimport Ranking
+from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.data.priority_queue cimport BoundedPriorityQueue
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
 from rangr.core.subproblems.rows cimport Rows
-from rangr.core.subproblems.partition cimport Tiles
-from rangr.core.subproblems.scales cimport Yardsticks
+from rangr.core.subproblems.partition cimport Partition
+from rangr.core.subproblems.scales cimport Scales
 
 cdef Int _MOST_FOUND, _MOST_IN_ALL
 
 
 @cython.final
-cdef class Choices:
+cdef class CandidateRoutes:
     cdef Instance net
     cdef Routes routes
     cdef Reach reach
-    cdef Prices prices
+    cdef Multipliers prices
     cdef Rows rows
-    cdef Yardsticks yardsticks
-    cdef Tiles tiles
-    cdef DraftTuning tuning
-    cdef Ranking ranking
+    cdef Scales yardsticks
+    cdef Partition tiles
+    cdef RelaxedTuning tuning
+    cdef BoundedPriorityQueue ranking
     cdef Random random
     cdef IntList group, route, value, found
     cdef Int tile, most

@@ -1,15 +1,15 @@
 """The routes in a tile that the prices do not rule out, for one lot after another, the most promising first."""
 
-from rangr.core.data.priority_queue import Ranking
+from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.memory import IntList, Random, whole
-from rangr.core.subproblems.partition import Tiles
+from rangr.core.subproblems.partition import Partition
 
 _MOST_FOUND = 1 << 16
 _MOST_IN_ALL = 2_000_000
 
 
-class Choices:
-    def __init__(self, tiles: Tiles, tile: int) -> None:
+class CandidateRoutes:
+    def __init__(self, tiles: Partition, tile: int) -> None:
         self.tiles = tiles
         self.tile = tile
         self.yardsticks = self.tiles.yardsticks
@@ -24,7 +24,7 @@ class Choices:
         self.route = IntList()
         self.value = IntList()  # of a copy
         self.found = IntList()  # group and route of what the lot in hand could choose
-        self.ranking = Ranking(_MOST_FOUND)
+        self.ranking = BoundedPriorityQueue(_MOST_FOUND)
         self.random = Random(0)
 
     def add_for_group(self, group: int) -> None:

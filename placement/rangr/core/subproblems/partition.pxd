@@ -4,15 +4,15 @@ from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Arena, Int, Random
 from rangr.core.data.reach cimport Reach
 from rangr.core.subproblems.rows cimport Rows
-from rangr.core.subproblems.scales cimport Yardsticks
+from rangr.core.subproblems.scales cimport Scales
 
 
 @cython.final
-cdef class Tiles(Arena):
+cdef class Partition(Arena):
     cdef Instance net
     cdef Reach reach
     cdef Rows rows
-    cdef Yardsticks yardsticks
+    cdef Scales yardsticks
     cdef Random random
     cdef readonly Int count
     cdef Int* of_oen

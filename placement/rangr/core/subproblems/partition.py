@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import cython
 
 from rangr.core.memory import Arena, Random
-from rangr.core.subproblems.scales import Yardsticks
+from rangr.core.subproblems.scales import Scales
 
 
-class Tiles(Arena):
-    def __init__(self, yardsticks: Yardsticks, tile_of_oen: Sequence[int]) -> None:
+class Partition(Arena):
+    def __init__(self, yardsticks: Scales, tile_of_oen: Sequence[int]) -> None:
         self.yardsticks = yardsticks
         self.rows = self.yardsticks.rows
         self.net = self.rows.net

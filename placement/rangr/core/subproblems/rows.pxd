@@ -1,7 +1,7 @@
 cimport cython
 
-from rangr.core.lagrangian.subgradient cimport Descent
-from rangr.core.subproblems.tuning cimport DraftTuning
+from rangr.core.lagrangian.subgradient cimport SubgradientDescent
+from rangr.core.subproblems.tuning cimport RelaxedTuning
 from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Arena, Int, IntList
 from rangr.core.data.routes cimport Routes
@@ -11,8 +11,8 @@ from rangr.core.data.routes cimport Routes
 cdef class Rows(Arena):
     cdef Instance net
     cdef Routes routes
-    cdef Descent descent
-    cdef DraftTuning tuning
+    cdef SubgradientDescent descent
+    cdef RelaxedTuning tuning
     cdef IntList arcs, link
     cdef Int first_of_links, size
     cdef Int* first_at

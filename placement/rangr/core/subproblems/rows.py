@@ -6,13 +6,13 @@ A station whose only link carries just one of its equal demands needs no row: it
 
 import cython
 
-from rangr.core.lagrangian.subgradient import Descent
+from rangr.core.lagrangian.subgradient import SubgradientDescent
 from rangr.core.memory import Arena, IntList
-from rangr.core.subproblems.tuning import DraftTuning
+from rangr.core.subproblems.tuning import RelaxedTuning
 
 
 class Rows(Arena):
-    def __init__(self, descent: Descent, tuning: DraftTuning) -> None:
+    def __init__(self, descent: SubgradientDescent, tuning: RelaxedTuning) -> None:
         self.descent = descent
         self.routes = self.descent.dual.routes
         self.net = self.routes.net

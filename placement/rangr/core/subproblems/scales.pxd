@@ -1,19 +1,19 @@
 cimport cython
 
-from rangr.core.lagrangian.subgradient cimport Descent
+from rangr.core.lagrangian.subgradient cimport SubgradientDescent
 from rangr.core.data.instance cimport Instance
 from rangr.core.memory cimport Int
-from rangr.core.lagrangian.multipliers cimport Prices
+from rangr.core.lagrangian.multipliers cimport Multipliers
 from rangr.core.data.reach cimport Reach
 from rangr.core.subproblems.rows cimport Rows
 
 
 @cython.final
-cdef class Yardsticks:
+cdef class Scales:
     cdef Instance net
     cdef Reach reach
-    cdef Descent descent
-    cdef Prices prices
+    cdef SubgradientDescent descent
+    cdef Multipliers prices
     cdef Rows rows
     cdef Int cpu_grain
     cdef readonly double unit

@@ -5,7 +5,7 @@ import cython
 from rangr.core.subproblems.rows import Rows
 
 
-class Yardsticks:
+class Scales:
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self.net = self.rows.net

@@ -4,7 +4,7 @@ from rangr.core.memory cimport Int
 
 
 @cython.final
-cdef class DraftTuning:
+cdef class RelaxedTuning:
     cdef public double tight_above, lots_in_an_oen, cutoff, setup_weight, favour, own_share, app_threshold, first_heat
     cdef public double last_heat, first_stiffness, last_stiffness, early_stiffening, upf_stiffness, link_stiffness
     cdef public double walls_from, last_wall, toll, pricing, fastest_pricing, overload_pricing, first_chaining

@@ -1,7 +1,7 @@
 """The constants of drafting. `hack/perf/tune.py` searches them over all families. Money is in `Yardsticks.unit`."""
 
 
-class DraftTuning:
+class RelaxedTuning:
     def __init__(self) -> None:
         # Lots and their choices.
         self.tight_above = 0.53  # a link that the prices expect to be fuller than this gets a row

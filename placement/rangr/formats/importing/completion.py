@@ -5,14 +5,14 @@ from collections.abc import Collection
 import networkx as nx
 
 from rangr.base.geography import Place, kilometres
-from rangr.formats.importing.partial_network import Draft, DraftLink
+from rangr.formats.importing.partial_network import DraftLink, PartialNetwork
 from rangr.formats.importing.sphere import nearest, neighbours, place_of, points_of
 
 _SITES_PER_SWITCH = 12
 _LONG_ACCESS_KM = 200
 
 
-def connect_sites(draft: Draft, strays: Collection[str]) -> None:
+def connect_sites(draft: PartialNetwork, strays: Collection[str]) -> None:
     """A station exists only on a link, so each site without one is joined to its nearest switch."""
     linked = draft.linked()
     loose = [site for site in (*draft.of_kind("bs"), *draft.of_kind("oen")) if site not in linked]
@@ -43,7 +43,7 @@ def _patches(sites: list[Place]) -> list[list[Place]]:
     return _patches(sites[: len(sites) // 2]) + _patches(sites[len(sites) // 2 :])
 
 
-def _invent_switches(draft: Draft, sites: list[Place]) -> list[str]:
+def _invent_switches(draft: PartialNetwork, sites: list[Place]) -> list[str]:
     """One in the middle of each patch of sites. Trunks make a spanning tree, and join each to its two nearest."""
     places = [place_of(points_of(patch).mean(axis=0)) for patch in _patches(sorted(sites))]
     switches = [f"switch/hub{index}" for index in range(len(places))]

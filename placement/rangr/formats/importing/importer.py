@@ -11,7 +11,7 @@ from rangr.base.names import dns_label
 from rangr.base.progress import report
 from rangr.formats.importing import positions, stand_ins
 from rangr.formats.importing.completion import connect_sites
-from rangr.formats.importing.partial_network import Draft, DraftLink, object_name
+from rangr.formats.importing.partial_network import DraftLink, PartialNetwork, object_name
 from rangr.formats.importing.readers.contents import ALL_FIELDS, Content, contents_of
 from rangr.formats.importing.readers.demands import read_demands
 from rangr.formats.importing.readers.graphs import Graph, read_graph
@@ -28,7 +28,7 @@ _LIGHT = 0.6  # the least that a latency can be of that in fibre: light in air, 
 
 
 @dataclass(frozen=True)
-class Settings:
+class ImportSettings:
     csv: CsvOptions
     batch: str = "demands"
     bandwidth: str = "10Gbps"
@@ -40,7 +40,7 @@ class Settings:
     profile: str = "city"
 
 
-def import_files(files: Sequence[tuple[str, str | None]], settings: Settings) -> tuple[list[Json], list[str]]:
+def import_files(files: Sequence[tuple[str, str | None]], settings: ImportSettings) -> tuple[list[Json], list[str]]:
     """Of paths, each with what the user says that it holds: the manifests, and notes on what was assumed."""
     for field in (each for each in (*settings.csv.columns, *settings.csv.units) if each not in ALL_FIELDS):
         raise InputError(
@@ -48,7 +48,7 @@ def import_files(files: Sequence[tuple[str, str | None]], settings: Settings) ->
         )
     if settings.load is None:  # only stand-in demands have a use for weights
         settings = replace(settings, csv=replace(settings.csv, columns={"weight": "", **settings.csv.columns}))
-    draft = Draft()
+    draft = PartialNetwork()
     read = [
         (kind, each)
         for path, kind in files
@@ -82,7 +82,7 @@ def import_files(files: Sequence[tuple[str, str | None]], settings: Settings) ->
     return objects, draft.notes.lines()
 
 
-def _read(draft: Draft, content: Content, settings: Settings) -> None:
+def _read(draft: PartialNetwork, content: Content, settings: ImportSettings) -> None:
     kind, value = content
     if isinstance(value, Graph):
         read_graph(draft, value, settings.csv, settings.two_way)
@@ -94,7 +94,7 @@ def _read(draft: Draft, content: Content, settings: Settings) -> None:
         read_links(draft, value, settings.csv, is_lenient=kind == "lines")
 
 
-def _check_references(draft: Draft, settings: Settings) -> None:
+def _check_references(draft: PartialNetwork, settings: ImportSettings) -> None:
     found = {key(form) for header in draft.headers for form in (header, name_and_unit(header)[0])}
     for field, header in settings.csv.columns.items():
         if header and key(header) not in found:
@@ -107,7 +107,7 @@ def _check_references(draft: Draft, settings: Settings) -> None:
                 draft.notes.add("demands are at stations that these files do not link", demand["baseStation"])
 
 
-def _links(draft: Draft, settings: Settings) -> Iterator[Json]:
+def _links(draft: PartialNetwork, settings: ImportSettings) -> Iterator[Json]:
     places, names = positions.estimated(draft) | draft.places, set()
     default_bandwidth, default_latency = (
         units.BANDWIDTH.parse(settings.bandwidth),
@@ -129,7 +129,7 @@ def _links(draft: Draft, settings: Settings) -> Iterator[Json]:
         yield made
 
 
-def _latency(draft: Draft, each: DraftLink, places: dict[str, Place], default: int) -> int:
+def _latency(draft: PartialNetwork, each: DraftLink, places: dict[str, Place], default: int) -> int:
     ends = (each.one, each.other)
     in_fibre = (
         fibre_latency(kilometres(places[each.one], places[each.other])) if all(end in places for end in ends) else 0

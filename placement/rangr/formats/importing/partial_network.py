@@ -30,7 +30,7 @@ class DraftLink:
 
 
 @dataclass
-class Draft:
+class PartialNetwork:
     places: dict[str, Place] = field(default_factory=dict)
     endpoints: dict[str, str] = field(default_factory=dict)
     """Each known endpoint, with the name that its file gave it."""

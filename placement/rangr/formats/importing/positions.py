@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from rangr.base.geography import Place, kilometres
-from rangr.formats.importing.partial_network import Draft
+from rangr.formats.importing.partial_network import PartialNetwork
 from rangr.formats.importing.sphere import place_of, points_of
 
 _NOWHERE = Place(0, 0)
@@ -16,7 +16,7 @@ _FEWEST = 4  # positions, to say which are unusual
 _SMOOTHING_ROUNDS = 30
 
 
-def drop_strays(draft: Draft) -> set[str]:
+def drop_strays(draft: PartialNetwork) -> set[str]:
     """Takes the position from each site at 0,0 and each unlinked one that is far from most, and returns them."""
     real = [place for place in draft.places.values() if place != _NOWHERE]
     middle = place_of(np.median(points_of(real), axis=0)) if real else _NOWHERE
@@ -33,7 +33,7 @@ def drop_strays(draft: Draft) -> set[str]:
     return strays
 
 
-def estimated(draft: Draft) -> dict[str, Place]:
+def estimated(draft: PartialNetwork) -> dict[str, Place]:
     """Each endpoint without a position, amid its neighbours. So no path through it is faster than light."""
     near = defaultdict(list)
     for link in draft.links:

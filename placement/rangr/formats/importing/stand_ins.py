@@ -8,7 +8,7 @@ from rangr.base.errors import InputError
 from rangr.base.geography import kilometres
 from rangr.base.json_models import Json
 from rangr.base.names import digest
-from rangr.formats.importing.partial_network import Draft, DraftLink, endpoint
+from rangr.formats.importing.partial_network import DraftLink, PartialNetwork, endpoint
 from rangr.formats.importing.profiles import PROFILES, SERVICES
 from rangr.formats.importing.readers.cells import earthly_place_in, table_of
 from rangr.formats.importing.readers.sites import POSITION_FIELDS, weight_in
@@ -23,7 +23,7 @@ _CLOUD_LATENCY = 1_500_000
 _OUT_OF_RANGE_KM = 35
 
 
-def add_sites(draft: Draft) -> list[str]:
+def add_sites(draft: PartialNetwork) -> list[str]:
     """Stations, OENs and an EEN, where there are none. Returns the OENs that it made."""
     linked, made = draft.linked(), []
     switches = [switch for switch in draft.of_kind("switch") if switch not in draft.passive and switch in linked]
@@ -46,14 +46,14 @@ def add_sites(draft: Draft) -> list[str]:
     return made
 
 
-def _attach(draft: Draft, site: str, switch: str) -> None:
+def _attach(draft: PartialNetwork, site: str, switch: str) -> None:
     draft.add_link(DraftLink(site, switch, latency=0))
     for known in (draft.places, draft.labels, draft.weights):
         if switch in known:
             known[site] = known[switch]  # type: ignore[assignment]
 
 
-def network_and_apps(draft: Draft, apps: Iterable[str]) -> list[Json]:
+def network_and_apps(draft: PartialNetwork, apps: Iterable[str]) -> list[Json]:
     upf = {"cpuPerReplica": "1", "bandwidthPerReplica": "1Gbps", "maxReplicas": 8, "template": placeholder_template()}
     app = {"idleCPU": "500m", "storage": "10G", "template": placeholder_template()}
     draft.notes.add(f"--starter: the UPF, the apps and all else that is labelled {STAND_IN} are stand-ins")
@@ -69,7 +69,7 @@ def marked(body: Json) -> Json:
     return body | {"metadata": body["metadata"] | {"labels": {STAND_IN: "true"}}}
 
 
-def count_users(draft: Draft, sheets: Iterable[Sheet], options: CsvOptions) -> dict[str, float]:
+def count_users(draft: PartialNetwork, sheets: Iterable[Sheet], options: CsvOptions) -> dict[str, float]:
     """Each is at its nearest station."""
     stations = [each for each in draft.of_kind("bs") if each in draft.places]
     if not stations:
@@ -90,7 +90,7 @@ def count_users(draft: Draft, sheets: Iterable[Sheet], options: CsvOptions) -> d
     return users
 
 
-def demands(draft: Draft, load: float, profile: str, weights: Mapping[str, float]) -> list[Json]:
+def demands(draft: PartialNetwork, load: float, profile: str, weights: Mapping[str, float]) -> list[Json]:
     """Batches that ask for `load` percent of the OENs' CPU."""
     linked = {end for link in draft.links if not link.other.startswith("een/") for end in (link.one, link.other)}
     shares = {each: weights.get(each, 0) if weights else 1 for each in draft.of_kind("bs") if each in linked}

@@ -8,7 +8,7 @@ from itertools import islice
 from rangr.base.errors import InputError, did_you_mean, listed, shown
 from rangr.formats.tabular.headers import Fields, Header, name_and_unit
 from rangr.formats.tabular.numbers import NumberStyle, without_currency
-from rangr.formats.tabular.sheets import Record, Sheet
+from rangr.formats.tabular.sheets import Sheet, SheetRow
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class CsvOptions:
 
 @dataclass(frozen=True)
 class Row:
-    table: "Table"
+    table: "SheetTable"
     place: str
     cells: dict[str, str]
     """The cells that are not empty, by the name of their field."""
@@ -69,7 +69,7 @@ class Row:
         return int(value) if (value := float(number)).is_integer() else value
 
 
-class Table:
+class SheetTable:
     def __init__(
         self,
         sheet: Sheet,
@@ -118,7 +118,7 @@ class Table:
             self.units[field] = unit
         return field
 
-    def _row(self, record: Record, columns: list[str | None]) -> Row:
+    def _row(self, record: SheetRow, columns: list[str | None]) -> Row:
         place, cells = record
         if len(cells) > len(columns):
             cause = f"{len(cells)} cells under {len(columns)} headers; a cell that holds the separator needs quotes"

@@ -15,7 +15,7 @@ _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 30
 
 
-class Record(NamedTuple):
+class SheetRow(NamedTuple):
     place: str
     """For messages, such as `file:12`."""
     cells: list[str]
@@ -30,23 +30,23 @@ class TextSheet:
     def name(self) -> str:
         return self.source.name
 
-    def possible_headers(self) -> Iterator[tuple[str, int, Record]]:
+    def possible_headers(self) -> Iterator[tuple[str, int, SheetRow]]:
         """Each with its separator and its number among the records."""
         for separator in _SEPARATORS:
             first = islice(self._records(self.source.text[:100_000], separator, strict=False), _HEADER_SEARCH_ROWS)
             yield from ((separator, number, record) for number, record in enumerate(first))
 
-    def records(self, separator: str) -> Iterator[Record]:
+    def records(self, separator: str) -> Iterator[SheetRow]:
         return self._records(self.source.text, separator, strict=True)
 
-    def _records(self, text: str, separator: str, strict: bool) -> Iterator[Record]:
+    def _records(self, text: str, separator: str, strict: bool) -> Iterator[SheetRow]:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
         line = 0
         try:
             for record in reader:
                 line = reader.line_num
                 if cells := cleaned(record):
-                    yield Record(f"{self.name}:{line}", cells)
+                    yield SheetRow(f"{self.name}:{line}", cells)
         except csv.Error as error:
             cause = f"not valid CSV, as with a quote that is never closed: {error}"
             raise InputError(f"{self.name}:{line + 1}: {cause}") from None
@@ -55,7 +55,7 @@ class TextSheet:
 @dataclass(frozen=True)
 class GridSheet:
     name: str
-    rows: list[Record]
+    rows: list[SheetRow]
     is_typed: bool = False
     """By a person, and so may have titles above its header, or the header again further down."""
     separator: str = ","
@@ -69,14 +69,14 @@ class GridSheet:
         """A row for each thing, given as its title and its attributes, and a column for each attribute."""
         things = list(things)
         header = list(dict.fromkeys(attribute for _, attributes in things for attribute in attributes))
-        rows = (Record(f"{name}: {title}", cleaned(map(each.get, header))) for title, each in things)
-        return cls(name, [Record(name, header), *rows])
+        rows = (SheetRow(f"{name}: {title}", cleaned(map(each.get, header))) for title, each in things)
+        return cls(name, [SheetRow(name, header), *rows])
 
-    def possible_headers(self) -> Iterator[tuple[str, int, Record]]:
+    def possible_headers(self) -> Iterator[tuple[str, int, SheetRow]]:
         first = self.rows[: _HEADER_SEARCH_ROWS if self.is_typed else 1]
         return ((self.separator, number, record) for number, record in enumerate(first))
 
-    def records(self, separator: str) -> Iterator[Record]:
+    def records(self, separator: str) -> Iterator[SheetRow]:
         return iter(self.rows)
 
 

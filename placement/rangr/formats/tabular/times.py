@@ -9,7 +9,7 @@ from dateutil.parser import parse
 
 from rangr.base.errors import InputError, shown
 from rangr.formats.tabular.headers import Fields, key, name_and_unit
-from rangr.formats.tabular.reader import CsvOptions, Row, Table
+from rangr.formats.tabular.reader import CsvOptions, Row, SheetTable
 from rangr.formats.tabular.sheets import Sheet
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
@@ -23,7 +23,7 @@ _MINUTES_IN = {"": 1, "s": 1 / 60, "sec": 1 / 60, "ms": 1 / 60_000, "h": 60, "ho
 _UNIX_SECONDS = 1e9  # a smaller number is not taken for a date
 
 
-def minutes(table: Table, order: DateOrder | None) -> list[float]:
+def minutes(table: SheetTable, order: DateOrder | None) -> list[float]:
     """`order` settles dates such as 01/02/2025, where the file itself does not."""
     field = "minute" if "minute" in table.headers else "date"
     texts = [row.text(field) for row in table.rows]
@@ -39,12 +39,12 @@ def minutes(table: Table, order: DateOrder | None) -> list[float]:
 def time_fields(sheet: Sheet, options: CsvOptions) -> Fields:
     """A column named day has the dates, unless it has no dates and another column has the times."""
     widely = {**TIME_FIELDS, "date": ("day",)}
-    table = Table(sheet, widely, (), options)
+    table = SheetTable(sheet, widely, (), options)
     is_load = "minute" in table.headers and not _has_date(table.rows[0].cells.get("date", ""))
     return TIME_FIELDS if is_load else widely
 
 
-def is_bare(table: Table) -> bool:
+def is_bare(table: SheetTable) -> bool:
     """Whether its times are small numbers under a header that does not say what they count."""
     is_small = re.fullmatch(r"[0-9]{1,9}([.,][0-9]+)?", table.rows[0].cells.get("minute", ""))
     return bool(is_small) and key(table.headers["minute"]) in ("time", "timestamp", "datetime")
@@ -54,7 +54,7 @@ def _has_date(text: str) -> bool:
     return bool(re.search(r"[0-9][-./][0-9]+[-./][0-9]", text) or _MONTH_BY_NAME.search(text))
 
 
-def _times_of_day(table: Table, field: str) -> list[float]:
+def _times_of_day(table: SheetTable, field: str) -> list[float]:
     name = key(name_and_unit(table.headers[field])[0])
     times = [
         _time_of_day(row, field, 60 if name.startswith("hour") else _DAY if field == "date" else 1)
@@ -88,7 +88,7 @@ def _over_midnight(times: list[float]) -> list[float]:
     return result
 
 
-def _dated(table: Table, field: str, order: DateOrder | None) -> list[float]:
+def _dated(table: SheetTable, field: str, order: DateOrder | None) -> list[float]:
     readings, error = [], None
     for each in [order] if order else get_args(DateOrder):
         try:

@@ -12,7 +12,7 @@ import openpyxl
 from rangr.base import limits
 from rangr.base.errors import InputError
 from rangr.formats.tabular.cell_formats import with_shown_unit
-from rangr.formats.tabular.sheets import GridSheet, Record, cleaned
+from rangr.formats.tabular.sheets import GridSheet, SheetRow, cleaned
 
 _FORMULA_WITHOUT_RESULT = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[ >][^<]*</f>(<v ?/>|<v></v>)?</c>')
 _HIDDEN_ROW = re.compile(rb'<row(?=[^>]* hidden="(?:1|true)")[^>]* r="([0-9]+)"')
@@ -42,7 +42,7 @@ def _sheets(name: str, data: bytes, archive: zipfile.ZipFile) -> list[GridSheet]
             title = f"{name}, sheet {sheet.title}" if len(book.worksheets) > 1 else name
             sheet.reset_dimensions()  # some programs write them too small
             rows = enumerate((cleaned(map(_as_shown, row)) for row in sheet.iter_rows()), start=1)
-            if records := {line: Record(f"{title}:{line}", cells) for line, cells in rows if cells}:
+            if records := {line: SheetRow(f"{title}:{line}", cells) for line, cells in rows if cells}:
                 # A read-only sheet does not say which rows are hidden.
                 lines = map(int, _HIDDEN_ROW.findall(archive.read(sheet._worksheet_path)))
                 sheets.append(

@@ -22,7 +22,7 @@ class Fit(NamedTuple):
     """What is missing for one more; nothing if all that were wanted fit."""
 
 
-class Room:
+class RemainingCapacity:
     def __init__(
         self, footprints: Mapping[str, Footprint], limits: Iterable[Limit], sizes: Mapping[Workload, Size] | None = None
     ) -> None:

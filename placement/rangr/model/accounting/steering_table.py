@@ -7,14 +7,14 @@ from rangr.base.errors import listed
 from rangr.base.json_models import Json
 from rangr.model.plans import Assignment
 from rangr.model.problem import Problem
-from rangr.model.steering import Pair
+from rangr.model.steering import SteeringKey
 
 
 class SteeringTable:
     def __init__(self, problem: Problem, assignments: Iterable[Assignment]) -> None:
-        self._outcomes: defaultdict[Pair, Counter[str]] = defaultdict(Counter)
+        self._outcomes: defaultdict[SteeringKey, Counter[str]] = defaultdict(Counter)
         self._unsteered: Counter[str] = Counter()
-        anchored: defaultdict[Pair, Counter[str]] = defaultdict(Counter)
+        anchored: defaultdict[SteeringKey, Counter[str]] = defaultdict(Counter)
         for entry in assignments:
             if (demand := problem.demand_by_key.get((entry.batch, entry.demand))) is None:
                 continue

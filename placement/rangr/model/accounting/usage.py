@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rangr.base import units
 from rangr.base.json_models import Json
-from rangr.model.accounting.remaining import Room
+from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.capacity import CPU, STORAGE, format_amount
 from rangr.model.differences import Counted
 from rangr.model.plans import AppPlan, Assignment, NodePlan, Plan
@@ -166,9 +166,9 @@ class Usage:
             for app in self._nodes[oen].apps
         }
 
-    def room_with(self, replicas: Mapping[str, int]) -> Room:
+    def room_with(self, replicas: Mapping[str, int]) -> RemainingCapacity:
         """Beside the apps that are counted here, and these UPF replicas."""
-        room = Room(self.problem.footprints, self.problem.limits)
+        room = RemainingCapacity(self.problem.footprints, self.problem.limits)
         for oen in self.problem.oens:
             room.hold(Workload(oen), upf_size(self.problem, replicas.get(oen, 0)))
             for app, cpu in self.app_cpu(oen).items():
@@ -176,7 +176,7 @@ class Usage:
         return room
 
     @cached_property
-    def room(self) -> Room:
+    def room(self) -> RemainingCapacity:
         """Of a usage that was made of a plan."""
         return self.room_with({name: node.upf_replicas for name, node in (self._nodes or {}).items()})
 

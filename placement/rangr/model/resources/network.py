@@ -16,7 +16,7 @@ ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 _LINEAR_FIELDS = ("cpuPerReplica", "bandwidthPerReplica", "maxReplicas")
 
 
-class UpfSize(Model):
+class UpfSizeSpec(Model):
     cpu: Millicores = Field(description="CPU of all the replicas together, such as 2 or 1500m.")
     bandwidth: BitsPerSecond = Field(description="Traffic that they carry together, such as 800Mbps.")
 
@@ -37,7 +37,7 @@ class Upf(Model):
         None, description="Traffic that one replica carries, such as 1Gbps."
     )
     max_replicas: Whole | None = Field(None, ge=1, le=limits.UPF_REPLICAS, description="Most replicas on one OEN.")
-    scale: list[UpfSize] | None = Field(
+    scale: list[UpfSizeSpec] | None = Field(
         None,
         min_length=1,
         max_length=limits.UPF_REPLICAS,

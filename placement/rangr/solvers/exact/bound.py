@@ -10,11 +10,11 @@ from rangr.base.progress import report
 from rangr.core.data.reach import Reach
 from rangr.core.data.routes import Routes
 from rangr.core.lagrangian.access_links import AccessLinks
-from rangr.core.lagrangian.multipliers import Prices
-from rangr.core.lagrangian.subgradient import Descent
+from rangr.core.lagrangian.multipliers import Multipliers
+from rangr.core.lagrangian.subgradient import SubgradientDescent
 from rangr.model.problem import Problem
 from rangr.solvers.exact.proof import try_to_beat
-from rangr.solvers.space.multipliers import Choice, priced_without_links, repriced
+from rangr.solvers.space.multipliers import Fixing, priced_without_links, repriced
 from rangr.solvers.space.search_space import USUAL_PATHS, SearchSpace
 
 # Work is counted in options priced, so the bound is the same on every machine.
@@ -31,13 +31,13 @@ _LARGE, _CLOSE = 500_000, 1.01
 @dataclass(order=True)
 class _Branch:
     negated_bound: float
-    choices: tuple[Choice, ...]
-    prices: Prices = field(compare=False)
+    choices: tuple[Fixing, ...]
+    prices: Multipliers = field(compare=False)
     undecided: tuple[int, int] | None = field(compare=False)
     reach: Reach = field(compare=False)
     whole_demands: bool = field(compare=False)
 
-    def descended(self, steps: int, *more: Choice) -> "_Branch":
+    def descended(self, steps: int, *more: Fixing) -> "_Branch":
         choices = (*self.choices, *more)
         return _branch_of(repriced(self.reach, self.prices, steps, choices, self.whole_demands), choices)
 
@@ -102,23 +102,23 @@ def _branch(root: _Branch, enough: int) -> _Branch:
     return branches[0]
 
 
-def _branch_of(descent: Descent, choices: tuple[Choice, ...]) -> _Branch:
+def _branch_of(descent: SubgradientDescent, choices: tuple[Fixing, ...]) -> _Branch:
     reach, prices, whole_demands = descent.dual.reach, descent.prices, descent.access is not None
     proof = descent if _routes_suffice(reach, prices) else repriced(*_cheapest_paths(prices), 0, choices, whole_demands)
     return _Branch(-proof.lowest, choices, prices, descent.most_undecided(), reach, whole_demands)
 
 
-def _routes_suffice(reach: Reach, prices: Prices) -> bool:
+def _routes_suffice(reach: Reach, prices: Multipliers) -> bool:
     return reach.routes.complete or not any(prices.of_arcs())
 
 
-def _cheapest_paths(prices: Prices) -> tuple[Reach, Prices]:
+def _cheapest_paths(prices: Multipliers) -> tuple[Reach, Multipliers]:
     """A path that was left out may be cheaper. A search at these prices misses no such path, or says that it may."""
     searches = ((each, Routes(prices.net, 0, USUAL_PATHS[1], each.of_arcs())) for each in _ever_coarser(prices))
     return next((Reach(routes), each) for each, routes in searches if routes.has_cheapest)
 
 
-def _ever_coarser(prices: Prices) -> Iterator[Prices]:
+def _ever_coarser(prices: Multipliers) -> Iterator[Multipliers]:
     """Any prices give a bound. The fewer different ones the links have, the fewer paths tell them apart."""
     yield prices
     highest = max(prices.of_arcs())

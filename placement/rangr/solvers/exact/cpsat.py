@@ -10,7 +10,7 @@ from random import Random
 from ortools.sat.python import cp_model
 
 from rangr.base.progress import report
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact.ilp import Ilp
 from rangr.solvers.parallel import cores
@@ -35,7 +35,7 @@ class Proof:
     """On the ledger's objective."""
 
 
-def improve(space: SearchSpace, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
+def improve(space: SearchSpace, ledger: Solution, deadline: Deadline, seed: int) -> Proof:
     """Changes the ledger only for the better."""
     try:
         return _improve(space, ledger, deadline, seed)
@@ -48,7 +48,7 @@ def improve(space: SearchSpace, ledger: Ledger, deadline: Deadline, seed: int) -
         return Proof()
 
 
-def _improve(space: SearchSpace, ledger: Ledger, deadline: Deadline, seed: int) -> Proof:
+def _improve(space: SearchSpace, ledger: Solution, deadline: Deadline, seed: int) -> Proof:
     routes_in_a_lane = space.routes.site.size / max(1, space.routes.lane_site.size)
     affordable = min(_MOST_CHOICES, max(5, deadline.left) * _CHOICES_A_SECOND)
     if space.net.oens <= 2 or space.reach.options * math.sqrt(routes_in_a_lane) <= affordable:
@@ -73,7 +73,7 @@ def _neighbourhood(space: SearchSpace, random: Random) -> set[int]:
     return oens
 
 
-def _solve(space: SearchSpace, ledger: Ledger, oens: Collection[int], deadline: Deadline, seed: int) -> Proof:
+def _solve(space: SearchSpace, ledger: Solution, oens: Collection[int], deadline: Deadline, seed: int) -> Proof:
     try:
         ilp = Ilp(space, ledger, oens, deadline)
     except TimeoutError:

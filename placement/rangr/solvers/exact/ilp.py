@@ -11,12 +11,12 @@ from functools import cache
 
 from ortools.sat.python import cp_model
 
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact.proof import undominated
 from rangr.solvers.space.search_space import SearchSpace
 
-Booking = tuple[int, int, int]
+Allocation = tuple[int, int, int]
 """Group, route and copies."""
 
 _DIGIT = 2**28
@@ -25,7 +25,7 @@ _Terms = list[tuple[cp_model.IntVar, int]]
 
 
 class Ilp:
-    def __init__(self, space: SearchSpace, ledger: Ledger, oens: Collection[int], deadline: Deadline) -> None:
+    def __init__(self, space: SearchSpace, ledger: Solution, oens: Collection[int], deadline: Deadline) -> None:
         """Raises TimeoutError if the deadline passes first."""
         self._deadline = deadline
         self.model = cp_model.CpModel()
@@ -193,7 +193,7 @@ class Ilp:
         self.model.add(_total([(each, weight % _DIGIT) for each, weight in terms]) <= room % _DIGIT + _DIGIT * carry)
         self.model.add(_total([(each, weight // _DIGIT) for each, weight in terms]) + carry <= room // _DIGIT)
 
-    def _hint(self, ledger: Ledger) -> None:
+    def _hint(self, ledger: Solution) -> None:
         copies_on: Counter[tuple[int, int]] = Counter()
         running = set()
         for group, route, copies in self._booked:
@@ -221,7 +221,7 @@ class Ilp:
         chosen = {level for level, is_chosen in self._levels.items() if solver.value(is_chosen)}
         return {oen: max([first[oen], *chosen.intersection(range(first[oen], first[oen + 1]))]) for oen in self._on}
 
-    def bookings(self, solver: cp_model.CpSolver) -> list[Booking]:
+    def bookings(self, solver: cp_model.CpSolver) -> list[Allocation]:
         values = ((group, route, solver.value(flow)) for (group, route), flow in self._flows.items())
         return [booking for booking in values if booking[2]]
 

@@ -6,8 +6,8 @@ from functools import cache
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from rangr.core.exact.branch_and_bound import Prover
-from rangr.core.solution.solution import Ledger
+from rangr.core.exact.branch_and_bound import BranchAndBound
+from rangr.core.solution.solution import Solution
 from rangr.solvers.space.search_space import SearchSpace
 
 _MOST_GROUPS, _MOST_OENS, _MOST_TURNS = 30, 12, 600
@@ -15,7 +15,7 @@ _NODES = 200_000
 
 
 class Attempt(NamedTuple):
-    better: Ledger | None
+    better: Solution | None
     is_complete: bool
     """Nothing beats the better plan, or where there is none, the objective that was to be beaten."""
 
@@ -29,7 +29,7 @@ def try_to_beat(space: SearchSpace, objective: int) -> Attempt:
         return Attempt(None, False)
     ledger = space.empty_ledger()
     objective = max(0, objective)
-    missed_none = Prover(ledger, prices, turns, space.grain).beat(objective, _NODES)
+    missed_none = BranchAndBound(ledger, prices, turns, space.grain).beat(objective, _NODES)
     is_complete = missed_none and space.routes.complete and _lowest_level_is_best(space)
     return Attempt(ledger if ledger.objective > objective else None, is_complete)
 

@@ -12,12 +12,12 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
-from rangr.base.cache import FORGETFUL
+from rangr.base.cache import NO_CACHE
 from rangr.core.data.routes import Routes
 from rangr.model.capacity import UPF, Limit, Need
-from rangr.model.constraints import Surroundings
+from rangr.model.constraints import ClusterConstraints
 from rangr.model.problem import App, Demand, Oen, Problem
-from rangr.solvers.space.current_plan import Running
+from rangr.solvers.space.current_plan import CurrentPlan
 from rangr.solvers.space.encoding import Encoding
 from rangr.solvers.space.search_space import USUAL_PATHS
 
@@ -139,8 +139,8 @@ def _of_links(problem: Problem, reachable: Reachable) -> dict[str, int]:
 def _reachable(problem: Problem, budgets: Mapping[str, int]) -> Reachable:
     probes = tuple(Demand("", station, station, "any", 0, 0, budget, 1, 0, 1) for station, budget in budgets.items())
     footprints = {**problem.footprints, "any": problem.footprints[UPF]}
-    bare = replace(problem, demands=probes, apps={"any": App(0)}, limits=(), steering=None, memo=FORGETFUL)
-    encoding = Encoding(replace(bare, surroundings=Surroundings(footprints)), Running())
+    bare = replace(problem, demands=probes, apps={"any": App(0)}, limits=(), steering=None, memo=NO_CACHE)
+    encoding = Encoding(replace(bare, surroundings=ClusterConstraints(footprints)), CurrentPlan())
     routes = Routes(encoding.instance, *USUAL_PATHS)
     oens, hops, has_path = {}, {}, {}
     for probe, node in zip(encoding.demands, encoding.columns["station"], strict=True):

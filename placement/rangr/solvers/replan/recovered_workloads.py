@@ -4,22 +4,22 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from rangr.base.cache import FORGETFUL
+from rangr.base.cache import NO_CACHE
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import CPU, Limit
-from rangr.model.constraints import Bar
+from rangr.model.constraints import Restriction
 from rangr.model.plans import Plan
 from rangr.model.problem import Problem
 from rangr.model.workloads.identity import ABSENT, Size, Workload, workloads_of
 from rangr.solvers.search import plus
-from rangr.solvers.space.current_plan import Penalties, Running
+from rangr.solvers.space.current_plan import CurrentPlan, Penalties
 from rangr.solvers.space.search_space import SearchSpace
 
 _STAYING_PUT = Penalties(move=25, drop=50)
 _WORTH_RESIZING = 0.0025
 
 
-class Inheritance(NamedTuple):
+class RecoveredWorkloads(NamedTuple):
     sizes: Mapping[Workload, Size]
     fixed_size: Collection[Workload] = ()
     """Their pods would be replaced to grow."""
@@ -39,20 +39,22 @@ class Inheritance(NamedTuple):
         """
         as_they_are = plus.search(SearchSpace(self._confined(problem, self.sizes)), seed)
         growing = self._confined(problem, self.fixed_size)
-        plan = plus.search(SearchSpace(growing, Running.of(growing, as_they_are, _STAYING_PUT)), seed)
+        plan = plus.search(SearchSpace(growing, CurrentPlan.of(growing, as_they_are, _STAYING_PUT)), seed)
         afresh = plus.search(SearchSpace(growing), seed)
         earned, could_earn = (Usage.of(growing, each).profit for each in (plan, afresh))
         if could_earn > (1 + _WORTH_RESIZING) * earned and not self.loses_pods_to(problem, afresh):
             plan = afresh
         replicas = {each.oen: size.replicas for each, size in self.sizes.items() if each.is_upf}
-        space = SearchSpace(problem, replace(Running.of(problem, plan, _STAYING_PUT), replicas=replicas))
+        space = SearchSpace(problem, replace(CurrentPlan.of(problem, plan, _STAYING_PUT), replicas=replicas))
         return space.plan_of(space.ledger_of(plan))
 
     def _confined(self, problem: Problem, capped: Collection[Workload]) -> Problem:
         """With these workloads and no others, on OENs that are paid for."""
         oens = {}
         for name, oen in problem.oens.items():
-            absent = (Bar(app, "WorkloadFailed", "") for app in problem.apps if Workload(name, app) not in self.sizes)
+            absent = (
+                Restriction(app, "WorkloadFailed", "") for app in problem.apps if Workload(name, app) not in self.sizes
+            )
             replicas = min(oen.max_replicas, self.sizes.get(Workload(name), ABSENT).replicas)
             oens[name] = replace(oen, operating_cost=0, max_replicas=replicas, bars=(*oen.bars, *absent))
         caps = (
@@ -60,4 +62,4 @@ class Inheritance(NamedTuple):
             for each, size in self.sizes.items()
             if each in capped and not each.is_upf
         )
-        return replace(problem, oens=oens, limits=(*problem.limits, *caps), memo=FORGETFUL)
+        return replace(problem, oens=oens, limits=(*problem.limits, *caps), memo=NO_CACHE)

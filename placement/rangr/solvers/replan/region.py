@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rangr.base.cache import FORGETFUL
+from rangr.base.cache import NO_CACHE
 from rangr.base.reasons import UNDECIDED
 from rangr.model.accounting.steering_table import SteeringTable
 from rangr.model.accounting.usage import Usage
@@ -12,7 +12,7 @@ from rangr.model.plans import Assignment, Plan, merged, replaced
 from rangr.model.problem import Arc, Demand, DemandKey, Problem
 from rangr.solvers.replan.areas import Areas, Hop, Reachable
 from rangr.solvers.search import plus
-from rangr.solvers.space.current_plan import Penalties, Running
+from rangr.solvers.space.current_plan import CurrentPlan, Penalties
 from rangr.solvers.space.search_space import SearchSpace
 from rangr.verifier import find_violations
 
@@ -31,7 +31,7 @@ def replan(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties,
     near = areas.changed_since(previous.area_hashes or "")
     is_everywhere = len(near) > _EVERYWHERE_SHARE * len(problem.oens)
     return plus.search(
-        SearchSpace(problem, Running.of(problem, previous, penalties)), seed, None if is_everywhere else near
+        SearchSpace(problem, CurrentPlan.of(problem, previous, penalties)), seed, None if is_everywhere else near
     )
 
 
@@ -48,7 +48,7 @@ def _replan_region(problem: Problem, previous: Plan, areas: Areas, penalties: Pe
     if not region.stands_apart():
         return None
     part = region.as_problem()
-    running = Running.of(part, previous.model_copy(update={"assignments": region.free}), penalties)
+    running = CurrentPlan.of(part, previous.model_copy(update={"assignments": region.free}), penalties)
     plan = region.joined(plus.search(SearchSpace(part, running), seed, list(range(len(part.oens)))))
     return None if find_violations(problem, plan) else plan
 
@@ -110,7 +110,7 @@ class _Region:
             arcs=self._arcs_left({each.station for each in demands}),
             demands=tuple(demands),
             limits=tuple(each for each in problem.limits if self._oens.issuperset(each.oens)),
-            memo=FORGETFUL,
+            memo=NO_CACHE,
         )
 
     def _arcs_left(self, stations: set[str]) -> Mapping[Hop, Arc]:

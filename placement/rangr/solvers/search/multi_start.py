@@ -5,7 +5,7 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 from rangr.solvers.parallel import on_all_cores
 from rangr.solvers.search.runs import Run, Runner
 
@@ -24,12 +24,12 @@ class Round(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    ledger: Ledger
+    ledger: Solution
     warmth: float
 
 
-class Contest:
-    def __init__(self, runner: Runner, seed: int, entrants: Iterable[Ledger]) -> None:
+class MultiStart:
+    def __init__(self, runner: Runner, seed: int, entrants: Iterable[Solution]) -> None:
         """Of equal plans, the earlier one wins."""
         self._runner = runner
         self._random = Random(seed)
@@ -39,7 +39,7 @@ class Contest:
         self._rank(_Entry(ledger, WARMTHS[0]) for ledger in entrants)
 
     @property
-    def best(self) -> Ledger:
+    def best(self) -> Solution:
         return self._leaders[0].ledger
 
     @property
@@ -56,7 +56,7 @@ class Contest:
         self._found_afresh += [ledger.objective for ledger in ledgers[: len(fresh)]]
         self._rank(_Entry(ledger, run.warmth) for ledger, run in zip(ledgers, fresh + warmed + annealed, strict=True))
 
-    def enter(self, ledger: Ledger | None) -> None:
+    def enter(self, ledger: Solution | None) -> None:
         self._rank([_Entry(ledger, WARMTHS[0])] if ledger else [])
 
     def _fresh(self, work: int) -> Run:

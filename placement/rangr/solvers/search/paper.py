@@ -4,11 +4,11 @@ import math
 
 from rangr.core.baselines.first_fit import FirstFit
 from rangr.core.baselines.paper import RanGr
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 from rangr.solvers.space.search_space import SearchSpace
 
 
-def rangr(space: SearchSpace) -> Ledger:
+def rangr(space: SearchSpace) -> Solution:
     """Utility per CPU first; then the demand that would earn least if offloaded. Names break ties."""
     columns = space.encoding.columns
     pairs = zip(columns["local_value"], columns["cpu"], strict=True)
@@ -19,12 +19,12 @@ def rangr(space: SearchSpace) -> Ledger:
     return ledger
 
 
-def greedy(space: SearchSpace) -> Ledger:
+def greedy(space: SearchSpace) -> Solution:
     groups = _by_utility(space)
     return _first_fit(space, groups, [space.encoding.columns["count"][group] for group in groups])
 
 
-def top_k(space: SearchSpace) -> Ledger:
+def top_k(space: SearchSpace) -> Solution:
     """Considers only the K demands of highest utility whose CPU the OENs could hold together."""
     columns = space.encoding.columns
     room = sum(oen.cpu for oen in space.problem.oens.values() if oen.max_replicas)
@@ -40,7 +40,7 @@ def top_k(space: SearchSpace) -> Ledger:
     return _first_fit(space, groups, copies)
 
 
-def largest_first(space: SearchSpace) -> Ledger:
+def largest_first(space: SearchSpace) -> Solution:
     """First fit decreasing, which is hard to beat where all demands are to be packed."""
     cpu = space.encoding.columns["cpu"]
     groups = sorted(range(len(cpu)), key=cpu.__getitem__, reverse=True)
@@ -52,7 +52,7 @@ def _by_utility(space: SearchSpace) -> list[int]:
     return sorted(range(len(utility)), key=utility.__getitem__, reverse=True)
 
 
-def _first_fit(space: SearchSpace, groups: list[int], copies: list[int]) -> Ledger:
+def _first_fit(space: SearchSpace, groups: list[int], copies: list[int]) -> Solution:
     ledger = space.empty_ledger()
     FirstFit(ledger, groups, copies).run()
     return ledger

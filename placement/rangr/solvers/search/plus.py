@@ -4,17 +4,17 @@ import time
 from contextlib import suppress
 from functools import partial
 
-from rangr.base.progress import CalledOffError, called_off_when, report
+from rangr.base.progress import CancelledError, cancelled_when, report
 from rangr.core.lns.annealer import Annealer
-from rangr.core.lns.reduced_costs import Guide
+from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.core.solution.shortcuts import Shortcuts
-from rangr.core.solution.solution import Ledger
+from rangr.core.solution.solution import Solution
 from rangr.model.plans import Plan
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact.proof import try_to_beat
 from rangr.solvers.parallel import cores, meanwhile
 from rangr.solvers.search import effort, paper
-from rangr.solvers.search.multi_start import Contest, Round
+from rangr.solvers.search.multi_start import MultiStart, Round
 from rangr.solvers.search.runs import Runner, cool, is_vast, warm_heat
 from rangr.solvers.space.search_space import SearchSpace
 
@@ -31,7 +31,7 @@ def search(space: SearchSpace, seed: int, near: list[int] | None = None) -> Plan
     """
     if not space.reach.options:
         return space.plan_of(space.empty_ledger())
-    guide = Guide(space.descent.dual.reach, space.descent)
+    guide = ReducedCosts(space.descent.dual.reach, space.descent)
     report("Searching")
     with meanwhile(partial(paper.rangr, space), is_worth_a_thread=is_vast(space)) as baseline:
         found = _search(space, guide, seed, near)
@@ -40,7 +40,7 @@ def search(space: SearchSpace, seed: int, near: list[int] | None = None) -> Plan
     return _around_full_links(space, best, seed)
 
 
-def _search(space: SearchSpace, guide: Guide, seed: int, near: list[int] | None) -> Ledger:
+def _search(space: SearchSpace, guide: ReducedCosts, seed: int, near: list[int] | None) -> Solution:
     running = space.running_ledger()
     if space.encoding.homes:
         annealer = Annealer(running, guide, seed)
@@ -59,11 +59,11 @@ def _search_near(oens: list[int], space: SearchSpace, annealer: Annealer) -> Non
         cool(annealer, _STEPS_NEAR_A_CHANGE * space.size * len(oens) // space.net.oens, warm_heat(space))
 
 
-def _best_of_a_contest(space: SearchSpace, guide: Guide, entrants: list[Ledger], seed: int) -> Ledger:
+def _best_of_a_contest(space: SearchSpace, guide: ReducedCosts, entrants: list[Solution], seed: int) -> Solution:
     runner = Runner(space, guide)
     if not is_vast(space):
         entrants.append(paper.largest_first(space))
-    contest = Contest(runner, seed, entrants)
+    contest = MultiStart(runner, seed, entrants)
     for number, each in enumerate(effort.rounds(space, runner.size)):
         before = contest.best
         contest.hold(each)
@@ -79,16 +79,16 @@ def _best_of_a_contest(space: SearchSpace, guide: Guide, entrants: list[Ledger],
     return contest.best
 
 
-def _runs_agree(space: SearchSpace, contest: Contest) -> bool:
+def _runs_agree(space: SearchSpace, contest: MultiStart) -> bool:
     """Where objectives go in coarse steps, as in bin packing, different plans agree by chance."""
     return contest.agreement >= _AGREEMENT and _FINE * space.grain * space.size < contest.best.objective
 
 
-def _meets_the_dual(space: SearchSpace, ledger: Ledger) -> bool:
+def _meets_the_dual(space: SearchSpace, ledger: Solution) -> bool:
     return space.descent.lowest - ledger.objective < space.grain
 
 
-def _around_full_links(space: SearchSpace, ledger: Ledger, seed: int) -> Plan:
+def _around_full_links(space: SearchSpace, ledger: Solution, seed: int) -> Plan:
     """Where paths were left out, looks for new ones over the links that still have room, while that admits anyone."""
     plan = space.plan_of(ledger)
     for _ in range(0 if space.routes.complete else max(2, min(64, _DETOUR_WORK // (1 + space.routes.arcs.size)))):
@@ -98,7 +98,7 @@ def _around_full_links(space: SearchSpace, ledger: Ledger, seed: int) -> Plan:
         least = min(space.problem.demand_by_key[each.batch, each.demand].bandwidth for each in blocked)
         detours = space.without_arcs((left < least for left in ledger.arcs_left()), plan.assignments)
         wider = detours.ledger_of(plan)
-        Annealer(wider, Guide(detours.reach, space.descent), seed).fill()
+        Annealer(wider, ReducedCosts(detours.reach, space.descent), seed).fill()
         if wider.objective <= ledger.objective:
             break
         # Back among the usual routes, so that a full link is still seen to be what stops a demand.
@@ -109,16 +109,16 @@ def _around_full_links(space: SearchSpace, ledger: Ledger, seed: int) -> Plan:
     return plan
 
 
-def search_until(space: SearchSpace, plan: Plan, seed: int, deadline: Deadline) -> Ledger:
+def search_until(space: SearchSpace, plan: Plan, seed: int, deadline: Deadline) -> Solution:
     """Goes on from the plan, in rounds of ever longer runs."""
     if not space.reach.options:
         return space.ledger_of(plan)
-    runner = Runner(space, Guide(space.descent.dual.reach, space.descent))
+    runner = Runner(space, ReducedCosts(space.descent.dual.reach, space.descent))
     report("Refining")
-    contest = Contest(runner, seed + 1, [space.ledger_of(plan)])
+    contest = MultiStart(runner, seed + 1, [space.ledger_of(plan)])
     runs = 1 if is_vast(space) else 2 * cores()
     work = 2_000_000 + 2_000 * runner.size
-    with suppress(CalledOffError), called_off_when(lambda: not deadline.left):
+    with suppress(CancelledError), cancelled_when(lambda: not deadline.left):
         while deadline.left and not _meets_the_dual(space, contest.best):
             started = time.monotonic()
             contest.hold(Round(work, afresh=runs // 2, warmed_up=runs - runs // 2))

@@ -4,15 +4,15 @@ from functools import partial
 from typing import NamedTuple
 
 from rangr.core.lns.annealer import Annealer
-from rangr.core.lns.reduced_costs import Guide
-from rangr.core.relaxed.annealer import Drafter
-from rangr.core.relaxed.incumbent import Outline
-from rangr.core.solution.solution import Ledger
-from rangr.core.subproblems.bundles import Lots
-from rangr.core.subproblems.partition import Tiles
+from rangr.core.lns.reduced_costs import ReducedCosts
+from rangr.core.relaxed.annealer import RelaxedAnnealer
+from rangr.core.relaxed.incumbent import RelaxedIncumbent
+from rangr.core.solution.solution import Solution
+from rangr.core.subproblems.bundles import Bundles
+from rangr.core.subproblems.partition import Partition
 from rangr.core.subproblems.rows import Rows
-from rangr.core.subproblems.scales import Yardsticks
-from rangr.core.subproblems.tuning import DraftTuning
+from rangr.core.subproblems.scales import Scales
+from rangr.core.subproblems.tuning import RelaxedTuning
 from rangr.solvers.parallel import on_all_cores
 from rangr.solvers.search.partition import tiles_of
 from rangr.solvers.space.search_space import SearchSpace
@@ -29,7 +29,7 @@ class Run(NamedTuple):
     work: int
     """A unit is about ten nanoseconds."""
     warmth: float = 1
-    parent: Ledger | None = None
+    parent: Solution | None = None
     start: float = 0
     """How far along the cooling it takes up its parent."""
 
@@ -40,18 +40,20 @@ def is_vast(space: SearchSpace) -> bool:
 
 
 class Runner:
-    def __init__(self, space: SearchSpace, guide: Guide, tuning: DraftTuning | None = None) -> None:
+    def __init__(self, space: SearchSpace, guide: ReducedCosts, tuning: RelaxedTuning | None = None) -> None:
         self._space = space
         self._guide = guide
         # A draft knows nothing of pairs, and a pool that several OENs share cannot be cut.
         self._is_drafted = not space.net.pairs
         tiles = 1 if space.net.any_shared else 1 + space.net.groups // _GROUPS_IN_A_TILE
         if self._is_drafted:
-            self._tiles = Tiles(Yardsticks(Rows(space.descent, tuning or DraftTuning())), tiles_of(space.reach, tiles))
-            self._whole = Lots(self._tiles, 0) if self._tiles.count == 1 else None
+            self._tiles = Partition(
+                Scales(Rows(space.descent, tuning or RelaxedTuning())), tiles_of(space.reach, tiles)
+            )
+            self._whole = Bundles(self._tiles, 0) if self._tiles.count == 1 else None
         self.size = self._whole.size if self._is_drafted and self._whole else space.size
 
-    def make(self, run: Run) -> Ledger:
+    def make(self, run: Run) -> Solution:
         if not self._is_drafted:
             return self.anneal(run)
         ledger = self._space.empty_ledger()
@@ -65,8 +67,8 @@ class Runner:
         annealer.return_to_best()
         return ledger
 
-    def _draft(self, run: Run, tile: int) -> Outline:
-        drafter = Drafter(self._whole or Lots(self._tiles, tile), run.seed + tile, run.warmth)
+    def _draft(self, run: Run, tile: int) -> RelaxedIncumbent:
+        drafter = RelaxedAnnealer(self._whole or Bundles(self._tiles, tile), run.seed + tile, run.warmth)
         if run.parent:
             drafter.start_from(run.parent)
         else:
@@ -74,7 +76,7 @@ class Runner:
         drafter.anneal(run.work, run.start)
         return drafter.best
 
-    def anneal(self, run: Run) -> Ledger:
+    def anneal(self, run: Run) -> Solution:
         """Without a draft: slower to change a plan's shape, but true to every constraint and every single copy."""
         ledger = self._space.copy_of(run.parent) if run.parent else self._space.empty_ledger()
         annealer = Annealer(ledger, self._guide, run.seed)

@@ -42,7 +42,7 @@ def share(amount: int, percent: float) -> int:
 
 
 @dataclass(frozen=True)
-class Running:
+class CurrentPlan:
     served: dict[DemandKey, list[Assignment]] = field(default_factory=dict)
     """At most a demand's present count; of a demand that shrank, its offloaded copies left first."""
     replicas: dict[str, int] = field(default_factory=dict)
@@ -50,7 +50,7 @@ class Running:
     penalties: Penalties = NO_PENALTIES
 
     @classmethod
-    def of(cls, problem: Problem, plan: Plan | None, penalties: Penalties) -> "Running":
+    def of(cls, problem: Problem, plan: Plan | None, penalties: Penalties) -> "CurrentPlan":
         if plan is None:
             return cls()
         served = {}

@@ -11,13 +11,13 @@ from rangr.core.data.instance import Instance
 from rangr.model.capacity import CPU, UPF
 from rangr.model.plans import Assignment, Outcome
 from rangr.model.problem import Demand, Problem
-from rangr.solvers.space.current_plan import Running, share
+from rangr.solvers.space.current_plan import CurrentPlan, share
 from rangr.solvers.space.pools import PoolTable
 
 Columns = dict[str, list[int]]
 
 
-class Home(NamedTuple):
+class CurrentPlace(NamedTuple):
     """Where a group runs now."""
 
     group: int
@@ -28,7 +28,7 @@ class Home(NamedTuple):
 class Encoding:
     """A demand is one group; or, where copies of it run, one group for each place and one for the rest."""
 
-    def __init__(self, problem: Problem, running: Running) -> None:
+    def __init__(self, problem: Problem, running: CurrentPlan) -> None:
         self.problem = problem
         self.running = running
         self.oens = list(problem.oens)
@@ -44,7 +44,7 @@ class Encoding:
         """By group."""
         self.in_order_of_a_plan: list[int] = []
         """The groups. Going through a large network's demands in the order of their memory is twice as quick."""
-        self.homes: list[Home] = []
+        self.homes: list[CurrentPlace] = []
         self.unplannable: list[tuple[Demand, int, str]] = []
         self._arcs_of: dict[object, list[int] | None] = {}
         self._pools = PoolTable(problem)
@@ -152,7 +152,7 @@ class Encoding:
                 continue
             new = demand.count
             for entry in self.running.served.get((demand.batch, demand.name), ()) if self.running.served else ():
-                self.homes.append(Home(len(counts), self.site_of(entry), entry))
+                self.homes.append(CurrentPlace(len(counts), self.site_of(entry), entry))
                 self.demands.append(demand)
                 counts.append(entry.count)
                 new -= entry.count
@@ -172,7 +172,7 @@ class Encoding:
         for group, position in enumerate(order):
             groups[position] = group
         self.demands = list(map(self.demands.__getitem__, order))
-        self.homes = sorted(Home(groups[position], site, entry) for position, site, entry in self.homes)
+        self.homes = sorted(CurrentPlace(groups[position], site, entry) for position, site, entry in self.homes)
         return {name: list(map(column.__getitem__, order)) for name, column in columns.items()}
 
     def _pair_columns(self) -> Columns:

@@ -2,7 +2,7 @@
 
 from functools import cache, cached_property
 
-from rangr.model.accounting.remaining import Room, Shortfall
+from rangr.model.accounting.remaining import RemainingCapacity, Shortfall
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import CPU, STORAGE, UPF, Limit
 from rangr.model.problem import Demand, Problem
@@ -12,7 +12,7 @@ _FOR_ROOM = ("InsufficientResources", "InsufficientCPU", "InsufficientUPFBandwid
 _BY_RESOURCE = {CPU: "InsufficientCPU", STORAGE: "InsufficientStorage"}
 
 
-class Rejections:
+class RejectionDetails:
     def __init__(self, problem: Problem, usage: Usage, replicas: dict[str, int]) -> None:
         self._problem = problem
         self._usage = usage
@@ -32,7 +32,7 @@ class Rejections:
         return reason, None
 
     @cached_property
-    def _room(self) -> Room:
+    def _room(self) -> RemainingCapacity:
         return self._usage.room_with(self._replicas)
 
     def _name(self, reason: str, oen: str, app: str, cpu: int, bandwidth: int) -> tuple[str, str | None]:

@@ -11,18 +11,18 @@ from rangr.base.errors import InputError
 from rangr.base.progress import report
 from rangr.core.data.reach import Reach
 from rangr.core.data.routes import Routes
-from rangr.core.lagrangian.subgradient import Descent
-from rangr.core.solution.current_routes import Settler
-from rangr.core.solution.rejection_reasons import Reasons
-from rangr.core.solution.solution import Ledger
+from rangr.core.lagrangian.subgradient import SubgradientDescent
+from rangr.core.solution.current_routes import RouteRestorer
+from rangr.core.solution.rejection_reasons import RejectionReasons
+from rangr.core.solution.solution import Solution
 from rangr.model.accounting.usage import Usage
 from rangr.model.plans import Assignment, Plan, merged
 from rangr.model.problem import DemandKey, Problem
 from rangr.model.workloads.identity import Workload, upf_size
-from rangr.solvers.space.current_plan import Running
+from rangr.solvers.space.current_plan import CurrentPlan
 from rangr.solvers.space.encoding import Encoding
 from rangr.solvers.space.multipliers import priced, repriced, usual_steps
-from rangr.solvers.space.rejection_reasons import Rejections
+from rangr.solvers.space.rejection_reasons import RejectionDetails
 
 # Paths kept from a station to a node, and over all stations and nodes.
 USUAL_PATHS = (32, 2_000_000)
@@ -38,20 +38,20 @@ class SearchSpace:
     def __init__(
         self,
         problem: Problem,
-        running: Running | None = None,
+        running: CurrentPlan | None = None,
         paths: tuple[int, int] = USUAL_PATHS,
         keeping: Sequence[Assignment] = (),
     ) -> None:
         """The running plan's paths and those in `keeping` are always among the routes."""
         report("Finding paths")
         self.problem = problem
-        self.running = running or Running()
+        self.running = running or CurrentPlan()
         self.encoding = Encoding(problem, self.running)
         self.net = self.encoding.instance
         self._paths = paths
         self._homes = [home.entry for home in self.encoding.homes]
         self._keeping = keeping
-        self._descent: Descent | None = None
+        self._descent: SubgradientDescent | None = None
         self.route_by([], keeping)
 
     def route_by(self, arc_prices: Sequence[float], keeping: Sequence[Assignment] = ()) -> None:
@@ -77,13 +77,13 @@ class SearchSpace:
         return twin
 
     @property
-    def descent(self) -> Descent:
+    def descent(self) -> SubgradientDescent:
         """The prices. Finding them may change the routes, so ask before making a ledger that they are to guide."""
         # Not a cached_property: until Python 3.12, all instances would wait for one lock.
         self._descent = self._descent or self._priced()
         return self._descent
 
-    def _priced(self) -> Descent:
+    def _priced(self) -> SubgradientDescent:
         report("Pricing")
         descent = priced(self.reach)
         if self.routes.complete or not any(descent.prices.of_arcs()) or descent.do_without_links(_NEGLIGIBLE):
@@ -103,10 +103,10 @@ class SearchSpace:
         amounts = {each for name in ("local_value", "offload_value", "move_penalty") for each in set(columns[name])}
         return math.gcd(*(each for each in amounts if each > 0), *columns["oen_cost"]) or 1
 
-    def empty_ledger(self) -> Ledger:
-        return Ledger(self.reach, self._home_routes)
+    def empty_ledger(self) -> Solution:
+        return Solution(self.reach, self._home_routes)
 
-    def copy_of(self, ledger: Ledger) -> Ledger:
+    def copy_of(self, ledger: Solution) -> Solution:
         twin = self.empty_ledger()
         twin.take_from(ledger)
         return twin
@@ -116,7 +116,7 @@ class SearchSpace:
         """In demands, of which a few copies count."""
         return sum(min(count, 4) for count in self.encoding.columns["count"])
 
-    def running_ledger(self) -> Ledger:
+    def running_ledger(self) -> Solution:
         """The running plan, repaired: whatever no longer fits gives way, the least valuable first."""
         ledger, columns = self.empty_ledger(), self.encoding.columns
         value, cpu, count = columns["local_value"], columns["cpu"], columns["count"]
@@ -126,13 +126,13 @@ class SearchSpace:
                 ledger.admit_what_fits(group, route, count[group])
         return ledger
 
-    def ledger_of(self, plan: Plan) -> Ledger:
+    def ledger_of(self, plan: Plan) -> Solution:
         """A feasible plan as a ledger. Copies that stay where they run are matched first."""
         ledger = self.empty_ledger()
         ledger.start_with(self.encoding.levels_of(plan.replicas()), self._bookings(plan.assignments, ledger))
         return ledger
 
-    def _bookings(self, assignments: Iterable[Assignment], ledger: Ledger) -> Iterator[tuple[int, int, int]]:
+    def _bookings(self, assignments: Iterable[Assignment], ledger: Solution) -> Iterator[tuple[int, int, int]]:
         homes = self.encoding.columns["home"]
         left = [entry.times(entry.count) for entry in assignments if entry.outcome != "Rejected"]
         for stage in ("at home", "running", "new"):
@@ -153,15 +153,15 @@ class SearchSpace:
             groups[demand.batch, demand.name].append(group)
         return groups
 
-    def plan_of(self, ledger: Ledger) -> Plan:
+    def plan_of(self, ledger: Solution) -> Plan:
         if self.encoding.homes:
-            Settler(ledger).run()
+            RouteRestorer(ledger).run()
         report("Listing the plan")
         encoding, entries = self.encoding, self._served(ledger)
         usage = Usage(self.problem, entries, with_links=False)
         replicas = dict(zip(encoding.oens, (encoding.level_replicas[each] for each in ledger.levels()), strict=True))
-        rejections = Rejections(self.problem, usage, replicas)
-        for group, copies, reason, oen in Reasons(ledger).rejections():
+        rejections = RejectionDetails(self.problem, usage, replicas)
+        for group, copies, reason, oen in RejectionReasons(ledger).rejections():
             demand = encoding.demands[group]
             why = rejections.name(demand, reason, encoding.oens[oen] if oen >= 0 else None)
             entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, *why))
@@ -169,7 +169,7 @@ class SearchSpace:
             entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, reason))
         return usage.as_plan(merged(entries), self._with_spares(replicas, usage))
 
-    def _served(self, ledger: Ledger) -> list[Assignment]:
+    def _served(self, ledger: Solution) -> list[Assignment]:
         entries, demands = [], self.encoding.demands
         place_of = cache(lambda route: self.encoding.place_of(ledger.routes.arcs_of(route)))
         for group, route, copies in ledger.bookings_of(self.encoding.in_order_of_a_plan):

@@ -8,10 +8,10 @@ from pydantic import ValidationError
 from rangr.base.errors import listed, nearest_name, shown
 from rangr.base.geography import Place
 from rangr.base.json_models import Json, Model
-from rangr.formats.importing.partial_network import Draft
+from rangr.formats.importing.partial_network import PartialNetwork
 from rangr.formats.tabular.headers import Fields
 from rangr.formats.tabular.numbers import NumberStyle, could_be_either
-from rangr.formats.tabular.reader import CsvOptions, Row, Table
+from rangr.formats.tabular.reader import CsvOptions, Row, SheetTable
 from rangr.formats.tabular.sheets import Sheet
 from rangr.model.resources.validation import faults
 
@@ -29,9 +29,14 @@ _IS_IN_DEGREES = re.compile(r"[°º:NSW]|E(?![-+0-9])|^E|^-?[0-9]+ [0-9]{1,2} ")
 
 
 def table_of(
-    draft: Draft, sheet: Sheet, fields: Fields, required: Sequence[str], numeric: Iterable[str], options: CsvOptions
-) -> Table:
-    table = Table(sheet, fields, required, options, list(fields.keys() - numeric))
+    draft: PartialNetwork,
+    sheet: Sheet,
+    fields: Fields,
+    required: Sequence[str],
+    numeric: Iterable[str],
+    options: CsvOptions,
+) -> SheetTable:
+    table = SheetTable(sheet, fields, required, options, list(fields.keys() - numeric))
     draft.headers += [cell for cell in table.header.cells if cell and cell not in draft.headers]
     if table.ignored:
         missing = fields.keys() - table.headers.keys()
@@ -46,7 +51,7 @@ def table_of(
     return table
 
 
-def _read_by_the_positions(table: Table) -> list[str]:
+def _read_by_the_positions(table: SheetTable) -> list[str]:
     """Positions are often pasted from a map, with points, into a sheet whose other numbers have a decimal comma."""
     fields = {each for each in table.headers.keys() - table.text_fields if not each.endswith("tude")}
     cells = [cell for row in table.rows for field, cell in row.cells.items() if field in fields]

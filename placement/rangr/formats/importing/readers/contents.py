@@ -17,7 +17,7 @@ from rangr.formats.manifests.text import PathName, Source
 from rangr.formats.tabular.files import not_read, read_file
 from rangr.formats.tabular.headers import Header
 from rangr.formats.tabular.reader import CsvOptions
-from rangr.formats.tabular.sheets import GridSheet, Record, Sheet, TextSheet
+from rangr.formats.tabular.sheets import GridSheet, Sheet, SheetRow, TextSheet
 
 ALL_FIELDS = sorted({*DEMAND_FIELDS, *SITE_FIELDS, *LINK_FIELDS, *NODE_FIELDS})
 
@@ -76,7 +76,7 @@ def _of_text(source: Source, kind: str | None, options: CsvOptions, notes: Notes
     elif re.match(r"\[?\s*\{", start):
         yield from _of_json(source, kind, options, notes)
     elif match := _OPENCELLID_ROW.match(start):
-        rows = [Record(source.name, _OPENCELLID.split(",")), *TextSheet(source).records(match[2])]
+        rows = [SheetRow(source.name, _OPENCELLID.split(",")), *TextSheet(source).records(match[2])]
         yield Content("sites", GridSheet(source.name, rows, separator=match[2]))
     elif what := next((what for mark, what in _TEXTS.items() if re.search(mark, start)), None):
         raise not_read(source.name, what)

@@ -2,7 +2,7 @@
 
 from rangr.base import units
 from rangr.base.errors import shown
-from rangr.formats.importing.partial_network import Draft, object_name, short_name
+from rangr.formats.importing.partial_network import PartialNetwork, object_name, short_name
 from rangr.formats.importing.readers.cells import checked, present, table_of
 from rangr.formats.tabular.headers import Fields
 from rangr.formats.tabular.reader import CsvOptions, Row
@@ -28,7 +28,7 @@ _PLAIN = {"utility": Row.money, "offloadCost": Row.money, "count": Row.number}
 _MANY_MILLICORES = 100_000
 
 
-def read_demands(draft: Draft, sheet: Sheet, batch: str, options: CsvOptions) -> None:
+def read_demands(draft: PartialNetwork, sheet: Sheet, batch: str, options: CsvOptions) -> None:
     table = table_of(draft, sheet, DEMAND_FIELDS, _REQUIRED, [*_NUMBERS, *_PLAIN], options)
     for row in table.rows:
         demands = draft.demands.setdefault(object_name(row.cells.get("batch", batch)), {})

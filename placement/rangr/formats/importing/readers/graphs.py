@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from rangr.base.errors import InputError
-from rangr.formats.importing.partial_network import Draft, DraftLink, short_name
+from rangr.formats.importing.partial_network import DraftLink, PartialNetwork, short_name
 from rangr.formats.importing.readers.cells import TRUTH, place_in, table_of
 from rangr.formats.importing.readers.links import MEASURE_FIELDS, NUMERIC, measures
 from rangr.formats.importing.readers.sites import weight_in
@@ -37,7 +37,7 @@ class Graph(NamedTuple):
     """What else its file holds."""
 
 
-def read_graph(draft: Draft, graph: Graph, options: CsvOptions, two_way: bool) -> None:
+def read_graph(draft: PartialNetwork, graph: Graph, options: CsvOptions, two_way: bool) -> None:
     switches = _read_nodes(draft, graph, options)
     if unknown := next((end for edge in graph.edges for end in edge[:2] if end not in switches), None):
         raise InputError(f"{graph.name}: an edge leads to {unknown}, which is no node")
@@ -62,14 +62,14 @@ def read_graph(draft: Draft, graph: Graph, options: CsvOptions, two_way: bool) -
         draft.notes.add(f"{graph.name}: not used: {graph.left_out}")
 
 
-def _rows(draft: Draft, sheet: GridSheet, fields: Fields, options: CsvOptions) -> list[Row | None]:
+def _rows(draft: PartialNetwork, sheet: GridSheet, fields: Fields, options: CsvOptions) -> list[Row | None]:
     """None for each thing, if none has an attribute."""
     if not sheet.rows[0].cells:
         return [None] * (len(sheet.rows) - 1)
     return list(table_of(draft, sheet, fields, (), ("latitude", "longitude", "weight", *NUMERIC), options).rows)
 
 
-def _read_nodes(draft: Draft, graph: Graph, options: CsvOptions) -> dict[str, str]:
+def _read_nodes(draft: PartialNetwork, graph: Graph, options: CsvOptions) -> dict[str, str]:
     """Returns the switch of each."""
     titled = [(f"node {each.get('label', node)}", each) for node, each in graph.nodes.items()]
     rows = dict(

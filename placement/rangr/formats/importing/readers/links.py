@@ -6,7 +6,7 @@ from collections.abc import Callable
 from rangr.base import units
 from rangr.base.errors import InputError, shown
 from rangr.base.geography import Place, fibre_latency
-from rangr.formats.importing.partial_network import KINDS, Draft, DraftLink, endpoint, object_name
+from rangr.formats.importing.partial_network import KINDS, DraftLink, PartialNetwork, endpoint, object_name
 from rangr.formats.importing.readers.cells import TRUTH, earthly_place_in, table_of, with_unit_advice
 from rangr.formats.importing.readers.speeds import speed_in
 from rangr.formats.importing.readers.trunks import add_trunks, both_ways
@@ -36,7 +36,7 @@ _BITS_A_SECOND = re.compile(r"^([kKMGT])(b|bit|bits|b/s|bits/s|bE|E)$")
 _MEANT_FOR_SURE = ("bandwidth", "capacity", "latency", "delay")
 
 
-def read_links(draft: Draft, sheet: Sheet, options: CsvOptions, is_lenient: bool = False) -> None:
+def read_links(draft: PartialNetwork, sheet: Sheet, options: CsvOptions, is_lenient: bool = False) -> None:
     """A row is a link both ways, unless it says otherwise or another row is for the way back."""
     table = table_of(draft, sheet, LINK_FIELDS, (), NUMERIC, options)
     if not all({end, f"{end}Latitude"} & table.headers.keys() for end in ("from", "to")):
@@ -58,7 +58,7 @@ def read_links(draft: Draft, sheet: Sheet, options: CsvOptions, is_lenient: bool
 
 
 class _Ends:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: PartialNetwork) -> None:
         self._draft = draft
         self._at = {_rounded(place): site for site, place in reversed(draft.places.items())}
 
@@ -99,7 +99,7 @@ def _rounded(place: Place) -> tuple[float, float]:
     return round(place.latitude, 5), round(place.longitude, 5)
 
 
-def measures(draft: Draft, row: Row, is_lenient: bool) -> tuple[int | None, int | None]:
+def measures(draft: PartialNetwork, row: Row, is_lenient: bool) -> tuple[int | None, int | None]:
     """Bandwidth and latency. If lenient, a value that cannot be read for sure is noted rather than refused."""
 
     def read(field: str, reader: Callable[[], int | None]) -> int | None:
@@ -127,14 +127,14 @@ def _raw_speed(row: Row) -> int:
     return round(row.number("linkSpeedRaw"))
 
 
-def _bandwidth(draft: Draft, row: Row) -> int | None:
+def _bandwidth(draft: PartialNetwork, row: Row) -> int | None:
     if not _NUMBER_AND_UNIT.fullmatch(row.text("bandwidth")) and (speed := _labelled_speed(draft, row, "bandwidth")):
         return speed
     number, unit = row.split("bandwidth")
     return units.BANDWIDTH.parse(number + _BITS_A_SECOND.sub(r"\1bps", unit))
 
 
-def _labelled_speed(draft: Draft, row: Row, *fields: str) -> int | None:
+def _labelled_speed(draft: PartialNetwork, row: Row, *fields: str) -> int | None:
     for field in fields:
         if speed := speed_in(row.cells.get(field, "")):
             text = (
@@ -148,7 +148,7 @@ def _labelled_speed(draft: Draft, row: Row, *fields: str) -> int | None:
     return None
 
 
-def _over_the_distance(draft: Draft, row: Row) -> int:
+def _over_the_distance(draft: PartialNetwork, row: Row) -> int:
     number, unit = row.split("distance")
     if not unit:
         draft.notes.add(f"{row.table.name}: {row.table.headers['distance']} was read as km (--unit distance=m or mi)")

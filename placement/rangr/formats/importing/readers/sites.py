@@ -7,10 +7,10 @@ from rangr.base import units
 from rangr.base.errors import shown
 from rangr.base.geography import Place
 from rangr.base.json_models import Json
-from rangr.formats.importing.partial_network import KINDS, Draft, endpoint
+from rangr.formats.importing.partial_network import KINDS, PartialNetwork, endpoint
 from rangr.formats.importing.readers.cells import checked, earthly_place_in, present, table_of
 from rangr.formats.tabular.headers import Fields, Header, key
-from rangr.formats.tabular.reader import CsvOptions, Row, Table
+from rangr.formats.tabular.reader import CsvOptions, Row, SheetTable
 from rangr.formats.tabular.sheets import Sheet
 from rangr.model.notices import LITTLE_STORAGE
 from rangr.model.resources.topology import OperatorEdgeNodeSpec
@@ -40,7 +40,7 @@ _NUMERIC = ("latitude", "longitude", "cpu", "storage", "operatingCost", "weight"
 _LITTLE_CPU = 1000
 
 
-def read_sites(draft: Draft, sheet: Sheet, options: CsvOptions) -> None:
+def read_sites(draft: PartialNetwork, sheet: Sheet, options: CsvOptions) -> None:
     table = table_of(draft, sheet, _fields(sheet, options), (), _NUMERIC, options)
     keys = _keys(table)
     if key(table.headers.get("latitude", "")) == "y":
@@ -68,19 +68,19 @@ def _fields(sheet: Sheet, options: CsvOptions) -> Fields:
     return {field: others for field, others in SITE_FIELDS.items() if is_by_cell or field not in _CELL_FIELDS}
 
 
-def _keys(table: Table) -> list[str]:
+def _keys(table: SheetTable) -> list[str]:
     """The fields that name a site. A cell's number is unique only within its network and area."""
     choices = (["id"], ["name"], [field for field in _CELL_FIELDS if field in table.headers])
     return next((each for each in choices if each and each[0] in table.headers), [])
 
 
-def _numbered(draft: Draft, table: Table) -> str:
+def _numbered(draft: PartialNetwork, table: SheetTable) -> str:
     name = f"site-{len(draft.endpoints) + 1}"
     draft.notes.add(f"{table.name}: sites without an id or name were numbered (--column id=HEADER names them)", name)
     return name
 
 
-def _namesake(draft: Draft, row: Row, site: str, named_by: str, namesakes: Counter[str]) -> str:
+def _namesake(draft: PartialNetwork, row: Row, site: str, named_by: str, namesakes: Counter[str]) -> str:
     given = draft.endpoints[site]
     if not site.startswith("bs/"):
         raise row.error(named_by, f"{shown(given)} is used twice")
@@ -103,7 +103,7 @@ def _kind(row: Row) -> str:
     return kind
 
 
-def _describe(draft: Draft, row: Row, site: str, place: Place | None) -> None:
+def _describe(draft: PartialNetwork, row: Row, site: str, place: Place | None) -> None:
     if place:
         draft.places[site] = place
     if row.cells.get("name", draft.endpoints[site]) != draft.endpoints[site]:
@@ -118,7 +118,7 @@ def _describe(draft: Draft, row: Row, site: str, place: Place | None) -> None:
         draft.notes.add(f"{row.table.name}: only an OEN has {', '.join(unused)}, so that was not used for", site)
 
 
-def weight_in(draft: Draft, row: Row) -> float:
+def weight_in(draft: PartialNetwork, row: Row) -> float:
     if "weight" not in row.cells:
         draft.notes.add(f"{row.table.name}: an empty {row.table.headers['weight']} counts as 0", row.place)
         return 0
@@ -127,7 +127,7 @@ def weight_in(draft: Draft, row: Row) -> float:
     return weight
 
 
-def _oen_spec(draft: Draft, row: Row) -> Json:
+def _oen_spec(draft: PartialNetwork, row: Row) -> Json:
     spec = present(row, cpu=Row.amount, storage=_bytes, operatingCost=Row.money, nodeName=Row.text)
     checked(row, OperatorEdgeNodeSpec, spec)
     if row.table.units.get("cpu") and 0 < units.CPU.parse(spec["cpu"]) < _LITTLE_CPU:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from rangr.base.errors import InputError
-from rangr.formats.importing.partial_network import Draft, DraftLink
+from rangr.formats.importing.partial_network import DraftLink, PartialNetwork
 
 
 def reverse(edge: DraftLink) -> DraftLink:
@@ -17,7 +17,7 @@ def both_ways(edges: list[DraftLink]) -> list[DraftLink]:
     return edges + [reverse(edge) for edge in edges if edge.bidirectional and (edge.other, edge.one) not in listed]
 
 
-def add_trunks(draft: Draft, source: str, edges: list[DraftLink]) -> None:
+def add_trunks(draft: PartialNetwork, source: str, edges: list[DraftLink]) -> None:
     """Each edge is one direction. Two that are alike become one link."""
     parallel = defaultdict(list)
     for edge in edges:
@@ -42,7 +42,7 @@ def add_trunks(draft: Draft, source: str, edges: list[DraftLink]) -> None:
             draft.add_link(replace(trunk, bidirectional=is_two_way))
 
 
-def _trunk(draft: Draft, source: str, edges: list[DraftLink]) -> DraftLink:
+def _trunk(draft: PartialNetwork, source: str, edges: list[DraftLink]) -> DraftLink:
     first, rated = edges[0], [edge.bandwidth for edge in edges if edge.bandwidth is not None]
     if len(edges) > 1:
         text = "parallel links became one, with their bandwidths added and the highest latency"
