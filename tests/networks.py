@@ -104,9 +104,9 @@ def find(objects, kind, name):
     return next(each for each in objects if (each["kind"], each["metadata"]["name"]) == (kind.name, name))
 
 
-def problem_of(objects, **surroundings):
+def problem_of(objects, **constraints):
     resources = from_objects(objects)
-    return build_problem(resources, replace(on_empty_nodes(resources), **surroundings))
+    return build_problem(resources, replace(on_empty_nodes(resources), **constraints))
 
 
 def requesting(*others, init=(), **resources):

@@ -18,7 +18,7 @@ from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.core.lns.tuning import Tuning
 from rangr.core.subproblems.tuning import RelaxedTuning
 from rangr.solvers.parallel import on_all_cores
-from rangr.solvers.search.multi_start import WARMTHS
+from rangr.solvers.search.multi_start import TEMPERATURE_FACTORS
 from rangr.solvers.search.runs import Run, Runner
 from rangr.solvers.space.search_space import SearchSpace
 
@@ -26,7 +26,7 @@ _SPREAD = 0.3  # of a constant's logarithm
 _STEP = 0.004
 _TRIALS_AT_ONCE = 8
 _WORK = 3_500_000
-_SHARES = ("walls_from",)  # they must stay below 1
+_SHARES = ("linear_penalty_from",)  # they must stay below 1
 # One short run does best with few choices, but a contest of such runs then misses plans that the prices frown on.
 _HELD = ("cutoff", "fewest_choices", "favour")
 
@@ -51,18 +51,18 @@ def tuning_of(kind: type[Any], logarithms: Logarithms, random: Random | None = N
 
 def _drafted(space: SearchSpace, logarithms: Logarithms, seed: int) -> int:
     runner = Runner(space, ReducedCosts(space.reach, space.descent), tuning_of(RelaxedTuning, logarithms, Random(seed)))
-    return runner.make(Run(seed, _WORK, WARMTHS[seed % len(WARMTHS)])).objective
+    return runner.make(Run(seed, _WORK, TEMPERATURE_FACTORS[seed % len(TEMPERATURE_FACTORS)])).objective
 
 
 def _annealed(space: SearchSpace, logarithms: Logarithms, seed: int) -> int:
-    guide = ReducedCosts(space.reach, space.descent, tuning_of(Tuning, logarithms, Random(seed)))
-    return Runner(space, guide).anneal(Run(seed, _WORK)).objective
+    reduced_costs = ReducedCosts(space.reach, space.descent, tuning_of(Tuning, logarithms, Random(seed)))
+    return Runner(space, reduced_costs).anneal(Run(seed, _WORK)).objective
 
 
-SUBJECTS: dict[str, tuple[type[Any], Score]] = {"draft": (RelaxedTuning, _drafted), "annealer": (Tuning, _annealed)}
+SUBJECTS: dict[str, tuple[type[Any], Score]] = {"relaxed": (RelaxedTuning, _drafted), "lns": (Tuning, _annealed)}
 
 
-def way(
+def trajectory(
     start: Logarithms, score: Score, families: Sequence[Sequence[SearchSpace]], random: Random
 ) -> Iterator[Logarithms]:
     """Every family counts alike, and every network by how much its results usually differ."""
@@ -96,12 +96,12 @@ def _families(seeds: range) -> list[list[SearchSpace]]:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("subject", nargs="?", choices=SUBJECTS, default="draft")
+    parser.add_argument("subject", nargs="?", choices=SUBJECTS, default="relaxed")
     parser.add_argument("--trials", type=int, default=10_000, help="each takes about a tenth of a second of one core")
     parser.add_argument("--seed", type=int, default=100, help="of the networks; the benchmarks use others")
     given = parser.parse_args(arguments)
     kind, score = SUBJECTS[given.subject]
-    steps = way(constants(kind), score, _families(range(given.seed, given.seed + 2)), Random(given.seed))
+    steps = trajectory(constants(kind), score, _families(range(given.seed, given.seed + 2)), Random(given.seed))
     later = [next(steps) for _ in track(range(given.trials), "trials")][given.trials // 2 :]
     tuning = tuning_of(kind, {name: math.fsum(each[name] for each in later) / len(later) for name in later[0]})
     for name in later[0]:

@@ -51,7 +51,7 @@ class Soak:
             _steered(generate(Scenario("mixed", "medium", 300, seed, stations_per_area=2)))
         )
         self._demands = self._objects.pop()["spec"]["demands"]
-        self._surroundings = Disturbances(self._network, self._objects, self._random)
+        self._constraints = Disturbances(self._network, self._objects, self._random)
         self._breaches: list[str] = []
         self.history = History(self._network)
         self.faults: Counter[str] = Counter()
@@ -65,9 +65,9 @@ class Soak:
             self.missed_deletion: 5,
             self.rotated_token: 3,
             self.node_blip: 3,
-            self._surroundings.neighbour: 3,
-            self._surroundings.taint: 3,
-            self._surroundings.quota: 3,
+            self._constraints.foreign_pod: 3,
+            self._constraints.taint: 3,
+            self._constraints.quota: 3,
             self.prometheus_outage: 3,
             self.nrf_outage: 3,
             self.restore: 1,

@@ -18,7 +18,7 @@ class Disturbances:
         }
         self._tainted = min(self._cores)
 
-    def neighbour(self, *_: object) -> None:
+    def foreign_pod(self, *_: object) -> None:
         """A pod of another namespace, which takes its room whether or not that is free."""
         self._api.request("DELETE", f"{PODS.path('default')}?gracePeriodSeconds=0")
         node = self._random.choice(sorted(self._cores))

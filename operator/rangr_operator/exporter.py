@@ -47,15 +47,15 @@ class SessionCollector(Collector):
                 counts = None
             # A pair whose last session has ended stays at 0: RanGr takes an empty answer for a fault.
             self._seen.update(counts or ())
-            for pair in sorted(self._seen) if counts is not None else ():
-                sessions.add_metric((str(pair.tac), pair.dnn), counts[pair] if counts else 0)
+            for steering_key in sorted(self._seen) if counts is not None else ():
+                sessions.add_metric((str(steering_key.tac), steering_key.dnn), counts[steering_key] if counts else 0)
         yield sessions
         yield GaugeMetricFamily("edge_sessions_up", "1 if the AMF listed all its UEs.", value=counts is not None)
 
     def _count(self) -> Counter[SteeringKey]:
         """A UE may be on two pages, if others come and go between the requests."""
         of_ues = {ue.get("supi") or number: list(_sessions_of(ue)) for number, ue in enumerate(self._ues())}
-        return Counter(pair for pairs in of_ues.values() for pair in pairs)
+        return Counter(steering_key for steering_keys in of_ues.values() for steering_key in steering_keys)
 
     def _ues(self) -> Iterator[Json]:
         for page in range(_MOST_PAGES):

@@ -10,7 +10,7 @@ from rangr.model.resources.kinds import NETWORK, NETWORK_NAME
 from tests.networks import PAUSE
 
 
-def passes(operator, network, number=2, since=None):
+def reconciles(operator, network, number=2, since=None):
     """Waits until the operator has gone over the network so many more times than `since`, by default now."""
 
     def count():

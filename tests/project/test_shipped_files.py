@@ -114,7 +114,7 @@ def test_argo_cds_health_check(ready, health):
 
 
 def test_the_solver_in_the_architecture_guide_makes_a_feasible_plan():
-    names = {"SearchSpace": SearchSpace, "Ledger": object}
+    names = {"SearchSpace": SearchSpace, "Solution": object}
     exec(re.search(r"```python\n(.*?)```", (DOCS / "architecture.md").read_text(), re.DOTALL)[1], names)
     space = SearchSpace(problem_of(read_objects(QUICKSTART)))
     plan = space.plan_of(names["first_come"](space))

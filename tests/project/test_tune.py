@@ -16,7 +16,7 @@ def test_it_climbs_towards_the_best_constants():
     def score(space, logarithms, seed):
         return round(-1000 * (abs(logarithms["up"] - 1) + abs(logarithms["down"] + 1)))
 
-    *_, last = islice(tune.way({"up": 0, "down": 0}, score, [["one"], ["other"]], Random(0)), 800)
+    *_, last = islice(tune.trajectory({"up": 0, "down": 0}, score, [["one"], ["other"]], Random(0)), 800)
     assert last == pytest.approx({"up": 1, "down": -1}, abs=0.15)
 
 

@@ -50,11 +50,11 @@ log = logging.getLogger(__name__)
 
 class Writer:
     def __init__(
-        self, api: Api, namespace: str, mirrors: Mapping[str, WatchCache[Any]], is_stale: Callable[[], bool]
+        self, api: Api, namespace: str, watch_caches: Mapping[str, WatchCache[Any]], is_stale: Callable[[], bool]
     ) -> None:
         """The mirrors are told of each write, since their watches may trail it."""
         self._api = api
-        self._mirrors = mirrors
+        self._caches = watch_caches
         self._namespace = namespace
         self._is_stale = is_stale
         # Filled as they come, so that an error part of the way loses none.
@@ -74,7 +74,7 @@ class Writer:
                 self._resize(write)
             case Delete():
                 self._api.delete(_RESOURCES[write.plural].path(self._namespace, write.name), write.uid)
-                self._mirrors[write.plural].note_deleted(write.name, write.uid)
+                self._caches[write.plural].note_deleted(write.name, write.uid)
             case Adopt():
                 self._adopt(write)
             case Collect():
@@ -93,7 +93,7 @@ class Writer:
                 raise
             self.answers.append(Answer(write, error.status, str(error)))
         else:
-            self._mirrors[write.plural].note(live)
+            self._caches[write.plural].note(live)
             self.answers.append(Answer(write, metadata=live["metadata"] | {"managedFields": None}))
             for each in write.then:
                 self._announce(each)
@@ -118,11 +118,11 @@ class Writer:
         """Both are read anew. An EdgeNetwork that is being deleted without its workloads would take them along."""
         path = _RESOURCES[write.plural].path(self._namespace, write.name)
         if (live := self._api.get(path)) is None:
-            return self._mirrors[write.plural].doubt()
+            return self._caches[write.plural].doubt()
         networks = self._api.list(Resource.of(NETWORK).path(self._namespace), accept=METADATA_LIST)
         living = [each["metadata"]["uid"] for each in networks if "deletionTimestamp" not in each["metadata"]]
         if living != [write.owner["uid"]]:
-            return self._mirrors[NETWORK.plural].doubt()
+            return self._caches[NETWORK.plural].doubt()
         if is_orphan(live, write.owner["uid"]):
             metadata = {"resourceVersion": live["metadata"]["resourceVersion"], "ownerReferences": [write.owner]}
             metadata |= with_own_fields(live["metadata"].get("managedFields", []))
@@ -134,14 +134,14 @@ class Writer:
             else:
                 subject = Subject(live["apiVersion"], live["kind"], write.name, live["metadata"]["uid"])
                 self._announce(Announce(subject, events.adopted(subject.kind, subject.name)))
-        return self._mirrors[write.plural].note(live)
+        return self._caches[write.plural].note(live)
 
     def _collect(self, orphan: ReplicaSet) -> None:
         owner = self._api.get(DEPLOYMENTS.path(self._namespace, orphan.deployment))
         if owner is None or orphan.owner_uid not in (None, owner["metadata"]["uid"]):
             self._api.delete(REPLICA_SETS.path(self._namespace, orphan.name), orphan.uid, orphan.version)
             log.debug("%s: ReplicaSet %s has no Deployment, and goes", self._namespace, orphan.name)
-        self._mirrors[REPLICA_SETS.plural].forget(orphan.name)
+        self._caches[REPLICA_SETS.plural].forget(orphan.name)
 
     def _resize(self, write: Resize) -> None:
         path = PODS.path(self._namespace, write.pod, "resize")
@@ -153,7 +153,7 @@ class Writer:
                 raise
             self.answers.append(Answer(write, error.status, str(error)))
         else:
-            self._mirrors[PODS.plural].note(pod)
+            self._caches[PODS.plural].note(pod)
             self.answers.append(Answer(write))
 
     def _set_status(self, write: SetStatus) -> None:
@@ -167,15 +167,15 @@ class Writer:
             answer = self._api.request("PATCH", path, patch, "application/json-patch+json", METADATA_ONLY)
         except ApiError as error:
             if error.status == 404:
-                self._mirrors[about.kind.plural].doubt()
+                self._caches[about.kind.plural].doubt()
                 return
             raise
-        metadata, mirror = answer["metadata"], self._mirrors[about.kind.plural]
+        metadata, watch_cache = answer["metadata"], self._caches[about.kind.plural]
         self.written.append(written := about.at_version(metadata["resourceVersion"]))
         if metadata["generation"] == about.generation:
-            mirror.note_written(metadata, written)
+            watch_cache.note_written(metadata, written)
         else:  # its spec has changed meanwhile, and has yet to be read
-            mirror.note(answer)
+            watch_cache.note(answer)
         for each in write.then:
             self._announce(each)
 

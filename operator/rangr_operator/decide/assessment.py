@@ -12,7 +12,7 @@ from rangr.model.workloads.identity import Size, Workload
 from rangr_operator.decide.capacity.admission import Admitted, admitted, newest_samples
 from rangr_operator.decide.capacity.cluster_capacity import CapacityReader, ClusterCapacity
 from rangr_operator.decide.capacity.headroom import PodsByRole, sort_pods_by_role
-from rangr_operator.decide.capacity.learned_limits import find_refusals, learn, learned_limits
+from rangr_operator.decide.capacity.learned_limits import find_refusals, learn, limits_in_force
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.answers import digest_answers
 from rangr_operator.decide.current.deployed import Deployed, lapsed_by_oen, read_deployed
@@ -29,11 +29,11 @@ class Assessment:
     published: Mapping[Workload, Size]
     """The workloads that the statuses rely on."""
     deployed: Mapping[Workload, Deployed]
-    tenants: PodsByRole
+    pods_by_role: PodsByRole
     templates: Mapping[str, Admitted]
     health: Health
-    survey: ClusterCapacity
-    memo: Cache
+    capacity: ClusterCapacity
+    cache: Cache
 
     def obstacle(self, workload: Workload) -> str | None:
         """Why its pods cannot be resized in place."""
@@ -42,40 +42,40 @@ class Assessment:
 
 
 def assess(
-    seen: Observation, resources: Resources, builder: Builder, memory: ReconcileState, clock: Clock
+    seen: Observation, resources: Resources, builder: Builder, state: ReconcileState, clock: Clock
 ) -> tuple[Assessment, ReconcileState]:
     statuses = seen.snapshot.oen_statuses
     published = {each: size for each, size in published_sizes(seen.snapshot).items() if builder.knows(each)}
-    replies = digest_answers(memory.replies, seen, clock)
-    deployed = read_deployed(seen.workloads, builder, published, memory.pods, replies.unresizable, clock, memory.memo)
+    replies = digest_answers(state.replies, seen, clock)
+    deployed = read_deployed(seen.workloads, builder, published, state.pods, replies.unresizable, clock, state.cache)
     lapsed = lapsed_by_oen(published, deployed)
-    health = judge_nodes(resources, statuses, seen.nodes, lapsed, clock, memory.outage, seen.outage_ended)
-    samples = newest_samples(memory.samples, deployed, builder, clock)
+    health = judge_nodes(resources, statuses, seen.nodes, lapsed, clock, state.outage, seen.outage_ended)
+    samples = newest_samples(state.samples, deployed, builder, clock)
     templates = {
         app: admitted(app, builder, seen.policies, samples[app].pod if app in samples else None)
         for app in builder.templates
     }
-    tenants = sort_pods_by_role(seen.workloads.pods, deployed, clock)
-    failures = memory.failures.released(builder.template_hash, clock)
-    refusals = find_refusals(seen, resources, deployed, templates, tenants, replies)
-    known = {key: lesson for key, lesson in memory.lessons.items() if _still_applies(key, resources)}
-    lessons = learn(known, refusals, memory.waiting, clock)
-    surveyor = CapacityReader(
-        seen, resources, builder, health.verdicts, deployed, tenants, failures, memory.course.believed, clock
+    pods_by_role = sort_pods_by_role(seen.workloads.pods, deployed, clock)
+    failures = state.failures.released(builder.template_hash, clock)
+    refusals = find_refusals(seen, resources, deployed, templates, pods_by_role, replies)
+    known = {key: learned for key, learned in state.learned_limits.items() if _still_applies(key, resources)}
+    learned_limits = learn(known, refusals, state.waiting, clock)
+    reader = CapacityReader(
+        seen, resources, builder, health.verdicts, deployed, pods_by_role, failures, state.target_state.assumed, clock
     )
-    survey = surveyor.survey(templates, learned_limits(lessons))
+    capacity = reader.capacity(templates, limits_in_force(learned_limits))
     notes = {each.pod.uid: each.note for running in deployed.values() for each in running.pods}
-    memory = replace(
-        memory,
+    state = replace(
+        state,
         replies=replies,
         pods=notes,
         outage=health.outage,
         samples=samples,
         failures=failures,
-        lessons=lessons,
+        learned_limits=learned_limits,
         waiting=None,
     )
-    return Assessment(seen, builder, published, deployed, tenants, templates, health, survey, memory.memo), memory
+    return Assessment(seen, builder, published, deployed, pods_by_role, templates, health, capacity, state.cache), state
 
 
 def _still_applies(key: Limit, resources: Resources) -> bool:

@@ -18,8 +18,8 @@ from rangr_operator.decide.rollout.adoption import (
     adoptions,
     awaits_the_rest,
     collections,
-    inheritance,
     left_behind,
+    recovered_workloads,
     suspects_a_stray,
 )
 from rangr_operator.decide.rollout.progress import Inspector, Progress
@@ -64,105 +64,113 @@ class Decision:
     """When another pass is due even if nothing changes."""
 
 
-def decide(seen: Observation, memory: ReconcileState, now: float) -> tuple[Decision, ReconcileState]:
+def decide(seen: Observation, state: ReconcileState, now: float) -> tuple[Decision, ReconcileState]:
     snapshot, network = seen.snapshot, seen.snapshot.network
     if network is None:  # its workloads go with it, by their owner references
         return Decision([reports.no_network(snapshot, now)]), ReconcileState()
     if snapshot.faulty:
-        return Decision(reports.invalid(network, snapshot.faulty, now), flags(network_ready=False)), memory
+        return Decision(reports.invalid(network, snapshot.faulty, now), flags(network_ready=False)), state
     if seen.measurements:
         seen = replace(
             seen, snapshot=snapshot.with_counts({name: each.counts for name, each in seen.measurements.items()})
         )
-    is_known = memory.network_uid == network.uid
-    clock = Clock(now, memory.timers if is_known else {}, snapshot.resources.network.replanning)
-    memory = memory if is_known else ReconcileState.recalled(snapshot, snapshot.resources, clock)
+    is_known = state.network_uid == network.uid
+    clock = Clock(now, state.timers if is_known else {}, snapshot.resources.network.replanning)
+    state = state if is_known else ReconcileState.recalled(snapshot, snapshot.resources, clock)
     if seen.workloads.orphans:
         adopting = Decision([adoptions(seen.workloads, network)], wake_at=now + _AFTER_ADOPTING)
-        return adopting, replace(memory, has_adopted=True)
-    decision, memory = _decide(seen, memory, clock)
-    return replace(decision, wake_at=min(clock.wake_at, default=None)), replace(memory, timers=clock.started)
+        return adopting, replace(state, has_adopted=True)
+    decision, state = _decide(seen, state, clock)
+    return replace(decision, wake_at=min(clock.wake_at, default=None)), replace(state, timers=clock.started)
 
 
-def _decide(seen: Observation, memory: ReconcileState, clock: Clock) -> tuple[Decision, ReconcileState]:
+def _decide(seen: Observation, state: ReconcileState, clock: Clock) -> tuple[Decision, ReconcileState]:
     snapshot = seen.snapshot
     # 1. What does the cluster offer?
     resources = snapshot.resources
     of_pods = (resources.network.upf, resources.apps, resources.oens_by_node())
-    builder = memory.memo.one("builder", of_pods, lambda: Builder(resources))
-    outlook, memory = assess(seen, resources, builder, memory, clock)
+    builder = state.cache.one("builder", of_pods, lambda: Builder(resources))
+    assessment, state = assess(seen, resources, builder, state, clock)
     # 2. Which problem is that, and is there a plan for it?
-    course = memory.course.for_specs(snapshot)
-    course, request = update_target(course, seen, outlook.survey.surroundings, clock, memory.memo)
-    memory, target = replace(memory, course=course), course.target
-    if outlook.health.held:
-        return _held(outlook, request, memory, clock), replace(memory, failures=memory.failures.suspended())
+    target_state = state.target_state.for_specs(snapshot)
+    target_state, request = update_target(target_state, seen, assessment.capacity.constraints, clock, state.cache)
+    state, target = replace(state, target_state=target_state), target_state.target
+    if assessment.health.held:
+        return _held(assessment, request, state, clock), replace(state, failures=state.failures.suspended())
     if target is None or not request.made(target):
         clock.keep_all()
-        is_news, request = not request.made(snapshot.published_plan), replace(request, inheritance=inheritance(outlook))
-        return Decision([reports.planning(snapshot, clock.now)] if is_news else (), solve=request), memory
-    may_be_restoring = memory.has_adopted or not snapshot.network_status.assignments_hash
-    if may_be_restoring and awaits_the_rest(outlook, request.problem, target, clock):
-        return Decision([reports.restoring(snapshot, clock)], flags(network_ready=False)), memory
+        is_news, request = (
+            not request.made(snapshot.published_plan),
+            replace(request, recovered_workloads=recovered_workloads(assessment)),
+        )
+        return Decision([reports.planning(snapshot, clock.now)] if is_news else (), solve=request), state
+    may_be_restoring = state.has_adopted or not snapshot.network_status.assignments_hash
+    if may_be_restoring and awaits_the_rest(assessment, request.problem, target, clock):
+        return Decision([reports.restoring(snapshot, clock)], flags(network_ready=False)), state
     # 3. What can the running pods be counted on for?
-    fixed_size = set(filter(outlook.obstacle, {*outlook.deployed, *workloads_of(request.problem, target.nodes)}))
-    supply = granted_capacity(outlook.deployed, outlook.published, outlook.health.verdicts, fixed_size, clock)
+    fixed_size = set(filter(assessment.obstacle, {*assessment.deployed, *workloads_of(request.problem, target.nodes)}))
+    granted = granted_capacity(assessment.deployed, assessment.published, assessment.health.verdicts, fixed_size, clock)
     if snapshot.resources.network.paused:
-        return _paused(outlook, request, target, supply, memory, clock)
-    decision, memory = _advance(
-        outlook, request, target, supply, replace(memory, paused_at=None, has_adopted=False), clock
+        return _paused(assessment, request, target, granted, state, clock)
+    decision, state = _advance(
+        assessment, request, target, granted, replace(state, paused_at=None, has_adopted=False), clock
     )
-    decision = replace(decision, lists_replica_sets=suspects_a_stray(outlook.tenants, clock))
-    if course.is_bound_loose and (not decision.is_waiting or clock.has_lasted("loose", _LONGEST_LOOSE)):
+    decision = replace(decision, lists_replica_sets=suspects_a_stray(assessment.pods_by_role, clock))
+    if target_state.is_bound_loose and (not decision.is_waiting or clock.has_lasted("loose", _LONGEST_LOOSE)):
         decision = replace(decision, tighten=(request.problem, units.to_money(target.profit or 0)))
-    return decision, memory
+    return decision, state
 
 
 def _advance(
-    outlook: Assessment, request: Request, target: Plan, supply: GrantedCapacity, memory: ReconcileState, clock: Clock
+    assessment: Assessment,
+    request: Request,
+    target: Plan,
+    granted: GrantedCapacity,
+    state: ReconcileState,
+    clock: Clock,
 ) -> tuple[Decision, ReconcileState]:
-    snapshot, workloads = outlook.seen.snapshot, outlook.seen.workloads
+    snapshot, workloads = assessment.seen.snapshot, assessment.seen.workloads
     problem, running = request.problem, snapshot.published_plan
     wanted = workloads_of(problem, target.nodes)
     # 4. Which step towards the plan is safe now, and what does it ask of the workloads?
-    drains = Drains(outlook, problem, target, supply, clock)
-    limits = kept_limits(memory.course, outlook.survey.surroundings)
-    is_starting = not memory.failures.records and is_first_start(problem, running, wanted, supply)
+    drains = Drains(assessment, problem, target, granted, clock)
+    limits = kept_limits(state.target_state, assessment.capacity.constraints)
+    is_starting = not state.failures.records and is_first_start(problem, running, wanted, granted)
     step = (
         Step(Plan(nodes=target.nodes, assignments=[]), wanted)
         if is_starting
-        else next_step(problem, running, target, supply, limits, drains.sessions())
+        else next_step(problem, running, target, granted, limits, drains.sessions())
     )
     draining = drains.of_step(step)
     step = replace(step, sizes=at_least(step.sizes, draining.floors))
-    updates = Updates(outlook, problem, step, wanted, memory.failures.apps(), clock)
-    changes = Rollout(outlook, step.sizes, updates, memory.replies, clock).changes()
+    updates = Updates(assessment, problem, step, wanted, state.failures.apps(), clock)
+    changes = Rollout(assessment, step.sizes, updates, state.replies, clock).changes()
     # 5. What is still awaited, and what has been awaited for too long?
-    inspector = Inspector(outlook, problem, supply, memory.replies, changes.refusals, clock)
-    progress = inspector.progress(wanted, step.sizes, updates.ways)
-    failures, failed = memory.failures.tracked(
-        progress.unavailable, progress.stalls, outlook.builder.template_hash, clock
+    inspector = Inspector(assessment, problem, granted, state.replies, changes.refusals, clock)
+    progress = inspector.progress(wanted, step.sizes, updates.strategies)
+    failures, failed = state.failures.tracked(
+        progress.unavailable, progress.stalls, assessment.builder.template_hash, clock
     )
-    is_searching = not progress.unavailable and any(lesson.may_rise for lesson in memory.lessons.values())
+    is_searching = not progress.unavailable and any(learned.may_rise for learned in state.learned_limits.values())
     clock.wake_at += [clock.now] * bool(failed or is_searching)
     # 6. Make, tell, break, and only then say that it is done.
     assert snapshot.network
-    other_writers, of_writers = memory.other_writers.after(workloads, snapshot.network, clock.now)
-    verdicts = reports.applying(outlook, step, progress, failures)
+    other_writers, of_writers = state.other_writers.after(workloads, snapshot.network, clock.now)
+    verdicts = reports.applying(assessment, step, progress, failures)
     notices = [*reports.notices(snapshot, step, failed), *of_writers, *left_behind(workloads, snapshot.network, clock)]
     breaking: list[Sequence[Write]] = [notices, [*changes.freeing, *collections(workloads, clock)], changes.late]
     if is_starting:
         summary = set_status(snapshot.network, None, {READY: verdicts[READY]}, clock.now)
         decision = Decision([changes.early, *breaking, summary], flags(network_ready=False))
     else:
-        statuses = Statuses(outlook, problem, step.plan, progress, failures, draining, clock.now)
+        statuses = Statuses(assessment, problem, step.plan, progress, failures, draining, clock.now)
         decision = _published(statuses, target, verdicts, clock, changes.early, breaking)
         decision = replace(decision, changes=count_changes(problem, running.assignments, step.plan.assignments))
     is_waiting = bool(progress.unavailable) or not step.final
     decision = replace(decision, refine=(request, target), is_waiting=is_waiting, awaited=len(progress.unavailable))
-    attempts = {key: each for key, each in memory.replies.attempts.items() if key[1] in step.sizes}
-    replies, waiting = replace(memory.replies, attempts=attempts), frozenset(each.oen for each in progress.unavailable)
-    return decision, replace(memory, failures=failures, waiting=waiting, replies=replies, other_writers=other_writers)
+    attempts = {key: each for key, each in state.replies.attempts.items() if key[1] in step.sizes}
+    replies, waiting = replace(state.replies, attempts=attempts), frozenset(each.oen for each in progress.unavailable)
+    return decision, replace(state, failures=failures, waiting=waiting, replies=replies, other_writers=other_writers)
 
 
 def _published(
@@ -183,27 +191,32 @@ def _published(
     return Decision(stages, gauges, trailing=trailing)
 
 
-def _held(outlook: Assessment, request: Request, memory: ReconcileState, clock: Clock) -> Decision:
-    running = outlook.seen.snapshot.published_plan
+def _held(assessment: Assessment, request: Request, state: ReconcileState, clock: Clock) -> Decision:
+    running = assessment.seen.snapshot.published_plan
     plan = as_running(request.problem, running, ON_HOLD)
-    draining = Draining.published(outlook.seen.snapshot, request.problem)
-    statuses = Statuses(outlook, request.problem, plan, Progress(), memory.failures, draining, clock.now)
-    return _published(statuses, running, reports.held(outlook.health.held or ""), clock)
+    draining = Draining.published(assessment.seen.snapshot, request.problem)
+    statuses = Statuses(assessment, request.problem, plan, Progress(), state.failures, draining, clock.now)
+    return _published(statuses, running, reports.held(assessment.health.held or ""), clock)
 
 
 def _paused(
-    outlook: Assessment, request: Request, target: Plan, supply: GrantedCapacity, memory: ReconcileState, clock: Clock
+    assessment: Assessment,
+    request: Request,
+    target: Plan,
+    granted: GrantedCapacity,
+    state: ReconcileState,
+    clock: Clock,
 ) -> tuple[Decision, ReconcileState]:
-    problem, workloads = request.problem, outlook.seen.workloads
-    whole = as_running(problem, memory.paused_at or outlook.seen.snapshot.published_plan, PAUSED)
+    problem, workloads = request.problem, assessment.seen.workloads
+    whole = as_running(problem, state.paused_at or assessment.seen.snapshot.published_plan, PAUSED)
     missing = {
         workload: f"{workload.name} is not available: {workloads.trouble(workload)}"
         for workload, size in workloads_of(problem, whole.nodes).items()
-        if not supply.can_keep(workload, size)
+        if not granted.can_keep(workload, size)
     }
     is_target = (whole.nodes, whole.assignments) == (target.nodes, target.assignments)
     plan = without_unserved(problem, whole, missing) if missing else target if is_target else whole
-    draining = Draining.published(outlook.seen.snapshot, problem)
-    statuses = Statuses(outlook, problem, plan, Progress(missing), memory.failures, draining, clock.now)
+    draining = Draining.published(assessment.seen.snapshot, problem)
+    statuses = Statuses(assessment, problem, plan, Progress(missing), state.failures, draining, clock.now)
     decision = _published(statuses, target, reports.paused(is_target, missing), clock)
-    return decision, replace(memory, paused_at=whole, failures=memory.failures.suspended())
+    return decision, replace(state, paused_at=whole, failures=state.failures.suspended())

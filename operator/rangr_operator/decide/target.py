@@ -34,7 +34,7 @@ _FORGIVEN_AFTER = 90  # graces
 
 @dataclass(frozen=True)
 class TargetState:
-    believed: ClusterConstraints = field(default_factory=ClusterConstraints)
+    assumed: ClusterConstraints = field(default_factory=ClusterConstraints)
     generations: Mapping[str, int] | None = None
     """Of the specs that the problem was made from."""
     counts: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
@@ -66,62 +66,74 @@ class TargetState:
 
 
 def update_target(
-    course: TargetState, seen: Observation, actual: ClusterConstraints, clock: Clock, memo: Cache
+    target_state: TargetState, seen: Observation, actual: ClusterConstraints, clock: Clock, cache: Cache
 ) -> tuple[TargetState, Request]:
     """The request is for the present inputs. If the course's target was not made for it, it has to be solved."""
-    snapshot, course = seen.snapshot, _with_new_bound(_with_results(course, seen), seen.bound)
-    problem, target = course.problem, course.target
+    snapshot, target_state = seen.snapshot, _with_new_bound(_with_results(target_state, seen), seen.bound)
+    problem, target = target_state.problem, target_state.target
     if problem and target and _request(problem, snapshot).made(target):
-        course = _after_changes(course, problem, target, actual, snapshot.namespace, clock)
-    elif target is None and (recalled := _recalled(course, actual, snapshot, memo)):
-        course = replace(course, believed=recalled.surroundings, problem=recalled)
+        target_state = _after_changes(target_state, problem, target, actual, snapshot.namespace, clock)
+    elif target is None and (recalled := _recalled(target_state, actual, snapshot, cache)):
+        target_state = replace(target_state, assumed=recalled.constraints, problem=recalled)
     else:
-        course = replace(course, believed=actual)
-    problem = course.problem
-    if problem is None or problem.surroundings != course.believed:
-        problem = build_problem(snapshot.resources, course.believed, memo)
+        target_state = replace(target_state, assumed=actual)
+    problem = target_state.problem
+    if problem is None or problem.constraints != target_state.assumed:
+        problem = build_problem(snapshot.resources, target_state.assumed, cache)
     request = _request(problem, snapshot)
-    if not (course.target and request.made(course.target)) and course.carried_bound(problem) is not None:
+    if (
+        not (target_state.target and request.made(target_state.target))
+        and target_state.carried_bound(problem) is not None
+    ):
         request = replace(request, with_bound=False)
-    return replace(course, problem=problem), request
+    return replace(target_state, problem=problem), request
 
 
 def _request(problem: Problem, snapshot: Snapshot) -> Request:
     return Request.of(problem, snapshot.resources.network, snapshot.published_plan)
 
 
-def _recalled(course: TargetState, actual: ClusterConstraints, snapshot: Snapshot, memo: Cache) -> Problem | None:
+def _recalled(
+    target_state: TargetState, actual: ClusterConstraints, snapshot: Snapshot, cache: Cache
+) -> Problem | None:
     """After a restart, the running plan may stand on other room than there is now."""
-    believed = replace(actual, limits=(*_firm(actual).limits, *filter(_is_elastic, course.believed.limits)))
-    if believed == actual or snapshot.published_plan.input_hash is None:
+    assumed = replace(actual, limits=(*_firm(actual).limits, *filter(_is_elastic, target_state.assumed.limits)))
+    if assumed == actual or snapshot.published_plan.input_hash is None:
         return None
-    problem = build_problem(snapshot.resources, believed, memo)
+    problem = build_problem(snapshot.resources, assumed, cache)
     return problem if _request(problem, snapshot).made(snapshot.published_plan) else None
 
 
-def _with_results(course: TargetState, seen: Observation) -> TargetState:
-    problem, target, solved = course.problem, course.target, seen.solved
+def _with_results(target_state: TargetState, seen: Observation) -> TargetState:
+    problem, target, solved = target_state.problem, target_state.target, seen.solved
     if solved is None:
         return replace(
-            course, target=seen.refined[1] if seen.refined and seen.refined[0] is target else target, on_trial=False
+            target_state,
+            target=seen.refined[1] if seen.refined and seen.refined[0] is target else target,
+            on_trial=False,
         )
-    if problem and (carried := course.carried_bound(problem)) is not None:
+    if problem and (carried := target_state.carried_bound(problem)) is not None:
         solved = with_bound(solved, carried)
     elif problem and solved.upper_bound is not None:
         bound, profit = units.to_money(solved.upper_bound), units.to_money(solved.profit or 0)
-        course = replace(course, bound=KnownBound(problem, bound, bound - profit))
-    if course.on_trial and problem and target and _gains_little(problem, target, solved):
+        target_state = replace(target_state, bound=KnownBound(problem, bound, bound - profit))
+    if target_state.on_trial and problem and target and _gains_little(problem, target, solved):
         claims = solved.model_copy(update={"proven_optimal": None})
         solved = with_claims_of(target, claims).model_copy(update={"solve_seconds": 0})
-    return replace(course, target=solved, on_trial=False)
+    return replace(target_state, target=solved, on_trial=False)
 
 
-def _with_new_bound(course: TargetState, new: KnownBound | None) -> TargetState:
-    problem, target = course.problem, course.target
-    if new is None or new is course.bound or not (problem and target) or (bound := new.carried_to(problem)) is None:
-        return course
+def _with_new_bound(target_state: TargetState, new: KnownBound | None) -> TargetState:
+    problem, target = target_state.problem, target_state.target
+    if (
+        new is None
+        or new is target_state.bound
+        or not (problem and target)
+        or (bound := new.carried_to(problem)) is None
+    ):
+        return target_state
     is_tighter = bound < units.to_money(target.upper_bound or 0)
-    return replace(course, bound=new, target=with_bound(target, bound) if is_tighter else target)
+    return replace(target_state, bound=new, target=with_bound(target, bound) if is_tighter else target)
 
 
 def _gains_little(problem: Problem, old: Plan, new: Plan) -> bool:
@@ -133,26 +145,26 @@ def _gains_little(problem: Problem, old: Plan, new: Plan) -> bool:
 
 
 def _after_changes(
-    course: TargetState, problem: Problem, target: Plan, actual: ClusterConstraints, namespace: str, clock: Clock
+    target_state: TargetState, problem: Problem, target: Plan, actual: ClusterConstraints, namespace: str, clock: Clock
 ) -> TargetState:
-    believed, grace = course.believed, clock.settings.node_grace
-    if _firm(believed) != _firm(actual):
-        return replace(course, believed=actual)
-    if believed.limits == actual.limits:
-        return course
-    is_recent = clock.now < course.gained_at + _FORGIVEN_AFTER * grace
-    setbacks = course.setbacks if is_recent else 0
+    assumed, grace = target_state.assumed, clock.settings.node_grace
+    if _firm(assumed) != _firm(actual):
+        return replace(target_state, assumed=actual)
+    if assumed.limits == actual.limits:
+        return target_state
+    is_recent = clock.now < target_state.gained_at + _FORGIVEN_AFTER * grace
+    setbacks = target_state.setbacks if is_recent else 0
     if excess := RemainingCapacity(actual.footprints, actual.limits, workloads_of(problem, target.nodes)).excess():
         if clock.any_has_lasted((("overfull", each.limit.key) for each in excess), clock.moment):
-            return replace(course, believed=actual, setbacks=setbacks + is_recent)
-        return course
+            return replace(target_state, assumed=actual, setbacks=setbacks + is_recent)
+        return target_state
     # Two networks on one Node must not both reach for the same room at the same moment.
     patience = grace * 2 ** min(setbacks, _MOST_DOUBLINGS) * (1 + int(digest(namespace, 2), 16) / 512)
     now = {limit.key: limit.amount for limit in actual.limits}
-    larger = [limit.key for limit in believed.limits if now.get(limit.key, math.inf) > limit.amount]
+    larger = [limit.key for limit in assumed.limits if now.get(limit.key, math.inf) > limit.amount]
     if clock.any_has_lasted((("larger", key) for key in larger), patience):
-        return replace(course, believed=actual, on_trial=True, gained_at=clock.now, setbacks=setbacks)
-    return course
+        return replace(target_state, assumed=actual, on_trial=True, gained_at=clock.now, setbacks=setbacks)
+    return target_state
 
 
 def _is_elastic(limit: Limit) -> bool:
@@ -160,13 +172,15 @@ def _is_elastic(limit: Limit) -> bool:
     return is_of_a_node(limit) or (limit.source == "Quota" and not limit.learned)
 
 
-def _firm(surroundings: ClusterConstraints) -> ClusterConstraints:
-    return replace(surroundings, limits=tuple(limit for limit in surroundings.limits if not _is_elastic(limit)))
+def _firm(constraints: ClusterConstraints) -> ClusterConstraints:
+    return replace(constraints, limits=tuple(limit for limit in constraints.limits if not _is_elastic(limit)))
 
 
-def kept_limits(course: TargetState, actual: ClusterConstraints) -> list[Limit]:
+def kept_limits(target_state: TargetState, actual: ClusterConstraints) -> list[Limit]:
     """Those that the problem does not know in their present size, and that the target keeps to all the same."""
-    if course.problem is None or course.target is None or course.believed.limits == actual.limits:
+    if target_state.problem is None or target_state.target is None or target_state.assumed.limits == actual.limits:
         return []
-    room = RemainingCapacity(actual.footprints, actual.limits, workloads_of(course.problem, course.target.nodes))
+    room = RemainingCapacity(
+        actual.footprints, actual.limits, workloads_of(target_state.problem, target_state.target.nodes)
+    )
     return [limit for limit, used in room.use() if used <= limit.amount]

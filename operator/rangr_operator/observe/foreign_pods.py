@@ -32,12 +32,12 @@ class _ForeignPod(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _shared(neighbour: _ForeignPod) -> _ForeignPod:
+def _shared(foreign_pod: _ForeignPod) -> _ForeignPod:
     """Most pods are like many others, and then one value serves them all."""
-    return neighbour
+    return foreign_pod
 
 
-def _neighbour(body: Json) -> _ForeignPod:
+def _foreign_pod(body: Json) -> _ForeignPod:
     pod = Pod.of(body)
     requests, ports = pod.load
     return _shared(
@@ -96,7 +96,7 @@ class ForeignPods:
         for selector in [f"={node}" for node in nodes] if len(nodes) <= _LISTED_ONE_BY_ONE else ["!="]:
             for pod in self._api.list(PODS.path(), fields=f"spec.nodeName{selector},{_UNFINISHED}"):
                 if pod["spec"]["nodeName"] in found:
-                    found[pod["spec"]["nodeName"]][pod["metadata"]["uid"]] = _neighbour(pod)
+                    found[pod["spec"]["nodeName"]][pod["metadata"]["uid"]] = _foreign_pod(pod)
         return found
 
     def _start_watching(self) -> None:
@@ -127,7 +127,7 @@ class ForeignPods:
         with self._lock:
             if node not in self._pods:
                 return
-            before, now = self._pods[node].pop(metadata["uid"], None), _neighbour(pod)
+            before, now = self._pods[node].pop(metadata["uid"], None), _foreign_pod(pod)
             if not is_gone:
                 self._pods[node][metadata["uid"]] = now
             concerned = [name for name, nodes in self._wanted.items() if node in nodes]
@@ -140,8 +140,8 @@ class ForeignPods:
                 self._on_change(namespace)
 
 
-def _sum(neighbours: list[_ForeignPod]) -> Load:
+def _sum(foreign_pods: list[_ForeignPod]) -> Load:
     requests: Counter[str] = Counter()
-    for each in neighbours:
+    for each in foreign_pods:
         requests.update(dict(each.requests))
-    return Load(requests, frozenset().union(*(each.ports for each in neighbours)))
+    return Load(requests, frozenset().union(*(each.ports for each in foreign_pods)))

@@ -36,11 +36,11 @@ _STRANGERS = SELECTOR.replace("=", "!=")
 class Observer:
     """Of one namespace. Its own objects are mirrored; what else bears on it is little, and is listed each time."""
 
-    def __init__(self, api: Api, namespace: str, nodes: NodeDirectory, neighbours: ForeignPods) -> None:
+    def __init__(self, api: Api, namespace: str, nodes: NodeDirectory, foreign_pods: ForeignPods) -> None:
         self._api = api
         self.namespace = namespace
         self._nodes = nodes
-        self._neighbours = neighbours
+        self._foreign_pods = foreign_pods
         self._specs = {
             kind.plural: WatchCache(
                 api, Resource.of(kind).path(namespace), partial(_stored, kind), are_large=kind is BATCH
@@ -59,7 +59,7 @@ class Observer:
         self._parentage = Parentage(api, namespace)
         self._is_behind = False
         """A read failed after some kinds had been refreshed."""
-        self.mirrors: dict[str, WatchCache[Any]] = {
+        self.watch_caches: dict[str, WatchCache[Any]] = {
             **self._specs,
             DEPLOYMENTS.plural: self._deployments,
             SERVICES.plural: self._services,
@@ -69,14 +69,14 @@ class Observer:
         """By plural."""
 
     def doubt(self) -> None:
-        for mirror in self.mirrors.values():
-            mirror.doubt()
+        for watch_cache in self.watch_caches.values():
+            watch_cache.doubt()
 
     def audit(self) -> None:
         self._may_list_replica_sets = True
         self._parentage.doubt()
-        for mirror in self.mirrors.values():
-            mirror.audit()
+        for watch_cache in self.watch_caches.values():
+            watch_cache.audit()
 
     def snapshot(self, earlier: Snapshot | None) -> Snapshot:
         """The earlier one, if nothing has changed."""
@@ -85,23 +85,23 @@ class Observer:
         self._is_behind = False
         if earlier and not (has_changed or was_behind):
             return earlier
-        return Snapshot(self.namespace, [each for mirror in self._specs.values() for each in mirror.items()])
+        return Snapshot(self.namespace, [each for watch_cache in self._specs.values() for each in watch_cache.items()])
 
     def observe(self, snapshot: Snapshot, resources: Resources | None = None) -> Observation:
         """Everything but the specs, of the Nodes and classes that the snapshot's name, or else `resources`."""
         if resources is None and (snapshot.network is None or snapshot.faulty):
-            self._neighbours.forget(self.namespace)
+            self._foreign_pods.forget(self.namespace)
             return Observation(snapshot)
         resources, owner = resources or snapshot.resources, snapshot.network.uid if snapshot.network else ""
         nodes = self._nodes.get()
-        neighbours = self._neighbours.loads(self.namespace, resources.oens_by_node().keys())
+        foreign_pods = self._foreign_pods.loads(self.namespace, resources.oens_by_node().keys())
         policies = _read_policies(self._api, self.namespace, resources)
-        return Observation(snapshot, self._read_workloads(owner), nodes, neighbours, policies)
+        return Observation(snapshot, self._read_workloads(owner), nodes, foreign_pods, policies)
 
     def _read_workloads(self, owner: str) -> Workloads:
         strangers = list(filter(None, map(read_pod, self._api.list(PODS.path(self.namespace), _STRANGERS))))
-        for mirror in (self._deployments, self._services, self._pods):
-            mirror.refresh()
+        for watch_cache in (self._deployments, self._services, self._pods):
+            watch_cache.refresh()
         pods = [*self._pods.items(), *strangers]
         return self._parentage.checked(
             Workloads.of(owner, self._deployments.items(), self._services.items(), pods, self._read_replica_sets())

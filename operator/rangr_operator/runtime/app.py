@@ -58,10 +58,10 @@ class Operator:
         self._metrics = Metrics(lambda: leadership.term is not None, lease_name(options.namespaces))
         self._contact = contact = Contact()
         nodes = NodeDirectory(Api(credentials))
-        neighbours = ForeignPods(Api(credentials), self._wake)
+        foreign_pods = ForeignPods(Api(credentials), self._wake)
         steerers = Steerers(options.endpoints, leadership, self._wake)
         shared = Shared(
-            credentials, leadership, contact, nodes, neighbours, self._metrics, options.endpoints, steerers, stop
+            credentials, leadership, contact, nodes, foreign_pods, self._metrics, options.endpoints, steerers, stop
         )
         self._dispatcher = Dispatcher(shared, options.namespaces)
         self._watcher = Watcher(credentials, options.namespaces, self._dispatcher)

@@ -27,7 +27,7 @@ class Debounce:
     _changed: set[str] = field(default_factory=set)
     _stream_began: float = -math.inf
     _last_change: float = -math.inf
-    _pass_ended: float = -math.inf
+    _reconcile_ended: float = -math.inf
     _rested_at: float = -math.inf
 
     def note_change(self, change: SpecChange, now: float) -> None:
@@ -45,12 +45,12 @@ class Debounce:
             return self.due
         quiet = min(2.0, 0.2 + 0.02 * len(self._changed))
         patience = _LIVE_PATIENCE if self.has_demands or self._awaited else min(600.0, 3 + len(self._changed) / 20)
-        return min(self._last_change + quiet, max(self._stream_began + patience, self._pass_ended + _BREATH))
+        return min(self._last_change + quiet, max(self._stream_began + patience, self._reconcile_ended + _BREATH))
 
     def begin(self) -> None:
         self.changes, self._changed, self.due = set(), set(), math.inf
 
     def end(self, awaited: int, now: float) -> None:
         """While many workloads start, the controllers that start them need the API server too."""
-        self._awaited, self._pass_ended, self._rested_at = awaited, now, now + awaited / _WORKLOADS_A_SECOND
+        self._awaited, self._reconcile_ended, self._rested_at = awaited, now, now + awaited / _WORKLOADS_A_SECOND
         self.due = max(self.due, self._rested_at)

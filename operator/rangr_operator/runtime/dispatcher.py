@@ -33,7 +33,7 @@ class Dispatcher:
         if self._shared.leadership.term is None:
             return
         if plural == NODES.plural:
-            self._shared.nodes.mirror.note(body, is_gone)
+            self._shared.nodes.watch_cache.note(body, is_gone)
             for each in self._all():
                 each.node_changed(metadata["name"])
         elif plural in _SPECS:
@@ -48,13 +48,13 @@ class Dispatcher:
 
     def missed(self, plural: str) -> None:
         if plural == NODES.plural:
-            self._shared.nodes.mirror.doubt()
+            self._shared.nodes.watch_cache.doubt()
         for worker in self._all():
             worker.doubt(plural)
         self._search({plural} & _SPECS.keys())
 
     def leadership_changed(self) -> None:
-        self._shared.nodes.mirror.doubt()
+        self._shared.nodes.watch_cache.doubt()
         for worker in self._all():
             worker.interrupt()
         self._search(set(_SPECS))
@@ -104,8 +104,8 @@ class Dispatcher:
                             self._worker_of(namespace)
 
     def _resync(self) -> None:
-        self._shared.neighbours.ask_again()
-        for audit in (*(worker.audit for worker in self._all()), self._shared.nodes.mirror.audit):
+        self._shared.foreign_pods.ask_again()
+        for audit in (*(worker.audit for worker in self._all()), self._shared.nodes.watch_cache.audit):
             with self._trying(again=set()):
                 audit()
         for worker in self._all():

@@ -16,7 +16,7 @@ from rangr.solvers.space.current_plan import as_running
 from rangr_operator.decide.assessment import assess
 from rangr_operator.decide.capacity.cluster_capacity import is_of_a_node
 from rangr_operator.decide.clock import Clock
-from rangr_operator.decide.current.published import published_surroundings
+from rangr_operator.decide.current.published import published_constraints
 from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.decide.transition.drains import Draining
 from rangr_operator.kube.api import Api, ApiError
@@ -43,7 +43,7 @@ class LiveView:
 
     def read(self, may_be_empty: bool) -> View:
         self._observer.doubt()  # it watches nothing
-        self._nodes.mirror.doubt()
+        self._nodes.watch_cache.doubt()
         self._snapshot = snapshot = self._observer.snapshot(self._snapshot)
         versions = [each.resource_version for each in snapshot.objects.values()]
         if self._last is None or self._last[0] != versions:
@@ -57,24 +57,24 @@ class LiveView:
         observations: dict[object, Observation] = {}
 
         def request_for(changed: Resources) -> Request:
-            surroundings = self._surroundings(snapshot, changed, observations)
-            return Request.of(build_problem(changed, surroundings), changed.network, running)
+            constraints = self._constraints(snapshot, changed, observations)
+            return Request.of(build_problem(changed, constraints), changed.network, running)
 
         if snapshot.network is None:
             if not may_be_empty:
                 raise InputError(f"the namespace {snapshot.namespace} has no EdgeNetwork; -n chooses another")
             return View(resources, _NOTHING, Plan(profit=0, nodes=[], assignments=[]), request_for)
-        problem = build_problem(resources, published_surroundings(snapshot, resources))
+        problem = build_problem(resources, published_constraints(snapshot, resources))
         plan = with_claims_of(as_running(problem, running, "NotYetPlanned"), running)
         return View(
             resources, problem, plan, request_for, _warning(snapshot), Draining.published(snapshot, problem).floors
         )
 
-    def _surroundings(
+    def _constraints(
         self, snapshot: Snapshot, changed: Resources, observations: dict[object, Observation]
     ) -> ClusterConstraints:
         """As the operator would find them after the change. What may not be read is as the statuses say."""
-        published = published_surroundings(snapshot, changed)
+        published = published_constraints(snapshot, changed)
         named = (*changed.oens_by_node(), *map(repr, changed.templates().values()))
         if changed == snapshot.resources and _warning(snapshot) is None:
             return published
@@ -91,11 +91,11 @@ class LiveView:
         clock = Clock(time.time(), {}, changed.network.replanning)
         found = assess(seen, changed, Builder(changed), ReconcileState.recalled(snapshot, changed, clock), clock)[
             0
-        ].survey.surroundings
+        ].capacity.constraints
         unread = [
             limit
             for limit in published.limits
-            if (seen.neighbours is None and is_of_a_node(limit))
+            if (seen.foreign_pods is None and is_of_a_node(limit))
             or (seen.policies.quotas is None and limit.source == "Quota")
         ]
         tightest = {limit.key: limit for limit in sorted((*found.limits, *unread), key=lambda limit: -limit.amount)}

@@ -49,12 +49,12 @@ class Reconciler:
         self._contact = contact
         self._metrics = metrics
         self._timing = partial(metrics.timing, self._namespace)
-        self._writer = Writer(api, self._namespace, observer.mirrors, turn.is_stale)
+        self._writer = Writer(api, self._namespace, observer.watch_caches, turn.is_stale)
         self._meters = meters
         self._steer = steer
         self._turn = turn
         self._has_news_of_core = False
-        self._memory = ReconcileState()
+        self._state = ReconcileState()
         self._trailing: Sequence[Write] = ()
         self.solver = SolveRunner(turn.wake)
         self.snapshot: Snapshot | None = None
@@ -100,7 +100,7 @@ class Reconciler:
         """Returns the time at which another pass is due even if nothing changes."""
         self.read_specs()
         measurements = self._meters.measurements()
-        decision = self._pass(measurements, None)
+        decision = self._reconcile(measurements, None)
         if decision.solve:  # the inputs are not read again, or steady edits would keep every plan from being applied
             with self._timing("plan"):
                 plan = self.solver.solve(decision.solve)
@@ -108,7 +108,7 @@ class Reconciler:
                 return time.time()
             if plan.solve_seconds:
                 self._metrics.solve_seconds.labels(self._namespace).observe(plan.solve_seconds)
-            decision = self._pass(measurements, plan)
+            decision = self._reconcile(measurements, plan)
         # A refusal changes nothing that a watch would tell of.
         is_due = (
             decision.solve or self._has_news_of_core or any(answer.status >= 300 for answer in self._writer.answers)
@@ -120,15 +120,15 @@ class Reconciler:
         network = self.snapshot.network
         return self._steer(network.uid if network else "", self.snapshot.network_status.steering, is_inherited)
 
-    def _pass(self, measurements: Mapping[str, Measurement], solved: Plan | None) -> Decision:
+    def _reconcile(self, measurements: Mapping[str, Measurement], solved: Plan | None) -> Decision:
         assert self.snapshot
         with self._timing("observe"):
             seen = self.observer.observe(self.snapshot)
         seen = replace(seen, answers=tuple(self._writer.answers), solved=solved, refined=self.solver.refined)
-        seen = replace(seen, measurements=measurements, standing=self._tell_core())
+        seen = replace(seen, measurements=measurements, registration=self._tell_core())
         seen = replace(seen, bound=self.solver.bound, outage_ended=self._contact.outage_ended)
         with self._timing("plan"):
-            decision, self._memory = decide(seen, self._memory, time.time())
+            decision, self._state = decide(seen, self._state, time.time())
         self._writer.answers.clear()
         self._act(decision, seen)
         return decision
@@ -144,10 +144,10 @@ class Reconciler:
             self._metrics.count_changes(self._namespace, decision.changes)
         for stage in filter(None, decision.stages[-1:]):
             self._write(stage)
-        self._has_news_of_core = self._tell_core() != seen.standing
+        self._has_news_of_core = self._tell_core() != seen.registration
         self.awaited, self._trailing = decision.awaited, decision.trailing
         if decision.lists_replica_sets:
-            self.observer.mirrors[REPLICA_SETS.plural].doubt()
+            self.observer.watch_caches[REPLICA_SETS.plural].doubt()
             self._turn.wake()
         if decision.tighten:
             self.solver.tighten(*decision.tighten)

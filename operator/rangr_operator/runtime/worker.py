@@ -48,7 +48,7 @@ class Shared:
     leadership: Leadership
     contact: Contact
     nodes: NodeDirectory
-    neighbours: ForeignPods
+    foreign_pods: ForeignPods
     metrics: Metrics
     endpoints: Mapping[str, Endpoint]
     steerers: Steerers
@@ -64,7 +64,7 @@ class Worker:
         self._signal = threading.Condition()
         self._reconciler: Reconciler | None = None
         self._term: int | None = None
-        self._pacing = Debounce(due=0)
+        self._debounce = Debounce(due=0)
         self._announce = False
         self._nodes: Container[str] | None = None
         """Those that its OENs name, once that is known."""
@@ -78,22 +78,22 @@ class Worker:
         is_gone = is_gone or "deletionTimestamp" in metadata
         change = SpecChange(metadata["uid"], None if is_gone else metadata["generation"])
         if reconciler:
-            reconciler.observer.mirrors[plural].note(body, is_gone)
+            reconciler.observer.watch_caches[plural].note(body, is_gone)
             # A deletion always counts: the snapshot that is being read may have the object, though the last did not.
             if not is_gone and reconciler.has_seen(change):
                 return  # one of our own status writes
         with self._signal:
-            if change in self._pacing.changes:
+            if change in self._debounce.changes:
                 return
-            self._announce |= not self._pacing.changes
-            self._pacing.note_change(change, time.monotonic())
+            self._announce |= not self._debounce.changes
+            self._debounce.note_change(change, time.monotonic())
             self._signal.notify()
         if reconciler:
             reconciler.solver.cancel()
 
     def other_changed(self, plural: str, body: Json, is_gone: bool) -> None:
-        if (reconciler := self._reconciler) and plural in reconciler.observer.mirrors:
-            reconciler.observer.mirrors[plural].note(body, is_gone)
+        if (reconciler := self._reconciler) and plural in reconciler.observer.watch_caches:
+            reconciler.observer.watch_caches[plural].note(body, is_gone)
         self.wake_soon()
 
     def node_changed(self, name: str) -> None:
@@ -101,15 +101,15 @@ class Worker:
             self.wake(_GATHERING_SECONDS)
 
     def doubt(self, plural: str) -> None:
-        if (reconciler := self._reconciler) and plural in reconciler.observer.mirrors:
-            reconciler.observer.mirrors[plural].doubt()
+        if (reconciler := self._reconciler) and plural in reconciler.observer.watch_caches:
+            reconciler.observer.watch_caches[plural].doubt()
         self.wake_soon()
 
     def audit(self) -> None:
         """In the caller's thread. It waits while a network is being applied, and is rarer where it takes long."""
-        reconciler, pacing, started = self._reconciler, self._pacing, time.monotonic()
-        is_starting = not pacing.has_demands and (
-            pacing.changes or (reconciler and reconciler.awaited > _MANY_WORKLOADS)
+        reconciler, debounce, started = self._reconciler, self._debounce, time.monotonic()
+        is_starting = not debounce.has_demands and (
+            debounce.changes or (reconciler and reconciler.awaited > _MANY_WORKLOADS)
         )
         if reconciler and not is_starting and started >= self._next_audit:
             reconciler.observer.audit()
@@ -120,7 +120,7 @@ class Worker:
 
     def wake(self, delay: float = _GATHERING_SECONDS, may_rest: bool = False) -> None:
         with self._signal:
-            self._pacing.wake(time.monotonic() + delay, may_rest)
+            self._debounce.wake(time.monotonic() + delay, may_rest)
             self._signal.notify()
 
     def interrupt(self) -> None:
@@ -134,11 +134,11 @@ class Worker:
             self._reconciler.close()
         self._reconciler = self._term = None
         self._shared.metrics.forget(self.namespace)
-        self._shared.neighbours.forget(self.namespace)
+        self._shared.foreign_pods.forget(self.namespace)
 
     @property
     def is_idle(self) -> bool:
-        return self._shared.leadership.term is None or not (self._pacing.changes or self._pacing.due < math.inf)
+        return self._shared.leadership.term is None or not (self._debounce.changes or self._debounce.due < math.inf)
 
     @property
     def is_stuck(self) -> bool:
@@ -149,16 +149,18 @@ class Worker:
 
     def _is_stale(self) -> bool:
         with self._signal:
-            return any(not (self._reconciler and self._reconciler.has_seen(change)) for change in self._pacing.changes)
+            return any(
+                not (self._reconciler and self._reconciler.has_seen(change)) for change in self._debounce.changes
+            )
 
     def _has_other_work(self) -> bool:
-        return bool(self._pacing.changes) or self._pacing.due <= time.monotonic()
+        return bool(self._debounce.changes) or self._debounce.due <= time.monotonic()
 
     def _run(self) -> None:
         while not self._shared.stop.is_set():
             only_announces = self._wait()
             if (reconciler := self._reconciler_for_this_term()) and not self._shared.stop.is_set():
-                (self._announce_change if only_announces else self._pass)(reconciler)
+                (self._announce_change if only_announces else self._reconcile)(reconciler)
             if self.is_idle and (reconciler is None or (reconciler.snapshot and not reconciler.snapshot.objects)):
                 self._close()
                 if self._retire(self):
@@ -168,9 +170,9 @@ class Worker:
         """Until a pass is due, or a first change is to be announced. Says whether it is the latter."""
         with self._signal:
             while not self._announce:
-                left = self._pacing.next_start() - time.monotonic()
+                left = self._debounce.next_start() - time.monotonic()
                 if left <= 0 or self._shared.stop.is_set() or self._shared.leadership.term is None:
-                    self._pacing.begin()
+                    self._debounce.begin()
                     return False
                 self._signal.wait(min(left, 3600))
             self._announce = False
@@ -184,7 +186,7 @@ class Worker:
             self._term = term
             if term is not None:
                 api = Api(shared.credentials, write_permit=lambda: shared.leadership.permit(term))
-                observer = Observer(api, self.namespace, shared.nodes, shared.neighbours)
+                observer = Observer(api, self.namespace, shared.nodes, shared.foreign_pods)
                 meters = Meters(shared.endpoints, self.wake_soon, partial(shared.metrics.update, self.namespace))
                 steer = partial(shared.steerers.follow, self.namespace, term)
                 turn = Turn(self.wake, self._is_stale, self._has_other_work)
@@ -200,7 +202,7 @@ class Worker:
             elif self._is_stale():
                 reconciler.announce_change()
 
-    def _pass(self, reconciler: Reconciler) -> None:
+    def _reconcile(self, reconciler: Reconciler) -> None:
         self._busy_since, self._nodes = time.monotonic(), None
         try:
             due = reconciler.run()
@@ -225,8 +227,8 @@ class Worker:
         snapshot = reconciler.snapshot
         self._nodes = None if snapshot is None or snapshot.faulty else snapshot.resources.oens_by_node()
         with self._signal:
-            self._pacing.has_demands = bool(snapshot and any(dict(snapshot.network_status.demands or {}).values()))
-            self._pacing.end(reconciler.awaited, time.monotonic())
+            self._debounce.has_demands = bool(snapshot and any(dict(snapshot.network_status.demands or {}).values()))
+            self._debounce.end(reconciler.awaited, time.monotonic())
 
     def _recover(self, reconciler: Reconciler, error: Exception) -> None:
         stage, reason, longest = next(fault[1:] for fault in _FAULTS if isinstance(error, fault[0]))

@@ -20,7 +20,7 @@ class Observation:
     snapshot: Snapshot
     workloads: Workloads = field(default_factory=Workloads)
     nodes: Mapping[str, Node] = field(default_factory=dict)
-    neighbours: Mapping[str, Load] | None = None
+    foreign_pods: Mapping[str, Load] | None = None
     """By Node, the pods of other namespaces. None without the right to list them."""
     policies: Policies = field(default_factory=Policies)
     outage_ended: float = -math.inf
@@ -35,5 +35,5 @@ class Observation:
     """The last that was worked out in the background."""
     measurements: Mapping[str, Measurement] = field(default_factory=dict)
     """By batch."""
-    standing: RegistrationState | None = None
+    registration: RegistrationState | None = None
     """Of the network's profiles in the NRF."""

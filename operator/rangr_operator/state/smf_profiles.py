@@ -32,21 +32,23 @@ def profiles_of(
     anchors: Mapping[SteeringKey, str], smfs: Mapping[str, str | None], spec: SteeringSpec, owner: str
 ) -> list[SmfProfile]:
     """A profile matches every combination of its DNNs and TACs. Together they match each pair once, and no other."""
-    pairs_on = defaultdict(list)
-    for pair, oen in sorted(anchors.items()):
-        pairs_on[oen].append(pair)
+    keys_on = defaultdict(list)
+    for steering_key, oen in sorted(anchors.items()):
+        keys_on[oen].append(steering_key)
     return [
         SmfProfile(id=_id_of(owner, spec, smf, dnns, tacs), oen=oen, smf=smf, dnns=dnns, tacs=tacs)
-        for oen, pairs in sorted(pairs_on.items())
+        for oen, steering_keys in sorted(keys_on.items())
         if (smf := smfs[oen])
-        for dnns, tacs in _blocks(pairs)
+        for dnns, tacs in _blocks(steering_keys)
     ]
 
 
-def _blocks(pairs: list[SteeringKey]) -> list[_Block]:
+def _blocks(steering_keys: list[SteeringKey]) -> list[_Block]:
     """Each profile takes up one of the AMF's few peers, so this merges rows or columns, whichever leaves fewer."""
-    by_dnn = [(dnns, tacs) for dnns, tacs in _alike((pair.dnn, pair.tac) for pair in pairs)]
-    by_tac = [(dnns, tacs) for tacs, dnns in _alike(pairs)]
+    by_dnn = [
+        (dnns, tacs) for dnns, tacs in _alike((steering_key.dnn, steering_key.tac) for steering_key in steering_keys)
+    ]
+    by_tac = [(dnns, tacs) for tacs, dnns in _alike(steering_keys)]
     return min(([part for block in each for part in _within_limits(*block)] for each in (by_dnn, by_tac)), key=len)
 
 
@@ -92,7 +94,7 @@ def is_owned(profile_id: str, owner: str) -> bool:
     return str(parsed) == profile_id and parsed.hex.startswith(digest(owner, _OWNER_DIGITS))
 
 
-def pairs_of(profile: SmfProfile) -> set[SteeringKey]:
+def steering_keys_of(profile: SmfProfile) -> set[SteeringKey]:
     return {SteeringKey(tac, dnn) for tac in profile.tacs for dnn in profile.dnns}
 
 

@@ -58,8 +58,8 @@ class Question:
     def keys_of(self, demand: DemandSpec) -> Iterator[_Key]:
         yield "demand", demand.name
         yield "station", demand.base_station, demand.app
-        if self.steering and (pair := self.steering.pair(f"bs/{demand.base_station}", demand.app)):
-            yield "pair", str(pair.tac), pair.dnn
+        if self.steering and (steering_key := self.steering.steering_key(f"bs/{demand.base_station}", demand.app)):
+            yield "pair", str(steering_key.tac), steering_key.dnn
 
 
 def _key_of(labels: Labels) -> _Key:

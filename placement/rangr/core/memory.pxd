@@ -17,7 +17,7 @@ cdef inline Int whole(double number) noexcept nogil:
 cdef class Arena:
     cdef list blocks
 
-    cdef void* allocate(self, Int length) except NULL
+    cdef void* reserve(self, Int length) except NULL
     cdef Int* ints(self, Int length) except NULL
     cdef double* reals(self, Int length) except NULL
     cdef Int* ints_from(self, object values) except NULL

@@ -20,7 +20,7 @@ cdef class Arena:
         for block in self.blocks or ():
             free(<void*><size_t>block)
 
-    cdef void* allocate(self, Int length) except NULL:
+    cdef void* reserve(self, Int length) except NULL:
         cdef void* block = calloc(length or 1, 8)
         if block == NULL:
             raise MemoryError()
@@ -28,10 +28,10 @@ cdef class Arena:
         return block
 
     cdef Int* ints(self, Int length) except NULL:
-        return <Int*>self.allocate(length)
+        return <Int*>self.reserve(length)
 
     cdef double* reals(self, Int length) except NULL:
-        return <double*>self.allocate(length)
+        return <double*>self.reserve(length)
 
     cdef Int* ints_from(self, object values) except NULL:
         cdef Int* array = self.ints(len(values))

@@ -31,7 +31,7 @@ class ClusterConstraints:
     """Beyond those of the OENs' specs."""
     unavailable: frozenset[str] = frozenset()
     """OENs whose Node may take no demand."""
-    bars: Mapping[str, tuple[Restriction, ...]] = field(default_factory=dict)
+    restrictions: Mapping[str, tuple[Restriction, ...]] = field(default_factory=dict)
     """By OEN."""
 
     def __post_init__(self) -> None:

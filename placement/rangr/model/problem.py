@@ -54,14 +54,16 @@ class Oen:
     operating_cost: int
     max_replicas: int
     """0 for a node that may take no demand."""
-    bars: tuple[Restriction, ...] = ()
+    restrictions: tuple[Restriction, ...] = ()
 
     @property
-    def barred_apps(self) -> tuple[str, ...]:
-        return tuple(bar.app for bar in self.bars if bar.app != UPF and not bar.pods)
+    def restricted_apps(self) -> tuple[str, ...]:
+        return tuple(
+            restriction.app for restriction in self.restrictions if restriction.app != UPF and not restriction.pods
+        )
 
-    def bar(self, app: str) -> Restriction | None:
-        return next((bar for bar in self.bars if bar.app == app), None)
+    def restriction(self, app: str) -> Restriction | None:
+        return next((restriction for restriction in self.restrictions if restriction.app == app), None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,22 +109,22 @@ class Problem:
     max_hops: int
     limits: tuple[Limit, ...] = ()
     """Those of the OENs' specs, then those of the surroundings."""
-    surroundings: ClusterConstraints = field(default_factory=ClusterConstraints)
+    constraints: ClusterConstraints = field(default_factory=ClusterConstraints)
     steering: Steering | None = None
     notices: tuple[Notice, ...] = field(default=(), compare=False)
-    memo: Cache = field(default=NO_CACHE, compare=False, repr=False)
+    cache: Cache = field(default=NO_CACHE, compare=False, repr=False)
     """Shared with the problems that came before it."""
 
     @property
     def footprints(self) -> Mapping[str, Footprint]:
-        return self.surroundings.footprints
+        return self.constraints.footprints
 
     @cached_property
     def batches(self) -> dict[str, list[Demand]]:
         return by_batch(self.demands)
 
     def for_each_batch(self, work: Callable[[list[Demand]], Result]) -> Iterable[Result]:
-        return self.memo.each(work, self.batches, lambda batch: work(self.batches[batch])).values()
+        return self.cache.each(work, self.batches, lambda batch: work(self.batches[batch])).values()
 
     @cached_property
     def demand_by_key(self) -> dict[DemandKey, Demand]:
@@ -131,9 +133,9 @@ class Problem:
             demands |= some
         return demands
 
-    def pair_of(self, demand: Demand) -> SteeringKey | None:
+    def steering_key_of(self, demand: Demand) -> SteeringKey | None:
         """None for a demand that is not steered."""
-        return self.steering.pair(demand.station, demand.app) if self.steering else None
+        return self.steering.steering_key(demand.station, demand.app) if self.steering else None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -141,7 +143,7 @@ class Problem:
         room = {limit.oens[0]: limit.amount for limit in reversed(self.limits) if limit.resource == STORAGE}
         places = [
             *(
-                (name, (oen.cpu, room[name], oen.operating_cost, oen.max_replicas, oen.barred_apps))
+                (name, (oen.cpu, room[name], oen.operating_cost, oen.max_replicas, oen.restricted_apps))
                 for name, oen in self.oens.items()
             ),
             *((name, (app.idle_cpu, self.footprints[name][STORAGE].per_pod)) for name, app in self.apps.items()),
@@ -149,7 +151,7 @@ class Problem:
         upf = [(size.cpu, size.bandwidth) for size in self.upf]
         parts = (
             json.dumps(places),
-            self.memo.one(_arcs_as_json, self.arcs, lambda: _arcs_as_json(self.arcs)),
+            self.cache.one(_arcs_as_json, self.arcs, lambda: _arcs_as_json(self.arcs)),
             f"[{', '.join(self.for_each_batch(_demands_as_json))}]",
             *map(json.dumps, ((upf, self.max_hops), *self._beyond_the_paper())),
         )
@@ -214,32 +216,32 @@ def _arcs_as_json(arcs: Mapping[tuple[str, str], Arc]) -> str:
 
 
 def build_problem(
-    resources: Resources, surroundings: ClusterConstraints | None = None, memo: Cache = NO_CACHE
+    resources: Resources, constraints: ClusterConstraints | None = None, cache: Cache = NO_CACHE
 ) -> Problem:
-    """Without `surroundings`, for Nodes that have all that the OENs' specs say and nothing else on them."""
-    surroundings = surroundings or on_empty_nodes(resources)
+    """Without `constraints`, for Nodes that have all that the OENs' specs say and nothing else on them."""
+    constraints = constraints or on_empty_nodes(resources)
     upf = (UpfSize(0, 0), *(UpfSize(*totals) for totals in resources.network.upf.totals()))
     links = (resources.links, set(resources.oens), set(resources.eens))
-    (arcs, link_notices), stations = memo.one(_arcs, links, lambda: (_arcs(resources), _stations(resources)))
+    (arcs, link_notices), stations = cache.one(_arcs, links, lambda: (_arcs(resources), _stations(resources)))
     batches = {name: (spec, resources.counts.get(name)) for name, spec in sorted(resources.batches.items())}
     named = (set(resources.apps), stations)
-    notices = memo.each(
+    notices = cache.each(
         batch_notices,
         {name: (spec, named) for name, (spec, _) in batches.items()},
         lambda name: list(batch_notices(resources, stations, name)),
     )
-    all_limits = (*spec_limits(resources), *surroundings.limits)
+    all_limits = (*spec_limits(resources), *constraints.limits)
     steering = Steering.of(resources)
     problem = Problem(
-        oens=_oens(resources, surroundings, all_limits, len(upf) - 1),
+        oens=_oens(resources, constraints, all_limits, len(upf) - 1),
         eens=tuple(sorted(resources.eens)),
         apps={name: App(cpu) for name, cpu in least_sizes(resources).items() if name != UPF},
         upf=upf,
         arcs=arcs,
-        demands=tuple(chain.from_iterable(memo.each(_demands, batches, partial(_demands, resources)).values())),
+        demands=tuple(chain.from_iterable(cache.each(_demands, batches, partial(_demands, resources)).values())),
         max_hops=resources.network.routing.max_hops,
         limits=all_limits,
-        surroundings=surroundings,
+        constraints=constraints,
         steering=steering,
         notices=(
             *link_notices,
@@ -248,24 +250,24 @@ def build_problem(
             *address_notices(resources),
             *storage_notices(resources),
         ),
-        memo=memo,
+        cache=cache,
     )
     check_size(problem)
     return problem
 
 
 def _oens(
-    resources: Resources, surroundings: ClusterConstraints, all_limits: Iterable[Limit], most: int
+    resources: Resources, constraints: ClusterConstraints, all_limits: Iterable[Limit], most: int
 ) -> dict[str, Oen]:
     cpu = {name: spec.cpu for name, spec in resources.oens.items()}
     for limit in filter(is_own_cpu, all_limits):
         cpu[limit.oens[0]] = min(cpu[limit.oens[0]], limit.amount)
     oens = {}
     for name, spec in sorted(resources.oens.items()):
-        bars = surroundings.bars.get(name, ())
-        replicas = min([most, *(bar.pods for bar in bars if bar.app == UPF)])
-        closed = spec.unschedulable or name in surroundings.unavailable
-        oens[name] = Oen(cpu[name], spec.operating_cost, 0 if closed else replicas, bars)
+        restrictions = constraints.restrictions.get(name, ())
+        replicas = min([most, *(restriction.pods for restriction in restrictions if restriction.app == UPF)])
+        closed = spec.unschedulable or name in constraints.unavailable
+        oens[name] = Oen(cpu[name], spec.operating_cost, 0 if closed else replicas, restrictions)
     return oens
 
 

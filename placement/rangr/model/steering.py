@@ -36,6 +36,6 @@ class Steering:
             without_smf if len(without_smf) < len(resources.oens) else (),
         )
 
-    def pair(self, station: str, app: str) -> SteeringKey | None:
+    def steering_key(self, station: str, app: str) -> SteeringKey | None:
         """None for a station in no tracking area, and for an app that does not exist."""
         return SteeringKey(self.tacs[station], self.dnns[app]) if station in self.tacs and app in self.dnns else None

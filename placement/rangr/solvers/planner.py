@@ -47,7 +47,7 @@ class Request:
     penalties: Penalties = NO_PENALTIES
     previous: Plan | None = None
     with_bound: bool = True
-    inheritance: RecoveredWorkloads | None = None
+    recovered_workloads: RecoveredWorkloads | None = None
     """The workloads that run, where there is no previous plan to say what they serve."""
 
     @classmethod
@@ -82,11 +82,11 @@ def make_plan(request: Request) -> Plan:
 def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
     """The algorithm's plan. For the input that the previous plan was made for, that plan."""
     if unchanged := _unchanged(request):
-        if request.problem.memo.keeps:
+        if request.problem.cache.keeps:
             _areas(request)  # so that the first edit after a restart is as quick as the others
         return unchanged
-    if request.inheritance:
-        return _take_over(request, request.inheritance, cancelled)
+    if request.recovered_workloads:
+        return _take_over(request, request.recovered_workloads, cancelled)
     return _solve_anew(request, cancelled)
 
 
@@ -109,12 +109,12 @@ def _solve_anew(request: Request, cancelled: threading.Event | None) -> Plan:
     return _finish(request, plan, seconds, request.input_hash)
 
 
-def _take_over(request: Request, inheritance: RecoveredWorkloads, cancelled: threading.Event | None) -> Plan:
+def _take_over(request: Request, recovered_workloads: RecoveredWorkloads, cancelled: threading.Event | None) -> Plan:
     """What the workloads served is a guess, so a small gain over the guess is no reason to stop a pod."""
-    guess = inheritance.as_plan(request.problem, request.seed)
-    plan = solve(replace(request, previous=guess, inheritance=None), cancelled)
+    guess = recovered_workloads.as_plan(request.problem, request.seed)
+    plan = solve(replace(request, previous=guess, recovered_workloads=None), cancelled)
     is_clear_gain = (plan.profit or 0) - (guess.profit or 0) > _CLEAR_GAIN * abs(plan.profit or 0)
-    if inheritance.loses_pods_to(request.problem, plan) and not is_clear_gain:
+    if recovered_workloads.loses_pods_to(request.problem, plan) and not is_clear_gain:
         plan = guess.model_copy(
             update=plan.model_dump(include={"upper_bound", "area_hashes", "solve_seconds"}, by_alias=False)
         )
@@ -177,14 +177,14 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
 
     deadline = Deadline(seconds, cancelled)
     space = SearchSpace(request.problem, request.running(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
-    ledger = space.ledger_of(plan)
-    before = ledger.objective
+    solution = space.solution_of(plan)
+    before = solution.objective
     if not exact:
-        ledger = plus.search_until(space, plan, request.seed, deadline.within(deadline.left * _ANNEALING_SHARE))
+        solution = plus.search_until(space, plan, request.seed, deadline.within(deadline.left * _ANNEALING_SHARE))
     report("Improving with CP-SAT")
-    proof = cpsat.improve(space, ledger, deadline, request.seed)
-    Shortcuts(ledger).take()
-    improved = space.plan_of(ledger) if ledger.objective > before else plan
+    proof = cpsat.improve(space, solution, deadline, request.seed)
+    Shortcuts(solution).take()
+    improved = space.plan_of(solution) if solution.objective > before else plan
     is_profit = not (space.running.penalties.any and (space.running.replicas or space.running.served))
     bound = units.from_money(proof.bound) if proof.bound is not None and is_profit else None
     return improved.model_copy(update={"area_hashes": plan.area_hashes, "upper_bound": bound})

@@ -91,7 +91,7 @@ class _Audit:
                 continue
             needed = self.problem.apps[app.name].idle_cpu + served.get(app.name, 0)
             self.pods[name][app.name] = 1, needed
-            if app.name in self.problem.oens[name].barred_apps and not self._only_keeps(name, app.name):
+            if app.name in self.problem.oens[name].restricted_apps and not self._only_keeps(name, app.name):
                 yield Violation("BarredApp", f"{name} runs {app.name}, which cannot start there")
             elif app.name not in served:  # (8)
                 yield Violation("IdleApp", f"{name} runs {app.name} but serves none of its demands")
@@ -140,23 +140,27 @@ class _Audit:
     def _steering(self) -> Iterator[Violation]:
         if self.problem.steering is None:
             return
-        by_pair, without_smf = defaultdict(set), set(self.problem.steering.without_smf)
-        for pair, anchor in +self.sums.steered:
-            by_pair[pair].add(anchor)
-        for pair, anchors in sorted(by_pair.items()):
-            if len(anchors) > 1 and not anchors <= self._anchors_before[pair]:
-                message = f"the demands of {pair} are anchored on {', '.join(sorted(anchors))}; the core can use one"
+        anchors_by_key, without_smf = defaultdict(set), set(self.problem.steering.without_smf)
+        for steering_key, anchor in +self.sums.steered:
+            anchors_by_key[steering_key].add(anchor)
+        for steering_key, anchors in sorted(anchors_by_key.items()):
+            if len(anchors) > 1 and not anchors <= self._anchors_before[steering_key]:
+                message = (
+                    f"the demands of {steering_key} are anchored on {', '.join(sorted(anchors))}; the core can use one"
+                )
                 yield Violation("SharedAnchor", message)
-            for anchor in (each for each in sorted(anchors & without_smf) if each not in self._anchors_before[pair]):
-                yield Violation("AnchorNeedsSmf", f"{anchor} anchors the demands of {pair} but has no smf")
+            for anchor in (
+                each for each in sorted(anchors & without_smf) if each not in self._anchors_before[steering_key]
+            ):
+                yield Violation("AnchorNeedsSmf", f"{anchor} anchors the demands of {steering_key} but has no smf")
 
     @cached_property
     def _anchors_before(self) -> defaultdict[SteeringKey, set[str]]:
         anchors: defaultdict[SteeringKey, set[str]] = defaultdict(set)
         for entry in self.after.assignments if self.after else ():
             demand = self.problem.demand_by_key.get((entry.batch, entry.demand))
-            if demand and entry.anchor and (pair := self.problem.pair_of(demand)):
-                anchors[pair].add(entry.anchor)
+            if demand and entry.anchor and (steering_key := self.problem.steering_key_of(demand)):
+                anchors[steering_key].add(entry.anchor)
         return anchors
 
     def _money(self) -> Iterator[Violation]:

@@ -55,8 +55,8 @@ class Sums:
                 served_cpu[demand.app] += demand.cpu * copies
             else:
                 offload_cost += (demand.offload_cost or 0) * copies
-            if problem.steering and (pair := problem.pair_of(demand)):
-                self.steered[pair, anchor] += copies
+            if problem.steering and (steering_key := problem.steering_key_of(demand)):
+                self.steered[steering_key, anchor] += copies
         self.money["revenue"] += revenue
         self.money["offloadCost"] += offload_cost
         self.anchored[anchor] += anchored
@@ -78,7 +78,7 @@ class Sums:
 
 def check_entries(problem: Problem, entries: list[Assignment]) -> tuple[list[Violation], Sums]:
     """What passed last under the problem's memo is not checked again, if nothing that it rests on has changed."""
-    passed, now = problem.memo.latest(Sums), Counted(problem, entries)
+    passed, now = problem.cache.latest(Sums), Counted(problem, entries)
     if passed is None or (differences := _to_check_again(passed[0], now)) is None:
         check = _Check(problem, Sums())
         violations = check.violations(entries, problem.demand_by_key.values())
@@ -86,8 +86,8 @@ def check_entries(problem: Problem, entries: list[Assignment]) -> tuple[list[Vio
         before, after = ([entry for each in differences.values() for entry in each[side]] for side in (0, 1))
         check = _Check(problem, passed[1].without(passed[0].problem, before))
         violations = check.violations(after, filter(None, map(problem.demand_by_key.get, differences)))
-    if problem.memo.keeps and not violations:
-        problem.memo.keep(Sums, (Counted(problem, tuple(entries)), check.sums))
+    if problem.cache.keeps and not violations:
+        problem.cache.keep(Sums, (Counted(problem, tuple(entries)), check.sums))
     return violations, check.sums
 
 

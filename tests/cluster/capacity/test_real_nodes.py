@@ -13,9 +13,9 @@ from tests.cluster.watchers import (
     daemon_set,
     events,
     messages,
-    passes,
     pod_uids,
     reaches,
+    reconciles,
     workloads_agree,
     writes,
 )
@@ -64,13 +64,13 @@ def test_a_neighbour_that_leaves_the_plan_its_room_causes_no_write(operator, qui
     network, objects = quick_start()
     network.put(objects)
     reaches(network, 344)
-    passes(operator, network, 1)
+    reconciles(operator, network, 1)
     before, system = writes(network), new_network()
     system.node = network.node
     system.add_pod("visitor", "north", {"cpu": "100m", "memory": "100Gi"})
-    passes(operator, network)
+    reconciles(operator, network)
     system.kubectl("delete", "pod", "visitor")
-    passes(operator, network)
+    reconciles(operator, network)
     assert writes(network) == before
 
 
@@ -250,7 +250,7 @@ def test_an_app_that_cannot_be_resized_is_drained_without_a_restart(operator, ne
     network.kubectl("label", "node", network.node("e1"), "rangr.dev/real=absent")  # no pod starts there
     network.patch(OEN, "e0", {"unschedulable": True})
     wait_until(lambda: "web-on-e1" in network.deployments(), "the new Deployment")
-    passes(operator, network)
+    reconciles(operator, network)
     assert (network.deployments()["web-on-e0"]["spec"]["template"], anchors(network)) == (before, {"e0"})
     assert pods < pod_uids(network)
 

@@ -5,7 +5,7 @@ import pytest
 from hack.cluster.processes import wait_until
 from rangr.model.resources.kinds import APP, NETWORK, NETWORK_NAME, OEN
 from rangr_operator.kube.api import NODES, PODS
-from tests.cluster.watchers import anchors, events, passes, pod_uids, short_deadline, workloads_agree
+from tests.cluster.watchers import anchors, events, pod_uids, reconciles, short_deadline, workloads_agree
 from tests.networks import app, batch, demand, oen, star, template
 
 
@@ -56,9 +56,9 @@ def test_a_blip_moves_nobody(operator, new_network, record):
     network = new_network(three_nodes())
     history, pods = record(network), pod_uids(network)
     network.set_node_ready("e0", False)
-    passes(operator, network)
+    reconciles(operator, network)
     network.set_node_ready("e0", True)
-    passes(operator, network)
+    reconciles(operator, network)
     network.settle()
     assert (history.outcomes("d"), pod_uids(network)) == ([["e0"]], pods)
 
@@ -89,7 +89,7 @@ def test_the_plan_is_held_when_most_turn_unready_at_once(operator, new_network, 
     with short_deadline(network):
         set_ready(False)
         wait_until(lambda: network.condition(of="Held")["status"] == "True", "the hold")
-        passes(operator, network, 3)
+        reconciles(operator, network, 3)
         assert f"most {what}" in network.condition(of="Held")["message"]
         assert operator.metric("rangr_network_held", network=network.namespace) == 1
     set_ready(True)

@@ -23,8 +23,12 @@ from tests.networks import batch, demand, oen, star
 def dispatcher(cluster):
     leadership, stop = Leadership(), threading.Event()
     leadership.extend(math.inf)
-    nodes, neighbours, steerers = NodeDirectory(cluster.api), ForeignPods(cluster.api), Steerers({}, leadership, print)
-    shared = Shared(cluster.credentials, leadership, Contact(), nodes, neighbours, Metrics(bool), {}, steerers, stop)
+    nodes, foreign_pods, steerers = (
+        NodeDirectory(cluster.api),
+        ForeignPods(cluster.api),
+        Steerers({}, leadership, print),
+    )
+    shared = Shared(cluster.credentials, leadership, Contact(), nodes, foreign_pods, Metrics(bool), {}, steerers, stop)
     dispatcher = Dispatcher(shared, [])
     threading.Thread(target=dispatcher.run, args=(0.3,), daemon=True).start()  # it has no watches, and needs none
     yield

@@ -11,7 +11,7 @@ from hack.tools import toolbox
 from rangr.analysis.scenarios.generator import Scenario, generate
 from rangr.formats.manifests.writer import manifest
 from rangr.model.resources.kinds import APP, KINDS, NETWORK
-from tests.cluster.watchers import passes, pod_uids, workloads_agree
+from tests.cluster.watchers import pod_uids, reconciles, workloads_agree
 from tests.networks import QUICKSTART, ROOT, find, read_objects, requesting
 
 OLDEST, LAST = toolbox.RELEASES[0], toolbox.RELEASES[-1]
@@ -74,7 +74,7 @@ def upgrade(tmp_path_factory):
         operator = LocalOperator(cluster, "new", ["--resync=1s"])
         operator.launch()
         for network in before:
-            passes(operator, network, 4, since=0)
+            reconciles(operator, network, 4, since=0)
             network.settle()
         yield SimpleNamespace(operator=operator, networks=networks, before=before)
         assert "Traceback" not in operator.log.read_text()

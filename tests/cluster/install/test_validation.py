@@ -88,7 +88,7 @@ def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, swi
     observer = Observer(live.api, live.namespace, None, None)
     (stored,) = observer.snapshot(None).of(BATCH)
     fields = write_assignments(entries, OBJECT_BYTES - stored.size)
-    Writer(live.api, live.namespace, observer.mirrors, bool).write(
+    Writer(live.api, live.namespace, observer.watch_caches, bool).write(
         set_status(stored, fields, {"Ready": Verdict(True, "Planned", "m" * 9999)}, 0)
     )
     read = Observer(live.api, live.namespace, None, None).snapshot(None).published_plan.assignments

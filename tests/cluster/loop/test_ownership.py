@@ -5,7 +5,7 @@ import pytest
 from hack.cluster.processes import wait_until
 from rangr.model.resources.kinds import APP, BATCH, OEN
 from rangr.model.workloads.identity import Workload
-from tests.cluster.watchers import anchors, passes, pod_uids, short_deadline, workloads_agree
+from tests.cluster.watchers import anchors, pod_uids, reconciles, short_deadline, workloads_agree
 from tests.networks import app, demand, oen, star, template
 
 
@@ -71,7 +71,7 @@ def test_a_bad_edit_of_a_running_template_loses_nothing(operator, new_network):
     with short_deadline(network):
         network.patch(APP, "web", {"template": template(dnsPolicy="Sometimes")})
         wait_until(lambda: network.condition()["reason"] == "Refused", "the refusal")
-        passes(operator, network)
+        reconciles(operator, network)
         assert "Sometimes" in network.condition(APP, "web")["message"]
         assert (pod_uids(network), anchors(network)) == (pods, {"e0"})
     network.patch(APP, "web", {"template": {"spec": {"dnsPolicy": None}}})

@@ -10,7 +10,7 @@ from hack.cluster.processes import Process, wait_until
 from rangr.analysis.scenarios.generator import Scenario, generate
 from rangr.model.resources.kinds import APP, BATCH, NETWORK, OEN
 from rangr_operator.kube.api import DEPLOYMENTS, REPLICA_SETS
-from tests.cluster.watchers import events, passes, pod_uids, reaches, workloads_agree
+from tests.cluster.watchers import events, pod_uids, reaches, reconciles, workloads_agree
 from tests.networks import QUICKSTART, app, batch, demand, oen, read_objects, star, template
 
 
@@ -114,7 +114,7 @@ def test_what_has_a_living_owner_is_not_adopted(operator, new_network):
 def test_a_replica_set_that_kubernetes_leaves_behind_is_removed(cluster, operator, new_network):
     network = new_network(star(oen("e0"), demands=[demand("d")], replanning={"nodeGrace": "1s"}))
     path, controllers = REPLICA_SETS.path(network.namespace), Process(cluster.folder, "kube-controller-manager")
-    passes(operator, network)
+    reconciles(operator, network)
     own = next(each for each in network.api.list(path) if each["metadata"]["name"].startswith("web"))
     annotations = {name: each for name, each in own["metadata"]["annotations"].items() if "spec-hash" not in name}
     strangers = {"name": "web-on-e0-theirs", "labels": own["metadata"]["labels"], "annotations": annotations}
@@ -140,10 +140,10 @@ def test_a_pod_that_outlives_its_deployment_is_not_taken_for_the_next_ones(clust
         network.api.request("DELETE", DEPLOYMENTS.path(network.namespace, "web-on-e0"))
         wait_until(lambda: "web-on-e0" in network.deployments(), "the next Deployment")
         network.put([batch(demand("d", count=2))])
-        passes(operator, network)
+        reconciles(operator, network)
         assert network.pods()[name]["spec"] == old["spec"]
         wait_until(lambda: events(network, "PodLeftBehind"), "the warning")
-        passes(operator, network)
+        reconciles(operator, network)
         (warning,) = events(network, "PodLeftBehind")
         assert name in warning["message"]
     finally:
@@ -170,7 +170,7 @@ def test_another_writer_gets_one_event_and_a_restart_none(operator, new_network)
     for _ in range(2):
         network.kubectl("patch", "deployment/web-on-e0", "--field-manager=scaler", "-p", '{"spec":{"replicas":3}}')
         wait_until(lambda: network.deployments()["web-on-e0"]["spec"]["replicas"] == 1, "the repair")
-    passes(operator, network)
+    reconciles(operator, network)
     told = {each["involvedObject"]["kind"]: each["message"] for each in events(network, "OtherWriter")}
     assert (len(events(network, "OtherWriter")), told.keys()) == (2, {"Deployment", "EdgeNetwork"})
     assert told["Deployment"].startswith("scaler has written the spec of Deployment web-on-e0")

@@ -5,7 +5,7 @@ import pytest
 from hack.cluster.processes import wait_until
 from rangr.analysis.scenarios.generator import Scenario, generate
 from rangr.model.resources.kinds import APP, BATCH, NETWORK, OEN
-from tests.cluster.watchers import anchors, events, passes, pod_uids, short_deadline, workloads_agree, writes
+from tests.cluster.watchers import anchors, events, pod_uids, reconciles, short_deadline, workloads_agree, writes
 from tests.networks import app, batch, demand, oen, star, template
 
 
@@ -25,11 +25,11 @@ def test_a_restart_changes_no_deployment_and_no_assignment(operator, new_network
     network = new_network(generate(Scenario(size="medium", load=150, seed=3)))
     network.put([batch(demand("d", "b0", "app-0", count=9), name="more")])
     network.settle()
-    passes(operator, network, 1)
+    reconciles(operator, network, 1)
     before = writes(network)
     operator.shut_down()
     operator.launch()
-    passes(operator, network)
+    reconciles(operator, network)
     assert writes(network) == before
     assert operator.metric("rangr_profit", network=network.namespace) == network.status()["profit"]
 
@@ -165,7 +165,7 @@ def test_a_new_template_starts_beside_the_old_where_there_is_room(operator, new_
     with short_deadline(network):
         network.put([app("web", pod=template("bad-image"))])
         wait_until(lambda: "ImagePullBackOff" in network.condition(APP, "web")["message"], "the pod's reason")
-        passes(operator, network)
+        reconciles(operator, network)
         assert pods < pod_uids(network)
         assert network.status()["demands"]["local"] == 3
     network.put([app("web", pod=template(hostname="fixed"))])
@@ -219,7 +219,7 @@ def test_paused_reports_what_would_change_and_touches_nothing(operator, new_netw
     network.patch(OEN, "e0", {"unschedulable": True})
     network.put([batch(demand("new"), name="more")])
     pending = wait_until(lambda: network.status(BATCH, "more") and network.status().get("pending"), "the pending plan")
-    passes(operator, network)
+    reconciles(operator, network)
     assert (pending["profit"], pending["changes"]["moved"], pending["changes"]["admitted"]) == (190, 1, 1)
     assert "stop upf-e0" in pending["workloads"]
     assert network.deployments() == deployments

@@ -13,7 +13,7 @@ from rangr.analysis.scenarios.generator import Scenario, generate
 from rangr.formats.manifests.loader import from_objects
 from rangr.formats.manifests.writer import to_yaml
 from rangr.model.resources.kinds import BATCH, LINK, NETWORK, OEN
-from tests.cluster.watchers import anchors, events, passes, workloads_agree, writes
+from tests.cluster.watchers import anchors, events, reconciles, workloads_agree, writes
 from tests.networks import batch, demand
 
 
@@ -84,9 +84,9 @@ def test_kubectl_shows_what_matters(large):
 
 
 def test_at_rest_it_writes_nothing(large, operator):
-    passes(operator, large, 1)
+    reconciles(operator, large, 1)
     before = writes(large)
-    passes(operator, large, 3)
+    reconciles(operator, large, 3)
     assert writes(large) == before != []
 
 

@@ -42,7 +42,7 @@ class Cluster:
     def __init__(self, seed):
         self.random = Random(seed)
         self.now = 1_800_000_000.0
-        self.nodes, self.static, self.neighbours = {}, set(), {}
+        self.nodes, self.static, self.foreign_pods = {}, set(), {}
         self.quota = {}
         self.inject = None
         """A container that admission adds to every pod."""
@@ -203,7 +203,7 @@ class Cluster:
     def _refusal(self, name, pod):
         if name not in self.nodes or objection({}, pod["spec"], node := Node.of(self.nodes[name])) or not node.ready:
             return "node(s) had untolerated taint(s)"
-        used = sum(map(self._counted, self.on(name)), Counter(self.neighbours.get(name, {})))
+        used = sum(map(self._counted, self.on(name)), Counter(self.foreign_pods.get(name, {})))
         if any(host_ports(pod["spec"]) & host_ports(each["spec"]) for each in self.on(name)):
             return "node(s) didn't have free ports for the requested pod ports"
         short = [each for each, amount in requests(pod).items() if used[each] + amount > node.allocatable.get(each, 0)]
@@ -238,7 +238,7 @@ class Cluster:
             beside = {
                 "spec": {
                     "containers": [
-                        {"resources": {"requests": {"cpu": f"{self.neighbours.get(node, {}).get('cpu', 0)}m"}}}
+                        {"resources": {"requests": {"cpu": f"{self.foreign_pods.get(node, {}).get('cpu', 0)}m"}}}
                     ]
                 },
                 "status": {},
@@ -257,7 +257,7 @@ class Operator:
         self.sees_all = sees_all
         self.unreliable = False
         self.core_listens, self.measurements = True, {}
-        self.memory, self._answers = ReconcileState(), []
+        self.state, self._answers = ReconcileState(), []
         self.writes, self.events, self.solves = [], [], 0
 
     def observe(self, solved=None):
@@ -272,15 +272,15 @@ class Operator:
                 snapshot.network.uid, map(slim, bodies[0]), map(slim, bodies[1]), list(map(read_pod, bodies[2]))
             ),
             {name: Node.of(node) for name, node in cluster.nodes.items()},
-            {name: Load(each) for name, each in cluster.neighbours.items()} if self.sees_all else None,
+            {name: Load(each) for name, each in cluster.foreign_pods.items()} if self.sees_all else None,
             Policies((Quota("small", cluster.quota, {}, ()),) if self.sees_all else None),
             answers=tuple(self._answers),
             solved=solved,
             measurements=self.measurements,
-            standing=self._standing(snapshot.network_status.steering),
+            registration=self._registration(snapshot.network_status.steering),
         )
 
-    def _standing(self, order):
+    def _registration(self, order):
         if order and self.core_listens:
             ids = frozenset(each.id for each in order.profiles)
             return RegistrationState(ids, Verdict(True, "Steered"), True, frozenset(order.retired), len(ids))
@@ -288,14 +288,14 @@ class Operator:
 
     def run(self, after_each_write=lambda write: None):
         if self.unreliable and self.cluster.random.random() < 0.02:
-            self.memory, self._answers = ReconcileState(), []
-        decision = self._pass(None, after_each_write)
+            self.state, self._answers = ReconcileState(), []
+        decision = self._reconcile(None, after_each_write)
         if decision.solve:
             self.solves += 1
-            self._pass(solve(decision.solve), after_each_write)
+            self._reconcile(solve(decision.solve), after_each_write)
 
-    def _pass(self, solved, after_each_write):
-        decision, self.memory = decide(self.observe(solved), self.memory, self.cluster.now)
+    def _reconcile(self, solved, after_each_write):
+        decision, self.state = decide(self.observe(solved), self.state, self.cluster.now)
         self._answers = []
         for write in itertools.chain(*decision.stages, decision.trailing):
             if self.unreliable and self.cluster.random.random() < 0.02:

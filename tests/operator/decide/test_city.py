@@ -38,7 +38,7 @@ def test_the_bound_is_carried_over_an_edit_and_renewed_when_it_has_come_loose():
     scene.cluster.put([batch(demand("far", latency="1us", utility=9000), name="more")])
     operator.run()
     assert scene.status()["upperBound"] == bound + 9000
-    problem, profit = decide(operator.observe(), operator.memory, scene.cluster.now)[0].tighten
+    problem, profit = decide(operator.observe(), operator.state, scene.cluster.now)[0].tighten
     known = KnownBound(problem, units.to_money(bound), units.to_money(bound) - profit)
-    decision, _ = decide(replace(operator.observe(), bound=known), operator.memory, scene.cluster.now)
+    decision, _ = decide(replace(operator.observe(), bound=known), operator.state, scene.cluster.now)
     assert (decision.stages[-1][0].result.status["upperBound"], decision.tighten) == (bound, None)

@@ -58,7 +58,7 @@ def drawn_scene(seed, sees_all, **replanning):
     scene = Scene(objects, seed, sees_all, random.choice((None, None, 12)))
     cluster = scene.cluster
     cluster.static = {name for name in cluster.nodes if random.random() < 0.3}
-    cluster.neighbours = {name: {"cpu": random.choice((0, 200, 1300))} for name in cluster.nodes}
+    cluster.foreign_pods = {name: {"cpu": random.choice((0, 200, 1300))} for name in cluster.nodes}
     cluster.quota = random.choice(({}, {}, {"requests.cpu": 9}))
     cluster.inject = random.choice((None, None, {"name": "mesh", "resources": {"requests": {"cpu": "150m"}}}))
     return scene, random
@@ -87,7 +87,7 @@ def disturb(scene, random):
         case "restart" if cluster.objects["deployments"]:
             restart(cluster, random.choice(sorted(cluster.objects["deployments"])))
         case "neighbour leaves":
-            cluster.neighbours[name] = {}
+            cluster.foreign_pods[name] = {}
 
 
 def restart(cluster, name):
@@ -148,8 +148,8 @@ def test_it_is_a_function_of_what_it_is_given_whatever_its_memo_holds(seed):
         scene.run(1)
         if random.random() < 0.2:
             disturb(scene, random)
-        seen, memory = scene.operator.observe(), scene.operator.memory
-        before = repr((seen, seen.snapshot.objects, memory))
-        first, second = (decide(seen, each, scene.cluster.now)[0] for each in (memory, replace(memory, memo=Cache())))
+        seen, state = scene.operator.observe(), scene.operator.state
+        before = repr((seen, seen.snapshot.objects, state))
+        first, second = (decide(seen, each, scene.cluster.now)[0] for each in (state, replace(state, cache=Cache())))
         assert (first.stages, first.gauges, first.wake_at) == (second.stages, second.gauges, second.wake_at)
-        assert repr((seen, seen.snapshot.objects, memory)) == before
+        assert repr((seen, seen.snapshot.objects, state)) == before

@@ -47,7 +47,7 @@ def test_workloads_outlive_a_move_by_the_drain_time_and_are_paid_for_meanwhile()
     edit(scene, "e0", unschedulable=True)
     until(scene, lambda: table(scene) == {(1, "web"): "e1"})
     scene.run(30)
-    scene.operator.memory = ReconcileState()
+    scene.operator.state = ReconcileState()
     scene.run(28)
     old = scene.status(OEN, "e0")
     assert (scene.cluster.stopped, scene.profit, condition(scene.status(), READY)["status"]) == ([], 170, "True")
@@ -162,7 +162,7 @@ def test_measured_counts_are_planned_kept_in_the_status_and_outlast_a_restart():
     assert condition(scene.status(BATCH, "batch"), MEASURED)["reason"] == "NotYetMeasured"
     scene.operator.measurements = {"batch": Measurement({"d": 5}, Verdict(True, "Measured"))}
     assert (scene.settle(rest=3), scene.status(BATCH, "batch")["counts"]) == (490, {"d": 5})
-    writes, scene.operator.measurements, scene.operator.memory = len(scene.operator.writes), {}, ReconcileState()
+    writes, scene.operator.measurements, scene.operator.state = len(scene.operator.writes), {}, ReconcileState()
     scene.run(5)
     assert scene.operator.writes[writes:] == []
     scene.cluster.put(objects[-1:])
@@ -187,7 +187,7 @@ def test_through_any_changes_no_pair_is_split_no_oen_overfull_and_all_drains_end
             scene.run(1)
             problem = scene.problem
             anchored = {
-                (problem.pair_of(problem.demand_by_key["batch", each.demand]), each.anchor)
+                (problem.steering_key_of(problem.demand_by_key["batch", each.demand]), each.anchor)
                 for each in scene.assignments
                 if each.anchor
             }

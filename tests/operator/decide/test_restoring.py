@@ -21,7 +21,7 @@ def restore(scene, objects, with_statuses=False):
         scene.cluster.stored[key] = replace(each, status=each.status or backup[key].status)
 
 
-def passes(scene, number):
+def reconciles(scene, number):
     for _ in range(number):
         scene.operator.run()
         scene.cluster.tick()
@@ -31,7 +31,7 @@ def test_statuses_that_come_back_before_the_oens_stop_nothing():
     objects = star(oen("e0"), demands=[demand("d")])
     scene = settled(objects)
     restore(scene, [each for each in objects if each["kind"] != OEN.name], with_statuses=True)
-    passes(scene, 20)
+    reconciles(scene, 20)
     assert condition(scene.status(), READY)["reason"] == "Restoring"
     restore(scene, [find(objects, OEN, "e0")], with_statuses=True)
     assert (scene.settle(rest=3), scene.cluster.stopped) == (90, [])
@@ -42,8 +42,8 @@ def test_a_network_that_comes_back_paused_keeps_its_workloads_through_a_restart(
     scene = settled([each for each in objects if each["metadata"]["name"] != "e0"])
     scene.cluster.add_node("e0", 8)
     restore(scene, [network(paused=True), *objects[1:]])
-    passes(scene, 10)
-    scene.operator.memory = ReconcileState()
+    reconciles(scene, 10)
+    scene.operator.state = ReconcileState()
     scene.cluster.put([network()])
     assert (scene.settle(rest=3), scene.anchors, scene.cluster.stopped) == (90, {"e1"}, [])
 
@@ -53,6 +53,6 @@ def test_a_large_network_that_comes_back_with_a_bad_image_keeps_its_old_pods():
     scene = large_scene()
     find(scene.objects, APP, "web")["spec"]["template"]["spec"]["containers"][0]["image"] = "missing"
     restore(scene, [*scene.objects, app("new"), batch(demand("d", app="new", cpu="1m", bandwidth="1bps"), name="more")])
-    passes(scene, 12)
+    reconciles(scene, 12)
     images = [pod["spec"]["containers"][0]["image"] for pod in scene.cluster.pods.values()]
     assert (scene.cluster.stopped, "missing" in images) == ([], True)

@@ -34,7 +34,7 @@ def test_a_demand_waits_while_its_pod_is_gone_and_the_profit_says_so():
     scene = settled(one_app())
     scene.cluster.quota = {"pods": 2}
     scene.cluster.end(next(name for name in scene.cluster.pods if name.startswith("web")))
-    scene.cluster.neighbours["e0"], scene.operator.sees_all = {"pods": 109}, False
+    scene.cluster.foreign_pods["e0"], scene.operator.sees_all = {"pods": 109}, False
     scene.run(3)
     assert (scene.profit, scene.status()["rejections"]) == (0, {"WaitingForWorkload": 2})
 
@@ -97,9 +97,9 @@ def test_a_new_selector_moves_the_demands_without_a_break():
 
 @pytest.mark.parametrize("sees_all", [True, False])
 def test_a_new_image_starts_beside_the_old_unless_a_neighbour_has_that_room(sees_all):
-    for neighbour, breaks in ((0, False), (4400, True)):
+    for foreign_pod, breaks in ((0, False), (4400, True)):
         scene = settled(one_app(), sees_all=sees_all)
-        scene.cluster.neighbours["e0"] = {"cpu": neighbour}
+        scene.cluster.foreign_pods["e0"] = {"cpu": foreign_pod}
         scene.cluster.put([app("web", pod=template(hostname="new"))])
         assert scene.settle() == 190
         assert (bool(broke(scene)), len(scene.cluster.stopped)) == (breaks, 1)
@@ -159,10 +159,10 @@ def test_a_higher_idle_cpu_or_a_larger_upf_interrupts_nobody():
 def test_a_neighbour_that_comes_and_goes_is_followed_less_and_less_eagerly():
     scene, admitted_after = settled(one_app(count=6)), []
     for _ in range(4):
-        scene.cluster.neighbours["e0"] = {"cpu": 2000}
+        scene.cluster.foreign_pods["e0"] = {"cpu": 2000}
         scene.run(10)
         assert scene.profit == 390
-        scene.cluster.neighbours["e0"], left_at = {}, scene.cluster.now
+        scene.cluster.foreign_pods["e0"], left_at = {}, scene.cluster.now
         while scene.profit == 390:
             scene.run(0.5)
         admitted_after.append(scene.cluster.now - left_at)
@@ -172,11 +172,11 @@ def test_a_neighbour_that_comes_and_goes_is_followed_less_and_less_eagerly():
 
 def test_a_restart_keeps_the_room_that_the_plan_was_made_for_and_writes_nothing():
     scene = Scene(one_app())
-    scene.cluster.neighbours["e0"] = {"cpu": 1000}
+    scene.cluster.foreign_pods["e0"] = {"cpu": 1000}
     scene.settle(rest=3)
-    writes, scene.cluster.neighbours["e0"] = len(scene.operator.writes), {"cpu": 2000}
+    writes, scene.cluster.foreign_pods["e0"] = len(scene.operator.writes), {"cpu": 2000}
     scene.run(5)
-    scene.operator.memory = ReconcileState()
+    scene.operator.state = ReconcileState()
     scene.run(60)
     assert scene.operator.writes[writes:] == []
 
@@ -184,13 +184,13 @@ def test_a_restart_keeps_the_room_that_the_plan_was_made_for_and_writes_nothing(
 @pytest.mark.slow
 def test_a_learned_limit_is_tried_again_less_and_less_often_and_goes_with_its_cause():
     scene = Scene(one_app(count=6, replanning={"startDeadline": "30s"}), sees_all=False)
-    scene.cluster.neighbours["e0"] = {"cpu": 2000}
+    scene.cluster.foreign_pods["e0"] = {"cpu": 2000}
     assert scene.settle(rest=5) == 390
     pods, writes = scene.pod_uids, len(scene.operator.writes)
     scene.run(240)
     tries = [write for write in scene.operator.writes[writes:] if isinstance(write, Resize) and write.request > 4500]
     assert (len(tries), scene.pod_uids) == (3, pods)
-    scene.cluster.neighbours["e0"] = {}
+    scene.cluster.foreign_pods["e0"] = {}
     scene.run(250)
     assert scene.profit == 590
 
@@ -227,8 +227,8 @@ def test_replica_sets_are_listed_once_for_a_pod_that_no_deployment_accounts_for(
     scene = settled(one_app())
     stray = copy.deepcopy(scene.cluster.pods_of("web-on-e0")[0])
     stray["metadata"] |= {"name": "stray", "uid": "stray", "ownerReferences": []}
-    scene.cluster.pods["stray"], memory, asked = stray, scene.operator.memory, []
+    scene.cluster.pods["stray"], state, asked = stray, scene.operator.state, []
     for second in range(30):
-        decision, memory = decide(scene.operator.observe(), memory, scene.cluster.now + second)
+        decision, state = decide(scene.operator.observe(), state, scene.cluster.now + second)
         asked += [second] * decision.lists_replica_sets
     assert asked == [10]

@@ -30,12 +30,12 @@ def walk(problem, running, target, random, fixed_apps=()):
     for _ in range(300):
         granted = {each: (size.pod_cpu,) * size.replicas for each, size in has.items()}
         fixed_size = {Workload(name, app) for name in problem.oens for app in fixed_apps}
-        supply = GrantedCapacity(granted, asked, fixed_size=fixed_size)
-        step = next_step(problem, running, target, supply)
+        granted = GrantedCapacity(granted, asked, fixed_size=fixed_size)
+        step = next_step(problem, running, target, granted)
         steps.append(step)
         needs = workloads_of(problem, step.plan.nodes)
         assert find_violations(problem, step.plan, after=running) == []
-        assert all(supply.can_keep(*each) and each[0] in step.sizes for each in needs.items())
+        assert all(granted.can_keep(*each) and each[0] in step.sizes for each in needs.items())
         assert all(step.sizes[each].replicas >= size.replicas for each, size in needs.items())
         assert all(step.sizes[each] >= size for each, size in needs.items() if not each.is_upf)
         if not fixed_apps:

@@ -140,7 +140,7 @@ def test_the_exporter_counts_sessions_over_all_pages_and_tells_none_from_unknown
         more = {"next": "/ue-info?page=..."} if ues[start + 100 :] else {}
         return 200, {"items": ues[start : start + 100], "pager": pager | more}
 
-    sessions = exporter.Sessions(Endpoint("the AMF", serve(page).url))
+    sessions = exporter.SessionCollector(Endpoint("the AMF", serve(page).url))
 
     def scraped():
         return {tuple(each.labels.values()): each.value for family in sessions.collect() for each in family.samples}

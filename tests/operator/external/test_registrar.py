@@ -44,7 +44,7 @@ class Rig:
 
     def publish(self, table, **fields):
         new, old = profiles(table), {each.id for each in self.order.profiles}
-        retired = (old | set(self.order.retired) - self.registrar.standing().gone) - {each.id for each in new}
+        retired = (old | set(self.order.retired) - self.registrar.registration().gone) - {each.id for each in new}
         self.order = self.order.model_copy(update={"profiles": new, "retired": sorted(retired), **fields})
         self.registrar.follow(self.order)
 
@@ -63,7 +63,7 @@ class Rig:
 
     @property
     def reason(self):
-        return self.registrar.standing().verdict.reason
+        return self.registrar.registration().verdict.reason
 
 
 @pytest.fixture
@@ -109,7 +109,7 @@ def test_it_stays_under_the_amfs_peers_and_says_what_to_raise(rig):
     for oen in ("north", "south"):
         rig.steer(dict.fromkeys(table, oen), 10)
         assert (rig.core.aborted, rig.reason, list(rig.followed(table).values())) == (None, "PeerLimit", [oen] * 41)
-    assert "raise global.max.peer of the AMF and the NRF to 93 or more" in rig.registrar.standing().verdict.message
+    assert "raise global.max.peer of the AMF and the NRF to 93 or more" in rig.registrar.registration().verdict.message
     rig.core.max_peers = 93
     rig.steer(table, 10, max_peers=93)
     assert (rig.core.aborted, rig.followed(table)) == (None, table)
@@ -132,7 +132,7 @@ def test_after_a_restart_of_the_nrf_the_amf_forgets_the_old_plan(rig, amf_return
         assert rig.now < 2 + amf_returns_after + 8
     assert rig.followed() == SECOND
     rig.run(40)
-    assert (len(rig.core.smf_profiles()), rig.registrar.standing().gone) == (2, set(rig.order.retired))
+    assert (len(rig.core.smf_profiles()), rig.registrar.registration().gone) == (2, set(rig.order.retired))
 
 
 def test_after_a_restart_of_the_amf_and_after_its_own_absence_the_plan_holds(rig):
@@ -186,7 +186,7 @@ def test_an_outage_is_told_and_the_change_follows_it(rig):
     rig.steer(FIRST)
     rig.server.stop()
     rig.steer(SECOND)
-    assert (rig.reason, rig.registrar.standing().only_wanted) == ("NrfUnreachable", False)
+    assert (rig.reason, rig.registrar.registration().only_wanted) == ("NrfUnreachable", False)
     rig.server.start()
     rig.run(6)
     assert (rig.followed(), rig.reason) == (SECOND, "Steered")
@@ -196,7 +196,10 @@ def test_a_refused_profile_leaves_the_old_one_in_place(rig, monkeypatch):
     rig.steer(FIRST)
     monkeypatch.setattr(rig.core, "_register", lambda *_: (400, {"title": "PLMN-ID not allowed"}))
     rig.steer(dict.fromkeys(FIRST, "depot"), 30)
-    assert (rig.followed(), rig.registrar.standing().verdict.message) == (FIRST, "core: HTTP 400: PLMN-ID not allowed")
+    assert (rig.followed(), rig.registrar.registration().verdict.message) == (
+        FIRST,
+        "core: HTTP 400: PLMN-ID not allowed",
+    )
 
 
 @pytest.mark.parametrize(

@@ -54,13 +54,13 @@ def mirror_of(store, **options):
 @pytest.mark.parametrize("seed", range(60))
 def test_through_late_events_own_writes_gaps_and_outages(seed):  # noqa: C901
     random, store, own = Random(seed), Store(), {}
-    mirror = mirror_of(store, are_large=seed % 2)
+    watch_cache = mirror_of(store, are_large=seed % 2)
 
     def deliver(number):
         for body, is_gone in (store.events.pop(0) for _ in range(min(number, len(store.events)))):
-            mirror.note(only_metadata(body) if seed % 2 else body, is_gone)
+            watch_cache.note(only_metadata(body) if seed % 2 else body, is_gone)
 
-    mirror.refresh()
+    watch_cache.refresh()
     for _ in range(80):
         name, store.is_down = random.choice("abc"), False
         match random.choice(("put", "put", "delete", "write", "remove", "deliver", "gap", "audit", "outage")):
@@ -72,57 +72,61 @@ def test_through_late_events_own_writes_gaps_and_outages(seed):  # noqa: C901
                 store.delete(name)
             case "write":
                 own[name] = store.put(name)["value"]
-                mirror.note(store.objects[name])
+                watch_cache.note(store.objects[name])
             case "remove" if name in own:
-                mirror.refresh()
-                mirror.note_deleted(name, store.delete(name))
+                watch_cache.refresh()
+                watch_cache.note_deleted(name, store.delete(name))
                 gone = own.pop(name)
-                mirror.refresh()
-                assert gone not in mirror.items()
+                watch_cache.refresh()
+                assert gone not in watch_cache.items()
             case "deliver":
                 deliver(random.randint(1, 4))
             case "gap":
                 store.events.clear()
-                mirror.doubt()
+                watch_cache.doubt()
             case "audit":
-                mirror.audit()
+                watch_cache.audit()
             case "outage":
                 store.is_down = True
         if random.random() < 0.5:
             try:
-                mirror.refresh()
-                assert set(own.values()) <= set(mirror.items())
+                watch_cache.refresh()
+                assert set(own.values()) <= set(watch_cache.items())
             except ApiError:
                 assert store.is_down
     store.is_down = False
     deliver(len(store.events))
-    mirror.refresh()
-    assert mirror.items() == store.values()
+    watch_cache.refresh()
+    assert watch_cache.items() == store.values()
 
 
 def test_it_lists_once_and_an_audit_finds_a_deletion_and_a_change_that_no_event_told_of():
     store = Store()
-    mirror = mirror_of(store)
+    watch_cache = mirror_of(store)
     for name in "abc":
         store.put(name)
-    assert mirror.refresh()
-    mirror.note(store.put("a"))
-    assert (mirror.refresh(), mirror.refresh(), store.requests) == (True, False, ["all"])
+    assert watch_cache.refresh()
+    watch_cache.note(store.put("a"))
+    assert (watch_cache.refresh(), watch_cache.refresh(), store.requests) == (True, False, ["all"])
     store.delete("b")
     store.put("c")
-    mirror.audit()
-    assert (mirror.refresh(), mirror.items(), store.requests) == (True, store.values(), ["all", "names", "one"])
+    watch_cache.audit()
+    assert (watch_cache.refresh(), watch_cache.items(), store.requests) == (
+        True,
+        store.values(),
+        ["all", "names", "one"],
+    )
 
 
 @pytest.mark.parametrize("version", [1, 1000])
 def test_it_follows_a_store_whose_objects_have_gone_back(version):
     store = Store()
-    mirror, backup = mirror_of(store), {"a": store.put("a")}
+    watch_cache, backup = mirror_of(store), {"a": store.put("a")}
     for name in "ab":
         store.put(name)
-    mirror.refresh()
+    watch_cache.refresh()
     store.objects, store.version = backup, version
-    mirror.doubt()
-    mirror.refresh()
-    mirror.note(store.put("c"))
-    assert (mirror.refresh(), mirror.items()) == (True, [1, version + 1])
+    watch_cache.doubt()
+    watch_cache.refresh()
+    watch_cache.note(store.put("c"))
+    assert (watch_cache.refresh(), watch_cache.items()) == (True, [1, version + 1])

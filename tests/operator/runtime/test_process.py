@@ -33,14 +33,14 @@ def test_a_write_decided_in_an_earlier_term_is_refused():
 
 
 def starts_of_passes(has_demands, edits, gap):
-    pacing, starts = Debounce(has_demands=has_demands), []
+    debounce, starts = Debounce(has_demands=has_demands), []
     for index in range(edits + 1):
         now = index * gap if index < edits else math.inf
-        if (start := pacing.next_start()) < now:
+        if (start := debounce.next_start()) < now:
             starts.append(start)
-            pacing.begin()
-            pacing.end(0, start)
-        pacing.note_change(SpecChange(str(index), 1), now)
+            debounce.begin()
+            debounce.end(0, start)
+        debounce.note_change(SpecChange(str(index), 1), now)
     return starts
 
 
@@ -53,11 +53,11 @@ def test_one_edit_waits_a_moment_and_a_stream_only_if_there_were_no_demands_yet(
 
 
 def test_a_stream_of_new_objects_does_not_hold_up_a_first_start():
-    pacing = Debounce()
-    pacing.end(awaited=2, now=0)
+    debounce = Debounce()
+    debounce.end(awaited=2, now=0)
     for index in range(1000):
-        pacing.note_change(SpecChange(str(index), 1), index / 100)
-    assert pacing.next_start() == 2
+        debounce.note_change(SpecChange(str(index), 1), index / 100)
+    assert debounce.next_start() == 2
 
 
 @pytest.mark.parametrize("host", ["127.0.0.1", "[::1]"])
@@ -69,7 +69,7 @@ def test_an_address_without_a_host_is_served_on_ipv4_and_ipv6(host):
 
 def test_liveness_fails_only_when_something_is_stuck():
     operator = app.Operator(
-        SimpleNamespace(namespace="x"), app.Options([], ("", 0), ("", 0), True, 60), threading.Event()
+        SimpleNamespace(namespace="x"), app.OperatorOptions([], ("", 0), ("", 0), True, 60), threading.Event()
     )
     assert (operator.why_dead(), bool(operator.why_unready())) == (None, True)
     worker = SimpleNamespace(namespace="edge", is_stuck=True)

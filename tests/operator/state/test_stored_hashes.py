@@ -9,7 +9,7 @@ from rangr.model.resources.kinds import KINDS
 from rangr.model.workloads.builder import Builder
 from rangr.model.workloads.identity import workloads_of
 from rangr.solvers.planner import Request, solve
-from rangr_operator.decide.current.published import published_surroundings
+from rangr_operator.decide.current.published import published_constraints
 from rangr_operator.state.snapshot import Snapshot, Stored
 from tests.networks import ROOT, read_objects
 
@@ -25,7 +25,7 @@ def snapshot():
 
 @pytest.fixture(scope="module")
 def problem(snapshot):
-    return build_problem(snapshot.resources, published_surroundings(snapshot, snapshot.resources))
+    return build_problem(snapshot.resources, published_constraints(snapshot, snapshot.resources))
 
 
 def test_the_assignments_hash_still_says_that_the_plan_is_whole(snapshot):

@@ -35,12 +35,12 @@ def test_it_finds_exactly_the_allowed_paths(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_with_no_spare_paths_it_still_finds_the_cheapest_to_every_place(seed):
     space, random = SearchSpace(problem_of(drawn(seed, switches=6)), paths=(0, 0)), Random(seed)
-    prices = {hop: random.choice((0, 1, 2, 7)) for hop in space.encoding.hops}
-    space.route_by(list(prices.values()))
+    multipliers = {hop: random.choice((0, 1, 2, 7)) for hop in space.encoding.hops}
+    space.route_by(list(multipliers.values()))
 
     def cheapest(paths):
-        ranked = sorted(((sum(prices[hop] for hop in pairwise(path)), path) for path in paths), reverse=True)
-        return {path[-2:] if path[-1].startswith("een/") else path[-1]: price for price, path in ranked}
+        ranked = sorted(((sum(multipliers[hop] for hop in pairwise(path)), path) for path in paths), reverse=True)
+        return {path[-2:] if path[-1].startswith("een/") else path[-1]: multiplier for multiplier, path in ranked}
 
     for group, each in enumerate(space.encoding.demands):
         assert cheapest(routes_of(space, group)) == cheapest(allowed_paths(space.problem, each))
@@ -96,14 +96,14 @@ def test_the_prover_claims_nothing_where_paths_were_left_out():
 
 def test_and_nor_does_cp_sat():
     spaces = [SearchSpace(problem_of(fan(5)), paths=each) for each in ((5, 99), (0, 0))]
-    proofs = [cpsat.improve(space, space.empty_ledger(), Deadline(60), 0) for space in spaces]
+    proofs = [cpsat.improve(space, space.empty_solution(), Deadline(60), 0) for space in spaces]
     assert proofs == [cpsat.Proof(True, units.to_money(490)), cpsat.Proof()]
 
 
 def test_pricing_brings_in_a_path_around_the_links_that_fill():
     space = SearchSpace(problem_of(fan(40)))
     known = routes_of(space, 0)
-    assert any(space.descent.prices.of_arcs())
+    assert any(space.descent.multipliers.of_arcs())
     assert routes_of(space, 0) > known
 
 
@@ -120,28 +120,28 @@ def ladder(rungs):
 
 def test_paths_that_each_beat_the_last_do_not_pile_up():
     space = SearchSpace(problem_of(ladder(15)))
-    assert (space.routes.site.size, min(space.routes.latency.to_list())) == (33, 0)
+    assert (space.routes.destination.size, min(space.routes.latency.to_list())) == (33, 0)
 
 
-def rung_prices(space):
+def rung_multipliers(space):
     """The faster a path, the dearer, so that none beats another."""
     return [2.0 ** -int(head[8:]) if head.startswith("switch/b") else 0 for _, head in space.encoding.hops]
 
 
 def test_trade_offs_of_latency_and_price_are_capped_and_the_fastest_is_kept():
     space = SearchSpace(problem_of(ladder(15)))
-    space.route_by(rung_prices(space))
+    space.route_by(rung_multipliers(space))
     assert (space.routes.has_cheapest, min(space.routes.latency.to_list())) == (False, 0)
-    assert space.routes.site.size < 100
+    assert space.routes.destination.size < 100
 
 
 def test_the_bound_then_takes_coarser_prices_at_which_no_path_is_missed():
     space = SearchSpace(problem_of(ladder(15)))
-    prices = Multipliers(space.net)
-    prices.set_arcs(rung_prices(space))
-    reach, coarser = bound._cheapest_paths(prices)
+    multipliers = Multipliers(space.net)
+    multipliers.set_arcs(rung_multipliers(space))
+    reach, coarser = bound._cheapest_paths(multipliers)
     assert reach.routes.has_cheapest
-    assert 0 < sum(coarser.of_arcs()) < sum(prices.of_arcs())
+    assert 0 < sum(coarser.of_arcs()) < sum(multipliers.of_arcs())
 
 
 def test_a_long_path_search_can_be_called_off():
@@ -158,7 +158,7 @@ def test_running_paths_are_kept_when_another_station_loses_its_last_demand():
     before = solve(Request(problem_of([*objects, batch(demand("x", "a"), name="other")])))
     problem = problem_of([*objects, batch(demand("x", "c"), name="other")])
     after = SearchSpace(problem, CurrentPlan.of(problem, before, Penalties()))
-    assert sum(copies for *_, copies in after.running_ledger().bookings()) == 40
+    assert sum(copies for *_, copies in after.current_solution().allocations()) == 40
 
 
 def test_too_many_places_in_reach_are_refused(monkeypatch):

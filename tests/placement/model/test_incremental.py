@@ -64,11 +64,11 @@ def sums(usage):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_sums_violations_and_hashes_under_a_memo(seed):
-    random, memo = Random(seed), Cache()
+    random, cache = Random(seed), Cache()
     objects = steered_at_random(seed, drawn(seed, demands=40)) if seed % 3 == 0 else drawn(seed, demands=40)
     plan = solve(Request(problem_of(objects), "greedy", with_bound=False))
     for _ in range(6):
-        kept, fresh = build_problem(from_objects(objects), memo=memo), problem_of(objects)
+        kept, fresh = build_problem(from_objects(objects), cache=cache), problem_of(objects)
         assert (kept, kept.fingerprint, kept.notices) == (fresh, fresh.fingerprint, fresh.notices)
         good = solve(Request(fresh, "greedy", with_bound=False))
         doubled = good.model_copy(update={"assignments": [*good.assignments, *good.assignments[:1]]})
@@ -117,8 +117,8 @@ def city(**options):
     return objects
 
 
-def replanned(objects, previous=None, **surroundings):
-    return solve(Request(problem_of(objects, **surroundings), penalties=PENALTIES, previous=previous, with_bound=False))
+def replanned(objects, previous=None, **constraints):
+    return solve(Request(problem_of(objects, **constraints), penalties=PENALTIES, previous=previous, with_bound=False))
 
 
 @pytest.mark.parametrize("stations_per_area", [None, 1])
@@ -167,9 +167,9 @@ def test_under_a_quota_the_whole_city_is_searched(searched):
 def test_inherited_workloads_are_kept_with_their_profit(family, load):
     problem = problem_of(generate(Scenario(family, "large", load, seed=2)))
     before = solve(Request(problem, seed=5))
-    inheritance = RecoveredWorkloads(workloads_of(problem, before.nodes))
-    after = solve(Request(problem, penalties=PENALTIES, inheritance=inheritance))
-    assert not inheritance.loses_pods_to(problem, after)
+    recovered_workloads = RecoveredWorkloads(workloads_of(problem, before.nodes))
+    after = solve(Request(problem, penalties=PENALTIES, recovered_workloads=recovered_workloads))
+    assert not recovered_workloads.loses_pods_to(problem, after)
     assert units.to_money(after.profit) >= 0.995 * units.to_money(before.profit)
 
 

@@ -31,8 +31,10 @@ def profit_of(problem, choices):
     for demand, path in choices:
         offloaded = path[-1].startswith("een/")
         anchor = path[-1 - offloaded].removeprefix("oen/")
-        pair = problem.pair_of(demand)
-        if pair and (anchors.setdefault(pair, anchor) != anchor or anchor in problem.steering.without_smf):
+        steering_key = problem.steering_key_of(demand)
+        if steering_key and (
+            anchors.setdefault(steering_key, anchor) != anchor or anchor in problem.steering.without_smf
+        ):
             return None
         links.update(dict.fromkeys(pairwise(path), demand.bandwidth))
         traffic[anchor] += demand.bandwidth

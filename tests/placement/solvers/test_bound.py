@@ -25,9 +25,9 @@ def dual_alone(monkeypatch):
 
 def optimum_of(problem):
     space = SearchSpace(problem)
-    ledger = space.empty_ledger()
-    assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
-    return ledger.objective
+    solution = space.empty_solution()
+    assert cpsat.improve(space, solution, Deadline(60), 0).optimal
+    return solution.objective
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -116,8 +116,8 @@ def test_a_search_for_detours_leaves_the_bound_to_all_paths():
 
 
 def test_a_replan_that_keeps_a_demand_at_a_loss_is_not_called_optimal():
-    def costing(price):
-        wanted = [demand("a", utility=100), demand("b", cpu="9", utility=100, offloadCost=price)]
+    def costing(multiplier):
+        wanted = [demand("a", utility=100), demand("b", cpu="9", utility=100, offloadCost=multiplier)]
         return problem_of(star(oen("e", cpu="4", cost=0), demands=wanted))
 
     plan = solve(Request(costing(101), penalties=Penalties(5, 25), previous=solve(Request(costing(50)))))

@@ -52,9 +52,9 @@ def worth_solving(seed):
 def test_the_ilp_equals_brute_force_and_the_bound_is_never_below_it(seed):
     problem, best = worth_solving(seed)
     space = SearchSpace(problem)
-    ledger = space.empty_ledger()
-    assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
-    assert ledger.objective == best
+    solution = space.empty_solution()
+    assert cpsat.improve(space, solution, Deadline(60), 0).optimal
+    assert solution.objective == best
     plan = solve(Request(problem))
     assert plan.profit <= units.from_money(best) <= plan.upper_bound
 
@@ -208,7 +208,7 @@ def test_every_answer_names_the_resource_and_its_change_admits_the_demand(cli, s
 
 
 @pytest.mark.parametrize(
-    ("surroundings", "reason", "message", "advice"),
+    ("constraints", "reason", "message", "advice"),
     [
         (
             {"limits": (Limit("cpu", 2000, ("e0",), "Quota", "small"),)},
@@ -223,21 +223,21 @@ def test_every_answer_names_the_resource_and_its_change_admits_the_demand(cli, s
             "500m more cpu for Node rack",
         ),
         (
-            {"bars": {"e0": (Restriction(UPF, "NodeNotEligible", "taint repair=yes is not tolerated"),)}},
+            {"restrictions": {"e0": (Restriction(UPF, "NodeNotEligible", "taint repair=yes is not tolerated"),)}},
             "NodeNotEligible",
             "taint repair=yes is not tolerated",
             "mend e0: taint repair=yes is not tolerated",
         ),
     ],
 )
-def test_a_limit_of_the_cluster_is_named_and_no_edit_is_offered_for_it(surroundings, reason, message, advice):
+def test_a_limit_of_the_cluster_is_named_and_no_edit_is_offered_for_it(constraints, reason, message, advice):
     objects = star(oen("e0"), demands=[demand("d")])
-    resources, request = from_objects(objects), Request(problem_of(objects, **surroundings))
+    resources, request = from_objects(objects), Request(problem_of(objects, **constraints))
     plan = solve(request)
     assert (plan.assignments[0].reason, plan.assignments[0].message) == (reason, f"e0: {message}")
     view = replace(
         view_of(resources, request, plan),
-        request_for=lambda changed: replace(request, problem=build_problem(changed, request.problem.surroundings)),
+        request_for=lambda changed: replace(request, problem=build_problem(changed, request.problem.constraints)),
     )
     explanation, answer = Explainer(view).explain(request.problem.demands[0]), advise(view, 25, 10)
     assert (explanation["candidates"][0]["obstacles"], "smallestChange" in explanation) == ([message], False)

@@ -95,9 +95,9 @@ def test_exact_and_rangr_plus_equal_brute_force_with_penalties(seed):
 
     best, request = best_profit(problem, penalty), Request(problem, penalties=Penalties(20, 60), previous=before)
     space = SearchSpace(problem, request.running())
-    ledger = space.running_ledger()
-    cpsat.improve(space, ledger, Deadline(60), 0)
-    for after in (space.plan_of(ledger), solve(request), solve(replace(request, algorithm="exact"))):
+    solution = space.current_solution()
+    cpsat.improve(space, solution, Deadline(60), 0)
+    for after in (space.plan_of(solution), solve(request), solve(replace(request, algorithm="exact"))):
         choices = [
             (problem.demand_by_key[each.batch, each.demand], each.path) for each in after.assignments if each.path
         ]
@@ -122,11 +122,11 @@ def test_a_plan_that_no_longer_fits_is_repaired(change):
         objects[-1]["spec"]["demands"][0]["cpu"] = "6"
     else:
         objects.remove(find(objects, OEN, "e0"))
-    after, afresh = plan(objects, before), plan(objects)
+    after, cold_starts = plan(objects, before), plan(objects)
     disturbed = after.changes.moved + after.changes.dropped
-    from_scratch = count_changes(problem_of(objects), before.assignments, afresh.assignments)
+    from_scratch = count_changes(problem_of(objects), before.assignments, cold_starts.assignments)
     assert 0 < disturbed < (from_scratch.moved + from_scratch.dropped) / 1.5
-    assert after.profit > 0.95 * afresh.profit
+    assert after.profit > 0.95 * cold_starts.profit
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -12,7 +12,7 @@ from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.solvers import parallel
 from rangr.solvers.planner import Request, solve
 from rangr.solvers.search import runs
-from rangr.solvers.search.partition import tiles_of
+from rangr.solvers.search.partition import subproblems_of
 from rangr.solvers.search.runs import Run, Runner
 from rangr.solvers.space.search_space import SearchSpace
 from rangr.verifier import find_violations
@@ -24,9 +24,9 @@ def runner_for(space):
     return Runner(space, ReducedCosts(space.reach, descent))
 
 
-def assert_true_to_its_plan(space, ledger):
-    plan = space.plan_of(ledger)
-    assert (find_violations(space.problem, plan), units.to_money(plan.profit)) == ([], ledger.objective)
+def assert_true_to_its_plan(space, solution):
+    plan = space.plan_of(solution)
+    assert (find_violations(space.problem, plan), units.to_money(plan.profit)) == ([], solution.objective)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -34,9 +34,9 @@ def test_a_run_and_one_that_takes_it_up_are_feasible_and_near_the_dual(family):
     space = SearchSpace(problem_of(generate(Scenario(family, "medium", 150, oens=4))))
     runner = runner_for(space)
     first = runner.make(Run(1, 1_500_000))
-    for ledger in (first, runner.make(Run(2, 1_000_000, parent=first, start=0.5))):
-        assert_true_to_its_plan(space, ledger)
-        assert ledger.objective > 0.88 * space.descent.lowest
+    for solution in (first, runner.make(Run(2, 1_000_000, parent=first, start=0.5))):
+        assert_true_to_its_plan(space, solution)
+        assert solution.objective > 0.88 * space.descent.lowest
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -72,7 +72,7 @@ def test_a_demand_takes_no_detour_that_earns_nothing():
 
 @pytest.fixture
 def small_tiles(monkeypatch):
-    monkeypatch.setattr(runs, "_GROUPS_IN_A_TILE", 1000)
+    monkeypatch.setattr(runs, "_GROUPS_IN_A_SUBPROBLEM", 1000)
 
 
 def city(**options):
@@ -87,9 +87,11 @@ def test_a_city_loses_little_by_being_cut_into_tiles(small_tiles, trunk):
 
 def test_tiles_are_even_and_hang_together():
     space = SearchSpace(problem_of(generate(Scenario("metro", oens=200, load=5))))
-    tiles = tiles_of(space.reach, 5)
-    inside = [tiles[oen] == tiles[other] for oen, near in enumerate(space.routes.neighbours()) for other in near]
-    assert [tiles.count(tile) for tile in range(5)] == [40] * 5
+    partition = subproblems_of(space.reach, 5)
+    inside = [
+        partition[oen] == partition[other] for oen, near in enumerate(space.routes.neighbours()) for other in near
+    ]
+    assert [partition.count(subproblem) for subproblem in range(5)] == [40] * 5
     assert sum(inside) > 0.65 * len(inside)
 
 

@@ -58,22 +58,22 @@ def test_exact_equals_brute_force_and_nothing_exceeds_it(seed):
 def test_the_ilp_reaches_the_optimum_without_a_head_start(seed):
     problem, best = contested(seed)
     space = SearchSpace(problem)
-    ledger = space.empty_ledger()
-    assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
-    assert ledger.objective == best
+    solution = space.empty_solution()
+    assert cpsat.improve(space, solution, Deadline(60), 0).optimal
+    assert solution.objective == best
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_incremental_scores_equal_a_full_recount(seed):
     space = SearchSpace(problem_of(generate(Scenario(("mixed", "thin")[seed % 2], "medium", 150, seed))))
     descent = space.descent
-    ledger = space.empty_ledger()
-    annealer = Annealer(ledger, ReducedCosts(space.reach, descent), seed)
-    for heat in (5, 0.5, 0):
-        annealer.anneal(300, heat, heat)
-        plan = space.plan_of(ledger)
+    solution = space.empty_solution()
+    annealer = Annealer(solution, ReducedCosts(space.reach, descent), seed)
+    for temperature in (5, 0.5, 0):
+        annealer.anneal(300, temperature, temperature)
+        plan = space.plan_of(solution)
         assert find_violations(space.problem, plan) == []
-        assert ledger.objective == units.to_money(plan.profit)
+        assert solution.objective == units.to_money(plan.profit)
 
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)
@@ -146,9 +146,9 @@ def test_the_ilp_can_count_many_apps_of_500_petabytes(odd):
     apps = [app(f"a{at}", "0", f"{490_000_000 + at}.{odd * (123_456_789 + at**2)}G") for at in range(40)]
     demands = [demand(f"d{at}", app=f"a{at}", utility=100 + at) for at in range(40)]
     space = SearchSpace(problem_of(star(oen("e0", storage="999P"), apps=apps, demands=demands)))
-    ledger = space.empty_ledger()
-    assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
-    assert ledger.objective == units.to_money(139 + 138 - 10)
+    solution = space.empty_solution()
+    assert cpsat.improve(space, solution, Deadline(60), 0).optimal
+    assert solution.objective == units.to_money(139 + 138 - 10)
 
 
 def test_exact_says_when_cp_sat_refuses_its_model(cli, save):
@@ -180,13 +180,13 @@ def test_a_large_network_is_refined_by_neighbourhoods(monkeypatch):
     monkeypatch.setattr(cpsat, "_MOST_CHOICES", 0)
     monkeypatch.setattr(cpsat, "_NEIGHBOURHOOD_OPTIONS", 0)
     space = SearchSpace(problem_of(generate(Scenario("thin", "medium", 40))))
-    ledger = space.empty_ledger()
+    solution = space.empty_solution()
     for attempt in range(10):
-        assert not cpsat.improve(space, ledger, Deadline(1), attempt).optimal
-        if ledger.objective:
+        assert not cpsat.improve(space, solution, Deadline(1), attempt).optimal
+        if solution.objective:
             break
-    assert ledger.objective > 0
-    assert find_violations(space.problem, space.plan_of(ledger)) == []
+    assert solution.objective > 0
+    assert find_violations(space.problem, space.plan_of(solution)) == []
 
 
 def test_a_plan_that_fails_verification_is_never_returned(monkeypatch):
@@ -205,7 +205,7 @@ ONE = star(oen("e0"), demands=[demand("d")])
 
 
 @pytest.mark.parametrize(
-    ("reason", "objects", "surroundings"),
+    ("reason", "objects", "constraints"),
     [
         ("InsufficientCPU", star(oen("e0"), demands=[demand("d", cpu=7)]), {}),
         ("InsufficientStorage", swapped(ONE, app("web", storage="1T")), {}),
@@ -215,13 +215,17 @@ ONE = star(oen("e0"), demands=[demand("d")])
         ("NoPath", star(oen("e0"), demands=[demand("d")], routing={"maxHops": 1}), {}),
         ("Unprofitable", star(oen("e0", cost=101), demands=[demand("d")]), {}),
         ("NodeUnavailable", star(oen("e0", unschedulable=True), demands=[demand("d")]), {}),
-        ("WorkloadFailed", ONE, {"bars": {"e0": (Restriction("web", "WorkloadFailed", "web fails to start"),)}}),
+        (
+            "WorkloadFailed",
+            ONE,
+            {"restrictions": {"e0": (Restriction("web", "WorkloadFailed", "web fails to start"),)}},
+        ),
         ("UnknownApp", star(oen("e0"), demands=[demand("d", app="nope")]), {}),
         ("UnknownBaseStation", star(oen("e0"), demands=[demand("d", station="nope")]), {}),
     ],
 )
-def test_each_rejection_has_its_reason(reason, objects, surroundings):
-    request = Request(problem_of(objects, **surroundings))
+def test_each_rejection_has_its_reason(reason, objects, constraints):
+    request = Request(problem_of(objects, **constraints))
     for algorithm in ("rangr", "rangr-plus"):
         assert [entry.reason for entry in solve(replace(request, algorithm=algorithm)).assignments] == [reason]
 

@@ -117,9 +117,9 @@ def test_the_ilp_equals_brute_force_where_sharing_an_anchor_costs_something(seed
     find(objects, APP, "game")["spec"]["dnn"] = ("web", "game")[seed % 2]
     problem = problem_of(objects)
     space, optimum = SearchSpace(problem), best_profit(problem)
-    ledger = space.empty_ledger()
-    assert cpsat.improve(space, ledger, Deadline(60), 0).optimal
-    assert ledger.objective == optimum >= units.to_money(solve(Request(problem)).profit)
+    solution = space.empty_solution()
+    assert cpsat.improve(space, solution, Deadline(60), 0).optimal
+    assert solution.objective == optimum >= units.to_money(solve(Request(problem)).profit)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -127,12 +127,12 @@ def test_moves_and_the_ilp_on_a_few_oens_keep_pairs_whole(seed):
     space = SearchSpace(
         problem_of(generate(Scenario(("crowds", "mixed")[seed % 2], "medium", 150, seed, stations_per_area=2)))
     )
-    ledger = space.empty_ledger()
-    Annealer(ledger, ReducedCosts(space.reach, space.descent), seed).anneal(500, 5, 0.5)
-    cpsat._solve(space, ledger, {0, 1}, Deadline(0.3), seed)
-    plan = space.plan_of(ledger)
+    solution = space.empty_solution()
+    Annealer(solution, ReducedCosts(space.reach, space.descent), seed).anneal(500, 5, 0.5)
+    cpsat._solve(space, solution, {0, 1}, Deadline(0.3), seed)
+    plan = space.plan_of(solution)
     assert find_violations(space.problem, plan) == []
-    assert ledger.objective == units.to_money(plan.profit) > 0
+    assert solution.objective == units.to_money(plan.profit) > 0
 
 
 def test_status_and_explain_tell_of_the_table_and_of_what_the_core_cannot_do(cli, save):

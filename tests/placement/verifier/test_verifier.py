@@ -118,7 +118,10 @@ BREACHES = [
     ("LinkBandwidth", Case.narrow_link),
     ("NotOffloadable", lambda case: case.set_demand(case.offloaded, offload_cost=None)),
     ("Unschedulable", lambda case: case.set_oen(max_replicas=0)),
-    ("BarredApp", lambda case: case.set_oen(bars=(Restriction(case.node.apps[0].name, "NodeNotEligible", ""),))),
+    (
+        "BarredApp",
+        lambda case: case.set_oen(restrictions=(Restriction(case.node.apps[0].name, "NodeNotEligible", ""),)),
+    ),
     ("AppCPU", lambda case: case.set_node(apps=[AppPlan(name=app.name, cpu="1m") for app in case.node.apps])),
     ("UnknownApp", lambda case: case.set_demand(case.offloaded, app="ghost")),
     ("UnknownNode", lambda case: case.plan.nodes.append(NodePlan(name="ghost", active=False))),
@@ -159,7 +162,7 @@ def test_in_a_step_what_is_closed_keeps_its_demands_and_gains_none(closing):
     case = Case(0)
     app = case.problem.demand_by_key[case.local.batch, case.local.demand].app
     case.set_oen(
-        **{"max_replicas": 0} if closing == "the OEN" else {"bars": (Restriction(app, "NodeNotEligible", ""),)}
+        **{"max_replicas": 0} if closing == "the OEN" else {"restrictions": (Restriction(app, "NodeNotEligible", ""),)}
     )
     fewer = case.plan.model_copy(
         update={"assignments": [each for each in case.plan.assignments if each is not case.local]}

@@ -28,7 +28,7 @@ def is_of_a_node(limit: Limit) -> bool:
 
 @dataclass(frozen=True)
 class ClusterCapacity:
-    surroundings: ClusterConstraints
+    constraints: ClusterConstraints
     limits: tuple[Limit, ...]
     """With those that no plan could reach, since a second pod in a rollout may."""
     homeless: Mapping[str, str]
@@ -42,13 +42,13 @@ class CapacityReader:
     builder: Builder
     verdicts: Mapping[str, NodeVerdict]
     deployed: Mapping[Workload, Deployed]
-    tenants: PodsByRole
+    pods_by_role: PodsByRole
     failures: Failures
     earlier: ClusterConstraints
     """Stands in for a Node that is gone and still in its grace."""
     clock: Clock
 
-    def survey(self, templates: Mapping[str, Admitted], learned: list[Limit]) -> ClusterCapacity:
+    def capacity(self, templates: Mapping[str, Admitted], learned: list[Limit]) -> ClusterCapacity:
         """A template that can run nowhere is most likely a mistake, so the pods of the one before it stay."""
         limits = self._limits(templates, learned)
         oversized = dict(self._oversized(templates, limits))
@@ -56,26 +56,26 @@ class CapacityReader:
             old = {app: admitted(app, self.builder, self.seen.policies, self._old_pod(app)) for app in oversized}
             templates = {**templates, **old}
             limits = self._limits(templates, learned)
-        bars, homeless = self._bars(templates, oversized)
-        limits += self._size_caps(templates, bars)
+        restrictions, homeless = self._restrictions(templates, oversized)
+        limits += self._size_caps(templates, restrictions)
         footprints = completed(self.resources, {app: each.footprint for app, each in templates.items()})
         cpu = {name: spec.cpu for name, spec in self.resources.oens.items()}
         reach = BindingLimits(cpu, len(self.resources.network.upf.totals()), footprints)
         unavailable = frozenset(name for name, verdict in self.verdicts.items() if not verdict.usable)
         return ClusterCapacity(
-            ClusterConstraints(footprints, tuple(filter(reach.can_bind, limits)), unavailable, bars),
+            ClusterConstraints(footprints, tuple(filter(reach.can_bind, limits)), unavailable, restrictions),
             tuple(limits),
             homeless,
         )
 
     def _limits(self, templates: Mapping[str, Admitted], learned: list[Limit]) -> list[Limit]:
-        seen, headroom = self.seen, Headroom(self.resources, self.builder, templates, self.tenants, self.clock)
+        seen, headroom = self.seen, Headroom(self.resources, self.builder, templates, self.pods_by_role, self.clock)
         limits: list[Limit] = []
         for name, oens in self.resources.oens_by_node().items():
             if not any(self.verdicts[oen].usable for oen in oens):
                 continue
             if name in seen.nodes:
-                limits += headroom.of_node(seen.nodes[name], oens, (seen.neighbours or {}).get(name))
+                limits += headroom.of_node(seen.nodes[name], oens, (seen.foreign_pods or {}).get(name))
             else:
                 limits += (each for each in self.earlier.limits if each.oens == oens and is_of_a_node(each))
         limits += (limit for quota in seen.policies.quotas or () for limit in headroom.of_quota(quota, seen))
@@ -118,10 +118,10 @@ class CapacityReader:
             if lacks and all(lacks):
                 yield app, f"its new template fits on no OEN: {min(lacks, key=len)[0]}"
 
-    def _bars(
+    def _restrictions(
         self, templates: Mapping[str, Admitted], oversized: Mapping[str, str]
     ) -> tuple[dict[str, tuple[Restriction, ...]], dict[str, str]]:
-        bars: dict[str, list[Restriction]] = {}
+        restrictions: dict[str, list[Restriction]] = {}
         homeless, open_oens = dict(oversized), self._open_oens()
         for app, template in templates.items():
             objections = dict(self._objections(app, template))
@@ -138,8 +138,8 @@ class CapacityReader:
                 found += [Restriction(app, "NodeNotEligible", oversized[app], pods)] if app in oversized else []
                 found += [Restriction(app, "WorkloadFailed", refused, pods)] if refused else []
                 if found:
-                    bars.setdefault(oen, []).append(min(found, key=lambda bar: bar.pods))
-        return {oen: tuple(each) for oen, each in sorted(bars.items())}, homeless
+                    restrictions.setdefault(oen, []).append(min(found, key=lambda restriction: restriction.pods))
+        return {oen: tuple(each) for oen, each in sorted(restrictions.items())}, homeless
 
     def _pods_on_nodes(self, workload: Workload) -> int:
         running = self.deployed.get(workload)
@@ -151,10 +151,15 @@ class CapacityReader:
             if not verdict.usable:
                 continue
             if (node := self.seen.nodes.get(verdict.node)) is None:
-                bars = (
-                    bar for bar in self.earlier.bars.get(oen, ()) if (bar.app, bar.reason) == (app, "NodeNotEligible")
+                restrictions = (
+                    restriction
+                    for restriction in self.earlier.restrictions.get(oen, ())
+                    if (restriction.app, restriction.reason) == (app, "NodeNotEligible")
                 )
-                yield from ((oen, Objection(bar.message, "NoSchedule" if bar.pods else "NoExecute")) for bar in bars)
+                yield from (
+                    (oen, Objection(restriction.message, "NoSchedule" if restriction.pods else "NoExecute"))
+                    for restriction in restrictions
+                )
             elif objected := objection(given, template.spec, node):
                 yield oen, objected
             elif template.largest is not None and template.largest < least:
@@ -178,7 +183,7 @@ class CapacityReader:
         return None
 
     def _size_caps(
-        self, templates: Mapping[str, Admitted], bars: Mapping[str, tuple[Restriction, ...]]
+        self, templates: Mapping[str, Admitted], restrictions: Mapping[str, tuple[Restriction, ...]]
     ) -> Iterator[Limit]:
         def cap(workload: Workload, size: Size) -> Limit:
             most = templates[workload.app].footprint[CPU].of(*size)
@@ -191,7 +196,8 @@ class CapacityReader:
             failure = self.failures.records.get(workload)
             cannot_grow = failure and failure.retry_at and failure.cpu_limit
             cannot_be_replaced = running.obstacle and any(
-                bar.app == workload.app and bar.pods for bar in bars.get(workload.oen, ())
+                restriction.app == workload.app and restriction.pods
+                for restriction in restrictions.get(workload.oen, ())
             )
             if (cannot_grow or cannot_be_replaced) and (pods := running.pods[: running.replicas]):
                 largest = max(each.granted for each in running.pods)

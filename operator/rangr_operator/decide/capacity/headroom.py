@@ -34,12 +34,12 @@ class PodsByRole:
 
 
 def sort_pods_by_role(pods: Iterable[Pod], deployed: Mapping[Workload, Deployed], clock: Clock) -> PodsByRole:
-    settings, tenants = clock.settings, PodsByRole([], [], [])
+    settings, pods_by_role = clock.settings, PodsByRole([], [], [])
     own = {each.pod.uid for running in deployed.values() for each in running.pods}
     surplus = {each.pod.uid for running in deployed.values() for each in running.surplus}
     for pod in pods:
         if pod.uid in own and pod.uid not in surplus:
-            tenants.planned.append(pod)
+            pods_by_role.planned.append(pod)
             continue
         if not pod.is_labelled:
             stays = True
@@ -50,8 +50,8 @@ def sort_pods_by_role(pods: Iterable[Pod], deployed: Mapping[Workload, Deployed]
             stays = clock.has_lasted(
                 ("extra", pod.uid), settings.start_deadline if is_starting else settings.node_grace
             )
-        (tenants.others if stays else tenants.passing).append(pod)
-    return tenants
+        (pods_by_role.others if stays else pods_by_role.passing).append(pod)
+    return pods_by_role
 
 
 class Headroom:
@@ -60,26 +60,26 @@ class Headroom:
         resources: Resources,
         builder: Builder,
         templates: Mapping[str, Admitted],
-        tenants: PodsByRole,
+        pods_by_role: PodsByRole,
         clock: Clock,
     ) -> None:
         self._resources = resources
         self._builder = builder
         self._templates = templates
-        self._tenants = tenants
+        self._pods_by_role = pods_by_role
         self._clock = clock
         self._ports = ports_by_app({app: each.spec for app, each in templates.items()})
         self._needed = sorted({resource for each in templates.values() for resource in each.footprint} - {STORAGE})
         self._unplanned_cpu = _millicores_of_empty_pods(resources, builder)
         self._own: defaultdict[str | None, Counter[str]] = defaultdict(Counter)
         self._others: defaultdict[str | None, list[Load]] = defaultdict(list)
-        for pod in tenants.planned:
+        for pod in pods_by_role.planned:
             self._own[pod.node].update(pod.holdings if pod.running else {})
-        for pod in tenants.others:
+        for pod in pods_by_role.others:
             self._others[pod.node].append(pod.load)
 
-    def of_node(self, node: Node, oens: tuple[str, ...], neighbours: Load | None) -> Iterator[Limit]:
-        loads = [*self._others[node.name], *filter(None, [neighbours])]
+    def of_node(self, node: Node, oens: tuple[str, ...], foreign_pods: Load | None) -> Iterator[Limit]:
+        loads = [*self._others[node.name], *filter(None, [foreign_pods])]
         for resource in (each for each in self._needed if not each.startswith(("limits.", "count/"))):
             room = node.allocatable.get(resource, 0) - sum(load.requests.get(resource, 0) for load in loads)
             room -= self._unplanned_cpu * len(oens) if resource == CPU else 0
@@ -102,7 +102,7 @@ class Headroom:
         """Pods are counted here and not taken from the quota's status, which trails every change."""
         apps = tuple(app for app, each in self._templates.items() if _in_scope(quota, each.spec))
         others: Counter[str] = Counter()
-        for pod in (each for each in self._tenants.others if _in_scope(quota, each.spec)):
+        for pod in (each for each in self._pods_by_role.others if _in_scope(quota, each.spec)):
             others.update(quota_usage(pod))
         owned = {DEPLOYMENT_COUNT: len(seen.workloads.deployments), SERVICE_COUNT: len(seen.workloads.services)}
         room: dict[str, int] = {}

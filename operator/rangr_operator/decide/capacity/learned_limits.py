@@ -52,39 +52,39 @@ class LearnedLimit(NamedTuple):
         return cls(room, room + 1, room, clock.now + clock.settings.start_deadline)
 
 
-def learned_limits(lessons: Mapping[Limit, LearnedLimit]) -> list[Limit]:
-    return [key._replace(amount=lesson.room) for key, lesson in lessons.items() if lesson.room is not None]
+def limits_in_force(learned_limits: Mapping[Limit, LearnedLimit]) -> list[Limit]:
+    return [key._replace(amount=learned.room) for key, learned in learned_limits.items() if learned.room is not None]
 
 
 def learn(
     earlier: Mapping[Limit, LearnedLimit], refusals: list[Refusal], waiting: Collection[str] | None, clock: Clock
 ) -> dict[Limit, LearnedLimit]:
     """`waiting` are the OENs whose workloads lack something of the last plan; None if that is not for these lessons."""
-    lessons, pause = {}, max(1.0, clock.settings.start_deadline)
-    for key, lesson in earlier.items():
-        if not clock.has_come(lesson.until):
-            has_fitted = waiting is not None and lesson.may_rise and not set(key.oens) & set(waiting)
-            lessons[key] = _higher(lesson) if has_fitted else lesson
-        elif lesson.room is not None:  # its rounds are remembered for a while
-            lessons[key] = lesson._replace(
-                room=None, until=clock.now + pause * 2**_MOST_DOUBLINGS, rounds=lesson.rounds + 1
+    learned_limits, pause = {}, max(1.0, clock.settings.start_deadline)
+    for key, learned in earlier.items():
+        if not clock.has_come(learned.until):
+            has_fitted = waiting is not None and learned.may_rise and not set(key.oens) & set(waiting)
+            learned_limits[key] = _higher(learned) if has_fitted else learned
+        elif learned.room is not None:  # its rounds are remembered for a while
+            learned_limits[key] = learned._replace(
+                room=None, until=clock.now + pause * 2**_MOST_DOUBLINGS, rounds=learned.rounds + 1
             )
     for key, granted, refused in (each for each in refusals if clock.has_lasted(each, clock.moment)):
-        known = lessons.get(key)
+        known = learned_limits.get(key)
         if known is None or known.room is None:
             rounds = known.rounds if known else 0
-            lessons[key] = LearnedLimit(
+            learned_limits[key] = LearnedLimit(
                 granted, refused, refused - 1, clock.now + pause * 2 ** min(rounds, _MOST_DOUBLINGS), rounds
             )
         elif refused <= known.room:
             fitted = max(granted, known.fitted if known.fitted < refused else 0)
-            lessons[key] = known._replace(fitted=fitted, refused=refused, room=(fitted + refused) // 2)
-    return lessons
+            learned_limits[key] = known._replace(fitted=fitted, refused=refused, room=(fitted + refused) // 2)
+    return learned_limits
 
 
-def _higher(lesson: LearnedLimit) -> LearnedLimit:
-    room, top = lesson.room or 0, lesson.refused - 1
-    return lesson._replace(fitted=room, room=top if top - room <= top // _CLOSE_ENOUGH else (room + top + 1) // 2)
+def _higher(learned: LearnedLimit) -> LearnedLimit:
+    room, top = learned.room or 0, learned.refused - 1
+    return learned._replace(fitted=room, room=top if top - room <= top // _CLOSE_ENOUGH else (room + top + 1) // 2)
 
 
 def find_refusals(
@@ -92,16 +92,18 @@ def find_refusals(
     resources: Resources,
     deployed: Mapping[Workload, Deployed],
     templates: Mapping[str, Admitted],
-    tenants: PodsByRole,
+    pods_by_role: PodsByRole,
     replies: Replies,
 ) -> list[Refusal]:
     """None counts while the network's own pods are about to free room."""
-    unsettled = {pod.node for pod in tenants.passing} | {pod.node for pod in tenants.planned if pod.is_shrinking}
-    found = [each for each in _by_nodes(resources, deployed, tenants) if each.key.name not in unsettled]
+    unsettled = {pod.node for pod in pods_by_role.passing} | {
+        pod.node for pod in pods_by_role.planned if pod.is_shrinking
+    }
+    found = [each for each in _by_nodes(resources, deployed, pods_by_role) if each.key.name not in unsettled]
     if seen.policies.quotas is None and not unsettled:
         messages = [each.message for each in replies.resizes.values()]
         messages += [trouble.message for each in deployed if (trouble := seen.workloads.failure_to_create(each))]
-        found += (refusal for message in messages for refusal in _by_quota(message, resources, tenants))
+        found += (refusal for message in messages for refusal in _by_quota(message, resources, pods_by_role))
     found += _by_size(deployed, templates, replies)
     least: dict[Limit, Refusal] = {}
     for refusal in sorted(found, key=lambda each: each.refused):
@@ -110,8 +112,10 @@ def find_refusals(
     return list(least.values())
 
 
-def _by_nodes(resources: Resources, deployed: Mapping[Workload, Deployed], tenants: PodsByRole) -> Iterator[Refusal]:
-    planned, oens = {pod.uid for pod in tenants.planned}, resources.oens_by_node()
+def _by_nodes(
+    resources: Resources, deployed: Mapping[Workload, Deployed], pods_by_role: PodsByRole
+) -> Iterator[Refusal]:
+    planned, oens = {pod.uid for pod in pods_by_role.planned}, resources.oens_by_node()
     by_node: defaultdict[str, list[OwnPod]] = defaultdict(list)
     for workload, running in deployed.items():
         by_node[resources.node_of(workload.oen)] += [each for each in running.pods if each.pod.uid in planned]
@@ -148,14 +152,16 @@ def short_resources(message: str) -> list[str]:
     )
 
 
-def _by_quota(message: str, resources: Resources, tenants: PodsByRole) -> Iterator[Refusal]:
+def _by_quota(message: str, resources: Resources, pods_by_role: PodsByRole) -> Iterator[Refusal]:
     """A quota's refusal gives its size. Its sums may be stale, so they count only if it is not for all pods."""
     if not (found := _QUOTAS_SUM.search(message)):
         return
-    used, hard = (dict(pair.split("=", 1) for pair in found[part].split(",")) for part in (3, 4))
+    used, hard = (dict(steering_key.split("=", 1) for steering_key in found[part].split(",")) for part in (3, 4))
     for name, quantity in hard.items():
         resource = quota_resource(name)
-        own, others = (sum(quota_usage(pod)[resource] for pod in pods) for pods in (tenants.planned, tenants.others))
+        own, others = (
+            sum(quota_usage(pod)[resource] for pod in pods) for pods in (pods_by_role.planned, pods_by_role.others)
+        )
         room = parse_amount(resource, quantity) - others
         if room < own:
             room = own + max(0, parse_amount(resource, quantity) - parse_amount(resource, used.get(name, 0)))

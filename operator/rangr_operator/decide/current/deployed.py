@@ -110,7 +110,7 @@ def read_deployed(
     notes: Mapping[str, PodNote] | None,
     refusals: Mapping[Workload, str],
     clock: Clock,
-    memo: Cache,
+    cache: Cache,
 ) -> dict[Workload, Deployed]:
     """Those whose OEN and app exist. `notes` is None at the first look, and `refusals` are of resizes just tried."""
 
@@ -132,7 +132,7 @@ def read_deployed(
         )
 
     known = {each: inputs(each, body) for each, body in workloads.deployments.items() if builder.knows(each)}
-    return memo.each(read_deployed, known, read)
+    return cache.each(read_deployed, known, read)
 
 
 def _own(

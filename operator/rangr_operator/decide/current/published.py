@@ -27,10 +27,10 @@ def limit_status(limit: Limit) -> ClusterLimit:
     )
 
 
-def exclusions(bars: Iterable[Restriction]) -> list[Exclusion]:
+def exclusions(restrictions: Iterable[Restriction]) -> list[Exclusion]:
     alike = defaultdict(list)
-    for bar in bars:
-        alike[bar.reason, bar.message, bar.pods].append(bar.app)
+    for restriction in restrictions:
+        alike[restriction.reason, restriction.message, restriction.pods].append(restriction.app)
     return [
         Exclusion(apps=list(apps), reason=reason, message=message, kept_pods=pods)
         for (reason, message, pods), apps in alike.items()
@@ -54,7 +54,7 @@ def footprint_status(problem: Problem, app: str, offline: Footprint) -> dict[str
     } or None
 
 
-def published_surroundings(snapshot: Snapshot, resources: Resources) -> ClusterConstraints:
+def published_constraints(snapshot: Snapshot, resources: Resources) -> ClusterConstraints:
     """For the snapshot's resources, or for others as far as it still applies to them."""
     offline, sharers = on_empty_nodes(resources), resources.oens_by_node()
     statuses = {
@@ -76,7 +76,7 @@ def published_surroundings(snapshot: Snapshot, resources: Resources) -> ClusterC
     limits += (_limit(each, tuple(sorted(resources.oens))) for each in snapshot.network_status.quotas or ())
     keys = {limit.key for limit in limits}
     limits += (limit for limit in offline.limits if limit.key not in keys)
-    bars = {
+    restrictions = {
         name: tuple(
             Restriction(app, cast(RestrictionReason, each.reason), each.message, each.kept_pods)
             for each in status.excluded
@@ -86,7 +86,9 @@ def published_surroundings(snapshot: Snapshot, resources: Resources) -> ClusterC
         if status.excluded
     }
     unavailable = frozenset(name for name, status in statuses.items() if status.node_usable is False)
-    return ClusterConstraints(_footprints(snapshot, resources, offline.footprints), tuple(limits), unavailable, bars)
+    return ClusterConstraints(
+        _footprints(snapshot, resources, offline.footprints), tuple(limits), unavailable, restrictions
+    )
 
 
 def _footprints(snapshot: Snapshot, resources: Resources, offline: Mapping[str, Footprint]) -> dict[str, Footprint]:

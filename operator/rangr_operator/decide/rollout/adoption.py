@@ -33,21 +33,21 @@ def adoptions(workloads: Workloads, network: Stored) -> list[Adopt]:
     return [Adopt(plural, name, owner_reference(network)) for plural, name in workloads.orphans]
 
 
-def inheritance(outlook: Assessment) -> RecoveredWorkloads | None:
+def recovered_workloads(assessment: Assessment) -> RecoveredWorkloads | None:
     """The workloads that run, where no status says what they serve."""
-    snapshot = outlook.seen.snapshot
+    snapshot = assessment.seen.snapshot
     if snapshot.network_status.assignments_hash or any(each.anchor for each in snapshot.published_plan.assignments):
         return None
-    sizes = {each: running.asked for each, running in outlook.deployed.items() if running.replicas}
-    return RecoveredWorkloads(sizes, set(filter(outlook.obstacle, sizes))) if sizes else None
+    sizes = {each: running.asked for each, running in assessment.deployed.items() if running.replicas}
+    return RecoveredWorkloads(sizes, set(filter(assessment.obstacle, sizes))) if sizes else None
 
 
-def awaits_the_rest(outlook: Assessment, problem: Problem, target: Plan, clock: Clock) -> bool:
+def awaits_the_rest(assessment: Assessment, problem: Problem, target: Plan, clock: Clock) -> bool:
     """A restore brings its objects one by one. A plan that has less use for what runs may be for a part of them."""
-    workloads, snapshot = outlook.seen.workloads, outlook.seen.snapshot
+    workloads, snapshot = assessment.seen.workloads, assessment.seen.snapshot
     if not workloads.deployments:
         return False
-    running = RecoveredWorkloads({each: deployed.asked for each, deployed in outlook.deployed.items()})
+    running = RecoveredWorkloads({each: deployed.asked for each, deployed in assessment.deployed.items()})
     before, after = (
         sum(size.cpu for size in each.values()) for each in (running.sizes, workloads_of(problem, target.nodes))
     )
@@ -67,9 +67,11 @@ def collections(workloads: Workloads, clock: Clock) -> list[Collect]:
     ]
 
 
-def suspects_a_stray(tenants: PodsByRole, clock: Clock) -> bool:
+def suspects_a_stray(pods_by_role: PodsByRole, clock: Clock) -> bool:
     """Once for each pod of its own that no Deployment accounts for, and that nobody ends."""
-    extra = (pod.uid for pod in (*tenants.passing, *tenants.others) if pod.is_labelled and pod.ends_at is None)
+    extra = (
+        pod.uid for pod in (*pods_by_role.passing, *pods_by_role.others) if pod.is_labelled and pod.ends_at is None
+    )
     lasting = [uid for uid in extra if clock.has_lasted(("unaccounted", uid), clock.settings.node_grace)]
     return clock.now in [clock.since(("suspected", uid)) for uid in lasting]
 

@@ -36,44 +36,49 @@ class Progress:
 
 @dataclass(frozen=True)
 class Inspector:
-    outlook: Assessment
+    assessment: Assessment
     problem: Problem
-    supply: GrantedCapacity
+    granted: GrantedCapacity
     replies: Replies
     refusals: Mapping[Key, Trouble]
     clock: Clock
 
     def progress(
-        self, wanted: Mapping[Workload, Size], sizes: Mapping[Workload, Size], ways: Mapping[Workload, UpdateStrategy]
+        self,
+        wanted: Mapping[Workload, Size],
+        sizes: Mapping[Workload, Size],
+        strategies: Mapping[Workload, UpdateStrategy],
     ) -> Progress:
         progress = Progress()
-        clearing = {pod.node for pod in self.outlook.tenants.passing if pod.ends_at}
+        clearing = {pod.node for pod in self.assessment.pods_by_role.passing if pod.ends_at}
         for workload, final in wanted.items():
             size = sizes.get(workload, ABSENT)
-            if not self.supply.can_take(workload, size):
+            if not self.granted.can_take(workload, size):
                 stall = self._stall(workload, size)
                 progress.unavailable[workload] = f"{workload.name} is not available: {stall.trouble}"
                 if not (
-                    self._wants_room(stall.trouble) and self.outlook.health.verdicts[workload.oen].node in clearing
+                    self._wants_room(stall.trouble) and self.assessment.health.verdicts[workload.oen].node in clearing
                 ):
                     progress.stalls[workload] = stall
-            elif not self.supply.can_take(workload, final):
+            elif not self.granted.can_take(workload, final):
                 progress.unavailable[workload] = f"{workload.name} waits for room on its node"
-            elif why := self._while_updating(workload, ways.get(workload, UpdateStrategy.SETTLED)):
+            elif why := self._while_updating(workload, strategies.get(workload, UpdateStrategy.SETTLED)):
                 progress.unavailable[workload] = f"{workload.name} {why}"
-                if ways[workload].is_beside and ("deployments", workload) not in self.refusals:
+                if strategies[workload].is_beside and ("deployments", workload) not in self.refusals:
                     progress.stalls[workload] = Stall(final.replicas, self._trouble(workload), still_serves=True)
         for (plural, workload), trouble in self.refusals.items():
             if workload not in progress.stalls:
                 progress.refused[workload] = f"{plural}/{workload.name}: {trouble.message}"
         return progress
 
-    def _while_updating(self, workload: Workload, way: UpdateStrategy) -> str | None:
-        if way.is_beside:
+    def _while_updating(self, workload: Workload, strategy: UpdateStrategy) -> str | None:
+        if strategy.is_beside:
             return f"still runs its old pods: {self._trouble(workload)}"
-        if way is UpdateStrategy.BARRED and (bar := self.problem.oens[workload.oen].bar(workload.app)):
-            return f"keeps its old pods: {bar.message}"
-        return _WHILE_UPDATING.get(way)
+        if strategy is UpdateStrategy.RESTRICTED and (
+            restriction := self.problem.oens[workload.oen].restriction(workload.app)
+        ):
+            return f"keeps its old pods: {restriction.message}"
+        return _WHILE_UPDATING.get(strategy)
 
     def _trouble(self, workload: Workload) -> Trouble:
         resizes = (
@@ -82,14 +87,18 @@ class Inspector:
             if each.workload == workload
         )
         refusal = self.refusals.get(("deployments", workload)) or next(resizes, None)
-        return refusal or self.outlook.seen.workloads.trouble(workload)
+        return refusal or self.assessment.seen.workloads.trouble(workload)
 
     def _stall(self, workload: Workload, size: Size) -> Stall:
-        trouble, granted, settings = self._trouble(workload), self.supply.granted.get(workload, ()), self.clock.settings
+        trouble, granted, settings = (
+            self._trouble(workload),
+            self.granted.pod_sizes.get(workload, ()),
+            self.clock.settings,
+        )
         patience = settings.start_deadline
         if self._wants_room(trouble):  # a lesson comes first, and keeps more of the workload
             patience += 2 * self.clock.moment
-        elif trouble.reason == "Refused" and workload not in self.outlook.deployed:
+        elif trouble.reason == "Refused" and workload not in self.assessment.deployed:
             patience = 0
         elif trouble.reason == "FailedCreate" or (
             trouble.reason == UNSCHEDULABLE and _MISPLACED.search(trouble.message)

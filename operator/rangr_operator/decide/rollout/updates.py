@@ -39,7 +39,7 @@ class UpdateStrategy(Enum):
     """There will be room for that once another workload is through."""
     POSTPONED = auto()
     """There will not, and the template has yet to run elsewhere."""
-    BARRED = auto()
+    RESTRICTED = auto()
     """No new pod could start."""
     OLD_FIRST = auto()
     UNNOTICED = auto()
@@ -51,7 +51,7 @@ class UpdateStrategy(Enum):
             UpdateStrategy.LEFT_ALONE,
             UpdateStrategy.QUEUED,
             UpdateStrategy.POSTPONED,
-            UpdateStrategy.BARRED,
+            UpdateStrategy.RESTRICTED,
         )
 
     @property
@@ -66,30 +66,30 @@ class UpdateStrategy(Enum):
 class Updates:
     def __init__(
         self,
-        outlook: Assessment,
+        assessment: Assessment,
         problem: Problem,
         step: Step,
         wanted: Mapping[Workload, Size],
         failed_apps: Collection[str],
         clock: Clock,
     ) -> None:
-        self._outlook = outlook
-        self._builder = outlook.builder
+        self._assessment = assessment
+        self._builder = assessment.builder
         self._problem = problem
         self._sizes = step.sizes
         self._wanted = wanted
         self._clock = clock
         self._in_use = workloads_of(problem, step.plan.nodes).keys()
-        present = [each for each in step.sizes if each in outlook.deployed]
-        present.sort(key=lambda each: not outlook.deployed[each].surplus)  # a second pod that has its room keeps it
-        self.ways = dict.fromkeys(step.sizes, UpdateStrategy.SETTLED) | {
-            each: self._way(each, outlook.deployed[each]) for each in present
+        present = [each for each in step.sizes if each in assessment.deployed]
+        present.sort(key=lambda each: not assessment.deployed[each].surplus)  # a second pod that has its room keeps it
+        self.strategies = dict.fromkeys(step.sizes, UpdateStrategy.SETTLED) | {
+            each: self._strategy(each, assessment.deployed[each]) for each in present
         }
         self._hold_back_untried(failed_apps)
 
     def _physical_room(self) -> RemainingCapacity:
         """An OEN's spec is a budget for plans. A second pod for a moment needs only what the cluster has."""
-        physical = [limit for limit in self._outlook.survey.limits if limit.source != "PodSize"]
+        physical = [limit for limit in self._assessment.capacity.limits if limit.source != "PodSize"]
         return RemainingCapacity(self._problem.footprints, physical, self._sizes)
 
     _without_surges = cached_property(_physical_room)
@@ -101,28 +101,28 @@ class Updates:
 
     def template_cpu(self, workload: Workload) -> int:
         """The size at which its pods start."""
-        is_fixed = self._outlook.obstacle(workload)
+        is_fixed = self._assessment.obstacle(workload)
         return self._sizes[workload].pod_cpu if is_fixed else self._builder.least_cpu(workload.app)
 
     def is_launched(self, workload: Workload) -> bool:
         """Whether its Deployment has the template that it should."""
-        running = self._outlook.deployed.get(workload)
+        running = self._assessment.deployed.get(workload)
         template = self._builder.pod_template(workload, self.template_cpu(workload))
         return running is not None and template_hash(running.template) == template_hash(template)
 
     def outdated(self, workload: Workload) -> list[OwnPod]:
         """`kubectl rollout restart` changes nothing of a template but an annotation."""
-        running = self._outlook.deployed[workload]
+        running = self._assessment.deployed[workload]
         marks = running.template["metadata"].get("annotations", {}).items()
         is_launched = self.is_launched(workload)
         return [each for each in running.pods if not (is_launched and marks <= each.pod.annotations.items())]
 
     def can_run_twice(self, workload: Workload) -> bool:
         """On the host's network two pods would fight over their ports, declared or not."""
-        spec = self._outlook.templates[workload.app].spec
+        spec = self._assessment.templates[workload.app].spec
         return not (spec.get("hostNetwork") is True or host_ports(spec))
 
-    def _way(self, workload: Workload, running: Deployed) -> UpdateStrategy:
+    def _strategy(self, workload: Workload, running: Deployed) -> UpdateStrategy:
         size, is_launched = self._sizes[workload], self.is_launched(workload)
         if workload not in self._wanted or (running.obstacle and size != self._wanted[workload]):
             return UpdateStrategy.LEFT_ALONE
@@ -135,15 +135,15 @@ class Updates:
         )
         if is_optional and all(each.granted == size.pod_cpu for each in outdated):
             return UpdateStrategy.LEFT_ALONE
-        if self._problem.oens[workload.oen].bar(workload.app):
-            return UpdateStrategy.LEFT_ALONE if is_optional else UpdateStrategy.BARRED
+        if self._problem.oens[workload.oen].restriction(workload.app):
+            return UpdateStrategy.LEFT_ALONE if is_optional else UpdateStrategy.RESTRICTED
         if workload not in self._in_use or not any(each.serves for each in outdated):
             return UpdateStrategy.UNNOTICED
         if is_launched and not running.surges:
             return UpdateStrategy.OLD_FIRST
         old = max(each.granted for each in outdated)
-        if way := self._beside(workload, running, old):
-            return way
+        if strategy := self._beside(workload, running, old):
+            return strategy
         may_stay = is_optional and self._may_stay(workload, Size(size.replicas, size.replicas * old))
         return UpdateStrategy.LEFT_ALONE if may_stay else UpdateStrategy.OLD_FIRST
 
@@ -155,10 +155,10 @@ class Updates:
         has_started = any(each.pod.node for each in running.surplus)
         if not has_started and (not self.can_run_twice(workload) or self._is_crowded_out(workload, running)):
             return None
-        for way, needed in ((UpdateStrategy.BESIDE_IN_FULL, in_full), (UpdateStrategy.BESIDE, least)):
+        for strategy, needed in ((UpdateStrategy.BESIDE_IN_FULL, in_full), (UpdateStrategy.BESIDE, least)):
             if self._room.fit({workload: needed}).copies:
                 self._room.hold(workload, needed)
-                return way
+                return strategy
         if has_started:
             return UpdateStrategy.BESIDE
         return UpdateStrategy.QUEUED if self._without_surges.fit({workload: least}).copies else None
@@ -166,9 +166,9 @@ class Updates:
     def _is_crowded_out(self, workload: Workload, running: Deployed) -> bool:
         """By what cannot be seen, or by what is not counted."""
         troubles = [each.pod.trouble for each in running.surplus]
-        troubles.append(self._outlook.seen.workloads.failure_to_create(workload))
+        troubles.append(self._assessment.seen.workloads.failure_to_create(workload))
         is_refused = any(_CROWDED_OUT.search(each.message.partition("preemption:")[0]) for each in troubles if each)
-        will_clear = any(pod.node for pod in self._outlook.tenants.passing)
+        will_clear = any(pod.node for pod in self._assessment.pods_by_role.passing)
         return is_refused and not will_clear and self._clock.has_lasted(("crowded", workload), self._clock.moment)
 
     def _may_stay(self, workload: Workload, size: Size) -> bool:
@@ -179,18 +179,21 @@ class Updates:
 
     def _hold_back_untried(self, failed_apps: Collection[str]) -> None:
         families = defaultdict(list)
-        for workload in sorted(self._wanted.keys() & self.ways.keys()):
+        for workload in sorted(self._wanted.keys() & self.strategies.keys()):
             families[workload.app].append(workload)
         for app, family in families.items():
             pods = {
-                each: self._outlook.deployed[each].pods if each in self._outlook.deployed else () for each in family
+                each: self._assessment.deployed[each].pods if each in self._assessment.deployed else ()
+                for each in family
             }
             if any(pod.is_current and pod.serves for each in pods.values() for pod in each):
                 continue
             full = [
-                each for each in family if self.ways[each] is UpdateStrategy.OLD_FIRST and not self.is_launched(each)
+                each
+                for each in family
+                if self.strategies[each] is UpdateStrategy.OLD_FIRST and not self.is_launched(each)
             ]
             on_trial = app in failed_apps or any(
-                each not in full and not self.ways[each].keeps_template for each in family
+                each not in full and not self.strategies[each].keeps_template for each in family
             )
-            self.ways |= dict.fromkeys(full[0 if on_trial else 1 :], UpdateStrategy.POSTPONED)
+            self.strategies |= dict.fromkeys(full[0 if on_trial else 1 :], UpdateStrategy.POSTPONED)

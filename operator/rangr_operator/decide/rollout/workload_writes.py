@@ -38,11 +38,11 @@ class WorkloadWrites:
 
 class Rollout:
     def __init__(
-        self, outlook: Assessment, sizes: Mapping[Workload, Size], updates: Updates, replies: Replies, clock: Clock
+        self, assessment: Assessment, sizes: Mapping[Workload, Size], updates: Updates, replies: Replies, clock: Clock
     ) -> None:
-        self._outlook = outlook
-        self._builder = outlook.builder
-        self._workloads = outlook.seen.workloads
+        self._assessment = assessment
+        self._builder = assessment.builder
+        self._workloads = assessment.seen.workloads
         self._sizes = sizes
         self._updates = updates
         self._replies = replies
@@ -60,7 +60,7 @@ class Rollout:
                 taking.append((oen, write))
         freed.update(
             oen
-            for limit in self._outlook.survey.surroundings.limits
+            for limit in self._assessment.capacity.constraints.limits
             if not freed.isdisjoint(limit.oens)
             for oen in limit.oens
         )
@@ -70,13 +70,18 @@ class Rollout:
 
     def _of_those_not_at_rest(self, refusals: dict[Key, Trouble]) -> Iterator[tuple[str, Write, bool]]:
         """One that needed no write is not looked at again until something about it changes."""
-        outlook, ways = self._outlook, self._updates.ways
-        at_rest: dict[Workload, object] = outlook.memo.one("at rest", (self._builder, outlook.templates), dict)
+        assessment, strategies = self._assessment, self._updates.strategies
+        at_rest: dict[Workload, object] = assessment.cache.one("at rest", (self._builder, assessment.templates), dict)
         on_the_clock = {each.workload for each in self._replies.resizes.values()}
         for workload in at_rest.keys() - self._sizes.keys():
             del at_rest[workload]
         for workload, size in self._sizes.items():
-            state = (outlook.deployed.get(workload), self._workloads.services.get(workload), size, ways[workload])
+            state = (
+                assessment.deployed.get(workload),
+                self._workloads.services.get(workload),
+                size,
+                strategies[workload],
+            )
             if at_rest.get(workload) != state or workload in on_the_clock:
                 at_rest.pop(workload, None)
                 yield from (writes := [*self._applies(workload, size, refusals), *self._resizes(workload, size)])
@@ -86,20 +91,20 @@ class Rollout:
     def _applies(
         self, workload: Workload, size: Size, refusals: dict[Key, Trouble]
     ) -> Iterator[tuple[str, Write, bool]]:
-        running, way = self._outlook.deployed.get(workload), self._updates.ways[workload]
+        running, strategy = self._assessment.deployed.get(workload), self._updates.strategies[workload]
         bodies = self._deployment(workload, size), self._builder.service(workload)
         for plural, body in zip(PLURALS, bodies, strict=True):
             live = self._workloads.named(plural).get(workload)
             if body is None or not self._is_due((plural, workload), self._stamped(body), live, refusals):
                 continue
             is_theirs = running is not None and plural == "deployments"
-            stops = is_theirs and way.stops_first
-            notice = self._notice(workload) if stops and way is UpdateStrategy.OLD_FIRST else ()
+            stops = is_theirs and strategy.stops_first
+            notice = self._notice(workload) if stops and strategy is UpdateStrategy.OLD_FIRST else ()
             write = Apply(plural, workload, body, live["metadata"]["uid"] if live else None, notice)
             yield workload.oen, write, stops or bool(is_theirs and running and size.replicas < running.replicas)
 
     def _notice(self, workload: Workload) -> tuple[Announce, ...]:
-        running, snapshot = self._outlook.deployed[workload], self._outlook.seen.snapshot
+        running, snapshot = self._assessment.deployed[workload], self._assessment.seen.snapshot
         if self._updates.is_launched(workload) and not running.surges:
             return ()
         subjects = filter(None, (snapshot.network, snapshot.objects[OEN, workload.oen]))
@@ -107,9 +112,9 @@ class Rollout:
 
     def _deployment(self, workload: Workload, size: Size) -> Json:
         """At rest it surges, so that a restart, or any change by others, stops no pod before RanGr has looked."""
-        running, way = self._outlook.deployed.get(workload), self._updates.ways[workload]
+        running, strategy = self._assessment.deployed.get(workload), self._updates.strategies[workload]
         start = Size(size.replicas, size.replicas * self._updates.template_cpu(workload))
-        surge = not way.stops_first and self._updates.can_run_twice(workload)
+        surge = not strategy.stops_first and self._updates.can_run_twice(workload)
         bounds = self._bounds(workload, running, start.pod_cpu)
         body = self._builder.deployment(workload, start, bounds, surge)
         annotations = body["metadata"]["annotations"]
@@ -117,13 +122,13 @@ class Rollout:
             annotations[CPU_BOUNDS] = json.dumps(bounds)
         if running and running.refusal:
             annotations[NO_RESIZE] = f"{self._builder.template_hash(workload)} {running.refusal}"
-        if running and way.keeps_template:
+        if running and strategy.keeps_template:
             body["spec"]["template"] = running.template
         return body
 
     def _bounds(self, workload: Workload, running: Deployed | None, pod_cpu: int) -> CpuBounds:
         """Following a LimitRange replaces pods, so a template does that only if it changes or its pods are refused."""
-        stays = self._updates.is_launched(workload) or self._updates.ways[workload].keeps_template
+        stays = self._updates.is_launched(workload) or self._updates.strategies[workload].keeps_template
         if running and stays and not self._workloads.failure_to_create(workload):
             try:
                 return CpuBounds(
@@ -131,11 +136,11 @@ class Rollout:
                 )
             except (ValueError, TypeError):
                 pass
-        bounds, template = self._outlook.templates[workload.app].bounds, self._builder.pod_template
+        bounds, template = self._assessment.templates[workload.app].bounds, self._builder.pod_template
         return bounds if template(workload, pod_cpu, bounds) != template(workload, pod_cpu) else UNBOUNDED
 
     def _stamped(self, body: Json) -> Json:
-        network = self._outlook.seen.snapshot.network
+        network = self._assessment.seen.snapshot.network
         assert network
         body["metadata"]["ownerReferences"] = [owner_reference(network)]
         body["metadata"]["annotations"][SPEC_HASH] = digest(json.dumps(body, sort_keys=True), 12)
@@ -153,9 +158,9 @@ class Rollout:
         return attempt.refusal is not None and self._clock.has_come(attempt.retry_at)
 
     def _resizes(self, workload: Workload, size: Size) -> Iterator[tuple[str, Write, bool]]:
-        running = self._outlook.deployed.get(workload)
+        running = self._assessment.deployed.get(workload)
         for each in self._resizable(workload, running) if running and not running.obstacle else ():
-            bounds, refused = self._outlook.templates[workload.app].bounds, self._replies.resizes.get(each.pod.uid)
+            bounds, refused = self._assessment.templates[workload.app].bounds, self._replies.resizes.get(each.pod.uid)
             request = max(1, bounds.least, size.pod_cpu - each.offset)
             is_put_off = refused and refused.request == request and not self._clock.has_come(refused.retry_at)
             if request != each.request and not is_put_off:
@@ -168,10 +173,10 @@ class Rollout:
 
     def _resizable(self, workload: Workload, running: Deployed) -> list[OwnPod]:
         """A pod that grew before its kubelet had taken it on could be turned away, where a resize is only put off."""
-        way, outdated = self._updates.ways[workload], self._updates.outdated(workload)
-        if way.stops_first:
+        strategy, outdated = self._updates.strategies[workload], self._updates.outdated(workload)
+        if strategy.stops_first:
             pods = [each for each in running.pods if each not in outdated]
-        elif way is UpdateStrategy.BESIDE_IN_FULL:
+        elif strategy is UpdateStrategy.BESIDE_IN_FULL:
             pods = list(running.pods)
         else:
             pods = [each for each in running.pods if each not in running.surplus]

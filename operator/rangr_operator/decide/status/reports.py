@@ -15,7 +15,7 @@ from rangr.solvers.space.current_plan import count_changes
 from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.failures import Failures
-from rangr_operator.decide.rollout.adoption import RESTORING_GRACES, inheritance
+from rangr_operator.decide.rollout.adoption import RESTORING_GRACES, recovered_workloads
 from rangr_operator.decide.rollout.progress import Progress
 from rangr_operator.decide.status.statuses import PAUSED, Statuses, set_status, status_with
 from rangr_operator.decide.status.steering import steered
@@ -79,7 +79,7 @@ def paused(is_target: bool, missing: Mapping[Workload, str]) -> dict[str, Verdic
     return {READY: ready, HELD: _NOT_HELD}
 
 
-def applying(outlook: Assessment, step: Step, progress: Progress, failures: Failures) -> dict[str, Verdict]:
+def applying(assessment: Assessment, step: Step, progress: Progress, failures: Failures) -> dict[str, Verdict]:
     failed = [failure.workload for _, failure in sorted(failures.records.items())]
     without = f"; it does without {', '.join(failed[:5])}, which failed" if failed else ""
     ready = Verdict(True, "PlanApplied", f"the plan is applied and its workloads are available{without}")
@@ -90,9 +90,11 @@ def applying(outlook: Assessment, step: Step, progress: Progress, failures: Fail
         waiting = [*behind[:1], *progress.unavailable.values()] or ["demands are moving"]
         ready = Verdict(False, "Applying", waiting[0] + (f" (and {len(waiting) - 1} more)" if waiting[1:] else ""))
     resize = Verdict(True, "Resizable", "pods are resized without a restart")
-    for workload in islice(filter(outlook.obstacle, sorted(step.sizes)), 1):
+    for workload in islice(filter(assessment.obstacle, sorted(step.sizes)), 1):
         resize = Verdict(
-            False, "PodsReplaced", f"a change of CPU replaces the pods of {workload.name}: {outlook.obstacle(workload)}"
+            False,
+            "PodsReplaced",
+            f"a change of CPU replaces the pods of {workload.name}: {assessment.obstacle(workload)}",
         )
     return {READY: ready, HELD: _NOT_HELD, IN_PLACE_RESIZE: resize}
 
@@ -121,7 +123,7 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
     verdicts: Verdicts = {**of_workloads, READY: ready, STEERED: steering.verdict if steering else None}
     before, applied = snapshot.network_status, plan is target and not is_held
     # Paused or held after a restore, it does not know what the workloads serve, and must not seem to.
-    keeps_inheritance = (is_held or snapshot.resources.network.paused) and inheritance(statuses.outlook)
+    is_recovering = (is_held or snapshot.resources.network.paused) and recovered_workloads(statuses.assessment)
     is_new = applied and bool(target.solve_seconds) and target.input_hash != before.input_hash
     status = statuses.network(target).model_copy(
         update={
@@ -131,7 +133,7 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
             "proven_optimal": target.proven_optimal if applied else None,
             "steering": steering.status if steering else None,
             "last_changes": target.changes if is_new else before.last_changes,
-            "assignments_hash": None if keeps_inheritance else statuses.assignments_hash(),
+            "assignments_hash": None if is_recovering else statuses.assignments_hash(),
         }
     )
     if status.assignments_hash != before.assignments_hash and not applied:
@@ -142,7 +144,7 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
         network_paused=snapshot.resources.network.paused,
         failed_workloads=len(statuses.failures.records),
     )
-    registered = statuses.seen.standing.registered if statuses.seen.standing else 0
+    registered = statuses.seen.registration.registered if statuses.seen.registration else 0
     of_core = flags(
         steered=bool(steering and steering.verdict.holds),
         smf_profiles=registered,

@@ -87,7 +87,7 @@ def set_status(about: Stored, fields: Json | None, verdicts: Verdicts, now: floa
 class Statuses:
     def __init__(
         self,
-        outlook: Assessment,
+        assessment: Assessment,
         problem: Problem,
         plan: Plan,
         progress: Progress,
@@ -95,15 +95,15 @@ class Statuses:
         draining: Draining,
         now: float,
     ) -> None:
-        self.seen = outlook.seen
-        self.snapshot = outlook.seen.snapshot
+        self.seen = assessment.seen
+        self.snapshot = assessment.seen.snapshot
         self.plan = plan
         self.failures = failures
         self.now = now
         self.draining = draining
         self.running = with_drains(problem, plan, draining.floors)
         self.usage = Usage.of(problem, self.running)
-        self.outlook = outlook
+        self.assessment = assessment
         self._problem = problem
         self._progress = progress
         self._failures_on = failures.by_oen()
@@ -179,7 +179,7 @@ class Statuses:
             )
             for name, batch in batches.items()
         }
-        writes = self.outlook.memo.each(
+        writes = self.assessment.cache.each(
             "batches", inputs, lambda name: self._batch(batches[name], entries.get(name, []))
         )
         return list(chain.from_iterable(writes.values()))
@@ -243,7 +243,7 @@ class Statuses:
     def _oen(self, node: NodePlan) -> OperatorEdgeNodeStatus:
         name = node.name
         usage = self.usage
-        verdict = self.outlook.health.verdicts[node.name]
+        verdict = self.assessment.health.verdicts[node.name]
         oen = self._problem.oens[node.name]
         uses = {resource: Use(**share.as_json(resource)) for resource, share in usage.of_oen(name).items()}
         limits = [limit for limit, _ in usage.room.use(name) if limit.source not in ("Spec", "Quota")]
@@ -261,16 +261,16 @@ class Statuses:
             node_usable=verdict.usable,
             cpu_limit=units.format_cpu(min(on_node)) if on_node else None,
             limits=list(map(limit_status, limits)) or None,
-            excluded=exclusions(oen.bars) or None,
+            excluded=exclusions(oen.restrictions) or None,
             node_failures=verdict.failures or None,
             node_usable_at=to_timestamp(verdict.usable_at) if verdict.usable_at else None,
             failures=self._failures_on.get(name),
         )
 
     def _oen_verdict(self, status: OperatorEdgeNodeStatus, name: str, waiting: Mapping[str, str]) -> Verdict:
-        verdict = self.outlook.health.verdicts[name]
+        verdict = self.assessment.health.verdicts[name]
         spec = self.snapshot.resources.oens[name]
-        node, bar = self.outlook.seen.nodes.get(verdict.node), self._problem.oens[name].bar(UPF)
+        node, restriction = self.assessment.seen.nodes.get(verdict.node), self._problem.oens[name].restriction(UPF)
         if verdict.reason:
             return Verdict(False, verdict.reason, verdict.message)
         if node and (allocatable := node.allocatable.get(CPU, 0)) < spec.cpu:
@@ -282,8 +282,8 @@ class Statuses:
             )
         if failures := self._failures_on.get(name):
             return _failed(failures)
-        if bar and not bar.pods:
-            return Verdict(False, bar.reason, f"its UPF cannot start: {bar.message}")
+        if restriction and not restriction.pods:
+            return Verdict(False, restriction.reason, f"its UPF cannot start: {restriction.message}")
         if name in waiting:
             return Verdict(False, "Applying", waiting[name])
         if spec.unschedulable and status.anchored:
@@ -299,7 +299,7 @@ class Statuses:
         }
         for hop, arc in arcs.items():
             inputs[arc.link].append(self.usage.arc_traffic.get(hop, 0))
-        writes = self.outlook.memo.each("links", inputs, lambda name: self._link(links[name]))
+        writes = self.assessment.cache.each("links", inputs, lambda name: self._link(links[name]))
         return list(chain.from_iterable(writes.values()))
 
     def _link(self, link: Stored) -> list[SetStatus]:
@@ -337,7 +337,7 @@ class Statuses:
     def _app_verdict(self, name: str) -> Verdict:
         if failures := [each for records in self._failures_on.values() for each in records if each.app == name]:
             return _failed(failures)
-        if why := self.outlook.survey.homeless.get(name):
+        if why := self.assessment.capacity.homeless.get(name):
             return Verdict(False, "NodeNotEligible", why)
         for reason, troubles in (("Refused", self._progress.refused), ("Applying", self._progress.unavailable)):
             for workload, why in sorted(troubles.items()):

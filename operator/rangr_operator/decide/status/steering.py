@@ -21,7 +21,7 @@ class Steered(NamedTuple):
 
 def steered(seen: Observation, problem: Problem, plan: Plan) -> Steered | None:
     """A published plan serves a demand only where its workloads are available, and so do these profiles."""
-    snapshot, standing = seen.snapshot, seen.standing
+    snapshot, registration = seen.snapshot, seen.registration
     if (spec := snapshot.resources.network.steering) is None or snapshot.network is None:
         return None
     table, smfs = (
@@ -32,7 +32,7 @@ def steered(seen: Observation, problem: Problem, plan: Plan) -> Steered | None:
     wanted, retired, before = {each.id for each in profiles}, set(), snapshot.network_status.steering
     is_same_nrf = before is not None and before.nrf == spec.nrf
     if before and is_same_nrf:
-        retired = set(before.retired).difference(standing.gone if standing else ())
+        retired = set(before.retired).difference(registration.gone if registration else ())
         retired.update(each.id for each in before.profiles)
     unknown = (each.message for each in problem.notices if each.kind == NETWORK.name and not each.is_warning)
     status = SteeringStatus(
@@ -46,5 +46,5 @@ def steered(seen: Observation, problem: Problem, plan: Plan) -> Steered | None:
     )
     if smfs and not any(smfs.values()):
         return Steered(status, Verdict(False, "NoSMF", "no OperatorEdgeNode has spec.smf, so no session is steered"))
-    is_about_these = is_same_nrf and standing and standing.wanted == wanted
-    return Steered(status, standing.verdict if standing and is_about_these else BEING_TOLD)
+    is_about_these = is_same_nrf and registration and registration.wanted == wanted
+    return Steered(status, registration.verdict if registration and is_about_these else BEING_TOLD)

@@ -26,14 +26,14 @@ from rangr_operator.decide.transition.granted import GrantedCapacity
 from rangr_operator.decide.transition.sessions import Loads, Margins, Sessions, floor_for, total
 from rangr_operator.decide.transition.staging import Step
 from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
-from rangr_operator.state.smf_profiles import pairs_of
+from rangr_operator.state.smf_profiles import steering_keys_of
 from rangr_operator.state.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
 class Drain:
     workload: Workload
-    pair: SteeringKey | None
+    steering_key: SteeringKey | None
     """None for demands that were deleted."""
     load: int
     since: float | None = None
@@ -42,8 +42,8 @@ class Drain:
     def as_status(self, drain_time: float) -> DrainingSessions:
         is_upf = self.workload.is_upf
         return DrainingSessions(
-            tac=self.pair.tac if self.pair else None,
-            dnn=self.pair.dnn if self.pair else None,
+            tac=self.steering_key.tac if self.steering_key else None,
+            dnn=self.steering_key.dnn if self.steering_key else None,
             app=None if is_upf else self.workload.app,
             cpu=None if is_upf else units.format_cpu(self.load),
             bandwidth=units.format_bandwidth(self.load) if is_upf else None,
@@ -81,28 +81,30 @@ def _loads(drains: Iterable[Drain]) -> Loads:
 
 
 def _is_back(drain: Drain, anchors: dict[SteeringKey, str], workloads: Sizes) -> bool:
-    return anchors.get(drain.pair) == drain.workload.oen if drain.pair else drain.workload in workloads
+    return anchors.get(drain.steering_key) == drain.workload.oen if drain.steering_key else drain.workload in workloads
 
 
 class Drains:
     def __init__(
-        self, outlook: Assessment, problem: Problem, target: Plan, supply: GrantedCapacity, clock: Clock
+        self, assessment: Assessment, problem: Problem, target: Plan, granted: GrantedCapacity, clock: Clock
     ) -> None:
-        self._outlook = outlook
-        self._snapshot = outlook.seen.snapshot
+        self._assessment = assessment
+        self._snapshot = assessment.seen.snapshot
         self._problem = problem
         self._target = target
-        self._supply = supply
+        self._granted = granted
         self._clock = clock
         self._spec = self._snapshot.resources.network.steering
         steering = self._snapshot.network_status.steering
         self._profiles = steering.profiles if steering and self._spec else []
-        self._told = {pair: each.oen for each in self._profiles for pair in pairs_of(each)}
+        self._told = {steering_key: each.oen for each in self._profiles for steering_key in steering_keys_of(each)}
         self._ongoing = list(filter(self._runs, self._still_going()))
 
     def _still_going(self) -> Iterator[Drain]:
-        standing = self._outlook.seen.standing
-        is_told = standing and standing.only_wanted and standing.wanted == {each.id for each in self._profiles}
+        registration = self._assessment.seen.registration
+        is_told = (
+            registration and registration.only_wanted and registration.wanted == {each.id for each in self._profiles}
+        )
         for drain in Draining.published(self._snapshot, self._problem).drains:
             since = drain.since or (math.ceil(self._clock.now) if is_told else None)
             has_ended = not self._spec or (since and self._clock.has_come(since + self._spec.drain_time))
@@ -112,9 +114,9 @@ class Drains:
 
     def _runs(self, drain: Drain) -> bool:
         """Sessions end with their pods, but not with a failed probe."""
-        running = self._outlook.deployed.get(drain.workload)
+        running = self._assessment.deployed.get(drain.workload)
         has_served = running and any(each.note.was_ready for each in running.pods)
-        return bool(has_served) and not self._outlook.health.verdicts[drain.workload.oen].down
+        return bool(has_served) and not self._assessment.health.verdicts[drain.workload.oen].down
 
     @cached_property
     def _at_stake(self) -> dict[SteeringKey, list[Drain]]:
@@ -122,13 +124,20 @@ class Drains:
         loads: defaultdict[SteeringKey, Loads] = defaultdict(Counter)
         for entry in self._snapshot.published_plan.assignments if self._told else ():
             demand = self._problem.demand_by_key.get((entry.batch, entry.demand))
-            if entry.anchor and demand and (pair := self._problem.pair_of(demand)) and pair in self._told:
-                loads[pair][Workload(self._told[pair])] += entry.count * demand.bandwidth
+            if (
+                entry.anchor
+                and demand
+                and (steering_key := self._problem.steering_key_of(demand))
+                and steering_key in self._told
+            ):
+                loads[steering_key][Workload(self._told[steering_key])] += entry.count * demand.bandwidth
                 if entry.outcome == "Local":
-                    loads[pair][Workload(self._told[pair], demand.app)] += entry.count * demand.cpu
+                    loads[steering_key][Workload(self._told[steering_key], demand.app)] += entry.count * demand.cpu
         return {
-            pair: list(filter(self._runs, (Drain(workload, pair, load) for workload, load in each.items())))
-            for pair, each in loads.items()
+            steering_key: list(
+                filter(self._runs, (Drain(workload, steering_key, load) for workload, load in each.items()))
+            )
+            for steering_key, each in loads.items()
         }
 
     @cached_property
@@ -145,9 +154,9 @@ class Drains:
 
     def sessions(self) -> Sessions:
         leaving = {
-            pair: _loads(drains)
-            for pair, drains in self._at_stake.items()
-            if drains and self._target_anchors.get(pair, self._told[pair]) != self._told[pair]
+            steering_key: _loads(drains)
+            for steering_key, drains in self._at_stake.items()
+            if drains and self._target_anchors.get(steering_key, self._told[steering_key]) != self._told[steering_key]
         }
         return Sessions(self._for_good(self._ongoing), leaving)
 
@@ -161,24 +170,29 @@ class Drains:
             Usage.recounted(self._problem, step.plan.assignments),
         )
         drains = [each for each in self._ongoing if not _is_back(each, anchors, in_use)]
-        gone = [each for pair, some in self._at_stake.items() if anchors.get(pair) != self._told[pair] for each in some]
-        drains += (each for each in gone if each.pair in step.departed)
-        optional = [each for each in gone if each.pair not in step.departed]
+        gone = [
+            each
+            for steering_key, some in self._at_stake.items()
+            if anchors.get(steering_key) != self._told[steering_key]
+            for each in some
+        ]
+        drains += (each for each in gone if each.steering_key in step.departed)
+        optional = [each for each in gone if each.steering_key not in step.departed]
         optional += self._of_deleted(step, {each.workload for each in (*drains, *optional)})
         if optional:
             loads, sizes = self._for_good((*drains, *optional)), at_least(step.sizes, self._wanted)
             sizes = at_least(sizes, self._floors(usage, loads))
             target = Usage.recounted(self._problem, self._target.assignments)
-            crowded = Margins(target, sizes, self._problem.limits, self._supply, self._wanted).crowded(loads)
+            crowded = Margins(target, sizes, self._problem.limits, self._granted, self._wanted).crowded(loads)
             drains += (each for each in optional if each.workload.oen not in crowded)
         return Draining(drains, self._floors(usage, self._for_good(drains)))
 
     def _floors(self, usage: Usage, loads: Loads) -> dict[Workload, Size]:
-        return {each: floor_for(usage, each, load, self._supply.asked[each]) for each, load in loads.items()}
+        return {each: floor_for(usage, each, load, self._granted.asked[each]) for each, load in loads.items()}
 
     def _of_deleted(self, step: Step, draining: set[Workload]) -> Iterator[Drain]:
         """Nothing says any more what they took, so a workload that lost all its demands keeps its whole size."""
-        published, steered = self._outlook.published, set(self._told.values())
+        published, steered = self._assessment.published, set(self._told.values())
         for workload in sorted(each for each in published.keys() - step.sizes - draining if each.oen in steered):
             size, upf = published[workload], self._problem.upf
             if workload.is_upf:

@@ -11,7 +11,7 @@ from rangr_operator.decide.current.node_health import NodeVerdict
 
 @dataclass(frozen=True)
 class GrantedCapacity:
-    granted: Mapping[Workload, tuple[int, ...]]
+    pod_sizes: Mapping[Workload, tuple[int, ...]]
     """The size of each pod that serves, the largest first."""
     asked: Mapping[Workload, Size] = field(default_factory=dict)
     """What each workload has, or has been told to get."""
@@ -22,21 +22,21 @@ class GrantedCapacity:
 
     def can_take(self, workload: Workload, size: Size) -> bool:
         """Whether new demands may rely on it having this size."""
-        pods = self.granted.get(workload, ())
+        pods = self.pod_sizes.get(workload, ())
         return not size.replicas or (len(pods) >= size.replicas and pods[size.replicas - 1] >= size.pod_cpu)
 
     def can_keep(self, workload: Workload, size: Size) -> bool:
         """Whether the demands that it has may. Between two rows of the UPF's table, only replicas count."""
         if workload.is_upf:
             return size.replicas <= max(
-                len(self.granted.get(workload, ())), self.excused.get(workload, ABSENT).replicas
+                len(self.pod_sizes.get(workload, ())), self.excused.get(workload, ABSENT).replicas
             )
         return self.can_take(workload, size) or size <= self.excused.get(workload, ABSENT)
 
     def most_cpu(self, workload: Workload, is_new: bool) -> int:
         """Of an app's pod, for a demand that is new to it or not. Negative without a pod."""
         excused = self.excused.get(workload)
-        return max([-1, *self.granted.get(workload, ())[:1], *([excused.cpu] if excused and not is_new else ())])
+        return max([-1, *self.pod_sizes.get(workload, ())[:1], *([excused.cpu] if excused and not is_new else ())])
 
 
 def granted_capacity(

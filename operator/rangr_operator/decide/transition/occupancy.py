@@ -24,14 +24,14 @@ def workloads_used(problem: Problem, entry: Assignment) -> tuple[Workload, ...]:
 class Occupancy:
     """It never holds more than the limits, the links and the running pods allow."""
 
-    def __init__(self, usage: Usage, limits: Iterable[Limit], supply: GrantedCapacity, draining: Loads) -> None:
+    def __init__(self, usage: Usage, limits: Iterable[Limit], granted: GrantedCapacity, draining: Loads) -> None:
         """It takes the usage over."""
         self.problem = problem = usage.problem
         self.draining = draining.copy()
         """No new demand gets what these sessions use."""
         self.usage = usage
         self.needs = RemainingCapacity(problem.footprints, limits)
-        self._supply = supply
+        self._granted = granted
         self._with_arrivals: set[str] = set()
         self._levels = sorted(
             (upf_size(problem, each) for each in range(1, len(problem.upf))), key=lambda size: size.cpu
@@ -47,7 +47,7 @@ class Occupancy:
         for workload, size in sizes.items():
             self.needs.hold(workload, size)
         self._lower_upf(oen)
-        return self.needs.size(Workload(oen)) != ABSENT and all(self._supply.can_keep(*each) for each in sizes.items())
+        return self.needs.size(Workload(oen)) != ABSENT and all(self._granted.can_keep(*each) for each in sizes.items())
 
     def add_what_fits(self, entry: Assignment, wanted: int, is_new: bool) -> int:
         """How many copies it added. `is_new` ones come to this place, and the others are there already."""
@@ -59,7 +59,7 @@ class Occupancy:
         sizes = {app: max(self.needs.size(app), Size(1, self.problem.apps[app.app].idle_cpu)) for app in apps}
         for app, size in sizes.items():
             used = size.cpu + is_new * self.draining[app]
-            wanted = _within(self._supply.most_cpu(app, is_new) - used, demand.cpu, wanted)
+            wanted = _within(self._granted.most_cpu(app, is_new) - used, demand.cpu, wanted)
         copies, level, traffic = 0, ABSENT, usage.upf_traffic[upf.oen] + is_new * self.draining[upf]
         for each in self._possible_levels(upf, is_new):
             carried = _within(self.problem.upf[each.replicas].bandwidth - traffic, demand.bandwidth, wanted)
@@ -93,7 +93,7 @@ class Occupancy:
         most = (
             self.problem.oens[upf.oen].max_replicas if is_new or upf.oen in self._with_arrivals else len(self._levels)
         )
-        is_there = self._supply.can_take if is_new else self._supply.can_keep
+        is_there = self._granted.can_take if is_new else self._granted.can_keep
         return [size for size in self._levels if size.replicas <= most and is_there(upf, size)]
 
     def _lower_upf(self, oen: str) -> None:
@@ -109,7 +109,7 @@ class Occupancy:
     def try_level(self, upf: Workload, size: Size) -> bool:
         """Gives a UPF that has demands this size, if it can have it."""
         is_possible = (
-            bool(self.usage.anchored[upf.oen]) and self._supply.can_keep(upf, size) and self.carries(upf, size)
+            bool(self.usage.anchored[upf.oen]) and self._granted.can_keep(upf, size) and self.carries(upf, size)
         )
         if is_possible and self.needs.fit({upf: size}).copies:
             self.needs.hold(upf, size)

@@ -56,7 +56,7 @@ class Margins:
     usage: Usage
     wanted: Sizes
     limits: tuple[Limit, ...]
-    supply: GrantedCapacity
+    granted: GrantedCapacity
     awaited: Collection[Workload] = ()
     """Demands are still to arrive at these, so only these grow."""
 
@@ -73,10 +73,10 @@ class Margins:
         return stunted.union(*(each.limit.oens for each in excess))
 
     def _floor(self, workload: Workload, load: int) -> Size:
-        return floor_for(self.usage, workload, load, self.supply.asked.get(workload, ABSENT))
+        return floor_for(self.usage, workload, load, self.granted.asked.get(workload, ABSENT))
 
     def _grown(self, workload: Workload, load: int) -> Size | None:
         """Pods that cannot be resized would be replaced, and their sessions would end with them."""
         size = size_for(self.usage, workload, load) if workload in self.awaited else None
-        is_replaced = workload in self.supply.fixed_size and size != self._floor(workload, load)
+        is_replaced = workload in self.granted.fixed_size and size != self._floor(workload, load)
         return None if is_replaced else size

@@ -45,9 +45,9 @@ class Step:
     """OENs that cannot take all their new demands until a drain has ended."""
 
 
-def is_first_start(problem: Problem, running: Plan, wanted: Sizes, supply: GrantedCapacity) -> bool:
+def is_first_start(problem: Problem, running: Plan, wanted: Sizes, granted: GrantedCapacity) -> bool:
     """Of a large network. Its statuses take the API server minutes, so they are written once, when all is up."""
-    is_up = all(supply.can_take(*each) for each in wanted.items())
+    is_up = all(granted.can_take(*each) for each in wanted.items())
     return not is_up and is_large(problem) and not any(entry.anchor for entry in running.assignments)
 
 
@@ -55,15 +55,15 @@ def next_step(
     problem: Problem,
     running: Plan,
     target: Plan,
-    supply: GrantedCapacity,
+    granted: GrantedCapacity,
     also: Iterable[Limit] = (),
     sessions: Sessions | None = None,
 ) -> Step:
     """`also` are limits that the target keeps to, though its problem does not have them."""
     wanted = workloads_of(problem, target.nodes)
-    if not sessions and all(supply.can_take(*each) for each in wanted.items()):
+    if not sessions and all(granted.can_take(*each) for each in wanted.items()):
         return Step(target, wanted, final=True)
-    step = _Stager(problem, running, target, supply, (*problem.limits, *also), sessions or Sessions()).step()
+    step = _Stager(problem, running, target, granted, (*problem.limits, *also), sessions or Sessions()).step()
     if not step.final and (violations := find_violations(problem, step.plan, after=running)):
         raise PlanningError(f"the next step towards the plan is infeasible: {violations[0]}")
     return step
@@ -88,13 +88,13 @@ class _Stager:
         problem: Problem,
         running: Plan,
         target: Plan,
-        supply: GrantedCapacity,
+        granted: GrantedCapacity,
         limits: tuple[Limit, ...],
         sessions: Sessions,
     ) -> None:
         self._problem = problem
         self._target = target
-        self._supply = supply
+        self._granted = granted
         self._sessions = sessions
         self._still_to_leave = dict(sessions.leaving)
         self._differences = differing(running.assignments, target.assignments)
@@ -103,15 +103,15 @@ class _Stager:
         self._wanted = {each: size for each, size in self._all_wanted.items() if each.oen in self._oens}
         self._limits = tuple(each for each in limits if not self._oens.isdisjoint(each.oens))
         usage = Usage.recounted(problem, target.assignments)
-        self._occupancy = Occupancy(usage, self._limits, supply, sessions.draining)
+        self._occupancy = Occupancy(usage, self._limits, granted, sessions.draining)
         self._placed: list[Assignment] = []
         """Of the demands in `_differences`."""
-        self._moves: dict[DemandKey, Migration] = {}
-        self._moves_of: defaultdict[SteeringKey | None, list[Migration]] = defaultdict(list)
+        self._migrations: dict[DemandKey, Migration] = {}
+        self._migrations_of: defaultdict[SteeringKey | None, list[Migration]] = defaultdict(list)
 
     def _concerned(self, limits: Iterable[Limit]) -> set[str]:
         oens = {entry.anchor or "" for each in self._differences.values() for entry in chain(*each)}
-        oens.update(each.oen for each, size in self._all_wanted.items() if not self._supply.can_take(each, size))
+        oens.update(each.oen for each, size in self._all_wanted.items() if not self._granted.can_take(each, size))
         oens.update(each.oen for each in total([self._sessions.draining, *self._sessions.leaving.values()]))
         for limit in sorted((each for each in limits if len(each.oens) > 1), key=lambda each: len(each.oens)):
             oens.update(() if oens.isdisjoint(limit.oens) else limit.oens)
@@ -120,28 +120,33 @@ class _Stager:
     def step(self) -> Step:
         self._keep_what_stays()
         self._keep_old_places()
-        for key, move in self._moves.items():
-            self._moves_of[self._problem.pair_of(self._problem.demand_by_key[key])].append(move)
-        for pair in self._sessions.leaving:
-            self._note_if_departed(pair)
+        for key, migration in self._migrations.items():
+            self._migrations_of[self._problem.steering_key_of(self._problem.demand_by_key[key])].append(migration)
+        for steering_key in self._sessions.leaving:
+            self._note_if_departed(steering_key)
         while self._take_new_places():
             pass
-        moves, last = list(self._moves.values()), Step(self._target, self._all_wanted, {}, True, self._sessions.leaving)
-        arriving = [entry for move in moves for entry in move.arriving if entry.count]
-        if not arriving and all(self._supply.can_keep(*each) for each in self._wanted.items()):
+        migrations, last = (
+            list(self._migrations.values()),
+            Step(self._target, self._all_wanted, {}, True, self._sessions.leaving),
+        )
+        arriving = [entry for migration in migrations for entry in migration.arriving if entry.count]
+        if not arriving and all(self._granted.can_keep(*each) for each in self._wanted.items()):
             return last
         goal, crowded = self._goal(arriving)
         # Whoever could not move by now is in a ring of pairs that swap places. They share the room for a while.
-        if not crowded and all(self._supply.can_take(each, goal[each]) for each in self._wanted):
+        if not crowded and all(self._granted.can_take(each, goal[each]) for each in self._wanted):
             return last
-        sizes, interrupted = StepAllocation(self._occupancy, self._limits, goal, self._supply, moves, crowded).allot()
+        sizes, interrupted = StepAllocation(
+            self._occupancy, self._limits, goal, self._granted, migrations, crowded
+        ).allocate()
         elsewhere = {each: size for each, size in self._all_wanted.items() if each.oen not in self._oens}
         departed = self._sessions.leaving.keys() - self._still_to_leave
         return Step(self._interim_plan(), elsewhere | sizes, interrupted, False, departed, crowded)
 
-    def _note_if_departed(self, pair: SteeringKey) -> None:
-        if not any(entry.count for move in self._moves_of[pair] for entry in move.leaving):
-            self._occupancy.draining.update(self._still_to_leave.pop(pair, {}))
+    def _note_if_departed(self, steering_key: SteeringKey) -> None:
+        if not any(entry.count for migration in self._migrations_of[steering_key] for entry in migration.leaving):
+            self._occupancy.draining.update(self._still_to_leave.pop(steering_key, {}))
 
     def _goal(self, arriving: list[Assignment]) -> tuple[Sizes, set[str]]:
         """The target's sizes with room for running sessions, and the OENs where drains leave none for that."""
@@ -149,7 +154,7 @@ class _Stager:
             return self._wanted, set()
         awaited = {each for entry in arriving for each in workloads_used(self._problem, entry)}
         usage, draining = Usage.recounted(self._problem, self._target.assignments), self._occupancy.draining
-        margins = Margins(usage, self._wanted, self._limits, self._supply, awaited)
+        margins = Margins(usage, self._wanted, self._limits, self._granted, awaited)
         coming = total(self._still_to_leave.values())
         too_full = margins.crowded(total([draining, coming]))
         loads = total([draining, {each: load for each, load in coming.items() if each.oen not in too_full}])
@@ -162,9 +167,9 @@ class _Stager:
             if old == new:
                 self._placed += new
             elif demand := self._problem.demand_by_key.get(key):
-                same, self._moves[key] = compare(old, new, demand.count)
+                same, self._migrations[key] = compare(old, new, demand.count)
                 self._placed += same
-                for entry in self._moves[key].arriving:
+                for entry in self._migrations[key].arriving:
                     self._occupancy.usage.add(entry, -entry.count)
         if not (anchors := self._occupancy.settle(self._oens)):
             return
@@ -181,14 +186,14 @@ class _Stager:
             kept = self._occupancy.add_what_fits(entry, entry.count, is_new=False)
             self._placed += [entry.times(kept)] * bool(kept)
             if kept < entry.count:
-                move = self._moves.setdefault((entry.batch, entry.demand), Migration([], []))
-                move.arriving.append(entry.times(entry.count - kept))
+                migration = self._migrations.setdefault((entry.batch, entry.demand), Migration([], []))
+                migration.arriving.append(entry.times(entry.count - kept))
 
     def _keep_old_places(self) -> None:
         """As far as the present inputs still allow them."""
-        for key, move in self._moves.items():
+        for key, migration in self._migrations.items():
             demand = self._problem.demand_by_key[key]
-            for entry in move.leaving:
+            for entry in migration.leaving:
                 latency = self._problem.path_latency(entry)
                 allowed = (
                     latency is not None
@@ -201,26 +206,30 @@ class _Stager:
 
     def _take_new_places(self) -> bool:
         progressed = False
-        for pair, moves in self._moves_of.items():
-            arriving = [(move, entry) for move in moves for entry in move.arriving if entry.count]
-            leaving = {entry.anchor for move in moves for entry in move.leaving if entry.count}
-            if pair and arriving and leaving - {arriving[0][1].anchor}:
-                progressed |= self._arrive_together(moves)
-                self._note_if_departed(pair)
+        for steering_key, migrations in self._migrations_of.items():
+            arriving = [(migration, entry) for migration in migrations for entry in migration.arriving if entry.count]
+            leaving = {entry.anchor for migration in migrations for entry in migration.leaving if entry.count}
+            if steering_key and arriving and leaving - {arriving[0][1].anchor}:
+                progressed |= self._arrive_together(migrations)
+                self._note_if_departed(steering_key)
             else:
-                for move, entry in arriving:
-                    progressed |= self._has_pods(entry) and self._arrive(move, entry)
+                for migration, entry in arriving:
+                    progressed |= self._has_pods(entry) and self._arrive(migration, entry)
         return progressed
 
     def _has_pods(self, entry: Assignment) -> bool:
-        return all(self._supply.granted.get(each) for each in workloads_used(self._problem, entry))
+        return all(self._granted.pod_sizes.get(each) for each in workloads_used(self._problem, entry))
 
-    def _arrive_together(self, moves: list[Migration]) -> bool:
+    def _arrive_together(self, migrations: list[Migration]) -> bool:
         """All the demands of a pair, or none."""
-        arriving = [entry for move in moves for entry in move.arriving if entry.count]
+        arriving = [entry for migration in migrations for entry in migration.arriving if entry.count]
         if not all(map(self._has_pods, arriving)):
             return False
-        lifted = [each for move in moves for each in self._lift(move, sum(old.count for old in move.leaving))]
+        lifted = [
+            each
+            for migration in migrations
+            for each in self._lift(migration, sum(old.count for old in migration.leaving))
+        ]
         added = []
         for entry in arriving:
             added.append(self._occupancy.add_what_fits(entry, entry.count, is_new=True))
@@ -239,11 +248,11 @@ class _Stager:
             old.count += copies
             self._occupancy.put_back(old, copies, level)
 
-    def _arrive(self, move: Migration, entry: Assignment) -> bool:
+    def _arrive(self, migration: Migration, entry: Assignment) -> bool:
         """A demand's own old place may be what is in its way, so that is lifted for a first try."""
         occupancy, wanted = self._occupancy, entry.count
         for lifts in (True, False):
-            lifted = self._lift(move, wanted) if lifts else []
+            lifted = self._lift(migration, wanted) if lifts else []
             arrived = occupancy.add_what_fits(entry, wanted, is_new=True)
             if arrived == wanted or not lifted:
                 break
@@ -251,14 +260,14 @@ class _Stager:
                 occupancy.take_away(entry, arrived)
             self._put_back(lifted)
         if arrived:
-            self._lift(move, 0 if lifted else arrived)
+            self._lift(migration, 0 if lifted else arrived)
             self._placed.append(entry.times(arrived))
             entry.count -= arrived
         return arrived > 0
 
-    def _lift(self, move: Migration, wanted: int) -> list[tuple[Assignment, int, Size]]:
+    def _lift(self, migration: Migration, wanted: int) -> list[tuple[Assignment, int, Size]]:
         lifted = []
-        for old in move.leaving:
+        for old in migration.leaving:
             if copies := min(wanted, old.count):
                 lifted.append((old, copies, self._occupancy.needs.size(Workload(old.anchor or ""))))
                 old.count -= copies
@@ -271,10 +280,10 @@ class _Stager:
         for entry in self._placed:
             entries[entry.batch, entry.demand].append(entry)
         for key, (_, final) in self._differences.items():
-            move = self._moves.get(key, Migration([], []))
-            entries[key] += [entry for entry in move.leaving if entry.count]
-            entries[key] += [Assignment(*key, move.waiting, "Rejected", reason=WAITING)] * bool(move.waiting)
-            lingering = move.surplus
+            migration = self._migrations.get(key, Migration([], []))
+            entries[key] += [entry for entry in migration.leaving if entry.count]
+            entries[key] += [Assignment(*key, migration.waiting, "Rejected", reason=WAITING)] * bool(migration.waiting)
+            lingering = migration.surplus
             for entry in (each for each in final if each.outcome == "Rejected"):
                 still_served = min(entry.count, lingering)
                 lingering -= still_served

@@ -38,25 +38,25 @@ class StepAllocation:
         occupancy: Occupancy,
         limits: tuple[Limit, ...],
         wanted: Mapping[Workload, Size],
-        supply: GrantedCapacity,
-        moves: list[Migration],
+        granted: GrantedCapacity,
+        migrations: list[Migration],
         behind_drains: Collection[str],
     ) -> None:
         self._occupancy = occupancy
         self._problem = occupancy.problem
         self._wanted = wanted
         self._behind_drains = behind_drains
-        self._supply = supply
-        self._moves = moves
+        self._granted = granted
+        self._migrations = migrations
         self._held = RemainingCapacity(self._problem.footprints, limits)
         self._leaving: defaultdict[Workload, list[tuple[Migration, Assignment]]] = defaultdict(list)
-        for move in moves:
-            for entry in (each for each in move.leaving if each.count):
+        for migration in migrations:
+            for entry in (each for each in migration.leaving if each.count):
                 for workload in workloads_used(self._problem, entry):
-                    self._leaving[workload].append((move, entry))
+                    self._leaving[workload].append((migration, entry))
         self._workloads = sorted({*self._wanted, *self._leaving})
 
-    def allot(self) -> tuple[dict[Workload, Size], dict[str, int]]:
+    def allocate(self) -> tuple[dict[Workload, Size], dict[str, int]]:
         """The size to ask for each workload, and by OEN the demands that were interrupted for it."""
         for workload in self._workloads:
             self._held.hold(workload, self._least(workload))
@@ -84,8 +84,8 @@ class StepAllocation:
 
     def _least(self, workload: Workload) -> Size:
         """Pods that cannot be resized hold on to all that they have until they can go to the target's size."""
-        need, asked = self._occupancy.needs.size(workload), self._supply.asked.get(workload, ABSENT)
-        if workload in self._supply.fixed_size and not self._covers(workload, self._wanted.get(workload, ABSENT)):
+        need, asked = self._occupancy.needs.size(workload), self._granted.asked.get(workload, ABSENT)
+        if workload in self._granted.fixed_size and not self._covers(workload, self._wanted.get(workload, ABSENT)):
             need = Size(need.replicas, max(need.cpu, need.replicas * asked.pod_cpu))
         if (load := self._occupancy.draining.get(workload)) is not None:
             return max(need, floor_for(self._occupancy.usage, workload, load, asked))
@@ -93,7 +93,7 @@ class StepAllocation:
 
     def _kept(self, workload: Workload) -> Size:
         """What an earlier step has given it towards the target's size, which no later one takes back."""
-        asked, final = self._supply.asked.get(workload, ABSENT), self._wanted[workload]
+        asked, final = self._granted.asked.get(workload, ABSENT), self._wanted[workload]
         return upf_size(self._problem, min(asked.replicas, final.replicas)) if workload.is_upf else min(asked, final)
 
     def _try(self, workload: Workload, size: Size) -> None:
@@ -105,12 +105,12 @@ class StepAllocation:
     def _is_blocked(self, workload: Workload) -> bool:
         held, final = self._held.size(workload), self._wanted[workload]
         if workload.is_upf:
-            return held != final and not (held > final and self._supply.can_take(workload, final))
+            return held != final and not (held > final and self._granted.can_take(workload, final))
         return held < final
 
     def _may_start_idle(self, workload: Workload) -> bool:
         """Starting takes longer than growing, so it does not wait for all the room."""
-        return self._held.size(workload) == ABSENT and not workload.is_upf and workload not in self._supply.fixed_size
+        return self._held.size(workload) == ABSENT and not workload.is_upf and workload not in self._granted.fixed_size
 
     def _in_the_way(self, workload: Workload) -> tuple[list[Workload], Shortfall | None] | None:
         """Those that hold more than the target gives them of what it lacks. None if it lacks nothing."""
@@ -135,26 +135,26 @@ class StepAllocation:
         while obstacle := self._in_the_way(workload):
             holders, shortfall = obstacle
             candidates = [
-                (self._harm(holder, shortfall), not move.surplus, holder, move, entry)
+                (self._harm(holder, shortfall), not migration.surplus, holder, migration, entry)
                 for holder in holders
-                for move, entry in self._leaving.get(holder, ())
-                if entry.count and (move.surplus or not only_surplus)
+                for migration, entry in self._leaving.get(holder, ())
+                if entry.count and (migration.surplus or not only_surplus)
             ]
             if not candidates:
                 return evictions, False
-            _, _, holder, move, entry = min(candidates, key=lambda each: (*each[:2], *self._worth(each[4])))
-            evictions.append(self._evict(move, entry, self._enough(holder, entry, shortfall)))
+            _, _, holder, migration, entry = min(candidates, key=lambda each: (*each[:2], *self._worth(each[4])))
+            evictions.append(self._evict(migration, entry, self._enough(holder, entry, shortfall)))
         return evictions, True
 
     def _harm(self, holder: Workload, shortfall: Shortfall | None) -> int:
         """Where only stopping a pod frees the room, the copies that this would cut. Otherwise nothing."""
         if shortfall is None or self._frees_by_the_copy(holder, shortfall):
             return 0
-        return sum(max(0, entry.count - move.surplus) for move, entry in self._leaving[holder])
+        return sum(max(0, entry.count - migration.surplus) for migration, entry in self._leaving[holder])
 
     def _frees_by_the_copy(self, holder: Workload, shortfall: Shortfall) -> bool:
         follows_cpu = shortfall.limit.need(self._problem.footprints, holder.app).least_size is not None
-        return follows_cpu and not holder.is_upf and holder not in self._supply.fixed_size
+        return follows_cpu and not holder.is_upf and holder not in self._granted.fixed_size
 
     def _worth(self, entry: Assignment) -> tuple[int, int]:
         demand = self._problem.demand_by_key[entry.batch, entry.demand]
@@ -166,8 +166,8 @@ class StepAllocation:
             return -(-shortfall.amount // cpu)
         return -(-entry.count // 8) if holder.is_upf else entry.count
 
-    def _evict(self, move: Migration, entry: Assignment, copies: int) -> _Eviction:
-        workloads, surplus = workloads_used(self._problem, entry), move.surplus
+    def _evict(self, migration: Migration, entry: Assignment, copies: int) -> _Eviction:
+        workloads, surplus = workloads_used(self._problem, entry), migration.surplus
         copies = min(copies, entry.count, surplus or entry.count)
         held = {each: self._held.size(each) for each in workloads}
         eviction = _Eviction(entry, copies, not surplus, self._occupancy.needs.size(workloads[0]), held)
@@ -206,16 +206,16 @@ class StepAllocation:
             return []
         waits: nx.DiGraph[str] = nx.DiGraph()
         waits.add_nodes_from(self._problem.oens)
-        for move in self._moves:
+        for migration in self._migrations:
             leaving, arriving = (
-                [each.anchor or "" for each in side if each.count] for side in (move.leaving, move.arriving)
+                [each.anchor or "" for each in side if each.count] for side in (migration.leaving, migration.arriving)
             )
             waits.add_edges_from((old, new) for old in leaving for new in arriving)
         for workload in blocked:
             waits.add_edges_from((workload.oen, holder.oen) for holder in (self._in_the_way(workload) or ([], None))[0])
         rings = nx.condensation(waits)
         ring_of, stuck = rings.graph["mapping"], defaultdict(list)
-        busy = {ring_of[each.oen] for each in self._wanted if not self._supply.can_take(each, self._held.size(each))}
+        busy = {ring_of[each.oen] for each in self._wanted if not self._granted.can_take(each, self._held.size(each))}
         busy.update(ring_of[oen] for oen in self._behind_drains)
         for workload in blocked:
             stuck[ring_of[workload.oen]].append(workload)
@@ -227,14 +227,14 @@ class StepAllocation:
 
     def _grow_a_little(self, workload: Workload) -> bool:
         held = self._held.size(workload)
-        if workload.is_upf or held == ABSENT or workload in self._supply.fixed_size:
+        if workload.is_upf or held == ABSENT or workload in self._granted.fixed_size:
             return False
         missing = self._wanted[workload].cpu - held.cpu
         free = self._held.fit({workload: held}, workload, 1, missing).copies
         demands = (
             self._problem.demand_by_key[entry.batch, entry.demand]
-            for move in self._moves
-            for entry in move.arriving
+            for migration in self._migrations
+            for entry in migration.arriving
             if entry.count and workload in workloads_used(self._problem, entry)
         )
         unused = held.cpu - max(self._occupancy.needs.size(workload).cpu, self._problem.apps[workload.app].idle_cpu)

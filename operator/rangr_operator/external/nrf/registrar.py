@@ -9,7 +9,7 @@ from rangr_operator.external.nrf.client import USUAL_INTERVAL, Nrf, RefusalError
 from rangr_operator.external.nrf.stale_profiles import StaleProfiles
 from rangr_operator.reporting.conditions import Verdict
 from rangr_operator.state.registration import BEING_TOLD, RegistrationState
-from rangr_operator.state.smf_profiles import is_owned, is_tombstone, nf_profile, pairs_of, tombstone
+from rangr_operator.state.smf_profiles import is_owned, is_tombstone, nf_profile, steering_keys_of, tombstone
 
 _BEATS_IN_AN_INTERVAL = 4
 _PROBE_SECONDS = 2  # some profile gets a heartbeat this often, so that a restart of the NRF shows soon
@@ -34,7 +34,7 @@ class Registrar:
         self._contents: dict[str, SmfProfile] = {}
         """What it has under those ids, where that is known."""
         self._interval = 0.0
-        self._ghosts = StaleProfiles(lambda: self._interval or USUAL_INTERVAL)
+        self._stale = StaleProfiles(lambda: self._interval or USUAL_INTERVAL)
         self._refusals: dict[str, tuple[float, RefusalError]] = {}
         self._others = (0, -math.inf)
         """The most instances of others that were listed lately, and when."""
@@ -54,11 +54,11 @@ class Registrar:
             self._beaten_at |= dict.fromkeys(named, -math.inf)
             self._contents.clear()
             if self._beaten_at:
-                self._ghosts.note_takeover()
+                self._stale.note_takeover()
 
     @property
     def is_finished(self) -> bool:
-        return not (self._wanted or self._beaten_at or self._ghosts.ids)
+        return not (self._wanted or self._beaten_at or self._stale.ids)
 
     def turn(self, leads: Callable[[], bool]) -> bool:
         """Whether it changed something, so that there may be more to do."""
@@ -104,7 +104,7 @@ class Registrar:
 
     def _lose(self, profile_id: str) -> None:
         self._drop(profile_id)
-        self._ghosts.note_loss(profile_id, self._clock())
+        self._stale.note_loss(profile_id, self._clock())
 
     def _restore(self) -> bool:
         """Cut off from the API server, it cannot know who leads. Once, it refills an NRF that nobody else does."""
@@ -119,9 +119,9 @@ class Registrar:
         is_due = self._clock() - self._audited_at >= _AUDIT_SECONDS
         if is_due or self._missing():
             self._audit()
-        if is_due or self._ghosts.ids:
-            self._ghosts.note_amfs(self._nrf.instances("AMF"), self._clock())
-            self._ghosts.expire(self._clock())
+        if is_due or self._stale.ids:
+            self._stale.note_amfs(self._nrf.instances("AMF"), self._clock())
+            self._stale.expire(self._clock())
         return leads() and self._change_one()
 
     def _audit(self) -> set[str] | None:
@@ -143,7 +143,7 @@ class Registrar:
         """Those that are wanted and not registered, as far as there will be room for them."""
         absent = [each for each in self._wanted.values() if not self._is_registered(each.id)]
         room = self._order.max_peers - self._peers_of_others() - _FOR_SWAPPING - (len(self._wanted) - len(absent))
-        return sorted(absent, key=lambda each: each.id not in self._ghosts)[: max(0, room)]
+        return sorted(absent, key=lambda each: each.id not in self._stale)[: max(0, room)]
 
     def _obsolete(self) -> list[str]:
         return [each for each in self._beaten_at if not self._is_registered(each)]
@@ -154,24 +154,24 @@ class Registrar:
         next_out = min(successors, key=lambda each: len(successors[each]), default=None)
         if next_out and not successors[next_out]:
             return self._delete(next_out)
-        held = len(self._beaten_at.keys() | self._ghosts.remembered(now))
+        held = len(self._beaten_at.keys() | self._stale.remembered(now))
         has_room = held < self._order.max_peers - self._peers_of_others()
         for profile in (*successors.get(next_out or "", ()), *missing):
-            if (has_room or profile.id in self._ghosts) and self._refusals.get(profile.id, (now,))[0] <= now:
+            if (has_room or profile.id in self._stale) and self._refusals.get(profile.id, (now,))[0] <= now:
                 return self._register(profile)
-        makes_room = not has_room and self._ghosts.deletion_frees_a_peer(now)
+        makes_room = not has_room and self._stale.deletion_frees_a_peer(now)
         if next_out and (makes_room or any(refusal.is_full for _, refusal in self._refusals.values())):
             self._refusals.clear()
             return self._delete(next_out)
-        due = (each for each in self._ghosts.due(now) if each not in self._wanted and each not in self._beaten_at)
+        due = (each for each in self._stale.due(now) if each not in self._wanted and each not in self._beaten_at)
         return any(self._register(tombstone(each)) for each in due)
 
     def _successors(self, profile_id: str, missing: list[SmfProfile]) -> list[SmfProfile]:
         """Those that take over some of its pairs. Of a profile that it never knew, any may."""
         if (old := self._contents.get(profile_id)) is None:
             return missing
-        pairs = pairs_of(old)
-        return [each for each in missing if not pairs.isdisjoint(pairs_of(each))]
+        steering_keys = steering_keys_of(old)
+        return [each for each in missing if not steering_keys.isdisjoint(steering_keys_of(each))]
 
     def _register(self, profile: SmfProfile) -> bool:
         # Noted first: a request that gets no answer may have arrived.
@@ -187,25 +187,25 @@ class Registrar:
         self._beaten_at[profile.id] = self._clock()
         self._refusals.pop(profile.id, None)
         if profile.id in self._wanted:
-            self._ghosts.forget(profile.id)
+            self._stale.forget(profile.id)
         return True
 
     def _delete(self, profile_id: str) -> bool:
         if self._nrf.delete(profile_id):
             self._drop(profile_id)
-            self._ghosts.note_deletion(profile_id, self._clock())
+            self._stale.note_deletion(profile_id, self._clock())
         else:
             self._lose(profile_id)
         return True
 
-    def standing(self) -> RegistrationState:
-        lingering = [each for each in self._obsolete() if each not in self._ghosts]
-        only_wanted = not lingering and self._ghosts.are_laid(self._clock(), self._wanted)
+    def registration(self) -> RegistrationState:
+        lingering = [each for each in self._obsolete() if each not in self._stale]
+        only_wanted = not lingering and self._stale.are_purged(self._clock(), self._wanted)
         return RegistrationState(
             frozenset(each.id for each in self._order.profiles),
             self._verdict(only_wanted),
             only_wanted,
-            frozenset(self._order.retired) - self._beaten_at.keys() - self._ghosts.ids,
+            frozenset(self._order.retired) - self._beaten_at.keys() - self._stale.ids,
             sum(map(self._is_registered, self._wanted)),
         )
 

@@ -19,7 +19,7 @@ class StaleProfiles:
         """`interval` gives the NRF's heartbeat interval, within which an AMF notices a restart."""
         self._interval = interval
         self._since: dict[str, float] = {}
-        self._laid_at: dict[str, float] = {}
+        self._purged_at: dict[str, float] = {}
         self._restart_seen_at = -math.inf
         self._amfs: set[str] | None = None
         self._expects_an_amf = False
@@ -40,7 +40,7 @@ class StaleProfiles:
     def note_loss(self, profile_id: str, now: float) -> None:
         """The NRF did not know a profile, so it may have restarted."""
         self._since.setdefault(profile_id, now)
-        self._laid_at[profile_id] = -math.inf
+        self._purged_at[profile_id] = -math.inf
         self._suspect_restart(now)
 
     def note_takeover(self) -> None:
@@ -64,12 +64,12 @@ class StaleProfiles:
 
     def note_deletion(self, profile_id: str, now: float) -> None:
         self._since.setdefault(profile_id, now)
-        self._laid_at[profile_id] = now
+        self._purged_at[profile_id] = now
         self.expire(now)
 
     def forget(self, profile_id: str) -> None:
         self._since.pop(profile_id, None)
-        self._laid_at.pop(profile_id, None)
+        self._purged_at.pop(profile_id, None)
 
     def expire(self, now: float) -> None:
         for each, since in list(self._since.items()):
@@ -80,11 +80,11 @@ class StaleProfiles:
         """While it is wary it tries again and again, since a second AMF may come back later than the first."""
         return [
             each
-            for each, laid_at in self._laid_at.items()
-            if laid_at < self._listening_from <= now or laid_at + _RETRY_SECONDS <= min(now, self._wary_until)
+            for each, purged_at in self._purged_at.items()
+            if purged_at < self._listening_from <= now or purged_at + _RETRY_SECONDS <= min(now, self._wary_until)
         ]
 
-    def are_laid(self, now: float, but_for: Container[str]) -> bool:
+    def are_purged(self, now: float, but_for: Container[str]) -> bool:
         """As far as anyone can tell."""
         return all(each in but_for or self._was_heard(each) for each in self.remembered(now))
 
@@ -96,4 +96,4 @@ class StaleProfiles:
         return now >= self._wary_until and (not self._amfs or now > self._listening_from)
 
     def _was_heard(self, profile_id: str) -> bool:
-        return self._laid_at[profile_id] > self._listening_from
+        return self._purged_at[profile_id] > self._listening_from

@@ -34,7 +34,7 @@ class _Steerer:
         self._last: tuple[SteeringStatus, int] | None = None
         self._is_retiring = False
         self.has_ended = False
-        self.standing: RegistrationState | None = None
+        self.registration: RegistrationState | None = None
 
     def follow(self, order: SteeringStatus, term: int, is_inherited: bool) -> bool:
         """False if its thread has ended."""
@@ -71,13 +71,15 @@ class _Steerer:
 
     def _turn(self, registrar: Registrar, term: int) -> bool:
         try:
-            has_changed, standing = registrar.turn(lambda: self._leadership.term == term), registrar.standing()
+            has_changed, registration = registrar.turn(lambda: self._leadership.term == term), registrar.registration()
         except Exception:
             log.exception("Steering failed and goes on")
             return False
         # In the middle of a change, only its beginning is news.
-        if standing != self.standing and not (has_changed and self.standing and not self.standing.verdict.holds):
-            self.standing = standing
+        if registration != self.registration and not (
+            has_changed and self.registration and not self.registration.verdict.holds
+        ):
+            self.registration = registration
             self._on_news()
         return has_changed
 
@@ -114,4 +116,4 @@ class Steerers:
                 nrf = Nrf(self._endpoints[order.nrf])
                 self._running[key] = _Steerer(nrf, owner, self._leadership, lambda: self._on_news(namespace))
                 self._running[key].follow(order, term, is_inherited)
-            return self._running[key].standing
+            return self._running[key].registration

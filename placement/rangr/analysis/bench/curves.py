@@ -75,7 +75,7 @@ def _highs(problem: Problem, seconds: float) -> float:
 
 def _model(problem: Problem) -> cp_model.CpModel:
     space = SearchSpace(problem, paths=ALL_PATHS)
-    model = Ilp(space, space.empty_ledger(), range(space.net.oens), Deadline(float("inf"))).model
+    model = Ilp(space, space.empty_solution(), range(space.net.oens), Deadline(float("inf"))).model
     model.clear_hints()  # type: ignore[no-untyped-call]
     return model
 

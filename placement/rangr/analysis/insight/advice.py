@@ -25,7 +25,7 @@ class _Relief(NamedTuple):
     """A change to the cluster, which no edit of RanGr's own resources can make."""
 
     text: str
-    surroundings: ClusterConstraints
+    constraints: ClusterConstraints
 
 
 def advise(
@@ -45,7 +45,7 @@ def advise(
             plan = _replan(view.request_for(applied(view.resources, trial)))
             upgrades.append(trial.as_json(view.scope) | _outcome(plan, "gain", (plan.profit or 0) - control))
         elif isinstance(trial, _Relief):
-            plan = _replan(replace(unchanged, problem=build_problem(view.resources, trial.surroundings)))
+            plan = _replan(replace(unchanged, problem=build_problem(view.resources, trial.constraints)))
             limits.append({"text": trial.text} | _outcome(plan, "gain", (plan.profit or 0) - control))
         else:
             plan = _replan(view.request_for(without(view.resources, [str(trial)])))
@@ -114,7 +114,7 @@ def _tight_limits(view: View, usage: Usage, factor: float) -> Iterator[tuple[flo
 
 
 def _reliefs(view: View, usage: Usage, factor: float) -> Iterator[tuple[float, _Relief]]:
-    present = view.problem.surroundings
+    present = view.problem.constraints
     for promise, limit, amount in _tight_limits(view, usage, factor):
         if limit.source in ("Node", "Quota", "PodSize"):
             whose = f"the pod on {limit.oens[0]} of {', '.join(limit.apps or ())}" if limit.source == "PodSize" else ""
@@ -124,10 +124,10 @@ def _reliefs(view: View, usage: Usage, factor: float) -> Iterator[tuple[float, _
                 promise,
                 _Relief(f"{more} for {whose or f'{limit.source} {limit.name}'}", replace(present, limits=limits)),
             )
-    for oen, bars in present.bars.items():
-        lifted = {name: each for name, each in present.bars.items() if name != oen}
-        text = f"mend {oen}: {'; '.join(dict.fromkeys(bar.message for bar in bars))}"
-        yield 1, _Relief(text, replace(present, bars=lifted))
+    for oen, restrictions in present.restrictions.items():
+        lifted = {name: each for name, each in present.restrictions.items() if name != oen}
+        text = f"mend {oen}: {'; '.join(dict.fromkeys(restriction.message for restriction in restrictions))}"
+        yield 1, _Relief(text, replace(present, restrictions=lifted))
 
 
 def _grown(amount: int, factor: float, limit: int) -> int:

@@ -44,8 +44,8 @@ class Explainer:
     def explain(self, demand: Demand, most_candidates: int | None = None) -> Json:
         entries = self._entries[demand.batch, demand.name]
         explanation = describe(demand) | {"assignments": [self._entry(entry) for entry in entries]}
-        if pair := self._view.problem.pair_of(demand):
-            explanation["steeredBy"] = pair._asdict()
+        if steering_key := self._view.problem.steering_key_of(demand):
+            explanation["steeredBy"] = steering_key._asdict()
         if self._view.resources.batches[demand.batch].counts_from:
             explanation["measured"] = True
         if any(entry.outcome == "Rejected" and entry.reason not in UNDECIDED for entry in entries):

@@ -137,15 +137,15 @@ class Options:
             option.stop(
                 "marked unschedulable", Edit(OEN.name, name, "unschedulable", False, f"make {name} schedulable")
             )
-        elif name in self._problem.surroundings.unavailable:
+        elif name in self._problem.constraints.unavailable:
             option.stop("its Node is not available")
         sizes = {Workload(name): self._upf_size(self._usage.upf_traffic[name] + demand.bandwidth, option)}
         if option.place.outcome == "Local":
             sizes[serving] = max(room.size(serving), Size(1, self._problem.apps[demand.app].idle_cpu))
         for workload, size in sizes.items():
-            bar = oen.bar(workload.app)
-            if bar and bar.pods < size.replicas and bar.message not in option.obstacles:
-                option.stop(bar.message)
+            restriction = oen.restriction(workload.app)
+            if restriction and restriction.pods < size.replicas and restriction.message not in option.obstacles:
+                option.stop(restriction.message)
         for shortfall in room.fit(sizes, serving if serving in sizes else None, demand.cpu).shortfalls:
             limit = shortfall.limit
             cure = (
@@ -154,13 +154,13 @@ class Options:
             option.stop(str(shortfall), *cure)
 
     def _check_steering(self, demand: Demand, option: Option) -> None:
-        steering, pair = self._problem.steering, self._problem.pair_of(demand)
-        if not (steering and pair):
+        steering, steering_key = self._problem.steering, self._problem.steering_key_of(demand)
+        if not (steering and steering_key):
             return
         if option.place.anchor in steering.without_smf:
             option.stop("it has no smf")
-        if (anchor := self._anchors.get(pair, option.place.anchor)) != option.place.anchor:
-            option.stop(f"the demands of {pair} share the anchor {anchor}")
+        if (anchor := self._anchors.get(steering_key, option.place.anchor)) != option.place.anchor:
+            option.stop(f"the demands of {steering_key} share the anchor {anchor}")
 
     @cached_property
     def _anchors(self) -> dict[SteeringKey, str]:

@@ -8,11 +8,11 @@ from rangr.core.memory cimport Arena, Int
 @cython.final
 cdef class FirstFit(Arena):
     cdef Instance net
-    cdef Solution ledger
+    cdef Solution solution
     cdef Int* order
     cdef Int* wanted
     cdef Int considered
 
     cdef void _switch_on(self) noexcept nogil
     cdef bint _place_on_first(self, Int group, Int offloaded) noexcept nogil
-    cdef Int _room(self, Int group, Int site) noexcept nogil
+    cdef Int _room(self, Int group, Int destination) noexcept nogil

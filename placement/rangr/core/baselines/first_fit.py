@@ -9,10 +9,10 @@ from rangr.core.solution.solution import Solution
 
 
 class FirstFit(Arena):
-    def __init__(self, ledger: Solution, ranked_groups: Sequence[int], copies: Sequence[int]) -> None:
+    def __init__(self, solution: Solution, ranked_groups: Sequence[int], copies: Sequence[int]) -> None:
         """Considers only `copies` of each of `ranked_groups`."""
-        self.ledger = ledger
-        self.net = ledger.net
+        self.solution = solution
+        self.net = solution.net
         self.order = self.ints_from(ranked_groups)
         self.considered = len(ranked_groups)
         self.wanted = self.ints(self.net.groups)
@@ -25,9 +25,9 @@ class FirstFit(Arena):
             for rank in range(self.considered):
                 for offloaded in range(2):
                     while self._place_on_first(self.order[rank], offloaded):
-                        self.ledger.journal.size = 0
+                        self.solution.undo_log.size = 0
             for oen in range(self.net.oens):
-                self.ledger.trim(oen)
+                self.solution.trim(oen)
 
     def _switch_on(self) -> None:
         """Takes OENs in order until their CPU covers the demands', and shares the traffic out by CPU."""
@@ -43,31 +43,33 @@ class FirstFit(Arena):
         for oen in range(needed):
             share = traffic * self.net.oen_cpu[oen] / capacity if capacity else traffic
             for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
-                if self.ledger.level_fits(oen, level):
-                    self.ledger.set_level(oen, level)
+                if self.solution.level_fits(oen, level):
+                    self.solution.set_level(oen, level)
                     if self.net.level_bandwidth[level] >= share:
                         break
 
     def _place_on_first(self, group: int, offloaded: int) -> bool:
-        first_site = 2 * self.net.oens
+        first_destination = 2 * self.net.oens
         first_route = -1
         options = 2 * group + offloaded
-        for option in range(self.ledger.reach.first_option[options], self.ledger.reach.first_option[options + 1]):
-            site = self.ledger.reach.option_site[option]
-            if site < first_site and self._room(group, site):
-                route = self.ledger.first_route(group, self.ledger.reach.option_lane[option])
+        for option in range(self.solution.reach.first_option[options], self.solution.reach.first_option[options + 1]):
+            destination = self.solution.reach.option_destination[option]
+            if destination < first_destination and self._room(group, destination):
+                route = self.solution.first_route(group, self.solution.reach.option_route_set[option])
                 if route >= 0:
-                    first_site, first_route = site, route
+                    first_destination, first_route = destination, route
         if first_route < 0:
             return False
-        copies = self.ledger.route_room(group, first_route, self._room(group, first_site))
+        copies = self.solution.route_room(group, first_route, self._room(group, first_destination))
         self.wanted[group] -= copies
-        self.ledger.admit(group, first_route, copies)
+        self.solution.admit(group, first_route, copies)
         return True
 
-    def _room(self, group: int, site: int) -> int:
+    def _room(self, group: int, destination: int) -> int:
         """An app may start, but the UPF keeps its size."""
-        if not self.ledger.is_on(site >> 1):
+        if not self.solution.is_on(destination >> 1):
             return 0
-        wanted = self.net.copies_within(self.ledger.upf_left(site >> 1), self.net.bandwidth[group], self.wanted[group])
-        return self.ledger.room_by_growing(group, site, wanted)
+        wanted = self.net.copies_within(
+            self.solution.upf_left(destination >> 1), self.net.bandwidth[group], self.wanted[group]
+        )
+        return self.solution.room_by_growing(group, destination, wanted)

@@ -9,6 +9,6 @@ cdef class CircularLists(Arena):
     cdef Int* after
     cdef Int* before
 
-    cdef void leave(self, Int seat) noexcept nogil
-    cdef void join(self, Int ring, Int seat) noexcept nogil
-    cdef Int next_in(self, Int ring) noexcept nogil
+    cdef void leave(self, Int item) noexcept nogil
+    cdef void join(self, Int circle, Int item) noexcept nogil
+    cdef Int next_in(self, Int circle) noexcept nogil

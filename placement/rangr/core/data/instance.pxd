@@ -5,7 +5,7 @@ from rangr.core.memory cimport Arena, Int
 
 @cython.final
 cdef class Instance(Arena):
-    cdef readonly Int oens, apps, nodes, arcs, groups, first_forwarder, max_hops, resources, pools, pairs
+    cdef readonly Int oens, apps, vertices, arcs, groups, first_forwarder, max_hops, resources, pools, steering_keys
     cdef readonly bint any_metered, any_shared
     cdef Int *oen_cpu
     cdef Int *oen_cost
@@ -14,7 +14,7 @@ cdef class Instance(Arena):
     cdef Int *level_cpu
     cdef Int *level_bandwidth
     cdef Int *app_idle
-    cdef Int *barred
+    cdef Int *restricted
     cdef Int *may_run
     cdef Int *level_replicas
     cdef Int *pool_of
@@ -38,11 +38,11 @@ cdef class Instance(Arena):
     cdef Int *count
     cdef Int *local_value
     cdef Int *offload_value
-    cdef Int *home
+    cdef Int *current_destination
     cdef Int *move_penalty
-    cdef Int *pair
-    cdef Int *first_mate
-    cdef Int *mate
+    cdef Int *steering_key
+    cdef Int *first_co_anchored
+    cdef Int *co_anchored
     cdef Int *no_smf
 
     cdef void _mark_apps(self) noexcept nogil
@@ -52,7 +52,7 @@ cdef class Instance(Arena):
     cdef Int level_need(self, Int level, Int resource) noexcept nogil
     cdef Int least_upf_cpu(self, Int oen, Int traffic) noexcept nogil
     cdef Int top_level(self, Int oen) noexcept nogil
-    cdef Int value(self, Int group, Int site) noexcept nogil
+    cdef Int value(self, Int group, Int destination) noexcept nogil
     cdef bint lacks_smf(self, Int group, Int oen) noexcept nogil
-    cdef bint could_serve(self, Int group, Int site) noexcept nogil
+    cdef bint could_serve(self, Int group, Int destination) noexcept nogil
     cdef Int copies_within(self, Int room, Int size, Int wanted) noexcept nogil

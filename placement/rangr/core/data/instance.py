@@ -24,7 +24,7 @@ class Instance(Arena):
     def __init__(self, columns: Mapping[str, Sequence[int]], eens: int, max_hops: int) -> None:
         self.oens = len(columns["oen_cpu"])
         self.apps = len(columns["app_idle"])
-        self.nodes = len(columns["first_arc"]) - 1
+        self.vertices = len(columns["first_arc"]) - 1
         self.arcs = len(columns["arc_head"])
         self.groups = len(columns["count"])
         self.first_forwarder = self.oens + eens
@@ -40,9 +40,9 @@ class Instance(Arena):
         self.level_bandwidth = self.ints_from(columns["level_bandwidth"])
 
         self.app_idle = self.ints_from(columns["app_idle"])
-        self.barred = self.ints(self.oens * self.apps)
-        for deployment in columns["barred"]:
-            self.barred[deployment] = 1
+        self.restricted = self.ints(self.oens * self.apps)
+        for deployment in columns["restricted"]:
+            self.restricted[deployment] = 1
 
         self.pools = len(columns["pool_size"])
         self.resources = max(columns["pool_resource"], default=-1) + 1
@@ -75,19 +75,19 @@ class Instance(Arena):
         self.local_value = self.ints_from(columns["local_value"])
         self.offload_value = self.ints_from(columns["offload_value"])
         # The site where a running group is now, or -1.
-        self.home = self.ints_from(columns["home"])
+        self.current_destination = self.ints_from(columns["current_destination"])
         self.move_penalty = self.ints_from(columns["move_penalty"])
 
-        self.pairs = len(columns["first_mate"]) - 1
-        self.pair = self.ints_from(columns["pair"])  # by group; -1 where it is not steered
-        self.first_mate = self.ints_from(columns["first_mate"])
-        self.mate = self.ints_from(columns["mate"])
+        self.steering_keys = len(columns["first_co_anchored"]) - 1
+        self.steering_key = self.ints_from(columns["steering_key"])  # by group; -1 where it is not steered
+        self.first_co_anchored = self.ints_from(columns["first_co_anchored"])
+        self.co_anchored = self.ints_from(columns["co_anchored"])
         self.no_smf = self.ints_from(columns["no_smf"])
 
     def _mark_apps(self) -> None:
         for app in range(self.apps):
             for oen in range(self.oens):
-                self.may_run[oen * self.apps + app] = 1 - self.barred[oen * self.apps + app]
+                self.may_run[oen * self.apps + app] = 1 - self.restricted[oen * self.apps + app]
             for resource in range(self.resources):
                 if self.prepaid[app * self.resources + resource] >= 0:
                     self.metered[app] = 1
@@ -122,20 +122,20 @@ class Instance(Arena):
                     break
         return least
 
-    def value(self, group: int, site: int) -> int:
-        value = self.offload_value[group] if site & 1 else self.local_value[group]
-        return value if site == self.home[group] else value - self.move_penalty[group]
+    def value(self, group: int, destination: int) -> int:
+        value = self.offload_value[group] if destination & 1 else self.local_value[group]
+        return value if destination == self.current_destination[group] else value - self.move_penalty[group]
 
     def lacks_smf(self, group: int, oen: int) -> bool:
-        return self.no_smf[oen] > 0 and self.pair[group] >= 0
+        return self.no_smf[oen] > 0 and self.steering_key[group] >= 0
 
-    def could_serve(self, group: int, site: int) -> bool:
+    def could_serve(self, group: int, destination: int) -> bool:
         """Whether one copy would fit on an otherwise empty OEN, and earn something."""
-        oen = site >> 1
+        oen = destination >> 1
         upf_cpu = self.least_upf_cpu(oen, self.bandwidth[group])
-        if upf_cpu < 0 or self.value(group, site) <= 0 or self.lacks_smf(group, oen):
+        if upf_cpu < 0 or self.value(group, destination) <= 0 or self.lacks_smf(group, oen):
             return False
-        if site & 1:
+        if destination & 1:
             return True
         app = self.app[group]
         return (

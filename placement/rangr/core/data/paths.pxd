@@ -8,21 +8,21 @@ cdef Int _MOST_TRADE_OFFS
 
 @cython.final
 cdef class PathSearch(Arena):
-    cdef ProgressCheck pulse
+    cdef ProgressCheck progress_check
     cdef Instance net
-    cdef Int* arc_price
+    cdef Int* arc_weight
     cdef Int* hops_to_oen
     cdef Int* latency_to_oen
     cdef Int* newest_at
     cdef Int* kept_at
-    cdef IntList node, parent, arc, hops, latency, price, older
-    cdef Int nodes_reached
+    cdef IntList vertex, parent, arc, hops, latency, weight, older
+    cdef Int vertices_reached
     cdef bint complete, has_cheapest
 
     cdef void _measure_distances(self) noexcept nogil
     cdef void search(self, Int station, Int budget, Int spare) noexcept nogil
     cdef void _extend(self, Int label, Int budget, Int spare) noexcept nogil
     cdef Int add(self, Int parent, Int arc) noexcept nogil
-    cdef void _record(self, Int node, Int parent, Int arc, Int hops, Int latency, Int price) noexcept nogil
-    cdef bint _visits(self, Int label, Int node) noexcept nogil
-    cdef void _keep_if_unbeaten(self, Int parent, Int arc, Int latency, Int price, Int spare) noexcept nogil
+    cdef void _record(self, Int vertex, Int parent, Int arc, Int hops, Int latency, Int weight) noexcept nogil
+    cdef bint _visits(self, Int label, Int vertex) noexcept nogil
+    cdef void _keep_if_unbeaten(self, Int parent, Int arc, Int latency, Int weight, Int spare) noexcept nogil

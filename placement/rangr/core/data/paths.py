@@ -16,91 +16,91 @@ _MOST_TRADE_OFFS = 64  # between latency and price, at one node
 class PathSearch(Arena):
     """A label is a path: its last node and arc, and the label that it extends."""
 
-    def __init__(self, net: Instance, arc_prices: Sequence[float]) -> None:
+    def __init__(self, net: Instance, arc_weights: Sequence[float]) -> None:
         self.net = net
         # In integers equal sums are equal. The scale is finer than a double, and 32 hops cannot overflow.
-        highest = max(0.0, max(arc_prices, default=0.0)) or 1.0
-        self.arc_price = self.ints_from(
-            [max(-1, round(price / highest * 2**56)) for price in arc_prices] or [0] * net.arcs
+        highest = max(0.0, max(arc_weights, default=0.0)) or 1.0
+        self.arc_weight = self.ints_from(
+            [max(-1, round(weight / highest * 2**56)) for weight in arc_weights] or [0] * net.arcs
         )
-        self.hops_to_oen = self.ints(net.nodes)
-        self.latency_to_oen = self.ints(net.nodes)
-        self.newest_at = self.ints(net.nodes)
-        self.kept_at = self.ints(net.nodes)
-        self.node = IntList()
+        self.hops_to_oen = self.ints(net.vertices)
+        self.latency_to_oen = self.ints(net.vertices)
+        self.newest_at = self.ints(net.vertices)
+        self.kept_at = self.ints(net.vertices)
+        self.vertex = IntList()
         self.parent = IntList()
         self.arc = IntList()
         self.hops = IntList()
         self.latency = IntList()
-        self.price = IntList()
+        self.weight = IntList()
         self.older = IntList()  # the previous label at the same node
-        self.nodes_reached = 0
+        self.vertices_reached = 0
         self.complete = self.has_cheapest = True
-        self.pulse = ProgressCheck()
+        self.progress_check = ProgressCheck()
         self._measure_distances()
 
     def _measure_distances(self) -> None:
         """Bellman-Ford towards the nearest OEN, so that hopeless branches end early."""
-        for node in range(self.net.oens, self.net.nodes):
-            self.hops_to_oen[node] = self.net.max_hops + 1
-            self.latency_to_oen[node] = 1 << 60
+        for vertex in range(self.net.oens, self.net.vertices):
+            self.hops_to_oen[vertex] = self.net.max_hops + 1
+            self.latency_to_oen[vertex] = 1 << 60
         for _ in range(self.net.max_hops):
-            for node in range(self.net.first_forwarder, self.net.nodes):
-                for arc in range(self.net.first_arc[node], self.net.first_arc[node + 1]):
+            for vertex in range(self.net.first_forwarder, self.net.vertices):
+                for arc in range(self.net.first_arc[vertex], self.net.first_arc[vertex + 1]):
                     head = self.net.arc_head[arc]
                     latency = self.latency_to_oen[head] + self.net.arc_latency[arc]
-                    self.hops_to_oen[node] = min(self.hops_to_oen[node], self.hops_to_oen[head] + 1)
-                    self.latency_to_oen[node] = min(self.latency_to_oen[node], latency)
+                    self.hops_to_oen[vertex] = min(self.hops_to_oen[vertex], self.hops_to_oen[head] + 1)
+                    self.latency_to_oen[vertex] = min(self.latency_to_oen[vertex], latency)
 
     def search(self, station: int, budget: int, spare: int) -> None:
-        for label in range(self.node.size):
-            self.kept_at[self.node.items[label]] = 0
-        self.node.size = self.parent.size = self.arc.size = self.hops.size = 0
-        self.latency.size = self.price.size = self.older.size = 0
-        self.nodes_reached = 0
+        for label in range(self.vertex.size):
+            self.kept_at[self.vertex.items[label]] = 0
+        self.vertex.size = self.parent.size = self.arc.size = self.hops.size = 0
+        self.latency.size = self.weight.size = self.older.size = 0
+        self.vertices_reached = 0
         self.complete = True
         self._record(station, -1, -1, 0, 0, 0)
         label = 0
-        while label < self.node.size and self.pulse.goes_on(4):
-            if self.node.items[label] >= self.net.first_forwarder:
+        while label < self.vertex.size and self.progress_check.goes_on(4):
+            if self.vertex.items[label] >= self.net.first_forwarder:
                 self._extend(label, budget, spare)
             label += 1
 
     def _extend(self, label: int, budget: int, spare: int) -> None:
-        tail = self.node.items[label]
+        tail = self.vertex.items[label]
         hops = self.hops.items[label] + 1
         for arc in range(self.net.first_arc[tail], self.net.first_arc[tail + 1]):
             head = self.net.arc_head[arc]
             latency = self.latency.items[label] + self.net.arc_latency[arc]
             if hops + self.hops_to_oen[head] > self.net.max_hops or latency + self.latency_to_oen[head] > budget:
                 continue
-            if self.arc_price[arc] < 0 or self._visits(label, head):
+            if self.arc_weight[arc] < 0 or self._visits(label, head):
                 continue
-            price = self.price.items[label] + self.arc_price[arc]
+            weight = self.weight.items[label] + self.arc_weight[arc]
             if self.kept_at[head] < spare:
-                self._record(head, label, arc, hops, latency, price)
+                self._record(head, label, arc, hops, latency, weight)
             else:
-                self._keep_if_unbeaten(label, arc, latency, price, spare)
+                self._keep_if_unbeaten(label, arc, latency, weight, spare)
 
-    def _keep_if_unbeaten(self, parent: int, arc: int, latency: int, price: int, spare: int) -> None:
+    def _keep_if_unbeaten(self, parent: int, arc: int, latency: int, weight: int, spare: int) -> None:
         """A rival with as many hops has not been extended yet, so the path can take its place."""
-        node = self.net.arc_head[arc]
+        vertex = self.net.arc_head[arc]
         hops = self.hops.items[parent] + 1
         beaten = fastest = -1
-        rival = self.newest_at[node] if self.kept_at[node] else -1
-        self.pulse.goes_on(self.kept_at[node] // 4)
-        for position in range(self.kept_at[node], 0, -1):
-            if self.latency.items[rival] <= latency and self.price.items[rival] <= price:
+        rival = self.newest_at[vertex] if self.kept_at[vertex] else -1
+        self.progress_check.goes_on(self.kept_at[vertex] // 4)
+        for position in range(self.kept_at[vertex], 0, -1):
+            if self.latency.items[rival] <= latency and self.weight.items[rival] <= weight:
                 self.complete = False
                 return
             if position > spare and self.hops.items[rival] == hops:
-                if self.latency.items[rival] >= latency and self.price.items[rival] >= price:
+                if self.latency.items[rival] >= latency and self.weight.items[rival] >= weight:
                     beaten = rival
                 if fastest < 0 or self.latency.items[rival] < self.latency.items[fastest]:
                     fastest = rival
             rival = self.older.items[rival]
-        if beaten < 0 and (fastest < 0 or self.kept_at[node] < spare + _MOST_TRADE_OFFS):
-            self._record(node, parent, arc, hops, latency, price)
+        if beaten < 0 and (fastest < 0 or self.kept_at[vertex] < spare + _MOST_TRADE_OFFS):
+            self._record(vertex, parent, arc, hops, latency, weight)
             return
         self.complete = False
         if beaten < 0:
@@ -110,7 +110,7 @@ class PathSearch(Arena):
             self.parent.items[beaten] = parent
             self.arc.items[beaten] = arc
             self.latency.items[beaten] = latency
-            self.price.items[beaten] = price
+            self.weight.items[beaten] = weight
 
     def add(self, parent: int, arc: int) -> int:
         """The label that extends `parent` over `arc`, made if the search did not keep it."""
@@ -121,25 +121,25 @@ class PathSearch(Arena):
                 return label
             label = self.older.items[label]
         latency = self.latency.items[parent] + self.net.arc_latency[arc]
-        price = self.price.items[parent] + self.arc_price[arc]
-        self._record(head, parent, arc, self.hops.items[parent] + 1, latency, price)
-        return self.node.size - 1
+        weight = self.weight.items[parent] + self.arc_weight[arc]
+        self._record(head, parent, arc, self.hops.items[parent] + 1, latency, weight)
+        return self.vertex.size - 1
 
-    def _record(self, node: int, parent: int, arc: int, hops: int, latency: int, price: int) -> None:
-        self.older.push(self.newest_at[node] if self.kept_at[node] else -1)
-        self.nodes_reached += self.kept_at[node] == 0
-        self.newest_at[node] = self.node.size
-        self.kept_at[node] += 1
-        self.node.push(node)
+    def _record(self, vertex: int, parent: int, arc: int, hops: int, latency: int, weight: int) -> None:
+        self.older.push(self.newest_at[vertex] if self.kept_at[vertex] else -1)
+        self.vertices_reached += self.kept_at[vertex] == 0
+        self.newest_at[vertex] = self.vertex.size
+        self.kept_at[vertex] += 1
+        self.vertex.push(vertex)
         self.parent.push(parent)
         self.arc.push(arc)
         self.hops.push(hops)
         self.latency.push(latency)
-        self.price.push(price)
+        self.weight.push(weight)
 
-    def _visits(self, label: int, node: int) -> bool:
+    def _visits(self, label: int, vertex: int) -> bool:
         while label >= 0:
-            if self.node.items[label] == node:
+            if self.vertex.items[label] == vertex:
                 return True
             label = self.parent.items[label]
         return False

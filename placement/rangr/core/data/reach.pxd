@@ -11,13 +11,13 @@ cdef class Reach(Arena):
     cdef readonly Routes routes
     cdef readonly Int options
     cdef Int* first_option
-    cdef Int* option_lane
-    cdef Int* option_site
+    cdef Int* option_route_set
+    cdef Int* option_destination
     cdef Int* first_candidate
     cdef Int* candidate_group
-    cdef Int* candidate_lane
+    cdef Int* candidate_route_set
     cdef Int* filled
 
-    cdef Int option_at(self, Int group, Int site) noexcept nogil
+    cdef Int option_at(self, Int group, Int destination) noexcept nogil
     cdef void _count(self) noexcept nogil
     cdef void _fill(self) noexcept nogil

@@ -23,45 +23,47 @@ class Reach(Arena):
             self._count()
         if self.options > most_options:
             raise OverflowError(self.options)
-        self.option_lane = self.ints(self.options)
-        self.option_site = self.ints(self.options)
+        self.option_route_set = self.ints(self.options)
+        self.option_destination = self.ints(self.options)
         self.candidate_group = self.ints(self.options)
-        self.candidate_lane = self.ints(self.options)
+        self.candidate_route_set = self.ints(self.options)
         with cython.nogil:
             self._fill()
 
     def _count(self) -> None:
         for group in range(self.net.groups):
-            for lane in range(self.routes.first_lane[self.net.station[group]], self.routes.end_of_lanes(group)):
-                site = self.routes.lane_site.items[lane]
-                if self.net.could_serve(group, site):
-                    self.first_candidate[site + 1] += 1
+            for route_set in range(
+                self.routes.first_route_set[self.net.station[group]], self.routes.end_of_route_sets(group)
+            ):
+                destination = self.routes.route_set_destination.items[route_set]
+                if self.net.could_serve(group, destination):
+                    self.first_candidate[destination + 1] += 1
                     self.options += 1
-        for site in range(2 * self.net.oens):
-            self.first_candidate[site + 1] += self.first_candidate[site]
+        for destination in range(2 * self.net.oens):
+            self.first_candidate[destination + 1] += self.first_candidate[destination]
 
     def _fill(self) -> None:
         option = 0
         for group in range(self.net.groups):
-            end = self.routes.end_of_lanes(group)
+            end = self.routes.end_of_route_sets(group)
             for offloaded in range(2):
-                for lane in range(self.routes.first_lane[self.net.station[group]], end):
-                    site = self.routes.lane_site.items[lane]
-                    if site & 1 == offloaded and self.net.could_serve(group, site):
-                        self.option_lane[option] = lane
-                        self.option_site[option] = site
+                for route_set in range(self.routes.first_route_set[self.net.station[group]], end):
+                    destination = self.routes.route_set_destination.items[route_set]
+                    if destination & 1 == offloaded and self.net.could_serve(group, destination):
+                        self.option_route_set[option] = route_set
+                        self.option_destination[option] = destination
                         option += 1
-                        candidate = self.first_candidate[site] + self.filled[site]
-                        self.filled[site] += 1
+                        candidate = self.first_candidate[destination] + self.filled[destination]
+                        self.filled[destination] += 1
                         self.candidate_group[candidate] = group
-                        self.candidate_lane[candidate] = lane
+                        self.candidate_route_set[candidate] = route_set
                 self.first_option[2 * group + offloaded + 1] = option
 
-    def option_at(self, group: int, site: int) -> int:
+    def option_at(self, group: int, destination: int) -> int:
         """Or -1."""
-        options = 2 * group + (site & 1)
+        options = 2 * group + (destination & 1)
         for option in range(self.first_option[options], self.first_option[options + 1]):
-            if self.option_site[option] == site:
+            if self.option_destination[option] == destination:
                 return option
         return -1
 

@@ -22,7 +22,7 @@ class Routes(Arena):
         net: Instance,
         most_spare: int,
         labels_in_all: int,
-        arc_prices: Sequence[float] = (),
+        arc_weights: Sequence[float] = (),
         kept_paths: Sequence[tuple[int, Sequence[int]]] = (),
     ) -> None:
         """Keeps up to `most_spare` paths to each node, fewer where all stations together would keep
@@ -32,17 +32,17 @@ class Routes(Arena):
         self.net = net
         self.most_spare = most_spare
         self.labels_in_all = labels_in_all
-        self.search = PathSearch(net, arc_prices)
+        self.search = PathSearch(net, arc_weights)
         self.complete = True  # no allowed path was left out
-        self.site = IntList()
+        self.destination = IntList()
         self.latency = IntList()
         self.first_arc = IntList()
         self.arcs = IntList()
-        self.lane_site = IntList()
-        self.lane_latency = IntList()
+        self.route_set_destination = IntList()
+        self.route_set_latency = IntList()
         self.first_route = IntList()
-        self.first_lane = self.ints(net.nodes + 1)
-        self.budget = self.ints_from([-1] * net.nodes)
+        self.first_route_set = self.ints(net.vertices + 1)
+        self.budget = self.ints_from([-1] * net.vertices)
 
         # The routes found from the present station, chained by site.
         self.newest_for = self.ints_from([-1] * (2 * net.oens))
@@ -50,8 +50,8 @@ class Routes(Arena):
         self.found_label = IntList()
         self.found_exit = IntList()
         self.found_older = IntList()
-        self.sites_found = IntList()
-        self.ranking = BoundedPriorityQueue(2 * net.oens)
+        self.destinations_found = IntList()
+        self.queue = BoundedPriorityQueue(2 * net.oens)
 
         self.kept_paths = IntList()
         for station, arcs in sorted(kept_paths):
@@ -59,7 +59,7 @@ class Routes(Arena):
                 self.kept_paths.push(number)
         with cython.nogil:
             self._find_all()
-        self.search.pulse.check()
+        self.search.progress_check.check()
         self.has_cheapest = self.search.has_cheapest
 
     def _find_all(self) -> None:
@@ -69,22 +69,22 @@ class Routes(Arena):
             stations += 1 if self.budget[station] < 0 else 0
             self.budget[station] = max(self.budget[station], self.net.budget[group])
         kept_position = 0
-        for station in range(self.net.nodes):
+        for station in range(self.net.vertices):
             if self.budget[station] >= 0:
                 self._search_from(station, self.most_spare, self.labels_in_all // stations)
                 kept_position = self._keep_paths(station, kept_position)
                 self._collect(station)
-            self.first_lane[station + 1] = self.lane_site.size
-        self.first_route.push(self.site.size)
+            self.first_route_set[station + 1] = self.route_set_destination.size
+        self.first_route.push(self.destination.size)
         self.first_arc.push(self.arcs.size)
 
     def _search_from(self, station: int, most_spare: int, labels: int) -> None:
         spare = most_spare
-        if labels < most_spare * (self.net.nodes - self.net.first_forwarder + self.net.oens):
+        if labels < most_spare * (self.net.vertices - self.net.first_forwarder + self.net.oens):
             self.search.search(station, self.budget[station], 0)
             if self.search.complete:
                 return
-            spare = min(most_spare, 1 + labels // self.search.nodes_reached)
+            spare = min(most_spare, 1 + labels // self.search.vertices_reached)
         self.search.search(station, self.budget[station], spare)
         self.complete = self.complete and self.search.complete
 
@@ -99,10 +99,10 @@ class Routes(Arena):
         return position
 
     def _collect(self, station: int) -> None:
-        self.found_label.size = self.found_exit.size = self.found_older.size = self.sites_found.size = 0
+        self.found_label.size = self.found_exit.size = self.found_older.size = self.destinations_found.size = 0
         # Backwards, so that each chain starts at its shortest route.
-        for label in range(self.search.node.size - 1, 0, -1):
-            oen = self.search.node.items[label]
+        for label in range(self.search.vertex.size - 1, 0, -1):
+            oen = self.search.vertex.items[label]
             if oen >= self.net.oens:
                 continue
             self._note(2 * oen, label, -1, self.search.latency.items[label])
@@ -113,35 +113,35 @@ class Routes(Arena):
                 head = self.net.arc_head[arc]
                 if head >= self.net.oens and head < self.net.first_forwarder and latency <= self.budget[station]:
                     self._note(2 * oen + 1, label, arc, latency)
-        for index in range(self.sites_found.size):
-            site = self.sites_found.items[index]
-            self.ranking.push(-self.fastest[site], site)
-        while self.ranking.size:
-            self._add_lane(self.ranking.pop())
+        for index in range(self.destinations_found.size):
+            destination = self.destinations_found.items[index]
+            self.queue.push(-self.fastest[destination], destination)
+        while self.queue.size:
+            self._add_route_set(self.queue.pop())
 
-    def _note(self, site: int, label: int, exit_arc: int, latency: int) -> None:
-        if self.newest_for[site] < 0:
-            self.sites_found.push(site)
-            self.fastest[site] = latency
-        self.fastest[site] = min(self.fastest[site], latency)
-        self.found_older.push(self.newest_for[site])
-        self.newest_for[site] = self.found_label.size
+    def _note(self, destination: int, label: int, exit_arc: int, latency: int) -> None:
+        if self.newest_for[destination] < 0:
+            self.destinations_found.push(destination)
+            self.fastest[destination] = latency
+        self.fastest[destination] = min(self.fastest[destination], latency)
+        self.found_older.push(self.newest_for[destination])
+        self.newest_for[destination] = self.found_label.size
         self.found_label.push(label)
         self.found_exit.push(exit_arc)
 
-    def _add_lane(self, site: int) -> None:
-        self.lane_site.push(site)
-        self.lane_latency.push(self.fastest[site])
-        self.first_route.push(self.site.size)
-        found = self.newest_for[site]
+    def _add_route_set(self, destination: int) -> None:
+        self.route_set_destination.push(destination)
+        self.route_set_latency.push(self.fastest[destination])
+        self.first_route.push(self.destination.size)
+        found = self.newest_for[destination]
         while found >= 0:
-            self._add_route(site, self.found_label.items[found], self.found_exit.items[found])
+            self._add_route(destination, self.found_label.items[found], self.found_exit.items[found])
             found = self.found_older.items[found]
-        self.newest_for[site] = -1
+        self.newest_for[destination] = -1
 
-    def _add_route(self, site: int, label: int, exit_arc: int) -> None:
+    def _add_route(self, destination: int, label: int, exit_arc: int) -> None:
         """Arcs are stored from the far end back to the station."""
-        self.site.push(site)
+        self.destination.push(destination)
         self.first_arc.push(self.arcs.size)
         latency = self.search.latency.items[label]
         if exit_arc >= 0:
@@ -161,20 +161,23 @@ class Routes(Arena):
                 return True
         return False
 
-    def end_of_lanes(self, group: int) -> int:
+    def end_of_route_sets(self, group: int) -> int:
         """One past the last lane within the group's latency budget."""
         station = self.net.station[group]
-        lane = self.first_lane[station]
-        while lane < self.first_lane[station + 1] and self.lane_latency.items[lane] <= self.net.budget[group]:
-            lane += 1
-        return lane
+        route_set = self.first_route_set[station]
+        while (
+            route_set < self.first_route_set[station + 1]
+            and self.route_set_latency.items[route_set] <= self.net.budget[group]
+        ):
+            route_set += 1
+        return route_set
 
-    def lane_of(self, group: int, site: int) -> int:
+    def route_set_of(self, group: int, destination: int) -> int:
         """The group's lane to the site, or -1."""
         station = self.net.station[group]
-        for lane in range(self.first_lane[station], self.first_lane[station + 1]):
-            if self.lane_site.items[lane] == site:
-                return lane if self.lane_latency.items[lane] <= self.net.budget[group] else -1
+        for route_set in range(self.first_route_set[station], self.first_route_set[station + 1]):
+            if self.route_set_destination.items[route_set] == destination:
+                return route_set if self.route_set_latency.items[route_set] <= self.net.budget[group] else -1
         return -1
 
     def arcs_of(self, route: int) -> list[int]:
@@ -184,28 +187,33 @@ class Routes(Arena):
 
     def open_to(self, group: int) -> list[tuple[int, int, list[int]]]:
         """Site, value and routes of each lane on which the group could earn something."""
-        lanes = []
-        for lane in range(self.first_lane[self.net.station[group]], self.end_of_lanes(group)):
-            site = self.lane_site.items[lane]
-            if self.net.could_serve(group, site):
-                routes = range(self.first_route.items[lane], self.first_route.items[lane + 1])
+        route_sets = []
+        for route_set in range(self.first_route_set[self.net.station[group]], self.end_of_route_sets(group)):
+            destination = self.route_set_destination.items[route_set]
+            if self.net.could_serve(group, destination):
+                routes = range(self.first_route.items[route_set], self.first_route.items[route_set + 1])
                 in_time = [route for route in routes if self.latency.items[route] <= self.net.budget[group]]
-                lanes.append((site, self.net.value(group, site), in_time))
-        return lanes
+                route_sets.append((destination, self.net.value(group, destination), in_time))
+        return route_sets
 
     def around(self, station: int) -> tuple[set[int], set[int]]:
         """The OENs that the station has a lane to, and the arcs of all its routes."""
-        lanes = range(self.first_lane[station], self.first_lane[station + 1])
-        first = self.first_arc.items[self.first_route.items[self.first_lane[station]]]
-        end = self.first_arc.items[self.first_route.items[self.first_lane[station + 1]]]
-        return {self.lane_site.items[lane] >> 1 for lane in lanes}, {self.arcs.items[at] for at in range(first, end)}
+        route_sets = range(self.first_route_set[station], self.first_route_set[station + 1])
+        first = self.first_arc.items[self.first_route.items[self.first_route_set[station]]]
+        end = self.first_arc.items[self.first_route.items[self.first_route_set[station + 1]]]
+        return {self.route_set_destination.items[route_set] >> 1 for route_set in route_sets}, {
+            self.arcs.items[at] for at in range(first, end)
+        }
 
     def neighbours(self) -> list[set[int]]:
         """For each OEN, those with which it shares a station that one of the two is the nearest to."""
         near: list[set[int]] = [set() for _ in range(self.net.oens)]
-        for station in range(self.net.nodes):
-            for lane in range(self.first_lane[station] + 1, self.first_lane[station + 1]):
-                nearest, other = self.lane_site.items[self.first_lane[station]] >> 1, self.lane_site.items[lane] >> 1
+        for station in range(self.net.vertices):
+            for route_set in range(self.first_route_set[station] + 1, self.first_route_set[station + 1]):
+                nearest, other = (
+                    self.route_set_destination.items[self.first_route_set[station]] >> 1,
+                    self.route_set_destination.items[route_set] >> 1,
+                )
                 near[nearest].add(other)
                 near[other].add(nearest)
         return near
@@ -216,15 +224,15 @@ class Routes(Arena):
 
     def in_time_for(self, group: int) -> list[int]:
         """Every route within the group's latency budget."""
-        first = self.first_route.items[self.first_lane[self.net.station[group]]]
-        routes = range(first, self.first_route.items[self.end_of_lanes(group)])
+        first = self.first_route.items[self.first_route_set[self.net.station[group]]]
+        routes = range(first, self.first_route.items[self.end_of_route_sets(group)])
         return [route for route in routes if self.latency.items[route] <= self.net.budget[group]]
 
-    def find(self, group: int, site: int, arcs: list[int]) -> int:
+    def find(self, group: int, destination: int, arcs: list[int]) -> int:
         """The route over these arcs, or -1 if the group may not take it."""
-        lane = self.lane_of(group, site)
-        if lane >= 0 and self.net.could_serve(group, site):
-            for route in range(self.first_route.items[lane], self.first_route.items[lane + 1]):
+        route_set = self.route_set_of(group, destination)
+        if route_set >= 0 and self.net.could_serve(group, destination):
+            for route in range(self.first_route.items[route_set], self.first_route.items[route_set + 1]):
                 if self.latency.items[route] <= self.net.budget[group] and self.arcs_of(route) == arcs:
                     return route
         return -1

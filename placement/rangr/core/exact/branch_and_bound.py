@@ -11,17 +11,19 @@ from rangr.core.solution.solution import Solution
 
 
 class BranchAndBound:
-    def __init__(self, ledger: Solution, prices: Multipliers, turns: Iterable[tuple[int, int]], grain: int) -> None:
+    def __init__(
+        self, solution: Solution, multipliers: Multipliers, turns: Iterable[tuple[int, int]], objective_step: int
+    ) -> None:
         """The ledger is empty. `turns` has each group's routes, group by group. Objectives differ by whole grains."""
-        self.ledger = ledger
-        self.grain = grain
+        self.solution = solution
+        self.objective_step = objective_step
         self.turn_group = IntList()
         self.turn_route = IntList()
         for group, route in turns:
             self.turn_group.push(group)
             self.turn_route.push(route)
-        self.priced = PartialBound(ledger, prices, self.turn_group, self.turn_route)
-        self.unpriced = PartialBound(ledger, Multipliers(self.ledger.net), self.turn_group, self.turn_route)
+        self.bound_at_multipliers = PartialBound(solution, multipliers, self.turn_group, self.turn_route)
+        self.bound_at_zero = PartialBound(solution, Multipliers(self.solution.net), self.turn_group, self.turn_route)
         self.best = IntList()
         self.best_objective = self.nodes_left = 0
 
@@ -32,30 +34,32 @@ class BranchAndBound:
         with cython.nogil:
             self._decide_from(0)
             if self.best.size:
-                self.ledger.restore(self.best)
+                self.solution.restore(self.best)
         return self.nodes_left > 0
 
     def _decide_from(self, first_turn: int) -> None:
-        if self.ledger.objective > self.best_objective:
-            self.best_objective = self.ledger.objective
-            self.ledger.save(self.best)
-        mark = self.ledger.journal.size
+        if self.solution.objective > self.best_objective:
+            self.best_objective = self.solution.objective
+            self.solution.save(self.best)
+        mark = self.solution.undo_log.size
         for turn in range(first_turn, self.turn_group.size):
             group = self.turn_group.items[turn]
-            copies = self.ledger.unplaced[group]
+            copies = self.solution.unplaced[group]
             if copies and self._is_hopeless(turn):
                 return
             while copies > 0 and self.nodes_left > 0:
                 self.nodes_left -= 1
-                copies = self.ledger.admit_some(group, self.turn_route.items[turn], copies)
+                copies = self.solution.admit_some(group, self.turn_route.items[turn], copies)
                 if copies:
                     self._decide_from(turn + 1)
-                    self.ledger.undo_to(mark)
+                    self.solution.undo_to(mark)
                 copies -= 1
 
     def _is_hopeless(self, turn: int) -> bool:
         # The best so far may lie between two grains, if it keeps a demand at a loss. No optimum does.
-        needed = 1.0 * ((self.best_objective // self.grain + 1) * self.grain - self.ledger.objective)
+        needed = 1.0 * (
+            (self.best_objective // self.objective_step + 1) * self.objective_step - self.solution.objective
+        )
         # The margin is far more than rounding can take away.
-        most = min(self.priced.from_turn(turn), self.unpriced.from_turn(turn)) * (1 + 1e-9)
+        most = min(self.bound_at_multipliers.from_turn(turn), self.bound_at_zero.from_turn(turn)) * (1 + 1e-9)
         return most < needed or self.nodes_left <= 0

@@ -9,9 +9,9 @@ from rangr.core.lagrangian.multipliers cimport Multipliers
 @cython.final
 cdef class PartialBound(Arena):
     cdef Instance net
-    cdef Solution ledger
-    cdef Multipliers prices
-    cdef IntList turn_group, turn_route, priced_arcs
+    cdef Solution solution
+    cdef Multipliers multipliers
+    cdef IntList turn_group, turn_route, arcs_with_multipliers
     cdef double* surplus
     cdef double* of_later_groups
 

@@ -9,16 +9,16 @@ from rangr.core.solution.solution import Solution
 
 
 class PartialBound(Arena):
-    def __init__(self, ledger: Solution, prices: Multipliers, turn_group: IntList, turn_route: IntList) -> None:
+    def __init__(self, solution: Solution, multipliers: Multipliers, turn_group: IntList, turn_route: IntList) -> None:
         """A turn is a group and one of its routes."""
-        self.ledger = ledger
-        self.net = self.ledger.net
-        self.prices = prices
+        self.solution = solution
+        self.net = self.solution.net
+        self.multipliers = multipliers
         self.turn_group = turn_group
         self.turn_route = turn_route
         self.surplus = self.reals(self.turn_group.size)  # of a copy, on this turn or a later one of its group
         self.of_later_groups = self.reals(self.turn_group.size)
-        self.priced_arcs = IntList()
+        self.arcs_with_multipliers = IntList()
         self._prepare()
 
     def _prepare(self) -> None:
@@ -32,30 +32,32 @@ class PartialBound(Arena):
                 later += surplus * self.net.count[group]
                 surplus = 0.0
         for arc in range(self.net.arcs):
-            if self.prices.arc(arc) > 0:
-                self.priced_arcs.push(arc)
+            if self.multipliers.arc(arc) > 0:
+                self.arcs_with_multipliers.push(arc)
 
     def _margin(self, group: int, route: int) -> float:
-        site = self.ledger.routes.site.items[route]
-        per_bit = self.prices.bandwidth(site >> 1)
-        for index in range(self.ledger.routes.first_arc.items[route], self.ledger.routes.first_arc.items[route + 1]):
-            per_bit += self.prices.arc(self.ledger.routes.arcs.items[index])
-        margin = self.net.value(group, site) - per_bit * self.net.bandwidth[group]
-        return margin if site & 1 else margin - self.prices.cpu(site >> 1) * self.net.cpu[group]
+        destination = self.solution.routes.destination.items[route]
+        per_bit = self.multipliers.bandwidth(destination >> 1)
+        for index in range(
+            self.solution.routes.first_arc.items[route], self.solution.routes.first_arc.items[route + 1]
+        ):
+            per_bit += self.multipliers.arc(self.solution.routes.arcs.items[index])
+        margin = self.net.value(group, destination) - per_bit * self.net.bandwidth[group]
+        return margin if destination & 1 else margin - self.multipliers.cpu(destination >> 1) * self.net.cpu[group]
 
     def from_turn(self, turn: int) -> float:
-        gain = self.of_later_groups[turn] + self.surplus[turn] * self.ledger.unplaced[self.turn_group.items[turn]]
-        for index in range(self.priced_arcs.size):
-            arc = self.priced_arcs.items[index]
-            gain += self.prices.arc(arc) * self.ledger.arc_left[arc]
+        gain = self.of_later_groups[turn] + self.surplus[turn] * self.solution.unplaced[self.turn_group.items[turn]]
+        for index in range(self.arcs_with_multipliers.size):
+            arc = self.arcs_with_multipliers.items[index]
+            gain += self.multipliers.arc(arc) * self.solution.arc_left[arc]
         for oen in range(self.net.oens):
             gain += self._of_oen(oen)
         return gain
 
     def _of_oen(self, oen: int) -> float:
-        cpu = self.ledger.cpu_left[oen] + self.net.level_cpu[self.ledger.level[oen]]
+        cpu = self.solution.cpu_left[oen] + self.net.level_cpu[self.solution.level[oen]]
         most = 0.0
-        for level in range(max(self.ledger.level[oen], self.net.first_level[oen] + 1), self.net.first_level[oen + 1]):
-            gain = self.prices.bandwidth(oen) * (self.net.level_bandwidth[level] - self.ledger.traffic[oen])
-            most = max(most, gain + self.prices.cpu(oen) * (cpu - self.net.level_cpu[level]))
-        return most if self.ledger.is_on(oen) else max(0.0, most - self.net.oen_cost[oen])
+        for level in range(max(self.solution.level[oen], self.net.first_level[oen] + 1), self.net.first_level[oen + 1]):
+            gain = self.multipliers.bandwidth(oen) * (self.net.level_bandwidth[level] - self.solution.traffic[oen])
+            most = max(most, gain + self.multipliers.cpu(oen) * (cpu - self.net.level_cpu[level]))
+        return most if self.solution.is_on(oen) else max(0.0, most - self.net.oen_cost[oen])

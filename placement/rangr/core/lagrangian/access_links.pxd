@@ -13,8 +13,8 @@ cdef Int _NODES, _PLENTY
 cdef class AccessLinks(Arena):
     cdef Instance net
     cdef Dual dual
-    cdef Multipliers prices
-    cdef BoundedPriorityQueue ranking
+    cdef Multipliers multipliers
+    cdef BoundedPriorityQueue queue
     cdef IntList items
     cdef readonly IntList full
     cdef Int* first_at
@@ -22,11 +22,11 @@ cdef class AccessLinks(Arena):
     cdef Int* room
     cdef Int* trying
     cdef Int* taken
-    cdef double* slope
+    cdef double* subgradient
     cdef double best, at_most
     cdef Int nodes_left
 
-    cpdef void take_over_prices(self)
+    cpdef void take_over_multipliers(self)
     cdef void _find_full_stations(self) noexcept nogil
     cdef double overcounted(self) noexcept nogil
     cdef double _overcounted_at(self, Int station) noexcept nogil

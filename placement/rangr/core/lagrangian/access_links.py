@@ -16,13 +16,13 @@ class AccessLinks(Arena):
     def __init__(self, dual: Dual) -> None:
         self.dual = dual
         self.net = self.dual.net
-        self.prices = self.dual.prices
-        self.slope = self.dual.slope
-        self.first_at = self.ints_from([-1] * self.net.nodes)  # a station's groups, in a chain
+        self.multipliers = self.dual.multipliers
+        self.subgradient = self.dual.subgradient
+        self.first_at = self.ints_from([-1] * self.net.vertices)  # a station's groups, in a chain
         self.next_at = self.ints(self.net.groups)
-        self.room = self.ints(self.net.nodes)
+        self.room = self.ints(self.net.vertices)
         self.full = IntList()
-        self.ranking = BoundedPriorityQueue(self.net.groups)
+        self.queue = BoundedPriorityQueue(self.net.groups)
         self.items = IntList()  # the groups at the station in hand, the dearest for a bit first
         self.trying = self.ints(self.net.groups)  # copies, by item
         self.taken = self.ints(self.net.groups)
@@ -35,29 +35,29 @@ class AccessLinks(Arena):
             if self.net.bandwidth[group]:
                 self.next_at[group] = self.first_at[self.net.station[group]]
                 self.first_at[self.net.station[group]] = group
-        for node in range(self.net.nodes):
-            for arc in range(self.net.first_arc[node], self.net.first_arc[node + 1]):
-                self.room[node] = min(_PLENTY, self.room[node] + self.net.arc_bandwidth[arc])
-            asked, group = 0.0, self.first_at[node]
+        for vertex in range(self.net.vertices):
+            for arc in range(self.net.first_arc[vertex], self.net.first_arc[vertex + 1]):
+                self.room[vertex] = min(_PLENTY, self.room[vertex] + self.net.arc_bandwidth[arc])
+            asked, group = 0.0, self.first_at[vertex]
             while group >= 0:
                 asked += 1.0 * self.net.count[group] * self.net.bandwidth[group]
                 group = self.next_at[group]
-            if asked > self.room[node]:
-                self.full.push(node)
+            if asked > self.room[vertex]:
+                self.full.push(vertex)
 
-    def take_over_prices(self) -> None:
+    def take_over_multipliers(self) -> None:
         """The price of a station's only link becomes part of the prices of its demands."""
-        self.dual.price_routes()
+        self.dual.sum_route_multipliers()
         for index in range(self.full.size):
             arc = self.net.first_arc[self.full.items[index]]
             if self.net.first_arc[self.full.items[index] + 1] != arc + 1:
                 continue
             group = self.first_at[self.full.items[index]]
             while group >= 0:
-                own = min(self.prices.every[group], self.dual.best_margin(group))
-                self.prices.every[group] = max(0.0, own + self.prices.arc(arc) * self.net.bandwidth[group])
+                own = min(self.multipliers.every[group], self.dual.best_margin(group))
+                self.multipliers.every[group] = max(0.0, own + self.multipliers.arc(arc) * self.net.bandwidth[group])
                 group = self.next_at[group]
-            self.prices.every[self.prices.first_arc + arc] = 0.0
+            self.multipliers.every[self.multipliers.first_arc + arc] = 0.0
 
     def overcounted(self) -> float:
         """By the dual's last value. This also corrects its slopes."""
@@ -69,20 +69,20 @@ class AccessLinks(Arena):
     def _overcounted_at(self, station: int) -> float:
         counted, group = 0.0, self.first_at[station]
         while group >= 0:
-            counted += self.prices.every[group] * self.net.count[group]
-            self.slope[group] += 1
-            if self.prices.every[group] > 0:
-                self.ranking.push(self.prices.every[group] / self.net.bandwidth[group], group)
+            counted += self.multipliers.every[group] * self.net.count[group]
+            self.subgradient[group] += 1
+            if self.multipliers.every[group] > 0:
+                self.queue.push(self.multipliers.every[group] / self.net.bandwidth[group], group)
             group = self.next_at[group]
         self.items.size = 0
-        while self.ranking.size:
+        while self.queue.size:
             self.taken[self.items.size] = 0
-            self.items.push(self.ranking.pop())
+            self.items.push(self.queue.pop())
         self.best = self.at_most = 0.0
         self.nodes_left = _NODES
         self._load(0, self.room[station], 0.0)
         for item in range(self.items.size):
-            self.slope[self.items.items[item]] -= 1.0 * self.taken[item] / self.net.count[self.items.items[item]]
+            self.subgradient[self.items.items[item]] -= 1.0 * self.taken[item] / self.net.count[self.items.items[item]]
         return counted - max(self.best, self.at_most)
 
     def _load(self, item: int, room: int, worth: float) -> None:
@@ -95,13 +95,13 @@ class AccessLinks(Arena):
         copies = min(self.net.count[group], room // self.net.bandwidth[group])
         while copies >= 0:
             left = room - copies * self.net.bandwidth[group]
-            most = worth + copies * self.prices.every[group] + self._with_parts(item + 1, left)
+            most = worth + copies * self.multipliers.every[group] + self._with_parts(item + 1, left)
             if most <= self.best or self.nodes_left <= 0:
                 self.at_most = max(self.at_most, most)
                 return
             self.nodes_left -= 1
             self.trying[item] = copies
-            self._load(item + 1, left, worth + copies * self.prices.every[group])
+            self._load(item + 1, left, worth + copies * self.multipliers.every[group])
             copies -= 1
 
     def _keep_if_best(self, items: int, worth: float) -> None:
@@ -115,7 +115,7 @@ class AccessLinks(Arena):
         for item in range(first_item, self.items.size):
             group = self.items.items[item]
             copies = min(1.0 * self.net.count[group], left / self.net.bandwidth[group])
-            worth += copies * self.prices.every[group]
+            worth += copies * self.multipliers.every[group]
             left -= copies * self.net.bandwidth[group]
             if copies < self.net.count[group]:
                 break

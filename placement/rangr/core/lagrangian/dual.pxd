@@ -12,41 +12,41 @@ cdef class Dual(Arena):
     cdef Instance net
     cdef Routes routes
     cdef readonly Reach reach
-    cdef readonly Multipliers prices
+    cdef readonly Multipliers multipliers
     cdef double smoothing, magnitude
-    cdef bint links_priced
-    cdef double* slope
+    cdef bint links_have_multipliers
+    cdef double* subgradient
     cdef double* oen_share
     cdef double* app_share
     cdef double* oen_loss
     cdef double* app_loss
-    cdef double* route_price
+    cdef double* route_multiplier
     cdef double* route_traffic
     cdef double* margin
     cdef Int* route
     cdef double* offload_margin
     cdef double* local_copies
     cdef double* app_gain
-    cdef double* app_cpu_price
+    cdef double* app_cpu_multiplier
     cdef double* app_cpu
     cdef Int upf_level
-    cdef Int* oen_choice
-    cdef Int* app_choice
+    cdef Int* oen_fixing
+    cdef Int* app_fixing
     cdef double* used_bandwidth
     cdef double* value
     cdef double* copies
 
-    cdef void _prepare(self, Int site) noexcept nogil
-    cdef double setup_price(self, Int oen, Int app) noexcept nogil
+    cdef void _prepare(self, Int destination) noexcept nogil
+    cdef double setup_cost(self, Int oen, Int app) noexcept nogil
     cdef double evaluate(self) noexcept nogil
-    cdef void price_routes(self) noexcept nogil
+    cdef void sum_route_multipliers(self) noexcept nogil
     cdef double _evaluate_oen(self, Int oen) noexcept nogil
-    cdef void _price_candidates(self, Int site) noexcept nogil
-    cdef Int _cheapest_route(self, Int group, Int lane) noexcept nogil
+    cdef void _find_margins(self, Int destination) noexcept nogil
+    cdef Int _cheapest_route(self, Int group, Int route_set) noexcept nogil
     cdef double _upf_gain(self, Int oen) noexcept nogil
     cdef double _apps_gain(self, Int oen) noexcept nogil
-    cdef void _add_slopes(self, Int oen) noexcept nogil
-    cdef void _add_pool_slopes(self, Int oen) noexcept nogil
+    cdef void _add_subgradients(self, Int oen) noexcept nogil
+    cdef void _add_pool_subgradients(self, Int oen) noexcept nogil
     cdef double _least_need(self, Int app, Int resource) noexcept nogil
     cdef void _take(self, Int candidate, Int oen, double copies) noexcept nogil
     cdef double _share(self, double margin, double scale) noexcept nogil

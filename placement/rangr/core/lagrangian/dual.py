@@ -14,112 +14,112 @@ from rangr.core.memory import Arena
 
 
 class Dual(Arena):
-    def __init__(self, reach: Reach, prices: Multipliers, choices: Sequence[tuple[int, int, int]] = ()) -> None:
+    def __init__(self, reach: Reach, multipliers: Multipliers, fixings: Sequence[tuple[int, int, int]] = ()) -> None:
         """A choice is an OEN, one of its apps or -1 for the OEN itself, and 1 to force it on or -1 off."""
         self.reach = reach
         self.routes = reach.routes
         self.net = reach.net
-        self.prices = prices
+        self.multipliers = multipliers
         self.smoothing = 0.1  # blurs the slopes only, never the value
         self.magnitude = 0.0  # the size of the terms, which bounds the rounding error
-        self.links_priced = False
-        self.slope = self.reals(self.prices.size)  # use beyond supply, as a share of supply
+        self.links_have_multipliers = False
+        self.subgradient = self.reals(self.multipliers.size)  # use beyond supply, as a share of supply
         self.oen_share = self.reals(self.net.oens)
         self.app_share = self.reals(self.net.oens * self.net.apps)
         # What it would cost the dual to have an OEN, or an app on it, on.
         self.oen_loss = self.reals(self.net.oens)
         self.app_loss = self.reals(self.net.oens * self.net.apps)
-        self.route_price = self.reals(self.routes.site.size)
-        self.route_traffic = self.reals(self.routes.site.size)
+        self.route_multiplier = self.reals(self.routes.destination.size)
+        self.route_traffic = self.reals(self.routes.destination.size)
         self.margin = self.reals(reach.options)
         self.route = self.ints(reach.options)
         self.offload_margin = self.reals(self.net.groups)
         self.local_copies = self.reals(self.net.groups)
         self.app_gain = self.reals(self.net.apps)
         # Of the OEN in hand.
-        self.app_cpu_price = self.reals(self.net.apps)
+        self.app_cpu_multiplier = self.reals(self.net.apps)
         self.app_cpu = self.reals(self.net.apps)
         self.upf_level = 0
-        self.oen_choice = self.ints(self.net.oens)
-        self.app_choice = self.ints(self.net.oens * self.net.apps)
-        for oen, app, state in choices:
+        self.oen_fixing = self.ints(self.net.oens)
+        self.app_fixing = self.ints(self.net.oens * self.net.apps)
+        for oen, app, state in fixings:
             if app < 0:
-                self.oen_choice[oen] = state
+                self.oen_fixing[oen] = state
             else:
-                self.app_choice[oen * self.net.apps + app] = state
+                self.app_fixing[oen * self.net.apps + app] = state
         self.used_bandwidth = self.reals(self.net.oens)
         self.value = self.reals(reach.options)
         self.copies = self.reals(reach.options)  # the most of a candidate that its OEN could hold
-        for site in range(2 * self.net.oens):
-            self._prepare(site)
+        for destination in range(2 * self.net.oens):
+            self._prepare(destination)
 
-    def _prepare(self, site: int) -> None:
-        bandwidth = self.net.level_bandwidth[self.net.top_level(site >> 1)]
-        for candidate in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
+    def _prepare(self, destination: int) -> None:
+        bandwidth = self.net.level_bandwidth[self.net.top_level(destination >> 1)]
+        for candidate in range(self.reach.first_candidate[destination], self.reach.first_candidate[destination + 1]):
             group = self.reach.candidate_group[candidate]
             copies = self.net.copies_within(bandwidth, self.net.bandwidth[group], self.net.count[group])
-            if not site & 1:
-                cpu = self.net.oen_cpu[site >> 1] - self.net.app_idle[self.net.app[group]]
-                cpu -= self.net.least_upf_cpu(site >> 1, 0)
+            if not destination & 1:
+                cpu = self.net.oen_cpu[destination >> 1] - self.net.app_idle[self.net.app[group]]
+                cpu -= self.net.least_upf_cpu(destination >> 1, 0)
                 copies = self.net.copies_within(cpu, self.net.cpu[group], copies)
             self.copies[candidate] = copies
-            self.value[candidate] = self.net.value(group, site)
-            self.route[candidate] = self._cheapest_route(group, self.reach.candidate_lane[candidate])
+            self.value[candidate] = self.net.value(group, destination)
+            self.route[candidate] = self._cheapest_route(group, self.reach.candidate_route_set[candidate])
 
     def evaluate(self) -> float:
         value = 0.0
         for group in range(self.net.groups):
-            value += self.net.count[group] * self.prices.every[group]
-            self.slope[group] = -1.0
+            value += self.net.count[group] * self.multipliers.every[group]
+            self.subgradient[group] = -1.0
         for arc in range(self.net.arcs):
-            value += self.net.arc_bandwidth[arc] * self.prices.arc(arc)
-            self.slope[self.prices.first_arc + arc] = -1.0
+            value += self.net.arc_bandwidth[arc] * self.multipliers.arc(arc)
+            self.subgradient[self.multipliers.first_arc + arc] = -1.0
         for pool in range(self.net.pools):
             # An OEN's own pools come with switching it on, which is the tighter way to count them.
             if self.net.is_shared(pool):
-                value += self.net.pool_size[pool] * self.prices.pool(pool)
-                self.slope[self.prices.first_pool + pool] = -1.0
+                value += self.net.pool_size[pool] * self.multipliers.pool(pool)
+                self.subgradient[self.multipliers.first_pool + pool] = -1.0
         self.magnitude = value
-        self.price_routes()
+        self.sum_route_multipliers()
         for oen in range(self.net.oens):
             value += self._evaluate_oen(oen)
-            self._add_slopes(oen)
-        for route in range(self.routes.site.size):
+            self._add_subgradients(oen)
+        for route in range(self.routes.destination.size):
             if self.route_traffic[route]:
                 for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
                     arc = self.routes.arcs.items[index]
                     share = self.route_traffic[route] / (self.net.arc_bandwidth[arc] + 1.0)
-                    self.slope[self.prices.first_arc + arc] += share
+                    self.subgradient[self.multipliers.first_arc + arc] += share
                 self.route_traffic[route] = 0.0
         return value
 
-    def price_routes(self) -> None:
-        was_priced = self.links_priced
-        self.links_priced = False
+    def sum_route_multipliers(self) -> None:
+        had_multipliers = self.links_have_multipliers
+        self.links_have_multipliers = False
         for arc in range(self.net.arcs):
-            self.links_priced = self.links_priced or self.prices.arc(arc) > 0
-        if not self.links_priced and not was_priced:
+            self.links_have_multipliers = self.links_have_multipliers or self.multipliers.arc(arc) > 0
+        if not self.links_have_multipliers and not had_multipliers:
             return
-        for route in range(self.routes.site.size):
-            price = 0.0
+        for route in range(self.routes.destination.size):
+            multiplier = 0.0
             for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
-                price += self.prices.every[self.prices.first_arc + self.routes.arcs.items[index]]
-            self.route_price[route] = price
+                multiplier += self.multipliers.every[self.multipliers.first_arc + self.routes.arcs.items[index]]
+            self.route_multiplier[route] = multiplier
 
     def _evaluate_oen(self, oen: int) -> float:
         if self.net.top_level(oen) == self.net.first_level[oen]:
             return 0.0
         for app in range(self.net.apps):
-            self.app_cpu_price[app] = self.prices.cpu(oen)
+            self.app_cpu_multiplier[app] = self.multipliers.cpu(oen)
             if self.net.metered[app]:
-                self.app_cpu_price[app] += self.prices.metered_cpu(oen, app)
-        self._price_candidates(2 * oen)
-        self._price_candidates(2 * oen + 1)
-        supply = self.prices.cpu(oen) * self.net.oen_cpu[oen]
+                self.app_cpu_multiplier[app] += self.multipliers.metered_cpu(oen, app)
+        self._find_margins(2 * oen)
+        self._find_margins(2 * oen + 1)
+        supply = self.multipliers.cpu(oen) * self.net.oen_cpu[oen]
         for resource in range(self.net.resources):
             pool = self.net.pool(oen, resource)
             if pool >= 0 and not self.net.is_shared(pool):
-                supply += self.prices.pool(pool) * self.net.pool_size[pool]
+                supply += self.multipliers.pool(pool) * self.net.pool_size[pool]
         gain = 0.0
         for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
             group = self.reach.candidate_group[candidate]
@@ -127,38 +127,38 @@ class Dual(Arena):
             gain += self.copies[candidate] * self.offload_margin[group]
         gain += supply + self._apps_gain(oen)
         top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)]
-        self.magnitude += 2 * gain + self.net.oen_cost[oen] + self.prices.bandwidth(oen) * top_bandwidth
-        weight = 0.2 * gain + self.prices.typical_value
+        self.magnitude += 2 * gain + self.net.oen_cost[oen] + self.multipliers.bandwidth(oen) * top_bandwidth
+        weight = 0.2 * gain + self.multipliers.typical_value
         gain += self._upf_gain(oen) - self.net.oen_cost[oen]
         self.oen_loss[oen] = max(0.0, -gain)
-        if self.oen_choice[oen]:
-            self.oen_share[oen] = self.oen_choice[oen] > 0
+        if self.oen_fixing[oen]:
+            self.oen_share[oen] = self.oen_fixing[oen] > 0
             return gain * self.oen_share[oen]
         self.oen_share[oen] = self._share(gain, weight)
         return max(0.0, gain)
 
-    def _price_candidates(self, site: int) -> None:
-        bandwidth_price = self.prices.bandwidth(site >> 1)
-        for candidate in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
+    def _find_margins(self, destination: int) -> None:
+        bandwidth_multiplier = self.multipliers.bandwidth(destination >> 1)
+        for candidate in range(self.reach.first_candidate[destination], self.reach.first_candidate[destination + 1]):
             group = self.reach.candidate_group[candidate]
-            cpu_price = 0.0 if site & 1 else self.app_cpu_price[self.net.app[group]]
+            cpu_multiplier = 0.0 if destination & 1 else self.app_cpu_multiplier[self.net.app[group]]
             route = self.route[candidate]
-            if self.route_price[route] > 0:
-                route = self.route[candidate] = self._cheapest_route(group, self.reach.candidate_lane[candidate])
+            if self.route_multiplier[route] > 0:
+                route = self.route[candidate] = self._cheapest_route(group, self.reach.candidate_route_set[candidate])
             self.margin[candidate] = (
                 self.value[candidate]
-                - self.prices.every[group]
-                - cpu_price * self.net.cpu[group]
-                - (bandwidth_price + self.route_price[route]) * self.net.bandwidth[group]
+                - self.multipliers.every[group]
+                - cpu_multiplier * self.net.cpu[group]
+                - (bandwidth_multiplier + self.route_multiplier[route]) * self.net.bandwidth[group]
             )
 
-    def _cheapest_route(self, group: int, lane: int) -> int:
+    def _cheapest_route(self, group: int, route_set: int) -> int:
         best = -1
-        for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
+        for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
             if self.routes.latency.items[route] <= self.net.budget[group]:
-                if self.route_price[route] == 0:
+                if self.route_multiplier[route] == 0:
                     return route
-                if best < 0 or self.route_price[route] < self.route_price[best]:
+                if best < 0 or self.route_multiplier[route] < self.route_multiplier[best]:
                     best = route
         return best
 
@@ -166,20 +166,23 @@ class Dual(Arena):
         """At least what a copy earns anywhere beyond the prices of what it takes."""
         best = -1e300
         for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
-            site = self.reach.option_site[option]
-            per_bit = self.route_price[self._cheapest_route(group, self.reach.option_lane[option])]
-            per_bit += self.prices.bandwidth(site >> 1)
-            margin = self.net.value(group, site) - per_bit * self.net.bandwidth[group]
-            best = max(best, margin if site & 1 else margin - self.prices.cpu(site >> 1) * self.net.cpu[group])
+            destination = self.reach.option_destination[option]
+            per_bit = self.route_multiplier[self._cheapest_route(group, self.reach.option_route_set[option])]
+            per_bit += self.multipliers.bandwidth(destination >> 1)
+            margin = self.net.value(group, destination) - per_bit * self.net.bandwidth[group]
+            best = max(
+                best,
+                margin if destination & 1 else margin - self.multipliers.cpu(destination >> 1) * self.net.cpu[group],
+            )
         return best
 
     def _upf_gain(self, oen: int) -> float:
         best = -1e300
         for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
-            gain = self.prices.bandwidth(oen) * self.net.level_bandwidth[level]
-            gain -= self.prices.cpu(oen) * self.net.level_cpu[level]
+            gain = self.multipliers.bandwidth(oen) * self.net.level_bandwidth[level]
+            gain -= self.multipliers.cpu(oen) * self.net.level_cpu[level]
             for resource in range(self.net.resources):
-                gain -= self.prices.pool(self.net.pool(oen, resource)) * self.net.level_need(level, resource)
+                gain -= self.multipliers.pool(self.net.pool(oen, resource)) * self.net.level_need(level, resource)
             if gain > best:
                 best = gain
                 self.upf_level = level
@@ -196,31 +199,31 @@ class Dual(Arena):
         total = 0.0
         for app in range(self.net.apps):
             deployment = oen * self.net.apps + app
-            setup = self.setup_price(oen, app)
+            setup = self.setup_cost(oen, app)
             gain = self.app_gain[app] - setup
             self.app_loss[deployment] = max(0.0, -gain)
             self.magnitude += setup
-            if self.app_choice[deployment]:
-                self.app_share[deployment] = self.app_choice[deployment] > 0
+            if self.app_fixing[deployment]:
+                self.app_share[deployment] = self.app_fixing[deployment] > 0
                 total += gain * self.app_share[deployment]
             else:
-                scale = min(setup / self.smoothing, setup + 3 * self.prices.typical_value)
+                scale = min(setup / self.smoothing, setup + 3 * self.multipliers.typical_value)
                 self.app_share[deployment] = self._share(gain, scale)
                 total += max(0.0, gain)
         return total
 
-    def setup_price(self, oen: int, app: int) -> float:
-        price = self.prices.cpu(oen) * self.net.app_idle[app]
+    def setup_cost(self, oen: int, app: int) -> float:
+        multiplier = self.multipliers.cpu(oen) * self.net.app_idle[app]
         for resource in range(self.net.resources):
-            price += self.prices.pool(self.net.pool(oen, resource)) * self._least_need(app, resource)
-        return price
+            multiplier += self.multipliers.pool(self.net.pool(oen, resource)) * self._least_need(app, resource)
+        return multiplier
 
     def _least_need(self, app: int, resource: int) -> float:
         """Without the prepaid part, since all CPU of demands is priced. Counting too little keeps the bound true."""
         need = app * self.net.resources + resource
         return self.net.app_need[need] - max(0, self.net.prepaid[need])
 
-    def _add_slopes(self, oen: int) -> None:
+    def _add_subgradients(self, oen: int) -> None:
         if self.net.top_level(oen) == self.net.first_level[oen]:
             return
         cpu = 1.0 * self.net.level_cpu[self.upf_level]
@@ -230,7 +233,7 @@ class Dual(Arena):
             self.app_cpu[app] = 0.0
         for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
             group = self.reach.candidate_group[candidate]
-            share = self._share(self.margin[candidate], self.prices.scale[group])
+            share = self._share(self.margin[candidate], self.multipliers.scale[group])
             if share:
                 share *= self.app_share[oen * self.net.apps + self.net.app[group]]
                 taken = share * self.copies[candidate] * self.net.cpu[group]
@@ -240,19 +243,19 @@ class Dual(Arena):
                 self.local_copies[group] = share * self.copies[candidate]
         for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
             group = self.reach.candidate_group[candidate]
-            share = self._share(self.margin[candidate], self.prices.scale[group])
+            share = self._share(self.margin[candidate], self.multipliers.scale[group])
             if share:
                 self._take(candidate, oen, share * (self.copies[candidate] - self.local_copies[group]))
             self.offload_margin[group] = 0.0
         for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
             self.local_copies[self.reach.candidate_group[candidate]] = 0.0
-        self.slope[self.prices.first_cpu + oen] = cpu / (self.net.oen_cpu[oen] + 1.0) - 1
+        self.subgradient[self.multipliers.first_cpu + oen] = cpu / (self.net.oen_cpu[oen] + 1.0) - 1
         top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)] + 1.0
         excess = self.used_bandwidth[oen] - self.net.level_bandwidth[self.upf_level]
-        self.slope[self.prices.first_bandwidth + oen] = excess / top_bandwidth
-        self._add_pool_slopes(oen)
+        self.subgradient[self.multipliers.first_bandwidth + oen] = excess / top_bandwidth
+        self._add_pool_subgradients(oen)
 
-    def _add_pool_slopes(self, oen: int) -> None:
+    def _add_pool_subgradients(self, oen: int) -> None:
         for resource in range(self.net.resources):
             pool = self.net.pool(oen, resource)
             if pool < 0:
@@ -263,16 +266,16 @@ class Dual(Arena):
                 used += self.app_cpu[app] if self.net.prepaid[app * self.net.resources + resource] >= 0 else 0.0
             share = used / max(1.0, self.net.pool_size[pool])
             if self.net.is_shared(pool):
-                self.slope[self.prices.first_pool + pool] += share * self.oen_share[oen]
+                self.subgradient[self.multipliers.first_pool + pool] += share * self.oen_share[oen]
             else:
-                self.slope[self.prices.first_pool + pool] = share - 1
+                self.subgradient[self.multipliers.first_pool + pool] = share - 1
 
     def _take(self, candidate: int, oen: int, copies: float) -> None:
         group = self.reach.candidate_group[candidate]
         traffic = copies * self.net.bandwidth[group]
         self.used_bandwidth[oen] += traffic
         self.route_traffic[self.route[candidate]] += traffic * self.oen_share[oen]
-        self.slope[group] += copies * self.oen_share[oen] / self.net.count[group]
+        self.subgradient[group] += copies * self.oen_share[oen] / self.net.count[group]
 
     def _share(self, margin: float, scale: float) -> float:
         """A step from 0 to 1 at a margin of 0, blurred into a ramp."""

@@ -63,11 +63,11 @@ class Multipliers(Arena):
 
     def metered_cpu(self, oen: int, app: int) -> float:
         """What the pools add to the price of CPU in this app."""
-        price = 0.0
+        multiplier = 0.0
         for resource in range(self.net.resources):
             if self.net.prepaid[app * self.net.resources + resource] >= 0:
-                price += self.pool(self.net.pool(oen, resource))
-        return price
+                multiplier += self.pool(self.net.pool(oen, resource))
+        return multiplier
 
     def arc(self, arc: int) -> float:
         return self.every[self.first_arc + arc]
@@ -84,9 +84,9 @@ class Multipliers(Arena):
     def of_arcs(self) -> list[float]:
         return [self.arc(arc) for arc in range(self.net.arcs)]
 
-    def set_arcs(self, prices: list[float]) -> None:
+    def set_arcs(self, multipliers: list[float]) -> None:
         for arc in range(self.net.arcs):
-            self.every[self.first_arc + arc] = prices[arc]
+            self.every[self.first_arc + arc] = multipliers[arc]
 
     def are_beyond_the_oens(self) -> bool:
         """Whether any pool or link has a price to speak of."""

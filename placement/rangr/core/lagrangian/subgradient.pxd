@@ -8,15 +8,15 @@ from rangr.core.lagrangian.multipliers cimport Multipliers
 
 @cython.final
 cdef class SubgradientDescent(Arena):
-    cdef ProgressCheck pulse
+    cdef ProgressCheck progress_check
     cdef readonly Dual dual
-    cdef readonly Multipliers prices
+    cdef readonly Multipliers multipliers
     cdef readonly double lowest
     cdef readonly AccessLinks access
     cdef Multipliers best
     cdef Int moving
     cdef double* momentum
-    cdef double* energy
+    cdef double* mean_magnitude
     cdef double* link_load
     cdef double* oen_mean
     cdef double* traffic_mean
@@ -29,4 +29,4 @@ cdef class SubgradientDescent(Arena):
     cdef double proven(self) noexcept nogil
     cpdef double run(self, Int steps, double first_rate, double last_rate)
     cpdef bint do_without_links(self, double tolerance)
-    cpdef void leave_links_unpriced(self)
+    cpdef void keep_links_at_zero(self)

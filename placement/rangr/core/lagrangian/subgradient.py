@@ -11,13 +11,13 @@ class SubgradientDescent(Arena):
     def __init__(self, dual: Dual, access: AccessLinks | None = None) -> None:
         self.dual = dual
         self.access = access
-        self.pulse = ProgressCheck()
+        self.progress_check = ProgressCheck()
         self.lowest = 1e300
-        self.prices = self.dual.prices
-        self.best = self.prices.copy()
-        self.moving = self.prices.size  # so many of the prices
-        self.momentum = self.reals(self.prices.size)
-        self.energy = self.reals(self.prices.size)
+        self.multipliers = self.dual.multipliers
+        self.best = self.multipliers.copy()
+        self.moving = self.multipliers.size  # so many of the prices
+        self.momentum = self.reals(self.multipliers.size)
+        self.mean_magnitude = self.reals(self.multipliers.size)
         # How often each OEN, and each app given its OEN, was chosen lately: close to the LP relaxation.
         self.oen_mean = self.reals(self.dual.net.oens)
         self.traffic_mean = self.reals(self.dual.net.oens)
@@ -28,20 +28,20 @@ class SubgradientDescent(Arena):
         """The lowest value found. It leaves the prices at those that gave it."""
         with cython.nogil:
             self.lowest = self._descend(steps, first_rate, last_rate)
-        self.pulse.check()
+        self.progress_check.check()
         return self.lowest
 
-    def leave_links_unpriced(self) -> None:
-        self.moving = self.prices.first_arc
+    def keep_links_at_zero(self) -> None:
+        self.moving = self.multipliers.first_arc
 
     def do_without_links(self, tolerance: float) -> bool:
         """Sets the prices of all links to nothing, unless that would raise the value by more than this share."""
-        for index in range(self.prices.first_arc, self.prices.size):
-            self.prices.every[index] = 0.0
+        for index in range(self.multipliers.first_arc, self.multipliers.size):
+            self.multipliers.every[index] = 0.0
         with cython.nogil:
             value = self.proven()
         if value > self.lowest * (1 + tolerance):
-            self.prices.copy_from(self.best)
+            self.multipliers.copy_from(self.best)
             return False
         self.lowest = value
         return True
@@ -52,12 +52,12 @@ class SubgradientDescent(Arena):
         for oen in range(self.dual.net.oens):
             share = self.oen_mean[oen]
             hidden = 4 * min(share, 1 - share) * self.dual.net.oen_cost[oen]
-            if hidden > most and not self.dual.oen_choice[oen]:
+            if hidden > most and not self.dual.oen_fixing[oen]:
                 most, chosen = hidden, (oen, -1)
             for app in range(apps):
                 app_share = self.app_mean[oen * apps + app]
-                hidden = share * min(app_share, 1 - app_share) * self.dual.setup_price(oen, app)
-                if hidden > most and not self.dual.app_choice[oen * apps + app]:
+                hidden = share * min(app_share, 1 - app_share) * self.dual.setup_cost(oen, app)
+                if hidden > most and not self.dual.app_fixing[oen * apps + app]:
                     most, chosen = hidden, (oen, app)
         return chosen
 
@@ -77,32 +77,32 @@ class SubgradientDescent(Arena):
             value = self.proven()
             if value < lowest:
                 lowest = value
-                self.best.copy_from(self.prices)
+                self.best.copy_from(self.multipliers)
             self._step(rate, max(0.1, 1.0 / (step + 1)))
             self._average(min(1.0, 3.0 / (step + 1)))
-            if not self.pulse.goes_on(self.dual.reach.options + self.prices.size):
+            if not self.progress_check.goes_on(self.dual.reach.options + self.multipliers.size):
                 break
-        self.prices.copy_from(self.best)
+        self.multipliers.copy_from(self.best)
         return lowest
 
     def _step(self, rate: float, weight: float) -> None:
         for index in range(self.moving):
-            slope = self.dual.slope[index]
-            price = self.prices.every[index]
-            if slope <= 0 and price == 0:
+            subgradient = self.dual.subgradient[index]
+            multiplier = self.multipliers.every[index]
+            if subgradient <= 0 and multiplier == 0:
                 self.momentum[index] = 0.0  # or a price would lag when it is next needed
                 continue
-            self.momentum[index] += 0.1 * (slope - self.momentum[index])
-            self.energy[index] += weight * (abs(slope) - self.energy[index])
-            direction = 0.95 * self.momentum[index] + 0.05 * slope
-            move = rate * self._scale(index) * direction / (self.energy[index] + 0.045)
-            self.prices.every[index] = max(0.0, price + move)
+            self.momentum[index] += 0.1 * (subgradient - self.momentum[index])
+            self.mean_magnitude[index] += weight * (abs(subgradient) - self.mean_magnitude[index])
+            direction = 0.95 * self.momentum[index] + 0.05 * subgradient
+            move = rate * self._scale(index) * direction / (self.mean_magnitude[index] + 0.045)
+            self.multipliers.every[index] = max(0.0, multiplier + move)
 
     def _scale(self, index: int) -> float:
-        if index < self.prices.first_cpu:
-            return 1.15 * self.prices.scale[index]
-        weight = 1.8 if index >= self.prices.first_arc else 0.7
-        return weight * self.prices.scale[index] + 0.5 * self.prices.every[index]
+        if index < self.multipliers.first_cpu:
+            return 1.15 * self.multipliers.scale[index]
+        weight = 1.8 if index >= self.multipliers.first_arc else 0.7
+        return weight * self.multipliers.scale[index] + 0.5 * self.multipliers.every[index]
 
     def _average(self, weight: float) -> None:
         for oen in range(self.dual.net.oens):
@@ -111,4 +111,6 @@ class SubgradientDescent(Arena):
             for deployment in range(oen * self.dual.net.apps, (oen + 1) * self.dual.net.apps):
                 self.app_mean[deployment] += weight * (self.dual.app_share[deployment] - self.app_mean[deployment])
         for arc in range(self.dual.net.arcs):
-            self.link_load[arc] += weight * (1 + self.dual.slope[self.prices.first_arc + arc] - self.link_load[arc])
+            self.link_load[arc] += weight * (
+                1 + self.dual.subgradient[self.multipliers.first_arc + arc] - self.link_load[arc]
+            )

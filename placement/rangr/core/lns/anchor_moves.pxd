@@ -15,10 +15,10 @@ from rangr.core.lns.recreate cimport Recreate
 cdef class AnchorMoves:
     cdef Instance net
     cdef Reach reach
-    cdef Solution ledger
-    cdef ReducedCosts guide
-    cdef Inserter placer
-    cdef Recreate rebuilder
+    cdef Solution solution
+    cdef ReducedCosts reduced_costs
+    cdef Inserter inserter
+    cdef Recreate recreate
     cdef Evictor evictor
     cdef RuinMoves moves
     cdef Random random
@@ -28,6 +28,6 @@ cdef class AnchorMoves:
     cdef Int _outsider(self, Int oen) noexcept nogil
     cdef Int _resident(self, Int oen) noexcept nogil
     cdef Int _counterpart(self, Int oen, Int other, Int cpu) noexcept nogil
-    cdef Int _worthy_cpu(self, Int pair, Int oen) noexcept nogil
-    cdef void _send(self, Int pair, Int oen) noexcept nogil
+    cdef Int _worthy_cpu(self, Int steering_key, Int oen) noexcept nogil
+    cdef void _send(self, Int steering_key, Int oen) noexcept nogil
     cdef void _make_room(self, Int oen, Int cpu) noexcept nogil

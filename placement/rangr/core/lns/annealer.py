@@ -16,17 +16,17 @@ _WORK_OF_A_STEP = 1000
 
 
 class Annealer:
-    def __init__(self, ledger: Solution, guide: ReducedCosts, seed: int) -> None:
-        self.ledger = ledger
-        self.net = self.ledger.net
-        self.guide = guide
-        self.tuning = self.guide.tuning
+    def __init__(self, solution: Solution, reduced_costs: ReducedCosts, seed: int) -> None:
+        self.solution = solution
+        self.net = self.solution.net
+        self.reduced_costs = reduced_costs
+        self.tuning = self.reduced_costs.tuning
         self.random = Random(seed)
-        self.pulse = ProgressCheck()
-        self.placer = Inserter(ledger, guide, self.random)
-        self.rebuilder = Recreate(self.placer)
-        self.moves = RuinMoves(self.rebuilder)
-        self.anchoring = AnchorMoves(self.moves)
+        self.progress_check = ProgressCheck()
+        self.inserter = Inserter(solution, reduced_costs, self.random)
+        self.recreate = Recreate(self.inserter)
+        self.moves = RuinMoves(self.recreate)
+        self.anchor_moves = AnchorMoves(self.moves)
         self.focus = IntList()
         self.visited = IntList()
         self.keep_to(range(self.net.oens))
@@ -42,14 +42,14 @@ class Annealer:
         for oen in oens:
             self.visited.push(oen)
 
-    def start_afresh(self, noise: float) -> None:
+    def cold_start(self, noise: float) -> None:
         """From the OENs and apps that the LP relaxation uses, blurred by `noise`."""
         with cython.nogil:
             for oen in range(self.net.oens):
-                self.ledger.clear(oen)
-                share_on = self.guide.descent.oen_mean[oen] + noise * (self.random.fraction() - 0.5)
+                self.solution.clear(oen)
+                share_on = self.reduced_costs.descent.oen_mean[oen] + noise * (self.random.fraction() - 0.5)
                 if share_on > self.tuning.oen_threshold and self.net.top_level(oen) > self.net.first_level[oen]:
-                    self.moves.switch_on_as_priced(oen, noise)
+                    self.moves.switch_on_as_in_the_dual(oen, noise)
             self._fill()
 
     def fill(self) -> None:
@@ -57,44 +57,48 @@ class Annealer:
         with cython.nogil:
             self._fill()
 
-    def anneal(self, steps: int, first_heat: float, last_heat: float) -> None:
+    def anneal(self, steps: int, first_temperature: float, last_temperature: float) -> None:
         """Heat is the temperature as a share of a typical demand's utility."""
         with cython.nogil:
             self._measure_unit()
             start = self.steps
-            while self.steps - start < steps and self.pulse.goes_on(0):
+            while self.steps - start < steps and self.progress_check.goes_on(0):
                 left = 1 - 1.0 * (self.steps - start) / steps
-                heat = last_heat + (first_heat - last_heat) * left * left
-                self.temperature = self.unit * heat
-                self.credit_weight = self.tuning.credit * min(1.0, 50 * (heat - 0.01)) if heat > 0.01 else 0.0
+                relative_temperature = last_temperature + (first_temperature - last_temperature) * left * left
+                self.temperature = self.unit * relative_temperature
+                self.credit_weight = (
+                    self.tuning.credit * min(1.0, 50 * (relative_temperature - 0.01))
+                    if relative_temperature > 0.01
+                    else 0.0
+                )
                 self._visit_next_oen(1 if self.visited.size < 16 else 1 + steps // (8 * self.visited.size))
             self._keep_if_best()
-        self.pulse.check()
+        self.progress_check.check()
 
     def return_to_best(self) -> None:
         with cython.nogil:
-            if self.ledger.objective <= self.best_objective:
-                self.ledger.restore(self.best)
+            if self.solution.objective <= self.best_objective:
+                self.solution.restore(self.best)
 
     def _fill(self) -> None:
-        self.placer.setup_weight = 1.0
-        self.placer.noise = self.rebuilder.blur = 0.0
-        self.rebuilder.shifting = False
+        self.inserter.setup_weight = 1.0
+        self.inserter.noise = self.recreate.blur = 0.0
+        self.recreate.shifting = False
         for group in range(self.net.groups):
-            if self.ledger.unplaced[group]:
-                self.rebuilder.offer_anywhere(group, 0)
-        self.rebuilder.rebuild()
+            if self.solution.unplaced[group]:
+                self.recreate.offer_anywhere(group, 0)
+        self.recreate.rebuild()
         self._end_move()
         self._keep_if_best()
 
     def _measure_unit(self) -> None:
         """Where demands come in large groups, a move is worth many utilities."""
-        copies = bookings = 1.0
-        for booking in range(self.ledger.copies.size):
-            if self.ledger.copies.items[booking]:
-                copies += self.ledger.copies.items[booking]
-                bookings += 1
-        self.unit = self.guide.prices.typical_value * max(1.0, copies / bookings / 3)
+        copies = allocations = 1.0
+        for allocation in range(self.solution.copies.size):
+            if self.solution.copies.items[allocation]:
+                copies += self.solution.copies.items[allocation]
+                allocations += 1
+        self.unit = self.reduced_costs.multipliers.typical_value * max(1.0, copies / allocations / 3)
 
     def _visit_next_oen(self, stay: int) -> None:
         self.turn = (self.turn + 1) % self.visited.size
@@ -102,67 +106,69 @@ class Annealer:
         # Staying on one OEN for a while keeps its data in the processor's cache.
         for _ in range(stay):
             self.steps += 1
-            if not self.pulse.goes_on(_WORK_OF_A_STEP):
+            if not self.progress_check.goes_on(_WORK_OF_A_STEP):
                 return
-            if self.ledger.is_on(oen) or self.random.chance(self.tuning.switching_on):
+            if self.solution.is_on(oen) or self.random.chance(self.tuning.switching_on):
                 self._step(oen)
 
     def _step(self, oen: int) -> None:
         # Saving costs a pass over the plan, so a large one is saved only now and then.
         if self.steps - self.saved_at > self.net.groups // 512 * 32:
             self._keep_if_best()
-        before = self.ledger.objective
+        before = self.solution.objective
         self._begin_move()
         polish = self._ruin(oen)
-        self.rebuilder.rebuild()
-        self.steps += self.ledger.journal.size // self.tuning.journal_per_step
+        self.recreate.rebuild()
+        self.steps += self.solution.undo_log.size // self.tuning.undo_log_per_step
         chance = self.random.fraction()
         allowed = self.temperature * chance / (1.2 - chance)  # near -log(chance), and the same on every platform
         if polish and self._loss(before, 0) < allowed + polish * self.tuning.polish_margin * self.unit:
             self._polish(polish)
         if self._loss(before, 0) > allowed:
-            self.ledger.undo_to(0)
+            self.solution.undo_to(0)
         self._end_move()
 
     def _begin_move(self) -> None:
-        self.placer.setup_weight = self.tuning.most_setup_weight * self.random.fraction()
-        self.placer.noise = self.tuning.most_noise * self.guide.prices.typical_value * self.random.fraction()
-        self.rebuilder.blur = self.tuning.most_blur * self.random.fraction()
-        self.rebuilder.shifting = True
+        self.inserter.setup_weight = self.tuning.most_setup_weight * self.random.fraction()
+        self.inserter.noise = (
+            self.tuning.most_noise * self.reduced_costs.multipliers.typical_value * self.random.fraction()
+        )
+        self.recreate.blur = self.tuning.most_blur * self.random.fraction()
+        self.recreate.shifting = True
 
     def _end_move(self) -> None:
-        self.placer.forget()
-        self.ledger.journal.size = 0
+        self.inserter.forget()
+        self.solution.undo_log.size = 0
 
     def _ruin(self, oen: int) -> int:
         """Makes the first half of a move, and returns how many steps of polish it deserves."""
-        if not self.ledger.is_on(oen):
+        if not self.solution.is_on(oen):
             if self.random.chance(self.tuning.forcing):
                 self.moves.force_in(oen)
             else:
                 self.moves.switch_on(oen)
             other = self.moves.neighbour(oen)
-            if other != oen and self.ledger.is_on(oen) and self.random.chance(0.6):
+            if other != oen and self.solution.is_on(oen) and self.random.chance(0.6):
                 self.moves.switch_off(other)
             return self.tuning.long_polish
-        if self.net.pairs and self.random.chance(self.tuning.moving_pairs):
-            return self._move_pairs(oen)
+        if self.net.steering_keys and self.random.chance(self.tuning.moving_anchors):
+            return self._move_anchors(oen)
         # On a crowded OEN a structural move costs more, and matters less.
-        crowd = self.ledger.member_count[2 * oen] / self.tuning.roomy
+        crowd = self.solution.member_count[2 * oen] / self.tuning.roomy
         if self.random.chance(self.tuning.structural / max(1.0, crowd * crowd)):
             return self._restructure(oen)
-        self.rebuilder.shifting = self.random.chance(self.tuning.shifting)
+        self.recreate.shifting = self.random.chance(self.tuning.shifting)
         if self.random.chance(self.tuning.forcing):
             self.moves.force_in(oen)
         else:
             self.moves.shuffle(oen)
         return 0
 
-    def _move_pairs(self, oen: int) -> int:
+    def _move_anchors(self, oen: int) -> int:
         if self.random.chance(self.tuning.pulling):
-            self.anchoring.pull(oen)
+            self.anchor_moves.pull(oen)
         else:
-            self.anchoring.scatter(oen)
+            self.anchor_moves.scatter(oen)
         return 2
 
     def _restructure(self, oen: int) -> int:
@@ -191,29 +197,29 @@ class Annealer:
     def _polish(self, steps: int) -> None:
         """A new structure looks worse than it is until the demands have settled into it."""
         self.focus.size = 0
-        for index in range(self.placer.touched.size):
-            self.focus.push(self.placer.touched.items[index])
+        for index in range(self.inserter.touched.size):
+            self.focus.push(self.inserter.touched.items[index])
         for _ in range(steps if self.focus.size else 0):
             self.steps += 1
-            self.placer.forget()
-            mark = self.ledger.journal.size
-            before = self.ledger.objective
+            self.inserter.forget()
+            mark = self.solution.undo_log.size
+            before = self.solution.objective
             self._begin_move()
             self.moves.shuffle(self.focus.items[self.random.below(self.focus.size)])
-            self.rebuilder.rebuild()
+            self.recreate.rebuild()
             if self._loss(before, mark) > 0:
-                self.ledger.undo_to(mark)
+                self.solution.undo_to(mark)
 
     def _loss(self, before: int, mark: int) -> float:
         """Freed capacity counts for something, even if no waiting demand happens to fit in it yet."""
-        loss = 1.0 * (before - self.ledger.objective)
+        loss = 1.0 * (before - self.solution.objective)
         if self.credit_weight > 0:
             most = self.tuning.most_credit * self.unit
-            loss -= self.credit_weight * max(-most, min(most, self.placer.price_freed_since(mark)))
+            loss -= self.credit_weight * max(-most, min(most, self.inserter.worth_freed_since(mark)))
         return loss
 
     def _keep_if_best(self) -> None:
-        if self.ledger.objective > self.best_objective:
-            self.ledger.save(self.best)
-            self.best_objective = self.ledger.objective
+        if self.solution.objective > self.best_objective:
+            self.solution.save(self.best)
+            self.best_objective = self.solution.objective
             self.saved_at = self.steps

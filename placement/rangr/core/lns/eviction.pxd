@@ -10,13 +10,13 @@ from rangr.core.lns.recreate cimport Recreate
 @cython.final
 cdef class Evictor:
     cdef Reach reach
-    cdef Solution ledger
-    cdef ReducedCosts guide
-    cdef Recreate rebuilder
+    cdef Solution solution
+    cdef ReducedCosts reduced_costs
+    cdef Recreate recreate
     cdef Random random
 
-    cdef void evict(self, Int site, Int contestants) noexcept nogil
-    cdef void evict_some(self, Int oen, Int bookings) noexcept nogil
+    cdef void evict(self, Int destination, Int contestants) noexcept nogil
+    cdef void evict_some(self, Int oen, Int allocations) noexcept nogil
     cdef bint free_cpu(self, Int oen, Int cpu) noexcept nogil
     cdef void free_upf(self, Int oen, Int traffic) noexcept nogil
     cdef void free_arc(self, Int group, Int arc) noexcept nogil

@@ -13,21 +13,21 @@ from rangr.core.data.reach cimport Reach
 cdef class Recreate(Arena):
     cdef Instance net
     cdef Reach reach
-    cdef Solution ledger
-    cdef ReducedCosts guide
-    cdef Inserter placer
+    cdef Solution solution
+    cdef ReducedCosts reduced_costs
+    cdef Inserter inserter
     cdef Random random
     cdef BoundedPriorityQueue queue
     cdef Int* queued
-    cdef Int* only_lane
+    cdef Int* only_route_set
     cdef double blur
     cdef bint shifting
 
-    cdef void release(self, Int booking, Int copies) noexcept nogil
-    cdef void release_pair(self, Int pair) noexcept nogil
-    cdef void offer(self, Int group, Int site, double price, Int only_lane) noexcept nogil
+    cdef void release(self, Int allocation, Int copies) noexcept nogil
+    cdef void release_key(self, Int steering_key) noexcept nogil
+    cdef void offer(self, Int group, Int destination, double multiplier, Int only_route_set) noexcept nogil
     cdef void offer_anywhere(self, Int group, Int offloaded) noexcept nogil
     cdef void rebuild(self) noexcept nogil
-    cdef void _offer_best_candidates(self, Int site) noexcept nogil
+    cdef void _offer_best_candidates(self, Int destination) noexcept nogil
     cdef Int _upf_room(self, Int oen) noexcept nogil
     cdef void _drain(self) noexcept nogil

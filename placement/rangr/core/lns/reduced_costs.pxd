@@ -16,20 +16,20 @@ cdef class ReducedCosts(Arena):
     cdef Routes routes
     cdef Reach reach
     cdef SubgradientDescent descent
-    cdef Multipliers prices
-    cdef BoundedPriorityQueue ranking
-    cdef double* cpu_price
-    cdef double* bandwidth_price
-    cdef double* route_price
-    cdef double* lane_price
+    cdef Multipliers multipliers
+    cdef BoundedPriorityQueue queue
+    cdef double* cpu_multiplier
+    cdef double* bandwidth_multiplier
+    cdef double* route_multiplier
+    cdef double* route_set_multiplier
     cdef double* fallback
     cdef Int* ranked_group
-    cdef Int* ranked_lane
+    cdef Int* ranked_route_set
     cdef Tuning tuning
 
     cdef double _metered_for_all(self, Int oen) noexcept nogil
-    cdef void _price_routes(self) noexcept nogil
+    cdef void _sum_route_multipliers(self) noexcept nogil
     cdef void _find_fallbacks(self) noexcept nogil
-    cdef void _rank_candidates(self, Int site) noexcept nogil
-    cdef double cost(self, Int group, Int site, double route_price) noexcept nogil
-    cdef double efficiency(self, Int group, Int site, double route_price) noexcept nogil
+    cdef void _rank_candidates(self, Int destination) noexcept nogil
+    cdef double cost(self, Int group, Int destination, double route_multiplier) noexcept nogil
+    cdef double efficiency(self, Int group, Int destination, double route_multiplier) noexcept nogil

@@ -16,67 +16,69 @@ class ReducedCosts(Arena):
         self.routes = reach.routes
         self.net = reach.net
         self.descent = descent
-        self.prices = self.descent.prices
+        self.multipliers = self.descent.multipliers
         # Nothing is quite free, so that a plentiful resource still breaks ties.
-        self.cpu_price = self.reals(self.net.oens)
-        self.bandwidth_price = self.reals(self.net.oens)
+        self.cpu_multiplier = self.reals(self.net.oens)
+        self.bandwidth_multiplier = self.reals(self.net.oens)
         for oen in range(self.net.oens):
-            floor = 0.02 * self.prices.typical_value / self.prices.typical_cpu
-            self.cpu_price[oen] = max(self.prices.cpu(oen) + self._metered_for_all(oen), floor)
-            floor = 0.002 * self.prices.typical_value / self.prices.typical_bandwidth
-            self.bandwidth_price[oen] = max(self.prices.bandwidth(oen), floor)
-        self.route_price = self.reals(self.routes.site.size)
-        self.lane_price = self.reals(self.routes.lane_site.size)
+            floor = 0.02 * self.multipliers.typical_value / self.multipliers.typical_cpu
+            self.cpu_multiplier[oen] = max(self.multipliers.cpu(oen) + self._metered_for_all(oen), floor)
+            floor = 0.002 * self.multipliers.typical_value / self.multipliers.typical_bandwidth
+            self.bandwidth_multiplier[oen] = max(self.multipliers.bandwidth(oen), floor)
+        self.route_multiplier = self.reals(self.routes.destination.size)
+        self.route_set_multiplier = self.reals(self.routes.route_set_destination.size)
         self.fallback = self.reals(self.net.groups)  # what offloading would earn at these prices
         # Each site's candidates, the most efficient first.
         self.ranked_group = self.ints(reach.options)
-        self.ranked_lane = self.ints(reach.options)
-        self.ranking = BoundedPriorityQueue(self.net.groups)
+        self.ranked_route_set = self.ints(reach.options)
+        self.queue = BoundedPriorityQueue(self.net.groups)
         with cython.nogil:
-            self._price_routes()
+            self._sum_route_multipliers()
             self._find_fallbacks()
-            for site in range(2 * self.net.oens):
-                self._rank_candidates(site)
+            for destination in range(2 * self.net.oens):
+                self._rank_candidates(destination)
 
     def _metered_for_all(self, oen: int) -> float:
         """What pools add to the price of CPU whichever app takes it, as a quota does."""
         least = 1e300 if self.net.any_metered else 0.0
         for app in range(self.net.apps if self.net.any_metered else 0):
-            least = min(least, self.prices.metered_cpu(oen, app))
+            least = min(least, self.multipliers.metered_cpu(oen, app))
         return least
 
-    def _price_routes(self) -> None:
-        for lane in range(self.routes.lane_site.size):
-            self.lane_price[lane] = 1e300
-            for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
+    def _sum_route_multipliers(self) -> None:
+        for route_set in range(self.routes.route_set_destination.size):
+            self.route_set_multiplier[route_set] = 1e300
+            for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
                 for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
-                    self.route_price[route] += self.prices.arc(self.routes.arcs.items[index])
-                self.lane_price[lane] = min(self.lane_price[lane], self.route_price[route])
+                    self.route_multiplier[route] += self.multipliers.arc(self.routes.arcs.items[index])
+                self.route_set_multiplier[route_set] = min(
+                    self.route_set_multiplier[route_set], self.route_multiplier[route]
+                )
 
     def _find_fallbacks(self) -> None:
         for group in range(self.net.groups):
             for option in range(self.reach.first_option[2 * group + 1], self.reach.first_option[2 * group + 2]):
-                site = self.reach.option_site[option]
-                cost = self.cost(group, site, self.lane_price[self.reach.option_lane[option]])
-                self.fallback[group] = max(self.fallback[group], self.net.value(group, site) - cost)
+                destination = self.reach.option_destination[option]
+                cost = self.cost(group, destination, self.route_set_multiplier[self.reach.option_route_set[option]])
+                self.fallback[group] = max(self.fallback[group], self.net.value(group, destination) - cost)
 
-    def _rank_candidates(self, site: int) -> None:
-        first = self.reach.first_candidate[site]
-        end = self.reach.first_candidate[site + 1]
+    def _rank_candidates(self, destination: int) -> None:
+        first = self.reach.first_candidate[destination]
+        end = self.reach.first_candidate[destination + 1]
         for candidate in range(first, end):
-            price = self.lane_price[self.reach.candidate_lane[candidate]]
-            self.ranking.push(self.efficiency(self.reach.candidate_group[candidate], site, price), candidate)
+            multiplier = self.route_set_multiplier[self.reach.candidate_route_set[candidate]]
+            self.queue.push(self.efficiency(self.reach.candidate_group[candidate], destination, multiplier), candidate)
         for rank in range(first, end):
-            candidate = self.ranking.pop()
+            candidate = self.queue.pop()
             self.ranked_group[rank] = self.reach.candidate_group[candidate]
-            self.ranked_lane[rank] = self.reach.candidate_lane[candidate]
+            self.ranked_route_set[rank] = self.reach.candidate_route_set[candidate]
 
-    def cost(self, group: int, site: int, route_price: float) -> float:
+    def cost(self, group: int, destination: int, route_multiplier: float) -> float:
         """The price of what one copy takes."""
-        cost = (self.bandwidth_price[site >> 1] + route_price) * self.net.bandwidth[group]
-        return cost if site & 1 else cost + self.cpu_price[site >> 1] * self.net.cpu[group]
+        cost = (self.bandwidth_multiplier[destination >> 1] + route_multiplier) * self.net.bandwidth[group]
+        return cost if destination & 1 else cost + self.cpu_multiplier[destination >> 1] * self.net.cpu[group]
 
-    def efficiency(self, group: int, site: int, route_price: float) -> float:
+    def efficiency(self, group: int, destination: int, route_multiplier: float) -> float:
         """Gain over cost. It is about 1 for the demands that only just deserve their place."""
-        gain = self.net.value(group, site) - (0.0 if site & 1 else self.fallback[group])
-        return gain / (self.cost(group, site, route_price) + 1e-9)
+        gain = self.net.value(group, destination) - (0.0 if destination & 1 else self.fallback[group])
+        return gain / (self.cost(group, destination, route_multiplier) + 1e-9)

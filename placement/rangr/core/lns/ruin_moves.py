@@ -9,57 +9,57 @@ from rangr.core.lns.recreate import Recreate
 
 
 class RuinMoves:
-    def __init__(self, rebuilder: Recreate) -> None:
-        self.rebuilder = rebuilder
-        self.placer = self.rebuilder.placer
-        self.ledger = self.rebuilder.ledger
-        self.guide = self.rebuilder.guide
-        self.random = self.rebuilder.random
-        self.reach = self.rebuilder.reach
-        self.net = self.rebuilder.net
-        self.evictor = Evictor(rebuilder)
+    def __init__(self, recreate: Recreate) -> None:
+        self.recreate = recreate
+        self.inserter = self.recreate.inserter
+        self.solution = self.recreate.solution
+        self.reduced_costs = self.recreate.reduced_costs
+        self.random = self.recreate.random
+        self.reach = self.recreate.reach
+        self.net = self.recreate.net
+        self.evictor = Evictor(recreate)
         self.apps_to_start = BoundedPriorityQueue(self.net.apps)
 
     def shuffle(self, oen: int) -> None:
         """Takes a few demands off the OEN and off some neighbours."""
-        for _ in range(1 + self.random.below(self.guide.tuning.oens_shuffled)):
-            self.evictor.evict_some(oen, 1 + self.random.below(self.guide.tuning.evictions))
+        for _ in range(1 + self.random.below(self.reduced_costs.tuning.oens_shuffled)):
+            self.evictor.evict_some(oen, 1 + self.random.below(self.reduced_costs.tuning.evictions))
             oen = self.neighbour(oen)
 
     def force_in(self, oen: int) -> None:
         """Gives a waiting demand a route of its own choosing, at the expense of whoever is in the way."""
-        site = 2 * oen + self.random.chance(0.3)
-        first = self.reach.first_candidate[site]
-        candidates = self.reach.first_candidate[site + 1] - first
-        waiting = self.ledger.unplaced if site & 1 else self.ledger.not_local
+        destination = 2 * oen + self.random.chance(0.3)
+        first = self.reach.first_candidate[destination]
+        candidates = self.reach.first_candidate[destination + 1] - first
+        waiting = self.solution.unplaced if destination & 1 else self.solution.not_local
         for rank in range(first + self.random.below(candidates // 2), first + candidates):
-            group = self.guide.ranked_group[rank]
-            runs = site & 1 or self.ledger.running[oen * self.net.apps + self.net.app[group]]
+            group = self.reduced_costs.ranked_group[rank]
+            runs = destination & 1 or self.solution.running[oen * self.net.apps + self.net.app[group]]
             if not waiting[group] or not self.random.chance(0.3 if runs else 0.03 + 0.5 / candidates):
                 continue
-            lane = self.guide.ranked_lane[rank]
-            route = self.reach.routes.first_route.items[lane]
+            route_set = self.reduced_costs.ranked_route_set[rank]
+            route = self.reach.routes.first_route.items[route_set]
             if self.random.chance(0.5):
-                route += self.random.below(self.reach.routes.first_route.items[lane + 1] - route)
+                route += self.random.below(self.reach.routes.first_route.items[route_set + 1] - route)
             if self.reach.routes.latency.items[route] <= self.net.budget[group]:
-                if self.ledger.is_tied_elsewhere(group, oen):
-                    self.rebuilder.release_pair(self.net.pair[group])
+                if self.solution.is_tied_elsewhere(group, oen):
+                    self.recreate.release_key(self.net.steering_key[group])
                 self._make_way(group, route)
-                if self.ledger.route_room(group, route, 1) and self.ledger.room_by_growing(group, site, 1):
-                    self.placer.take(group, route, waiting[group])
+                if self.solution.route_room(group, route, 1) and self.solution.room_by_growing(group, destination, 1):
+                    self.inserter.take(group, route, waiting[group])
                 return
 
     def _make_way(self, group: int, route: int) -> None:
-        site = self.reach.routes.site.items[route]
-        oen = site >> 1
-        self.placer.touch(oen)
-        if not site & 1 and self.start(oen, self.net.app[group]):
+        destination = self.reach.routes.destination.items[route]
+        oen = destination >> 1
+        self.inserter.touch(oen)
+        if not destination & 1 and self.start(oen, self.net.app[group]):
             self.evictor.free_cpu(oen, self.net.cpu[group])
-            self._free_pools(oen, self.net.app[group], self.ledger.level[oen], self.net.cpu[group])
+            self._free_pools(oen, self.net.app[group], self.solution.level[oen], self.net.cpu[group])
         self.evictor.free_upf(oen, self.net.bandwidth[group])
-        if not self.ledger.room_by_growing(group, site, 1):  # the replicas and the other apps must go too
+        if not self.solution.room_by_growing(group, destination, 1):  # the replicas and the other apps must go too
             self._empty(oen)
-            app = -1 if site & 1 else self.net.app[group]
+            app = -1 if destination & 1 else self.net.app[group]
             self._free_pools(oen, app, self.net.first_level[oen] + 1, self.net.cpu[group])
         for index in range(self.reach.routes.first_arc.items[route], self.reach.routes.first_arc.items[route + 1]):
             self.evictor.free_arc(group, self.reach.routes.arcs.items[index])
@@ -85,7 +85,7 @@ class RuinMoves:
         other = self.neighbour(oen)
         app = self._running_app(oen, -1)
         in_return = self._running_app(other, -1)
-        if other == oen or app < 0 or not self.ledger.is_on(other):
+        if other == oen or app < 0 or not self.solution.is_on(other):
             return
         self._stop(oen, app)
         if in_return != app and self.random.chance(0.7):
@@ -96,24 +96,24 @@ class RuinMoves:
         self.start(other, app)
 
     def add_replica(self, oen: int) -> None:
-        level = self.ledger.level[oen]
+        level = self.solution.level[oen]
         if level < self.net.top_level(oen):
             self.evictor.free_cpu(oen, self.net.level_cpu[level + 1] - self.net.level_cpu[level])
-            if self._free_pools(oen, -1, level + 1, 0) and self.ledger.level_fits(oen, level + 1):
-                self.ledger.set_level(oen, level + 1)
+            if self._free_pools(oen, -1, level + 1, 0) and self.solution.level_fits(oen, level + 1):
+                self.solution.set_level(oen, level + 1)
             self.evictor.evict_some(oen, 2)
 
     def remove_replica(self, oen: int) -> None:
-        level = self.ledger.level[oen]
+        level = self.solution.level[oen]
         if level > self.net.first_level[oen] + 1:
             self.evictor.free_upf(oen, self.net.level_bandwidth[level] - self.net.level_bandwidth[level - 1])
-            if self.ledger.level_fits(oen, level - 1):
-                self.ledger.set_level(oen, level - 1)
+            if self.solution.level_fits(oen, level - 1):
+                self.solution.set_level(oen, level - 1)
             self.evictor.evict_some(oen, 2)
 
     def move_replica(self, oen: int) -> None:
         other = self.neighbour(oen)
-        if self.ledger.is_on(other):
+        if self.solution.is_on(other):
             self.add_replica(other)
         self.remove_replica(oen)
 
@@ -123,62 +123,71 @@ class RuinMoves:
             self.evictor.evict_some(self.neighbour(oen), 3)
 
     def _empty(self, oen: int) -> None:
-        for site in range(2 * oen, 2 * oen + 2):
-            while self.ledger.member_count[site]:
-                booking = self.ledger.member(site, 0)
-                self.rebuilder.release(booking, self.ledger.copies.items[booking])
-        self.ledger.trim(oen)
+        for destination in range(2 * oen, 2 * oen + 2):
+            while self.solution.member_count[destination]:
+                allocation = self.solution.member(destination, 0)
+                self.recreate.release(allocation, self.solution.copies.items[allocation])
+        self.solution.trim(oen)
 
     def switch_on(self, oen: int) -> None:
-        if self.ledger.is_on(oen) or self.net.top_level(oen) == self.net.first_level[oen]:
+        if self.solution.is_on(oen) or self.net.top_level(oen) == self.net.first_level[oen]:
             return
         self._free_pools(oen, -1, self.net.first_level[oen] + 1, 0)
-        self.switch_on_as_priced(oen, self.random.fraction())
+        self.switch_on_as_in_the_dual(oen, self.random.fraction())
         share = self.random.fraction()
         for app in range(self.net.apps):
-            if self.ledger.running[oen * self.net.apps + app]:
+            if self.solution.running[oen * self.net.apps + app]:
                 self._attract(oen, app, share)
 
-    def switch_on_as_priced(self, oen: int, noise: float) -> None:
+    def switch_on_as_in_the_dual(self, oen: int, noise: float) -> None:
         """Switches an empty OEN on, with the replicas and apps that the LP relaxation would give it."""
-        traffic = self.guide.descent.traffic_mean[oen] * (1 + 0.5 * noise * (self.random.fraction() - 0.5))
+        traffic = self.reduced_costs.descent.traffic_mean[oen] * (1 + 0.5 * noise * (self.random.fraction() - 0.5))
         level = self.net.first_level[oen] + 1
         while level < self.net.top_level(oen):
             if self.net.level_bandwidth[level] + self.net.level_bandwidth[level + 1] > 2 * traffic:
                 break
             level += 1
-        while not self.ledger.level_fits(oen, level):
+        while not self.solution.level_fits(oen, level):
             level -= 1
-        self.ledger.set_level(oen, level)
-        if not self.ledger.is_on(oen):
+        self.solution.set_level(oen, level)
+        if not self.solution.is_on(oen):
             return
-        self.placer.touch(oen)
+        self.inserter.touch(oen)
         for app in range(self.net.apps):
-            share_on = self.guide.descent.app_mean[oen * self.net.apps + app] + noise * (self.random.fraction() - 0.5)
-            if share_on > self.guide.tuning.app_threshold * (0.4 + 0.6 * noise):
+            share_on = self.reduced_costs.descent.app_mean[oen * self.net.apps + app] + noise * (
+                self.random.fraction() - 0.5
+            )
+            if share_on > self.reduced_costs.tuning.app_threshold * (0.4 + 0.6 * noise):
                 self.apps_to_start.push(share_on, app)
         while self.apps_to_start.size:
             app = self.apps_to_start.pop()
-            if self.ledger.pool_room(oen, app, level, 0, 1):
+            if self.solution.pool_room(oen, app, level, 0, 1):
                 self.start(oen, app)
 
     def neighbour(self, oen: int) -> int:
         """An OEN that competes with this one for some demand, or for a pool."""
-        if self.net.any_shared and self.random.chance(self.guide.tuning.sharing):
+        if self.net.any_shared and self.random.chance(self.reduced_costs.tuning.sharing):
             return self._sharer(oen, self.random.below(self.net.resources))
-        site = 2 * oen + (0 if self.reach.first_candidate[2 * oen] < self.reach.first_candidate[2 * oen + 1] else 1)
-        first = self.reach.first_candidate[site]
-        candidates = self.reach.first_candidate[site + 1] - first
+        destination = 2 * oen + (
+            0 if self.reach.first_candidate[2 * oen] < self.reach.first_candidate[2 * oen + 1] else 1
+        )
+        first = self.reach.first_candidate[destination]
+        candidates = self.reach.first_candidate[destination + 1] - first
         for _ in range(4 if candidates else 0):
-            other = self._other_site(self.reach.candidate_group[first + self.random.below(candidates)], site & 1) >> 1
+            other = (
+                self._other_destination(
+                    self.reach.candidate_group[first + self.random.below(candidates)], destination & 1
+                )
+                >> 1
+            )
             if other != oen:
                 return other
         return oen
 
-    def _other_site(self, group: int, offloaded: int) -> int:
+    def _other_destination(self, group: int, offloaded: int) -> int:
         first = self.reach.first_option[2 * group + offloaded]
         options = self.reach.first_option[2 * group + offloaded + 1] - first
-        return self.reach.option_site[first + self.random.below(options)]
+        return self.reach.option_destination[first + self.random.below(options)]
 
     def _sharer(self, oen: int, resource: int) -> int:
         """One of the OENs that share this one's pool, more often one that is on."""
@@ -188,16 +197,16 @@ class RuinMoves:
         first = self.net.first_sharer[pool]
         for _ in range(4):
             oen = self.net.sharer[first + self.random.below(self.net.first_sharer[pool + 1] - first)]
-            if self.ledger.is_on(oen):
+            if self.solution.is_on(oen):
                 break
         return oen
 
     def _free_pools(self, oen: int, app: int, level: int, cpu: int) -> bool:
         """Takes from those in the way until one copy of `cpu` fits in the app, at this level. It may give up."""
         for _ in range(self.net.apps + 12):
-            if self.ledger.pool_room(oen, app, level, cpu, 1):
+            if self.solution.pool_room(oen, app, level, cpu, 1):
                 return True
-            resource = self.ledger.pools.limiting
+            resource = self.solution.pools.limiting
             other = self._sharer(oen, resource)
             victim = self._running_app(other, resource)
             if victim < 0:
@@ -206,7 +215,7 @@ class RuinMoves:
             elif self.net.prepaid[victim * self.net.resources + resource] < 0 or self.random.chance(0.2):
                 if other != oen or victim != app:
                     self._stop(other, victim)
-            elif self.ledger.member_count[2 * other]:
+            elif self.solution.member_count[2 * other]:
                 self.evictor.evict(2 * other, 6)
         return False
 
@@ -215,8 +224,8 @@ class RuinMoves:
         chosen = -1
         lowest = 1e300
         for app in range(self.net.apps):
-            if self.ledger.running[oen * self.net.apps + app] and (resource < 0 or self.net.takes(app, resource)):
-                use = (1 + self.ledger.app_copies[oen * self.net.apps + app]) * self.random.fraction()
+            if self.solution.running[oen * self.net.apps + app] and (resource < 0 or self.net.takes(app, resource)):
+                use = (1 + self.solution.app_copies[oen * self.net.apps + app]) * self.random.fraction()
                 if use < lowest:
                     chosen, lowest = app, use
         return chosen
@@ -226,44 +235,44 @@ class RuinMoves:
         first = self.reach.first_candidate[2 * oen]
         candidates = self.reach.first_candidate[2 * oen + 1] - first
         for _ in range(8 if candidates else 0):
-            group = self.guide.ranked_group[first + self.random.below(1 + self.random.below(candidates))]
-            if not self.ledger.running[oen * self.net.apps + self.net.app[group]]:
+            group = self.reduced_costs.ranked_group[first + self.random.below(1 + self.random.below(candidates))]
+            if not self.solution.running[oen * self.net.apps + self.net.app[group]]:
                 return self.net.app[group]
         return -1
 
     def _stop(self, oen: int, app: int) -> None:
         if app < 0:
             return
-        for index in range(self.ledger.member_count[2 * oen] - 1, -1, -1):
-            booking = self.ledger.member(2 * oen, index)
-            if self.net.app[self.ledger.group.items[booking]] == app:
-                self.rebuilder.release(booking, self.ledger.copies.items[booking])
-        if self.net.pairs:
-            self._release_offloaded_pairs(oen, app)
-        self.ledger.set_running(oen, app, 0)
-        self.placer.touch(oen)
-        self.placer.banned_oen = oen
-        self.placer.banned_app = app
+        for index in range(self.solution.member_count[2 * oen] - 1, -1, -1):
+            allocation = self.solution.member(2 * oen, index)
+            if self.net.app[self.solution.group.items[allocation]] == app:
+                self.recreate.release(allocation, self.solution.copies.items[allocation])
+        if self.net.steering_keys:
+            self._release_offloaded_keys(oen, app)
+        self.solution.set_running(oen, app, 0)
+        self.inserter.touch(oen)
+        self.inserter.banned_oen = oen
+        self.inserter.banned_app = app
 
-    def _release_offloaded_pairs(self, oen: int, app: int) -> None:
+    def _release_offloaded_keys(self, oen: int, app: int) -> None:
         """Or they would hold the app's other demands to an OEN that no longer runs it."""
-        for index in range(self.ledger.member_count[2 * oen + 1] - 1, -1, -1):
-            booking = self.ledger.member(2 * oen + 1, index)
-            group = self.ledger.group.items[booking]
-            if self.net.app[group] == app and self.net.pair[group] >= 0:
-                self.rebuilder.release(booking, self.ledger.copies.items[booking])
+        for index in range(self.solution.member_count[2 * oen + 1] - 1, -1, -1):
+            allocation = self.solution.member(2 * oen + 1, index)
+            group = self.solution.group.items[allocation]
+            if self.net.app[group] == app and self.net.steering_key[group] >= 0:
+                self.recreate.release(allocation, self.solution.copies.items[allocation])
 
     def start(self, oen: int, app: int) -> bool:
         if app < 0 or not self.net.may_run[oen * self.net.apps + app]:
             return False
-        if self.ledger.running[oen * self.net.apps + app]:
+        if self.solution.running[oen * self.net.apps + app]:
             return True
-        if not self._free_pools(oen, app, self.ledger.level[oen], 0):
+        if not self._free_pools(oen, app, self.solution.level[oen], 0):
             return False
-        self.placer.touch(oen)
+        self.inserter.touch(oen)
         if not self.evictor.free_cpu(oen, self.net.app_idle[app]):
             return False
-        self.ledger.set_running(oen, app, 1)
+        self.solution.set_running(oen, app, 1)
         return True
 
     def _attract(self, oen: int, app: int, share: float) -> None:
@@ -274,11 +283,11 @@ class RuinMoves:
         start = self.random.below(candidates)
         for turn in range(candidates):
             group = self.reach.candidate_group[first + (start + turn) % candidates]
-            booking = self.ledger.newest_booking[group]
-            if self.net.app[group] == app and booking >= 0 and self.random.chance(share):
-                if not self.reach.routes.site.items[self.ledger.route.items[booking]] & 1:
-                    self.rebuilder.release(booking, self.ledger.copies.items[booking])
-                    self.rebuilder.release_pair(self.net.pair[group])
+            allocation = self.solution.newest_allocation[group]
+            if self.net.app[group] == app and allocation >= 0 and self.random.chance(share):
+                if not self.reach.routes.destination.items[self.solution.route.items[allocation]] & 1:
+                    self.recreate.release(allocation, self.solution.copies.items[allocation])
+                    self.recreate.release_key(self.net.steering_key[group])
                     left -= 1
                     if not left:
                         return

@@ -9,7 +9,7 @@ class Tuning:
         # Choosing a move.
         self.structural = 0.47  # chance of changing apps or replicas rather than only demands
         self.roomy = 30.0  # local bookings on an OEN from which that chance falls
-        self.journal_per_step = 160  # a large move counts as several steps
+        self.undo_log_per_step = 160  # a large move counts as several steps
         self.forcing = 0.25  # chance, among the other moves, of forcing a waiting demand in
         self.switching_on = 0.03  # chance of trying an OEN that is off when its turn comes
         self.shifting = 0.25  # chance that a small move may shift demands to make room
@@ -34,10 +34,10 @@ class Tuning:
         self.most_blur = 0.32
 
         # Where there are pairs.
-        self.moving_pairs = 0.5  # chance that a move is of whole pairs
+        self.moving_anchors = 0.5  # chance that a move is of whole pairs
         self.pulling = 0.6  # chance that such a move brings one pair to the OEN, rather than scattering a few
-        self.swapping_pairs = 0.6
-        self.mates_price = 0.7  # share of the prices that counts when a pair's first demand chooses for all
+        self.swapping_anchors = 0.6
+        self.co_anchored_weight = 0.7  # share of the prices that counts when a pair's first demand chooses for all
 
         # Judging the result, in typical utilities.
         self.credit = 0.37  # share of freed capacity's price that counts as a gain while it is hot

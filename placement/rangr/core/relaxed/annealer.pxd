@@ -17,22 +17,22 @@ cdef Int _STAGES, _WORK_OF_A_TURN
 
 @cython.final
 cdef class RelaxedAnnealer(Arena):
-    cdef ProgressCheck pulse
+    cdef ProgressCheck progress_check
     cdef Instance net
-    cdef Bundles lots
+    cdef Bundles bundles
     cdef RelaxedTuning tuning
-    cdef RelaxedSolution draft
-    cdef CapacityPenalties springs
+    cdef RelaxedSolution relaxed
+    cdef CapacityPenalties penalties
     cdef Random random
-    cdef EjectionChains chains
-    cdef FacilityMoves reshaper
-    cdef BoundedPriorityQueue ranking
+    cdef EjectionChains ejection_chains
+    cdef FacilityMoves facility_moves
+    cdef BoundedPriorityQueue queue
     cdef readonly RelaxedIncumbent best
-    cdef double best_profit, progress, heat, warmth
-    cdef Int turn, saved_at, reshaping_work
+    cdef double best_profit, progress, temperature, temperature_factor
+    cdef Int turn, saved_at, facility_move_work
 
     cdef void _equip(self, Int oen, double noise) noexcept nogil
-    cdef Int _booked_choice(self, Solution ledger, Int lot, Int copy) noexcept nogil
+    cdef Int _allocated_candidate(self, Solution solution, Int bundle, Int copy) noexcept nogil
     cdef double _between(self, double first, double last, double progress) noexcept nogil
     cdef void _set_stage(self, double progress) noexcept nogil
     cdef double _weight(self, Int row) noexcept nogil
@@ -42,7 +42,7 @@ cdef class RelaxedAnnealer(Arena):
     cdef void _quench(self) noexcept nogil
     cdef bint _shed(self, Int row) noexcept nogil
     cdef void _save(self) noexcept nogil
-    cpdef void start_afresh(self, double noise)
-    cpdef void start_from(self, Solution ledger)
+    cpdef void cold_start(self, double noise)
+    cpdef void warm_start(self, Solution solution)
     cpdef void anneal(self, Int work, double start)
-    cdef void _equip_like(self, Solution ledger, Int oen) noexcept nogil
+    cdef void _equip_like(self, Solution solution, Int oen) noexcept nogil

@@ -9,15 +9,15 @@ from rangr.core.relaxed.penalties cimport CapacityPenalties
 
 @cython.final
 cdef class EjectionChains:
-    cdef RelaxedSolution draft
-    cdef Bundles lots
-    cdef CapacityPenalties springs
+    cdef RelaxedSolution relaxed
+    cdef Bundles bundles
+    cdef CapacityPenalties penalties
     cdef RelaxedTuning tuning
 
-    cdef void attempt(self, Int lot, double allowed) noexcept nogil
-    cdef Int _open_choice(self, Int lot) noexcept nogil
+    cdef void attempt(self, Int bundle, double allowed) noexcept nogil
+    cdef Int _open_candidate(self, Int bundle) noexcept nogil
     cdef Int _most_strained(self) noexcept nogil
     cdef Int _worse(self, Int worst, Int row) noexcept nogil
     cdef bint _eject_from(self, Int row) noexcept nogil
     cdef Int _fitting(self, Int row) noexcept nogil
-    cdef bint _has_moved(self, Int lot) noexcept nogil
+    cdef bint _has_moved(self, Int bundle) noexcept nogil

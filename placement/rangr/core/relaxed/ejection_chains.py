@@ -4,86 +4,89 @@ from rangr.core.relaxed.solution import RelaxedSolution
 
 
 class EjectionChains:
-    def __init__(self, draft: RelaxedSolution) -> None:
-        self.draft = draft
-        self.lots = self.draft.lots
-        self.springs = self.draft.springs
-        self.tuning = self.lots.tuning
+    def __init__(self, relaxed: RelaxedSolution) -> None:
+        self.relaxed = relaxed
+        self.bundles = self.relaxed.bundles
+        self.penalties = self.relaxed.penalties
+        self.tuning = self.bundles.tuning
 
-    def attempt(self, lot: int, allowed: float) -> None:
+    def attempt(self, bundle: int, allowed: float) -> None:
         """Leaves the chain in the journal if it loses no more than is allowed."""
-        choice = self._open_choice(lot)
-        if choice < 0:
+        candidate = self._open_candidate(bundle)
+        if candidate < 0:
             return
-        self.draft.move(lot, choice)
+        self.relaxed.move(bundle, candidate)
         for _ in range(self.tuning.longest_chain):
-            if self.draft.gain() >= -allowed or self.draft.promise() < -allowed - self.tuning.hope * self.lots.unit:
+            if (
+                self.relaxed.gain() >= -allowed
+                or self.relaxed.promise() < -allowed - self.tuning.chain_tolerance * self.bundles.unit
+            ):
                 break
             row = self._most_strained()
             if row < 0 or not self._eject_from(row):
                 break
-        if self.draft.gain() < -allowed:
-            self.draft.undo_to(0)
+        if self.relaxed.gain() < -allowed:
+            self.relaxed.undo_to(0)
 
-    def _open_choice(self, lot: int) -> int:
+    def _open_candidate(self, bundle: int) -> int:
         for _ in range(6):
-            choice = self.draft.any_choice(lot)
-            self.draft.work += 2
-            if self.draft.is_open[self.lots.gate.items[choice]] and choice != self.draft.place[lot]:
-                return choice
+            candidate = self.relaxed.any_candidate(bundle)
+            self.relaxed.work += 2
+            if self.relaxed.is_open[self.bundles.facility.items[candidate]] and candidate != self.relaxed.place[bundle]:
+                return candidate
         return -1
 
     def _most_strained(self) -> int:
         """Of the rows that the chain's lots are on now; -1 if none is overfull."""
         worst = -1
-        for entry in range(0, self.draft.journal.size, 3):
-            choice = self.draft.place[self.draft.journal.items[entry + 1]]
-            if choice < 0:
+        for entry in range(0, self.relaxed.undo_log.size, 3):
+            candidate = self.relaxed.place[self.relaxed.undo_log.items[entry + 1]]
+            if candidate < 0:
                 continue
-            if self.lots.is_local(choice):
-                worst = self._worse(worst, 2 * self.lots.oen.items[choice])
-            worst = self._worse(worst, 2 * self.lots.oen.items[choice] + 1)
-            route = self.lots.route.items[choice]
-            for index in range(self.lots.first_link[route], self.lots.first_link[route + 1]):
-                worst = self._worse(worst, self.lots.link.items[index])
+            if self.bundles.is_local(candidate):
+                worst = self._worse(worst, 2 * self.bundles.oen.items[candidate])
+            worst = self._worse(worst, 2 * self.bundles.oen.items[candidate] + 1)
+            route = self.bundles.route.items[candidate]
+            for index in range(self.bundles.first_link[route], self.bundles.first_link[route + 1]):
+                worst = self._worse(worst, self.bundles.link.items[index])
         return worst
 
     def _worse(self, worst: int, row: int) -> int:
-        self.draft.work += 1
-        if self.springs.excess[row] <= 0:
+        self.relaxed.work += 1
+        if self.penalties.excess[row] <= 0:
             return worst
-        return row if worst < 0 or self.springs.strain(row) > self.springs.strain(worst) else worst
+        return row if worst < 0 or self.penalties.strain(row) > self.penalties.strain(worst) else worst
 
     def _eject_from(self, row: int) -> bool:
         """The best of a few lots on the row goes to its best other place."""
-        mark = self.draft.journal.size
+        mark = self.relaxed.undo_log.size
         best, best_place, most = -1, -1, -1e300
-        for _ in range(1 + self.draft.random.below(self.tuning.ejections_tried)):
-            lot = self._fitting(row)
-            if lot >= 0:
-                self.draft.move_to_best(lot, 0.0, self.draft.place[lot])
-                if self.draft.gain() > most:
-                    best, best_place, most = lot, self.draft.place[lot], self.draft.gain()
-                self.draft.undo_to(mark)
+        for _ in range(1 + self.relaxed.random.below(self.tuning.ejections_tried)):
+            bundle = self._fitting(row)
+            if bundle >= 0:
+                self.relaxed.move_to_best(bundle, 0.0, self.relaxed.place[bundle])
+                if self.relaxed.gain() > most:
+                    best, best_place, most = bundle, self.relaxed.place[bundle], self.relaxed.gain()
+                self.relaxed.undo_to(mark)
         if best >= 0:
-            self.draft.move(best, best_place)
+            self.relaxed.move(best, best_place)
         return best >= 0
 
     def _fitting(self, row: int) -> int:
         """Of a few lots on the row that the chain has not moved, the one closest in size to the overload; or -1."""
-        sizes = self.lots.bandwidth if row & 1 or row >= 2 * self.draft.net.oens else self.lots.cpu
+        sizes = self.bundles.bandwidth if row & 1 or row >= 2 * self.relaxed.net.oens else self.bundles.cpu
         chosen, least = -1, 1e300
-        for _ in range(1 + self.draft.random.below(self.tuning.sizes_compared)):
-            lot = self.draft.next_on(row)
-            if lot >= 0 and not self._has_moved(lot):
-                spare = sizes[lot] - self.springs.excess[row]
+        for _ in range(1 + self.relaxed.random.below(self.tuning.sizes_compared)):
+            bundle = self.relaxed.next_on(row)
+            if bundle >= 0 and not self._has_moved(bundle):
+                spare = sizes[bundle] - self.penalties.excess[row]
                 misfit = spare if spare >= 0 else -2 * spare
                 if misfit < least:
-                    chosen, least = lot, misfit
+                    chosen, least = bundle, misfit
         return chosen
 
-    def _has_moved(self, lot: int) -> bool:
-        for entry in range(0, self.draft.journal.size, 3):
-            if self.draft.journal.items[entry + 1] == lot:
+    def _has_moved(self, bundle: int) -> bool:
+        for entry in range(0, self.relaxed.undo_log.size, 3):
+            if self.relaxed.undo_log.items[entry + 1] == bundle:
                 return True
         return False

@@ -1,6 +1,6 @@
 cimport cython
 
-from rangr.core.relaxed.solution cimport LOT_MOVED, RelaxedSolution
+from rangr.core.relaxed.solution cimport BUNDLE_MOVED, RelaxedSolution
 from rangr.core.subproblems.tuning cimport RelaxedTuning
 from rangr.core.relaxed.facilities cimport Facilities
 from rangr.core.data.instance cimport Instance
@@ -11,9 +11,9 @@ from rangr.core.memory cimport Arena, Int, IntList, Random
 @cython.final
 cdef class FacilityMoves(Arena):
     cdef Instance net
-    cdef RelaxedSolution draft
-    cdef Facilities gates
-    cdef Bundles lots
+    cdef RelaxedSolution relaxed
+    cdef Facilities facilities
+    cdef Bundles bundles
     cdef Random random
     cdef RelaxedTuning tuning
     cdef IntList touched
@@ -21,12 +21,12 @@ cdef class FacilityMoves(Arena):
     cdef Int* tried_in
     cdef Int attempts
 
-    cdef void attempt(self, Int lot, double allowed) noexcept nogil
-    cdef void _change(self, Int lot, Int choice) noexcept nogil
-    cdef bint _is_due(self, double chance, double lots) noexcept nogil
-    cdef void _switch_on(self, Int choice, Int rival) noexcept nogil
+    cdef void attempt(self, Int bundle, double allowed) noexcept nogil
+    cdef void _change(self, Int bundle, Int candidate) noexcept nogil
+    cdef bint _is_due(self, double chance, double bundles) noexcept nogil
+    cdef void _switch_on(self, Int candidate, Int rival) noexcept nogil
     cdef void _change_levels(self, Int oen, Int other) noexcept nogil
-    cdef void _open_app(self, Int choice, Int place) noexcept nogil
+    cdef void _open_app(self, Int candidate, Int place) noexcept nogil
     cdef void _rescue_orphans(self) noexcept nogil
     cdef void _close_rivals(self) noexcept nogil
     cdef void _settle(self, double allowed) noexcept nogil

@@ -6,7 +6,7 @@ from rangr.core.memory cimport Int, IntList
 
 @cython.final
 cdef class RelaxedIncumbent:
-    cdef IntList levels, bookings
+    cdef IntList levels, allocations
 
-    cpdef void book_into(self, Solution ledger)
-    cdef void _book(self, Solution ledger, Int index) noexcept nogil
+    cpdef void allocate_into(self, Solution solution)
+    cdef void _allocate(self, Solution solution, Int index) noexcept nogil

@@ -7,18 +7,18 @@ from rangr.core.data.pools cimport Pools
 from rangr.core.data.circular_lists cimport CircularLists
 from rangr.core.relaxed.penalties cimport CapacityPenalties
 
-cdef Int LOT_MOVED, LEVEL_CHANGED, GATE_CHANGED, _JITTERS
+cdef Int BUNDLE_MOVED, LEVEL_CHANGED, FACILITY_CHANGED, _JITTERS
 
 
 @cython.final
 cdef class RelaxedSolution(Arena):
     cdef Instance net
-    cdef Bundles lots
+    cdef Bundles bundles
     cdef Random random
-    cdef CapacityPenalties springs
+    cdef CapacityPenalties penalties
     cdef Pools pools
-    cdef CircularLists rings
-    cdef IntList journal
+    cdef CircularLists row_lists
+    cdef IntList undo_log
     cdef Int* place
     cdef Int* is_open
     cdef Int* users
@@ -35,13 +35,13 @@ cdef class RelaxedSolution(Arena):
     cdef bint is_on(self, Int oen) noexcept nogil
     cdef double gain(self) noexcept nogil
     cdef double promise(self) noexcept nogil
-    cdef Int any_choice(self, Int lot) noexcept nogil
-    cdef void move(self, Int lot, Int choice) noexcept nogil
-    cdef bint move_to_best(self, Int lot, double heat, Int barred) noexcept nogil
-    cdef bint move_if_better(self, Int lot, Int choice, double by) noexcept nogil
-    cdef double _worth(self, Int lot, Int choice, double needed) noexcept nogil
-    cdef void _move(self, Int lot, Int choice) noexcept nogil
-    cdef void _count(self, Int lot, Int choice, double sign) noexcept nogil
+    cdef Int any_candidate(self, Int bundle) noexcept nogil
+    cdef void move(self, Int bundle, Int candidate) noexcept nogil
+    cdef bint move_to_best(self, Int bundle, double temperature, Int barred) noexcept nogil
+    cdef bint move_if_better(self, Int bundle, Int candidate, double by) noexcept nogil
+    cdef double _worth(self, Int bundle, Int candidate, double needed) noexcept nogil
+    cdef void _move(self, Int bundle, Int candidate) noexcept nogil
+    cdef void _count(self, Int bundle, Int candidate, double sign) noexcept nogil
     cdef bint level_fits(self, Int oen, Int level) noexcept nogil
     cdef bint app_fits(self, Int oen, Int app) noexcept nogil
     cdef void set_level(self, Int oen, Int level) noexcept nogil
@@ -52,5 +52,5 @@ cdef class RelaxedSolution(Arena):
     cdef void _note(self, Int kind, Int subject, Int detail) noexcept nogil
     cdef void undo_to(self, Int mark) noexcept nogil
     cdef void commit(self) noexcept nogil
-    cdef void _seat(self, Int lot) noexcept nogil
+    cdef void _list_on_rows(self, Int bundle) noexcept nogil
     cdef Int next_on(self, Int row) noexcept nogil

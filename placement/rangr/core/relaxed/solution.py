@@ -10,25 +10,25 @@ from rangr.core.relaxed.penalties import CapacityPenalties
 from rangr.core.subproblems.bundles import Bundles
 
 # Kinds of journal entry.
-LOT_MOVED = 0
+BUNDLE_MOVED = 0
 LEVEL_CHANGED = 1
-GATE_CHANGED = 2
+FACILITY_CHANGED = 2
 
 _JITTERS = 1024
 
 
 class RelaxedSolution(Arena):
-    def __init__(self, lots: Bundles, seed: int) -> None:
-        self.lots = lots
-        self.net = self.lots.net
+    def __init__(self, bundles: Bundles, seed: int) -> None:
+        self.bundles = bundles
+        self.net = self.bundles.net
         self.random = Random(seed)
-        self.springs = CapacityPenalties(lots)
+        self.penalties = CapacityPenalties(bundles)
         self.pools = Pools(self.net)
-        self.rings = CircularLists(self.lots.rows.size, self.lots.first_seat[self.lots.size])
-        self.journal = IntList()
-        self.place = self.ints(self.lots.size)  # a choice, or -1
-        self.is_open = self.ints(self.lots.gates)
-        self.users = self.ints(self.lots.gates)
+        self.row_lists = CircularLists(self.bundles.rows.size, self.bundles.first_row_entry[self.bundles.size])
+        self.undo_log = IntList()
+        self.place = self.ints(self.bundles.size)  # a choice, or -1
+        self.is_open = self.ints(self.bundles.facilities)
+        self.users = self.ints(self.bundles.facilities)
         self.anchored = self.ints(self.net.oens)
         self.level = self.ints(self.net.oens)
         self.idle_cpu = self.ints(self.net.oens)
@@ -39,12 +39,12 @@ class RelaxedSolution(Arena):
         self._empty()
 
     def _empty(self) -> None:
-        for lot in range(self.lots.size):
-            self.place[lot] = -1
+        for bundle in range(self.bundles.size):
+            self.place[bundle] = -1
         for oen in range(self.net.oens):
             self.level[oen] = self.net.first_level[oen]
-        for row in range(self.lots.rows.first_of_links, self.lots.rows.size):
-            self.springs.excess[row] = -self.lots.capacity(row)
+        for row in range(self.bundles.rows.first_of_links, self.bundles.rows.size):
+            self.penalties.excess[row] = -self.bundles.capacity(row)
         for index in range(2 * _JITTERS):
             self.jitter[index] = self.luck()
 
@@ -58,101 +58,101 @@ class RelaxedSolution(Arena):
 
     def gain(self) -> float:
         """Of the changes in the journal."""
-        return self.profit - self.committed_profit - self.springs.charged
+        return self.profit - self.committed_profit - self.penalties.charged
 
     def promise(self) -> float:
         """What they would gain if the load could spread out at its price."""
-        return self.profit - self.committed_profit - self.springs.priced
+        return self.profit - self.committed_profit - self.penalties.linear_charge
 
-    def any_choice(self, lot: int) -> int:
+    def any_candidate(self, bundle: int) -> int:
         """More often one that the prices favour."""
-        first = self.lots.first_choice.items[lot]
-        choices = self.lots.end_of_choices.items[lot] - first
+        first = self.bundles.first_candidate.items[bundle]
+        candidates = self.bundles.end_of_candidates.items[bundle] - first
         chance = self.random.fraction()
-        return first + whole(choices * chance * (1 - self.lots.tuning.favour * (1 - chance)))
+        return first + whole(candidates * chance * (1 - self.bundles.tuning.favour * (1 - chance)))
 
-    def move(self, lot: int, choice: int) -> None:
-        self._note(LOT_MOVED, lot, self.place[lot])
-        self._move(lot, choice)
+    def move(self, bundle: int, candidate: int) -> None:
+        self._note(BUNDLE_MOVED, bundle, self.place[bundle])
+        self._move(bundle, candidate)
 
-    def move_to_best(self, lot: int, heat: float, barred: int) -> bool:
+    def move_to_best(self, bundle: int, temperature: float, barred: int) -> bool:
         """To the best of its open choices and of having no place, blurred by the heat. True if that is a change."""
-        old = self.place[lot]
-        self._count(lot, old, -1.0)
-        first = self.lots.first_choice.items[lot]
-        end = self.lots.end_of_choices.items[lot]
+        old = self.place[bundle]
+        self._count(bundle, old, -1.0)
+        first = self.bundles.first_candidate.items[bundle]
+        end = self.bundles.end_of_candidates.items[bundle]
         jitter = self.random.below(_JITTERS)
-        best, most = -1, heat * self.jitter[jitter]
+        best, most = -1, temperature * self.jitter[jitter]
         # Of many choices, it compares a few neighbours, beginning anywhere, with its own.
-        left = self.lots.tuning.choices_compared
-        choice = first + jitter % (end - first) if end - first > left else first
+        left = self.bundles.tuning.candidates_compared
+        candidate = first + jitter % (end - first) if end - first > left else first
         turn = 0
         for turn in range(end - first + 1):
-            trying = old if not turn else choice if choice != old else -1
-            if trying >= 0 and trying != barred and self.is_open[self.lots.gate.items[trying]]:
+            trying = old if not turn else candidate if candidate != old else -1
+            if trying >= 0 and trying != barred and self.is_open[self.bundles.facility.items[trying]]:
                 jitter += 1
-                bonus = heat * self.jitter[jitter]
-                worth = self._worth(lot, trying, most - bonus) + bonus
+                bonus = temperature * self.jitter[jitter]
+                worth = self._worth(bundle, trying, most - bonus) + bonus
                 if worth > most:
                     best, most = trying, worth
                 left -= 1
                 if not left:
                     break
             if turn:
-                choice = choice + 1 if choice + 1 < end else first
+                candidate = candidate + 1 if candidate + 1 < end else first
         self.work += turn // 4
-        self._count(lot, best, 1.0)
-        self.place[lot] = best
+        self._count(bundle, best, 1.0)
+        self.place[bundle] = best
         if best != old:
-            self._note(LOT_MOVED, lot, old)
+            self._note(BUNDLE_MOVED, bundle, old)
         return best != old
 
-    def move_if_better(self, lot: int, choice: int, by: float) -> bool:
-        old = self.place[lot]
+    def move_if_better(self, bundle: int, candidate: int, by: float) -> bool:
+        old = self.place[bundle]
         before = self.gain()
-        self._count(lot, old, -1.0)
+        self._count(bundle, old, -1.0)
         needed = before - self.gain() + by
-        if self._worth(lot, choice, needed) > needed:
-            self._note(LOT_MOVED, lot, old)
-            self.place[lot] = choice
-        self._count(lot, self.place[lot], 1.0)
-        return self.place[lot] != old
+        if self._worth(bundle, candidate, needed) > needed:
+            self._note(BUNDLE_MOVED, bundle, old)
+            self.place[bundle] = candidate
+        self._count(bundle, self.place[bundle], 1.0)
+        return self.place[bundle] != old
 
-    def _worth(self, lot: int, choice: int, needed: float) -> float:
+    def _worth(self, bundle: int, candidate: int, needed: float) -> float:
         """To a lot that has no place. Below what is `needed`, it need not be exact."""
-        oen = self.lots.oen.items[choice]
-        worth = 1.0 * self.lots.copies.items[lot] * self.lots.value.items[choice]
-        if self.lots.is_local(choice):
-            worth -= self.springs.charge(2 * oen, self.lots.cpu[lot])
-        worth -= self.springs.charge(2 * oen + 1, self.lots.bandwidth[lot])
+        oen = self.bundles.oen.items[candidate]
+        worth = 1.0 * self.bundles.copies.items[bundle] * self.bundles.value.items[candidate]
+        if self.bundles.is_local(candidate):
+            worth -= self.penalties.charge(2 * oen, self.bundles.cpu[bundle])
+        worth -= self.penalties.charge(2 * oen + 1, self.bundles.bandwidth[bundle])
         self.work += 2
-        if self.lots.link.size and worth > needed:
-            route = self.lots.route.items[choice]
-            for index in range(self.lots.first_link[route], self.lots.first_link[route + 1]):
-                worth -= self.springs.charge(self.lots.link.items[index], self.lots.bandwidth[lot])
+        if self.bundles.link.size and worth > needed:
+            route = self.bundles.route.items[candidate]
+            for index in range(self.bundles.first_link[route], self.bundles.first_link[route + 1]):
+                worth -= self.penalties.charge(self.bundles.link.items[index], self.bundles.bandwidth[bundle])
                 self.work += 1
         return worth
 
-    def _move(self, lot: int, choice: int) -> None:
-        self._count(lot, self.place[lot], -1.0)
-        self._count(lot, choice, 1.0)
-        self.place[lot] = choice
+    def _move(self, bundle: int, candidate: int) -> None:
+        self._count(bundle, self.place[bundle], -1.0)
+        self._count(bundle, candidate, 1.0)
+        self.place[bundle] = candidate
 
-    def _count(self, lot: int, choice: int, sign: float) -> None:
+    def _count(self, bundle: int, candidate: int, sign: float) -> None:
         self.work += 4
-        if choice < 0:
+        if candidate < 0:
             return
-        oen = self.lots.oen.items[choice]
-        self.profit += sign * self.lots.copies.items[lot] * self.lots.value.items[choice]
-        self.users[self.lots.gate.items[choice]] += whole(sign)
+        oen = self.bundles.oen.items[candidate]
+        self.profit += sign * self.bundles.copies.items[bundle] * self.bundles.value.items[candidate]
+        self.users[self.bundles.facility.items[candidate]] += whole(sign)
         self.anchored[oen] += whole(sign)
-        if self.lots.is_local(choice):
-            self.springs.add(2 * oen, sign * self.lots.cpu[lot])
-        self.springs.add(2 * oen + 1, sign * self.lots.bandwidth[lot])
-        if self.lots.link.size:
-            route = self.lots.route.items[choice]
-            for index in range(self.lots.first_link[route], self.lots.first_link[route + 1]):
-                self.springs.add(self.lots.link.items[index], sign * self.lots.bandwidth[lot])
+        if self.bundles.is_local(candidate):
+            self.penalties.add(2 * oen, sign * self.bundles.cpu[bundle])
+        self.penalties.add(2 * oen + 1, sign * self.bundles.bandwidth[bundle])
+        if self.bundles.link.size:
+            route = self.bundles.route.items[candidate]
+            for index in range(self.bundles.first_link[route], self.bundles.first_link[route + 1]):
+                self.penalties.add(self.bundles.link.items[index], sign * self.bundles.bandwidth[bundle])
                 self.work += 1
 
     def level_fits(self, oen: int, level: int) -> bool:
@@ -173,21 +173,21 @@ class RelaxedSolution(Arena):
         self._set_level(oen, level)
 
     def toggle_app(self, oen: int, app: int) -> None:
-        self._note(GATE_CHANGED, oen, app)
+        self._note(FACILITY_CHANGED, oen, app)
         self._toggle_app(oen, app)
 
     def _set_level(self, oen: int, level: int) -> None:
         old = self.level[oen]
         self.level[oen] = level
         self.pools.count_level(oen, old, level)
-        self.profit += (self.is_open[self.lots.exit_of(oen)] - self.is_on(oen)) * self.net.oen_cost[oen]
-        self.is_open[self.lots.exit_of(oen)] = self.is_on(oen)
-        self.springs.add(2 * oen + 1, 1.0 * (self.net.level_bandwidth[old] - self.net.level_bandwidth[level]))
+        self.profit += (self.is_open[self.bundles.exit_of(oen)] - self.is_on(oen)) * self.net.oen_cost[oen]
+        self.is_open[self.bundles.exit_of(oen)] = self.is_on(oen)
+        self.penalties.add(2 * oen + 1, 1.0 * (self.net.level_bandwidth[old] - self.net.level_bandwidth[level]))
         self._count_cpu_room(oen)
 
     def _toggle_app(self, oen: int, app: int) -> None:
-        change = 1 - 2 * self.is_open[self.lots.gate_of(oen, app)]
-        self.is_open[self.lots.gate_of(oen, app)] += change
+        change = 1 - 2 * self.is_open[self.bundles.facility_of(oen, app)]
+        self.is_open[self.bundles.facility_of(oen, app)] += change
         self.idle_cpu[oen] += change * self.net.app_idle[app]
         self.pools.count_app(oen, app, change)
         self._count_cpu_room(oen)
@@ -195,23 +195,23 @@ class RelaxedSolution(Arena):
     def _count_cpu_room(self, oen: int) -> None:
         """Without the rest that no demands could fill, so that soft springs already see what it wastes."""
         room = self.net.oen_cpu[oen] - self.net.level_cpu[self.level[oen]] - self.idle_cpu[oen]
-        room = room - room % max(1, self.lots.yardsticks.cpu_grain) if self.is_on(oen) else 0
-        self.springs.add(2 * oen, self.cpu_room[oen] - room)
+        room = room - room % max(1, self.bundles.scales.cpu_step) if self.is_on(oen) else 0
+        self.penalties.add(2 * oen, self.cpu_room[oen] - room)
         self.cpu_room[oen] = room
         self.work += 8
 
     def _note(self, kind: int, subject: int, detail: int) -> None:
-        self.journal.push(kind)
-        self.journal.push(subject)
-        self.journal.push(detail)
+        self.undo_log.push(kind)
+        self.undo_log.push(subject)
+        self.undo_log.push(detail)
 
     def undo_to(self, mark: int) -> None:
-        while self.journal.size > mark:
-            self.journal.size -= 3
-            kind = self.journal.items[self.journal.size]
-            subject = self.journal.items[self.journal.size + 1]
-            detail = self.journal.items[self.journal.size + 2]
-            if kind == LOT_MOVED:
+        while self.undo_log.size > mark:
+            self.undo_log.size -= 3
+            kind = self.undo_log.items[self.undo_log.size]
+            subject = self.undo_log.items[self.undo_log.size + 1]
+            detail = self.undo_log.items[self.undo_log.size + 2]
+            if kind == BUNDLE_MOVED:
                 self._move(subject, detail)
             elif kind == LEVEL_CHANGED:
                 self._set_level(subject, detail)
@@ -219,30 +219,30 @@ class RelaxedSolution(Arena):
                 self._toggle_app(subject, detail)
 
     def commit(self) -> None:
-        for entry in range(0, self.journal.size, 3):
-            if self.journal.items[entry] == LOT_MOVED:
-                self._seat(self.journal.items[entry + 1])
-        self.journal.size = 0
+        for entry in range(0, self.undo_log.size, 3):
+            if self.undo_log.items[entry] == BUNDLE_MOVED:
+                self._list_on_rows(self.undo_log.items[entry + 1])
+        self.undo_log.size = 0
         self.committed_profit = self.profit
-        self.springs.charged = self.springs.priced = 0.0
+        self.penalties.charged = self.penalties.linear_charge = 0.0
 
-    def _seat(self, lot: int) -> None:
-        first = self.lots.first_seat[lot]
-        for seat in range(first, self.lots.first_seat[lot + 1]):
-            self.rings.leave(seat)
-        choice = self.place[lot]
+    def _list_on_rows(self, bundle: int) -> None:
+        first = self.bundles.first_row_entry[bundle]
+        for row_entry in range(first, self.bundles.first_row_entry[bundle + 1]):
+            self.row_lists.leave(row_entry)
+        candidate = self.place[bundle]
         self.work += 4
-        if choice < 0:
+        if candidate < 0:
             return
-        if self.lots.is_local(choice):
-            self.rings.join(2 * self.lots.oen.items[choice], first)
-        self.rings.join(2 * self.lots.oen.items[choice] + 1, first + 1)
-        links = self.lots.first_link[self.lots.route.items[choice]]
-        for index in range(self.lots.first_link[self.lots.route.items[choice] + 1] - links):
-            self.rings.join(self.lots.link.items[links + index], first + 2 + index)
+        if self.bundles.is_local(candidate):
+            self.row_lists.join(2 * self.bundles.oen.items[candidate], first)
+        self.row_lists.join(2 * self.bundles.oen.items[candidate] + 1, first + 1)
+        links = self.bundles.first_link[self.bundles.route.items[candidate]]
+        for index in range(self.bundles.first_link[self.bundles.route.items[candidate] + 1] - links):
+            self.row_lists.join(self.bundles.link.items[links + index], first + 2 + index)
 
     def next_on(self, row: int) -> int:
         """The committed lots on the row take turns. -1 if there is none."""
-        seat = self.rings.next_in(row)
+        row_entry = self.row_lists.next_in(row)
         self.work += 1
-        return self.lots.seat_lot[seat] if seat >= 0 else -1
+        return self.bundles.row_entry_bundle[row_entry] if row_entry >= 0 else -1

@@ -8,14 +8,14 @@ cdef class Allocations(Arena):
     cdef readonly Instance net
     cdef readonly Routes routes
     cdef readonly Reach reach
-    cdef Int* newest_booking
+    cdef Int* newest_allocation
     cdef Int* first_member
     cdef Int* members
     cdef Int* member_count
-    cdef IntList group, route, copies, older, slot, free_bookings
+    cdef IntList group, route, copies, older, slot, free_allocations
 
     cdef void _lay_out_members(self) noexcept nogil
-    cdef Int member(self, Int site, Int index) noexcept nogil
-    cdef Int _open_booking(self, Int group, Int route) noexcept nogil
-    cdef void _close_booking(self, Int booking, Int newer) noexcept nogil
+    cdef Int member(self, Int destination, Int index) noexcept nogil
+    cdef Int _open_allocation(self, Int group, Int route) noexcept nogil
+    cdef void _close_allocation(self, Int allocation, Int newer) noexcept nogil
     cdef void _change_copies(self, Int group, Int route, Int copies) noexcept nogil

@@ -14,88 +14,94 @@ class Allocations(Arena):
         self.reach = reach
         self.routes = self.reach.routes
         self.net = self.reach.net
-        self.newest_booking = self.ints_from([-1] * self.net.groups)
+        self.newest_allocation = self.ints_from([-1] * self.net.groups)
         self.group = IntList()
         self.route = IntList()
         self.copies = IntList()
         self.older = IntList()  # the group's previous booking
         self.slot = IntList()  # the place among its site's members
-        self.free_bookings = IntList()
+        self.free_allocations = IntList()
         self.first_member = self.ints(2 * self.net.oens + 1)
         self.member_count = self.ints(2 * self.net.oens)
         self._lay_out_members()
         self.members = self.ints(self.first_member[2 * self.net.oens])
 
     def _lay_out_members(self) -> None:
-        for site in range(2 * self.net.oens):
-            room = self.first_member[site]
-            for candidate in range(self.reach.first_candidate[site], self.reach.first_candidate[site + 1]):
-                lane = self.reach.candidate_lane[candidate]
-                routes = self.routes.first_route.items[lane + 1] - self.routes.first_route.items[lane]
+        for destination in range(2 * self.net.oens):
+            room = self.first_member[destination]
+            for candidate in range(
+                self.reach.first_candidate[destination], self.reach.first_candidate[destination + 1]
+            ):
+                route_set = self.reach.candidate_route_set[candidate]
+                routes = self.routes.first_route.items[route_set + 1] - self.routes.first_route.items[route_set]
                 room += min(routes, self.net.count[self.reach.candidate_group[candidate]])
-            self.first_member[site + 1] = room
+            self.first_member[destination + 1] = room
 
-    def member(self, site: int, index: int) -> int:
-        return self.members[self.first_member[site] + index]
+    def member(self, destination: int, index: int) -> int:
+        return self.members[self.first_member[destination] + index]
 
     def _change_copies(self, group: int, route: int, copies: int) -> None:
         newer = -1
-        booking = self.newest_booking[group]
-        while booking >= 0 and self.route.items[booking] != route:
-            newer = booking
-            booking = self.older.items[booking]
-        if booking < 0:
-            booking = self._open_booking(group, route)
-        self.copies.items[booking] = self.copies.items[booking] + copies
-        if self.copies.items[booking] == 0:
-            self._close_booking(booking, newer)
+        allocation = self.newest_allocation[group]
+        while allocation >= 0 and self.route.items[allocation] != route:
+            newer = allocation
+            allocation = self.older.items[allocation]
+        if allocation < 0:
+            allocation = self._open_allocation(group, route)
+        self.copies.items[allocation] = self.copies.items[allocation] + copies
+        if self.copies.items[allocation] == 0:
+            self._close_allocation(allocation, newer)
 
-    def _open_booking(self, group: int, route: int) -> int:
-        if self.free_bookings.size == 0:
-            self.free_bookings.push(self.group.size)
+    def _open_allocation(self, group: int, route: int) -> int:
+        if self.free_allocations.size == 0:
+            self.free_allocations.push(self.group.size)
             self.group.push(0)
             self.route.push(0)
             self.copies.push(0)
             self.older.push(0)
             self.slot.push(0)
-        self.free_bookings.size -= 1
-        booking = self.free_bookings.items[self.free_bookings.size]
-        self.group.items[booking] = group
-        self.route.items[booking] = route
-        self.older.items[booking] = self.newest_booking[group]
-        self.newest_booking[group] = booking
-        site = self.routes.site.items[route]
-        slot = self.first_member[site] + self.member_count[site]
-        self.member_count[site] += 1
-        self.members[slot] = booking
-        self.slot.items[booking] = slot
-        return booking
+        self.free_allocations.size -= 1
+        allocation = self.free_allocations.items[self.free_allocations.size]
+        self.group.items[allocation] = group
+        self.route.items[allocation] = route
+        self.older.items[allocation] = self.newest_allocation[group]
+        self.newest_allocation[group] = allocation
+        destination = self.routes.destination.items[route]
+        slot = self.first_member[destination] + self.member_count[destination]
+        self.member_count[destination] += 1
+        self.members[slot] = allocation
+        self.slot.items[allocation] = slot
+        return allocation
 
-    def _close_booking(self, booking: int, newer: int) -> None:
+    def _close_allocation(self, allocation: int, newer: int) -> None:
         if newer < 0:
-            self.newest_booking[self.group.items[booking]] = self.older.items[booking]
+            self.newest_allocation[self.group.items[allocation]] = self.older.items[allocation]
         else:
-            self.older.items[newer] = self.older.items[booking]
-        site = self.routes.site.items[self.route.items[booking]]
-        self.member_count[site] -= 1
-        last = self.member(site, self.member_count[site])
-        self.members[self.slot.items[booking]] = last
-        self.slot.items[last] = self.slot.items[booking]
-        self.free_bookings.push(booking)
+            self.older.items[newer] = self.older.items[allocation]
+        destination = self.routes.destination.items[self.route.items[allocation]]
+        self.member_count[destination] -= 1
+        last = self.member(destination, self.member_count[destination])
+        self.members[self.slot.items[allocation]] = last
+        self.slot.items[last] = self.slot.items[allocation]
+        self.free_allocations.push(allocation)
 
-    def bookings(self) -> list[tuple[int, int, int]]:
+    def allocations(self) -> list[tuple[int, int, int]]:
         """Group, route and copies, sorted."""
-        booked = [each for each in range(self.group.size) if self.copies.items[each]]
-        return sorted([(self.group.items[each], self.route.items[each], self.copies.items[each]) for each in booked])
+        allocated = [each for each in range(self.group.size) if self.copies.items[each]]
+        return sorted([(self.group.items[each], self.route.items[each], self.copies.items[each]) for each in allocated])
 
-    def bookings_on(self, oen: int) -> list[tuple[int, int, int]]:
-        sites = (2 * oen, 2 * oen + 1)
-        members = [self.member(site, index) for site in sites for index in range(self.member_count[site])]
+    def allocations_on(self, oen: int) -> list[tuple[int, int, int]]:
+        destinations = (2 * oen, 2 * oen + 1)
+        members = [
+            self.member(destination, index)
+            for destination in destinations
+            for index in range(self.member_count[destination])
+        ]
         return sorted([(self.group.items[each], self.route.items[each], self.copies.items[each]) for each in members])
 
-    def bookings_of(self, groups: list[int]) -> Iterator[tuple[int, int, int]]:
+    def allocations_of(self, groups: list[int]) -> Iterator[tuple[int, int, int]]:
         for group in groups:
-            booking = self.newest_booking[group]
-            while booking >= 0:
-                yield group, self.route.items[booking], self.copies.items[booking]
-                booking = self.older.items[booking]
+            allocation = self.newest_allocation[group]
+            while allocation >= 0:
+                yield group, self.route.items[allocation], self.copies.items[allocation]
+                allocation = self.older.items[allocation]

@@ -10,9 +10,9 @@ from rangr.core.data.routes cimport Routes
 cdef class RouteRestorer:
     cdef Instance net
     cdef Routes routes
-    cdef Solution ledger
+    cdef Solution solution
     cdef IntList lifted
 
-    cdef bint _send_home(self, Int booking) noexcept nogil
+    cdef bint _restore(self, Int allocation) noexcept nogil
     cdef void _lift_from(self, Int group, Int arc, Int traffic) noexcept nogil
-    cdef bint _reroute(self, Int group, Int site, Int copies) noexcept nogil
+    cdef bint _reroute(self, Int group, Int destination, Int copies) noexcept nogil

@@ -7,10 +7,10 @@ from rangr.core.solution.solution import Solution
 
 
 class RouteRestorer:
-    def __init__(self, ledger: Solution) -> None:
-        self.ledger = ledger
-        self.routes = self.ledger.routes
-        self.net = self.ledger.net
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+        self.routes = self.solution.routes
+        self.net = self.solution.net
         self.lifted = IntList()
 
     def run(self) -> None:
@@ -18,54 +18,63 @@ class RouteRestorer:
             progressed = True
             while progressed:
                 progressed = False
-                for booking in range(self.ledger.group.size):
-                    if self._send_home(booking):
+                for allocation in range(self.solution.group.size):
+                    if self._restore(allocation):
                         progressed = True
-                    self.ledger.journal.size = 0
+                    self.solution.undo_log.size = 0
 
-    def _send_home(self, booking: int) -> bool:
+    def _restore(self, allocation: int) -> bool:
         """Others that are in the way, and not on their own old routes, take a detour."""
-        group = self.ledger.group.items[booking]
-        copies = self.ledger.copies.items[booking]
-        route = self.ledger.route.items[booking]
-        home = self.ledger.home_route[group]
-        if not copies or home < 0 or route == home or self.routes.site.items[route] != self.net.home[group]:
+        group = self.solution.group.items[allocation]
+        copies = self.solution.copies.items[allocation]
+        route = self.solution.route.items[allocation]
+        current_destination = self.solution.current_route[group]
+        if (
+            not copies
+            or current_destination < 0
+            or route == current_destination
+            or self.routes.destination.items[route] != self.net.current_destination[group]
+        ):
             return False
-        self.ledger.cancel(booking)
+        self.solution.cancel(allocation)
         self.lifted.size = 0
-        for index in range(self.routes.first_arc.items[home], self.routes.first_arc.items[home + 1]):
+        for index in range(
+            self.routes.first_arc.items[current_destination], self.routes.first_arc.items[current_destination + 1]
+        ):
             self._lift_from(group, self.routes.arcs.items[index], copies * self.net.bandwidth[group])
-        if self.ledger.route_room(group, home, copies) < copies:
-            self.ledger.undo_to(0)
+        if self.solution.route_room(group, current_destination, copies) < copies:
+            self.solution.undo_to(0)
             return False
-        self.ledger.book(group, home, copies)
+        self.solution.allocate(group, current_destination, copies)
         for index in range(0, self.lifted.size, 3):
             if not self._reroute(self.lifted.items[index], self.lifted.items[index + 1], self.lifted.items[index + 2]):
-                self.ledger.undo_to(0)
+                self.solution.undo_to(0)
                 return False
         return True
 
     def _lift_from(self, group: int, arc: int, traffic: int) -> None:
-        for option in range(self.ledger.reach.first_option[2 * group], self.ledger.reach.first_option[2 * group + 2]):
-            site = self.ledger.reach.option_site[option]
-            for index in range(self.ledger.member_count[site] - 1, -1, -1):
-                if self.ledger.arc_left[arc] >= traffic:
+        for option in range(
+            self.solution.reach.first_option[2 * group], self.solution.reach.first_option[2 * group + 2]
+        ):
+            destination = self.solution.reach.option_destination[option]
+            for index in range(self.solution.member_count[destination] - 1, -1, -1):
+                if self.solution.arc_left[arc] >= traffic:
                     return
-                booking = self.ledger.member(site, index)
-                other = self.ledger.group.items[booking]
-                route = self.ledger.route.items[booking]
-                if route != self.ledger.home_route[other] and self.routes.crosses(route, arc):
+                allocation = self.solution.member(destination, index)
+                other = self.solution.group.items[allocation]
+                route = self.solution.route.items[allocation]
+                if route != self.solution.current_route[other] and self.routes.crosses(route, arc):
                     self.lifted.push(other)
-                    self.lifted.push(site)
-                    self.lifted.push(self.ledger.copies.items[booking])
-                    self.ledger.cancel(booking)
+                    self.lifted.push(destination)
+                    self.lifted.push(self.solution.copies.items[allocation])
+                    self.solution.cancel(allocation)
 
-    def _reroute(self, group: int, site: int, copies: int) -> bool:
+    def _reroute(self, group: int, destination: int, copies: int) -> bool:
         while copies:
-            route = self.ledger.first_route(group, self.routes.lane_of(group, site))
+            route = self.solution.first_route(group, self.routes.route_set_of(group, destination))
             if route < 0:
                 return False
-            fitting = self.ledger.route_room(group, route, copies)
-            self.ledger.book(group, route, fitting)
+            fitting = self.solution.route_room(group, route, copies)
+            self.solution.allocate(group, route, fitting)
             copies -= fitting
         return True

@@ -10,8 +10,8 @@ from rangr.core.data.routes cimport Routes
 cdef class RejectionReasons:
     cdef Instance net
     cdef Routes routes
-    cdef Solution ledger
+    cdef Solution solution
     cdef Int closest_oen
 
     cdef str _reason(self, Int group)
-    cdef str _obstacle(self, Int group, Int lane)
+    cdef str _obstacle(self, Int group, Int route_set)

@@ -20,18 +20,18 @@ _CLOSENESS = {obstacle: closeness for closeness, obstacle in enumerate(_OBSTACLE
 
 
 class RejectionReasons:
-    def __init__(self, ledger: Solution) -> None:
-        self.ledger = ledger
-        self.routes = ledger.routes
-        self.net = ledger.net
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+        self.routes = solution.routes
+        self.net = solution.net
         self.closest_oen = -1
 
     def rejections(self) -> list[tuple[int, int, str, int]]:
         """Group, copies, reason, and the OEN that the reason is about, or -1."""
         return [
-            (group, self.ledger.unplaced[group], self._reason(group), self.closest_oen)
+            (group, self.solution.unplaced[group], self._reason(group), self.closest_oen)
             for group in range(self.net.groups)
-            if self.ledger.unplaced[group]
+            if self.solution.unplaced[group]
         ]
 
     def _reason(self, group: int) -> str:
@@ -40,39 +40,39 @@ class RejectionReasons:
         if not self.routes.has_path(station):
             return "NoPath"
         closest, most_left = _OBSTACLES[0], 0
-        for lane in range(self.routes.first_lane[station], self.routes.end_of_lanes(group)):
-            oen = self.routes.lane_site.items[lane] >> 1
-            if not self.routes.lane_site.items[lane] & 1:
-                obstacle = self._obstacle(group, lane)
-                left = self.ledger.cpu_left[oen]
+        for route_set in range(self.routes.first_route_set[station], self.routes.end_of_route_sets(group)):
+            oen = self.routes.route_set_destination.items[route_set] >> 1
+            if not self.routes.route_set_destination.items[route_set] & 1:
+                obstacle = self._obstacle(group, route_set)
+                left = self.solution.cpu_left[oen]
                 if obstacle == "InsufficientResources":
-                    left = self.ledger.pools.left[self.net.pool(oen, self.ledger.pools.limiting)]
+                    left = self.solution.pools.left[self.net.pool(oen, self.solution.pools.limiting)]
                 if _CLOSENESS[obstacle] > _CLOSENESS[closest] or (obstacle == closest and left > most_left):
                     closest, most_left = obstacle, left
                     self.closest_oen = oen
         return closest
 
-    def _obstacle(self, group: int, lane: int) -> str:
-        site = self.routes.lane_site.items[lane]
-        oen = site >> 1
+    def _obstacle(self, group: int, route_set: int) -> str:
+        destination = self.routes.route_set_destination.items[route_set]
+        oen = destination >> 1
         app = self.net.app[group]
         deployment = oen * self.net.apps + app
         if self.net.lacks_smf(group, oen):
             return "NoSMF"
         if self.net.unavailable[oen]:
             return "NodeUnavailable"
-        if self.net.barred[deployment]:
+        if self.net.restricted[deployment]:
             return "WorkloadFailed"
-        if not self.ledger.room_by_growing(group, site, 1):
-            if not self.ledger.pool_room(oen, app, self.ledger.level[oen], self.net.cpu[group], 1):
+        if not self.solution.room_by_growing(group, destination, 1):
+            if not self.solution.pool_room(oen, app, self.solution.level[oen], self.net.cpu[group], 1):
                 return "InsufficientResources"
             has_upf = self.net.top_level(oen) > self.net.first_level[oen]
-            upf_full = self.net.least_upf_cpu(oen, self.ledger.traffic[oen] + self.net.bandwidth[group]) < 0
-            cpu_short = self.ledger.cpu_left[oen] < self.net.cpu[group]
+            upf_full = self.net.least_upf_cpu(oen, self.solution.traffic[oen] + self.net.bandwidth[group]) < 0
+            cpu_short = self.solution.cpu_left[oen] < self.net.cpu[group]
             return "InsufficientUPFBandwidth" if has_upf and upf_full and not cpu_short else "InsufficientCPU"
-        if self.ledger.is_tied_elsewhere(group, oen):
+        if self.solution.is_tied_elsewhere(group, oen):
             return "SharedAnchor"
-        if self.ledger.first_route(group, lane) < 0:
+        if self.solution.first_route(group, route_set) < 0:
             return "InsufficientLinkBandwidth"
-        pays = self.ledger.is_on(oen) and self.net.value(group, site) > 0
+        pays = self.solution.is_on(oen) and self.net.value(group, destination) > 0
         return "NotSelected" if pays else "Unprofitable"

@@ -12,7 +12,7 @@ cdef class Shortcuts:
     cdef Instance net
     cdef Routes routes
     cdef Reach reach
-    cdef Solution ledger
+    cdef Solution solution
 
     cpdef void take(self)
     cdef void _shorten(self, Int group, Int old, Int copies) noexcept nogil

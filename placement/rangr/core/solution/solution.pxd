@@ -4,13 +4,13 @@ from rangr.core.solution.allocations cimport Allocations
 from rangr.core.memory cimport Int, IntList
 from rangr.core.data.pools cimport Pools
 
-cdef Int BOOKED, LEVEL_SET, APP_SET
+cdef Int ALLOCATED, LEVEL_SET, APP_SET
 
 
 @cython.final
 cdef class Solution(Allocations):
     cdef readonly Int objective
-    cdef Int* home_route
+    cdef Int* current_route
     cdef Int* level
     cdef Int* cpu_left
     cdef Pools pools
@@ -20,36 +20,36 @@ cdef class Solution(Allocations):
     cdef Int* app_copies
     cdef Int* unplaced
     cdef Int* not_local
-    cdef Int* pair_anchor
-    cdef Int* pair_copies
-    cdef IntList journal
+    cdef Int* key_anchor
+    cdef Int* key_copies
+    cdef IntList undo_log
 
     cdef bint is_on(self, Int oen) noexcept nogil
     cdef bint is_empty(self, Int oen) noexcept nogil
     cdef Int upf_left(self, Int oen) noexcept nogil
-    cdef Int anchor_of(self, Int pair) noexcept nogil
+    cdef Int anchor_of(self, Int steering_key) noexcept nogil
     cdef bint is_tied_elsewhere(self, Int group, Int oen) noexcept nogil
     cdef Int route_room(self, Int group, Int route, Int wanted) noexcept nogil
-    cdef Int first_route(self, Int group, Int lane) noexcept nogil
-    cdef Int site_room(self, Int group, Int site, Int wanted) noexcept nogil
-    cdef Int room_by_growing(self, Int group, Int site, Int wanted) noexcept nogil
+    cdef Int first_route(self, Int group, Int route_set) noexcept nogil
+    cdef Int destination_room(self, Int group, Int destination, Int wanted) noexcept nogil
+    cdef Int room_by_growing(self, Int group, Int destination, Int wanted) noexcept nogil
     cdef Int pool_room(self, Int oen, Int app, Int level, Int cpu, Int wanted) noexcept nogil
     cdef bint level_fits(self, Int oen, Int level) noexcept nogil
     cdef Int level_to_carry(self, Int oen, Int traffic) noexcept nogil
     cdef void carry(self, Int group, Int route, Int copies) noexcept nogil
     cdef void admit(self, Int group, Int route, Int copies) noexcept nogil
-    cdef void book(self, Int group, Int route, Int copies) noexcept nogil
-    cdef void cancel(self, Int booking) noexcept nogil
+    cdef void allocate(self, Int group, Int route, Int copies) noexcept nogil
+    cdef void cancel(self, Int allocation) noexcept nogil
     cdef void set_level(self, Int oen, Int level) noexcept nogil
     cdef void set_running(self, Int oen, Int app, Int running) noexcept nogil
     cdef bint trim(self, Int oen) noexcept nogil
     cdef void clear(self, Int oen) noexcept nogil
     cdef void undo_to(self, Int mark) noexcept nogil
-    cdef bint notes_booking(self, Int entry) noexcept nogil
+    cdef bint notes_allocation(self, Int entry) noexcept nogil
     cdef bint notes_level(self, Int entry) noexcept nogil
     cdef Int admit_some(self, Int group, Int route, Int wanted) noexcept nogil
     cdef void _note(self, Int kind, Int first, Int second, Int third) noexcept nogil
-    cdef void _book(self, Int group, Int route, Int copies) noexcept nogil
+    cdef void _allocate(self, Int group, Int route, Int copies) noexcept nogil
     cdef void _set_level(self, Int oen, Int level) noexcept nogil
     cdef void _set_running(self, Int oen, Int app, Int running) noexcept nogil
     cdef void save(self, IntList saved) noexcept nogil

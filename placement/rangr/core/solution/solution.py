@@ -12,18 +12,18 @@ from rangr.core.memory import IntList
 from rangr.core.solution.allocations import Allocations
 
 # Kinds of journal entry.
-BOOKED = 0
+ALLOCATED = 0
 LEVEL_SET = 1
 APP_SET = 2
 
 
 class Solution(Allocations):
-    def __init__(self, reach: Reach, home_routes: Sequence[tuple[int, int]] = ()) -> None:
-        """`home_routes` has each running group and the route that it runs on, or -1 if that is gone."""
+    def __init__(self, reach: Reach, current_routes: Sequence[tuple[int, int]] = ()) -> None:
+        """`current_routes` has each running group and the route that it runs on, or -1 if that is gone."""
         super().__init__(reach)
-        self.home_route = self.ints_from([-1] * self.net.groups)
-        for running_group, route in home_routes:
-            self.home_route[running_group] = route
+        self.current_route = self.ints_from([-1] * self.net.groups)
+        for running_group, route in current_routes:
+            self.current_route[running_group] = route
         self.objective = 0
         self.level = self.ints(self.net.oens)
         self.cpu_left = self.ints(self.net.oens)
@@ -41,9 +41,9 @@ class Solution(Allocations):
         self.not_local = self.ints(self.net.groups)
         for group in range(self.net.groups):
             self.unplaced[group] = self.not_local[group] = self.net.count[group]
-        self.pair_anchor = self.ints(self.net.pairs)
-        self.pair_copies = self.ints(self.net.pairs)
-        self.journal = IntList()
+        self.key_anchor = self.ints(self.net.steering_keys)
+        self.key_copies = self.ints(self.net.steering_keys)
+        self.undo_log = IntList()
 
     def is_on(self, oen: int) -> bool:
         return self.level[oen] > self.net.first_level[oen]
@@ -54,19 +54,19 @@ class Solution(Allocations):
     def upf_left(self, oen: int) -> int:
         return self.net.level_bandwidth[self.level[oen]] - self.traffic[oen]
 
-    def anchor_of(self, pair: int) -> int:
+    def anchor_of(self, steering_key: int) -> int:
         """-1 while none of its copies is served."""
-        return self.pair_anchor[pair] if pair >= 0 and self.pair_copies[pair] else -1
+        return self.key_anchor[steering_key] if steering_key >= 0 and self.key_copies[steering_key] else -1
 
     def is_tied_elsewhere(self, group: int, oen: int) -> bool:
-        anchor = self.anchor_of(self.net.pair[group]) if self.net.pairs else -1
+        anchor = self.anchor_of(self.net.steering_key[group]) if self.net.steering_keys else -1
         return anchor >= 0 and anchor != oen
 
     def route_room(self, group: int, route: int, wanted: int) -> int:
         """How many of `wanted` copies the route's links, its latency and its anchor allow."""
         if self.routes.latency.items[route] > self.net.budget[group]:
             return 0
-        if self.net.pairs and self.is_tied_elsewhere(group, self.routes.site.items[route] >> 1):
+        if self.net.steering_keys and self.is_tied_elsewhere(group, self.routes.destination.items[route] >> 1):
             return 0
         bandwidth = self.net.bandwidth[group]
         for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
@@ -77,19 +77,19 @@ class Solution(Allocations):
                 wanted = self.net.copies_within(left, bandwidth, wanted)
         return wanted
 
-    def first_route(self, group: int, lane: int) -> int:
+    def first_route(self, group: int, route_set: int) -> int:
         """The lane's shortest route with room for one copy, or -1."""
-        for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
+        for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
             if self.route_room(group, route, 1):
                 return route
         return -1
 
-    def site_room(self, group: int, site: int, wanted: int) -> int:
+    def destination_room(self, group: int, destination: int, wanted: int) -> int:
         """How many of `wanted` copies fit with the OEN's level and apps as they are."""
-        oen = site >> 1
+        oen = destination >> 1
         if not self.is_on(oen):
             return 0
-        if not site & 1:
+        if not destination & 1:
             app = self.net.app[group]
             if not self.running[oen * self.net.apps + app]:
                 return 0
@@ -98,16 +98,16 @@ class Solution(Allocations):
                 wanted = self.pool_room(oen, app, self.level[oen], self.net.cpu[group], wanted)
         return self.net.copies_within(self.upf_left(oen), self.net.bandwidth[group], wanted)
 
-    def room_by_growing(self, group: int, site: int, wanted: int) -> int:
+    def room_by_growing(self, group: int, destination: int, wanted: int) -> int:
         """How many of `wanted` copies fit if the OEN may switch on, add replicas and start the app."""
-        oen = site >> 1
-        app = -1 if site & 1 else self.net.app[group]
+        oen = destination >> 1
+        app = -1 if destination & 1 else self.net.app[group]
         cpu = self.cpu_left[oen] + self.net.level_cpu[self.level[oen]]
         if app >= 0 and not self.running[oen * self.net.apps + app]:
             if not self.net.may_run[oen * self.net.apps + app]:
                 return 0
             cpu -= self.net.app_idle[app]
-        size = 0 if site & 1 else self.net.cpu[group]
+        size = 0 if destination & 1 else self.net.cpu[group]
         most = 0
         for level in range(self.level[oen] + (not self.is_on(oen)), self.net.first_level[oen + 1]):
             copies = self.net.copies_within(cpu - self.net.level_cpu[level], size, wanted)
@@ -140,10 +140,10 @@ class Solution(Allocations):
 
     def carry(self, group: int, route: int, copies: int) -> None:
         """Takes the copies to their anchor, without giving them CPU."""
-        oen = self.routes.site.items[route] >> 1
-        if self.net.pairs and self.net.pair[group] >= 0:
-            self.pair_anchor[self.net.pair[group]] = oen
-            self.pair_copies[self.net.pair[group]] += copies
+        oen = self.routes.destination.items[route] >> 1
+        if self.net.steering_keys and self.net.steering_key[group] >= 0:
+            self.key_anchor[self.net.steering_key[group]] = oen
+            self.key_copies[self.net.steering_key[group]] += copies
         traffic = copies * self.net.bandwidth[group]
         self.traffic[oen] += traffic
         for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
@@ -151,22 +151,22 @@ class Solution(Allocations):
 
     def admit(self, group: int, route: int, copies: int) -> None:
         """Books copies that `room_by_growing` allowed, growing what they need."""
-        site = self.routes.site.items[route]
-        oen = site >> 1
-        if not site & 1:
+        destination = self.routes.destination.items[route]
+        oen = destination >> 1
+        if not destination & 1:
             self.set_running(oen, self.net.app[group], 1)
-        self.book(group, route, copies)
+        self.allocate(group, route, copies)
         # With an uneven UPF table, a higher level may be what leaves room for the copies.
         if not self.is_on(oen) or self.upf_left(oen) < 0 or not self.level_fits(oen, self.level[oen]):
             self.set_level(oen, self.level_to_carry(oen, self.traffic[oen]))
 
-    def book(self, group: int, route: int, copies: int) -> None:
+    def allocate(self, group: int, route: int, copies: int) -> None:
         """Adds copies, or takes them away if negative. The caller has checked that they fit."""
-        self._note(BOOKED, group, route, copies)
-        self._book(group, route, copies)
+        self._note(ALLOCATED, group, route, copies)
+        self._allocate(group, route, copies)
 
-    def cancel(self, booking: int) -> None:
-        self.book(self.group.items[booking], self.route.items[booking], -self.copies.items[booking])
+    def cancel(self, allocation: int) -> None:
+        self.allocate(self.group.items[allocation], self.route.items[allocation], -self.copies.items[allocation])
 
     def set_level(self, oen: int, level: int) -> None:
         if level != self.level[oen]:
@@ -180,7 +180,7 @@ class Solution(Allocations):
 
     def trim(self, oen: int) -> bool:
         """Stops idle apps and spare replicas, and says whether there were any."""
-        before = self.journal.size
+        before = self.undo_log.size
         for app in range(self.net.apps):
             if self.running[oen * self.net.apps + app] and not self.app_copies[oen * self.net.apps + app]:
                 self.set_running(oen, app, 0)
@@ -188,52 +188,52 @@ class Solution(Allocations):
             self.set_level(oen, self.net.first_level[oen])
         elif self.net.level_bandwidth[self.level[oen] - 1] >= self.traffic[oen]:
             self.set_level(oen, self.level_to_carry(oen, self.traffic[oen]))
-        return self.journal.size > before
+        return self.undo_log.size > before
 
     def clear(self, oen: int) -> None:
-        for site in range(2 * oen, 2 * oen + 2):
-            while self.member_count[site]:
-                self.cancel(self.member(site, 0))
+        for destination in range(2 * oen, 2 * oen + 2):
+            while self.member_count[destination]:
+                self.cancel(self.member(destination, 0))
         self.trim(oen)
 
     def undo_to(self, mark: int) -> None:
         """Undoes all that happened since the journal had this size."""
-        while self.journal.size > mark:
-            self.journal.size -= 4
-            entry = self.journal.size
-            kind = self.journal.items[entry]
-            first = self.journal.items[entry + 1]
-            second = self.journal.items[entry + 2]
-            if kind == BOOKED:
-                self._book(first, second, -self.journal.items[entry + 3])
+        while self.undo_log.size > mark:
+            self.undo_log.size -= 4
+            entry = self.undo_log.size
+            kind = self.undo_log.items[entry]
+            first = self.undo_log.items[entry + 1]
+            second = self.undo_log.items[entry + 2]
+            if kind == ALLOCATED:
+                self._allocate(first, second, -self.undo_log.items[entry + 3])
             elif kind == LEVEL_SET:
                 self._set_level(first, second)
             else:
-                self._set_running(first, second, self.journal.items[entry + 3])
+                self._set_running(first, second, self.undo_log.items[entry + 3])
 
-    def notes_booking(self, entry: int) -> bool:
-        return self.journal.items[entry] == BOOKED
+    def notes_allocation(self, entry: int) -> bool:
+        return self.undo_log.items[entry] == ALLOCATED
 
     def notes_level(self, entry: int) -> bool:
-        return self.journal.items[entry] == LEVEL_SET
+        return self.undo_log.items[entry] == LEVEL_SET
 
     def _note(self, kind: int, first: int, second: int, third: int) -> None:
-        self.journal.push(kind)
-        self.journal.push(first)
-        self.journal.push(second)
-        self.journal.push(third)
+        self.undo_log.push(kind)
+        self.undo_log.push(first)
+        self.undo_log.push(second)
+        self.undo_log.push(third)
 
-    def _book(self, group: int, route: int, copies: int) -> None:
-        site = self.routes.site.items[route]
-        self.objective += copies * self.net.value(group, site)
+    def _allocate(self, group: int, route: int, copies: int) -> None:
+        destination = self.routes.destination.items[route]
+        self.objective += copies * self.net.value(group, destination)
         self.unplaced[group] -= copies
         self.carry(group, route, copies)
-        if not site & 1:
+        if not destination & 1:
             self.not_local[group] -= copies
-            self.cpu_left[site >> 1] -= copies * self.net.cpu[group]
-            self.app_copies[(site >> 1) * self.net.apps + self.net.app[group]] += copies
+            self.cpu_left[destination >> 1] -= copies * self.net.cpu[group]
+            self.app_copies[(destination >> 1) * self.net.apps + self.net.app[group]] += copies
             if self.net.any_metered and self.net.metered[self.net.app[group]]:
-                self.pools.count_cpu(site >> 1, self.net.app[group], copies * self.net.cpu[group])
+                self.pools.count_cpu(destination >> 1, self.net.app[group], copies * self.net.cpu[group])
         self._change_copies(group, route, copies)
 
     def _set_level(self, oen: int, level: int) -> None:
@@ -254,22 +254,22 @@ class Solution(Allocations):
         saved.size = 0
         for oen in range(self.net.oens):
             saved.push(self.level[oen])
-        for booking in range(self.group.size):
-            if self.copies.items[booking]:
-                saved.push(self.group.items[booking])
-                saved.push(self.route.items[booking])
-                saved.push(self.copies.items[booking])
+        for allocation in range(self.group.size):
+            if self.copies.items[allocation]:
+                saved.push(self.group.items[allocation])
+                saved.push(self.route.items[allocation])
+                saved.push(self.copies.items[allocation])
 
     def restore(self, saved: IntList) -> None:
         for oen in range(self.net.oens):
             self.clear(oen)
-            self.journal.size = 0
+            self.undo_log.size = 0
         for oen in range(self.net.oens):
             self.set_level(oen, saved.items[oen])
-        self.journal.size = 0
+        self.undo_log.size = 0
         for index in range(self.net.oens, saved.size, 3):
             self.admit(saved.items[index], saved.items[index + 1], saved.items[index + 2])
-            self.journal.size = 0
+            self.undo_log.size = 0
 
     def take_from(self, other: "Solution") -> None:
         saved = IntList()
@@ -279,37 +279,37 @@ class Solution(Allocations):
     def admit_what_fits(self, group: int, route: int, wanted: int) -> int:
         """Books as many copies as every constraint allows, and returns their number."""
         copies = self.admit_some(group, route, wanted)
-        self.journal.size = 0
+        self.undo_log.size = 0
         return copies
 
     def admit_some(self, group: int, route: int, wanted: int) -> int:
         """The same, but it stays in the journal."""
         copies = self.route_room(group, route, min(wanted, self.unplaced[group]))
-        copies = self.room_by_growing(group, self.routes.site.items[route], copies)
+        copies = self.room_by_growing(group, self.routes.destination.items[route], copies)
         if copies:
             self.admit(group, route, copies)
         return copies
 
-    def replace_if_better(self, levels: Mapping[int, int], bookings: Sequence[tuple[int, int, int]]) -> None:
+    def replace_if_better(self, levels: Mapping[int, int], allocations: Sequence[tuple[int, int, int]]) -> None:
         """Puts these levels and bookings in place of all that their OENs have, unless that would gain nothing."""
         before = self.objective
         for oen in levels:
             self.clear(oen)
-        self._book_at(levels, bookings)
+        self._allocate_at(levels, allocations)
         if self.objective <= before:
             self.undo_to(0)
-        self.journal.size = 0
+        self.undo_log.size = 0
 
-    def start_with(self, levels: Mapping[int, int], bookings: Iterable[tuple[int, int, int]]) -> None:
-        self._book_at(levels, bookings)
-        self.journal.size = 0
+    def start_with(self, levels: Mapping[int, int], allocations: Iterable[tuple[int, int, int]]) -> None:
+        self._allocate_at(levels, allocations)
+        self.undo_log.size = 0
 
-    def _book_at(self, levels: Mapping[int, int], bookings: Iterable[tuple[int, int, int]]) -> None:
+    def _allocate_at(self, levels: Mapping[int, int], allocations: Iterable[tuple[int, int, int]]) -> None:
         """Books what fits on empty OENs. Their levels come first, since the lowest may leave too little of a pool."""
         for oen, level in levels.items():
             if self.level_fits(oen, level):
                 self.set_level(oen, level)
-        for group, route, copies in bookings:
+        for group, route, copies in allocations:
             self.admit_some(group, route, copies)
         for oen in levels:
             self.trim(oen)
@@ -322,15 +322,15 @@ class Solution(Allocations):
 
     def pools_left_without(self, oens: Iterable[int]) -> list[int]:
         """If these OENs were off."""
-        mark = self.journal.size
+        mark = self.undo_log.size
         for oen in oens:
             self.clear(oen)
         left = [self.pools.left[pool] for pool in range(self.net.pools)]
         self.undo_to(mark)
         return left
 
-    def anchors_of_pairs(self) -> list[int]:
-        return [self.anchor_of(pair) for pair in range(self.net.pairs)]
+    def anchors_of_keys(self) -> list[int]:
+        return [self.anchor_of(steering_key) for steering_key in range(self.net.steering_keys)]
 
     def waiting(self, group: int) -> int:
         return self.unplaced[group]

@@ -13,156 +13,160 @@ from rangr.core.memory import Arena, IntList, root, whole
 from rangr.core.subproblems.candidate_routes import CandidateRoutes
 from rangr.core.subproblems.partition import Partition
 
-_MOST_LOTS = 20_000  # of a network whose groups are far larger than its OENs
+_MOST_BUNDLES = 20_000  # of a network whose groups are far larger than its OENs
 
 
 class Bundles(Arena):
-    def __init__(self, tiles: Partition, tile: int) -> None:
-        self.choices = CandidateRoutes(tiles, tile)
-        self.tiles = tiles
-        self.yardsticks = self.tiles.yardsticks
-        self.rows = self.tiles.rows
+    def __init__(self, partition: Partition, subproblem: int) -> None:
+        self.candidates = CandidateRoutes(partition, subproblem)
+        self.partition = partition
+        self.scales = self.partition.scales
+        self.rows = self.partition.rows
         self.descent = self.rows.descent
         self.net = self.rows.net
         self.tuning = self.rows.tuning
-        self.unit = self.yardsticks.unit
-        self.gates = self.net.oens * (self.net.apps + 1)
+        self.unit = self.scales.unit
+        self.facilities = self.net.oens * (self.net.apps + 1)
         # The search's inner loops read these, and so have them at hand.
-        self.group = self.choices.group
-        self.route = self.choices.route
-        self.value = self.choices.value
+        self.group = self.candidates.group
+        self.route = self.candidates.route
+        self.value = self.candidates.value
         self.first_link = self.rows.first_link
         self.link = self.rows.link
 
         self.copies = IntList()
-        self.first_choice = IntList()
-        self.end_of_choices = IntList()
+        self.first_candidate = IntList()
+        self.end_of_candidates = IntList()
         self.oen = IntList()
-        self.gate = IntList()
+        self.facility = IntList()
         self.expected_traffic = self.reals(self.rows.size)
         with cython.nogil:
-            self._find_lots()
+            self._find_bundles()
         self.size = self.copies.size
         self.cpu = self.reals(self.size)
         self.bandwidth = self.reals(self.size)
-        self.row_grain = self.reals(self.rows.size)  # the size of a typical lot there
-        self.row_lots = self.reals(self.rows.size)
+        self.typical_size = self.reals(self.rows.size)  # the size of a typical lot there
+        self.row_bundles = self.reals(self.rows.size)
         self.used_rows = IntList()
-        self.first_seat = self.ints(self.size + 1)
-        self.first_suitor = self.ints(self.gates + 2)
+        self.first_row_entry = self.ints(self.size + 1)
+        self.first_client = self.ints(self.facilities + 2)
         with cython.nogil:
             self._size_up()
-        self.seat_lot = self.ints(self.first_seat[self.size])
-        self.suitor_lot = self.ints(self.first_suitor[self.gates + 1])
-        self.suitor_choice = self.ints(self.first_suitor[self.gates + 1])
+        self.row_entry_bundle = self.ints(self.first_row_entry[self.size])
+        self.client_bundle = self.ints(self.first_client[self.facilities + 1])
+        self.client_candidate = self.ints(self.first_client[self.facilities + 1])
         with cython.nogil:
-            self._list_suitors()
+            self._list_clients()
 
-    def is_local(self, choice: int) -> bool:
-        return self.gate.items[choice] != self.exit_of(self.oen.items[choice])
+    def is_local(self, candidate: int) -> bool:
+        return self.facility.items[candidate] != self.exit_of(self.oen.items[candidate])
 
-    def gate_of(self, oen: int, app: int) -> int:
+    def facility_of(self, oen: int, app: int) -> int:
         return oen * (self.net.apps + 1) + app
 
     def exit_of(self, oen: int) -> int:
-        return self.gate_of(oen, self.net.apps)
+        return self.facility_of(oen, self.net.apps)
 
     def has(self, oen: int) -> bool:
-        return self.row_lots[2 * oen + 1] > 0
+        return self.row_bundles[2 * oen + 1] > 0
 
     def capacity(self, row: int) -> float:
         """Of a UPF, at its lowest level. Of a link, the tile's share."""
         if row >= self.rows.first_of_links:
-            share = (self.expected_traffic[row] + 1) / (self.tiles.expected_traffic[row] + 1)
+            share = (self.expected_traffic[row] + 1) / (self.partition.expected_traffic[row] + 1)
             return 1.0 * whole(min(1.0, share) * self.net.arc_bandwidth[self.rows.arc_of(row)])
         if row & 1:
             return 1.0 * self.net.level_bandwidth[min(self.net.first_level[row >> 1] + 1, self.net.top_level(row >> 1))]
         return 1.0 * self.net.oen_cpu[row >> 1]
 
-    def _find_lots(self) -> None:
+    def _find_bundles(self) -> None:
         for group in range(self.net.groups):
-            if self.tiles.of_group[group] != self.choices.tile:
+            if self.partition.of_group[group] != self.candidates.subproblem:
                 continue
             self._expect(group)
             station = self.net.station[group]
             first = self.route.size
             if not self.rows.takes_one[station]:
-                self.choices.add_for_group(group)
-                self._find_gates()
+                self.candidates.add_for_group(group)
+                self._find_facilities()
                 self._split(group, first)
             elif group == self.rows.first_at[station]:
-                self.choices.add_for_station(station)
-                self._find_gates()
-                self._add_lot(1, first)
+                self.candidates.add_for_station(station)
+                self._find_facilities()
+                self._add_bundle(1, first)
 
     def _expect(self, group: int) -> None:
-        route = self.tiles.expected_route[group]
+        route = self.partition.expected_route[group]
         for index in range(self.first_link[route], self.first_link[route + 1]):
-            self.expected_traffic[self.link.items[index]] += self.tiles.traffic_of(group)
+            self.expected_traffic[self.link.items[index]] += self.partition.traffic_of(group)
 
-    def _find_gates(self) -> None:
-        for choice in range(self.gate.size, self.route.size):
-            site = self.rows.routes.site.items[self.route.items[choice]]
-            self.oen.push(site >> 1)
-            self.gate.push(
-                self.gate_of(site >> 1, self.net.apps if site & 1 else self.net.app[self.group.items[choice]])
+    def _find_facilities(self) -> None:
+        for candidate in range(self.facility.size, self.route.size):
+            destination = self.rows.routes.destination.items[self.route.items[candidate]]
+            self.oen.push(destination >> 1)
+            self.facility.push(
+                self.facility_of(
+                    destination >> 1, self.net.apps if destination & 1 else self.net.app[self.group.items[candidate]]
+                )
             )
 
-    def _split(self, group: int, first_choice: int) -> None:
+    def _split(self, group: int, first_candidate: int) -> None:
         """Into equal lots and a few ever smaller ones. Copies beyond all room in reach are left out."""
         room = 0.0
-        for choice in range(first_choice, self.route.size if self.net.count[group] > 1 else 0):
-            oen = self.oen.items[choice]
+        for candidate in range(first_candidate, self.route.size if self.net.count[group] > 1 else 0):
+            oen = self.oen.items[candidate]
             most = self.net.level_bandwidth[self.net.top_level(oen)] / (self.net.bandwidth[group] + 1e-9)
-            room += min(most, self.net.oen_cpu[oen] / (self.net.cpu[group] + 1e-9)) if self.is_local(choice) else most
+            room += (
+                min(most, self.net.oen_cpu[oen] / (self.net.cpu[group] + 1e-9)) if self.is_local(candidate) else most
+            )
         left = whole(max(1.0, min(room, 1.0 * self.net.count[group])))
-        copies = self.yardsticks.copies_in_a_lot(group)
-        left = min(left, copies * max(8, _MOST_LOTS // self.net.groups))
-        smallest = max(1, copies // self.tuning.finest_lot)
+        copies = self.scales.copies_in_a_bundle(group)
+        left = min(left, copies * max(8, _MOST_BUNDLES // self.net.groups))
+        smallest = max(1, copies // self.tuning.finest_bundle)
         while left:
             size = min(left, max(smallest, min(copies, (left + 1) // 2)))
-            self._add_lot(size, first_choice)
+            self._add_bundle(size, first_candidate)
             left -= size
 
-    def _add_lot(self, copies: int, first_choice: int) -> None:
-        if self.route.size > first_choice:
+    def _add_bundle(self, copies: int, first_candidate: int) -> None:
+        if self.route.size > first_candidate:
             self.copies.push(copies)
-            self.first_choice.push(first_choice)
-            self.end_of_choices.push(self.route.size)
+            self.first_candidate.push(first_candidate)
+            self.end_of_candidates.push(self.route.size)
 
     def _size_up(self) -> None:
-        for lot in range(self.size):
-            group = self.group.items[self.first_choice.items[lot]]
-            self.cpu[lot] = 1.0 * self.copies.items[lot] * self.net.cpu[group]
-            self.bandwidth[lot] = 1.0 * self.copies.items[lot] * self.net.bandwidth[group]
+        for bundle in range(self.size):
+            group = self.group.items[self.first_candidate.items[bundle]]
+            self.cpu[bundle] = 1.0 * self.copies.items[bundle] * self.net.cpu[group]
+            self.bandwidth[bundle] = 1.0 * self.copies.items[bundle] * self.net.bandwidth[group]
             links = 0
-            for choice in range(self.first_choice.items[lot], self.end_of_choices.items[lot]):
-                route = self.route.items[choice]
+            for candidate in range(self.first_candidate.items[bundle], self.end_of_candidates.items[bundle]):
+                route = self.route.items[candidate]
                 links = max(links, self.first_link[route + 1] - self.first_link[route])
-                self.first_suitor[self.gate.items[choice] + 2] += 1
-                if self.is_local(choice):
-                    self._count_on(2 * self.oen.items[choice], self.cpu[lot])
-                self._count_on(2 * self.oen.items[choice] + 1, self.bandwidth[lot])
+                self.first_client[self.facility.items[candidate] + 2] += 1
+                if self.is_local(candidate):
+                    self._count_on(2 * self.oen.items[candidate], self.cpu[bundle])
+                self._count_on(2 * self.oen.items[candidate] + 1, self.bandwidth[bundle])
                 for index in range(self.first_link[route], self.first_link[route + 1]):
-                    self._count_on(self.link.items[index], self.bandwidth[lot])
-            self.first_seat[lot + 1] = self.first_seat[lot] + 2 + links
+                    self._count_on(self.link.items[index], self.bandwidth[bundle])
+            self.first_row_entry[bundle + 1] = self.first_row_entry[bundle] + 2 + links
         for row in range(self.rows.size):
-            self.row_grain[row] = max(1.0, root(self.row_grain[row] / max(1.0, self.row_lots[row])))
-            if self.row_lots[row]:
+            self.typical_size[row] = max(1.0, root(self.typical_size[row] / max(1.0, self.row_bundles[row])))
+            if self.row_bundles[row]:
                 self.used_rows.push(row)
-        for gate in range(self.gates):
-            self.first_suitor[gate + 2] += self.first_suitor[gate + 1]
+        for facility in range(self.facilities):
+            self.first_client[facility + 2] += self.first_client[facility + 1]
 
     def _count_on(self, row: int, size: float) -> None:
-        self.row_grain[row] += size * size
-        self.row_lots[row] += 1
+        self.typical_size[row] += size * size
+        self.row_bundles[row] += 1
 
-    def _list_suitors(self) -> None:
-        for lot in range(self.size):
-            for seat in range(self.first_seat[lot], self.first_seat[lot + 1]):
-                self.seat_lot[seat] = lot
-            for choice in range(self.first_choice.items[lot], self.end_of_choices.items[lot]):
-                suitor = self.first_suitor[self.gate.items[choice] + 1]
-                self.first_suitor[self.gate.items[choice] + 1] += 1
-                self.suitor_lot[suitor] = lot
-                self.suitor_choice[suitor] = choice
+    def _list_clients(self) -> None:
+        for bundle in range(self.size):
+            for row_entry in range(self.first_row_entry[bundle], self.first_row_entry[bundle + 1]):
+                self.row_entry_bundle[row_entry] = bundle
+            for candidate in range(self.first_candidate.items[bundle], self.end_of_candidates.items[bundle]):
+                client = self.first_client[self.facility.items[candidate] + 1]
+                self.first_client[self.facility.items[candidate] + 1] += 1
+                self.client_bundle[client] = bundle
+                self.client_candidate[client] = candidate

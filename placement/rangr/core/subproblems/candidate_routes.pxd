@@ -19,20 +19,20 @@ cdef class CandidateRoutes:
     cdef Instance net
     cdef Routes routes
     cdef Reach reach
-    cdef Multipliers prices
+    cdef Multipliers multipliers
     cdef Rows rows
-    cdef Scales yardsticks
-    cdef Partition tiles
+    cdef Scales scales
+    cdef Partition partition
     cdef RelaxedTuning tuning
-    cdef BoundedPriorityQueue ranking
+    cdef BoundedPriorityQueue queue
     cdef Random random
     cdef IntList group, route, value, found
-    cdef Int tile, most
+    cdef Int subproblem, most
 
     cdef void add_for_group(self, Int group) noexcept nogil
     cdef void add_for_station(self, Int station) noexcept nogil
-    cdef void _rank_options(self, Int group, double own_price) noexcept nogil
-    cdef void _rank_routes(self, Int group, Int lane, double own_price, double loss) noexcept nogil
+    cdef void _rank_options(self, Int group, double own_multiplier) noexcept nogil
+    cdef void _rank_routes(self, Int group, Int route_set, double own_multiplier, double loss) noexcept nogil
     cdef bint _may_take(self, Int group, Int route) noexcept nogil
-    cdef void _add_the_best(self, double own_price) noexcept nogil
+    cdef void _add_the_best(self, double own_multiplier) noexcept nogil
     cdef bint _is_outdone(self, Int first, Int group, Int route, Int value) noexcept nogil

@@ -9,57 +9,57 @@ _MOST_IN_ALL = 2_000_000
 
 
 class CandidateRoutes:
-    def __init__(self, tiles: Partition, tile: int) -> None:
-        self.tiles = tiles
-        self.tile = tile
-        self.yardsticks = self.tiles.yardsticks
-        self.rows = self.tiles.rows
-        self.reach = self.tiles.reach
+    def __init__(self, partition: Partition, subproblem: int) -> None:
+        self.partition = partition
+        self.subproblem = subproblem
+        self.scales = self.partition.scales
+        self.rows = self.partition.rows
+        self.reach = self.partition.reach
         self.routes = self.rows.routes
         self.net = self.rows.net
-        self.prices = self.yardsticks.prices
+        self.multipliers = self.scales.multipliers
         self.tuning = self.rows.tuning
         self.most = max(24, min(256, _MOST_IN_ALL // self.net.groups))
         self.group = IntList()
         self.route = IntList()
         self.value = IntList()  # of a copy
         self.found = IntList()  # group and route of what the lot in hand could choose
-        self.ranking = BoundedPriorityQueue(_MOST_FOUND)
+        self.queue = BoundedPriorityQueue(_MOST_FOUND)
         self.random = Random(0)
 
     def add_for_group(self, group: int) -> None:
-        self._rank_options(group, self.prices.every[group])
-        self._add_the_best(self.prices.every[group] * self.yardsticks.copies_in_a_lot(group))
+        self._rank_options(group, self.multipliers.every[group])
+        self._add_the_best(self.multipliers.every[group] * self.scales.copies_in_a_bundle(group))
 
     def add_for_station(self, station: int) -> None:
         """One that takes only one of its demands."""
         group = self.rows.first_at[station]
-        price = self.prices.arc(self.net.first_arc[station]) * self.net.bandwidth[group]
+        multiplier = self.multipliers.arc(self.net.first_arc[station]) * self.net.bandwidth[group]
         while group >= 0:
-            self._rank_options(group, price + self.prices.every[group])
+            self._rank_options(group, multiplier + self.multipliers.every[group])
             group = self.rows.next_at[group]
         self._add_the_best(1e300)
 
-    def _rank_options(self, group: int, own_price: float) -> None:
+    def _rank_options(self, group: int, own_multiplier: float) -> None:
         first, end = self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]
         # Where not all are kept, alike demands must not keep the same ones.
-        whim = 0.1 * self.yardsticks.unit if end - first > self.most else 0.0
+        noise = 0.1 * self.scales.unit if end - first > self.most else 0.0
         for option in range(first, end):
-            site = self.reach.option_site[option]
-            if self.tiles.of_oen[site >> 1] == self.tile:
-                loss = self.tuning.setup_weight * self.yardsticks.setup_loss(group, site)
+            destination = self.reach.option_destination[option]
+            if self.partition.of_oen[destination >> 1] == self.subproblem:
+                loss = self.tuning.setup_weight * self.scales.setup_loss(group, destination)
                 self._rank_routes(
-                    group, self.reach.option_lane[option], own_price, loss + whim * self.random.fraction()
+                    group, self.reach.option_route_set[option], own_multiplier, loss + noise * self.random.fraction()
                 )
 
-    def _rank_routes(self, group: int, lane: int, own_price: float, loss: float) -> None:
-        copies = self.yardsticks.copies_in_a_lot(group)
-        for route in range(self.routes.first_route.items[lane], self.routes.first_route.items[lane + 1]):
-            if self.ranking.size < _MOST_FOUND and self._may_take(group, route):
-                gain = (self.yardsticks.margin(group, route) - own_price) * copies
+    def _rank_routes(self, group: int, route_set: int, own_multiplier: float, loss: float) -> None:
+        copies = self.scales.copies_in_a_bundle(group)
+        for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
+            if self.queue.size < _MOST_FOUND and self._may_take(group, route):
+                gain = (self.scales.margin(group, route) - own_multiplier) * copies
                 links = self.rows.first_link[route + 1] - self.rows.first_link[route]
-                tiebreak = 1e-7 * gain - 1e-6 * self.yardsticks.unit * links
-                self.ranking.push(min(0.0, gain) - loss + tiebreak, self.found.size)
+                tiebreak = 1e-7 * gain - 1e-6 * self.scales.unit * links
+                self.queue.push(min(0.0, gain) - loss + tiebreak, self.found.size)
                 self.found.push(group)
                 self.found.push(route)
                 if not links:
@@ -71,34 +71,37 @@ class CandidateRoutes:
                 return False
         return self.routes.latency.items[route] <= self.net.budget[group]
 
-    def _add_the_best(self, own_price: float) -> None:
+    def _add_the_best(self, own_multiplier: float) -> None:
         """Where even the best choice loses, the lot's own price was too high."""
         first = self.route.size
-        excuse = min(own_price, -self.ranking.keys[0])
-        while self.ranking.size and self.route.size - first < self.most:
+        excuse = min(own_multiplier, -self.queue.keys[0])
+        while self.queue.size and self.route.size - first < self.most:
             kept = self.route.size - first
-            if -self.ranking.keys[0] - excuse > self.tuning.cutoff * self.yardsticks.unit and (
-                not kept or kept >= self.tuning.fewest_choices
+            if -self.queue.keys[0] - excuse > self.tuning.cutoff * self.scales.unit and (
+                not kept or kept >= self.tuning.fewest_candidates
             ):
                 break
-            position = self.ranking.pop()
+            position = self.queue.pop()
             group = self.found.items[position]
             route = self.found.items[position + 1]
-            value = whole(self.yardsticks.value(group, self.routes.site.items[route]))
+            value = whole(self.scales.value(group, self.routes.destination.items[route]))
             if not self._is_outdone(first, group, route, value):
                 self.group.push(group)
                 self.route.push(route)
                 self.value.push(value)
-        self.ranking.size = self.found.size = 0
+        self.queue.size = self.found.size = 0
 
     def _is_outdone(self, first: int, group: int, route: int, value: int) -> bool:
         """By a choice of the same site and app that is worth as much and needs no other row, or by enough of those."""
         alike = 0
-        for choice in range(first, self.route.size):
-            other = self.route.items[choice]
-            if self.routes.site.items[other] != self.routes.site.items[route] or self.value.items[choice] < value:
+        for candidate in range(first, self.route.size):
+            other = self.route.items[candidate]
+            if (
+                self.routes.destination.items[other] != self.routes.destination.items[route]
+                or self.value.items[candidate] < value
+            ):
                 continue
-            if self.net.app[self.group.items[choice]] == self.net.app[group]:
+            if self.net.app[self.group.items[candidate]] == self.net.app[group]:
                 alike += 1
                 if alike >= self.tuning.most_routes or self.rows.includes(route, other):
                     return True

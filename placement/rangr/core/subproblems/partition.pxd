@@ -12,7 +12,7 @@ cdef class Partition(Arena):
     cdef Instance net
     cdef Reach reach
     cdef Rows rows
-    cdef Scales yardsticks
+    cdef Scales scales
     cdef Random random
     cdef readonly Int count
     cdef Int* of_oen

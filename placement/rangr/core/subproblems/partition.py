@@ -12,18 +12,18 @@ from rangr.core.subproblems.scales import Scales
 
 
 class Partition(Arena):
-    def __init__(self, yardsticks: Scales, tile_of_oen: Sequence[int]) -> None:
-        self.yardsticks = yardsticks
-        self.rows = self.yardsticks.rows
+    def __init__(self, scales: Scales, subproblem_of_oen: Sequence[int]) -> None:
+        self.scales = scales
+        self.rows = self.scales.rows
         self.net = self.rows.net
-        self.reach = self.yardsticks.reach
+        self.reach = self.scales.reach
         self.random = Random(0)
-        self.of_oen = self.ints_from(tile_of_oen)
+        self.of_oen = self.ints_from(subproblem_of_oen)
         self.of_group = self.ints(self.net.groups)
         self.expected_route = self.ints(self.net.groups)
         self.expected_copies = self.reals(self.net.groups)
         self.expected_traffic = self.reals(self.rows.size)
-        self.count = max(tile_of_oen) + 1
+        self.count = max(subproblem_of_oen) + 1
         with cython.nogil:
             for group in range(self.net.groups if self.count > 1 else 0):
                 self._settle(group)
@@ -31,14 +31,14 @@ class Partition(Arena):
     def _settle(self, group: int) -> None:
         most = -1e300
         for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
-            route = self.rows.routes.first_route.items[self.reach.option_lane[option]]
+            route = self.rows.routes.first_route.items[self.reach.option_route_set[option]]
             # Where the prices leave little to choose, chance spreads the demands.
-            gain = self.yardsticks.margin(group, route) + 0.05 * self.yardsticks.unit * self.random.fraction()
-            gain -= self.yardsticks.setup_loss(group, self.reach.option_site[option])
+            gain = self.scales.margin(group, route) + 0.05 * self.scales.unit * self.random.fraction()
+            gain -= self.scales.setup_loss(group, self.reach.option_destination[option])
             if gain > most:
                 most = gain
                 self.expected_route[group] = route
-                self.of_group[group] = self.of_oen[self.reach.option_site[option] >> 1]
+                self.of_group[group] = self.of_oen[self.reach.option_destination[option] >> 1]
         if most > 0:
             self.expected_copies[group] = self.net.count[group]
             route = self.expected_route[group]

@@ -22,8 +22,8 @@ cdef class Rows(Arena):
     cdef Int* first_link
 
     cdef Int arc_of(self, Int row) noexcept nogil
-    cdef double price(self, Int row) noexcept nogil
-    cdef double price_of_route(self, Int route) noexcept nogil
+    cdef double multiplier(self, Int row) noexcept nogil
+    cdef double multiplier_of_route(self, Int route) noexcept nogil
     cdef bint includes(self, Int route, Int other) noexcept nogil
     cdef void _find_links(self) noexcept nogil
     cdef void _list_by_route(self) noexcept nogil

@@ -18,12 +18,12 @@ class Rows(Arena):
         self.net = self.routes.net
         self.tuning = tuning
         self.first_of_links = self.size = 2 * self.net.oens
-        self.first_at = self.ints_from([-1] * self.net.nodes)  # a station's groups, in a chain
+        self.first_at = self.ints_from([-1] * self.net.vertices)  # a station's groups, in a chain
         self.next_at = self.ints(self.net.groups)
-        self.takes_one = self.ints(self.net.nodes)
+        self.takes_one = self.ints(self.net.vertices)
         self.row_of = self.ints(self.net.arcs)  # 0 for none
         self.arcs = IntList()
-        self.first_link = self.ints(self.routes.site.size + 1)  # a route's rows
+        self.first_link = self.ints(self.routes.destination.size + 1)  # a route's rows
         self.link = IntList()
         with cython.nogil:
             self._find_links()
@@ -32,16 +32,16 @@ class Rows(Arena):
     def arc_of(self, row: int) -> int:
         return self.arcs.items[row - self.first_of_links]
 
-    def price(self, row: int) -> float:
+    def multiplier(self, row: int) -> float:
         if row >= self.first_of_links:
-            return self.descent.prices.arc(self.arc_of(row))
-        return self.descent.prices.bandwidth(row >> 1) if row & 1 else self.descent.prices.cpu(row >> 1)
+            return self.descent.multipliers.arc(self.arc_of(row))
+        return self.descent.multipliers.bandwidth(row >> 1) if row & 1 else self.descent.multipliers.cpu(row >> 1)
 
-    def price_of_route(self, route: int) -> float:
-        price = 0.0
+    def multiplier_of_route(self, route: int) -> float:
+        multiplier = 0.0
         for index in range(self.first_link[route], self.first_link[route + 1]):
-            price += self.price(self.link.items[index])
-        return price
+            multiplier += self.multiplier(self.link.items[index])
+        return multiplier
 
     def includes(self, route: int, other: int) -> bool:
         """Whether the route is on every row that the other is."""
@@ -55,23 +55,23 @@ class Rows(Arena):
         for group in range(self.net.groups - 1, -1, -1):
             self.next_at[group] = self.first_at[self.net.station[group]]
             self.first_at[self.net.station[group]] = group
-        for node in range(self.net.nodes):
-            self.takes_one[node] = self._takes_one(node)
-            for arc in range(self.net.first_arc[node], self.net.first_arc[node + 1]):
-                if self._may_fill(arc) and not self.takes_one[node]:
+        for vertex in range(self.net.vertices):
+            self.takes_one[vertex] = self._takes_one(vertex)
+            for arc in range(self.net.first_arc[vertex], self.net.first_arc[vertex + 1]):
+                if self._may_fill(arc) and not self.takes_one[vertex]:
                     self.row_of[arc] = self.size
                     self.arcs.push(arc)
                     self.size += 1
 
     def _list_by_route(self) -> None:
-        for route in range(self.routes.site.size):
+        for route in range(self.routes.destination.size):
             for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
                 if self.row_of[self.routes.arcs.items[index]]:
                     self.link.push(self.row_of[self.routes.arcs.items[index]])
             self.first_link[route + 1] = self.link.size
 
     def _may_fill(self, arc: int) -> bool:
-        return self.descent.prices.arc(arc) > 0 or self.descent.link_load[arc] > self.tuning.tight_above
+        return self.descent.multipliers.arc(arc) > 0 or self.descent.link_load[arc] > self.tuning.tight_above
 
     def _takes_one(self, station: int) -> bool:
         first = self.first_at[station]

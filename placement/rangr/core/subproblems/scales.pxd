@@ -13,14 +13,14 @@ cdef class Scales:
     cdef Instance net
     cdef Reach reach
     cdef SubgradientDescent descent
-    cdef Multipliers prices
+    cdef Multipliers multipliers
     cdef Rows rows
-    cdef Int cpu_grain
+    cdef Int cpu_step
     cdef readonly double unit
 
-    cdef Int copies_in_a_lot(self, Int group) noexcept nogil
-    cdef double value(self, Int group, Int site) noexcept nogil
+    cdef Int copies_in_a_bundle(self, Int group) noexcept nogil
+    cdef double value(self, Int group, Int destination) noexcept nogil
     cdef double margin(self, Int group, Int route) noexcept nogil
-    cdef double setup_loss(self, Int group, Int site) noexcept nogil
+    cdef double setup_loss(self, Int group, Int destination) noexcept nogil
     cdef void _measure(self) noexcept nogil
     cdef double _pools_worth(self, Int oen) noexcept nogil

@@ -10,60 +10,68 @@ class Scales:
         self.rows = rows
         self.net = self.rows.net
         self.descent = self.rows.descent
-        self.prices = self.descent.prices
+        self.multipliers = self.descent.multipliers
         self.reach = self.descent.dual.reach
-        self.cpu_grain = 0  # all demands' CPU is a multiple of it
+        self.cpu_step = 0  # all demands' CPU is a multiple of it
         # What a typical lot pays for its place. Its utility may be far more than any choice of where is worth.
         self.unit = 0.0
         with cython.nogil:
             self.descent.dual.evaluate()
             self._measure()
 
-    def copies_in_a_lot(self, group: int) -> int:
+    def copies_in_a_bundle(self, group: int) -> int:
         if self.net.count[group] == 1 or self.reach.first_option[2 * group] == self.reach.first_option[2 * group + 2]:
             return 1
-        oen = self.reach.option_site[self.reach.first_option[2 * group]] >> 1
+        oen = self.reach.option_destination[self.reach.first_option[2 * group]] >> 1
         share = self.net.cpu[group] / (self.net.oen_cpu[oen] + 1.0)
         share = max(share, self.net.bandwidth[group] / (self.net.level_bandwidth[self.net.top_level(oen)] + 1.0))
         copies = 1
-        while copies < self.net.count[group] and 2 * copies * share * self.rows.tuning.lots_in_an_oen <= 1:
+        while copies < self.net.count[group] and 2 * copies * share * self.rows.tuning.bundles_in_an_oen <= 1:
             copies *= 2
         return min(copies, self.net.count[group])
 
-    def value(self, group: int, site: int) -> float:
+    def value(self, group: int, destination: int) -> float:
         """Of a copy. A draft has no rows for metered pools, and pays their prices instead."""
-        value = 1.0 * self.net.value(group, site)
-        if self.net.metered[self.net.app[group]] and not site & 1:
-            value -= self.prices.metered_cpu(site >> 1, self.net.app[group]) * self.net.cpu[group]
+        value = 1.0 * self.net.value(group, destination)
+        if self.net.metered[self.net.app[group]] and not destination & 1:
+            value -= self.multipliers.metered_cpu(destination >> 1, self.net.app[group]) * self.net.cpu[group]
         return value
 
     def margin(self, group: int, route: int) -> float:
         """What a copy earns on the route beyond the price of its rows."""
-        site = self.rows.routes.site.items[route]
-        cost = (self.prices.bandwidth(site >> 1) + self.rows.price_of_route(route)) * self.net.bandwidth[group]
-        return self.value(group, site) - cost - (0.0 if site & 1 else self.prices.cpu(site >> 1) * self.net.cpu[group])
+        destination = self.rows.routes.destination.items[route]
+        cost = (
+            self.multipliers.bandwidth(destination >> 1) + self.rows.multiplier_of_route(route)
+        ) * self.net.bandwidth[group]
+        return (
+            self.value(group, destination)
+            - cost
+            - (0.0 if destination & 1 else self.multipliers.cpu(destination >> 1) * self.net.cpu[group])
+        )
 
-    def setup_loss(self, group: int, site: int) -> float:
+    def setup_loss(self, group: int, destination: int) -> float:
         """What the dual would lose by having the OEN and the app there on."""
-        deployment = (site >> 1) * self.net.apps + self.net.app[group]
-        return self.descent.dual.oen_loss[site >> 1] + (0.0 if site & 1 else self.descent.dual.app_loss[deployment])
+        deployment = (destination >> 1) * self.net.apps + self.net.app[group]
+        return self.descent.dual.oen_loss[destination >> 1] + (
+            0.0 if destination & 1 else self.descent.dual.app_loss[deployment]
+        )
 
     def _measure(self) -> None:
-        paid = lots = 0.0
+        paid = bundles = 0.0
         for oen in range(self.net.oens):
-            worth = self.prices.cpu(oen) * self.net.oen_cpu[oen]
-            worth += self.prices.bandwidth(oen) * self.descent.traffic_mean[oen] * 0.5
+            worth = self.multipliers.cpu(oen) * self.net.oen_cpu[oen]
+            worth += self.multipliers.bandwidth(oen) * self.descent.traffic_mean[oen] * 0.5
             worth += self._pools_worth(oen)
             paid += self.descent.oen_mean[oen] * max(worth, 1.0 * self.net.oen_cost[oen])
         for row in range(self.rows.first_of_links, self.rows.size):
-            paid += self.rows.price(row) * self.net.arc_bandwidth[self.rows.arc_of(row)]
+            paid += self.rows.multiplier(row) * self.net.arc_bandwidth[self.rows.arc_of(row)]
         for group in range(self.net.groups):
-            served = min(1.0, 1 + self.descent.dual.slope[group]) if self.prices.every[group] == 0 else 1.0
-            lots += served * self.net.count[group] / self.copies_in_a_lot(group)
+            served = min(1.0, 1 + self.descent.dual.subgradient[group]) if self.multipliers.every[group] == 0 else 1.0
+            bundles += served * self.net.count[group] / self.copies_in_a_bundle(group)
             size = self.net.cpu[group]
             while size:
-                self.cpu_grain, size = size, self.cpu_grain % size
-        self.unit = max(paid / max(1.0, lots), 0.001 * self.prices.typical_value)
+                self.cpu_step, size = size, self.cpu_step % size
+        self.unit = max(paid / max(1.0, bundles), 0.001 * self.multipliers.typical_value)
 
     def _pools_worth(self, oen: int) -> float:
         worth = 0.0
@@ -71,5 +79,5 @@ class Scales:
             pool = self.net.pool(oen, resource)
             if pool >= 0:
                 sharers = self.net.first_sharer[pool + 1] - self.net.first_sharer[pool]
-                worth += self.prices.pool(pool) * self.net.pool_size[pool] / sharers
+                worth += self.multipliers.pool(pool) * self.net.pool_size[pool] / sharers
         return worth

@@ -48,105 +48,105 @@ def import_files(files: Sequence[tuple[str, str | None]], settings: ImportSettin
         )
     if settings.load is None:  # only stand-in demands have a use for weights
         settings = replace(settings, csv=replace(settings.csv, columns={"weight": "", **settings.csv.columns}))
-    draft = PartialNetwork()
+    network = PartialNetwork()
     read = [
         (kind, each)
         for path, kind in files
-        for each in contents_of(path, "sites" if kind == "users" else kind, settings.csv, draft.notes)
+        for each in contents_of(path, "sites" if kind == "users" else kind, settings.csv, network.notes)
     ]
     users = [each.value for kind, each in read if kind == "users" and not isinstance(each.value, Graph)]
     for content in sorted((each for kind, each in read if kind != "users"), key=lambda each: _ORDER.index(each.kind)):
-        _read(draft, content, settings)
+        _read(network, content, settings)
     report("Linking")
-    connect_sites(draft, () if settings.keep_strays else positions.drop_strays(draft))
+    connect_sites(network, () if settings.keep_strays else positions.drop_strays(network))
     is_starter = settings.starter or settings.load is not None
-    made = stand_ins.add_sites(draft) if is_starter else []
-    wanted = [each for name, demands in draft.demands.items() for each in batches(name, list(demands.values()))]
+    made = stand_ins.add_sites(network) if is_starter else []
+    wanted = [each for name, demands in network.demands.items() for each in batches(name, list(demands.values()))]
     if settings.load is not None:
-        weights = stand_ins.count_users(draft, users, settings.csv) if users else draft.weights
-        wanted += stand_ins.demands(draft, settings.load, settings.profile, weights)
-    elif draft.weights:
-        draft.notes.add("the stations' weights were not used, since only --load asks for stand-in demands")
-    _check_references(draft, settings)
+        weights = stand_ins.count_users(network, users, settings.csv) if users else network.weights
+        wanted += stand_ins.demands(network, settings.load, settings.profile, weights)
+    elif network.weights:
+        network.notes.add("the stations' weights were not used, since only --load asks for stand-in demands")
+    _check_references(network, settings)
     apps = (demand["app"] for batch in wanted for demand in batch["spec"]["demands"])
-    oens = {name: manifest(OEN, name.removeprefix("oen/"), spec) for name, spec in draft.oens.items()}
+    oens = {name: manifest(OEN, name.removeprefix("oen/"), spec) for name, spec in network.oens.items()}
     objects = [
-        *(stand_ins.network_and_apps(draft, apps) if is_starter else ()),
+        *(stand_ins.network_and_apps(network, apps) if is_starter else ()),
         *(oens | {name: stand_ins.marked(oens[name]) for name in made}).values(),
-        *(manifest(EEN, name.removeprefix("een/"), {}) for name in draft.of_kind("een")),
-        *_links(draft, settings),
+        *(manifest(EEN, name.removeprefix("een/"), {}) for name in network.of_kind("een")),
+        *_links(network, settings),
         *wanted,
     ]
     report("Checking")
     from_objects(objects, "the imported manifests")
-    return objects, draft.notes.lines()
+    return objects, network.notes.lines()
 
 
-def _read(draft: PartialNetwork, content: Content, settings: ImportSettings) -> None:
+def _read(network: PartialNetwork, content: Content, settings: ImportSettings) -> None:
     kind, value = content
     if isinstance(value, Graph):
-        read_graph(draft, value, settings.csv, settings.two_way)
+        read_graph(network, value, settings.csv, settings.two_way)
     elif kind == "sites":
-        read_sites(draft, value, settings.csv)
+        read_sites(network, value, settings.csv)
     elif kind == "demands":
-        read_demands(draft, value, object_name(settings.batch), settings.csv)
+        read_demands(network, value, object_name(settings.batch), settings.csv)
     else:
-        read_links(draft, value, settings.csv, is_lenient=kind == "lines")
+        read_links(network, value, settings.csv, is_lenient=kind == "lines")
 
 
-def _check_references(draft: PartialNetwork, settings: ImportSettings) -> None:
-    found = {key(form) for header in draft.headers for form in (header, name_and_unit(header)[0])}
+def _check_references(network: PartialNetwork, settings: ImportSettings) -> None:
+    found = {key(form) for header in network.headers for form in (header, name_and_unit(header)[0])}
     for field, header in settings.csv.columns.items():
         if header and key(header) not in found:
             raise InputError(
-                f"{field}: no file has a column {header}; the headers found are {listed(draft.headers, 40)}"
+                f"{field}: no file has a column {header}; the headers found are {listed(network.headers, 40)}"
             )
-    if stations := set(draft.of_kind("bs")) & draft.linked():
-        for demand in (each for batch in draft.demands.values() for each in batch.values()):
+    if stations := set(network.of_kind("bs")) & network.linked():
+        for demand in (each for batch in network.demands.values() for each in batch.values()):
             if f"bs/{demand['baseStation']}" not in stations:
-                draft.notes.add("demands are at stations that these files do not link", demand["baseStation"])
+                network.notes.add("demands are at stations that these files do not link", demand["baseStation"])
 
 
-def _links(draft: PartialNetwork, settings: ImportSettings) -> Iterator[Json]:
-    places, names = positions.estimated(draft) | draft.places, set()
+def _links(network: PartialNetwork, settings: ImportSettings) -> Iterator[Json]:
+    places, names = positions.estimated(network) | network.places, set()
     default_bandwidth, default_latency = (
         units.BANDWIDTH.parse(settings.bandwidth),
         units.LATENCY.parse(settings.latency),
     )
-    for each in draft.links:
+    for each in network.links:
         unrated = each.unrated + (each.bandwidth is None)
         if unrated:
-            draft.notes.add(f"links without a bandwidth got {settings.bandwidth} (--bandwidth)", _title(each))
+            network.notes.add(f"links without a bandwidth got {settings.bandwidth} (--bandwidth)", _title(each))
         bandwidth = units.format_bandwidth((each.bandwidth or 0) + unrated * default_bandwidth)
-        made = link(each.one, each.other, bandwidth, _latency(draft, each, places, default_latency), draft.places)
+        made = link(each.one, each.other, bandwidth, _latency(network, each, places, default_latency), network.places)
         name = each.name or made["metadata"]["name"]
         made["metadata"]["name"] = dns_label(name, limits.OBJECT_NAME, _title(each)) if name in names else name
         names.add(name)
         made["spec"] |= {} if each.bidirectional else {"bidirectional": False}
         for field, end in (("fromLabel", each.one), ("toLabel", each.other)):
-            if end in draft.labels:
-                made["spec"][field] = draft.labels[end][: limits.LABEL]
+            if end in network.labels:
+                made["spec"][field] = network.labels[end][: limits.LABEL]
         yield made
 
 
-def _latency(draft: PartialNetwork, each: DraftLink, places: dict[str, Place], default: int) -> int:
+def _latency(network: PartialNetwork, each: DraftLink, places: dict[str, Place], default: int) -> int:
     ends = (each.one, each.other)
     in_fibre = (
         fibre_latency(kilometres(places[each.one], places[each.other])) if all(end in places for end in ends) else 0
     )
-    is_placed = all(end in draft.places for end in ends)
+    is_placed = all(end in network.places for end in ends)
     if each.latency is not None:
         if is_placed and each.latency + 10_000 < _LIGHT * in_fibre:
-            draft.notes.add("links are faster than light between their ends, and were left so", _title(each))
+            network.notes.add("links are faster than light between their ends, and were left so", _title(each))
         return each.latency
     if is_placed:
         return in_fibre
     if in_fibre > default:
-        draft.notes.add(
+        network.notes.add(
             "links to a site without a position got the latency to the middle of its neighbours", _title(each)
         )
     else:
-        draft.notes.add(
+        network.notes.add(
             f"links without a latency or two positions got {units.format_latency(default)} (--latency)", _title(each)
         )
     return max(in_fibre, default)

@@ -23,42 +23,42 @@ _CLOUD_LATENCY = 1_500_000
 _OUT_OF_RANGE_KM = 35
 
 
-def add_sites(draft: PartialNetwork) -> list[str]:
+def add_sites(network: PartialNetwork) -> list[str]:
     """Stations, OENs and an EEN, where there are none. Returns the OENs that it made."""
-    linked, made = draft.linked(), []
-    switches = [switch for switch in draft.of_kind("switch") if switch not in draft.passive and switch in linked]
-    if not draft.of_kind("bs") and switches:
+    linked, made = network.linked(), []
+    switches = [switch for switch in network.of_kind("switch") if switch not in network.passive and switch in linked]
+    if not network.of_kind("bs") and switches:
         for switch in switches:
-            _attach(draft, switch.replace("switch/", "bs/", 1), switch)
-        draft.notes.add(f"--starter: every switch ({len(switches):,}) got a station (--sites gives real ones)")
-    if not draft.oens and switches:
+            _attach(network, switch.replace("switch/", "bs/", 1), switch)
+        network.notes.add(f"--starter: every switch ({len(switches):,}) got a station (--sites gives real ones)")
+    if not network.oens and switches:
         for switch in switches[::_SWITCHES_PER_OEN]:
             oen = endpoint("oen", switch.removeprefix("switch/"))  # switches may differ only in case
-            made.append(f"{oen}-{digest(switch)}" if oen in draft.oens else oen)
-            draft.oens[made[-1]] = {"cpu": "32", "storage": "250G", "operatingCost": 200}
-            _attach(draft, made[-1], switch)
-        draft.notes.add(f"--starter: every third switch ({len(made):,}) got an OEN of 32 cores (--sites gives OENs)")
-    if not draft.oens:
-        draft.notes.add("--starter: there is no OEN, and no switch to put one at: import sites or a topology too")
-    if not draft.of_kind("een"):
-        for oen in draft.oens:
-            draft.add_link(DraftLink(oen, "een/cloud", latency=_CLOUD_LATENCY))
+            made.append(f"{oen}-{digest(switch)}" if oen in network.oens else oen)
+            network.oens[made[-1]] = {"cpu": "32", "storage": "250G", "operatingCost": 200}
+            _attach(network, made[-1], switch)
+        network.notes.add(f"--starter: every third switch ({len(made):,}) got an OEN of 32 cores (--sites gives OENs)")
+    if not network.oens:
+        network.notes.add("--starter: there is no OEN, and no switch to put one at: import sites or a topology too")
+    if not network.of_kind("een"):
+        for oen in network.oens:
+            network.add_link(DraftLink(oen, "een/cloud", latency=_CLOUD_LATENCY))
     return made
 
 
-def _attach(draft: PartialNetwork, site: str, switch: str) -> None:
-    draft.add_link(DraftLink(site, switch, latency=0))
-    for known in (draft.places, draft.labels, draft.weights):
+def _attach(network: PartialNetwork, site: str, switch: str) -> None:
+    network.add_link(DraftLink(site, switch, latency=0))
+    for known in (network.places, network.labels, network.weights):
         if switch in known:
             known[site] = known[switch]  # type: ignore[assignment]
 
 
-def network_and_apps(draft: PartialNetwork, apps: Iterable[str]) -> list[Json]:
+def network_and_apps(network: PartialNetwork, apps: Iterable[str]) -> list[Json]:
     upf = {"cpuPerReplica": "1", "bandwidthPerReplica": "1Gbps", "maxReplicas": 8, "template": placeholder_template()}
     app = {"idleCPU": "500m", "storage": "10G", "template": placeholder_template()}
-    draft.notes.add(f"--starter: the UPF, the apps and all else that is labelled {STAND_IN} are stand-ins")
+    network.notes.add(f"--starter: the UPF, the apps and all else that is labelled {STAND_IN} are stand-ins")
     if not (names := sorted(set(apps))):
-        draft.notes.add("--starter: there are no demands, and so no apps: add --load 150, or a file of demands")
+        network.notes.add("--starter: there are no demands, and so no apps: add --load 150, or a file of demands")
     return [
         marked(each)
         for each in (manifest(NETWORK, NETWORK_NAME, {"upf": upf}), *(manifest(APP, name, app) for name in names))
@@ -69,32 +69,34 @@ def marked(body: Json) -> Json:
     return body | {"metadata": body["metadata"] | {"labels": {STAND_IN: "true"}}}
 
 
-def count_users(draft: PartialNetwork, sheets: Iterable[Sheet], options: CsvOptions) -> dict[str, float]:
+def count_users(network: PartialNetwork, sheets: Iterable[Sheet], options: CsvOptions) -> dict[str, float]:
     """Each is at its nearest station."""
-    stations = [each for each in draft.of_kind("bs") if each in draft.places]
+    stations = [each for each in network.of_kind("bs") if each in network.places]
     if not stations:
         raise InputError("--users: no station has a position")
     users = dict.fromkeys(stations, 0.0)
     for sheet in sheets:
         fields = {**POSITION_FIELDS, "weight": ("count", "users", "population")}
-        table = table_of(draft, sheet, fields, ("latitude", "longitude"), fields, options)
+        table = table_of(network, sheet, fields, ("latitude", "longitude"), fields, options)
         placed = [(row, place) for row in table.rows if (place := earthly_place_in(row))]
-        closest = nearest((place for _, place in placed), [draft.places[each] for each in stations])
+        closest = nearest((place for _, place in placed), [network.places[each] for each in stations])
         for (row, place), (index,) in zip(placed, closest, strict=True):
-            if kilometres(place, draft.places[stations[index]]) > _OUT_OF_RANGE_KM:
-                draft.notes.add(f"users over {_OUT_OF_RANGE_KM} km from every station were not counted", row.place)
+            if kilometres(place, network.places[stations[index]]) > _OUT_OF_RANGE_KM:
+                network.notes.add(f"users over {_OUT_OF_RANGE_KM} km from every station were not counted", row.place)
             else:
-                users[stations[index]] += weight_in(draft, row) if "weight" in table.headers else 1
+                users[stations[index]] += weight_in(network, row) if "weight" in table.headers else 1
         if len(placed) < len(table.rows):
-            draft.notes.add(f"{table.name}: rows without a position ({len(table.rows) - len(placed):,}) were left out")
+            network.notes.add(
+                f"{table.name}: rows without a position ({len(table.rows) - len(placed):,}) were left out"
+            )
     return users
 
 
-def demands(draft: PartialNetwork, load: float, profile: str, weights: Mapping[str, float]) -> list[Json]:
+def demands(network: PartialNetwork, load: float, profile: str, weights: Mapping[str, float]) -> list[Json]:
     """Batches that ask for `load` percent of the OENs' CPU."""
-    linked = {end for link in draft.links if not link.other.startswith("een/") for end in (link.one, link.other)}
-    shares = {each: weights.get(each, 0) if weights else 1 for each in draft.of_kind("bs") if each in linked}
-    oens = [spec for oen, spec in draft.oens.items() if oen in linked]
+    linked = {end for link in network.links if not link.other.startswith("een/") for end in (link.one, link.other)}
+    shares = {each: weights.get(each, 0) if weights else 1 for each in network.of_kind("bs") if each in linked}
+    oens = [spec for oen, spec in network.oens.items() if oen in linked]
     cpu = sum(units.CPU.parse(spec["cpu"]) for spec in oens) * load / 100
     if not shares or not oens:
         raise InputError("--load: there is no station with an OEN to reach: import sites with positions, or a topology")
@@ -110,7 +112,7 @@ def demands(draft: PartialNetwork, load: float, profile: str, weights: Mapping[s
     ]
     spread = "by weight" if weights else "evenly (--weight or --users weighs the stations)"
     total = sum(each["count"] for each in wanted)
-    draft.notes.add(f"--load: stand-in demands ({total:,}) of the profile {profile} (--profile) were spread {spread}")
+    network.notes.add(f"--load: stand-in demands ({total:,}) of the profile {profile} (--profile) were spread {spread}")
     return list(map(marked, batches("stand-in", wanted)))
 
 

@@ -18,24 +18,26 @@ class SteeringTable:
         for entry in assignments:
             if (demand := problem.demand_by_key.get((entry.batch, entry.demand))) is None:
                 continue
-            if pair := problem.pair_of(demand):
-                self._outcomes[pair][entry.outcome] += entry.count
-                anchored[pair].update({entry.anchor: entry.count} if entry.anchor else {})
+            if steering_key := problem.steering_key_of(demand):
+                self._outcomes[steering_key][entry.outcome] += entry.count
+                anchored[steering_key].update({entry.anchor: entry.count} if entry.anchor else {})
             elif entry.anchor:
                 self._unsteered[demand.station.removeprefix("bs/")] += entry.count
         # A pair is split only while a plan from before its tracking area is being left.
-        self.anchors = {pair: max(sorted(on), key=on.__getitem__) for pair, on in sorted(anchored.items()) if on}
+        self.anchors = {
+            steering_key: max(sorted(on), key=on.__getitem__) for steering_key, on in sorted(anchored.items()) if on
+        }
 
     def rows(self) -> list[Json]:
         return [
-            {"tac": pair.tac, "dnn": pair.dnn}
-            | ({"oen": self.anchors[pair]} if pair in self.anchors else {})
+            {"tac": steering_key.tac, "dnn": steering_key.dnn}
+            | ({"oen": self.anchors[steering_key]} if steering_key in self.anchors else {})
             | {outcome.lower(): outcomes[outcome] for outcome in ("Local", "Offloaded", "Rejected")}
-            for pair, outcomes in sorted(self._outcomes.items())
+            for steering_key, outcomes in sorted(self._outcomes.items())
         ]
 
     def not_enforced(self) -> list[str]:
-        steered = [self._outcomes[pair] for pair in self.anchors]
+        steered = [self._outcomes[steering_key] for steering_key in self.anchors]
         rejected, offloaded = (sum(each[outcome] for each in steered) for outcome in ("Rejected", "Offloaded"))
         sentences = {
             f"Partial admission: the core admits all sessions of a steered tracking area and DNN, "

@@ -69,7 +69,7 @@ class Usage:
     @classmethod
     def recounted(cls, problem: Problem, assignments: list[Assignment]) -> "Usage":
         """From the last that was counted under the problem's memo, by what differs."""
-        counted, now = problem.memo.latest("usage"), Counted(problem, assignments)
+        counted, now = problem.cache.latest("usage"), Counted(problem, assignments)
         if counted is None or (differences := counted[0].to_recount(now)) is None:
             usage = cls(problem, assignments)
         else:
@@ -78,8 +78,8 @@ class Usage:
             usage.problem = problem
             usage._add_all((entry, entry.count) for each in differences.values() for entry in each.after)
             usage.reasons = +usage.reasons
-        if problem.memo.keeps:
-            problem.memo.keep("usage", (Counted(problem, tuple(assignments)), usage._copy()))
+        if problem.cache.keeps:
+            problem.cache.keep("usage", (Counted(problem, tuple(assignments)), usage._copy()))
         return usage
 
     def _copy(self) -> "Usage":

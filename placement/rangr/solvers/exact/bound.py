@@ -14,7 +14,7 @@ from rangr.core.lagrangian.multipliers import Multipliers
 from rangr.core.lagrangian.subgradient import SubgradientDescent
 from rangr.model.problem import Problem
 from rangr.solvers.exact.proof import try_to_beat
-from rangr.solvers.space.multipliers import Fixing, priced_without_links, repriced
+from rangr.solvers.space.multipliers import Fixing, descend_without_links, resume_descent
 from rangr.solvers.space.search_space import USUAL_PATHS, SearchSpace
 
 # Work is counted in options priced, so the bound is the same on every machine.
@@ -31,15 +31,15 @@ _LARGE, _CLOSE = 500_000, 1.01
 @dataclass(order=True)
 class _Branch:
     negated_bound: float
-    choices: tuple[Fixing, ...]
-    prices: Multipliers = field(compare=False)
+    fixings: tuple[Fixing, ...]
+    multipliers: Multipliers = field(compare=False)
     undecided: tuple[int, int] | None = field(compare=False)
     reach: Reach = field(compare=False)
     whole_demands: bool = field(compare=False)
 
     def descended(self, steps: int, *more: Fixing) -> "_Branch":
-        choices = (*self.choices, *more)
-        return _branch_of(repriced(self.reach, self.prices, steps, choices, self.whole_demands), choices)
+        fixings = (*self.fixings, *more)
+        return _branch_of(resume_descent(self.reach, self.multipliers, steps, fixings, self.whole_demands), fixings)
 
 
 def upper_bound(problem: Problem, reached: int = 0) -> int:
@@ -58,32 +58,32 @@ def bound_of(space: SearchSpace, reached: int) -> int:
     root = _branch_of(space.descent, ())
     report("Bounding")
     is_close_for_its_size = _size(root.reach) > _LARGE and -root.negated_bound < _CLOSE * reached
-    if -root.negated_bound >= reached + space.grain and not is_close_for_its_size:
-        has_full_stations = any(root.prices.of_arcs()) and AccessLinks(space.descent.dual).full.size > 0
-        root = _branch(_lowered(root, has_full_stations), reached + space.grain)
+    if -root.negated_bound >= reached + space.objective_step and not is_close_for_its_size:
+        has_full_stations = any(root.multipliers.of_arcs()) and AccessLinks(space.descent.dual).full.size > 0
+        root = _branch(_lowered(root, has_full_stations), reached + space.objective_step)
     columns = space.encoding.columns
     bound = min(-root.negated_bound, sum(map(mul, columns["local_value"], columns["count"])))
-    return max(0, math.floor(bound) // space.grain * space.grain)
+    return max(0, math.floor(bound) // space.objective_step * space.objective_step)
 
 
 def _size(reach: Reach) -> int:
-    return reach.options + reach.routes.site.size + reach.net.oens * reach.net.apps
+    return reach.options + reach.routes.destination.size + reach.net.oens * reach.net.apps
 
 
 def _lowered(root: _Branch, has_full_stations: bool) -> _Branch:
-    work = _ROOT_WORK_IF_LINKS_FILL if any(root.prices.of_arcs()) else _ROOT_WORK
+    work = _ROOT_WORK_IF_LINKS_FILL if any(root.multipliers.of_arcs()) else _ROOT_WORK
     steps = min(_MOST_STEPS, work // _size(root.reach))
     if steps >= _FEWEST_STEPS:
         root = max(root, root.descended(steps))
     steps = max(_FEWEST_STEPS, steps // 4)
     for _ in range(_ROUTING_ROUNDS):
-        if _routes_suffice(root.reach, root.prices):
+        if _routes_suffice(root.reach, root.multipliers):
             break
-        reach = Reach(Routes(root.reach.net, *USUAL_PATHS, root.prices.of_arcs()))
+        reach = Reach(Routes(root.reach.net, *USUAL_PATHS, root.multipliers.of_arcs()))
         root = max(root, replace(root, reach=reach).descended(steps))
-    if not _routes_suffice(root.reach, root.prices):
+    if not _routes_suffice(root.reach, root.multipliers):
         # Links on the few known paths may have taken the prices that belong on what all paths share.
-        root = max(root, _branch_of(priced_without_links(root.reach), ()))
+        root = max(root, _branch_of(descend_without_links(root.reach), ()))
     return max(root, replace(root, whole_demands=True).descended(steps)) if has_full_stations else root
 
 
@@ -102,27 +102,33 @@ def _branch(root: _Branch, enough: int) -> _Branch:
     return branches[0]
 
 
-def _branch_of(descent: SubgradientDescent, choices: tuple[Fixing, ...]) -> _Branch:
-    reach, prices, whole_demands = descent.dual.reach, descent.prices, descent.access is not None
-    proof = descent if _routes_suffice(reach, prices) else repriced(*_cheapest_paths(prices), 0, choices, whole_demands)
-    return _Branch(-proof.lowest, choices, prices, descent.most_undecided(), reach, whole_demands)
+def _branch_of(descent: SubgradientDescent, fixings: tuple[Fixing, ...]) -> _Branch:
+    reach, multipliers, whole_demands = descent.dual.reach, descent.multipliers, descent.access is not None
+    proof = (
+        descent
+        if _routes_suffice(reach, multipliers)
+        else resume_descent(*_cheapest_paths(multipliers), 0, fixings, whole_demands)
+    )
+    return _Branch(-proof.lowest, fixings, multipliers, descent.most_undecided(), reach, whole_demands)
 
 
-def _routes_suffice(reach: Reach, prices: Multipliers) -> bool:
-    return reach.routes.complete or not any(prices.of_arcs())
+def _routes_suffice(reach: Reach, multipliers: Multipliers) -> bool:
+    return reach.routes.complete or not any(multipliers.of_arcs())
 
 
-def _cheapest_paths(prices: Multipliers) -> tuple[Reach, Multipliers]:
+def _cheapest_paths(multipliers: Multipliers) -> tuple[Reach, Multipliers]:
     """A path that was left out may be cheaper. A search at these prices misses no such path, or says that it may."""
-    searches = ((each, Routes(prices.net, 0, USUAL_PATHS[1], each.of_arcs())) for each in _ever_coarser(prices))
+    searches = (
+        (each, Routes(multipliers.net, 0, USUAL_PATHS[1], each.of_arcs())) for each in _ever_coarser(multipliers)
+    )
     return next((Reach(routes), each) for each, routes in searches if routes.has_cheapest)
 
 
-def _ever_coarser(prices: Multipliers) -> Iterator[Multipliers]:
+def _ever_coarser(multipliers: Multipliers) -> Iterator[Multipliers]:
     """Any prices give a bound. The fewer different ones the links have, the fewer paths tell them apart."""
-    yield prices
-    highest = max(prices.of_arcs())
+    yield multipliers
+    highest = max(multipliers.of_arcs())
     for step in (highest / 64, highest / 8, highest, 2 * highest):
-        coarse = prices.copy()
-        coarse.set_arcs([price // step * step for price in prices.of_arcs()])
+        coarse = multipliers.copy()
+        coarse.set_arcs([multiplier // step * step for multiplier in multipliers.of_arcs()])
         yield coarse

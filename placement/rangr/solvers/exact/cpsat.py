@@ -35,10 +35,10 @@ class Proof:
     """On the ledger's objective."""
 
 
-def improve(space: SearchSpace, ledger: Solution, deadline: Deadline, seed: int) -> Proof:
+def improve(space: SearchSpace, solution: Solution, deadline: Deadline, seed: int) -> Proof:
     """Changes the ledger only for the better."""
     try:
-        return _improve(space, ledger, deadline, seed)
+        return _improve(space, solution, deadline, seed)
     except _RefusedError as error:
         log.warning(
             "CP-SAT refused the model (%s), so the plan is the one found without it, and is not proven. "
@@ -48,16 +48,16 @@ def improve(space: SearchSpace, ledger: Solution, deadline: Deadline, seed: int)
         return Proof()
 
 
-def _improve(space: SearchSpace, ledger: Solution, deadline: Deadline, seed: int) -> Proof:
-    routes_in_a_lane = space.routes.site.size / max(1, space.routes.lane_site.size)
+def _improve(space: SearchSpace, solution: Solution, deadline: Deadline, seed: int) -> Proof:
+    routes_in_a_route_set = space.routes.destination.size / max(1, space.routes.route_set_destination.size)
     affordable = min(_MOST_CHOICES, max(5, deadline.left) * _CHOICES_A_SECOND)
-    if space.net.oens <= 2 or space.reach.options * math.sqrt(routes_in_a_lane) <= affordable:
-        proof = _solve(space, ledger, range(space.net.oens), deadline, seed)
+    if space.net.oens <= 2 or space.reach.options * math.sqrt(routes_in_a_route_set) <= affordable:
+        proof = _solve(space, solution, range(space.net.oens), deadline, seed)
         return proof if space.routes.complete else Proof()
     random = Random(seed)
     while deadline.left:
         oens = _neighbourhood(space, random)
-        _solve(space, ledger, oens, deadline.within(_NEIGHBOURHOOD_SECONDS), random.randrange(2**31))
+        _solve(space, solution, oens, deadline.within(_NEIGHBOURHOOD_SECONDS), random.randrange(2**31))
     return Proof()
 
 
@@ -65,7 +65,11 @@ def _neighbourhood(space: SearchSpace, random: Random) -> set[int]:
     """A random OEN and those that compete with it most."""
     first = random.randrange(space.net.oens)
     oens, options = {first}, len(space.reach.groups_near(first))
-    rivals = [site // 2 for group in space.reach.groups_near(first)[:200] for site, _, _ in space.routes.open_to(group)]
+    rivals = [
+        destination // 2
+        for group in space.reach.groups_near(first)[:200]
+        for destination, _, _ in space.routes.open_to(group)
+    ]
     for oen in random.sample(rivals, min(len(rivals), 30)):
         if oen not in oens and (len(oens) < 2 or options < _NEIGHBOURHOOD_OPTIONS):
             oens.add(oen)
@@ -73,9 +77,9 @@ def _neighbourhood(space: SearchSpace, random: Random) -> set[int]:
     return oens
 
 
-def _solve(space: SearchSpace, ledger: Solution, oens: Collection[int], deadline: Deadline, seed: int) -> Proof:
+def _solve(space: SearchSpace, solution: Solution, oens: Collection[int], deadline: Deadline, seed: int) -> Proof:
     try:
-        ilp = Ilp(space, ledger, oens, deadline)
+        ilp = Ilp(space, solution, oens, deadline)
     except TimeoutError:
         return Proof()
     solver = solver_for(deadline, seed)
@@ -84,9 +88,9 @@ def _solve(space: SearchSpace, ledger: Solution, oens: Collection[int], deadline
         raise _RefusedError(ilp.model.validate().partition("\n")[0].partition(":")[0])
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Proof()
-    ledger.replace_if_better(ilp.levels(solver), ilp.bookings(solver))
+    solution.replace_if_better(ilp.levels(solver), ilp.allocations(solver))
     if status == cp_model.OPTIMAL:
-        return Proof(optimal=True, bound=ledger.objective)
+        return Proof(optimal=True, bound=solution.objective)
     return Proof(bound=math.floor(solver.best_objective_bound * (1 + 1e-12) + 1e-6))
 
 

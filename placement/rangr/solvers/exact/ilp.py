@@ -25,25 +25,25 @@ _Terms = list[tuple[cp_model.IntVar, int]]
 
 
 class Ilp:
-    def __init__(self, space: SearchSpace, ledger: Solution, oens: Collection[int], deadline: Deadline) -> None:
+    def __init__(self, space: SearchSpace, solution: Solution, oens: Collection[int], deadline: Deadline) -> None:
         """Raises TimeoutError if the deadline passes first."""
         self._deadline = deadline
         self.model = cp_model.CpModel()
         self._space = space
         self._columns = space.encoding.columns
         self._arcs = cache(space.routes.arcs_of)
-        self._booked = [booking for oen in oens for booking in ledger.bookings_on(oen)]
-        self._arc_room = ledger.arcs_left()
+        self._allocated = [allocation for oen in oens for allocation in solution.allocations_on(oen)]
+        self._arc_room = solution.arcs_left()
         self._free: Counter[int] = Counter()
-        for group, route, copies in self._booked:
+        for group, route, copies in self._allocated:
             self._free[group] += copies
             for arc in self._arcs(route):
                 self._arc_room[arc] += copies * self._columns["bandwidth"][group]
         near = {group for oen in oens for group in space.reach.groups_near(oen)}
-        self._anchors = ledger.anchors_of_pairs()
-        self._free += Counter({group: ledger.waiting(group) for group in near if self._may_go_to(oens, group)})
-        self._lanes = {
-            group: [lane for lane in space.routes.open_to(group) if lane[0] // 2 in oens]
+        self._anchors = solution.anchors_of_keys()
+        self._free += Counter({group: solution.waiting(group) for group in near if self._may_go_to(oens, group)})
+        self._route_sets = {
+            group: [route_set for route_set in space.routes.open_to(group) if route_set[0] // 2 in oens]
             for group in sorted(self._free)
         }
         self._tight = self._tight_arcs()
@@ -60,30 +60,35 @@ class Ilp:
         self._runs: dict[tuple[int, int], cp_model.IntVar] = {}
         self._levels: dict[int, cp_model.IntVar] = {}
         self._anchored: defaultdict[int, dict[int, cp_model.IntVar]] = defaultdict(dict)  # by pair and OEN
-        for group in self._lanes:
+        for group in self._route_sets:
             self._add_group(group)
         for choices in self._anchored.values():
             self.model.add_at_most_one(choices.values())
         for oen in oens:
             self._add_oen(oen)
-        self._add_pools(ledger.pools_left_without(oens))
+        self._add_pools(solution.pools_left_without(oens))
         for arc, terms in self._arc_traffic.items():
             self.model.add(_total(terms) <= self._arc_room[arc])
         self.model.maximize(_total(self._gains))
-        self._hint(ledger)
+        self._hint(solution)
 
     def _may_go_to(self, oens: Collection[int], group: int) -> bool:
         """Not if its pair is anchored in the part of the plan that is held fixed."""
-        pair = self._columns["pair"][group]
-        return pair < 0 or self._anchors[pair] < 0 or self._anchors[pair] in oens
+        steering_key = self._columns["steering_key"][group]
+        return steering_key < 0 or self._anchors[steering_key] < 0 or self._anchors[steering_key] in oens
 
     def _tight_arcs(self) -> set[int]:
         """The arcs that both the demands and the UPFs behind them could overfill."""
         offered: Counter[int] = Counter()
         anchors = defaultdict(set)
-        for group, lanes in self._lanes.items():
+        for group, route_sets in self._route_sets.items():
             self._deadline.check()
-            crossed = {(arc, site // 2) for site, _, routes in lanes for route in routes for arc in self._arcs(route)}
+            crossed = {
+                (arc, destination // 2)
+                for destination, _, routes in route_sets
+                for route in routes
+                for arc in self._arcs(route)
+            }
             for arc, oen in crossed:
                 anchors[arc].add(oen)
             for arc in {arc for arc, _ in crossed}:
@@ -105,15 +110,15 @@ class Ilp:
         cpu, bandwidth = self._columns["cpu"][group], self._columns["bandwidth"][group]
         flows = []
         to_oen: defaultdict[int, list[cp_model.IntVar]] = defaultdict(list)
-        for site, value, routes in self._lanes[group]:
-            oen, offloaded = divmod(site, 2)
+        for destination, value, routes in self._route_sets[group]:
+            oen, offloaded = divmod(destination, 2)
             most = min(self._free[group], self._most_traffic(oen) // bandwidth if bandwidth else self._free[group])
             if cpu and not offloaded:
                 most = min(most, self._columns["oen_cpu"][oen] // cpu)
-            lane = []
+            route_set = []
             for route, crossings in undominated({route: self._crossings(route) for route in routes}).items():
                 flow = self._flows[group, route] = self.model.new_int_var(0, most, "")
-                lane.append(flow)
+                route_set.append(flow)
                 self._gains.append((flow, value))
                 self._traffic[oen].append((flow, bandwidth))
                 if not offloaded:
@@ -122,20 +127,20 @@ class Ilp:
                 for arc in crossings:
                     self._arc_traffic[arc].append((flow, bandwidth))
             needs = self._on[oen] if offloaded else self._app(oen, self._columns["app"][group])
-            self.model.add(sum(lane) <= most * needs)
-            flows += lane
-            to_oen[oen] += lane
+            self.model.add(sum(route_set) <= most * needs)
+            flows += route_set
+            to_oen[oen] += route_set
         self.model.add(sum(flows) <= self._free[group])
-        if (pair := self._columns["pair"][group]) >= 0:
-            for oen, lanes in to_oen.items():
-                self.model.add(sum(lanes) <= self._free[group] * self._anchor(pair, oen))
+        if (steering_key := self._columns["steering_key"][group]) >= 0:
+            for oen, route_sets in to_oen.items():
+                self.model.add(sum(route_sets) <= self._free[group] * self._anchor(steering_key, oen))
 
-    def _anchor(self, pair: int, oen: int) -> cp_model.IntVar:
-        if oen not in self._anchored[pair]:
-            anchored = self._anchored[pair][oen] = self.model.new_bool_var("")
+    def _anchor(self, steering_key: int, oen: int) -> cp_model.IntVar:
+        if oen not in self._anchored[steering_key]:
+            anchored = self._anchored[steering_key][oen] = self.model.new_bool_var("")
             self.model.add_implication(anchored, self._on[oen])
-            self.model.add_hint(anchored, self._anchors[pair] == oen)
-        return self._anchored[pair][oen]
+            self.model.add_hint(anchored, self._anchors[steering_key] == oen)
+        return self._anchored[steering_key][oen]
 
     def _app(self, oen: int, app: int) -> cp_model.IntVar:
         if (oen, app) not in self._runs:
@@ -193,19 +198,19 @@ class Ilp:
         self.model.add(_total([(each, weight % _DIGIT) for each, weight in terms]) <= room % _DIGIT + _DIGIT * carry)
         self.model.add(_total([(each, weight // _DIGIT) for each, weight in terms]) + carry <= room // _DIGIT)
 
-    def _hint(self, ledger: Solution) -> None:
+    def _hint(self, solution: Solution) -> None:
         copies_on: Counter[tuple[int, int]] = Counter()
         running = set()
-        for group, route, copies in self._booked:
-            site, _, routes = next(lane for lane in self._lanes[group] if route in lane[2])
+        for group, route, copies in self._allocated:
+            destination, _, routes = next(route_set for route_set in self._route_sets[group] if route in route_set[2])
             crossings = self._crossings(route)
             stand_in = next(
                 each for each in routes if (group, each) in self._flows and self._crossings(each) <= crossings
             )
             copies_on[group, stand_in] += copies
-            if site % 2 == 0:
-                running.add((site // 2, self._columns["app"][group]))
-        levels = ledger.levels()
+            if destination % 2 == 0:
+                running.add((destination // 2, self._columns["app"][group]))
+        levels = solution.levels()
         for key, flow in self._flows.items():
             self.model.add_hint(flow, copies_on[key])
         for key, runs in self._runs.items():
@@ -221,9 +226,9 @@ class Ilp:
         chosen = {level for level, is_chosen in self._levels.items() if solver.value(is_chosen)}
         return {oen: max([first[oen], *chosen.intersection(range(first[oen], first[oen + 1]))]) for oen in self._on}
 
-    def bookings(self, solver: cp_model.CpSolver) -> list[Allocation]:
+    def allocations(self, solver: cp_model.CpSolver) -> list[Allocation]:
         values = ((group, route, solver.value(flow)) for (group, route), flow in self._flows.items())
-        return [booking for booking in values if booking[2]]
+        return [allocation for allocation in values if allocation[2]]
 
 
 def _total(terms: _Terms) -> cp_model.LinearExpr:

@@ -23,28 +23,28 @@ class Attempt(NamedTuple):
 def try_to_beat(space: SearchSpace, objective: int) -> Attempt:
     if space.net.groups > _MOST_GROUPS or space.net.oens > _MOST_OENS:
         return Attempt(None, False)
-    prices = space.descent.prices
+    multipliers = space.descent.multipliers
     turns = list(islice(_turns(space), _MOST_TURNS + 1))
     if len(turns) > _MOST_TURNS:
         return Attempt(None, False)
-    ledger = space.empty_ledger()
+    solution = space.empty_solution()
     objective = max(0, objective)
-    missed_none = BranchAndBound(ledger, prices, turns, space.grain).beat(objective, _NODES)
+    missed_none = BranchAndBound(solution, multipliers, turns, space.objective_step).beat(objective, _NODES)
     is_complete = missed_none and space.routes.complete and _lowest_level_is_best(space)
-    return Attempt(ledger if ledger.objective > objective else None, is_complete)
+    return Attempt(solution if solution.objective > objective else None, is_complete)
 
 
 def _turns(space: SearchSpace) -> Iterator[tuple[int, int]]:
     """Each group's routes, the dearest group first. Of the routes to a site, only the links that could fill matter."""
     columns, offered = space.encoding.columns, Counter[int]()
-    lanes = [[routes for *_, routes in space.routes.open_to(group)] for group in range(space.net.groups)]
+    route_sets = [[routes for *_, routes in space.routes.open_to(group)] for group in range(space.net.groups)]
     arcs_of = cache(space.routes.arcs_of)
-    for group, each in enumerate(lanes):
+    for group, each in enumerate(route_sets):
         crossed = {arc for routes in each for route in routes for arc in arcs_of(route)}
         offered.update(dict.fromkeys(crossed, columns["count"][group] * columns["bandwidth"][group]))
     tight = frozenset(arc for arc, traffic in offered.items() if traffic > columns["arc_bandwidth"][arc])
     for group in sorted(range(space.net.groups), key=lambda group: -columns["local_value"][group]):
-        for routes in lanes[group]:
+        for routes in route_sets[group]:
             crossings = {
                 route: tight.intersection(arcs_of(route) if columns["bandwidth"][group] else ()) for route in routes
             }

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from rangr.base.cache import NO_CACHE
 from rangr.core.data.routes import Routes
 from rangr.model.capacity import UPF, Limit, Need
-from rangr.model.constraints import ClusterConstraints
+from rangr.model.constraints import ClusterConstraints, Restriction
 from rangr.model.problem import App, Demand, Oen, Problem
 from rangr.solvers.space.current_plan import CurrentPlan
 from rangr.solvers.space.encoding import Encoding
@@ -49,10 +49,10 @@ class Areas:
         """`settings` is all else that a plan depends on."""
         self._oens = list(problem.oens)
         marks, budgets = _of_stations(problem)
-        latencies = problem.memo.one("latencies", problem.arcs, lambda: _latencies(problem))
+        latencies = problem.cache.one("latencies", problem.arcs, lambda: _latencies(problem))
         shape = (latencies, budgets, problem.max_hops, list(problem.oens), problem.eens)
-        self.reachable = reachable = problem.memo.one(_reachable, shape, lambda: _reachable(problem, budgets))
-        of_links = problem.memo.one(_of_links, (problem.arcs, reachable), lambda: _of_links(problem, reachable))
+        self.reachable = reachable = problem.cache.one(_reachable, shape, lambda: _reachable(problem, budgets))
+        of_links = problem.cache.one(_of_links, (problem.arcs, reachable), lambda: _of_links(problem, reachable))
         of_oens, sums, beyond = _of_oens(problem), dict.fromkeys(problem.oens, 0), 0
         for station, mark in marks.items():
             oens = reachable.oens.get(station, ())
@@ -139,15 +139,15 @@ def _of_links(problem: Problem, reachable: Reachable) -> dict[str, int]:
 def _reachable(problem: Problem, budgets: Mapping[str, int]) -> Reachable:
     probes = tuple(Demand("", station, station, "any", 0, 0, budget, 1, 0, 1) for station, budget in budgets.items())
     footprints = {**problem.footprints, "any": problem.footprints[UPF]}
-    bare = replace(problem, demands=probes, apps={"any": App(0)}, limits=(), steering=None, memo=NO_CACHE)
-    encoding = Encoding(replace(bare, surroundings=ClusterConstraints(footprints)), CurrentPlan())
+    bare = replace(problem, demands=probes, apps={"any": App(0)}, limits=(), steering=None, cache=NO_CACHE)
+    encoding = Encoding(replace(bare, constraints=ClusterConstraints(footprints)), CurrentPlan())
     routes = Routes(encoding.instance, *USUAL_PATHS)
     oens, hops, has_path = {}, {}, {}
-    for probe, node in zip(encoding.demands, encoding.columns["station"], strict=True):
-        near, arcs = routes.around(node)
+    for probe, vertex in zip(encoding.demands, encoding.columns["station"], strict=True):
+        near, arcs = routes.around(vertex)
         oens[probe.station] = tuple(map(encoding.oens.__getitem__, sorted(near)))
         hops[probe.station] = tuple(map(encoding.hops.__getitem__, arcs))
-        has_path[probe.station] = routes.has_path(node)
+        has_path[probe.station] = routes.has_path(vertex)
     return Reachable(oens, hops, has_path, routes.complete)
 
 
@@ -162,13 +162,14 @@ def _of_the_network(problem: Problem, settings: object) -> int:
 
 
 def _oen_text(oen: Oen) -> _Text:
-    bars = tuple(
-        _Text(f"Bar(app={bar.app!r}, reason={bar.reason!r}, message={bar.message!r}, pods={bar.pods})")
-        for bar in oen.bars
-    )
-    return _Text(
-        f"Oen(cpu={oen.cpu}, operating_cost={oen.operating_cost}, max_replicas={oen.max_replicas}, bars={bars})"
-    )
+    restrictions = tuple(map(_restriction_text, oen.restrictions))
+    sizes = f"cpu={oen.cpu}, operating_cost={oen.operating_cost}, max_replicas={oen.max_replicas}"
+    return _Text(f"Oen({sizes}, bars={restrictions})")
+
+
+def _restriction_text(restriction: Restriction) -> _Text:
+    cause = f"reason={restriction.reason!r}, message={restriction.message!r}"
+    return _Text(f"Bar(app={restriction.app!r}, {cause}, pods={restriction.pods})")
 
 
 def _limit_text(limit: Limit) -> _Text:

@@ -40,13 +40,13 @@ class RecoveredWorkloads(NamedTuple):
         as_they_are = plus.search(SearchSpace(self._confined(problem, self.sizes)), seed)
         growing = self._confined(problem, self.fixed_size)
         plan = plus.search(SearchSpace(growing, CurrentPlan.of(growing, as_they_are, _STAYING_PUT)), seed)
-        afresh = plus.search(SearchSpace(growing), seed)
-        earned, could_earn = (Usage.of(growing, each).profit for each in (plan, afresh))
-        if could_earn > (1 + _WORTH_RESIZING) * earned and not self.loses_pods_to(problem, afresh):
-            plan = afresh
+        cold_starts = plus.search(SearchSpace(growing), seed)
+        earned, could_earn = (Usage.of(growing, each).profit for each in (plan, cold_starts))
+        if could_earn > (1 + _WORTH_RESIZING) * earned and not self.loses_pods_to(problem, cold_starts):
+            plan = cold_starts
         replicas = {each.oen: size.replicas for each, size in self.sizes.items() if each.is_upf}
         space = SearchSpace(problem, replace(CurrentPlan.of(problem, plan, _STAYING_PUT), replicas=replicas))
-        return space.plan_of(space.ledger_of(plan))
+        return space.plan_of(space.solution_of(plan))
 
     def _confined(self, problem: Problem, capped: Collection[Workload]) -> Problem:
         """With these workloads and no others, on OENs that are paid for."""
@@ -56,10 +56,12 @@ class RecoveredWorkloads(NamedTuple):
                 Restriction(app, "WorkloadFailed", "") for app in problem.apps if Workload(name, app) not in self.sizes
             )
             replicas = min(oen.max_replicas, self.sizes.get(Workload(name), ABSENT).replicas)
-            oens[name] = replace(oen, operating_cost=0, max_replicas=replicas, bars=(*oen.bars, *absent))
+            oens[name] = replace(
+                oen, operating_cost=0, max_replicas=replicas, restrictions=(*oen.restrictions, *absent)
+            )
         caps = (
             Limit(CPU, problem.footprints[each.app][CPU].of(*size), (each.oen,), "PodSize", apps=(each.app,))
             for each, size in self.sizes.items()
             if each in capped and not each.is_upf
         )
-        return replace(problem, oens=oens, limits=(*problem.limits, *caps), memo=NO_CACHE)
+        return replace(problem, oens=oens, limits=(*problem.limits, *caps), cache=NO_CACHE)

@@ -86,8 +86,8 @@ class _Region:
             self._fixed[entry.batch, entry.demand].append(entry)
 
     def _anchor_of(self, demand: Demand) -> str | None:
-        pair = self._problem.pair_of(demand)
-        return pair and self._anchors.get(pair)
+        steering_key = self._problem.steering_key_of(demand)
+        return steering_key and self._anchors.get(steering_key)
 
     def _may_be_admitted(self, entry: Assignment, near: set[str], outside: set[str]) -> bool:
         """Or must be taken out, because its demand is gone."""
@@ -110,7 +110,7 @@ class _Region:
             arcs=self._arcs_left({each.station for each in demands}),
             demands=tuple(demands),
             limits=tuple(each for each in problem.limits if self._oens.issuperset(each.oens)),
-            memo=NO_CACHE,
+            cache=NO_CACHE,
         )
 
     def _arcs_left(self, stations: set[str]) -> Mapping[Hop, Arc]:

@@ -11,12 +11,12 @@ from rangr.solvers.space.search_space import SearchSpace
 def rangr(space: SearchSpace) -> Solution:
     """Utility per CPU first; then the demand that would earn least if offloaded. Names break ties."""
     columns = space.encoding.columns
-    pairs = zip(columns["local_value"], columns["cpu"], strict=True)
-    per_cpu = [utility / cpu if cpu else math.inf for utility, cpu in pairs]
+    utility_and_cpu = zip(columns["local_value"], columns["cpu"], strict=True)
+    per_cpu = [utility / cpu if cpu else math.inf for utility, cpu in utility_and_cpu]
     by_margin = sorted(range(len(per_cpu)), key=columns["offload_value"].__getitem__)
-    ledger = space.empty_ledger()
-    RanGr(ledger, sorted(by_margin, key=per_cpu.__getitem__, reverse=True)).run()
-    return ledger
+    solution = space.empty_solution()
+    RanGr(solution, sorted(by_margin, key=per_cpu.__getitem__, reverse=True)).run()
+    return solution
 
 
 def greedy(space: SearchSpace) -> Solution:
@@ -53,6 +53,6 @@ def _by_utility(space: SearchSpace) -> list[int]:
 
 
 def _first_fit(space: SearchSpace, groups: list[int], copies: list[int]) -> Solution:
-    ledger = space.empty_ledger()
-    FirstFit(ledger, groups, copies).run()
-    return ledger
+    solution = space.empty_solution()
+    FirstFit(solution, groups, copies).run()
+    return solution

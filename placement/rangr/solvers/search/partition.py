@@ -5,24 +5,24 @@ from collections.abc import Collection, Sequence
 from rangr.core.data.reach import Reach
 
 
-def tiles_of(reach: Reach, tiles: int) -> list[int]:
+def subproblems_of(reach: Reach, parts: int) -> list[int]:
     """The tile of each OEN."""
-    tile_of = [0] * reach.net.oens
-    if tiles > 1:
-        for tile, oens in enumerate(_cut(range(reach.net.oens), reach.routes.neighbours(), tiles)):
+    subproblem_of = [0] * reach.net.oens
+    if parts > 1:
+        for subproblem, oens in enumerate(_cut(range(reach.net.oens), reach.routes.neighbours(), parts)):
             for oen in oens:
-                tile_of[oen] = tile
-    return tile_of
+                subproblem_of[oen] = subproblem
+    return subproblem_of
 
 
-def _cut(oens: Sequence[int], neighbours: Sequence[Collection[int]], tiles: int) -> list[Sequence[int]]:
+def _cut(oens: Sequence[int], neighbours: Sequence[Collection[int]], parts: int) -> list[Sequence[int]]:
     """In two across its longest extent, and again."""
-    if tiles == 1 or len(oens) < 2:
+    if parts == 1 or len(oens) < 2:
         return [oens]
     rim = _outwards(oens[0], oens, neighbours)[-1]
-    order, half = _outwards(rim, oens, neighbours), tiles // 2
-    middle = max(1, len(order) * half // tiles)
-    return _cut(order[:middle], neighbours, half) + _cut(order[middle:], neighbours, tiles - half)
+    order, half = _outwards(rim, oens, neighbours), parts // 2
+    middle = max(1, len(order) * half // parts)
+    return _cut(order[:middle], neighbours, half) + _cut(order[middle:], neighbours, parts - half)
 
 
 def _outwards(first: int, oens: Sequence[int], neighbours: Sequence[Collection[int]]) -> list[int]:

@@ -15,7 +15,7 @@ from rangr.solvers.exact.proof import try_to_beat
 from rangr.solvers.parallel import cores, meanwhile
 from rangr.solvers.search import effort, paper
 from rangr.solvers.search.multi_start import MultiStart, Round
-from rangr.solvers.search.runs import Runner, cool, is_vast, warm_heat
+from rangr.solvers.search.runs import Runner, cool, is_vast, warm_start_temperature
 from rangr.solvers.space.search_space import SearchSpace
 
 _STEPS_NEAR_A_CHANGE = 2  # for each demand there
@@ -30,25 +30,25 @@ def search(space: SearchSpace, seed: int, near: list[int] | None = None) -> Plan
     `near` are the OENs that a change has reached, if the rest is to be left alone.
     """
     if not space.reach.options:
-        return space.plan_of(space.empty_ledger())
-    guide = ReducedCosts(space.descent.dual.reach, space.descent)
+        return space.plan_of(space.empty_solution())
+    reduced_costs = ReducedCosts(space.descent.dual.reach, space.descent)
     report("Searching")
     with meanwhile(partial(paper.rangr, space), is_worth_a_thread=is_vast(space)) as baseline:
-        found = _search(space, guide, seed, near)
+        found = _search(space, reduced_costs, seed, near)
         best = max(found, baseline(), key=lambda each: each.objective)
     Shortcuts(best).take()
     return _around_full_links(space, best, seed)
 
 
-def _search(space: SearchSpace, guide: ReducedCosts, seed: int, near: list[int] | None) -> Solution:
-    running = space.running_ledger()
-    if space.encoding.homes:
-        annealer = Annealer(running, guide, seed)
+def _search(space: SearchSpace, reduced_costs: ReducedCosts, seed: int, near: list[int] | None) -> Solution:
+    running = space.current_solution()
+    if space.encoding.current_places:
+        annealer = Annealer(running, reduced_costs, seed)
         annealer.fill()
-        if near is not None and len(space.encoding.homes) > space.net.groups / 2:
+        if near is not None and len(space.encoding.current_places) > space.net.groups / 2:
             _search_near(near, space, annealer)
             return running
-    return _best_of_a_contest(space, guide, [running], seed)
+    return _best_of_many_starts(space, reduced_costs, [running], seed)
 
 
 def _search_near(oens: list[int], space: SearchSpace, annealer: Annealer) -> None:
@@ -56,72 +56,76 @@ def _search_near(oens: list[int], space: SearchSpace, annealer: Annealer) -> Non
     if oens:
         annealer.keep_to(oens)
         annealer.return_to_best()
-        cool(annealer, _STEPS_NEAR_A_CHANGE * space.size * len(oens) // space.net.oens, warm_heat(space))
+        cool(annealer, _STEPS_NEAR_A_CHANGE * space.size * len(oens) // space.net.oens, warm_start_temperature(space))
 
 
-def _best_of_a_contest(space: SearchSpace, guide: ReducedCosts, entrants: list[Solution], seed: int) -> Solution:
-    runner = Runner(space, guide)
+def _best_of_many_starts(
+    space: SearchSpace, reduced_costs: ReducedCosts, entrants: list[Solution], seed: int
+) -> Solution:
+    runner = Runner(space, reduced_costs)
     if not is_vast(space):
         entrants.append(paper.largest_first(space))
-    contest = MultiStart(runner, seed, entrants)
+    multi_start = MultiStart(runner, seed, entrants)
     for number, each in enumerate(effort.rounds(space, runner.size)):
-        before = contest.best
-        contest.hold(each)
+        before = multi_start.best
+        multi_start.hold(each)
         if number == 0:
-            better, is_optimal = try_to_beat(space, contest.best.objective)
-            contest.enter(better)
+            better, is_optimal = try_to_beat(space, multi_start.best.objective)
+            multi_start.enter(better)
             if is_optimal:
                 break
         # What runs was searched at length when it was planned.
-        is_settled = number > 0 and bool(space.encoding.homes) and contest.best is before
-        if is_settled or _runs_agree(space, contest) or _meets_the_dual(space, contest.best):
+        is_settled = number > 0 and bool(space.encoding.current_places) and multi_start.best is before
+        if is_settled or _runs_agree(space, multi_start) or _meets_the_dual(space, multi_start.best):
             break
-    return contest.best
+    return multi_start.best
 
 
-def _runs_agree(space: SearchSpace, contest: MultiStart) -> bool:
+def _runs_agree(space: SearchSpace, multi_start: MultiStart) -> bool:
     """Where objectives go in coarse steps, as in bin packing, different plans agree by chance."""
-    return contest.agreement >= _AGREEMENT and _FINE * space.grain * space.size < contest.best.objective
+    return (
+        multi_start.agreement >= _AGREEMENT and _FINE * space.objective_step * space.size < multi_start.best.objective
+    )
 
 
-def _meets_the_dual(space: SearchSpace, ledger: Solution) -> bool:
-    return space.descent.lowest - ledger.objective < space.grain
+def _meets_the_dual(space: SearchSpace, solution: Solution) -> bool:
+    return space.descent.lowest - solution.objective < space.objective_step
 
 
-def _around_full_links(space: SearchSpace, ledger: Solution, seed: int) -> Plan:
+def _around_full_links(space: SearchSpace, solution: Solution, seed: int) -> Plan:
     """Where paths were left out, looks for new ones over the links that still have room, while that admits anyone."""
-    plan = space.plan_of(ledger)
+    plan = space.plan_of(solution)
     for _ in range(0 if space.routes.complete else max(2, min(64, _DETOUR_WORK // (1 + space.routes.arcs.size)))):
         blocked = [each for each in plan.assignments if each.reason == "InsufficientLinkBandwidth"]
         if not blocked:
             break
         least = min(space.problem.demand_by_key[each.batch, each.demand].bandwidth for each in blocked)
-        detours = space.without_arcs((left < least for left in ledger.arcs_left()), plan.assignments)
-        wider = detours.ledger_of(plan)
+        detours = space.without_arcs((left < least for left in solution.arcs_left()), plan.assignments)
+        wider = detours.solution_of(plan)
         Annealer(wider, ReducedCosts(detours.reach, space.descent), seed).fill()
-        if wider.objective <= ledger.objective:
+        if wider.objective <= solution.objective:
             break
         # Back among the usual routes, so that a full link is still seen to be what stops a demand.
         plan = detours.plan_of(wider)
         space.route_by([], plan.assignments)
-        ledger = space.ledger_of(plan)
-        plan = space.plan_of(ledger)
+        solution = space.solution_of(plan)
+        plan = space.plan_of(solution)
     return plan
 
 
 def search_until(space: SearchSpace, plan: Plan, seed: int, deadline: Deadline) -> Solution:
     """Goes on from the plan, in rounds of ever longer runs."""
     if not space.reach.options:
-        return space.ledger_of(plan)
+        return space.solution_of(plan)
     runner = Runner(space, ReducedCosts(space.descent.dual.reach, space.descent))
     report("Refining")
-    contest = MultiStart(runner, seed + 1, [space.ledger_of(plan)])
+    multi_start = MultiStart(runner, seed + 1, [space.solution_of(plan)])
     runs = 1 if is_vast(space) else 2 * cores()
     work = 2_000_000 + 2_000 * runner.size
     with suppress(CancelledError), cancelled_when(lambda: not deadline.left):
-        while deadline.left and not _meets_the_dual(space, contest.best):
+        while deadline.left and not _meets_the_dual(space, multi_start.best):
             started = time.monotonic()
-            contest.hold(Round(work, afresh=runs // 2, warmed_up=runs - runs // 2))
+            multi_start.hold(Round(work, cold_starts=runs // 2, warm_starts=runs - runs // 2))
             work = round(work * min(1.3, 0.3 * deadline.left / (time.monotonic() - started)))
             work = max(work, 500 * runner.size)
-    return contest.best
+    return multi_start.best

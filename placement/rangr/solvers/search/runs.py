@@ -14,10 +14,10 @@ from rangr.core.subproblems.rows import Rows
 from rangr.core.subproblems.scales import Scales
 from rangr.core.subproblems.tuning import RelaxedTuning
 from rangr.solvers.parallel import on_all_cores
-from rangr.solvers.search.partition import tiles_of
+from rangr.solvers.search.partition import subproblems_of
 from rangr.solvers.space.search_space import SearchSpace
 
-_GROUPS_IN_A_TILE = 25_000
+_GROUPS_IN_A_SUBPROBLEM = 25_000
 _WORK_OF_A_STEP = 500  # of the annealer, in the drafter's units
 _NOISE = 0.2
 _POLISH, _POLISH_IF_METERED = 0.05, 0.3  # shares of the work; a draft only prices metered pools
@@ -28,7 +28,7 @@ class Run(NamedTuple):
     seed: int
     work: int
     """A unit is about ten nanoseconds."""
-    warmth: float = 1
+    temperature_factor: float = 1
     parent: Solution | None = None
     start: float = 0
     """How far along the cooling it takes up its parent."""
@@ -36,72 +36,76 @@ class Run(NamedTuple):
 
 def is_vast(space: SearchSpace) -> bool:
     """It gets one run, whose tiles have the cores."""
-    return space.net.groups >= _GROUPS_IN_A_TILE
+    return space.net.groups >= _GROUPS_IN_A_SUBPROBLEM
 
 
 class Runner:
-    def __init__(self, space: SearchSpace, guide: ReducedCosts, tuning: RelaxedTuning | None = None) -> None:
+    def __init__(self, space: SearchSpace, reduced_costs: ReducedCosts, tuning: RelaxedTuning | None = None) -> None:
         self._space = space
-        self._guide = guide
+        self._reduced_costs = reduced_costs
         # A draft knows nothing of pairs, and a pool that several OENs share cannot be cut.
-        self._is_drafted = not space.net.pairs
-        tiles = 1 if space.net.any_shared else 1 + space.net.groups // _GROUPS_IN_A_TILE
-        if self._is_drafted:
-            self._tiles = Partition(
-                Scales(Rows(space.descent, tuning or RelaxedTuning())), tiles_of(space.reach, tiles)
+        self._is_relaxed = not space.net.steering_keys
+        partition = 1 if space.net.any_shared else 1 + space.net.groups // _GROUPS_IN_A_SUBPROBLEM
+        if self._is_relaxed:
+            self._partition = Partition(
+                Scales(Rows(space.descent, tuning or RelaxedTuning())), subproblems_of(space.reach, partition)
             )
-            self._whole = Bundles(self._tiles, 0) if self._tiles.count == 1 else None
-        self.size = self._whole.size if self._is_drafted and self._whole else space.size
+            self._whole = Bundles(self._partition, 0) if self._partition.count == 1 else None
+        self.size = self._whole.size if self._is_relaxed and self._whole else space.size
 
     def make(self, run: Run) -> Solution:
-        if not self._is_drafted:
+        if not self._is_relaxed:
             return self.anneal(run)
-        ledger = self._space.empty_ledger()
-        share = run._replace(work=run.work // self._tiles.count)
-        for outline in on_all_cores([partial(self._draft, share, tile) for tile in range(self._tiles.count)]):
-            outline.book_into(ledger)
-        annealer = Annealer(ledger, self._guide, run.seed)
+        solution = self._space.empty_solution()
+        share = run._replace(work=run.work // self._partition.count)
+        for incumbent in on_all_cores(
+            [partial(self._anneal_relaxed, share, subproblem) for subproblem in range(self._partition.count)]
+        ):
+            incumbent.allocate_into(solution)
+        annealer = Annealer(solution, self._reduced_costs, run.seed)
         annealer.fill()
         polish = _POLISH_IF_METERED if self._space.net.any_metered else _POLISH
         annealer.anneal(self._steps(round(polish * run.work)), _COOL, 0)
         annealer.return_to_best()
-        return ledger
+        return solution
 
-    def _draft(self, run: Run, tile: int) -> RelaxedIncumbent:
-        drafter = RelaxedAnnealer(self._whole or Bundles(self._tiles, tile), run.seed + tile, run.warmth)
+    def _anneal_relaxed(self, run: Run, subproblem: int) -> RelaxedIncumbent:
+        annealer = RelaxedAnnealer(
+            self._whole or Bundles(self._partition, subproblem), run.seed + subproblem, run.temperature_factor
+        )
         if run.parent:
-            drafter.start_from(run.parent)
+            annealer.warm_start(run.parent)
         else:
-            drafter.start_afresh(_NOISE * run.warmth)
-        drafter.anneal(run.work, run.start)
-        return drafter.best
+            annealer.cold_start(_NOISE * run.temperature_factor)
+        annealer.anneal(run.work, run.start)
+        return annealer.best
 
     def anneal(self, run: Run) -> Solution:
         """Without a draft: slower to change a plan's shape, but true to every constraint and every single copy."""
-        ledger = self._space.copy_of(run.parent) if run.parent else self._space.empty_ledger()
-        annealer = Annealer(ledger, self._guide, run.seed)
+        solution = self._space.copy_of(run.parent) if run.parent else self._space.empty_solution()
+        annealer = Annealer(solution, self._reduced_costs, run.seed)
         if run.parent:
             annealer.fill()
         else:
-            annealer.start_afresh(1.0 if self._space.net.oens <= 24 else 0.0)
-        cool(annealer, self._steps(run.work), warm_heat(self._space) if run.parent else _HOT)
-        return ledger
+            annealer.cold_start(1.0 if self._space.net.oens <= 24 else 0.0)
+        cool(annealer, self._steps(run.work), warm_start_temperature(self._space) if run.parent else _HOT)
+        return solution
 
     def _steps(self, work: int) -> int:
         """A step costs more where each demand has many places to compare, or many mates."""
         net = self._space.net
-        dearer = max(1, self._space.reach.options / net.groups / 30) * (2 if net.pairs else 1)
+        dearer = max(1, self._space.reach.options / net.groups / 30) * (2 if net.steering_keys else 1)
         return round(work / _WORK_OF_A_STEP / dearer)
 
 
-def cool(annealer: Annealer, steps: int, heat: float) -> None:
-    annealer.anneal(steps, heat, _COLD)
+def cool(annealer: Annealer, steps: int, temperature: float) -> None:
+    annealer.anneal(steps, temperature, _COLD)
     annealer.anneal(steps // 10, 0, 0)
     annealer.return_to_best()
 
 
-def warm_heat(space: SearchSpace) -> float:
+def warm_start_temperature(space: SearchSpace) -> float:
     """Well below the penalty for a move, or the search would scatter a running plan beyond recall."""
-    if space.encoding.homes and space.running.penalties.move:
+    if space.encoding.current_places and space.running.penalties.move:
         return min(_WARM, max(_COLD, space.running.penalties.move / 400))
     return _WARM

@@ -111,9 +111,9 @@ def count_changes(problem: Problem, before: Iterable[Assignment], after: Iterabl
         was, now = map(only_served, difference)
         running = min(demand.count, sum(entry.count for entry in was))
         served = sum(entry.count for entry in now)
-        same_site = (_tally(was, paths=False) & _tally(now, paths=False)).total()
-        rerouted += same_site - (_tally(was, paths=True) & _tally(now, paths=True)).total()
-        moved += min(running, served) - same_site
+        same_destination = (_tally(was, paths=False) & _tally(now, paths=False)).total()
+        rerouted += same_destination - (_tally(was, paths=True) & _tally(now, paths=True)).total()
+        moved += min(running, served) - same_destination
         dropped += max(0, running - served)
         admitted += max(0, served - running)
     return Changes(moved=moved, dropped=dropped, admitted=admitted, rerouted=rerouted)

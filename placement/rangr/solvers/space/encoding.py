@@ -21,7 +21,7 @@ class CurrentPlace(NamedTuple):
     """Where a group runs now."""
 
     group: int
-    site: int
+    destination: int
     entry: Assignment
 
 
@@ -35,16 +35,16 @@ class Encoding:
         self.endpoints = [f"oen/{name}" for name in self.oens] + [f"een/{name}" for name in problem.eens]
         ends = {end for hop in problem.arcs for end in hop}
         self.endpoints += sorted(ends.difference(self.endpoints))
-        self._node = {endpoint: node for node, endpoint in enumerate(self.endpoints)}
+        self._vertex = {endpoint: vertex for vertex, endpoint in enumerate(self.endpoints)}
         self._app = {name: app for app, name in enumerate(problem.apps)}
-        self.hops = sorted(problem.arcs, key=lambda hop: self._node[hop[0]])
-        self._heads = [self.endpoints[self._node[head]] for _, head in self.hops]
+        self.hops = sorted(problem.arcs, key=lambda hop: self._vertex[hop[0]])
+        self._heads = [self.endpoints[self._vertex[head]] for _, head in self.hops]
         self._arc = {hop: arc for arc, hop in enumerate(self.hops)}
         self.demands: list[Demand] = []
         """By group."""
         self.in_order_of_a_plan: list[int] = []
         """The groups. Going through a large network's demands in the order of their memory is twice as quick."""
-        self.homes: list[CurrentPlace] = []
+        self.current_places: list[CurrentPlace] = []
         self.unplannable: list[tuple[Demand, int, str]] = []
         self._arcs_of: dict[object, list[int] | None] = {}
         self._pools = PoolTable(problem)
@@ -52,7 +52,7 @@ class Encoding:
             problem.footprints[UPF][CPU].of(replicas, size.cpu) for replicas, size in enumerate(problem.upf)
         ]
         self.columns = self._oen_columns() | self._pools.columns() | self._arc_columns() | self._group_columns()
-        self.columns |= self._pair_columns()
+        self.columns |= self._steering_columns()
         self.instance = Instance(self.columns, len(problem.eens), problem.max_hops)
 
     def _oen_columns(self) -> Columns:
@@ -69,10 +69,10 @@ class Encoding:
             "level_cpu": [self._upf_cpu[replicas] for replicas in self.level_replicas],
             "level_bandwidth": [self.problem.upf[replicas].bandwidth for replicas in self.level_replicas],
             "app_idle": [min(app.idle_cpu + self.problem.footprints[name][CPU].per_pod, 2**60) for name, app in apps],
-            "barred": [
+            "restricted": [
                 index * len(apps) + self._app[name]
                 for index, oen in enumerate(oens)
-                for name in oen.barred_apps
+                for name in oen.restricted_apps
                 if name in self._app
             ],
         }
@@ -113,11 +113,11 @@ class Encoding:
     def _arc_columns(self) -> Columns:
         leaving = [0] * len(self.endpoints)
         for tail, _ in self.hops:
-            leaving[self._node[tail]] += 1
+            leaving[self._vertex[tail]] += 1
         arcs = [self.problem.arcs[hop] for hop in self.hops]
         return {
             "first_arc": [0, *accumulate(leaving)],
-            "arc_head": [self._node[head] for _, head in self.hops],
+            "arc_head": [self._vertex[head] for _, head in self.hops],
             "arc_latency": [arc.latency for arc in arcs],
             "arc_bandwidth": [arc.bandwidth for arc in arcs],
         }
@@ -127,7 +127,7 @@ class Encoding:
         demands = self.demands
         columns = {
             "count": counts,
-            "station": [self._node[each.station] for each in demands],
+            "station": [self._vertex[each.station] for each in demands],
             "app": [self._app[each.app] for each in demands],
             "cpu": [each.cpu for each in demands],
             "bandwidth": [each.bandwidth for each in demands],
@@ -136,7 +136,7 @@ class Encoding:
             "offload_value": [
                 -1 if each.offload_cost is None else each.utility - each.offload_cost for each in demands
             ],
-            "home": [-1] * len(demands),
+            "current_destination": [-1] * len(demands),
             "move_penalty": [0] * len(demands),
         }
         self._add_penalties(columns)
@@ -146,13 +146,13 @@ class Encoding:
         """Returns their counts."""
         counts: list[int] = []
         for demand in self.problem.demands:
-            if demand.app not in self._app or demand.station not in self._node:
+            if demand.app not in self._app or demand.station not in self._vertex:
                 reason = "UnknownBaseStation" if demand.app in self._app else "UnknownApp"
                 self.unplannable.append((demand, demand.count, reason))
                 continue
             new = demand.count
             for entry in self.running.served.get((demand.batch, demand.name), ()) if self.running.served else ():
-                self.homes.append(CurrentPlace(len(counts), self.site_of(entry), entry))
+                self.current_places.append(CurrentPlace(len(counts), self.destination_of(entry), entry))
                 self.demands.append(demand)
                 counts.append(entry.count)
                 new -= entry.count
@@ -165,47 +165,49 @@ class Encoding:
         """Demands that enter at one switch compete for the same OENs; side by side they share cache lines."""
         entry_point = [-1] * len(self.endpoints)
         for tail, head in self.hops:
-            entry_point[self._node[tail]] = self._node[head]
+            entry_point[self._vertex[tail]] = self._vertex[head]
         entry_points = list(map(entry_point.__getitem__, columns["station"]))
         order = sorted(range(len(entry_points)), key=entry_points.__getitem__)
         self.in_order_of_a_plan = groups = [0] * len(order)
         for group, position in enumerate(order):
             groups[position] = group
         self.demands = list(map(self.demands.__getitem__, order))
-        self.homes = sorted(CurrentPlace(groups[position], site, entry) for position, site, entry in self.homes)
+        self.current_places = sorted(
+            CurrentPlace(groups[position], destination, entry) for position, destination, entry in self.current_places
+        )
         return {name: list(map(column.__getitem__, order)) for name, column in columns.items()}
 
-    def _pair_columns(self) -> Columns:
-        steering, mates = self.problem.steering, defaultdict(list)
+    def _steering_columns(self) -> Columns:
+        steering, co_anchored = self.problem.steering, defaultdict(list)
         for group, demand in enumerate(self.demands if steering else ()):
-            if pair := self.problem.pair_of(demand):
-                mates[pair].append(group)
-        pair_of = [-1] * len(self.demands)
-        for index, groups in enumerate(mates.values()):
+            if steering_key := self.problem.steering_key_of(demand):
+                co_anchored[steering_key].append(group)
+        steering_key_of = [-1] * len(self.demands)
+        for index, groups in enumerate(co_anchored.values()):
             for group in groups:
-                pair_of[group] = index
+                steering_key_of[group] = index
         without_smf = set(steering.without_smf if steering else ())
         return {
-            "pair": pair_of,
-            "first_mate": [0, *accumulate(map(len, mates.values()))],
-            "mate": [group for groups in mates.values() for group in groups],
+            "steering_key": steering_key_of,
+            "first_co_anchored": [0, *accumulate(map(len, co_anchored.values()))],
+            "co_anchored": [group for groups in co_anchored.values() for group in groups],
             "no_smf": [name in without_smf for name in self.oens],
         }
 
     def _add_penalties(self, columns: Columns) -> None:
         """A penalty for rejecting a copy is the same as a reward for serving it."""
-        for group, site, _ in self.homes:
+        for group, destination, _ in self.current_places:
             demand = self.demands[group]
             reward = share(demand.utility, self.running.penalties.drop)
             columns["local_value"][group] += reward
             if demand.offload_cost is not None:
                 columns["offload_value"][group] += reward
-            columns["home"][group] = site
+            columns["current_destination"][group] = destination
             columns["move_penalty"][group] = share(demand.utility, self.running.penalties.move)
 
-    def site_of(self, entry: Assignment) -> int:
+    def destination_of(self, entry: Assignment) -> int:
         """-1 if its OEN is gone."""
-        anchor = self._node.get(f"oen/{entry.anchor}")
+        anchor = self._vertex.get(f"oen/{entry.anchor}")
         return -1 if anchor is None else 2 * anchor + (entry.outcome == "Offloaded")
 
     def arcs_of(self, entry: Assignment) -> list[int] | None:
@@ -221,7 +223,7 @@ class Encoding:
         paths = set()
         for entry in entries:
             if entry.path and (arcs := self.arcs_of(entry)):
-                paths.add((self._node[entry.path[0]], tuple(arcs[:-1] if entry.outcome == "Offloaded" else arcs)))
+                paths.add((self._vertex[entry.path[0]], tuple(arcs[:-1] if entry.outcome == "Offloaded" else arcs)))
         return sorted(paths)
 
     def place_of(self, arcs: list[int]) -> tuple[Outcome, str, tuple[str, ...]]:

@@ -19,7 +19,7 @@ Fixing = tuple[int, int, int]
 """An OEN, one of its apps or -1 for the OEN itself, and 1 for on or -1 for off."""
 
 
-def priced(reach: Reach) -> SubgradientDescent:
+def first_descent(reach: Reach) -> SubgradientDescent:
     descent = SubgradientDescent(Dual(reach, InitialMultipliers(reach).clear(_MARKET_ROUNDS)))
     descent.run(usual_steps(reach), _FIRST_RATE, _LAST_RATE)
     if reach.options < _MANY_OPTIONS * reach.net.groups:
@@ -30,21 +30,21 @@ def priced(reach: Reach) -> SubgradientDescent:
     return min(descent, level, key=lambda each: each.lowest)
 
 
-def priced_without_links(reach: Reach) -> SubgradientDescent:
+def descend_without_links(reach: Reach) -> SubgradientDescent:
     descent = SubgradientDescent(Dual(reach, Multipliers(reach.net)))
-    descent.leave_links_unpriced()
+    descent.keep_links_at_zero()
     descent.run(usual_steps(reach), _FIRST_RATE, _LAST_RATE)
     return descent
 
 
-def repriced(
-    reach: Reach, prices: Multipliers, steps: int, choices: Sequence[Fixing] = (), whole_demands: bool = False
+def resume_descent(
+    reach: Reach, multipliers: Multipliers, steps: int, fixings: Sequence[Fixing] = (), whole_demands: bool = False
 ) -> SubgradientDescent:
     """From prices that are nearly right, which it leaves as they are. See `AccessLinks` for `whole_demands`."""
-    dual = Dual(reach, prices.copy(), choices)
+    dual = Dual(reach, multipliers.copy(), fixings)
     access = AccessLinks(dual) if whole_demands else None
     if access and steps:
-        access.take_over_prices()
+        access.take_over_multipliers()
     descent = SubgradientDescent(dual, access)
     descent.run(steps, _RESUMED_RATE, _LAST_RATE)
     return descent

@@ -27,8 +27,8 @@ class RejectionDetails:
         if reason in _FOR_ROOM and (oen in self._limited or reason == "InsufficientResources"):
             return self._named(reason, oen, demand.app, demand.cpu, demand.bandwidth)
         if reason in ("WorkloadFailed", "NodeUnavailable"):
-            bar = self._problem.oens[oen].bar(demand.app if reason == "WorkloadFailed" else UPF)
-            return (bar.reason, f"{oen}: {bar.message}") if bar else (reason, None)
+            restriction = self._problem.oens[oen].restriction(demand.app if reason == "WorkloadFailed" else UPF)
+            return (restriction.reason, f"{oen}: {restriction.message}") if restriction else (reason, None)
         return reason, None
 
     @cached_property

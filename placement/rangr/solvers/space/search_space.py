@@ -21,7 +21,7 @@ from rangr.model.problem import DemandKey, Problem
 from rangr.model.workloads.identity import Workload, upf_size
 from rangr.solvers.space.current_plan import CurrentPlan
 from rangr.solvers.space.encoding import Encoding
-from rangr.solvers.space.multipliers import priced, repriced, usual_steps
+from rangr.solvers.space.multipliers import first_descent, resume_descent, usual_steps
 from rangr.solvers.space.rejection_reasons import RejectionDetails
 
 # Paths kept from a station to a node, and over all stations and nodes.
@@ -49,15 +49,15 @@ class SearchSpace:
         self.encoding = Encoding(problem, self.running)
         self.net = self.encoding.instance
         self._paths = paths
-        self._homes = [home.entry for home in self.encoding.homes]
+        self._current_entries = [current_destination.entry for current_destination in self.encoding.current_places]
         self._keeping = keeping
         self._descent: SubgradientDescent | None = None
         self.route_by([], keeping)
 
-    def route_by(self, arc_prices: Sequence[float], keeping: Sequence[Assignment] = ()) -> None:
+    def route_by(self, arc_weights: Sequence[float], keeping: Sequence[Assignment] = ()) -> None:
         """Finds the routes anew, sure to include the cheapest. Earlier ledgers keep the old ones."""
         self.routes = Routes(
-            self.net, *self._paths, arc_prices, self.encoding.paths_to_anchors([*keeping, *self._homes])
+            self.net, *self._paths, arc_weights, self.encoding.paths_to_anchors([*keeping, *self._current_entries])
         )
         try:
             self.reach = Reach(self.routes, limits.OPTIONS)
@@ -66,8 +66,10 @@ class SearchSpace:
                 f"EdgeNetwork default: the demands can reach {error.args[0]:,} places in all, over the limit of "
                 f"{limits.OPTIONS:,}: lower routing.maxHops, merge equal demands with count, or split the network"
             ) from None
-        self._home_routes = [
-            (home.group, self._route_of(home.group, home.entry)) for home in self.encoding.homes if home.site >= 0
+        self._current_routes = [
+            (current_destination.group, self._route_of(current_destination.group, current_destination.entry))
+            for current_destination in self.encoding.current_places
+            if current_destination.destination >= 0
         ]
 
     def without_arcs(self, closed: Iterable[bool], keeping: Sequence[Assignment]) -> "SearchSpace":
@@ -80,35 +82,35 @@ class SearchSpace:
     def descent(self) -> SubgradientDescent:
         """The prices. Finding them may change the routes, so ask before making a ledger that they are to guide."""
         # Not a cached_property: until Python 3.12, all instances would wait for one lock.
-        self._descent = self._descent or self._priced()
+        self._descent = self._descent or self._descend()
         return self._descent
 
-    def _priced(self) -> SubgradientDescent:
+    def _descend(self) -> SubgradientDescent:
         report("Pricing")
-        descent = priced(self.reach)
-        if self.routes.complete or not any(descent.prices.of_arcs()) or descent.do_without_links(_NEGLIGIBLE):
+        descent = first_descent(self.reach)
+        if self.routes.complete or not any(descent.multipliers.of_arcs()) or descent.do_without_links(_NEGLIGIBLE):
             return descent
         # The paths that were left out may avoid the links that fill.
-        self.route_by(descent.prices.of_arcs(), self._keeping)
-        return repriced(self.reach, descent.prices, usual_steps(self.reach) // 2)
+        self.route_by(descent.multipliers.of_arcs(), self._keeping)
+        return resume_descent(self.reach, descent.multipliers, usual_steps(self.reach) // 2)
 
     def _route_of(self, group: int, entry: Assignment) -> int:
         arcs = self.encoding.arcs_of(entry)
-        return -1 if arcs is None else self.routes.find(group, self.encoding.site_of(entry), arcs)
+        return -1 if arcs is None else self.routes.find(group, self.encoding.destination_of(entry), arcs)
 
     @cached_property
-    def grain(self) -> int:
+    def objective_step(self) -> int:
         """The objective is a sum of these amounts, and so a multiple of their greatest common divisor."""
         columns = self.encoding.columns
         amounts = {each for name in ("local_value", "offload_value", "move_penalty") for each in set(columns[name])}
         return math.gcd(*(each for each in amounts if each > 0), *columns["oen_cost"]) or 1
 
-    def empty_ledger(self) -> Solution:
-        return Solution(self.reach, self._home_routes)
+    def empty_solution(self) -> Solution:
+        return Solution(self.reach, self._current_routes)
 
-    def copy_of(self, ledger: Solution) -> Solution:
-        twin = self.empty_ledger()
-        twin.take_from(ledger)
+    def copy_of(self, solution: Solution) -> Solution:
+        twin = self.empty_solution()
+        twin.take_from(solution)
         return twin
 
     @cached_property
@@ -116,34 +118,41 @@ class SearchSpace:
         """In demands, of which a few copies count."""
         return sum(min(count, 4) for count in self.encoding.columns["count"])
 
-    def running_ledger(self) -> Solution:
+    def current_solution(self) -> Solution:
         """The running plan, repaired: whatever no longer fits gives way, the least valuable first."""
-        ledger, columns = self.empty_ledger(), self.encoding.columns
+        solution, columns = self.empty_solution(), self.encoding.columns
         value, cpu, count = columns["local_value"], columns["cpu"], columns["count"]
-        by_worth = sorted(self._home_routes, key=lambda home: -value[home[0]] / (1 + cpu[home[0]]))
+        by_worth = sorted(
+            self._current_routes,
+            key=lambda current_destination: -value[current_destination[0]] / (1 + cpu[current_destination[0]]),
+        )
         for group, route in by_worth:
             if route >= 0:
-                ledger.admit_what_fits(group, route, count[group])
-        return ledger
+                solution.admit_what_fits(group, route, count[group])
+        return solution
 
-    def ledger_of(self, plan: Plan) -> Solution:
+    def solution_of(self, plan: Plan) -> Solution:
         """A feasible plan as a ledger. Copies that stay where they run are matched first."""
-        ledger = self.empty_ledger()
-        ledger.start_with(self.encoding.levels_of(plan.replicas()), self._bookings(plan.assignments, ledger))
-        return ledger
+        solution = self.empty_solution()
+        solution.start_with(self.encoding.levels_of(plan.replicas()), self._allocations(plan.assignments, solution))
+        return solution
 
-    def _bookings(self, assignments: Iterable[Assignment], ledger: Solution) -> Iterator[tuple[int, int, int]]:
-        homes = self.encoding.columns["home"]
+    def _allocations(self, assignments: Iterable[Assignment], solution: Solution) -> Iterator[tuple[int, int, int]]:
+        current_places = self.encoding.columns["current_destination"]
         left = [entry.times(entry.count) for entry in assignments if entry.outcome != "Rejected"]
         for stage in ("at home", "running", "new"):
             for entry in left:
-                site = self.encoding.site_of(entry)
+                destination = self.encoding.destination_of(entry)
                 for group in self._groups[entry.batch, entry.demand]:
-                    due = {"at home": homes[group] == site, "running": homes[group] >= 0, "new": True}[stage]
+                    due = {
+                        "at home": current_places[group] == destination,
+                        "running": current_places[group] >= 0,
+                        "new": True,
+                    }[stage]
                     if due and entry.count and (route := self._route_of(group, entry)) >= 0:
-                        waiting = ledger.waiting(group)
+                        waiting = solution.waiting(group)
                         yield group, route, entry.count
-                        entry.count -= waiting - ledger.waiting(group)
+                        entry.count -= waiting - solution.waiting(group)
             left = [entry for entry in left if entry.count]
 
     @cached_property
@@ -153,15 +162,15 @@ class SearchSpace:
             groups[demand.batch, demand.name].append(group)
         return groups
 
-    def plan_of(self, ledger: Solution) -> Plan:
-        if self.encoding.homes:
-            RouteRestorer(ledger).run()
+    def plan_of(self, solution: Solution) -> Plan:
+        if self.encoding.current_places:
+            RouteRestorer(solution).run()
         report("Listing the plan")
-        encoding, entries = self.encoding, self._served(ledger)
+        encoding, entries = self.encoding, self._served(solution)
         usage = Usage(self.problem, entries, with_links=False)
-        replicas = dict(zip(encoding.oens, (encoding.level_replicas[each] for each in ledger.levels()), strict=True))
+        replicas = dict(zip(encoding.oens, (encoding.level_replicas[each] for each in solution.levels()), strict=True))
         rejections = RejectionDetails(self.problem, usage, replicas)
-        for group, copies, reason, oen in RejectionReasons(ledger).rejections():
+        for group, copies, reason, oen in RejectionReasons(solution).rejections():
             demand = encoding.demands[group]
             why = rejections.name(demand, reason, encoding.oens[oen] if oen >= 0 else None)
             entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, *why))
@@ -169,10 +178,10 @@ class SearchSpace:
             entries.append(Assignment(demand.batch, demand.name, copies, "Rejected", None, None, reason))
         return usage.as_plan(merged(entries), self._with_spares(replicas, usage))
 
-    def _served(self, ledger: Solution) -> list[Assignment]:
+    def _served(self, solution: Solution) -> list[Assignment]:
         entries, demands = [], self.encoding.demands
-        place_of = cache(lambda route: self.encoding.place_of(ledger.routes.arcs_of(route)))
-        for group, route, copies in ledger.bookings_of(self.encoding.in_order_of_a_plan):
+        place_of = cache(lambda route: self.encoding.place_of(solution.routes.arcs_of(route)))
+        for group, route, copies in solution.allocations_of(self.encoding.in_order_of_a_plan):
             demand = demands[group]
             entries.append(Assignment(demand.batch, demand.name, copies, *place_of(route)))
         return entries

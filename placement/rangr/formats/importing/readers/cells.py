@@ -29,7 +29,7 @@ _IS_IN_DEGREES = re.compile(r"[°º:NSW]|E(?![-+0-9])|^E|^-?[0-9]+ [0-9]{1,2} ")
 
 
 def table_of(
-    draft: PartialNetwork,
+    network: PartialNetwork,
     sheet: Sheet,
     fields: Fields,
     required: Sequence[str],
@@ -37,17 +37,17 @@ def table_of(
     options: CsvOptions,
 ) -> SheetTable:
     table = SheetTable(sheet, fields, required, options, list(fields.keys() - numeric))
-    draft.headers += [cell for cell in table.header.cells if cell and cell not in draft.headers]
+    network.headers += [cell for cell in table.header.cells if cell and cell not in network.headers]
     if table.ignored:
         missing = fields.keys() - table.headers.keys()
         near = [
             f"{each} ({field}?)" if (field := nearest_name(each, missing, 0.85)) else each for each in table.ignored
         ]
         example = "bandwidth=3 --unit bandwidth=Mbps, say," if table.ignored[0] == "3" else "FIELD=HEADER"  # edge lists
-        draft.notes.add(f"{table.name}: columns not used (--column {example} takes one): {listed(near, 40)}")
+        network.notes.add(f"{table.name}: columns not used (--column {example} takes one): {listed(near, 40)}")
     if doubted := [] if options.decimal else _read_by_the_positions(table):
         text = "numbers were read with the positions' decimal point (--decimal comma reads them the other way)"
-        draft.notes.add(f"{table.name}: {text}", *map(shown, doubted))
+        network.notes.add(f"{table.name}: {text}", *map(shown, doubted))
     return table
 
 

@@ -28,12 +28,12 @@ _PLAIN = {"utility": Row.money, "offloadCost": Row.money, "count": Row.number}
 _MANY_MILLICORES = 100_000
 
 
-def read_demands(draft: PartialNetwork, sheet: Sheet, batch: str, options: CsvOptions) -> None:
-    table = table_of(draft, sheet, DEMAND_FIELDS, _REQUIRED, [*_NUMBERS, *_PLAIN], options)
+def read_demands(network: PartialNetwork, sheet: Sheet, batch: str, options: CsvOptions) -> None:
+    table = table_of(network, sheet, DEMAND_FIELDS, _REQUIRED, [*_NUMBERS, *_PLAIN], options)
     for row in table.rows:
-        demands = draft.demands.setdefault(object_name(row.cells.get("batch", batch)), {})
+        demands = network.demands.setdefault(object_name(row.cells.get("batch", batch)), {})
         name = (
-            draft.renamed(row.text("name"), short_name(row.text("name")))
+            network.renamed(row.text("name"), short_name(row.text("name")))
             if "name" in table.headers
             else f"d{len(demands)}"
         )
@@ -41,11 +41,11 @@ def read_demands(draft: PartialNetwork, sheet: Sheet, batch: str, options: CsvOp
             raise row.error("name", f"{shown(name)} is used twice; --column name= numbers the demands instead")
         station, app = row.text("baseStation").removeprefix("bs/"), row.text("app")
         names = {
-            "baseStation": draft.renamed(station, short_name(station)),
-            "app": draft.renamed(app, object_name(app)),
+            "baseStation": network.renamed(station, short_name(station)),
+            "app": network.renamed(app, object_name(app)),
         }
         demands[name] = checked(row, DemandSpec, {"name": name} | names | present(row, **_NUMBERS, **_PLAIN))
         if units.CPU.parse(demands[name]["cpu"]) >= _MANY_MILLICORES:
-            draft.notes.add(
+            network.notes.add(
                 f"{table.name}: demands need 100 cores or more (head the column cpu (m) for millicores)", name
             )

@@ -36,62 +36,62 @@ _BITS_A_SECOND = re.compile(r"^([kKMGT])(b|bit|bits|b/s|bits/s|bE|E)$")
 _MEANT_FOR_SURE = ("bandwidth", "capacity", "latency", "delay")
 
 
-def read_links(draft: PartialNetwork, sheet: Sheet, options: CsvOptions, is_lenient: bool = False) -> None:
+def read_links(network: PartialNetwork, sheet: Sheet, options: CsvOptions, is_lenient: bool = False) -> None:
     """A row is a link both ways, unless it says otherwise or another row is for the way back."""
-    table = table_of(draft, sheet, LINK_FIELDS, (), NUMERIC, options)
+    table = table_of(network, sheet, LINK_FIELDS, (), NUMERIC, options)
     if not all({end, f"{end}Latitude"} & table.headers.keys() for end in ("from", "to")):
         raise InputError(f"{table.header.place}: the header has no columns from and to; {table.header.found}")
-    links, ends = [], _Ends(draft)
+    links, ends = [], _Ends(network)
     for row in table.rows:
         is_two_way = TRUTH.get(row.cells.get("bidirectional", "true").lower())
         if is_two_way is None:
             raise row.error("bidirectional", f"{shown(row.cells['bidirectional'])} is not true or false")
-        name = draft.renamed(row.text("name"), object_name(row.text("name"))) if "name" in row.cells else None
+        name = network.renamed(row.text("name"), object_name(row.text("name"))) if "name" in row.cells else None
         links.append(
-            DraftLink(ends.of(row, "from"), ends.of(row, "to"), *measures(draft, row, is_lenient), is_two_way, name)
+            DraftLink(ends.of(row, "from"), ends.of(row, "to"), *measures(network, row, is_lenient), is_two_way, name)
         )
     if len(directed := both_ways(links)) < sum(1 + link.bidirectional for link in links):
-        draft.notes.add(
+        network.notes.add(
             f"{table.name}: some sites are listed both ways, so each of their rows was read as one direction"
         )
-    add_trunks(draft, table.name, directed)
+    add_trunks(network, table.name, directed)
 
 
 class _Ends:
-    def __init__(self, draft: PartialNetwork) -> None:
-        self._draft = draft
-        self._at = {_rounded(place): site for site, place in reversed(draft.places.items())}
+    def __init__(self, network: PartialNetwork) -> None:
+        self._network = network
+        self._at = {_rounded(place): site for site, place in reversed(network.places.items())}
 
     def of(self, row: Row, field: str) -> str:
         place = earthly_place_in(row, f"{field}Latitude", f"{field}Longitude")
         site = self._placed(row, place) if place and field not in row.cells else self._named(row, field)
         if place:
-            self._draft.places.setdefault(site, place)
+            self._network.places.setdefault(site, place)
         return site
 
     def _placed(self, row: Row, place: Place) -> str:
         if _rounded(place) not in self._at:
-            site = self._at[_rounded(place)] = f"switch/point-{len(self._draft.endpoints) + 1}"
-            self._draft.add_endpoint(site, site.removeprefix("switch/"))
-            self._draft.notes.add(f"{row.table.name}: ends that are at no site became switches", site)
+            site = self._at[_rounded(place)] = f"switch/point-{len(self._network.endpoints) + 1}"
+            self._network.add_endpoint(site, site.removeprefix("switch/"))
+            self._network.notes.add(f"{row.table.name}: ends that are at no site became switches", site)
         return self._at[_rounded(place)]
 
     def _named(self, row: Row, field: str) -> str:
         """KIND/NAME, or the bare name of a site."""
-        draft, text = self._draft, row.text(field)
+        network, text = self._network, row.text(field)
         kind, slash, name = text.partition("/")
         if slash and name and kind.lower() in KINDS:
             site = endpoint(KINDS[kind.lower()], name)
-            if site not in draft.endpoints:
-                draft.add_endpoint(site, name)
+            if site not in network.endpoints:
+                network.add_endpoint(site, name)
             return site
-        known = [site for kind in ("bs", "switch", "oen", "een") if (site := endpoint(kind, text)) in draft.endpoints]
+        known = [site for kind in ("bs", "switch", "oen", "een") if (site := endpoint(kind, text)) in network.endpoints]
         if len(known) > 1:
             raise row.error(field, f"{shown(text)} could be {' or '.join(known)}: write which")
         if not known:
-            draft.add_endpoint(endpoint("switch", text), text)
+            network.add_endpoint(endpoint("switch", text), text)
             advice = "write bs/NAME, oen/NAME or een/NAME for another kind"
-            draft.notes.add(f"{row.table.name}: names that are no known site became switches ({advice})", text)
+            network.notes.add(f"{row.table.name}: names that are no known site became switches ({advice})", text)
         return known[0] if known else endpoint("switch", text)
 
 
@@ -99,7 +99,7 @@ def _rounded(place: Place) -> tuple[float, float]:
     return round(place.latitude, 5), round(place.longitude, 5)
 
 
-def measures(draft: PartialNetwork, row: Row, is_lenient: bool) -> tuple[int | None, int | None]:
+def measures(network: PartialNetwork, row: Row, is_lenient: bool) -> tuple[int | None, int | None]:
     """Bandwidth and latency. If lenient, a value that cannot be read for sure is noted rather than refused."""
 
     def read(field: str, reader: Callable[[], int | None]) -> int | None:
@@ -110,15 +110,15 @@ def measures(draft: PartialNetwork, row: Row, is_lenient: bool) -> tuple[int | N
             if not is_lenient and key(row.table.headers[field]).startswith(_MEANT_FOR_SURE):
                 raise refusal from None
             text = f"{row.table.headers[field]} could not be read as a {field} (--unit {field}=UNIT gives it a unit)"
-            draft.notes.add(f"{row.table.name}: {text}", shown(row.text(field)))
+            network.notes.add(f"{row.table.name}: {text}", shown(row.text(field)))
             return None
 
     bandwidth = read("linkSpeedRaw", lambda: units.BANDWIDTH.parse(units.format_bandwidth(_raw_speed(row))))
-    bandwidth = bandwidth or read("bandwidth", lambda: _bandwidth(draft, row))
+    bandwidth = bandwidth or read("bandwidth", lambda: _bandwidth(network, row))
     latency = read("latency", lambda: units.LATENCY.parse(row.amount("latency")))
     return (
-        _labelled_speed(draft, row, "label", "type") if bandwidth is None else bandwidth,
-        read("distance", lambda: _over_the_distance(draft, row)) if latency is None else latency,
+        _labelled_speed(network, row, "label", "type") if bandwidth is None else bandwidth,
+        read("distance", lambda: _over_the_distance(network, row)) if latency is None else latency,
     )
 
 
@@ -127,14 +127,14 @@ def _raw_speed(row: Row) -> int:
     return round(row.number("linkSpeedRaw"))
 
 
-def _bandwidth(draft: PartialNetwork, row: Row) -> int | None:
-    if not _NUMBER_AND_UNIT.fullmatch(row.text("bandwidth")) and (speed := _labelled_speed(draft, row, "bandwidth")):
+def _bandwidth(network: PartialNetwork, row: Row) -> int | None:
+    if not _NUMBER_AND_UNIT.fullmatch(row.text("bandwidth")) and (speed := _labelled_speed(network, row, "bandwidth")):
         return speed
     number, unit = row.split("bandwidth")
     return units.BANDWIDTH.parse(number + _BITS_A_SECOND.sub(r"\1bps", unit))
 
 
-def _labelled_speed(draft: PartialNetwork, row: Row, *fields: str) -> int | None:
+def _labelled_speed(network: PartialNetwork, row: Row, *fields: str) -> int | None:
     for field in fields:
         if speed := speed_in(row.cells.get(field, "")):
             text = (
@@ -143,15 +143,15 @@ def _labelled_speed(draft: PartialNetwork, row: Row, *fields: str) -> int | None
                 else "of a range or a limit, the lowest figure was taken"
             )
             case = f"{shown(row.text(field))} as {units.format_bandwidth(speed.bits)}"
-            draft.notes.add(f"{row.table.name}: {text} (--column {field}= stops that)", case)
+            network.notes.add(f"{row.table.name}: {text} (--column {field}= stops that)", case)
             return speed.bits
     return None
 
 
-def _over_the_distance(draft: PartialNetwork, row: Row) -> int:
+def _over_the_distance(network: PartialNetwork, row: Row) -> int:
     number, unit = row.split("distance")
     if not unit:
-        draft.notes.add(f"{row.table.name}: {row.table.headers['distance']} was read as km (--unit distance=m or mi)")
+        network.notes.add(f"{row.table.name}: {row.table.headers['distance']} was read as km (--unit distance=m or mi)")
     if (unit or "km").lower() not in _KILOMETRES_IN or not 0 <= float(number) < 1e8:
         raise ValueError("not a distance")
     return fibre_latency(float(number) * _KILOMETRES_IN[(unit or "km").lower()])

@@ -40,25 +40,25 @@ _NUMERIC = ("latitude", "longitude", "cpu", "storage", "operatingCost", "weight"
 _LITTLE_CPU = 1000
 
 
-def read_sites(draft: PartialNetwork, sheet: Sheet, options: CsvOptions) -> None:
-    table = table_of(draft, sheet, _fields(sheet, options), (), _NUMERIC, options)
+def read_sites(network: PartialNetwork, sheet: Sheet, options: CsvOptions) -> None:
+    table = table_of(network, sheet, _fields(sheet, options), (), _NUMERIC, options)
     keys = _keys(table)
     if key(table.headers.get("latitude", "")) == "y":
-        draft.notes.add(f"{table.name}: x and y were read as longitude and latitude (--column changes that)")
+        network.notes.add(f"{table.name}: x and y were read as longitude and latitude (--column changes that)")
     namesakes, named_by = Counter[str](), keys[0] if keys else "id"
     for row in table.rows:
         kind, place = _kind(row), earthly_place_in(row)
-        given = "-".join(row.cells[field] for field in keys if field in row.cells) or _numbered(draft, table)
+        given = "-".join(row.cells[field] for field in keys if field in row.cells) or _numbered(network, table)
         site = endpoint(kind, given)
-        if site in draft.endpoints and draft.endpoints[site] != given:
-            raise row.error(named_by, f"{shown(given)} gives {site}, as {shown(draft.endpoints[site])} did before")
-        if site not in draft.endpoints:
-            draft.add_endpoint(site, given)
-        elif kind == "bs" and draft.places.get(site) == place:
-            draft.notes.add(f"{table.name}: rows with the same name and position became one station", given)
+        if site in network.endpoints and network.endpoints[site] != given:
+            raise row.error(named_by, f"{shown(given)} gives {site}, as {shown(network.endpoints[site])} did before")
+        if site not in network.endpoints:
+            network.add_endpoint(site, given)
+        elif kind == "bs" and network.places.get(site) == place:
+            network.notes.add(f"{table.name}: rows with the same name and position became one station", given)
         else:
-            site = _namesake(draft, row, site, named_by, namesakes)
-        _describe(draft, row, site, place)
+            site = _namesake(network, row, site, named_by, namesakes)
+        _describe(network, row, site, place)
 
 
 def _fields(sheet: Sheet, options: CsvOptions) -> Fields:
@@ -74,23 +74,23 @@ def _keys(table: SheetTable) -> list[str]:
     return next((each for each in choices if each and each[0] in table.headers), [])
 
 
-def _numbered(draft: PartialNetwork, table: SheetTable) -> str:
-    name = f"site-{len(draft.endpoints) + 1}"
-    draft.notes.add(f"{table.name}: sites without an id or name were numbered (--column id=HEADER names them)", name)
+def _numbered(network: PartialNetwork, table: SheetTable) -> str:
+    name = f"site-{len(network.endpoints) + 1}"
+    network.notes.add(f"{table.name}: sites without an id or name were numbered (--column id=HEADER names them)", name)
     return name
 
 
-def _namesake(draft: PartialNetwork, row: Row, site: str, named_by: str, namesakes: Counter[str]) -> str:
-    given = draft.endpoints[site]
+def _namesake(network: PartialNetwork, row: Row, site: str, named_by: str, namesakes: Counter[str]) -> str:
+    given = network.endpoints[site]
     if not site.startswith("bs/"):
         raise row.error(named_by, f"{shown(given)} is used twice")
     other = site
-    while other in draft.endpoints:
+    while other in network.endpoints:
         namesakes[site] += 1
         other = endpoint("bs", f"{given}-{namesakes[site] + 1}")
-    draft.endpoints[other] = draft.labels[other] = given
+    network.endpoints[other] = network.labels[other] = given
     text = "stations in different places have one name, and were numbered (--column id=HEADER names them)"
-    draft.notes.add(f"{row.table.name}: {text}", other)
+    network.notes.add(f"{row.table.name}: {text}", other)
     return other
 
 
@@ -103,38 +103,38 @@ def _kind(row: Row) -> str:
     return kind
 
 
-def _describe(draft: PartialNetwork, row: Row, site: str, place: Place | None) -> None:
+def _describe(network: PartialNetwork, row: Row, site: str, place: Place | None) -> None:
     if place:
-        draft.places[site] = place
-    if row.cells.get("name", draft.endpoints[site]) != draft.endpoints[site]:
-        draft.labels[site] = row.text("name")
+        network.places[site] = place
+    if row.cells.get("name", network.endpoints[site]) != network.endpoints[site]:
+        network.labels[site] = row.text("name")
     if "weight" in row.table.headers:
-        draft.weights[site] = draft.weights.get(site, 0) + weight_in(draft, row)
+        network.weights[site] = network.weights.get(site, 0) + weight_in(network, row)
     if site.startswith("oen/"):
-        draft.oens[site] = _oen_spec(draft, row)
+        network.oens[site] = _oen_spec(network, row)
     elif unused := [
         row.table.headers[each] for each in ("cpu", "storage", "operatingCost", "nodeName") if each in row.cells
     ]:
-        draft.notes.add(f"{row.table.name}: only an OEN has {', '.join(unused)}, so that was not used for", site)
+        network.notes.add(f"{row.table.name}: only an OEN has {', '.join(unused)}, so that was not used for", site)
 
 
-def weight_in(draft: PartialNetwork, row: Row) -> float:
+def weight_in(network: PartialNetwork, row: Row) -> float:
     if "weight" not in row.cells:
-        draft.notes.add(f"{row.table.name}: an empty {row.table.headers['weight']} counts as 0", row.place)
+        network.notes.add(f"{row.table.name}: an empty {row.table.headers['weight']} counts as 0", row.place)
         return 0
     if not 0 <= (weight := float(row.split("weight")[0])) < 1e30:
         raise row.error("weight", f"{weight:g} is out of range")
     return weight
 
 
-def _oen_spec(draft: PartialNetwork, row: Row) -> Json:
+def _oen_spec(network: PartialNetwork, row: Row) -> Json:
     spec = present(row, cpu=Row.amount, storage=_bytes, operatingCost=Row.money, nodeName=Row.text)
     checked(row, OperatorEdgeNodeSpec, spec)
     if row.table.units.get("cpu") and 0 < units.CPU.parse(spec["cpu"]) < _LITTLE_CPU:
-        draft.notes.add(f"{row.table.name}: OENs have less than one core (--unit holds for all files)", spec["cpu"])
+        network.notes.add(f"{row.table.name}: OENs have less than one core (--unit holds for all files)", spec["cpu"])
     if 0 < units.STORAGE.parse(spec["storage"]) < LITTLE_STORAGE:
         text = "storage without a unit is in bytes, which hold no app (--unit storage=G reads gigabytes)"
-        draft.notes.add(f"{row.table.name}: {text}", spec["storage"])
+        network.notes.add(f"{row.table.name}: {text}", spec["storage"])
     return spec
 
 

@@ -17,18 +17,18 @@ def both_ways(edges: list[DraftLink]) -> list[DraftLink]:
     return edges + [reverse(edge) for edge in edges if edge.bidirectional and (edge.other, edge.one) not in listed]
 
 
-def add_trunks(draft: PartialNetwork, source: str, edges: list[DraftLink]) -> None:
+def add_trunks(network: PartialNetwork, source: str, edges: list[DraftLink]) -> None:
     """Each edge is one direction. Two that are alike become one link."""
     parallel = defaultdict(list)
     for edge in edges:
         if edge.one == edge.other:
-            draft.notes.add(f"{source}: links from a site to itself were left out", edge.one)
+            network.notes.add(f"{source}: links from a site to itself were left out", edge.one)
         else:
             parallel[edge.one, edge.other].append(edge)
-    trunks = {ends: _trunk(draft, source, each) for ends, each in parallel.items()}
+    trunks = {ends: _trunk(network, source, each) for ends, each in parallel.items()}
     taken = {
         ends
-        for link in draft.links
+        for link in network.links
         for ends in ((link.one, link.other), (link.other, link.one))[: 1 + link.bidirectional]
     }
     done = set()
@@ -39,13 +39,13 @@ def add_trunks(draft: PartialNetwork, source: str, edges: list[DraftLink]) -> No
             back = trunks.get((other, one))
             is_two_way = back is not None and replace(reverse(back), name=trunk.name) == trunk
             done |= {(other, one)} if is_two_way else set()
-            draft.add_link(replace(trunk, bidirectional=is_two_way))
+            network.add_link(replace(trunk, bidirectional=is_two_way))
 
 
-def _trunk(draft: PartialNetwork, source: str, edges: list[DraftLink]) -> DraftLink:
+def _trunk(network: PartialNetwork, source: str, edges: list[DraftLink]) -> DraftLink:
     first, rated = edges[0], [edge.bandwidth for edge in edges if edge.bandwidth is not None]
     if len(edges) > 1:
         text = "parallel links became one, with their bandwidths added and the highest latency"
-        draft.notes.add(f"{source}: {text}", " to ".join(sorted((first.one, first.other))))
+        network.notes.add(f"{source}: {text}", " to ".join(sorted((first.one, first.other))))
     latency = max((edge.latency for edge in edges if edge.latency is not None), default=None)
     return DraftLink(first.one, first.other, sum(rated), latency, False, first.name, unrated=len(edges) - len(rated))
