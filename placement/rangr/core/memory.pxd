@@ -3,6 +3,13 @@ from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint64_t
 
 ctypedef int64_t Int
+ctypedef Int* Ints
+ctypedef double* Reals
+
+cdef extern from *:
+    # Larger than any real amount, and small enough to add a few of them up.
+    Int HUGE "(1LL << 61)"
+    double INFINITE "1e300"
 
 
 cdef inline double root(double number) noexcept nogil:

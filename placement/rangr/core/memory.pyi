@@ -1,5 +1,8 @@
 from collections.abc import Collection
 
+HUGE: int
+INFINITE: float
+
 def root(number: float) -> float: ...
 def whole(number: float) -> int: ...
 

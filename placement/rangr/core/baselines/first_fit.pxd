@@ -1,16 +1,15 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Arena, Int, Ints
 from rangr.core.solution.solution cimport Solution
-from rangr.core.memory cimport Arena, Int
 
 
 @cython.final
 cdef class FirstFit(Arena):
     cdef Instance net
     cdef Solution solution
-    cdef Int* order
-    cdef Int* wanted
+    cdef Ints order, wanted
     cdef Int considered
 
     cdef void _switch_on(self) noexcept nogil

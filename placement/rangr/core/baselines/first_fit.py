@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import cython
 
+from rangr.core.data.destinations import oen_of
 from rangr.core.memory import Arena
 from rangr.core.solution.solution import Solution
 
@@ -49,10 +50,11 @@ class FirstFit(Arena):
                         break
 
     def _place_on_first(self, group: int, offloaded: int) -> bool:
-        first_destination = 2 * self.net.oens
+        first_destination = self.net.destinations
         first_route = -1
-        options = 2 * group + offloaded
-        for option in range(self.solution.reach.first_option[options], self.solution.reach.first_option[options + 1]):
+        for option in range(
+            self.solution.reach.options_start(group, offloaded), self.solution.reach.options_end(group, offloaded)
+        ):
             destination = self.solution.reach.option_destination[option]
             if destination < first_destination and self._room(group, destination):
                 route = self.solution.first_route(group, self.solution.reach.option_route_set[option])
@@ -67,9 +69,9 @@ class FirstFit(Arena):
 
     def _room(self, group: int, destination: int) -> int:
         """An app may start, but the UPF keeps its size."""
-        if not self.solution.is_on(destination >> 1):
+        if not self.solution.is_on(oen_of(destination)):
             return 0
         wanted = self.net.copies_within(
-            self.solution.upf_left(destination >> 1), self.net.bandwidth[group], self.wanted[group]
+            self.solution.upf_left(oen_of(destination)), self.net.bandwidth[group], self.wanted[group]
         )
         return self.solution.room_by_growing(group, destination, wanted)

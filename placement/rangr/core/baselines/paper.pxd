@@ -1,9 +1,9 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Solution
-from rangr.core.memory cimport Arena, Int, IntList
 from rangr.core.data.reach cimport Reach
+from rangr.core.memory cimport Arena, Int, IntList, Ints
+from rangr.core.solution.solution cimport Solution
 
 
 @cython.final
@@ -11,10 +11,7 @@ cdef class RanGr(Arena):
     cdef Instance net
     cdef Reach reach
     cdef Solution solution
-    cdef Int* order
-    cdef Int* closed
-    cdef Int* promised_cpu
-    cdef Int* promised_app
+    cdef Ints order, closed, promised_cpu, promised_app
     cdef IntList anchored
 
     cdef void _anchor_and_place(self) noexcept nogil

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import cython
 
+from rangr.core.data.destinations import destination_at, is_offloaded, local_at, oen_of
 from rangr.core.memory import Arena, IntList
 from rangr.core.solution.solution import Solution
 
@@ -56,50 +57,49 @@ class RanGr(Arena):
 
     def _anchor_on_best(self, group: int, offloaded: int, wanted: int) -> int:
         best_route = best_left = best_oen = -1
-        options = 2 * group + offloaded
-        for option in range(self.reach.first_option[options], self.reach.first_option[options + 1]):
+        for option in range(self.reach.options_start(group, offloaded), self.reach.options_end(group, offloaded)):
             destination = self.reach.option_destination[option]
             left = self._cpu_left_after(group, destination, 1)
-            if left > best_left or (left == best_left and destination >> 1 < best_oen):
+            if left > best_left or (left == best_left and oen_of(destination) < best_oen):
                 route = self.solution.first_route(group, self.reach.option_route_set[option])
                 if route >= 0:
-                    best_route, best_left, best_oen = route, left, destination >> 1
+                    best_route, best_left, best_oen = route, left, oen_of(destination)
         if best_route < 0:
             return 0
         copies = self.solution.route_room(group, best_route, wanted)
-        while self._cpu_left_after(group, 2 * best_oen + offloaded, copies) < 0:
+        while self._cpu_left_after(group, destination_at(best_oen, offloaded == 1), copies) < 0:
             copies //= 2
         self._hold(group, best_route, copies)
         return copies
 
     def _cpu_left_after(self, group: int, destination: int, copies: int) -> int:
         """The paper's rank of an OEN: R_P for a local site, R_A for an offloading one. Negative: no fit."""
-        oen = destination >> 1
+        oen = oen_of(destination)
         level = self.solution.level_to_carry(oen, self.solution.traffic[oen] + copies * self.net.bandwidth[group])
         if level < 0 or self.closed[oen]:
             return -1
         now = self.solution.level[oen]
         left = self.solution.cpu_left[oen] - (self.net.level_cpu[level] - self.net.level_cpu[now])
-        if destination & 1:
+        if is_offloaded(destination):
             return left
         app = self.net.app[group]
-        started = self.solution.running[oen * self.net.apps + app] + self.promised_app[oen * self.net.apps + app]
+        started = self.solution.runs(oen, app) + self.promised_app[self.net.deployment(oen, app)]
         if self.solution.pools.copies_that_fit(oen, app, not started, now, level, self.net.cpu[group], copies) < copies:
             return -1
         return left - (0 if started else self.net.app_idle[app]) - self.promised_cpu[oen] - copies * self.net.cpu[group]
 
     def _hold(self, group: int, route: int, copies: int) -> None:
         destination = self.solution.routes.destination.items[route]
-        oen = destination >> 1
+        oen = oen_of(destination)
         self.solution.carry(group, route, copies)
         self.solution.set_level(oen, self.solution.level_to_carry(oen, self.solution.traffic[oen]))
         self.anchored.push(group)
         self.anchored.push(route)
         self.anchored.push(copies)
-        if destination & 1:
+        if is_offloaded(destination):
             return
         app = self.net.app[group]
-        deployment = oen * self.net.apps + app
+        deployment = self.net.deployment(oen, app)
         self.promised_cpu[oen] += copies * self.net.cpu[group]
         if self.net.metered[app]:
             self.solution.pools.count_cpu(oen, app, copies * self.net.cpu[group])
@@ -112,20 +112,20 @@ class RanGr(Arena):
         for index in range(0, self.anchored.size, 3):
             group = self.anchored.items[index]
             destination = self.solution.routes.destination.items[self.anchored.items[index + 1]]
-            if destination & 1:
+            if is_offloaded(destination):
                 continue
-            oen = destination >> 1
+            oen = oen_of(destination)
             app = self.net.app[group]
             self.promised_cpu[oen] = 0
             if self.net.metered[app]:
                 self.solution.pools.count_cpu(oen, app, -self.anchored.items[index + 2] * self.net.cpu[group])
-            if self.promised_app[oen * self.net.apps + app]:
-                self.promised_app[oen * self.net.apps + app] = 0
+            if self.promised_app[self.net.deployment(oen, app)]:
+                self.promised_app[self.net.deployment(oen, app)] = 0
                 self.solution.pools.count_app(oen, app, -1)
 
     def _place(self, group: int, route: int, copies: int) -> None:
         """Replicas added after a demand was anchored may have taken its CPU; then it is offloaded, or rejected."""
-        local_destination = self.solution.routes.destination.items[route] & ~1
+        local_destination = local_at(oen_of(self.solution.routes.destination.items[route]))
         self.solution.carry(group, route, -copies)
         copies -= self._place_on(group, local_destination, copies)
         self._place_on(group, local_destination + 1, copies)

@@ -1,13 +1,12 @@
 cimport cython
 
-from rangr.core.memory cimport Arena, Int
+from rangr.core.memory cimport Arena, Int, Ints
 
 
 @cython.final
 cdef class CircularLists(Arena):
     cdef Int first_head
-    cdef Int* after
-    cdef Int* before
+    cdef Ints after, before
 
     cdef void leave(self, Int item) noexcept nogil
     cdef void join(self, Int circle, Int item) noexcept nogil

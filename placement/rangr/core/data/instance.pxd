@@ -1,51 +1,22 @@
 cimport cython
 
-from rangr.core.memory cimport Arena, Int
+from rangr.core.memory cimport Arena, Int, Ints
 
 
 @cython.final
 cdef class Instance(Arena):
-    cdef readonly Int oens, apps, vertices, arcs, groups, first_forwarder, max_hops, resources, pools, steering_keys
+    cdef readonly Int oens, destinations, apps, vertices, arcs, groups, first_forwarder, max_hops, resources, pools
+    cdef readonly Int steering_keys
     cdef readonly bint any_metered, any_shared
-    cdef Int *oen_cpu
-    cdef Int *oen_cost
-    cdef Int *unavailable
-    cdef Int *first_level
-    cdef Int *level_cpu
-    cdef Int *level_bandwidth
-    cdef Int *app_idle
-    cdef Int *restricted
-    cdef Int *may_run
-    cdef Int *level_replicas
-    cdef Int *pool_of
-    cdef Int *pool_size
-    cdef Int *pool_resource
-    cdef Int *first_sharer
-    cdef Int *sharer
-    cdef Int *upf_need
-    cdef Int *app_need
-    cdef Int *prepaid
-    cdef Int *metered
-    cdef Int *first_arc
-    cdef Int *arc_head
-    cdef Int *arc_latency
-    cdef Int *arc_bandwidth
-    cdef Int *station
-    cdef Int *app
-    cdef Int *cpu
-    cdef Int *bandwidth
-    cdef Int *budget
-    cdef Int *count
-    cdef Int *local_value
-    cdef Int *offload_value
-    cdef Int *current_destination
-    cdef Int *move_penalty
-    cdef Int *steering_key
-    cdef Int *first_co_anchored
-    cdef Int *co_anchored
-    cdef Int *no_smf
+    cdef Ints oen_cpu, oen_cost, unavailable, first_level, level_cpu, level_bandwidth, app_idle, restricted, may_run
+    cdef Ints level_replicas, pool_of, pool_size, pool_resource, first_sharer, sharer, upf_need, app_need, prepaid
+    cdef Ints metered, first_arc, arc_head, arc_latency, arc_bandwidth, station, app, cpu, bandwidth, budget, count
+    cdef Ints local_value, offload_value, current_destination, move_penalty, steering_key, first_co_anchored
+    cdef Ints co_anchored, no_smf
 
     cdef void _mark_apps(self) noexcept nogil
+    cdef Int deployment(self, Int oen, Int app) noexcept nogil
+    cdef Int need(self, Int app, Int resource) noexcept nogil
     cdef Int pool(self, Int oen, Int resource) noexcept nogil
     cdef bint is_shared(self, Int pool) noexcept nogil
     cdef bint takes(self, Int app, Int resource) noexcept nogil

@@ -17,12 +17,14 @@ for a prepaid part that the need covers. Only limits that a plan could reach hav
 
 from collections.abc import Mapping, Sequence
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.memory import Arena
 
 
 class Instance(Arena):
     def __init__(self, columns: Mapping[str, Sequence[int]], eens: int, max_hops: int) -> None:
         self.oens = len(columns["oen_cpu"])
+        self.destinations = 2 * self.oens
         self.apps = len(columns["app_idle"])
         self.vertices = len(columns["first_arc"]) - 1
         self.arcs = len(columns["arc_head"])
@@ -87,15 +89,23 @@ class Instance(Arena):
     def _mark_apps(self) -> None:
         for app in range(self.apps):
             for oen in range(self.oens):
-                self.may_run[oen * self.apps + app] = 1 - self.restricted[oen * self.apps + app]
+                self.may_run[self.deployment(oen, app)] = 1 - self.restricted[self.deployment(oen, app)]
             for resource in range(self.resources):
-                if self.prepaid[app * self.resources + resource] >= 0:
+                if self.prepaid[self.need(app, resource)] >= 0:
                     self.metered[app] = 1
                     self.any_metered = True
                 for oen in range(self.oens):
                     pool = self.pool(oen, resource)
-                    if pool >= 0 and self.app_need[app * self.resources + resource] > self.pool_size[pool]:
-                        self.may_run[oen * self.apps + app] = 0
+                    if pool >= 0 and self.app_need[self.need(app, resource)] > self.pool_size[pool]:
+                        self.may_run[self.deployment(oen, app)] = 0
+
+    def deployment(self, oen: int, app: int) -> int:
+        """Returns the index in the columns that are by OEN and app."""
+        return oen * self.apps + app
+
+    def need(self, app: int, resource: int) -> int:
+        """Returns the index in the columns that are by app and resource."""
+        return app * self.resources + resource
 
     def pool(self, oen: int, resource: int) -> int:
         return self.pool_of[oen * self.resources + resource]
@@ -104,7 +114,7 @@ class Instance(Arena):
         return self.first_sharer[pool + 1] - self.first_sharer[pool] > 1
 
     def takes(self, app: int, resource: int) -> bool:
-        return self.app_need[app * self.resources + resource] > 0 or self.prepaid[app * self.resources + resource] >= 0
+        return self.app_need[self.need(app, resource)] > 0 or self.prepaid[self.need(app, resource)] >= 0
 
     def level_need(self, level: int, resource: int) -> int:
         return self.upf_need[self.level_replicas[level] * self.resources + resource]
@@ -123,7 +133,7 @@ class Instance(Arena):
         return least
 
     def value(self, group: int, destination: int) -> int:
-        value = self.offload_value[group] if destination & 1 else self.local_value[group]
+        value = self.offload_value[group] if is_offloaded(destination) else self.local_value[group]
         return value if destination == self.current_destination[group] else value - self.move_penalty[group]
 
     def lacks_smf(self, group: int, oen: int) -> bool:
@@ -131,15 +141,15 @@ class Instance(Arena):
 
     def could_serve(self, group: int, destination: int) -> bool:
         """Whether one copy would fit on an otherwise empty OEN, and earn something."""
-        oen = destination >> 1
+        oen = oen_of(destination)
         upf_cpu = self.least_upf_cpu(oen, self.bandwidth[group])
         if upf_cpu < 0 or self.value(group, destination) <= 0 or self.lacks_smf(group, oen):
             return False
-        if destination & 1:
+        if is_offloaded(destination):
             return True
         app = self.app[group]
         return (
-            self.may_run[oen * self.apps + app] > 0
+            self.may_run[self.deployment(oen, app)] > 0
             and upf_cpu + self.app_idle[app] + self.cpu[group] <= self.oen_cpu[oen]
         )
 

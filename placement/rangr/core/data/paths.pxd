@@ -1,7 +1,7 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, IntList, ProgressCheck
+from rangr.core.memory cimport HUGE, Arena, Int, IntList, Ints, ProgressCheck
 
 cdef Int _MOST_TRADE_OFFS
 
@@ -10,11 +10,7 @@ cdef Int _MOST_TRADE_OFFS
 cdef class PathSearch(Arena):
     cdef ProgressCheck progress_check
     cdef Instance net
-    cdef Int* arc_weight
-    cdef Int* hops_to_oen
-    cdef Int* latency_to_oen
-    cdef Int* newest_at
-    cdef Int* kept_at
+    cdef Ints arc_weight, hops_to_oen, latency_to_oen, newest_at, kept_at
     cdef IntList vertex, parent, arc, hops, latency, weight, older
     cdef Int vertices_reached
     cdef bint complete, has_cheapest

@@ -8,7 +8,7 @@ reach is never missed. So is the cheapest within any latency budget, unless `has
 from collections.abc import Sequence
 
 from rangr.core.data.instance import Instance
-from rangr.core.memory import Arena, IntList, ProgressCheck
+from rangr.core.memory import HUGE, Arena, IntList, ProgressCheck
 
 _MOST_TRADE_OFFS = 64  # between latency and price, at one node
 
@@ -43,7 +43,7 @@ class PathSearch(Arena):
         """Bellman-Ford towards the nearest OEN, so that hopeless branches end early."""
         for vertex in range(self.net.oens, self.net.vertices):
             self.hops_to_oen[vertex] = self.net.max_hops + 1
-            self.latency_to_oen[vertex] = 1 << 60
+            self.latency_to_oen[vertex] = HUGE
         for _ in range(self.net.max_hops):
             for vertex in range(self.net.first_forwarder, self.net.vertices):
                 for arc in range(self.net.first_arc[vertex], self.net.first_arc[vertex + 1]):

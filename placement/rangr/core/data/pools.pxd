@@ -1,14 +1,13 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int
+from rangr.core.memory cimport Arena, Int, Ints
 
 
 @cython.final
 cdef class Pools(Arena):
     cdef Instance net
-    cdef Int* left
-    cdef Int* served
+    cdef Ints left, served
     cdef Int limiting
 
     cdef Int copies_that_fit(self, Int oen, Int app, bint starting, Int old_level, Int level, Int cpu, Int wanted) noexcept nogil

@@ -27,10 +27,10 @@ class Pools(Arena):
             room = self.left[pool] - self.net.level_need(level, resource) + self.net.level_need(old_level, resource)
             size = 0
             if app >= 0:
-                need = app * self.net.resources + resource
+                need = self.net.need(app, resource)
                 room -= self.net.app_need[need] if starting else 0
                 if self.net.prepaid[need] >= 0 and room >= 0:
-                    room += max(0, self.net.prepaid[need] - self.served[oen * self.net.apps + app])
+                    room += max(0, self.net.prepaid[need] - self.served[self.net.deployment(oen, app)])
                     size = cpu
             fitting = self.net.copies_within(room, size, wanted)
             if fitting < wanted:
@@ -42,15 +42,15 @@ class Pools(Arena):
         for resource in range(self.net.resources):
             pool = self.net.pool(oen, resource)
             if pool >= 0:
-                self.left[pool] -= change * self.net.app_need[app * self.net.resources + resource]
+                self.left[pool] -= change * self.net.app_need[self.net.need(app, resource)]
 
     def count_cpu(self, oen: int, app: int, cpu: int) -> None:
         """For a metered app whose demands now take so much more, or less."""
-        before = self.served[oen * self.net.apps + app]
-        self.served[oen * self.net.apps + app] = before + cpu
+        before = self.served[self.net.deployment(oen, app)]
+        self.served[self.net.deployment(oen, app)] = before + cpu
         for resource in range(self.net.resources):
             pool = self.net.pool(oen, resource)
-            prepaid = self.net.prepaid[app * self.net.resources + resource]
+            prepaid = self.net.prepaid[self.net.need(app, resource)]
             if pool >= 0 and prepaid >= 0:
                 self.left[pool] -= max(prepaid, before + cpu) - max(prepaid, before)
 

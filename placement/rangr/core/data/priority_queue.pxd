@@ -1,13 +1,13 @@
 cimport cython
 
-from rangr.core.memory cimport Arena, Int
+from rangr.core.memory cimport Arena, Int, Ints, Reals
 
 
 @cython.final
 cdef class BoundedPriorityQueue(Arena):
     cdef Int size
-    cdef double* keys
-    cdef Int* items
+    cdef Reals keys
+    cdef Ints items
 
     cdef void push(self, double key, Int item) noexcept nogil
     cdef Int pop(self) noexcept nogil

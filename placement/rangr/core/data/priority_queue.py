@@ -14,8 +14,8 @@ class BoundedPriorityQueue(Arena):
     def push(self, key: float, item: int) -> None:
         slot = self.size
         self.size += 1
-        while slot > 0 and self.keys[(slot - 1) >> 1] < key:
-            parent = (slot - 1) >> 1
+        while slot > 0 and self.keys[(slot - 1) // 2] < key:
+            parent = (slot - 1) // 2
             self.keys[slot] = self.keys[parent]
             self.items[slot] = self.items[parent]
             slot = parent

@@ -6,6 +6,7 @@ candidate   the same, listed by site
 
 import cython
 
+from rangr.core.data.destinations import is_offloaded, local_at
 from rangr.core.data.routes import Routes
 from rangr.core.memory import Arena
 
@@ -14,10 +15,10 @@ class Reach(Arena):
     def __init__(self, routes: Routes, most_options: int = 2**62) -> None:
         self.routes = routes
         self.net = routes.net
-        # A group's options of one outcome start at first_option[2 * group + offloaded].
-        self.first_option = self.ints(2 * self.net.groups + 1)
-        self.first_candidate = self.ints(2 * self.net.oens + 1)
-        self.filled = self.ints(2 * self.net.oens)
+        self.first_option = self.ints(self.net.groups + 1)
+        self.first_offloaded = self.ints(self.net.groups)
+        self.first_candidate = self.ints(self.net.destinations + 1)
+        self.filled = self.ints(self.net.destinations)
         self.options = 0
         with cython.nogil:
             self._count()
@@ -39,7 +40,7 @@ class Reach(Arena):
                 if self.net.could_serve(group, destination):
                     self.first_candidate[destination + 1] += 1
                     self.options += 1
-        for destination in range(2 * self.net.oens):
+        for destination in range(self.net.destinations):
             self.first_candidate[destination + 1] += self.first_candidate[destination]
 
     def _fill(self) -> None:
@@ -47,9 +48,11 @@ class Reach(Arena):
         for group in range(self.net.groups):
             end = self.routes.end_of_route_sets(group)
             for offloaded in range(2):
+                if offloaded:
+                    self.first_offloaded[group] = option
                 for route_set in range(self.routes.first_route_set[self.net.station[group]], end):
                     destination = self.routes.route_set_destination.items[route_set]
-                    if destination & 1 == offloaded and self.net.could_serve(group, destination):
+                    if is_offloaded(destination) == offloaded and self.net.could_serve(group, destination):
                         self.option_route_set[option] = route_set
                         self.option_destination[option] = destination
                         option += 1
@@ -57,17 +60,24 @@ class Reach(Arena):
                         self.filled[destination] += 1
                         self.candidate_group[candidate] = group
                         self.candidate_route_set[candidate] = route_set
-                self.first_option[2 * group + offloaded + 1] = option
+            self.first_option[group + 1] = option
+
+    def options_start(self, group: int, offloaded: int) -> int:
+        """Returns the first of the group's options with this outcome."""
+        return self.first_offloaded[group] if offloaded else self.first_option[group]
+
+    def options_end(self, group: int, offloaded: int) -> int:
+        return self.first_option[group + 1] if offloaded else self.first_offloaded[group]
 
     def option_at(self, group: int, destination: int) -> int:
         """Or -1."""
-        options = 2 * group + (destination & 1)
-        for option in range(self.first_option[options], self.first_option[options + 1]):
+        offloaded = is_offloaded(destination)
+        for option in range(self.options_start(group, offloaded), self.options_end(group, offloaded)):
             if self.option_destination[option] == destination:
                 return option
         return -1
 
     def groups_near(self, oen: int) -> list[int]:
         """The groups that could be anchored on the OEN."""
-        candidates = range(self.first_candidate[2 * oen], self.first_candidate[2 * oen + 2])
+        candidates = range(self.first_candidate[local_at(oen)], self.first_candidate[local_at(oen + 1)])
         return sorted({self.candidate_group[candidate] for candidate in candidates})

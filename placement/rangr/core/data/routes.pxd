@@ -1,9 +1,9 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, IntList
 from rangr.core.data.paths cimport PathSearch
 from rangr.core.data.priority_queue cimport BoundedPriorityQueue
+from rangr.core.memory cimport Arena, Int, IntList, Ints
 
 
 @cython.final
@@ -12,13 +12,9 @@ cdef class Routes(Arena):
     cdef PathSearch search
     cdef Int most_spare, labels_in_all
     cdef readonly bint complete, has_cheapest
-    cdef readonly IntList destination, latency, first_arc, arcs
-    cdef readonly IntList route_set_destination, route_set_latency, first_route
-    cdef Int* first_route_set
-    cdef Int* budget
-    cdef Int* newest_for
+    cdef readonly IntList destination, latency, first_arc, arcs, route_set_destination, route_set_latency, first_route
+    cdef Ints first_route_set, budget, newest_for, fastest
     cdef IntList found_label, found_exit, found_older, destinations_found, kept_paths
-    cdef Int* fastest
     cdef BoundedPriorityQueue queue
 
     cdef void _find_all(self) noexcept nogil

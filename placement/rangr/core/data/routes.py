@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import cython
 
+from rangr.core.data.destinations import local_at, oen_of, offloaded_at
 from rangr.core.data.instance import Instance
 from rangr.core.data.paths import PathSearch
 from rangr.core.data.priority_queue import BoundedPriorityQueue
@@ -45,13 +46,13 @@ class Routes(Arena):
         self.budget = self.ints_from([-1] * net.vertices)
 
         # The routes found from the present station, chained by site.
-        self.newest_for = self.ints_from([-1] * (2 * net.oens))
-        self.fastest = self.ints(2 * net.oens)
+        self.newest_for = self.ints_from([-1] * net.destinations)
+        self.fastest = self.ints(net.destinations)
         self.found_label = IntList()
         self.found_exit = IntList()
         self.found_older = IntList()
         self.destinations_found = IntList()
-        self.queue = BoundedPriorityQueue(2 * net.oens)
+        self.queue = BoundedPriorityQueue(net.destinations)
 
         self.kept_paths = IntList()
         for station, arcs in sorted(kept_paths):
@@ -105,14 +106,14 @@ class Routes(Arena):
             oen = self.search.vertex.items[label]
             if oen >= self.net.oens:
                 continue
-            self._note(2 * oen, label, -1, self.search.latency.items[label])
+            self._note(local_at(oen), label, -1, self.search.latency.items[label])
             if self.search.hops.items[label] >= self.net.max_hops:
                 continue
             for arc in range(self.net.first_arc[oen + 1] - 1, self.net.first_arc[oen] - 1, -1):
                 latency = self.search.latency.items[label] + self.net.arc_latency[arc]
                 head = self.net.arc_head[arc]
                 if head >= self.net.oens and head < self.net.first_forwarder and latency <= self.budget[station]:
-                    self._note(2 * oen + 1, label, arc, latency)
+                    self._note(offloaded_at(oen), label, arc, latency)
         for index in range(self.destinations_found.size):
             destination = self.destinations_found.items[index]
             self.queue.push(-self.fastest[destination], destination)
@@ -201,7 +202,7 @@ class Routes(Arena):
         route_sets = range(self.first_route_set[station], self.first_route_set[station + 1])
         first = self.first_arc.items[self.first_route.items[self.first_route_set[station]]]
         end = self.first_arc.items[self.first_route.items[self.first_route_set[station + 1]]]
-        return {self.route_set_destination.items[route_set] >> 1 for route_set in route_sets}, {
+        return {oen_of(self.route_set_destination.items[route_set]) for route_set in route_sets}, {
             self.arcs.items[at] for at in range(first, end)
         }
 
@@ -211,8 +212,8 @@ class Routes(Arena):
         for station in range(self.net.vertices):
             for route_set in range(self.first_route_set[station] + 1, self.first_route_set[station + 1]):
                 nearest, other = (
-                    self.route_set_destination.items[self.first_route_set[station]] >> 1,
-                    self.route_set_destination.items[route_set] >> 1,
+                    oen_of(self.route_set_destination.items[self.first_route_set[station]]),
+                    oen_of(self.route_set_destination.items[route_set]),
                 )
                 near[nearest].add(other)
                 near[other].add(nearest)

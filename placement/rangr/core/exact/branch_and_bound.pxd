@@ -1,9 +1,8 @@
 cimport cython
 
-from rangr.core.solution.solution cimport Solution
-from rangr.core.memory cimport Int, IntList
 from rangr.core.exact.partial_bound cimport PartialBound
-from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.memory cimport Int, IntList, whole
+from rangr.core.solution.solution cimport Solution
 
 
 @cython.final

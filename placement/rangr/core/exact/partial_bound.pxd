@@ -1,9 +1,9 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Solution
-from rangr.core.memory cimport Arena, Int, IntList
 from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.memory cimport Arena, Int, IntList, Reals
+from rangr.core.solution.solution cimport Solution
 
 
 @cython.final
@@ -12,8 +12,7 @@ cdef class PartialBound(Arena):
     cdef Solution solution
     cdef Multipliers multipliers
     cdef IntList turn_group, turn_route, arcs_with_multipliers
-    cdef double* surplus
-    cdef double* of_later_groups
+    cdef Reals surplus, of_later_groups
 
     cdef void _prepare(self) noexcept nogil
     cdef double _margin(self, Int group, Int route) noexcept nogil

@@ -3,6 +3,7 @@
 It holds at any prices. The groups are decided in the prover's order, and each goes through its routes in turn.
 """
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.lagrangian.multipliers import Multipliers
 from rangr.core.memory import Arena, IntList
 from rangr.core.solution.solution import Solution
@@ -37,13 +38,17 @@ class PartialBound(Arena):
 
     def _margin(self, group: int, route: int) -> float:
         destination = self.solution.routes.destination.items[route]
-        per_bit = self.multipliers.bandwidth(destination >> 1)
+        per_bit = self.multipliers.bandwidth(oen_of(destination))
         for index in range(
             self.solution.routes.first_arc.items[route], self.solution.routes.first_arc.items[route + 1]
         ):
             per_bit += self.multipliers.arc(self.solution.routes.arcs.items[index])
         margin = self.net.value(group, destination) - per_bit * self.net.bandwidth[group]
-        return margin if destination & 1 else margin - self.multipliers.cpu(destination >> 1) * self.net.cpu[group]
+        return (
+            margin
+            if is_offloaded(destination)
+            else margin - self.multipliers.cpu(oen_of(destination)) * self.net.cpu[group]
+        )
 
     def from_turn(self, turn: int) -> float:
         gain = self.of_later_groups[turn] + self.surplus[turn] * self.solution.unplaced[self.turn_group.items[turn]]

@@ -1,12 +1,12 @@
 cimport cython
 
-from rangr.core.lagrangian.dual cimport Dual
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, IntList
-from rangr.core.lagrangian.multipliers cimport Multipliers
 from rangr.core.data.priority_queue cimport BoundedPriorityQueue
+from rangr.core.lagrangian.dual cimport Dual
+from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.memory cimport HUGE, Arena, Int, IntList, Ints, Reals, whole
 
-cdef Int _NODES, _PLENTY
+cdef Int _NODES
 
 
 @cython.final
@@ -17,12 +17,8 @@ cdef class AccessLinks(Arena):
     cdef BoundedPriorityQueue queue
     cdef IntList items
     cdef readonly IntList full
-    cdef Int* first_at
-    cdef Int* next_at
-    cdef Int* room
-    cdef Int* trying
-    cdef Int* taken
-    cdef double* subgradient
+    cdef Ints first_at, next_at, room, trying, taken
+    cdef Reals subgradient
     cdef double best, at_most
     cdef Int nodes_left
 

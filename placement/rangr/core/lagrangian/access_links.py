@@ -6,10 +6,9 @@ that its links could carry, which is a knapsack.
 
 from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.lagrangian.dual import Dual
-from rangr.core.memory import Arena, IntList
+from rangr.core.memory import HUGE, Arena, IntList
 
 _NODES = 400  # for each knapsack
-_PLENTY = 1 << 61
 
 
 class AccessLinks(Arena):
@@ -37,7 +36,7 @@ class AccessLinks(Arena):
                 self.first_at[self.net.station[group]] = group
         for vertex in range(self.net.vertices):
             for arc in range(self.net.first_arc[vertex], self.net.first_arc[vertex + 1]):
-                self.room[vertex] = min(_PLENTY, self.room[vertex] + self.net.arc_bandwidth[arc])
+                self.room[vertex] = min(HUGE, self.room[vertex] + self.net.arc_bandwidth[arc])
             asked, group = 0.0, self.first_at[vertex]
             while group >= 0:
                 asked += 1.0 * self.net.count[group] * self.net.bandwidth[group]

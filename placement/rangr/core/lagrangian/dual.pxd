@@ -1,10 +1,10 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int
-from rangr.core.lagrangian.multipliers cimport Multipliers
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
+from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.memory cimport INFINITE, Arena, Int, Ints, Reals
 
 
 @cython.final
@@ -15,26 +15,10 @@ cdef class Dual(Arena):
     cdef readonly Multipliers multipliers
     cdef double smoothing, magnitude
     cdef bint links_have_multipliers
-    cdef double* subgradient
-    cdef double* oen_share
-    cdef double* app_share
-    cdef double* oen_loss
-    cdef double* app_loss
-    cdef double* route_multiplier
-    cdef double* route_traffic
-    cdef double* margin
-    cdef Int* route
-    cdef double* offload_margin
-    cdef double* local_copies
-    cdef double* app_gain
-    cdef double* app_cpu_multiplier
-    cdef double* app_cpu
+    cdef Reals subgradient, oen_share, app_share, oen_loss, app_loss, route_multiplier, route_traffic, margin
+    cdef Reals offload_margin, local_copies, app_gain, app_cpu_multiplier, app_cpu, used_bandwidth, value, copies
+    cdef Ints route, oen_fixing, app_fixing
     cdef Int upf_level
-    cdef Int* oen_fixing
-    cdef Int* app_fixing
-    cdef double* used_bandwidth
-    cdef double* value
-    cdef double* copies
 
     cdef void _prepare(self, Int destination) noexcept nogil
     cdef double setup_cost(self, Int oen, Int app) noexcept nogil

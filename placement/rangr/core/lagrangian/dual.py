@@ -8,9 +8,10 @@ of every feasible plan: `evaluate` is a proof, however good or bad the prices ar
 
 from collections.abc import Sequence
 
+from rangr.core.data.destinations import is_offloaded, local_at, oen_of, offloaded_at
 from rangr.core.data.reach import Reach
 from rangr.core.lagrangian.multipliers import Multipliers
-from rangr.core.memory import Arena
+from rangr.core.memory import INFINITE, Arena
 
 
 class Dual(Arena):
@@ -46,21 +47,21 @@ class Dual(Arena):
             if app < 0:
                 self.oen_fixing[oen] = state
             else:
-                self.app_fixing[oen * self.net.apps + app] = state
+                self.app_fixing[self.net.deployment(oen, app)] = state
         self.used_bandwidth = self.reals(self.net.oens)
         self.value = self.reals(reach.options)
         self.copies = self.reals(reach.options)  # the most of a candidate that its OEN could hold
-        for destination in range(2 * self.net.oens):
+        for destination in range(self.net.destinations):
             self._prepare(destination)
 
     def _prepare(self, destination: int) -> None:
-        bandwidth = self.net.level_bandwidth[self.net.top_level(destination >> 1)]
+        bandwidth = self.net.level_bandwidth[self.net.top_level(oen_of(destination))]
         for candidate in range(self.reach.first_candidate[destination], self.reach.first_candidate[destination + 1]):
             group = self.reach.candidate_group[candidate]
             copies = self.net.copies_within(bandwidth, self.net.bandwidth[group], self.net.count[group])
-            if not destination & 1:
-                cpu = self.net.oen_cpu[destination >> 1] - self.net.app_idle[self.net.app[group]]
-                cpu -= self.net.least_upf_cpu(destination >> 1, 0)
+            if not is_offloaded(destination):
+                cpu = self.net.oen_cpu[oen_of(destination)] - self.net.app_idle[self.net.app[group]]
+                cpu -= self.net.least_upf_cpu(oen_of(destination), 0)
                 copies = self.net.copies_within(cpu, self.net.cpu[group], copies)
             self.copies[candidate] = copies
             self.value[candidate] = self.net.value(group, destination)
@@ -113,15 +114,17 @@ class Dual(Arena):
             self.app_cpu_multiplier[app] = self.multipliers.cpu(oen)
             if self.net.metered[app]:
                 self.app_cpu_multiplier[app] += self.multipliers.metered_cpu(oen, app)
-        self._find_margins(2 * oen)
-        self._find_margins(2 * oen + 1)
+        self._find_margins(local_at(oen))
+        self._find_margins(offloaded_at(oen))
         supply = self.multipliers.cpu(oen) * self.net.oen_cpu[oen]
         for resource in range(self.net.resources):
             pool = self.net.pool(oen, resource)
             if pool >= 0 and not self.net.is_shared(pool):
                 supply += self.multipliers.pool(pool) * self.net.pool_size[pool]
         gain = 0.0
-        for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
+        for candidate in range(
+            self.reach.first_candidate[offloaded_at(oen)], self.reach.first_candidate[local_at(oen + 1)]
+        ):
             group = self.reach.candidate_group[candidate]
             self.offload_margin[group] = max(0.0, self.margin[candidate])
             gain += self.copies[candidate] * self.offload_margin[group]
@@ -138,10 +141,10 @@ class Dual(Arena):
         return max(0.0, gain)
 
     def _find_margins(self, destination: int) -> None:
-        bandwidth_multiplier = self.multipliers.bandwidth(destination >> 1)
+        bandwidth_multiplier = self.multipliers.bandwidth(oen_of(destination))
         for candidate in range(self.reach.first_candidate[destination], self.reach.first_candidate[destination + 1]):
             group = self.reach.candidate_group[candidate]
-            cpu_multiplier = 0.0 if destination & 1 else self.app_cpu_multiplier[self.net.app[group]]
+            cpu_multiplier = 0.0 if is_offloaded(destination) else self.app_cpu_multiplier[self.net.app[group]]
             route = self.route[candidate]
             if self.route_multiplier[route] > 0:
                 route = self.route[candidate] = self._cheapest_route(group, self.reach.candidate_route_set[candidate])
@@ -164,20 +167,22 @@ class Dual(Arena):
 
     def best_margin(self, group: int) -> float:
         """At least what a copy earns anywhere beyond the prices of what it takes."""
-        best = -1e300
-        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
+        best = -INFINITE
+        for option in range(self.reach.first_option[group], self.reach.first_option[group + 1]):
             destination = self.reach.option_destination[option]
             per_bit = self.route_multiplier[self._cheapest_route(group, self.reach.option_route_set[option])]
-            per_bit += self.multipliers.bandwidth(destination >> 1)
+            per_bit += self.multipliers.bandwidth(oen_of(destination))
             margin = self.net.value(group, destination) - per_bit * self.net.bandwidth[group]
             best = max(
                 best,
-                margin if destination & 1 else margin - self.multipliers.cpu(destination >> 1) * self.net.cpu[group],
+                margin
+                if is_offloaded(destination)
+                else margin - self.multipliers.cpu(oen_of(destination)) * self.net.cpu[group],
             )
         return best
 
     def _upf_gain(self, oen: int) -> float:
-        best = -1e300
+        best = -INFINITE
         for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
             gain = self.multipliers.bandwidth(oen) * self.net.level_bandwidth[level]
             gain -= self.multipliers.cpu(oen) * self.net.level_cpu[level]
@@ -192,13 +197,15 @@ class Dual(Arena):
         """What each app adds by serving demands locally, beyond what offloading them from here would."""
         for app in range(self.net.apps):
             self.app_gain[app] = 0.0
-        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+        for candidate in range(
+            self.reach.first_candidate[local_at(oen)], self.reach.first_candidate[offloaded_at(oen)]
+        ):
             group = self.reach.candidate_group[candidate]
             self.margin[candidate] -= self.offload_margin[group]
             self.app_gain[self.net.app[group]] += self.copies[candidate] * max(0.0, self.margin[candidate])
         total = 0.0
         for app in range(self.net.apps):
-            deployment = oen * self.net.apps + app
+            deployment = self.net.deployment(oen, app)
             setup = self.setup_cost(oen, app)
             gain = self.app_gain[app] - setup
             self.app_loss[deployment] = max(0.0, -gain)
@@ -220,7 +227,7 @@ class Dual(Arena):
 
     def _least_need(self, app: int, resource: int) -> float:
         """Without the prepaid part, since all CPU of demands is priced. Counting too little keeps the bound true."""
-        need = app * self.net.resources + resource
+        need = self.net.need(app, resource)
         return self.net.app_need[need] - max(0, self.net.prepaid[need])
 
     def _add_subgradients(self, oen: int) -> None:
@@ -229,25 +236,31 @@ class Dual(Arena):
         cpu = 1.0 * self.net.level_cpu[self.upf_level]
         self.used_bandwidth[oen] = 0.0
         for app in range(self.net.apps):
-            cpu += self.app_share[oen * self.net.apps + app] * self.net.app_idle[app]
+            cpu += self.app_share[self.net.deployment(oen, app)] * self.net.app_idle[app]
             self.app_cpu[app] = 0.0
-        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+        for candidate in range(
+            self.reach.first_candidate[local_at(oen)], self.reach.first_candidate[offloaded_at(oen)]
+        ):
             group = self.reach.candidate_group[candidate]
             share = self._share(self.margin[candidate], self.multipliers.scale[group])
             if share:
-                share *= self.app_share[oen * self.net.apps + self.net.app[group]]
+                share *= self.app_share[self.net.deployment(oen, self.net.app[group])]
                 taken = share * self.copies[candidate] * self.net.cpu[group]
                 cpu += taken
                 self.app_cpu[self.net.app[group]] += taken
                 self._take(candidate, oen, share * self.copies[candidate])
                 self.local_copies[group] = share * self.copies[candidate]
-        for candidate in range(self.reach.first_candidate[2 * oen + 1], self.reach.first_candidate[2 * oen + 2]):
+        for candidate in range(
+            self.reach.first_candidate[offloaded_at(oen)], self.reach.first_candidate[local_at(oen + 1)]
+        ):
             group = self.reach.candidate_group[candidate]
             share = self._share(self.margin[candidate], self.multipliers.scale[group])
             if share:
                 self._take(candidate, oen, share * (self.copies[candidate] - self.local_copies[group]))
             self.offload_margin[group] = 0.0
-        for candidate in range(self.reach.first_candidate[2 * oen], self.reach.first_candidate[2 * oen + 1]):
+        for candidate in range(
+            self.reach.first_candidate[local_at(oen)], self.reach.first_candidate[offloaded_at(oen)]
+        ):
             self.local_copies[self.reach.candidate_group[candidate]] = 0.0
         self.subgradient[self.multipliers.first_cpu + oen] = cpu / (self.net.oen_cpu[oen] + 1.0) - 1
         top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)] + 1.0
@@ -262,8 +275,8 @@ class Dual(Arena):
                 continue
             used = 1.0 * self.net.level_need(self.upf_level, resource)
             for app in range(self.net.apps):
-                used += self.app_share[oen * self.net.apps + app] * self._least_need(app, resource)
-                used += self.app_cpu[app] if self.net.prepaid[app * self.net.resources + resource] >= 0 else 0.0
+                used += self.app_share[self.net.deployment(oen, app)] * self._least_need(app, resource)
+                used += self.app_cpu[app] if self.net.prepaid[self.net.need(app, resource)] >= 0 else 0.0
             share = used / max(1.0, self.net.pool_size[pool])
             if self.net.is_shared(pool):
                 self.subgradient[self.multipliers.first_pool + pool] += share * self.oen_share[oen]

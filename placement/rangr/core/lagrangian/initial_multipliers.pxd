@@ -1,10 +1,10 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, ProgressCheck, Random
-from rangr.core.lagrangian.multipliers cimport Multipliers
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
+from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.memory cimport INFINITE, Arena, Int, Ints, ProgressCheck, Random, Reals
 
 cdef Int _NOISE_SAMPLES
 
@@ -17,14 +17,8 @@ cdef class InitialMultipliers(Arena):
     cdef Reach reach
     cdef Multipliers multipliers
     cdef Random random
-    cdef double* used
-    cdef double* step
-    cdef double* upf_cpu
-    cdef double* upf_rent
-    cdef double* route_set_multiplier
-    cdef Int* route_set_route
-    cdef double* route_set_traffic
-    cdef double* noise
+    cdef Reals used, step, upf_cpu, upf_rent, route_set_multiplier, route_set_traffic, noise
+    cdef Ints route_set_route
 
     cdef void _open(self) noexcept nogil
     cdef void _set_oen_multipliers(self, Int oen, double cpu_multiplier, double upf_rent) noexcept nogil

@@ -5,9 +5,10 @@ It leaves out which OENs and apps are on, and so comes close in a few rounds at 
 
 import cython
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.data.reach import Reach
 from rangr.core.lagrangian.multipliers import Multipliers
-from rangr.core.memory import Arena, ProgressCheck, Random
+from rangr.core.memory import INFINITE, Arena, ProgressCheck, Random
 
 _NOISE_SAMPLES = 1024
 
@@ -75,7 +76,7 @@ class InitialMultipliers(Arena):
         for index in range(2 * _NOISE_SAMPLES):
             self.noise[index] = self.random.fraction() - 0.5
         for oen in range(self.net.oens):
-            self.upf_cpu[oen] = 1e300 if self.net.top_level(oen) > self.net.first_level[oen] else 0.0
+            self.upf_cpu[oen] = INFINITE if self.net.top_level(oen) > self.net.first_level[oen] else 0.0
             for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
                 per_bit = self.net.level_cpu[level] / (self.net.level_bandwidth[level] + 1.0)
                 self.upf_cpu[oen] = min(self.upf_cpu[oen], per_bit)
@@ -92,7 +93,7 @@ class InitialMultipliers(Arena):
 
     def _find_cheapest_routes(self) -> None:
         for route_set in range(self.routes.route_set_destination.size):
-            self.route_set_multiplier[route_set] = 1e300
+            self.route_set_multiplier[route_set] = INFINITE
             for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
                 multiplier = 0.0
                 for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
@@ -103,18 +104,18 @@ class InitialMultipliers(Arena):
                     if not multiplier:
                         break
             self.route_set_multiplier[route_set] += self.multipliers.bandwidth(
-                self.routes.route_set_destination.items[route_set] >> 1
+                oen_of(self.routes.route_set_destination.items[route_set])
             )
 
     def _trade(self, noise_level: float) -> None:
         for group in range(self.net.groups):
             best, surplus = -1, 0.0
             offset = self.random.below(_NOISE_SAMPLES)
-            for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
+            for option in range(self.reach.first_option[group], self.reach.first_option[group + 1]):
                 destination = self.reach.option_destination[option]
                 cost = self.route_set_multiplier[self.reach.option_route_set[option]] * self.net.bandwidth[group]
-                if not destination & 1:
-                    cost += self.multipliers.cpu(destination >> 1) * self.net.cpu[group]
+                if not is_offloaded(destination):
+                    cost += self.multipliers.cpu(oen_of(destination)) * self.net.cpu[group]
                 gain = self.net.value(group, destination) - cost * (
                     1 + noise_level * self.noise[offset + (option & (_NOISE_SAMPLES - 1))]
                 )
@@ -131,11 +132,11 @@ class InitialMultipliers(Arena):
         destination = self.reach.option_destination[option]
         copies = 1.0 * self.net.count[group]
         self.route_set_traffic[self.reach.option_route_set[option]] += copies * self.net.bandwidth[group]
-        if not destination & 1:
-            self.used[self.multipliers.first_cpu + (destination >> 1)] += copies * self.net.cpu[group]
+        if not is_offloaded(destination):
+            self.used[self.multipliers.first_cpu + oen_of(destination)] += copies * self.net.cpu[group]
 
     def _carry(self, route_set: int) -> None:
-        oen = self.routes.route_set_destination.items[route_set] >> 1
+        oen = oen_of(self.routes.route_set_destination.items[route_set])
         route = self.route_set_route[route_set]
         self.used[self.multipliers.first_bandwidth + oen] += self.route_set_traffic[route_set]
         self.used[self.multipliers.first_cpu + oen] += self.route_set_traffic[route_set] * self.upf_cpu[oen]

@@ -1,16 +1,14 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int
+from rangr.core.memory cimport Arena, Int, Reals
 
 
 @cython.final
 cdef class Multipliers(Arena):
     cdef readonly Instance net
-    cdef Int size
-    cdef double* every
-    cdef double* scale
-    cdef Int first_cpu, first_bandwidth, first_pool, first_arc
+    cdef Int size, first_cpu, first_bandwidth, first_pool, first_arc
+    cdef Reals every, scale
     cdef double typical_value, typical_cpu, typical_bandwidth
 
     cdef void _set_scales(self) noexcept nogil

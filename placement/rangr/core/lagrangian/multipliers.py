@@ -46,9 +46,9 @@ class Multipliers(Arena):
         """As for CPU where demands take it. Otherwise an OEN's share of all value, over what its workloads need."""
         needed = 1.0 * self.net.upf_need[self.net.resources + resource]
         for app in range(self.net.apps):
-            if self.net.prepaid[app * self.net.resources + resource] >= 0:
+            if self.net.prepaid[self.net.need(app, resource)] >= 0:
                 return self.typical_value / self.typical_cpu
-            needed += self.net.app_need[app * self.net.resources + resource]
+            needed += self.net.app_need[self.net.need(app, resource)]
         return value / self.net.oens / max(1.0, needed)
 
     def cpu(self, oen: int) -> float:
@@ -65,7 +65,7 @@ class Multipliers(Arena):
         """What the pools add to the price of CPU in this app."""
         multiplier = 0.0
         for resource in range(self.net.resources):
-            if self.net.prepaid[app * self.net.resources + resource] >= 0:
+            if self.net.prepaid[self.net.need(app, resource)] >= 0:
                 multiplier += self.pool(self.net.pool(oen, resource))
         return multiplier
 

@@ -2,8 +2,8 @@ cimport cython
 
 from rangr.core.lagrangian.access_links cimport AccessLinks
 from rangr.core.lagrangian.dual cimport Dual
-from rangr.core.memory cimport Arena, Int, ProgressCheck
 from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.memory cimport INFINITE, Arena, Int, ProgressCheck, Reals
 
 
 @cython.final
@@ -15,12 +15,7 @@ cdef class SubgradientDescent(Arena):
     cdef readonly AccessLinks access
     cdef Multipliers best
     cdef Int moving
-    cdef double* momentum
-    cdef double* mean_magnitude
-    cdef double* link_load
-    cdef double* oen_mean
-    cdef double* traffic_mean
-    cdef double* app_mean
+    cdef Reals momentum, mean_magnitude, link_load, oen_mean, traffic_mean, app_mean
 
     cdef double _descend(self, Int steps, double first_rate, double last_rate) noexcept nogil
     cdef void _step(self, double rate, double weight) noexcept nogil

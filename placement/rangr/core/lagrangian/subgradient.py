@@ -4,7 +4,7 @@ import cython
 
 from rangr.core.lagrangian.access_links import AccessLinks
 from rangr.core.lagrangian.dual import Dual
-from rangr.core.memory import Arena, ProgressCheck
+from rangr.core.memory import INFINITE, Arena, ProgressCheck
 
 
 class SubgradientDescent(Arena):
@@ -12,7 +12,7 @@ class SubgradientDescent(Arena):
         self.dual = dual
         self.access = access
         self.progress_check = ProgressCheck()
-        self.lowest = 1e300
+        self.lowest = INFINITE
         self.multipliers = self.dual.multipliers
         self.best = self.multipliers.copy()
         self.moving = self.multipliers.size  # so many of the prices
@@ -69,7 +69,7 @@ class SubgradientDescent(Arena):
         return value + 1e-9 * self.dual.magnitude
 
     def _descend(self, steps: int, first_rate: float, last_rate: float) -> float:
-        lowest = 1e300
+        lowest = INFINITE
         for step in range(steps + 1):
             left = 1.0 - step / (steps + 1.0)
             rate = last_rate + (first_rate - last_rate) * left * left * left

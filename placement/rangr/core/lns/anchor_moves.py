@@ -1,6 +1,8 @@
 """Moves of whole pairs. No move of single demands can change a pair's anchor."""
 
+from rangr.core.data.destinations import destination_at, local_at, offloaded_at
 from rangr.core.lns.ruin_moves import RuinMoves
+from rangr.core.memory import INFINITE
 
 
 class AnchorMoves:
@@ -42,7 +44,7 @@ class AnchorMoves:
 
     def _outsider(self, oen: int) -> int:
         """A pair that could come here, more often one with an efficient demand that waits; or -1."""
-        destination = 2 * oen + self.random.chance(0.15)
+        destination = destination_at(oen, self.random.chance(0.15))
         first = self.reach.first_candidate[destination]
         candidates = self.reach.first_candidate[destination + 1] - first
         for _ in range(12 if candidates else 0):
@@ -50,7 +52,7 @@ class AnchorMoves:
                 first + self.random.below(1 + self.random.below(2 * candidates)) % candidates
             ]
             steering_key = self.net.steering_key[group]
-            runs = destination & 1 or self.solution.running[oen * self.net.apps + self.net.app[group]]
+            runs = self.solution.has_app_for(group, destination)
             if steering_key >= 0 and self.solution.anchor_of(steering_key) != oen:
                 if self.random.chance((1.0 if runs else 0.3) * (1.0 if self.solution.not_local[group] else 0.6)):
                     return steering_key
@@ -58,20 +60,22 @@ class AnchorMoves:
 
     def _resident(self, oen: int) -> int:
         """A pair that is anchored here, or -1."""
-        local = self.solution.member_count[2 * oen]
-        members = local + self.solution.member_count[2 * oen + 1]
+        local = self.solution.member_count[local_at(oen)]
+        members = local + self.solution.member_count[offloaded_at(oen)]
         if not members:
             return -1
         index = self.random.below(members)
         allocation = (
-            self.solution.member(2 * oen, index) if index < local else self.solution.member(2 * oen + 1, index - local)
+            self.solution.member(local_at(oen), index)
+            if index < local
+            else self.solution.member(offloaded_at(oen), index - local)
         )
         return self.net.steering_key[self.solution.group.items[allocation]]
 
     def _counterpart(self, oen: int, other: int, cpu: int) -> int:
         """Of a few pairs here, the one that would take about so much CPU on the other OEN; or -1."""
         chosen = -1
-        least = 1e300
+        least = INFINITE
         for _ in range(1 + self.random.below(6)):
             steering_key = self._resident(oen)
             there = self._worthy_cpu(steering_key, other) if steering_key >= 0 else 0
@@ -84,10 +88,13 @@ class AnchorMoves:
         cpu = 0
         for index in range(self.net.first_co_anchored[steering_key], self.net.first_co_anchored[steering_key + 1]):
             group = self.net.co_anchored[index]
-            option = self.reach.option_at(group, 2 * oen)
+            option = self.reach.option_at(group, local_at(oen))
             if option >= 0:
                 multiplier = self.reduced_costs.route_set_multiplier[self.reach.option_route_set[option]]
-                if self.reduced_costs.efficiency(group, 2 * oen, multiplier) > self.reduced_costs.tuning.shift_above:
+                if (
+                    self.reduced_costs.efficiency(group, local_at(oen), multiplier)
+                    > self.reduced_costs.tuning.shift_above
+                ):
                     room = self.net.oen_cpu[oen] - cpu
                     cpu += (
                         self.net.copies_within(room, self.net.cpu[group], self.net.count[group]) * self.net.cpu[group]

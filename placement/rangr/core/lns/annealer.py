@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 import cython
 
+from rangr.core.data.destinations import local_at
 from rangr.core.lns.anchor_moves import AnchorMoves
 from rangr.core.lns.insertion import Inserter
 from rangr.core.lns.recreate import Recreate
 from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.core.lns.ruin_moves import RuinMoves
-from rangr.core.memory import IntList, ProgressCheck, Random
+from rangr.core.memory import HUGE, IntList, ProgressCheck, Random
 from rangr.core.solution.solution import Solution
 
 _WORK_OF_A_STEP = 1000
@@ -31,7 +32,7 @@ class Annealer:
         self.visited = IntList()
         self.keep_to(range(self.net.oens))
         self.best = IntList()
-        self.best_objective = -(1 << 62)
+        self.best_objective = -HUGE
         self.steps = self.saved_at = self.turn = 0
         self.unit = self.temperature = self.credit_weight = 0.0
         self._keep_if_best()
@@ -154,7 +155,7 @@ class Annealer:
         if self.net.steering_keys and self.random.chance(self.tuning.moving_anchors):
             return self._move_anchors(oen)
         # On a crowded OEN a structural move costs more, and matters less.
-        crowd = self.solution.member_count[2 * oen] / self.tuning.roomy
+        crowd = self.solution.member_count[local_at(oen)] / self.tuning.roomy
         if self.random.chance(self.tuning.structural / max(1.0, crowd * crowd)):
             return self._restructure(oen)
         self.recreate.shifting = self.random.chance(self.tuning.shifting)

@@ -1,6 +1,8 @@
 """Frees room for a move by handing weak bookings to the rebuilder."""
 
+from rangr.core.data.destinations import destination_at, is_offloaded, local_at, offloaded_at
 from rangr.core.lns.recreate import Recreate
+from rangr.core.memory import INFINITE
 
 
 class Evictor:
@@ -14,7 +16,7 @@ class Evictor:
     def evict(self, destination: int, contestants: int) -> None:
         """Releases all or part of the least efficient of a few bookings."""
         weakest = -1
-        lowest = 1e300
+        lowest = INFINITE
         for _ in range(contestants):
             allocation = self.solution.member(destination, self.random.below(self.solution.member_count[destination]))
             multiplier = self.reduced_costs.route_multiplier[self.solution.route.items[allocation]]
@@ -29,29 +31,29 @@ class Evictor:
     def evict_some(self, oen: int, allocations: int) -> None:
         self.recreate.inserter.touch(oen)
         for _ in range(allocations):
-            destination = 2 * oen + self.random.chance(self.reduced_costs.tuning.evicting_offloaded)
+            destination = destination_at(oen, self.random.chance(self.reduced_costs.tuning.evicting_offloaded))
             if not self.solution.member_count[destination]:
-                destination ^= 1
+                destination = destination_at(oen, not is_offloaded(destination))
             if self.solution.member_count[destination]:
                 self.evict(destination, 1 + self.random.below(self.reduced_costs.tuning.contestants))
 
     def free_cpu(self, oen: int, cpu: int) -> bool:
-        while self.solution.cpu_left[oen] < cpu and self.solution.member_count[2 * oen]:
-            self.evict(2 * oen, 6)
+        while self.solution.cpu_left[oen] < cpu and self.solution.member_count[local_at(oen)]:
+            self.evict(local_at(oen), 6)
         return self.solution.cpu_left[oen] >= cpu
 
     def free_upf(self, oen: int, traffic: int) -> None:
         while self.solution.upf_left(oen) < traffic and not self.solution.is_empty(oen):
-            self.evict(2 * oen + (self.solution.member_count[2 * oen + 1] > 0), 3)
+            self.evict(destination_at(oen, self.solution.member_count[offloaded_at(oen)] > 0), 3)
 
     def free_arc(self, group: int, arc: int) -> None:
         """Looks for users of the arc where the group itself could go."""
-        first = self.reach.first_option[2 * group]
+        first = self.reach.first_option[group]
         for _ in range(40):
             if self.solution.arc_left[arc] >= self.solution.net.bandwidth[group]:
                 return
             destination = self.reach.option_destination[
-                first + self.random.below(self.reach.first_option[2 * group + 2] - first)
+                first + self.random.below(self.reach.first_option[group + 1] - first)
             ]
             if not self.solution.member_count[destination]:
                 continue

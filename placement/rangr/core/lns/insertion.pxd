@@ -1,11 +1,11 @@
 cimport cython
 
-from rangr.core.lns.reduced_costs cimport ReducedCosts
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Solution
-from rangr.core.memory cimport Arena, Int, IntList, Random
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
+from rangr.core.lns.reduced_costs cimport ReducedCosts
+from rangr.core.memory cimport INFINITE, Arena, Int, IntList, Ints, Random, Reals
+from rangr.core.solution.solution cimport Solution
 
 
 @cython.final
@@ -16,16 +16,11 @@ cdef class Inserter(Arena):
     cdef Solution solution
     cdef ReducedCosts reduced_costs
     cdef Random random
-    cdef IntList touched
-    cdef Int* is_touched
-    cdef double setup_weight, noise
-    cdef Int banned_oen, banned_app
-    cdef IntList directed
-    cdef Int* forced_anchor
-    cdef double* appeal
-    cdef double* appeal_cpu
-    cdef Int best_route
-    cdef double best_score
+    cdef IntList touched, directed
+    cdef Ints is_touched, forced_anchor
+    cdef double setup_weight, noise, best_score
+    cdef Int banned_oen, banned_app, best_route
+    cdef Reals appeal, appeal_cpu
 
     cdef void touch(self, Int oen) noexcept nogil
     cdef void forget(self) noexcept nogil

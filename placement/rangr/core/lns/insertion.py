@@ -1,7 +1,8 @@
 """Puts one group's waiting copies where the prices say they do best."""
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.lns.reduced_costs import ReducedCosts
-from rangr.core.memory import Arena, IntList, Random
+from rangr.core.memory import INFINITE, Arena, IntList, Random
 from rangr.core.solution.solution import Solution
 
 
@@ -47,15 +48,16 @@ class Inserter(Arena):
 
     def place(self, group: int, offloaded: int, only_route_set: int) -> None:
         """Serving locally also takes copies that are offloaded now."""
-        options = 2 * group + offloaded
         while self._wanted(group, offloaded):
             self.best_route = -1
-            self.best_score = -1e300
+            self.best_score = -INFINITE
             if only_route_set >= 0:
                 self._consider(group, self.routes.route_set_destination.items[only_route_set], only_route_set, False)
             else:
                 for_key = self._weigh_anchors(group)
-                for option in range(self.reach.first_option[options], self.reach.first_option[options + 1]):
+                for option in range(
+                    self.reach.options_start(group, offloaded), self.reach.options_end(group, offloaded)
+                ):
                     self._consider(
                         group, self.reach.option_destination[option], self.reach.option_route_set[option], for_key
                     )
@@ -64,7 +66,7 @@ class Inserter(Arena):
 
     def _wanted(self, group: int, offloaded: int) -> int:
         gain = self.net.local_value[group] - self.net.offload_value[group]
-        if offloaded or (self.net.current_destination[group] & 1 and gain < self.net.move_penalty[group]):
+        if offloaded or (is_offloaded(self.net.current_destination[group]) and gain < self.net.move_penalty[group]):
             return self.solution.unplaced[group]
         return self.solution.not_local[group]
 
@@ -73,24 +75,24 @@ class Inserter(Arena):
         steering_key = self.net.steering_key[group] if self.net.steering_keys else -1
         if steering_key < 0 or self.solution.anchor_of(steering_key) >= 0 or self.forced_anchor[steering_key] >= 0:
             return False
-        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
-            self.appeal[self.reach.option_destination[option] >> 1] = self.appeal_cpu[
-                self.reach.option_destination[option] >> 1
+        for option in range(self.reach.first_option[group], self.reach.first_option[group + 1]):
+            self.appeal[oen_of(self.reach.option_destination[option])] = self.appeal_cpu[
+                oen_of(self.reach.option_destination[option])
             ] = 0.0
         for index in range(self.net.first_co_anchored[steering_key], self.net.first_co_anchored[steering_key + 1]):
             self._add_appeal(self.net.co_anchored[index])
         return True
 
     def _add_appeal(self, group: int) -> None:
-        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 1]):
+        for option in range(self.reach.first_option[group], self.reach.first_offloaded[group]):
             destination = self.reach.option_destination[option]
             cost = self.reduced_costs.cost(
                 group, destination, self.reduced_costs.route_set_multiplier[self.reach.option_route_set[option]]
             )
             surplus = self.net.value(group, destination) - self.reduced_costs.tuning.co_anchored_weight * cost
             if surplus > 0:
-                self.appeal[destination >> 1] += surplus * self.net.count[group]
-                self.appeal_cpu[destination >> 1] += 1.0 * self.net.cpu[group] * self.net.count[group]
+                self.appeal[oen_of(destination)] += surplus * self.net.count[group]
+                self.appeal_cpu[oen_of(destination)] += 1.0 * self.net.cpu[group] * self.net.count[group]
 
     def _is_open(self, group: int, oen: int) -> bool:
         steering_key = self.net.steering_key[group]
@@ -104,8 +106,8 @@ class Inserter(Arena):
         )
 
     def _consider(self, group: int, destination: int, route_set: int, for_key: bool) -> None:
-        oen = destination >> 1
-        if not destination & 1 and self.solution.cpu_left[oen] < self.net.cpu[group]:
+        oen = oen_of(destination)
+        if not is_offloaded(destination) and self.solution.cpu_left[oen] < self.net.cpu[group]:
             return
         if self.net.steering_keys and not self._is_open(group, oen):
             return
@@ -114,15 +116,15 @@ class Inserter(Arena):
             score += self.appeal[oen] * min(1.0, (self.solution.cpu_left[oen] + 1.0) / (self.appeal_cpu[oen] + 1.0))
         if not self.solution.destination_room(group, destination, 1):
             setup = self._setup_cost(group, destination)
-            if setup < 0 or score * self._wanted(group, destination & 1) <= self.setup_weight * setup:
+            if setup < 0 or score * self._wanted(group, is_offloaded(destination)) <= self.setup_weight * setup:
                 return
             if not self.solution.room_by_growing(group, destination, 1):
                 return
             score -= setup + self.reduced_costs.multipliers.typical_value
-        elif not destination & 1:
+        elif not is_offloaded(destination):
             # Gathering an app's demands where it has many lets it stop elsewhere.
             app = self.net.app[group]
-            copies = self.solution.app_copies[oen * self.net.apps + app]
+            copies = self.solution.app_copies[self.net.deployment(oen, app)]
             pull = self.reduced_costs.tuning.gathering * self.reduced_costs.cpu_multiplier[oen] * self.net.app_idle[app]
             score += pull * copies / (copies + 5.0)
         score += self.noise * self.random.fraction()
@@ -137,12 +139,12 @@ class Inserter(Arena):
 
     def _setup_cost(self, group: int, destination: int) -> float:
         """The price of the app and replicas that the copy would add, or -1 if it may add none."""
-        oen = destination >> 1
+        oen = oen_of(destination)
         if not self.solution.is_on(oen):
             return -1.0
         cpu = 0
         app = self.net.app[group]
-        if not destination & 1 and not self.solution.running[oen * self.net.apps + app]:
+        if not is_offloaded(destination) and not self.solution.runs(oen, app):
             if oen == self.banned_oen and app == self.banned_app:
                 return -1.0
             cpu += self.net.app_idle[app]
@@ -163,7 +165,7 @@ class Inserter(Arena):
             if self.solution.route_room(group, current_destination, 1) and self.random.chance(0.9):
                 return current_destination
         best = -1
-        lowest = 1e300
+        lowest = INFINITE
         for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
             if self.reduced_costs.route_multiplier[route] < lowest and self.solution.route_room(group, route, 1):
                 best = route
@@ -192,9 +194,9 @@ class Inserter(Arena):
             route = self.solution.route.items[allocation]
             allocated = self.solution.copies.items[allocation]
             allocation = self.solution.older.items[allocation]
-            if self.routes.destination.items[route] & 1:
+            if is_offloaded(self.routes.destination.items[route]):
                 self.solution.allocate(group, route, -min(allocated, copies - self.solution.unplaced[group]))
-                self.touch(self.routes.destination.items[route] >> 1)
+                self.touch(oen_of(self.routes.destination.items[route]))
 
     def worth_freed_since(self, mark: int) -> float:
         """What the capacity is worth that the changes since the journal's `mark` have freed."""
@@ -214,19 +216,19 @@ class Inserter(Arena):
                     self.net.level_cpu[new] - self.net.level_cpu[old]
                 )
             else:  # OEN, app, whether it ran
-                freed += self.reduced_costs.cpu_multiplier[subject] * self.net.app_idle[old] * (2 * new - 1)
+                freed += self.reduced_costs.cpu_multiplier[subject] * self.net.app_idle[old] * (1 if new else -1)
         return freed
 
     def place_by_shifting(self, group: int) -> bool:
         """Makes room on an OEN that runs the group's app, by moving one of its demands to another OEN."""
-        first = self.reach.first_option[2 * group]
-        options = self.reach.first_option[2 * group + 1] - first
+        first = self.reach.first_option[group]
+        options = self.reach.first_offloaded[group] - first
         start = self.random.below(options)
         for turn in range(min(options, 6)):
             option = first + (start + turn) % options
             destination = self.reach.option_destination[option]
-            oen = destination >> 1
-            if not self.solution.running[oen * self.net.apps + self.net.app[group]]:
+            oen = oen_of(destination)
+            if not self.solution.runs(oen, self.net.app[group]):
                 continue
             for _ in range(8):
                 if not self.solution.member_count[destination]:
@@ -246,17 +248,17 @@ class Inserter(Arena):
         old_destination = self.routes.destination.items[old_route]
         if old_destination == self.net.current_destination[group]:
             return False
-        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 1]):
+        for option in range(self.reach.first_option[group], self.reach.first_offloaded[group]):
             destination = self.reach.option_destination[option]
             if (
                 destination != old_destination
-                and self.is_touched[destination >> 1]
+                and self.is_touched[oen_of(destination)]
                 and self.solution.destination_room(group, destination, 1)
             ):
                 route = self.cheapest_route(group, self.reach.option_route_set[option])
                 if route >= 0:
                     self.solution.allocate(group, old_route, -1)
                     self.solution.allocate(group, route, 1)
-                    self.touch(old_destination >> 1)
+                    self.touch(oen_of(old_destination))
                     return True
         return False

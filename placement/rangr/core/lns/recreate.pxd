@@ -1,12 +1,14 @@
 cimport cython
 
-from rangr.core.lns.reduced_costs cimport ReducedCosts
 from rangr.core.data.instance cimport Instance
-from rangr.core.solution.solution cimport Solution
-from rangr.core.memory cimport Arena, Int, IntList, Random
-from rangr.core.lns.insertion cimport Inserter
 from rangr.core.data.priority_queue cimport BoundedPriorityQueue
 from rangr.core.data.reach cimport Reach
+from rangr.core.lns.insertion cimport Inserter
+from rangr.core.lns.reduced_costs cimport ReducedCosts
+from rangr.core.memory cimport Arena, Int, Ints, Random
+from rangr.core.solution.solution cimport Solution
+
+cdef Int _offer(Int group, bint offloaded) noexcept nogil
 
 
 @cython.final
@@ -18,8 +20,7 @@ cdef class Recreate(Arena):
     cdef Inserter inserter
     cdef Random random
     cdef BoundedPriorityQueue queue
-    cdef Int* queued
-    cdef Int* only_route_set
+    cdef Ints queued, only_route_set
     cdef double blur
     cdef bint shifting
 

@@ -1,13 +1,17 @@
 """The second half of each move: fills the room that the first half freed, most efficient demand first."""
 
+from rangr.core.data.destinations import is_offloaded, local_at, oen_of, offloaded_at
 from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.lns.insertion import Inserter
 from rangr.core.memory import Arena
 
 
-class Recreate(Arena):
-    """An offer is a group and an outcome to try it for: `2 * group + offloaded`."""
+def _offer(group: int, offloaded: bool) -> int:
+    """An offer is a group and an outcome to try it for, in one index."""
+    return 2 * group + offloaded
 
+
+class Recreate(Arena):
     def __init__(self, inserter: Inserter) -> None:
         self.inserter = inserter
         self.solution = self.inserter.solution
@@ -27,7 +31,7 @@ class Recreate(Arena):
         route = self.solution.route.items[allocation]
         destination = self.solution.routes.destination.items[route]
         self.solution.allocate(group, route, -copies)
-        self.inserter.touch(destination >> 1)
+        self.inserter.touch(oen_of(destination))
         self.offer(group, destination, self.reduced_costs.route_multiplier[route], -1)
 
     def release_key(self, steering_key: int) -> None:
@@ -39,13 +43,15 @@ class Recreate(Arena):
             self.offer_anywhere(group, 0)
             while self.solution.newest_allocation[group] >= 0:
                 allocation = self.solution.newest_allocation[group]
-                self.inserter.touch(self.solution.routes.destination.items[self.solution.route.items[allocation]] >> 1)
+                self.inserter.touch(
+                    oen_of(self.solution.routes.destination.items[self.solution.route.items[allocation]])
+                )
                 self.solution.cancel(allocation)
 
     def offer_anywhere(self, group: int, offloaded: int) -> None:
         """A group with no local option is offered for offloading."""
-        option = self.reach.first_option[2 * group + offloaded]
-        if option < self.reach.first_option[2 * group + 2]:
+        option = self.reach.options_start(group, offloaded)
+        if option < self.reach.first_option[group + 1]:
             self.offer(
                 group,
                 self.reach.option_destination[option],
@@ -55,7 +61,7 @@ class Recreate(Arena):
 
     def offer(self, group: int, destination: int, multiplier: float, only_route_set: int) -> None:
         """Ranks the group as if it went to `destination` over a route of this price."""
-        offer = 2 * group + (destination & 1)
+        offer = _offer(group, is_offloaded(destination))
         if self.queued[offer]:
             self.only_route_set[offer] = -1
             return
@@ -64,18 +70,18 @@ class Recreate(Arena):
         efficiency = min(
             self.reduced_costs.tuning.efficiency_cap, self.reduced_costs.efficiency(group, destination, multiplier)
         )
-        if destination & 1:
+        if is_offloaded(destination):
             efficiency *= self.reduced_costs.tuning.offload_priority
         self.queue.push(efficiency * (1 + self.blur * self.random.fraction()), offer)
 
     def rebuild(self) -> None:
         for index in range(self.inserter.touched.size):
-            self._offer_best_candidates(2 * self.inserter.touched.items[index])
-            self._offer_best_candidates(2 * self.inserter.touched.items[index] + 1)
+            self._offer_best_candidates(local_at(self.inserter.touched.items[index]))
+            self._offer_best_candidates(offloaded_at(self.inserter.touched.items[index]))
         self._drain()
         for index in range(self.inserter.touched.size):
             if self.solution.trim(self.inserter.touched.items[index]):
-                self._offer_best_candidates(2 * self.inserter.touched.items[index])
+                self._offer_best_candidates(local_at(self.inserter.touched.items[index]))
         if self.queue.size:
             self._drain()
             for index in range(self.inserter.touched.size):
@@ -83,25 +89,25 @@ class Recreate(Arena):
 
     def _offer_best_candidates(self, destination: int) -> None:
         """Queues the site's best candidates that have no place as good, a few more than there is room for."""
-        oen = destination >> 1
+        oen = oen_of(destination)
         if not self.solution.is_on(oen):
             return
-        waiting = self.solution.unplaced if destination & 1 else self.solution.not_local
-        size = self.net.bandwidth if destination & 1 else self.net.cpu
-        room = self._upf_room(oen) if destination & 1 else self.solution.cpu_left[oen]
+        waiting = self.solution.unplaced if is_offloaded(destination) else self.solution.not_local
+        size = self.net.bandwidth if is_offloaded(destination) else self.net.cpu
+        room = self._upf_room(oen) if is_offloaded(destination) else self.solution.cpu_left[oen]
         uncovered = 1.0 * room
         extra = self.reduced_costs.tuning.extra_candidates
         patience = self.reduced_costs.tuning.candidates_skipped
         for rank in range(self.reach.first_candidate[destination], self.reach.first_candidate[destination + 1]):
             group = self.reduced_costs.ranked_group[rank]
-            if not waiting[group] or size[group] > room or self.queued[2 * group + (destination & 1)]:
+            if not waiting[group] or size[group] > room or self.queued[_offer(group, is_offloaded(destination))]:
                 continue
             if self.solution.is_tied_elsewhere(group, oen):
                 continue
             if extra == 0 or patience == 0:
                 return
             patience -= 1 if uncovered <= 0 else 0
-            runs = destination & 1 or self.solution.running[oen * self.net.apps + self.net.app[group]]
+            runs = self.solution.has_app_for(group, destination)
             route_set = self.reduced_costs.ranked_route_set[rank]
             if self.random.chance(self.reduced_costs.tuning.offer_chance if runs else 0.1):
                 if self.solution.first_route(group, route_set) >= 0:
@@ -121,10 +127,10 @@ class Recreate(Arena):
         while self.queue.size:
             efficiency = self.queue.keys[0]
             offer = self.queue.pop()
-            group = offer >> 1
+            group, offloaded = offer // 2, offer % 2
             self.queued[offer] = 0
-            self.inserter.place(group, offer & 1, self.only_route_set[offer])
-            if offer & 1 or self.only_route_set[offer] >= 0 or not self.solution.unplaced[group]:
+            self.inserter.place(group, offloaded, self.only_route_set[offer])
+            if offloaded or self.only_route_set[offer] >= 0 or not self.solution.unplaced[group]:
                 continue
             if self.shifting and efficiency > self.reduced_costs.tuning.shift_above:
                 self.inserter.place_by_shifting(group)

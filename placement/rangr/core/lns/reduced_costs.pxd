@@ -1,13 +1,13 @@
 cimport cython
 
-from rangr.core.lagrangian.subgradient cimport SubgradientDescent
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int
-from rangr.core.lagrangian.multipliers cimport Multipliers
 from rangr.core.data.priority_queue cimport BoundedPriorityQueue
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
+from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.lagrangian.subgradient cimport SubgradientDescent
 from rangr.core.lns.tuning cimport Tuning
+from rangr.core.memory cimport INFINITE, Arena, Int, Ints, Reals
 
 
 @cython.final
@@ -18,13 +18,8 @@ cdef class ReducedCosts(Arena):
     cdef SubgradientDescent descent
     cdef Multipliers multipliers
     cdef BoundedPriorityQueue queue
-    cdef double* cpu_multiplier
-    cdef double* bandwidth_multiplier
-    cdef double* route_multiplier
-    cdef double* route_set_multiplier
-    cdef double* fallback
-    cdef Int* ranked_group
-    cdef Int* ranked_route_set
+    cdef Reals cpu_multiplier, bandwidth_multiplier, route_multiplier, route_set_multiplier, fallback
+    cdef Ints ranked_group, ranked_route_set
     cdef Tuning tuning
 
     cdef double _metered_for_all(self, Int oen) noexcept nogil

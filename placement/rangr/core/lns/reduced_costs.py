@@ -2,11 +2,12 @@
 
 import cython
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.data.reach import Reach
 from rangr.core.lagrangian.subgradient import SubgradientDescent
 from rangr.core.lns.tuning import Tuning
-from rangr.core.memory import Arena
+from rangr.core.memory import INFINITE, Arena
 
 
 class ReducedCosts(Arena):
@@ -35,19 +36,19 @@ class ReducedCosts(Arena):
         with cython.nogil:
             self._sum_route_multipliers()
             self._find_fallbacks()
-            for destination in range(2 * self.net.oens):
+            for destination in range(self.net.destinations):
                 self._rank_candidates(destination)
 
     def _metered_for_all(self, oen: int) -> float:
         """What pools add to the price of CPU whichever app takes it, as a quota does."""
-        least = 1e300 if self.net.any_metered else 0.0
+        least = INFINITE if self.net.any_metered else 0.0
         for app in range(self.net.apps if self.net.any_metered else 0):
             least = min(least, self.multipliers.metered_cpu(oen, app))
         return least
 
     def _sum_route_multipliers(self) -> None:
         for route_set in range(self.routes.route_set_destination.size):
-            self.route_set_multiplier[route_set] = 1e300
+            self.route_set_multiplier[route_set] = INFINITE
             for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
                 for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
                     self.route_multiplier[route] += self.multipliers.arc(self.routes.arcs.items[index])
@@ -57,7 +58,7 @@ class ReducedCosts(Arena):
 
     def _find_fallbacks(self) -> None:
         for group in range(self.net.groups):
-            for option in range(self.reach.first_option[2 * group + 1], self.reach.first_option[2 * group + 2]):
+            for option in range(self.reach.first_offloaded[group], self.reach.first_option[group + 1]):
                 destination = self.reach.option_destination[option]
                 cost = self.cost(group, destination, self.route_set_multiplier[self.reach.option_route_set[option]])
                 self.fallback[group] = max(self.fallback[group], self.net.value(group, destination) - cost)
@@ -75,10 +76,12 @@ class ReducedCosts(Arena):
 
     def cost(self, group: int, destination: int, route_multiplier: float) -> float:
         """The price of what one copy takes."""
-        cost = (self.bandwidth_multiplier[destination >> 1] + route_multiplier) * self.net.bandwidth[group]
-        return cost if destination & 1 else cost + self.cpu_multiplier[destination >> 1] * self.net.cpu[group]
+        cost = (self.bandwidth_multiplier[oen_of(destination)] + route_multiplier) * self.net.bandwidth[group]
+        return (
+            cost if is_offloaded(destination) else cost + self.cpu_multiplier[oen_of(destination)] * self.net.cpu[group]
+        )
 
     def efficiency(self, group: int, destination: int, route_multiplier: float) -> float:
         """Gain over cost. It is about 1 for the demands that only just deserve their place."""
-        gain = self.net.value(group, destination) - (0.0 if destination & 1 else self.fallback[group])
+        gain = self.net.value(group, destination) - (0.0 if is_offloaded(destination) else self.fallback[group])
         return gain / (self.cost(group, destination, route_multiplier) + 1e-9)

@@ -3,9 +3,11 @@
 Every move leaves the ledger within all capacities, and leaves it to the rebuilder to fill the room.
 """
 
+from rangr.core.data.destinations import destination_at, is_offloaded, local_at, oen_of, offloaded_at
 from rangr.core.data.priority_queue import BoundedPriorityQueue
 from rangr.core.lns.eviction import Evictor
 from rangr.core.lns.recreate import Recreate
+from rangr.core.memory import INFINITE
 
 
 class RuinMoves:
@@ -28,13 +30,13 @@ class RuinMoves:
 
     def force_in(self, oen: int) -> None:
         """Gives a waiting demand a route of its own choosing, at the expense of whoever is in the way."""
-        destination = 2 * oen + self.random.chance(0.3)
+        destination = destination_at(oen, self.random.chance(0.3))
         first = self.reach.first_candidate[destination]
         candidates = self.reach.first_candidate[destination + 1] - first
-        waiting = self.solution.unplaced if destination & 1 else self.solution.not_local
+        waiting = self.solution.unplaced if is_offloaded(destination) else self.solution.not_local
         for rank in range(first + self.random.below(candidates // 2), first + candidates):
             group = self.reduced_costs.ranked_group[rank]
-            runs = destination & 1 or self.solution.running[oen * self.net.apps + self.net.app[group]]
+            runs = self.solution.has_app_for(group, destination)
             if not waiting[group] or not self.random.chance(0.3 if runs else 0.03 + 0.5 / candidates):
                 continue
             route_set = self.reduced_costs.ranked_route_set[rank]
@@ -51,15 +53,15 @@ class RuinMoves:
 
     def _make_way(self, group: int, route: int) -> None:
         destination = self.reach.routes.destination.items[route]
-        oen = destination >> 1
+        oen = oen_of(destination)
         self.inserter.touch(oen)
-        if not destination & 1 and self.start(oen, self.net.app[group]):
+        if not is_offloaded(destination) and self.start(oen, self.net.app[group]):
             self.evictor.free_cpu(oen, self.net.cpu[group])
             self._free_pools(oen, self.net.app[group], self.solution.level[oen], self.net.cpu[group])
         self.evictor.free_upf(oen, self.net.bandwidth[group])
         if not self.solution.room_by_growing(group, destination, 1):  # the replicas and the other apps must go too
             self._empty(oen)
-            app = -1 if destination & 1 else self.net.app[group]
+            app = -1 if is_offloaded(destination) else self.net.app[group]
             self._free_pools(oen, app, self.net.first_level[oen] + 1, self.net.cpu[group])
         for index in range(self.reach.routes.first_arc.items[route], self.reach.routes.first_arc.items[route + 1]):
             self.evictor.free_arc(group, self.reach.routes.arcs.items[index])
@@ -123,7 +125,7 @@ class RuinMoves:
             self.evictor.evict_some(self.neighbour(oen), 3)
 
     def _empty(self, oen: int) -> None:
-        for destination in range(2 * oen, 2 * oen + 2):
+        for destination in range(local_at(oen), local_at(oen + 1)):
             while self.solution.member_count[destination]:
                 allocation = self.solution.member(destination, 0)
                 self.recreate.release(allocation, self.solution.copies.items[allocation])
@@ -136,7 +138,7 @@ class RuinMoves:
         self.switch_on_as_in_the_dual(oen, self.random.fraction())
         share = self.random.fraction()
         for app in range(self.net.apps):
-            if self.solution.running[oen * self.net.apps + app]:
+            if self.solution.runs(oen, app):
                 self._attract(oen, app, share)
 
     def switch_on_as_in_the_dual(self, oen: int, noise: float) -> None:
@@ -154,7 +156,7 @@ class RuinMoves:
             return
         self.inserter.touch(oen)
         for app in range(self.net.apps):
-            share_on = self.reduced_costs.descent.app_mean[oen * self.net.apps + app] + noise * (
+            share_on = self.reduced_costs.descent.app_mean[self.net.deployment(oen, app)] + noise * (
                 self.random.fraction() - 0.5
             )
             if share_on > self.reduced_costs.tuning.app_threshold * (0.4 + 0.6 * noise):
@@ -168,25 +170,21 @@ class RuinMoves:
         """An OEN that competes with this one for some demand, or for a pool."""
         if self.net.any_shared and self.random.chance(self.reduced_costs.tuning.sharing):
             return self._sharer(oen, self.random.below(self.net.resources))
-        destination = 2 * oen + (
-            0 if self.reach.first_candidate[2 * oen] < self.reach.first_candidate[2 * oen + 1] else 1
+        destination = local_at(oen) + (
+            0 if self.reach.first_candidate[local_at(oen)] < self.reach.first_candidate[offloaded_at(oen)] else 1
         )
         first = self.reach.first_candidate[destination]
         candidates = self.reach.first_candidate[destination + 1] - first
         for _ in range(4 if candidates else 0):
-            other = (
-                self._other_destination(
-                    self.reach.candidate_group[first + self.random.below(candidates)], destination & 1
-                )
-                >> 1
-            )
+            group = self.reach.candidate_group[first + self.random.below(candidates)]
+            other = oen_of(self._other_destination(group, is_offloaded(destination)))
             if other != oen:
                 return other
         return oen
 
     def _other_destination(self, group: int, offloaded: int) -> int:
-        first = self.reach.first_option[2 * group + offloaded]
-        options = self.reach.first_option[2 * group + offloaded + 1] - first
+        first = self.reach.options_start(group, offloaded)
+        options = self.reach.options_end(group, offloaded) - first
         return self.reach.option_destination[first + self.random.below(options)]
 
     def _sharer(self, oen: int, resource: int) -> int:
@@ -212,39 +210,39 @@ class RuinMoves:
             if victim < 0:
                 if other != oen:
                     self._empty(other)
-            elif self.net.prepaid[victim * self.net.resources + resource] < 0 or self.random.chance(0.2):
+            elif self.net.prepaid[self.net.need(victim, resource)] < 0 or self.random.chance(0.2):
                 if other != oen or victim != app:
                     self._stop(other, victim)
-            elif self.solution.member_count[2 * other]:
-                self.evictor.evict(2 * other, 6)
+            elif self.solution.member_count[local_at(other)]:
+                self.evictor.evict(local_at(other), 6)
         return False
 
     def _running_app(self, oen: int, resource: int) -> int:
         """One of the OEN's apps that take the resource (any, for -1), more often a little used one; or -1."""
         chosen = -1
-        lowest = 1e300
+        lowest = INFINITE
         for app in range(self.net.apps):
-            if self.solution.running[oen * self.net.apps + app] and (resource < 0 or self.net.takes(app, resource)):
-                use = (1 + self.solution.app_copies[oen * self.net.apps + app]) * self.random.fraction()
+            if self.solution.runs(oen, app) and (resource < 0 or self.net.takes(app, resource)):
+                use = (1 + self.solution.app_copies[self.net.deployment(oen, app)]) * self.random.fraction()
                 if use < lowest:
                     chosen, lowest = app, use
         return chosen
 
     def _wanted_app(self, oen: int) -> int:
         """An app that the OEN does not run, more often one of efficient demands, or -1."""
-        first = self.reach.first_candidate[2 * oen]
-        candidates = self.reach.first_candidate[2 * oen + 1] - first
+        first = self.reach.first_candidate[local_at(oen)]
+        candidates = self.reach.first_candidate[offloaded_at(oen)] - first
         for _ in range(8 if candidates else 0):
             group = self.reduced_costs.ranked_group[first + self.random.below(1 + self.random.below(candidates))]
-            if not self.solution.running[oen * self.net.apps + self.net.app[group]]:
+            if not self.solution.runs(oen, self.net.app[group]):
                 return self.net.app[group]
         return -1
 
     def _stop(self, oen: int, app: int) -> None:
         if app < 0:
             return
-        for index in range(self.solution.member_count[2 * oen] - 1, -1, -1):
-            allocation = self.solution.member(2 * oen, index)
+        for index in range(self.solution.member_count[local_at(oen)] - 1, -1, -1):
+            allocation = self.solution.member(local_at(oen), index)
             if self.net.app[self.solution.group.items[allocation]] == app:
                 self.recreate.release(allocation, self.solution.copies.items[allocation])
         if self.net.steering_keys:
@@ -256,16 +254,16 @@ class RuinMoves:
 
     def _release_offloaded_keys(self, oen: int, app: int) -> None:
         """Or they would hold the app's other demands to an OEN that no longer runs it."""
-        for index in range(self.solution.member_count[2 * oen + 1] - 1, -1, -1):
-            allocation = self.solution.member(2 * oen + 1, index)
+        for index in range(self.solution.member_count[offloaded_at(oen)] - 1, -1, -1):
+            allocation = self.solution.member(offloaded_at(oen), index)
             group = self.solution.group.items[allocation]
             if self.net.app[group] == app and self.net.steering_key[group] >= 0:
                 self.recreate.release(allocation, self.solution.copies.items[allocation])
 
     def start(self, oen: int, app: int) -> bool:
-        if app < 0 or not self.net.may_run[oen * self.net.apps + app]:
+        if app < 0 or not self.net.may_run[self.net.deployment(oen, app)]:
             return False
-        if self.solution.running[oen * self.net.apps + app]:
+        if self.solution.runs(oen, app):
             return True
         if not self._free_pools(oen, app, self.solution.level[oen], 0):
             return False
@@ -278,14 +276,14 @@ class RuinMoves:
     def _attract(self, oen: int, app: int, share: float) -> None:
         """Releases a share of the app's demands that could come here and are served on other OENs."""
         left = 12
-        first = self.reach.first_candidate[2 * oen]
-        candidates = self.reach.first_candidate[2 * oen + 1] - first
+        first = self.reach.first_candidate[local_at(oen)]
+        candidates = self.reach.first_candidate[offloaded_at(oen)] - first
         start = self.random.below(candidates)
         for turn in range(candidates):
             group = self.reach.candidate_group[first + (start + turn) % candidates]
             allocation = self.solution.newest_allocation[group]
             if self.net.app[group] == app and allocation >= 0 and self.random.chance(share):
-                if not self.reach.routes.destination.items[self.solution.route.items[allocation]] & 1:
+                if not is_offloaded(self.reach.routes.destination.items[self.solution.route.items[allocation]]):
                     self.recreate.release(allocation, self.solution.copies.items[allocation])
                     self.recreate.release_key(self.net.steering_key[group])
                     left -= 1

@@ -3,13 +3,14 @@
 import cython
 
 from rangr.core.data.priority_queue import BoundedPriorityQueue
-from rangr.core.memory import Arena, ProgressCheck, root, whole
+from rangr.core.memory import INFINITE, Arena, ProgressCheck, root, whole
 from rangr.core.relaxed.ejection_chains import EjectionChains
 from rangr.core.relaxed.facility_moves import FacilityMoves
 from rangr.core.relaxed.incumbent import RelaxedIncumbent
 from rangr.core.relaxed.solution import RelaxedSolution
 from rangr.core.solution.solution import Solution
 from rangr.core.subproblems.bundles import Bundles
+from rangr.core.subproblems.rows import is_upf_row
 
 _STAGES = 64
 _WORK_OF_A_TURN = 100
@@ -30,7 +31,7 @@ class RelaxedAnnealer(Arena):
         self.facility_moves = FacilityMoves(self.relaxed)
         self.queue = BoundedPriorityQueue(max(self.bundles.size, self.net.apps))
         self.best = RelaxedIncumbent()
-        self.best_profit = -1e300
+        self.best_profit = -INFINITE
         self.progress = self.temperature = 0.0
         self.turn = self.saved_at = self.facility_move_work = 0
         for row in range(self.bundles.rows.size):
@@ -57,7 +58,9 @@ class RelaxedAnnealer(Arena):
         if not self.facility_moves.facilities.switch_on(oen, 1 + 0.3 * noise * (self.random.fraction() - 0.5)):
             return
         for app in range(self.net.apps):
-            share = self.bundles.descent.app_mean[oen * self.net.apps + app] + noise * (self.random.fraction() - 0.5)
+            share = self.bundles.descent.app_mean[self.net.deployment(oen, app)] + noise * (
+                self.random.fraction() - 0.5
+            )
             if share > self.tuning.app_threshold and self.facility_moves.facilities.has_clients(
                 self.bundles.facility_of(oen, app)
             ):
@@ -89,7 +92,7 @@ class RelaxedAnnealer(Arena):
     def _equip_like(self, solution: Solution, oen: int) -> None:
         self.relaxed.set_level(oen, solution.level[oen])
         for app in range(self.net.apps):
-            if solution.running[oen * self.net.apps + app]:
+            if solution.runs(oen, app):
                 self.relaxed.toggle_app(oen, app)
 
     def _allocated_candidate(self, solution: Solution, bundle: int, copy: int) -> int:
@@ -158,9 +161,9 @@ class RelaxedAnnealer(Arena):
         self.relaxed.work += 8 * self.bundles.used_rows.size
 
     def _weight(self, row: int) -> float:
-        if row >= 2 * self.net.oens:
+        if row >= self.bundles.rows.first_of_links:
             return self.tuning.link_stiffness
-        return self.tuning.upf_stiffness if row & 1 else 1.0
+        return self.tuning.upf_stiffness if is_upf_row(row) else 1.0
 
     def _take_turn(self) -> None:
         bundle = self.turn
@@ -223,7 +226,7 @@ class RelaxedAnnealer(Arena):
             self._save()
 
     def _shed(self, row: int) -> bool:
-        best, most = -1, -1e300
+        best, most = -1, -INFINITE
         for _ in range(32):
             bundle = self.relaxed.next_on(row)
             if bundle < 0:

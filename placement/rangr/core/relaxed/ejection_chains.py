@@ -1,6 +1,8 @@
 """Ejection chains: a lot moves, and the rows that it overfills each push another lot out."""
 
+from rangr.core.memory import INFINITE
 from rangr.core.relaxed.solution import RelaxedSolution
+from rangr.core.subproblems.rows import cpu_row, is_upf_row, upf_row
 
 
 class EjectionChains:
@@ -44,8 +46,8 @@ class EjectionChains:
             if candidate < 0:
                 continue
             if self.bundles.is_local(candidate):
-                worst = self._worse(worst, 2 * self.bundles.oen.items[candidate])
-            worst = self._worse(worst, 2 * self.bundles.oen.items[candidate] + 1)
+                worst = self._worse(worst, cpu_row(self.bundles.oen.items[candidate]))
+            worst = self._worse(worst, upf_row(self.bundles.oen.items[candidate]))
             route = self.bundles.route.items[candidate]
             for index in range(self.bundles.first_link[route], self.bundles.first_link[route + 1]):
                 worst = self._worse(worst, self.bundles.link.items[index])
@@ -60,7 +62,7 @@ class EjectionChains:
     def _eject_from(self, row: int) -> bool:
         """The best of a few lots on the row goes to its best other place."""
         mark = self.relaxed.undo_log.size
-        best, best_place, most = -1, -1, -1e300
+        best, best_place, most = -1, -1, -INFINITE
         for _ in range(1 + self.relaxed.random.below(self.tuning.ejections_tried)):
             bundle = self._fitting(row)
             if bundle >= 0:
@@ -74,8 +76,10 @@ class EjectionChains:
 
     def _fitting(self, row: int) -> int:
         """Of a few lots on the row that the chain has not moved, the one closest in size to the overload; or -1."""
-        sizes = self.bundles.bandwidth if row & 1 or row >= 2 * self.relaxed.net.oens else self.bundles.cpu
-        chosen, least = -1, 1e300
+        sizes = (
+            self.bundles.bandwidth if is_upf_row(row) or row >= self.bundles.rows.first_of_links else self.bundles.cpu
+        )
+        chosen, least = -1, INFINITE
         for _ in range(1 + self.relaxed.random.below(self.tuning.sizes_compared)):
             bundle = self.relaxed.next_on(row)
             if bundle >= 0 and not self._has_moved(bundle):

@@ -1,10 +1,10 @@
 cimport cython
 
-from rangr.core.relaxed.solution cimport RelaxedSolution
-from rangr.core.subproblems.tuning cimport RelaxedTuning
 from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport INFINITE, Arena, Int, IntList, Random
+from rangr.core.relaxed.solution cimport RelaxedSolution
 from rangr.core.subproblems.bundles cimport Bundles
-from rangr.core.memory cimport Arena, Int, IntList, Random
+from rangr.core.subproblems.tuning cimport RelaxedTuning
 
 
 @cython.final

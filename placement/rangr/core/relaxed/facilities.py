@@ -1,7 +1,8 @@
 """Opens and closes a draft's apps and OENs, and moves the lots that this concerns."""
 
-from rangr.core.memory import Arena, IntList
+from rangr.core.memory import INFINITE, Arena, IntList
 from rangr.core.relaxed.solution import RelaxedSolution
+from rangr.core.subproblems.rows import cpu_row
 
 
 class Facilities(Arena):
@@ -57,7 +58,7 @@ class Facilities(Arena):
         self.fit_level(oen)
 
     def _is_promising(self, oen: int, app: int) -> bool:
-        chance = 0.2 + 2 * self.bundles.descent.app_mean[oen * self.net.apps + app]
+        chance = 0.2 + 2 * self.bundles.descent.app_mean[self.net.deployment(oen, app)]
         return (
             self.has_clients(self.bundles.facility_of(oen, app))
             and self.random.chance(chance)
@@ -83,7 +84,7 @@ class Facilities(Arena):
 
     def weak_app(self, oen: int) -> int:
         """One that is open, more often a little used one; or -1."""
-        chosen, lowest = -1, 1e300
+        chosen, lowest = -1, INFINITE
         self.relaxed.work += self.net.apps
         for app in range(self.net.apps):
             if self.relaxed.is_open[self.bundles.facility_of(oen, app)]:
@@ -131,7 +132,7 @@ class Facilities(Arena):
         while self.relaxed.users[facility]:
             turn = turn + 1 if turn + 1 < clients else 0
             bundle = self.bundles.client_bundle[first + turn]
-            self.relaxed.work += turn & 1
+            self.relaxed.work += turn % 2
             if self.relaxed.place[bundle] == self.bundles.client_candidate[first + turn]:
                 self.relaxed.move_to_best(bundle, 0.0, -1)
                 if self.relaxed.place[bundle] < 0 or self.is_overfull(
@@ -140,7 +141,7 @@ class Facilities(Arena):
                     self.orphans.push(bundle)
 
     def is_overfull(self, oen: int) -> bool:
-        return self.relaxed.penalties.strain(2 * oen) > self.tuning.orphan_strain * self.bundles.unit
+        return self.relaxed.penalties.strain(cpu_row(oen)) > self.tuning.orphan_strain * self.bundles.unit
 
     def fit_level(self, oen: int) -> None:
         for step in range(-1, 2, 2):

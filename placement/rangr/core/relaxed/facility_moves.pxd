@@ -1,11 +1,11 @@
 cimport cython
 
-from rangr.core.relaxed.solution cimport BUNDLE_MOVED, RelaxedSolution
-from rangr.core.subproblems.tuning cimport RelaxedTuning
-from rangr.core.relaxed.facilities cimport Facilities
 from rangr.core.data.instance cimport Instance
+from rangr.core.memory cimport Arena, Int, IntList, Ints, Random
+from rangr.core.relaxed.facilities cimport Facilities
+from rangr.core.relaxed.solution cimport RelaxedSolution
 from rangr.core.subproblems.bundles cimport Bundles
-from rangr.core.memory cimport Arena, Int, IntList, Random
+from rangr.core.subproblems.tuning cimport RelaxedTuning
 
 
 @cython.final
@@ -17,8 +17,7 @@ cdef class FacilityMoves(Arena):
     cdef Random random
     cdef RelaxedTuning tuning
     cdef IntList touched
-    cdef Int* touched_in
-    cdef Int* tried_in
+    cdef Ints touched_in, tried_in
     cdef Int attempts
 
     cdef void attempt(self, Int bundle, double allowed) noexcept nogil

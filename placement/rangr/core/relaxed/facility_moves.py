@@ -3,6 +3,7 @@
 from rangr.core.memory import Arena, IntList
 from rangr.core.relaxed.facilities import Facilities
 from rangr.core.relaxed.solution import BUNDLE_MOVED, RelaxedSolution
+from rangr.core.subproblems.rows import cpu_row, upf_row
 
 
 class FacilityMoves(Arena):
@@ -41,7 +42,7 @@ class FacilityMoves(Arena):
         oen = self.bundles.oen.items[candidate]
         here = self.bundles.oen.items[place] if place >= 0 else -1
         if not self.relaxed.is_on(oen):
-            if self._is_due(self.tuning.switching_on, self.bundles.row_bundles[2 * oen + 1] / 8):
+            if self._is_due(self.tuning.switching_on, self.bundles.row_bundles[upf_row(oen)] / 8):
                 self._switch_on(candidate, here)
         elif self._is_due(self.tuning.switching_off, 1.0 * self.relaxed.anchored[oen]):
             self.facilities.switch_off(oen)
@@ -139,8 +140,8 @@ class FacilityMoves(Arena):
         for turn in range(self.tuning.settling_turns if self.touched.size else 0):
             oen = self.touched.items[turn % self.touched.size]
             if self.relaxed.is_on(oen):
-                self._relieve(2 * oen + 1)
-                self._relieve(2 * oen)
+                self._relieve(upf_row(oen))
+                self._relieve(cpu_row(oen))
                 self._fill(oen)
             if self.relaxed.gain() >= -allowed:
                 return
@@ -163,7 +164,7 @@ class FacilityMoves(Arena):
         first = self.bundles.first_client[self.bundles.facility_of(oen, 0)]
         clients = self.bundles.first_client[self.bundles.exit_of(oen) + 1] - first
         patience = 4 * self.tuning.settling_patience
-        while patience > 0 and clients and (self._has_room(2 * oen) or self._has_room(2 * oen + 1)):
+        while patience > 0 and clients and (self._has_room(cpu_row(oen)) or self._has_room(upf_row(oen))):
             client = first + self.random.below(clients)
             bundle, candidate = self.bundles.client_bundle[client], self.bundles.client_candidate[client]
             old = self.relaxed.place[bundle]

@@ -1,7 +1,7 @@
 cimport cython
 
-from rangr.core.solution.solution cimport Solution
 from rangr.core.memory cimport Int, IntList
+from rangr.core.solution.solution cimport Solution
 
 
 @cython.final

@@ -1,18 +1,13 @@
 cimport cython
 
+from rangr.core.memory cimport Arena, Int, Reals
 from rangr.core.subproblems.bundles cimport Bundles
-from rangr.core.memory cimport Arena, Int
 
 
 @cython.final
 cdef class CapacityPenalties(Arena):
     cdef Bundles bundles
-    cdef double* excess
-    cdef double* multiplier
-    cdef double* stiffness
-    cdef double* slack
-    cdef double* linear_penalty
-    cdef double* penalty
+    cdef Reals excess, multiplier, stiffness, slack, linear_penalty, penalty
     cdef double fixed_penalty, charged, linear_charge
     cdef Int overfull
 

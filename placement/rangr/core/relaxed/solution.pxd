@@ -1,11 +1,11 @@
 cimport cython
 
-from rangr.core.data.instance cimport Instance
-from rangr.core.subproblems.bundles cimport Bundles
-from rangr.core.memory cimport Arena, Int, IntList, Random, whole
-from rangr.core.data.pools cimport Pools
 from rangr.core.data.circular_lists cimport CircularLists
+from rangr.core.data.instance cimport Instance
+from rangr.core.data.pools cimport Pools
+from rangr.core.memory cimport Arena, Int, IntList, Ints, Random, Reals, whole
 from rangr.core.relaxed.penalties cimport CapacityPenalties
+from rangr.core.subproblems.bundles cimport Bundles
 
 cdef Int BUNDLE_MOVED, LEVEL_CHANGED, FACILITY_CHANGED, _JITTERS
 
@@ -19,14 +19,8 @@ cdef class RelaxedSolution(Arena):
     cdef Pools pools
     cdef CircularLists row_lists
     cdef IntList undo_log
-    cdef Int* place
-    cdef Int* is_open
-    cdef Int* users
-    cdef Int* anchored
-    cdef Int* level
-    cdef Int* idle_cpu
-    cdef double* cpu_room
-    cdef double* jitter
+    cdef Ints place, is_open, users, anchored, level, idle_cpu
+    cdef Reals cpu_room, jitter
     cdef double profit, committed_profit
     cdef Int work
 

@@ -8,6 +8,7 @@ from rangr.core.data.pools import Pools
 from rangr.core.memory import Arena, IntList, Random, whole
 from rangr.core.relaxed.penalties import CapacityPenalties
 from rangr.core.subproblems.bundles import Bundles
+from rangr.core.subproblems.rows import cpu_row, upf_row
 
 # Kinds of journal entry.
 BUNDLE_MOVED = 0
@@ -123,8 +124,8 @@ class RelaxedSolution(Arena):
         oen = self.bundles.oen.items[candidate]
         worth = 1.0 * self.bundles.copies.items[bundle] * self.bundles.value.items[candidate]
         if self.bundles.is_local(candidate):
-            worth -= self.penalties.charge(2 * oen, self.bundles.cpu[bundle])
-        worth -= self.penalties.charge(2 * oen + 1, self.bundles.bandwidth[bundle])
+            worth -= self.penalties.charge(cpu_row(oen), self.bundles.cpu[bundle])
+        worth -= self.penalties.charge(upf_row(oen), self.bundles.bandwidth[bundle])
         self.work += 2
         if self.bundles.link.size and worth > needed:
             route = self.bundles.route.items[candidate]
@@ -147,8 +148,8 @@ class RelaxedSolution(Arena):
         self.users[self.bundles.facility.items[candidate]] += whole(sign)
         self.anchored[oen] += whole(sign)
         if self.bundles.is_local(candidate):
-            self.penalties.add(2 * oen, sign * self.bundles.cpu[bundle])
-        self.penalties.add(2 * oen + 1, sign * self.bundles.bandwidth[bundle])
+            self.penalties.add(cpu_row(oen), sign * self.bundles.cpu[bundle])
+        self.penalties.add(upf_row(oen), sign * self.bundles.bandwidth[bundle])
         if self.bundles.link.size:
             route = self.bundles.route.items[candidate]
             for index in range(self.bundles.first_link[route], self.bundles.first_link[route + 1]):
@@ -182,11 +183,11 @@ class RelaxedSolution(Arena):
         self.pools.count_level(oen, old, level)
         self.profit += (self.is_open[self.bundles.exit_of(oen)] - self.is_on(oen)) * self.net.oen_cost[oen]
         self.is_open[self.bundles.exit_of(oen)] = self.is_on(oen)
-        self.penalties.add(2 * oen + 1, 1.0 * (self.net.level_bandwidth[old] - self.net.level_bandwidth[level]))
+        self.penalties.add(upf_row(oen), 1.0 * (self.net.level_bandwidth[old] - self.net.level_bandwidth[level]))
         self._count_cpu_room(oen)
 
     def _toggle_app(self, oen: int, app: int) -> None:
-        change = 1 - 2 * self.is_open[self.bundles.facility_of(oen, app)]
+        change = -1 if self.is_open[self.bundles.facility_of(oen, app)] else 1
         self.is_open[self.bundles.facility_of(oen, app)] += change
         self.idle_cpu[oen] += change * self.net.app_idle[app]
         self.pools.count_app(oen, app, change)
@@ -196,7 +197,7 @@ class RelaxedSolution(Arena):
         """Without the rest that no demands could fill, so that soft springs already see what it wastes."""
         room = self.net.oen_cpu[oen] - self.net.level_cpu[self.level[oen]] - self.idle_cpu[oen]
         room = room - room % max(1, self.bundles.scales.cpu_step) if self.is_on(oen) else 0
-        self.penalties.add(2 * oen, self.cpu_room[oen] - room)
+        self.penalties.add(cpu_row(oen), self.cpu_room[oen] - room)
         self.cpu_room[oen] = room
         self.work += 8
 
@@ -235,8 +236,8 @@ class RelaxedSolution(Arena):
         if candidate < 0:
             return
         if self.bundles.is_local(candidate):
-            self.row_lists.join(2 * self.bundles.oen.items[candidate], first)
-        self.row_lists.join(2 * self.bundles.oen.items[candidate] + 1, first + 1)
+            self.row_lists.join(cpu_row(self.bundles.oen.items[candidate]), first)
+        self.row_lists.join(upf_row(self.bundles.oen.items[candidate]), first + 1)
         links = self.bundles.first_link[self.bundles.route.items[candidate]]
         for index in range(self.bundles.first_link[self.bundles.route.items[candidate] + 1] - links):
             self.row_lists.join(self.bundles.link.items[links + index], first + 2 + index)

@@ -1,17 +1,14 @@
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, IntList
 from rangr.core.data.reach cimport Reach
 from rangr.core.data.routes cimport Routes
+from rangr.core.memory cimport Arena, Int, IntList, Ints
 
 
 cdef class Allocations(Arena):
     cdef readonly Instance net
     cdef readonly Routes routes
     cdef readonly Reach reach
-    cdef Int* newest_allocation
-    cdef Int* first_member
-    cdef Int* members
-    cdef Int* member_count
+    cdef Ints newest_allocation, first_member, members, member_count
     cdef IntList group, route, copies, older, slot, free_allocations
 
     cdef void _lay_out_members(self) noexcept nogil

@@ -5,6 +5,7 @@ A booking is so many copies of one group on one route. A site's bookings are its
 
 from collections.abc import Iterator
 
+from rangr.core.data.destinations import local_at, offloaded_at
 from rangr.core.data.reach import Reach
 from rangr.core.memory import Arena, IntList
 
@@ -21,13 +22,13 @@ class Allocations(Arena):
         self.older = IntList()  # the group's previous booking
         self.slot = IntList()  # the place among its site's members
         self.free_allocations = IntList()
-        self.first_member = self.ints(2 * self.net.oens + 1)
-        self.member_count = self.ints(2 * self.net.oens)
+        self.first_member = self.ints(self.net.destinations + 1)
+        self.member_count = self.ints(self.net.destinations)
         self._lay_out_members()
-        self.members = self.ints(self.first_member[2 * self.net.oens])
+        self.members = self.ints(self.first_member[self.net.destinations])
 
     def _lay_out_members(self) -> None:
-        for destination in range(2 * self.net.oens):
+        for destination in range(self.net.destinations):
             room = self.first_member[destination]
             for candidate in range(
                 self.reach.first_candidate[destination], self.reach.first_candidate[destination + 1]
@@ -91,7 +92,7 @@ class Allocations(Arena):
         return sorted([(self.group.items[each], self.route.items[each], self.copies.items[each]) for each in allocated])
 
     def allocations_on(self, oen: int) -> list[tuple[int, int, int]]:
-        destinations = (2 * oen, 2 * oen + 1)
+        destinations = (local_at(oen), offloaded_at(oen))
         members = [
             self.member(destination, index)
             for destination in destinations

@@ -53,9 +53,7 @@ class RouteRestorer:
         return True
 
     def _lift_from(self, group: int, arc: int, traffic: int) -> None:
-        for option in range(
-            self.solution.reach.first_option[2 * group], self.solution.reach.first_option[2 * group + 2]
-        ):
+        for option in range(self.solution.reach.first_option[group], self.solution.reach.first_option[group + 1]):
             destination = self.solution.reach.option_destination[option]
             for index in range(self.solution.member_count[destination] - 1, -1, -1):
                 if self.solution.arc_left[arc] >= traffic:

@@ -1,5 +1,6 @@
 """Why a demand was rejected: what stops it on the OEN where it comes closest to fitting."""
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.solution.solution import Solution
 
 # From far from fitting to fitting.
@@ -41,8 +42,8 @@ class RejectionReasons:
             return "NoPath"
         closest, most_left = _OBSTACLES[0], 0
         for route_set in range(self.routes.first_route_set[station], self.routes.end_of_route_sets(group)):
-            oen = self.routes.route_set_destination.items[route_set] >> 1
-            if not self.routes.route_set_destination.items[route_set] & 1:
+            oen = oen_of(self.routes.route_set_destination.items[route_set])
+            if not is_offloaded(self.routes.route_set_destination.items[route_set]):
                 obstacle = self._obstacle(group, route_set)
                 left = self.solution.cpu_left[oen]
                 if obstacle == "InsufficientResources":
@@ -54,9 +55,9 @@ class RejectionReasons:
 
     def _obstacle(self, group: int, route_set: int) -> str:
         destination = self.routes.route_set_destination.items[route_set]
-        oen = destination >> 1
+        oen = oen_of(destination)
         app = self.net.app[group]
-        deployment = oen * self.net.apps + app
+        deployment = self.net.deployment(oen, app)
         if self.net.lacks_smf(group, oen):
             return "NoSMF"
         if self.net.unavailable[oen]:

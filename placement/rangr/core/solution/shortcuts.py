@@ -2,6 +2,7 @@
 
 import cython
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.solution.solution import Solution
 
 
@@ -25,8 +26,8 @@ class Shortcuts:
 
     def _shorten(self, group: int, old: int, copies: int) -> None:
         destination = self.routes.destination.items[old]
-        options = 2 * group + (destination & 1)
-        for option in range(self.reach.first_option[options], self.reach.first_option[options + 1]):
+        offloaded = is_offloaded(destination)
+        for option in range(self.reach.options_start(group, offloaded), self.reach.options_end(group, offloaded)):
             route_set = self.reach.option_route_set[option]
             if not copies or self.routes.route_set_latency.items[route_set] > self.routes.latency.items[old]:
                 break
@@ -49,7 +50,7 @@ class Shortcuts:
             return 0
         self.solution.allocate(group, old, -moved)
         self.solution.allocate(group, route, moved)
-        self.solution.trim(self.routes.destination.items[old] >> 1)
+        self.solution.trim(oen_of(self.routes.destination.items[old]))
         return moved
 
     def _room(self, group: int, route: int, copies: int) -> int:

@@ -1,8 +1,8 @@
 cimport cython
 
-from rangr.core.solution.allocations cimport Allocations
-from rangr.core.memory cimport Int, IntList
 from rangr.core.data.pools cimport Pools
+from rangr.core.memory cimport Int, IntList, Ints
+from rangr.core.solution.allocations cimport Allocations
 
 cdef Int ALLOCATED, LEVEL_SET, APP_SET
 
@@ -10,21 +10,14 @@ cdef Int ALLOCATED, LEVEL_SET, APP_SET
 @cython.final
 cdef class Solution(Allocations):
     cdef readonly Int objective
-    cdef Int* current_route
-    cdef Int* level
-    cdef Int* cpu_left
+    cdef Ints current_route, level, cpu_left, traffic, arc_left, running, app_copies, unplaced, not_local, key_anchor
+    cdef Ints key_copies
     cdef Pools pools
-    cdef Int* traffic
-    cdef Int* arc_left
-    cdef Int* running
-    cdef Int* app_copies
-    cdef Int* unplaced
-    cdef Int* not_local
-    cdef Int* key_anchor
-    cdef Int* key_copies
     cdef IntList undo_log
 
     cdef bint is_on(self, Int oen) noexcept nogil
+    cdef Int runs(self, Int oen, Int app) noexcept nogil
+    cdef bint has_app_for(self, Int group, Int destination) noexcept nogil
     cdef bint is_empty(self, Int oen) noexcept nogil
     cdef Int upf_left(self, Int oen) noexcept nogil
     cdef Int anchor_of(self, Int steering_key) noexcept nogil

@@ -6,6 +6,7 @@ yet to place; `trim` removes what is idle.
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from rangr.core.data.destinations import is_offloaded, local_at, oen_of, offloaded_at
 from rangr.core.data.pools import Pools
 from rangr.core.data.reach import Reach
 from rangr.core.memory import IntList
@@ -48,8 +49,15 @@ class Solution(Allocations):
     def is_on(self, oen: int) -> bool:
         return self.level[oen] > self.net.first_level[oen]
 
+    def runs(self, oen: int, app: int) -> int:
+        return self.running[self.net.deployment(oen, app)]
+
+    def has_app_for(self, group: int, destination: int) -> bool:
+        """Whether the group could go to the destination without an app having to start."""
+        return is_offloaded(destination) or self.runs(oen_of(destination), self.net.app[group]) > 0
+
     def is_empty(self, oen: int) -> bool:
-        return self.member_count[2 * oen] + self.member_count[2 * oen + 1] == 0
+        return self.member_count[local_at(oen)] + self.member_count[offloaded_at(oen)] == 0
 
     def upf_left(self, oen: int) -> int:
         return self.net.level_bandwidth[self.level[oen]] - self.traffic[oen]
@@ -66,7 +74,7 @@ class Solution(Allocations):
         """How many of `wanted` copies the route's links, its latency and its anchor allow."""
         if self.routes.latency.items[route] > self.net.budget[group]:
             return 0
-        if self.net.steering_keys and self.is_tied_elsewhere(group, self.routes.destination.items[route] >> 1):
+        if self.net.steering_keys and self.is_tied_elsewhere(group, oen_of(self.routes.destination.items[route])):
             return 0
         bandwidth = self.net.bandwidth[group]
         for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
@@ -86,12 +94,12 @@ class Solution(Allocations):
 
     def destination_room(self, group: int, destination: int, wanted: int) -> int:
         """How many of `wanted` copies fit with the OEN's level and apps as they are."""
-        oen = destination >> 1
+        oen = oen_of(destination)
         if not self.is_on(oen):
             return 0
-        if not destination & 1:
+        if not is_offloaded(destination):
             app = self.net.app[group]
-            if not self.running[oen * self.net.apps + app]:
+            if not self.runs(oen, app):
                 return 0
             wanted = self.net.copies_within(self.cpu_left[oen], self.net.cpu[group], wanted)
             if self.net.any_metered and self.net.metered[app]:
@@ -100,14 +108,14 @@ class Solution(Allocations):
 
     def room_by_growing(self, group: int, destination: int, wanted: int) -> int:
         """How many of `wanted` copies fit if the OEN may switch on, add replicas and start the app."""
-        oen = destination >> 1
-        app = -1 if destination & 1 else self.net.app[group]
+        oen = oen_of(destination)
+        app = -1 if is_offloaded(destination) else self.net.app[group]
         cpu = self.cpu_left[oen] + self.net.level_cpu[self.level[oen]]
-        if app >= 0 and not self.running[oen * self.net.apps + app]:
-            if not self.net.may_run[oen * self.net.apps + app]:
+        if app >= 0 and not self.runs(oen, app):
+            if not self.net.may_run[self.net.deployment(oen, app)]:
                 return 0
             cpu -= self.net.app_idle[app]
-        size = 0 if destination & 1 else self.net.cpu[group]
+        size = 0 if is_offloaded(destination) else self.net.cpu[group]
         most = 0
         for level in range(self.level[oen] + (not self.is_on(oen)), self.net.first_level[oen + 1]):
             copies = self.net.copies_within(cpu - self.net.level_cpu[level], size, wanted)
@@ -122,7 +130,7 @@ class Solution(Allocations):
 
     def pool_room(self, oen: int, app: int, level: int, cpu: int, wanted: int) -> int:
         """How many copies of `cpu` the pools allow in the app, which starts if it has to, at this level."""
-        if app >= 0 and not self.running[oen * self.net.apps + app]:
+        if app >= 0 and not self.runs(oen, app):
             return self.pools.copies_that_fit(oen, app, True, self.level[oen], level, cpu, wanted)
         return self.pools.copies_that_fit(oen, app, False, self.level[oen], level, cpu, wanted)
 
@@ -140,7 +148,7 @@ class Solution(Allocations):
 
     def carry(self, group: int, route: int, copies: int) -> None:
         """Takes the copies to their anchor, without giving them CPU."""
-        oen = self.routes.destination.items[route] >> 1
+        oen = oen_of(self.routes.destination.items[route])
         if self.net.steering_keys and self.net.steering_key[group] >= 0:
             self.key_anchor[self.net.steering_key[group]] = oen
             self.key_copies[self.net.steering_key[group]] += copies
@@ -152,8 +160,8 @@ class Solution(Allocations):
     def admit(self, group: int, route: int, copies: int) -> None:
         """Books copies that `room_by_growing` allowed, growing what they need."""
         destination = self.routes.destination.items[route]
-        oen = destination >> 1
-        if not destination & 1:
+        oen = oen_of(destination)
+        if not is_offloaded(destination):
             self.set_running(oen, self.net.app[group], 1)
         self.allocate(group, route, copies)
         # With an uneven UPF table, a higher level may be what leaves room for the copies.
@@ -174,7 +182,7 @@ class Solution(Allocations):
             self._set_level(oen, level)
 
     def set_running(self, oen: int, app: int, running: int) -> None:
-        if running != self.running[oen * self.net.apps + app]:
+        if running != self.runs(oen, app):
             self._note(APP_SET, oen, app, 1 - running)
             self._set_running(oen, app, running)
 
@@ -182,7 +190,7 @@ class Solution(Allocations):
         """Stops idle apps and spare replicas, and says whether there were any."""
         before = self.undo_log.size
         for app in range(self.net.apps):
-            if self.running[oen * self.net.apps + app] and not self.app_copies[oen * self.net.apps + app]:
+            if self.runs(oen, app) and not self.app_copies[self.net.deployment(oen, app)]:
                 self.set_running(oen, app, 0)
         if self.is_empty(oen):
             self.set_level(oen, self.net.first_level[oen])
@@ -191,7 +199,7 @@ class Solution(Allocations):
         return self.undo_log.size > before
 
     def clear(self, oen: int) -> None:
-        for destination in range(2 * oen, 2 * oen + 2):
+        for destination in range(local_at(oen), local_at(oen + 1)):
             while self.member_count[destination]:
                 self.cancel(self.member(destination, 0))
         self.trim(oen)
@@ -228,12 +236,12 @@ class Solution(Allocations):
         self.objective += copies * self.net.value(group, destination)
         self.unplaced[group] -= copies
         self.carry(group, route, copies)
-        if not destination & 1:
+        if not is_offloaded(destination):
             self.not_local[group] -= copies
-            self.cpu_left[destination >> 1] -= copies * self.net.cpu[group]
-            self.app_copies[(destination >> 1) * self.net.apps + self.net.app[group]] += copies
+            self.cpu_left[oen_of(destination)] -= copies * self.net.cpu[group]
+            self.app_copies[self.net.deployment(oen_of(destination), self.net.app[group])] += copies
             if self.net.any_metered and self.net.metered[self.net.app[group]]:
-                self.pools.count_cpu(destination >> 1, self.net.app[group], copies * self.net.cpu[group])
+                self.pools.count_cpu(oen_of(destination), self.net.app[group], copies * self.net.cpu[group])
         self._change_copies(group, route, copies)
 
     def _set_level(self, oen: int, level: int) -> None:
@@ -245,8 +253,8 @@ class Solution(Allocations):
             self.objective += (2 * was_on - 1) * self.net.oen_cost[oen]
 
     def _set_running(self, oen: int, app: int, running: int) -> None:
-        change = 2 * running - 1
-        self.running[oen * self.net.apps + app] = running
+        change = 1 if running else -1
+        self.running[self.net.deployment(oen, app)] = running
         self.cpu_left[oen] -= change * self.net.app_idle[app]
         self.pools.count_app(oen, app, change)
 

@@ -1,13 +1,13 @@
 cimport cython
 
-from rangr.core.subproblems.candidate_routes cimport CandidateRoutes
-from rangr.core.lagrangian.subgradient cimport SubgradientDescent
-from rangr.core.subproblems.tuning cimport RelaxedTuning
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, IntList, root, whole
-from rangr.core.subproblems.rows cimport Rows
+from rangr.core.lagrangian.subgradient cimport SubgradientDescent
+from rangr.core.memory cimport Arena, Int, IntList, Ints, Reals, root, whole
+from rangr.core.subproblems.candidate_routes cimport CandidateRoutes
 from rangr.core.subproblems.partition cimport Partition
+from rangr.core.subproblems.rows cimport Rows
 from rangr.core.subproblems.scales cimport Scales
+from rangr.core.subproblems.tuning cimport RelaxedTuning
 
 cdef Int _MOST_BUNDLES
 
@@ -24,18 +24,9 @@ cdef class Bundles(Arena):
     cdef readonly Int size
     cdef Int facilities
     cdef double unit
-    cdef Int* first_link
+    cdef Ints first_link, first_row_entry, row_entry_bundle, first_client, client_bundle, client_candidate
     cdef IntList used_rows, link, copies, first_candidate, end_of_candidates, group, route, oen, facility, value
-    cdef double* expected_traffic
-    cdef double* cpu
-    cdef double* bandwidth
-    cdef double* typical_size
-    cdef double* row_bundles
-    cdef Int* first_row_entry
-    cdef Int* row_entry_bundle
-    cdef Int* first_client
-    cdef Int* client_bundle
-    cdef Int* client_candidate
+    cdef Reals expected_traffic, cpu, bandwidth, typical_size, row_bundles
 
     cdef bint is_local(self, Int candidate) noexcept nogil
     cdef Int facility_of(self, Int oen, Int app) noexcept nogil

@@ -9,9 +9,11 @@ seat     a lot's place on one row
 
 import cython
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.memory import Arena, IntList, root, whole
 from rangr.core.subproblems.candidate_routes import CandidateRoutes
 from rangr.core.subproblems.partition import Partition
+from rangr.core.subproblems.rows import cpu_row, is_upf_row, oen_of_row, upf_row
 
 _MOST_BUNDLES = 20_000  # of a network whose groups are far larger than its OENs
 
@@ -68,16 +70,21 @@ class Bundles(Arena):
         return self.facility_of(oen, self.net.apps)
 
     def has(self, oen: int) -> bool:
-        return self.row_bundles[2 * oen + 1] > 0
+        return self.row_bundles[upf_row(oen)] > 0
 
     def capacity(self, row: int) -> float:
         """Of a UPF, at its lowest level. Of a link, the tile's share."""
         if row >= self.rows.first_of_links:
             share = (self.expected_traffic[row] + 1) / (self.partition.expected_traffic[row] + 1)
             return 1.0 * whole(min(1.0, share) * self.net.arc_bandwidth[self.rows.arc_of(row)])
-        if row & 1:
-            return 1.0 * self.net.level_bandwidth[min(self.net.first_level[row >> 1] + 1, self.net.top_level(row >> 1))]
-        return 1.0 * self.net.oen_cpu[row >> 1]
+        if is_upf_row(row):
+            return (
+                1.0
+                * self.net.level_bandwidth[
+                    min(self.net.first_level[oen_of_row(row)] + 1, self.net.top_level(oen_of_row(row)))
+                ]
+            )
+        return 1.0 * self.net.oen_cpu[oen_of_row(row)]
 
     def _find_bundles(self) -> None:
         for group in range(self.net.groups):
@@ -103,10 +110,11 @@ class Bundles(Arena):
     def _find_facilities(self) -> None:
         for candidate in range(self.facility.size, self.route.size):
             destination = self.rows.routes.destination.items[self.route.items[candidate]]
-            self.oen.push(destination >> 1)
+            self.oen.push(oen_of(destination))
             self.facility.push(
                 self.facility_of(
-                    destination >> 1, self.net.apps if destination & 1 else self.net.app[self.group.items[candidate]]
+                    oen_of(destination),
+                    self.net.apps if is_offloaded(destination) else self.net.app[self.group.items[candidate]],
                 )
             )
 
@@ -145,8 +153,8 @@ class Bundles(Arena):
                 links = max(links, self.first_link[route + 1] - self.first_link[route])
                 self.first_client[self.facility.items[candidate] + 2] += 1
                 if self.is_local(candidate):
-                    self._count_on(2 * self.oen.items[candidate], self.cpu[bundle])
-                self._count_on(2 * self.oen.items[candidate] + 1, self.bandwidth[bundle])
+                    self._count_on(cpu_row(self.oen.items[candidate]), self.cpu[bundle])
+                self._count_on(upf_row(self.oen.items[candidate]), self.bandwidth[bundle])
                 for index in range(self.first_link[route], self.first_link[route + 1]):
                     self._count_on(self.link.items[index], self.bandwidth[bundle])
             self.first_row_entry[bundle + 1] = self.first_row_entry[bundle] + 2 + links

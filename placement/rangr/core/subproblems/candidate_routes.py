@@ -1,10 +1,11 @@
 """The routes in a tile that the prices do not rule out, for one lot after another, the most promising first."""
 
+from rangr.core.data.destinations import oen_of
 from rangr.core.data.priority_queue import BoundedPriorityQueue
-from rangr.core.memory import IntList, Random, whole
+from rangr.core.memory import INFINITE, IntList, Random, whole
 from rangr.core.subproblems.partition import Partition
 
-_MOST_FOUND = 1 << 16
+_MOST_FOUND = 65_536
 _MOST_IN_ALL = 2_000_000
 
 
@@ -38,15 +39,15 @@ class CandidateRoutes:
         while group >= 0:
             self._rank_options(group, multiplier + self.multipliers.every[group])
             group = self.rows.next_at[group]
-        self._add_the_best(1e300)
+        self._add_the_best(INFINITE)
 
     def _rank_options(self, group: int, own_multiplier: float) -> None:
-        first, end = self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]
+        first, end = self.reach.first_option[group], self.reach.first_option[group + 1]
         # Where not all are kept, alike demands must not keep the same ones.
         noise = 0.1 * self.scales.unit if end - first > self.most else 0.0
         for option in range(first, end):
             destination = self.reach.option_destination[option]
-            if self.partition.of_oen[destination >> 1] == self.subproblem:
+            if self.partition.of_oen[oen_of(destination)] == self.subproblem:
                 loss = self.tuning.setup_weight * self.scales.setup_loss(group, destination)
                 self._rank_routes(
                     group, self.reach.option_route_set[option], own_multiplier, loss + noise * self.random.fraction()

@@ -1,8 +1,8 @@
 cimport cython
 
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, Random
 from rangr.core.data.reach cimport Reach
+from rangr.core.memory cimport INFINITE, Arena, Int, Ints, Random, Reals
 from rangr.core.subproblems.rows cimport Rows
 from rangr.core.subproblems.scales cimport Scales
 
@@ -15,11 +15,8 @@ cdef class Partition(Arena):
     cdef Scales scales
     cdef Random random
     cdef readonly Int count
-    cdef Int* of_oen
-    cdef Int* of_group
-    cdef Int* expected_route
-    cdef double* expected_copies
-    cdef double* expected_traffic
+    cdef Ints of_oen, of_group, expected_route
+    cdef Reals expected_copies, expected_traffic
 
     cdef void _settle(self, Int group) noexcept nogil
     cdef double traffic_of(self, Int group) noexcept nogil

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import cython
 
-from rangr.core.memory import Arena, Random
+from rangr.core.data.destinations import oen_of
+from rangr.core.memory import INFINITE, Arena, Random
 from rangr.core.subproblems.scales import Scales
 
 
@@ -29,8 +30,8 @@ class Partition(Arena):
                 self._settle(group)
 
     def _settle(self, group: int) -> None:
-        most = -1e300
-        for option in range(self.reach.first_option[2 * group], self.reach.first_option[2 * group + 2]):
+        most = -INFINITE
+        for option in range(self.reach.first_option[group], self.reach.first_option[group + 1]):
             route = self.rows.routes.first_route.items[self.reach.option_route_set[option]]
             # Where the prices leave little to choose, chance spreads the demands.
             gain = self.scales.margin(group, route) + 0.05 * self.scales.unit * self.random.fraction()
@@ -38,7 +39,7 @@ class Partition(Arena):
             if gain > most:
                 most = gain
                 self.expected_route[group] = route
-                self.of_group[group] = self.of_oen[self.reach.option_destination[option] >> 1]
+                self.of_group[group] = self.of_oen[oen_of(self.reach.option_destination[option])]
         if most > 0:
             self.expected_copies[group] = self.net.count[group]
             route = self.expected_route[group]

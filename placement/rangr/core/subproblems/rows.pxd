@@ -1,10 +1,15 @@
 cimport cython
 
-from rangr.core.lagrangian.subgradient cimport SubgradientDescent
-from rangr.core.subproblems.tuning cimport RelaxedTuning
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, IntList
 from rangr.core.data.routes cimport Routes
+from rangr.core.lagrangian.subgradient cimport SubgradientDescent
+from rangr.core.memory cimport Arena, Int, IntList, Ints
+from rangr.core.subproblems.tuning cimport RelaxedTuning
+
+cdef Int cpu_row(Int oen) noexcept nogil
+cdef Int upf_row(Int oen) noexcept nogil
+cdef Int oen_of_row(Int row) noexcept nogil
+cdef bint is_upf_row(Int row) noexcept nogil
 
 
 @cython.final
@@ -15,11 +20,7 @@ cdef class Rows(Arena):
     cdef RelaxedTuning tuning
     cdef IntList arcs, link
     cdef Int first_of_links, size
-    cdef Int* first_at
-    cdef Int* next_at
-    cdef Int* takes_one
-    cdef Int* row_of
-    cdef Int* first_link
+    cdef Ints first_at, next_at, takes_one, row_of, first_link
 
     cdef Int arc_of(self, Int row) noexcept nogil
     cdef double multiplier(self, Int row) noexcept nogil

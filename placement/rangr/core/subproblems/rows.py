@@ -11,6 +11,23 @@ from rangr.core.memory import Arena, IntList
 from rangr.core.subproblems.tuning import RelaxedTuning
 
 
+def cpu_row(oen: int) -> int:
+    return 2 * oen
+
+
+def upf_row(oen: int) -> int:
+    return 2 * oen + 1
+
+
+def oen_of_row(row: int) -> int:
+    return row >> 1
+
+
+def is_upf_row(row: int) -> bool:
+    """Tells an OEN's two rows apart. It says nothing of a link's row."""
+    return row & 1 == 1
+
+
 class Rows(Arena):
     def __init__(self, descent: SubgradientDescent, tuning: RelaxedTuning) -> None:
         self.descent = descent
@@ -35,7 +52,11 @@ class Rows(Arena):
     def multiplier(self, row: int) -> float:
         if row >= self.first_of_links:
             return self.descent.multipliers.arc(self.arc_of(row))
-        return self.descent.multipliers.bandwidth(row >> 1) if row & 1 else self.descent.multipliers.cpu(row >> 1)
+        return (
+            self.descent.multipliers.bandwidth(oen_of_row(row))
+            if is_upf_row(row)
+            else self.descent.multipliers.cpu(oen_of_row(row))
+        )
 
     def multiplier_of_route(self, route: int) -> float:
         multiplier = 0.0

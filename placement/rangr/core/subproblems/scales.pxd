@@ -1,10 +1,10 @@
 cimport cython
 
-from rangr.core.lagrangian.subgradient cimport SubgradientDescent
 from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Int
-from rangr.core.lagrangian.multipliers cimport Multipliers
 from rangr.core.data.reach cimport Reach
+from rangr.core.lagrangian.multipliers cimport Multipliers
+from rangr.core.lagrangian.subgradient cimport SubgradientDescent
+from rangr.core.memory cimport Int
 from rangr.core.subproblems.rows cimport Rows
 
 

@@ -2,6 +2,7 @@
 
 import cython
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.subproblems.rows import Rows
 
 
@@ -20,9 +21,9 @@ class Scales:
             self._measure()
 
     def copies_in_a_bundle(self, group: int) -> int:
-        if self.net.count[group] == 1 or self.reach.first_option[2 * group] == self.reach.first_option[2 * group + 2]:
+        if self.net.count[group] == 1 or self.reach.first_option[group] == self.reach.first_option[group + 1]:
             return 1
-        oen = self.reach.option_destination[self.reach.first_option[2 * group]] >> 1
+        oen = oen_of(self.reach.option_destination[self.reach.first_option[group]])
         share = self.net.cpu[group] / (self.net.oen_cpu[oen] + 1.0)
         share = max(share, self.net.bandwidth[group] / (self.net.level_bandwidth[self.net.top_level(oen)] + 1.0))
         copies = 1
@@ -33,27 +34,27 @@ class Scales:
     def value(self, group: int, destination: int) -> float:
         """Of a copy. A draft has no rows for metered pools, and pays their prices instead."""
         value = 1.0 * self.net.value(group, destination)
-        if self.net.metered[self.net.app[group]] and not destination & 1:
-            value -= self.multipliers.metered_cpu(destination >> 1, self.net.app[group]) * self.net.cpu[group]
+        if self.net.metered[self.net.app[group]] and not is_offloaded(destination):
+            value -= self.multipliers.metered_cpu(oen_of(destination), self.net.app[group]) * self.net.cpu[group]
         return value
 
     def margin(self, group: int, route: int) -> float:
         """What a copy earns on the route beyond the price of its rows."""
         destination = self.rows.routes.destination.items[route]
         cost = (
-            self.multipliers.bandwidth(destination >> 1) + self.rows.multiplier_of_route(route)
+            self.multipliers.bandwidth(oen_of(destination)) + self.rows.multiplier_of_route(route)
         ) * self.net.bandwidth[group]
         return (
             self.value(group, destination)
             - cost
-            - (0.0 if destination & 1 else self.multipliers.cpu(destination >> 1) * self.net.cpu[group])
+            - (0.0 if is_offloaded(destination) else self.multipliers.cpu(oen_of(destination)) * self.net.cpu[group])
         )
 
     def setup_loss(self, group: int, destination: int) -> float:
         """What the dual would lose by having the OEN and the app there on."""
-        deployment = (destination >> 1) * self.net.apps + self.net.app[group]
-        return self.descent.dual.oen_loss[destination >> 1] + (
-            0.0 if destination & 1 else self.descent.dual.app_loss[deployment]
+        deployment = self.net.deployment(oen_of(destination), self.net.app[group])
+        return self.descent.dual.oen_loss[oen_of(destination)] + (
+            0.0 if is_offloaded(destination) else self.descent.dual.app_loss[deployment]
         )
 
     def _measure(self) -> None:

@@ -10,6 +10,7 @@ from random import Random
 from ortools.sat.python import cp_model
 
 from rangr.base.progress import report
+from rangr.core.data.destinations import oen_of
 from rangr.core.solution.solution import Solution
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact.ilp import Ilp
@@ -66,7 +67,7 @@ def _neighbourhood(space: SearchSpace, random: Random) -> set[int]:
     first = random.randrange(space.net.oens)
     oens, options = {first}, len(space.reach.groups_near(first))
     rivals = [
-        destination // 2
+        oen_of(destination)
         for group in space.reach.groups_near(first)[:200]
         for destination, _, _ in space.routes.open_to(group)
     ]

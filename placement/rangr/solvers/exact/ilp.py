@@ -11,6 +11,7 @@ from functools import cache
 
 from ortools.sat.python import cp_model
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.solution.solution import Solution
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact.proof import undominated
@@ -43,7 +44,7 @@ class Ilp:
         self._anchors = solution.anchors_of_keys()
         self._free += Counter({group: solution.waiting(group) for group in near if self._may_go_to(oens, group)})
         self._route_sets = {
-            group: [route_set for route_set in space.routes.open_to(group) if route_set[0] // 2 in oens]
+            group: [route_set for route_set in space.routes.open_to(group) if oen_of(route_set[0]) in oens]
             for group in sorted(self._free)
         }
         self._tight = self._tight_arcs()
@@ -84,7 +85,7 @@ class Ilp:
         for group, route_sets in self._route_sets.items():
             self._deadline.check()
             crossed = {
-                (arc, destination // 2)
+                (arc, oen_of(destination))
                 for destination, _, routes in route_sets
                 for route in routes
                 for arc in self._arcs(route)
@@ -111,7 +112,7 @@ class Ilp:
         flows = []
         to_oen: defaultdict[int, list[cp_model.IntVar]] = defaultdict(list)
         for destination, value, routes in self._route_sets[group]:
-            oen, offloaded = divmod(destination, 2)
+            oen, offloaded = oen_of(destination), is_offloaded(destination)
             most = min(self._free[group], self._most_traffic(oen) // bandwidth if bandwidth else self._free[group])
             if cpu and not offloaded:
                 most = min(most, self._columns["oen_cpu"][oen] // cpu)
@@ -208,8 +209,8 @@ class Ilp:
                 each for each in routes if (group, each) in self._flows and self._crossings(each) <= crossings
             )
             copies_on[group, stand_in] += copies
-            if destination % 2 == 0:
-                running.add((destination // 2, self._columns["app"][group]))
+            if not is_offloaded(destination):
+                running.add((oen_of(destination), self._columns["app"][group]))
         levels = solution.levels()
         for key, flow in self._flows.items():
             self.model.add_hint(flow, copies_on[key])

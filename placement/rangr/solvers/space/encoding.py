@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from operator import le
 from typing import NamedTuple
 
+from rangr.core.data.destinations import destination_at
 from rangr.core.data.instance import Instance
 from rangr.model.capacity import CPU, UPF
 from rangr.model.plans import Assignment, Outcome
@@ -208,7 +209,7 @@ class Encoding:
     def destination_of(self, entry: Assignment) -> int:
         """-1 if its OEN is gone."""
         anchor = self._vertex.get(f"oen/{entry.anchor}")
-        return -1 if anchor is None else 2 * anchor + (entry.outcome == "Offloaded")
+        return -1 if anchor is None else destination_at(anchor, entry.outcome == "Offloaded")
 
     def arcs_of(self, entry: Assignment) -> list[int] | None:
         """None if the path is no longer allowed."""
