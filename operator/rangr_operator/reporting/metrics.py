@@ -10,7 +10,6 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Proc
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from rangr.base import units
 from rangr.model.accounting.usage import Usage
 from rangr.model.plans import Changes, Plan
 
@@ -123,8 +122,7 @@ def flags(**values: float) -> Samples:
 
 def plan_samples(plan: Plan, usage: Usage, bound: float | None, gap_percent: float | None) -> Samples:
     problem = usage.problem
-    money = {name: getattr(usage, name) for name in ("profit", "revenue", "offload_cost", "operating_cost")}
-    samples = defaultdict(list, flags(**{name: units.from_money(amount) for name, amount in money.items()}))
+    samples = defaultdict(list, flags(**usage.totals.as_fields()))
     if bound is not None:
         samples |= flags(profit_upper_bound=bound, profit_gap_ratio=(gap_percent or 0) / 100)
     samples["rangr_demands"] = [((outcome,), usage.outcomes[outcome]) for outcome in ("Local", "Offloaded", "Rejected")]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rangr.base import limits, units
 from rangr.base.errors import listed, printable
+from rangr.model.problem import largest_amount
 from rangr.model.resources.demands import CountsFrom, DemandSpec
 from rangr.model.resources.kinds import Resources
 from rangr.model.resources.table import Table
@@ -95,7 +96,7 @@ class Tally:
         source, before = question.source, self._counts()
         absurd = sorted(name for name, value in values.items() if not value <= source.max_count)
         counts = {name: _with_headroom(value, source) for name, value in values.items() if name not in absurd}
-        money = sum(counts.get(each.name, 0) * max(each.utility, each.offload_cost or 0) for each in question.demands)
+        money = sum(counts.get(each.name, 0) * largest_amount(each) for each in question.demands)
         if not values:
             measurement = self.keep("NoMatch", "no series names a demand of the batch", now)
         elif money > question.most_money:

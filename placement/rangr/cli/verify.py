@@ -23,7 +23,7 @@ def run(given: argparse.Namespace) -> int:
     plan = read_plan(given.plan)
     violations = find_violations(problem, plan)
     if not violations:
-        profit = units.from_money(Usage.of(problem, plan).profit)
+        profit = units.from_money(Usage.of(problem, plan).totals.profit)
         print(f"The plan is feasible. Its profit is {units.format_money(profit)}.")
         return 0
     print("The plan is not feasible:")

@@ -34,6 +34,7 @@ from rangr.model.notices import (
     storage_notices,
 )
 from rangr.model.plans import Assignment, by_batch
+from rangr.model.resources.demands import DemandSpec
 from rangr.model.resources.kinds import LINK, Resources
 from rangr.model.resources.topology import LinkSpec
 from rangr.model.steering import Steering, SteeringKey
@@ -321,8 +322,13 @@ def _stations(resources: Resources) -> set[str]:
     return {end.removeprefix("bs/") for end in ends if end.startswith("bs/")}
 
 
+def largest_amount(demand: Demand | DemandSpec) -> int:
+    """Returns the most that one copy adds to any sum of money, which the guards against overflow add up."""
+    return max(demand.utility, demand.offload_cost or 0)
+
+
 def _money_in(demands: list[Demand]) -> int:
-    return sum(demand.count * max(demand.utility, demand.offload_cost or 0) for demand in demands)
+    return sum(demand.count * largest_amount(demand) for demand in demands)
 
 
 def check_size(problem: Problem) -> None:

@@ -145,19 +145,16 @@ class Statuses:
     def network(self, target: Plan) -> EdgeNetworkStatus:
         """Money and counts are of what runs; the bound is of the present inputs."""
         usage, bound = self.usage, target.upper_bound
-        profit = units.from_money(usage.profit)
+        amounts = usage.totals.as_fields()
         quotas = [
             QuotaUse(**dict(limit_status(limit)), used=format_amount(limit.resource, used))
             for limit, used in usage.room.use()
             if limit.source == "Quota"
         ]
         return EdgeNetworkStatus(
-            profit=profit,
-            revenue=units.from_money(usage.revenue),
-            offload_cost=units.from_money(usage.offload_cost),
-            operating_cost=units.from_money(usage.operating_cost),
+            **amounts,
             upper_bound=bound,
-            gap_percent=None if bound is None else gap_percent(profit, bound),
+            gap_percent=None if bound is None else gap_percent(amounts["profit"], bound),
             algorithm=target.algorithm,
             demands=_counts(usage.outcomes),
             rejections=dict(sorted(usage.reasons.items())),

@@ -10,6 +10,7 @@ from rangr.analysis.insight.edits import Edit, applied, larger, more_replicas, w
 from rangr.analysis.insight.whatif import without
 from rangr.analysis.view import View
 from rangr.base.json_models import Json
+from rangr.model.accounting import money
 from rangr.model.accounting.usage import Share, Usage
 from rangr.model.capacity import UPF, Limit, format_amount, is_cpu
 from rangr.model.constraints import ClusterConstraints
@@ -139,7 +140,7 @@ def _failures(view: View) -> list[str]:
     """By the revenue that passes through them."""
     revenue: Counter[str] = Counter()
     for entry in (each for each in view.plan.assignments if each.path):
-        earned = entry.count * view.problem.demand_by_key[entry.batch, entry.demand].utility
+        earned = entry.count * money.revenue(view.problem.demand_by_key[entry.batch, entry.demand], entry.outcome)
         revenue[f"oen/{entry.anchor}"] += earned
         for hop in pairwise(entry.path or ()):
             if hop in view.problem.arcs:

@@ -12,6 +12,7 @@ import networkx as nx
 from rangr.analysis.insight.edits import Edit, larger, more_replicas, wider
 from rangr.analysis.view import View
 from rangr.base import limits, units
+from rangr.model.accounting import money
 from rangr.model.accounting.steering_table import SteeringTable
 from rangr.model.accounting.usage import Usage
 from rangr.model.plans import Assignment
@@ -178,20 +179,19 @@ class Options:
         return size
 
     def _check_money(self, demand: Demand, option: Option, rejected: int) -> None:
-        name, offloaded = option.place.anchor or "", option.place.outcome == "Offloaded"
-        costs = demand.offload_cost or 0 if offloaded else 0
-        switching_on = 0 if name in self._replicas else self._problem.oens[name].operating_cost
+        name, outcome = option.place.anchor or "", option.place.outcome
+        value = money.value(demand, outcome)
+        switching_on = 0 if name in self._replicas else money.cost_of_being_on(self._problem.oens[name])
         copies = self._copies_that_fit(demand, option.place, rejected) if switching_on and not option.obstacles else 1
-        if copies * (demand.utility - costs) > switching_on:
+        if copies * value > switching_on:
             return
-        loss, earns = _money(costs - demand.utility), _money(copies * (demand.utility - costs))
-        if demand.utility > costs:
-            obstacle = f"it is off, and switching it on costs {_money(switching_on)} to earn {earns}"
-        elif offloaded:
-            obstacle = f"offloading loses {loss}" if costs > demand.utility else "offloading earns nothing"
+        if value > 0:
+            obstacle = f"it is off, and switching it on costs {_money(switching_on)} to earn {_money(copies * value)}"
+        elif outcome == "Offloaded":
+            obstacle = f"offloading loses {_money(-value)}" if value else "offloading earns nothing"
         else:
             obstacle = "it earns nothing"
-        enough = (costs + switching_on // copies) // units.MONEY_SCALE + 1
+        enough = (demand.utility - value + switching_on // copies) // units.MONEY_SCALE + 1
         change = f"from {_money(demand.utility)} to {enough:,}"
         option.stop(
             obstacle,

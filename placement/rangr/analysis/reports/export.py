@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rangr.base import units
+from rangr.model.accounting import money
 from rangr.model.plans import Plan
 from rangr.model.problem import Problem
 
@@ -25,8 +26,7 @@ def assignment_rows(problem: Problem, plan: Plan) -> Iterator[tuple[object, ...]
     yield _HEADER
     for entry in plan.assignments:
         demand = problem.demand_by_key[entry.batch, entry.demand]
-        revenue = demand.utility * entry.count if entry.anchor else 0
-        cost = (demand.offload_cost or 0) * entry.count if entry.outcome == "Offloaded" else 0
+        amounts = (money.revenue(demand, entry.outcome), money.offload_cost(demand, entry.outcome))
         where = (
             entry.anchor,
             " > ".join(entry.path or ()),
@@ -34,12 +34,5 @@ def assignment_rows(problem: Problem, plan: Plan) -> Iterator[tuple[object, ...]
             demand.station.removeprefix("bs/"),
             demand.app,
         )
-        yield (
-            entry.batch,
-            entry.demand,
-            entry.count,
-            entry.outcome,
-            *where,
-            units.from_money(revenue),
-            units.from_money(cost),
-        )
+        earned = (units.from_money(entry.count * amount) for amount in amounts)
+        yield entry.batch, entry.demand, entry.count, entry.outcome, *where, *earned

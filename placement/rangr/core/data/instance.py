@@ -33,7 +33,6 @@ class Instance(Arena):
         self.max_hops = max_hops
 
         self.oen_cpu = self.ints_from(columns["oen_cpu"])
-        self.oen_cost = self.ints_from(columns["oen_cost"])
         self.unavailable = self.ints_from(columns["unavailable"])
         # An OEN's levels rise in bandwidth. They rise in CPU too, unless a higher one needs more from some pool.
         self.first_level = self.ints_from(columns["first_level"])
@@ -45,6 +44,11 @@ class Instance(Arena):
         self.restricted = self.ints(self.oens * self.apps)
         for deployment in columns["restricted"]:
             self.restricted[deployment] = 1
+
+        # An OEN that is on pays its own cost, that of its level and those of its apps. None is negative.
+        self.oen_cost = self.ints_from(columns["oen_cost"])
+        self.level_cost = self.ints_from(columns["level_cost"])
+        self.app_cost = self.ints_from(columns["app_cost"])  # by OEN and app
 
         self.pools = len(columns["pool_size"])
         self.resources = max(columns["pool_resource"], default=-1) + 1
@@ -135,6 +139,13 @@ class Instance(Arena):
     def value(self, group: int, destination: int) -> int:
         value = self.offload_value[group] if is_offloaded(destination) else self.local_value[group]
         return value if destination == self.current_destination[group] else value - self.move_penalty[group]
+
+    def cost_at_level(self, oen: int, level: int) -> int:
+        """Returns what the OEN costs with this UPF cluster and no app, which is nothing if it is off."""
+        return self.oen_cost[oen] + self.level_cost[level] if level > self.first_level[oen] else 0
+
+    def cost_of_app(self, oen: int, app: int) -> int:
+        return self.app_cost[self.deployment(oen, app)]
 
     def lacks_smf(self, group: int, oen: int) -> bool:
         return self.no_smf[oen] > 0 and self.steering_key[group] >= 0

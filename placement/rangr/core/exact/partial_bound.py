@@ -61,8 +61,10 @@ class PartialBound(Arena):
 
     def _of_oen(self, oen: int) -> float:
         cpu = self.solution.cpu_left[oen] + self.net.level_cpu[self.solution.level[oen]]
-        most = 0.0
-        for level in range(max(self.solution.level[oen], self.net.first_level[oen] + 1), self.net.first_level[oen + 1]):
+        paid, most = self.net.cost_at_level(oen, self.solution.level[oen]), 0.0
+        lowest = max(self.solution.level[oen], self.net.first_level[oen] + 1)
+        for level in range(lowest, self.net.first_level[oen + 1]):
             gain = self.multipliers.bandwidth(oen) * (self.net.level_bandwidth[level] - self.solution.traffic[oen])
-            most = max(most, gain + self.multipliers.cpu(oen) * (cpu - self.net.level_cpu[level]))
-        return most if self.solution.is_on(oen) else max(0.0, most - self.net.oen_cost[oen])
+            gain += self.multipliers.cpu(oen) * (cpu - self.net.level_cpu[level])
+            most = max(most, gain - (self.net.cost_at_level(oen, level) - paid))
+        return most

@@ -185,7 +185,7 @@ class Dual(Arena):
         best = -INFINITE
         for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
             gain = self.multipliers.bandwidth(oen) * self.net.level_bandwidth[level]
-            gain -= self.multipliers.cpu(oen) * self.net.level_cpu[level]
+            gain -= self.multipliers.cpu(oen) * self.net.level_cpu[level] + self.net.level_cost[level]
             for resource in range(self.net.resources):
                 gain -= self.multipliers.pool(self.net.pool(oen, resource)) * self.net.level_need(level, resource)
             if gain > best:
@@ -220,7 +220,7 @@ class Dual(Arena):
         return total
 
     def setup_cost(self, oen: int, app: int) -> float:
-        multiplier = self.multipliers.cpu(oen) * self.net.app_idle[app]
+        multiplier = self.multipliers.cpu(oen) * self.net.app_idle[app] + self.net.cost_of_app(oen, app)
         for resource in range(self.net.resources):
             multiplier += self.multipliers.pool(self.net.pool(oen, resource)) * self._least_need(app, resource)
         return multiplier

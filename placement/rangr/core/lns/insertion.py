@@ -142,18 +142,20 @@ class Inserter(Arena):
         oen = oen_of(destination)
         if not self.solution.is_on(oen):
             return -1.0
-        cpu = 0
+        cpu = cost = 0
         app = self.net.app[group]
         if not is_offloaded(destination) and not self.solution.runs(oen, app):
             if oen == self.banned_oen and app == self.banned_app:
                 return -1.0
             cpu += self.net.app_idle[app]
+            cost += self.net.cost_of_app(oen, app)
         if self.solution.upf_left(oen) < self.net.bandwidth[group]:
             level = self.solution.level[oen]
             if level == self.net.top_level(oen):
                 return -1.0
             cpu += self.net.level_cpu[level + 1] - self.net.level_cpu[level]
-        return -1.0 if cpu > self.solution.cpu_left[oen] else self.reduced_costs.cpu_multiplier[oen] * cpu
+            cost += self.net.level_cost[level + 1] - self.net.level_cost[level]
+        return -1.0 if cpu > self.solution.cpu_left[oen] else self.reduced_costs.cpu_multiplier[oen] * cpu + cost
 
     def cheapest_route(self, group: int, route_set: int) -> int:
         """Among the lane's routes with room for one copy, mostly the one it runs on; -1 if none has room."""

@@ -181,7 +181,7 @@ class RelaxedSolution(Arena):
         old = self.level[oen]
         self.level[oen] = level
         self.pools.count_level(oen, old, level)
-        self.profit += (self.is_open[self.bundles.exit_of(oen)] - self.is_on(oen)) * self.net.oen_cost[oen]
+        self.profit -= self.net.cost_at_level(oen, level) - self.net.cost_at_level(oen, old)
         self.is_open[self.bundles.exit_of(oen)] = self.is_on(oen)
         self.penalties.add(upf_row(oen), 1.0 * (self.net.level_bandwidth[old] - self.net.level_bandwidth[level]))
         self._count_cpu_room(oen)
@@ -189,6 +189,7 @@ class RelaxedSolution(Arena):
     def _toggle_app(self, oen: int, app: int) -> None:
         change = -1 if self.is_open[self.bundles.facility_of(oen, app)] else 1
         self.is_open[self.bundles.facility_of(oen, app)] += change
+        self.profit -= change * self.net.cost_of_app(oen, app)
         self.idle_cpu[oen] += change * self.net.app_idle[app]
         self.pools.count_app(oen, app, change)
         self._count_cpu_room(oen)

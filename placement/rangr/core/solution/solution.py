@@ -245,16 +245,15 @@ class Solution(Allocations):
         self._change_copies(group, route, copies)
 
     def _set_level(self, oen: int, level: int) -> None:
-        was_on = self.is_on(oen)
+        self.objective -= self.net.cost_at_level(oen, level) - self.net.cost_at_level(oen, self.level[oen])
         self.cpu_left[oen] -= self.net.level_cpu[level] - self.net.level_cpu[self.level[oen]]
         self.pools.count_level(oen, self.level[oen], level)
         self.level[oen] = level
-        if self.is_on(oen) != was_on:
-            self.objective += (2 * was_on - 1) * self.net.oen_cost[oen]
 
     def _set_running(self, oen: int, app: int, running: int) -> None:
         change = 1 if running else -1
         self.running[self.net.deployment(oen, app)] = running
+        self.objective -= change * self.net.cost_of_app(oen, app)
         self.cpu_left[oen] -= change * self.net.app_idle[app]
         self.pools.count_app(oen, app, change)
 

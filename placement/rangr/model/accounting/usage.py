@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rangr.base import units
 from rangr.base.json_models import Json
+from rangr.model.accounting import money
 from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.capacity import CPU, STORAGE, format_amount
 from rangr.model.differences import Counted
@@ -50,8 +51,7 @@ class Usage:
 
     def __init__(self, problem: Problem, assignments: Iterable[Assignment] = (), with_links: bool = True) -> None:
         self.problem = problem
-        self.revenue = 0
-        self.offload_cost = 0
+        self._revenue = self._offload_cost = 0
         self.outcomes: Counter[str] = Counter()
         self.reasons: Counter[str] = Counter()
         self.anchored: Counter[str] = Counter()
@@ -122,8 +122,8 @@ class Usage:
             sums[0] += copies
             sums[1] += traffic
             sums[2] += demand.cpu * copies
-            sums[3] += demand.utility * copies
-            sums[4] += (demand.offload_cost or 0) * copies
+            sums[3] += money.revenue(demand, entry.outcome) * copies
+            sums[4] += money.offload_cost(demand, entry.outcome) * copies
         for kind, sums in kinds.items():
             self._add_kind(kind, *sums)
 
@@ -134,23 +134,20 @@ class Usage:
         if anchor is None:
             self.reasons[end_or_reason] += copies
             return
-        self.revenue += revenue
+        self._revenue += revenue
+        self._offload_cost += cost
         self.anchored[anchor] += copies
         self.upf_traffic[anchor] += traffic
         if outcome == "Local":
             self.served[anchor][app] += copies
             self.served_cpu[anchor][app] += cpu
         else:
-            self.offload_cost += cost
             self.offloads[end_or_reason].update(copies=copies, cost=cost, traffic=traffic)
 
     @property
-    def operating_cost(self) -> int:
-        return sum(oen.operating_cost for name, oen in self.problem.oens.items() if self.is_on(name))
-
-    @property
-    def profit(self) -> int:
-        return self.revenue - self.offload_cost - self.operating_cost
+    def totals(self) -> money.Totals:
+        active = (oen for name, oen in self.problem.oens.items() if self.is_on(name))
+        return money.Totals(self._revenue, self._offload_cost, sum(map(money.cost_of_being_on, active)))
 
     def app_cpu(self, oen: str) -> dict[str, int]:
         """Idle plus served CPU of each app that has demands on the OEN."""
@@ -211,11 +208,4 @@ class Usage:
             )
             for name in self.problem.oens
         ]
-        return Plan.model_construct(
-            profit=units.from_money(self.profit),
-            revenue=units.from_money(self.revenue),
-            offload_cost=units.from_money(self.offload_cost),
-            operating_cost=units.from_money(self.operating_cost),
-            nodes=nodes,
-            assignments=assignments,
-        )
+        return Plan.model_construct(nodes=nodes, assignments=assignments, **self.totals.as_fields())

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rangr.model.accounting import money
 from rangr.model.differences import changed_demands
 from rangr.model.problem import Problem
 
@@ -27,7 +28,7 @@ class KnownBound(NamedTuple):
         added = {each for each in changed_demands(old, new) if new.demand_by_key.get((each.batch, each.name)) == each}
         if stations := _upstream(new, _changed_ends(old, new)):
             added.update(each for each in new.demands if each.station in stations)
-        return self.bound + sum(each.utility * each.count for each in added)
+        return self.bound + money.most_value(added)
 
 
 def _changed_ends(old: Problem, new: Problem) -> set[str]:

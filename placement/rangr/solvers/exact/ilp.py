@@ -148,6 +148,7 @@ class Ilp:
             runs = self._runs[oen, app] = self.model.new_bool_var("")
             self.model.add_implication(runs, self._on[oen])
             self._cpu[oen].append((runs, self._columns["app_idle"][app]))
+            self._gains.append((runs, -self._columns["app_cost"][oen * self._space.net.apps + app]))
         return self._runs[oen, app]
 
     def _add_oen(self, oen: int) -> None:
@@ -160,6 +161,7 @@ class Ilp:
         self.model.add(_total(self._cpu[oen] + upf_cpu) <= columns["oen_cpu"][oen] * on)
         self.model.add(_total(self._traffic[oen]) <= _total(upf_bandwidth))
         self._gains.append((on, -columns["oen_cost"][oen]))
+        self._gains += [(self._levels[level], -columns["level_cost"][level]) for level in levels]
         for resource, pool in self._pools_of(oen):
             rows = {level: columns["level_replicas"][level] * self._space.net.resources for level in levels}
             self._taken[pool] += [

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cache
-from itertools import islice, pairwise
+from itertools import islice
 from typing import NamedTuple
 
 from rangr.core.exact.branch_and_bound import BranchAndBound
@@ -61,9 +61,8 @@ def undominated(crossings: Mapping[int, frozenset[int]]) -> dict[int, frozenset[
 
 
 def _lowest_level_is_best(space: SearchSpace) -> bool:
-    """A ledger takes the lowest that fits. With an uneven UPF table, a higher one might leave other OENs more."""
+    """A solution takes the lowest level that fits. In an uneven UPF table, a higher one may take or cost less."""
     columns = space.encoding.columns
-    levels = pairwise(zip(columns["level_replicas"], columns["level_cpu"], strict=True))
-    return not space.net.any_shared or all(
-        not replicas or (replicas > fewer and cpu >= less) for (fewer, less), (replicas, cpu) in levels
-    )
+    names = ("level_cost", "level_replicas", "level_cpu") if space.net.any_shared else ("level_cost",)
+    higher = [level for level, replicas in enumerate(columns["level_replicas"]) if replicas]
+    return all(columns[name][level] >= columns[name][level - 1] for name in names for level in higher)

@@ -41,7 +41,7 @@ class RecoveredWorkloads(NamedTuple):
         growing = self._confined(problem, self.fixed_size)
         plan = plus.search(SearchSpace(growing, CurrentPlan.of(growing, as_they_are, _STAYING_PUT)), seed)
         cold_starts = plus.search(SearchSpace(growing), seed)
-        earned, could_earn = (Usage.of(growing, each).profit for each in (plan, cold_starts))
+        earned, could_earn = (Usage.of(growing, each).totals.profit for each in (plan, cold_starts))
         if could_earn > (1 + _WORTH_RESIZING) * earned and not self.loses_pods_to(problem, cold_starts):
             plan = cold_starts
         replicas = {each.oen: size.replicas for each, size in self.sizes.items() if each.is_upf}

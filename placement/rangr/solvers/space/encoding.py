@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from rangr.core.data.destinations import destination_at
 from rangr.core.data.instance import Instance
+from rangr.model.accounting import money
 from rangr.model.capacity import CPU, UPF
 from rangr.model.plans import Assignment, Outcome
 from rangr.model.problem import Demand, Problem
@@ -16,6 +17,8 @@ from rangr.solvers.space.current_plan import CurrentPlan, share
 from rangr.solvers.space.pools import PoolTable
 
 Columns = dict[str, list[int]]
+MONEY_COLUMNS = ("local_value", "offload_value", "move_penalty", "oen_cost", "level_cost", "app_cost")
+"""The objective is a sum of amounts from these columns, and of nothing else."""
 
 
 class CurrentPlace(NamedTuple):
@@ -53,7 +56,7 @@ class Encoding:
             problem.footprints[UPF][CPU].of(replicas, size.cpu) for replicas, size in enumerate(problem.upf)
         ]
         self.columns = self._oen_columns() | self._pools.columns() | self._arc_columns() | self._group_columns()
-        self.columns |= self._steering_columns()
+        self.columns |= self._cost_columns() | self._steering_columns()
         self.instance = Instance(self.columns, len(problem.eens), problem.max_hops)
 
     def _oen_columns(self) -> Columns:
@@ -63,7 +66,6 @@ class Encoding:
         self.level_replicas = [replicas for each in levels for replicas in each]
         return {
             "oen_cpu": [oen.cpu for oen in oens],
-            "oen_cost": [self._cost_of_being_on(name) for name in self.oens],
             "unavailable": [oen.max_replicas == 0 for oen in oens],
             "first_level": [0, *accumulate(map(len, levels))],
             "level_replicas": self.level_replicas,
@@ -104,8 +106,19 @@ class Encoding:
             if self.level_replicas[level] == replicas.get(name)
         }
 
+    def _cost_columns(self) -> Columns:
+        """Returns what each OEN costs while it is on, and what each level and each app there adds to that.
+
+        A level must not cost less than one with less CPU, or `_levels` may have left it out.
+        """
+        return {
+            "oen_cost": [self._cost_of_being_on(name) for name in self.oens],
+            "level_cost": [0] * len(self.level_replicas),
+            "app_cost": [0] * (len(self.oens) * len(self.problem.apps)),
+        }
+
     def _cost_of_being_on(self, name: str) -> int:
-        cost = self.problem.oens[name].operating_cost
+        cost = money.cost_of_being_on(self.problem.oens[name])
         if not self.running.replicas:
             return cost
         penalty = share(cost, self.running.penalties.switch)
@@ -133,9 +146,9 @@ class Encoding:
             "cpu": [each.cpu for each in demands],
             "bandwidth": [each.bandwidth for each in demands],
             "budget": [each.max_latency for each in demands],
-            "local_value": [each.utility for each in demands],
+            "local_value": [money.value(demand, "Local") for demand in demands],
             "offload_value": [
-                -1 if each.offload_cost is None else each.utility - each.offload_cost for each in demands
+                -1 if demand.offload_cost is None else money.value(demand, "Offloaded") for demand in demands
             ],
             "current_destination": [-1] * len(demands),
             "move_penalty": [0] * len(demands),

@@ -20,7 +20,7 @@ from rangr.model.plans import Assignment, Plan, merged
 from rangr.model.problem import DemandKey, Problem
 from rangr.model.workloads.identity import Workload, upf_size
 from rangr.solvers.space.current_plan import CurrentPlan
-from rangr.solvers.space.encoding import Encoding
+from rangr.solvers.space.encoding import MONEY_COLUMNS, Encoding
 from rangr.solvers.space.multipliers import first_descent, resume_descent, usual_steps
 from rangr.solvers.space.rejection_reasons import RejectionDetails
 
@@ -101,9 +101,8 @@ class SearchSpace:
     @cached_property
     def objective_step(self) -> int:
         """The objective is a sum of these amounts, and so a multiple of their greatest common divisor."""
-        columns = self.encoding.columns
-        amounts = {each for name in ("local_value", "offload_value", "move_penalty") for each in set(columns[name])}
-        return math.gcd(*(each for each in amounts if each > 0), *columns["oen_cost"]) or 1
+        amounts = set().union(*(self.encoding.columns[name] for name in MONEY_COLUMNS))
+        return math.gcd(*(amount for amount in amounts if amount > 0)) or 1
 
     def empty_solution(self) -> Solution:
         return Solution(self.reach, self._current_routes)
