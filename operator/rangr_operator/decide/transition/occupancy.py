@@ -1,8 +1,8 @@
 """The demands that are in place part of the way from one plan to the next, and what they need of their workloads."""
 
 from collections.abc import Iterable
-from itertools import pairwise
 
+from rangr.model.accounting.fit import app_size_before, copies_within, fit_demand
 from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import Limit
@@ -52,20 +52,18 @@ class Occupancy:
     def add_what_fits(self, entry: Assignment, wanted: int, is_new: bool) -> int:
         """How many copies it added. `is_new` ones come to this place, and the others are there already."""
         demand = self.problem.demand_by_key[entry.batch, entry.demand]
-        usage = self.usage
         upf, *apps = workloads_used(self.problem, entry)
-        for hop in pairwise(entry.path or ()):
-            wanted = _within(self.problem.arcs[hop].bandwidth - usage.arc_traffic[hop], demand.bandwidth, wanted)
-        sizes = {app: max(self.needs.size(app), Size(1, self.problem.apps[app.app].idle_cpu)) for app in apps}
-        for app, size in sizes.items():
-            used = size.cpu + is_new * self.draining[app]
-            wanted = _within(self._granted.most_cpu(app, is_new) - used, demand.cpu, wanted)
-        copies, level, traffic = 0, ABSENT, usage.upf_traffic[upf.oen] + is_new * self.draining[upf]
-        for each in self._possible_levels(upf, is_new):
-            carried = _within(self.problem.upf[each.replicas].bandwidth - traffic, demand.bandwidth, wanted)
+        draining = self.draining if is_new else Loads()
+        for app in apps:
+            used = app_size_before(self.problem, self.needs, app).cpu + draining[app]
+            wanted = copies_within(self._granted.most_cpu(app, is_new) - used, demand.cpu, wanted)
+        copies, level, traffic = 0, ABSENT, self.usage.upf_traffic[upf.oen] + draining[upf]
+        for size in self._possible_levels(upf, is_new):
+            carried = copies_within(self.problem.upf[size.replicas].bandwidth - traffic, demand.bandwidth, wanted)
             if carried > copies:
-                fitting = self.needs.fit(sizes | {upf: each}, apps[0] if apps else None, demand.cpu, carried).copies
-                copies, level = max((copies, level), (fitting, each), key=lambda choice: choice[0])
+                fitting = fit_demand(self.usage, self.needs, demand, entry, size, carried).copies
+                if fitting > copies:
+                    copies, level = fitting, size
         if copies:
             self._with_arrivals.update([upf.oen] * is_new)
             self.needs.hold(upf, level)
@@ -115,7 +113,3 @@ class Occupancy:
             self.needs.hold(upf, size)
             return True
         return False
-
-
-def _within(room: int, each: int, wanted: int) -> int:
-    return 0 if room < 0 else min(wanted, room // each) if each else wanted

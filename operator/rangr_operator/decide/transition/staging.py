@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 
+from rangr.model.accounting.fit import is_allowed
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import Limit
 from rangr.model.differences import differing
@@ -194,14 +195,7 @@ class _Stager:
         for key, migration in self._migrations.items():
             demand = self._problem.demand_by_key[key]
             for entry in migration.leaving:
-                latency = self._problem.path_latency(entry)
-                allowed = (
-                    latency is not None
-                    and latency <= demand.max_latency
-                    and (entry.path or ("",))[0] == demand.station
-                    and demand.app in self._problem.apps
-                    and (entry.outcome == "Local" or demand.offload_cost is not None)
-                )
+                allowed = is_allowed(self._problem, demand, entry)
                 entry.count = self._occupancy.add_what_fits(entry, entry.count, is_new=False) if allowed else 0
 
     def _take_new_places(self) -> bool:

@@ -13,13 +13,15 @@ from rangr.analysis.insight.edits import Edit, larger, more_replicas, wider
 from rangr.analysis.view import View
 from rangr.base import limits, units
 from rangr.model.accounting import money
+from rangr.model.accounting.fit import bandwidth_left, fit_demand, upf_for_one_more
 from rangr.model.accounting.steering_table import SteeringTable
 from rangr.model.accounting.usage import Usage
+from rangr.model.capacity import UPF
 from rangr.model.plans import Assignment
 from rangr.model.problem import Demand
 from rangr.model.resources.kinds import BATCH, NETWORK, NETWORK_NAME, OEN
 from rangr.model.steering import SteeringKey
-from rangr.model.workloads.identity import ABSENT, Size, Workload, upf_size
+from rangr.model.workloads.identity import ABSENT, Size
 from rangr.solvers.space.search_space import SearchSpace
 
 _ANY_LATENCY = 2**60
@@ -114,9 +116,8 @@ class Options:
                 demand, "maxLatency", takes, f"from {budget} to {takes}", latency / (demand.max_latency or 1) - 1
             )
             option.stop(f"best path {takes}, budget {budget}", edit)
-        for hop in hops:
-            arc = problem.arcs[hop]
-            if (short := self._usage.arc_traffic[hop] + demand.bandwidth - arc.bandwidth) > 0:
+        for arc, left in bandwidth_left(self._usage, place):
+            if (short := demand.bandwidth - left) > 0:
                 edit = wider(arc.link, arc.bandwidth, arc.bandwidth + short)
                 option.stop(f"link {arc.link}: {units.format_bandwidth(short)} short", edit)
         return option
@@ -133,21 +134,19 @@ class Options:
 
     def _check_oen(self, demand: Demand, option: Option) -> None:
         name = option.place.anchor or ""
-        oen, room, serving = self._problem.oens[name], self._usage.room, Workload(name, demand.app)
         if self._view.resources.oens[name].unschedulable:
             option.stop(
                 "marked unschedulable", Edit(OEN.name, name, "unschedulable", False, f"make {name} schedulable")
             )
         elif name in self._problem.constraints.unavailable:
             option.stop("its Node is not available")
-        sizes = {Workload(name): self._upf_size(self._usage.upf_traffic[name] + demand.bandwidth, option)}
-        if option.place.outcome == "Local":
-            sizes[serving] = max(room.size(serving), Size(1, self._problem.apps[demand.app].idle_cpu))
-        for workload, size in sizes.items():
-            restriction = oen.restriction(workload.app)
-            if restriction and restriction.pods < size.replicas and restriction.message not in option.obstacles:
+        upf = upf_for_one_more(self._usage, demand, name) or self._larger_upf(demand, name, option)
+        needed_pods = {UPF: upf.replicas} | ({demand.app: 1} if option.place.outcome == "Local" else {})
+        for app, pods in needed_pods.items():
+            restriction = self._problem.oens[name].restriction(app)
+            if restriction and restriction.pods < pods and restriction.message not in option.obstacles:
                 option.stop(restriction.message)
-        for shortfall in room.fit(sizes, serving if serving in sizes else None, demand.cpu).shortfalls:
+        for shortfall in fit_demand(self._usage, self._usage.room, demand, option.place, upf).shortfalls:
             limit = shortfall.limit
             cure = (
                 [larger(self._view.resources, limit, limit.amount + shortfall.amount)] if limit.source == "Spec" else []
@@ -167,10 +166,8 @@ class Options:
     def _anchors(self) -> dict[SteeringKey, str]:
         return SteeringTable(self._problem, self._view.plan.assignments).anchors
 
-    def _upf_size(self, traffic: int, option: Option) -> Size:
-        problem = self._problem
-        if replicas := problem.replicas_for(traffic):
-            return upf_size(problem, replicas)
+    def _larger_upf(self, demand: Demand, oen: str, option: Option) -> Size:
+        problem, traffic = self._problem, self._usage.upf_traffic[oen] + demand.bandwidth
         short = (
             f"UPF {units.format_bandwidth(traffic - max(size.bandwidth for size in problem.upf))} short at its largest"
         )

@@ -14,4 +14,3 @@ cdef class FirstFit(Arena):
 
     cdef void _switch_on(self) noexcept nogil
     cdef bint _place_on_first(self, Int group, Int offloaded) noexcept nogil
-    cdef Int _room(self, Int group, Int destination) noexcept nogil

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import cython
 
-from rangr.core.data.destinations import oen_of
 from rangr.core.memory import Arena
 from rangr.core.solution.solution import Solution
 
@@ -51,27 +50,19 @@ class FirstFit(Arena):
 
     def _place_on_first(self, group: int, offloaded: int) -> bool:
         first_destination = self.net.destinations
-        first_route = -1
+        first_route, wanted = -1, self.wanted[group]
         for option in range(
             self.solution.reach.options_start(group, offloaded), self.solution.reach.options_end(group, offloaded)
         ):
             destination = self.solution.reach.option_destination[option]
-            if destination < first_destination and self._room(group, destination):
+            if destination < first_destination and self.solution.room_with_this_upf(group, destination, wanted):
                 route = self.solution.first_route(group, self.solution.reach.option_route_set[option])
                 if route >= 0:
                     first_destination, first_route = destination, route
         if first_route < 0:
             return False
-        copies = self.solution.route_room(group, first_route, self._room(group, first_destination))
+        copies = self.solution.room_with_this_upf(group, first_destination, wanted)
+        copies = self.solution.route_room(group, first_route, copies)
         self.wanted[group] -= copies
         self.solution.admit(group, first_route, copies)
         return True
-
-    def _room(self, group: int, destination: int) -> int:
-        """An app may start, but the UPF keeps its size."""
-        if not self.solution.is_on(oen_of(destination)):
-            return 0
-        wanted = self.net.copies_within(
-            self.solution.upf_left(oen_of(destination)), self.net.bandwidth[group], self.wanted[group]
-        )
-        return self.solution.room_by_growing(group, destination, wanted)

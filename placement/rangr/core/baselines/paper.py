@@ -137,8 +137,7 @@ class RanGr(Arena):
             return 0
         while placed < wanted:
             route = self.solution.first_route(group, route_set)
-            copies = self.solution.route_room(group, route, wanted - placed) if route >= 0 else 0
-            copies = self.solution.room_by_growing(group, destination, copies)
+            copies = self.solution.copies_that_fit_by_growing(group, route, wanted - placed) if route >= 0 else 0
             if not copies:
                 break
             self.solution.admit(group, route, copies)

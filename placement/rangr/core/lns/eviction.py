@@ -38,9 +38,9 @@ class Evictor:
                 self.evict(destination, 1 + self.random.below(self.reduced_costs.tuning.contestants))
 
     def free_cpu(self, oen: int, cpu: int) -> bool:
-        while self.solution.cpu_left[oen] < cpu and self.solution.member_count[local_at(oen)]:
+        while not self.solution.has_cpu(oen, cpu) and self.solution.member_count[local_at(oen)]:
             self.evict(local_at(oen), 6)
-        return self.solution.cpu_left[oen] >= cpu
+        return self.solution.has_cpu(oen, cpu)
 
     def free_upf(self, oen: int, traffic: int) -> None:
         while self.solution.upf_left(oen) < traffic and not self.solution.is_empty(oen):

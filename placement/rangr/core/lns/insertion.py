@@ -107,7 +107,7 @@ class Inserter(Arena):
 
     def _consider(self, group: int, destination: int, route_set: int, for_key: bool) -> None:
         oen = oen_of(destination)
-        if not is_offloaded(destination) and self.solution.cpu_left[oen] < self.net.cpu[group]:
+        if not is_offloaded(destination) and not self.solution.has_cpu(oen, self.net.cpu[group]):
             return
         if self.net.steering_keys and not self._is_open(group, oen):
             return
@@ -155,7 +155,7 @@ class Inserter(Arena):
                 return -1.0
             cpu += self.net.level_cpu[level + 1] - self.net.level_cpu[level]
             cost += self.net.level_cost[level + 1] - self.net.level_cost[level]
-        return -1.0 if cpu > self.solution.cpu_left[oen] else self.reduced_costs.cpu_multiplier[oen] * cpu + cost
+        return self.reduced_costs.cpu_multiplier[oen] * cpu + cost if self.solution.has_cpu(oen, cpu) else -1.0
 
     def cheapest_route(self, group: int, route_set: int) -> int:
         """Among the lane's routes with room for one copy, mostly the one it runs on; -1 if none has room."""
@@ -177,13 +177,9 @@ class Inserter(Arena):
         return best
 
     def take(self, group: int, route: int, wanted: int) -> bool:
-        destination = self.routes.destination.items[route]
-        copies = wanted
-        if wanted > 1:
-            wanted = self.solution.route_room(group, route, wanted)
-            copies = self.solution.destination_room(group, destination, wanted)
-            if not copies:
-                copies = self.solution.room_by_growing(group, destination, wanted)
+        copies = self.solution.copies_that_fit(group, route, wanted) if wanted > 1 else wanted
+        if not copies:
+            copies = self.solution.copies_that_fit_by_growing(group, route, wanted)
         if copies > self.solution.unplaced[group]:
             self._recall(group, copies)
         self.solution.admit(group, route, copies)
@@ -239,7 +235,7 @@ class Inserter(Arena):
                     destination, self.random.below(self.solution.member_count[destination])
                 )
                 freed = self.net.cpu[self.solution.group.items[allocation]]
-                if self.solution.cpu_left[oen] + freed >= self.net.cpu[group] and self._shift(allocation):
+                if self.solution.has_cpu(oen, self.net.cpu[group] - freed) and self._shift(allocation):
                     self.place(group, 0, self.reach.option_route_set[option])
                     return True
         return False

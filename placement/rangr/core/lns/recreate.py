@@ -119,7 +119,7 @@ class Recreate(Arena):
         """Now and then with that of one more replica, if there is CPU for it."""
         level = self.solution.level[oen]
         if level < self.net.top_level(oen) and self.random.chance(0.3):
-            if self.net.level_cpu[level + 1] - self.net.level_cpu[level] <= self.solution.cpu_left[oen]:
+            if self.solution.has_cpu(oen, self.net.level_cpu[level + 1] - self.net.level_cpu[level]):
                 level += 1
         return self.net.level_bandwidth[level] - self.solution.traffic[oen]
 

@@ -47,7 +47,7 @@ class RuinMoves:
                 if self.solution.is_tied_elsewhere(group, oen):
                     self.recreate.release_key(self.net.steering_key[group])
                 self._make_way(group, route)
-                if self.solution.route_room(group, route, 1) and self.solution.room_by_growing(group, destination, 1):
+                if self.solution.copies_that_fit_by_growing(group, route, 1):
                     self.inserter.take(group, route, waiting[group])
                 return
 

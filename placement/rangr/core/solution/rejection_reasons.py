@@ -69,7 +69,7 @@ class RejectionReasons:
                 return "InsufficientResources"
             has_upf = self.net.top_level(oen) > self.net.first_level[oen]
             upf_full = self.net.least_upf_cpu(oen, self.solution.traffic[oen] + self.net.bandwidth[group]) < 0
-            cpu_short = self.solution.cpu_left[oen] < self.net.cpu[group]
+            cpu_short = not self.solution.has_cpu(oen, self.net.cpu[group])
             return "InsufficientUPFBandwidth" if has_upf and upf_full and not cpu_short else "InsufficientCPU"
         if self.solution.is_tied_elsewhere(group, oen):
             return "SharedAnchor"

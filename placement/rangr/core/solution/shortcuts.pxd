@@ -17,4 +17,3 @@ cdef class Shortcuts:
     cpdef void take(self)
     cdef void _shorten(self, Int group, Int old, Int copies) noexcept nogil
     cdef Int _move(self, Int group, Int old, Int route, Int copies) noexcept nogil
-    cdef Int _room(self, Int group, Int route, Int copies) noexcept nogil

@@ -42,18 +42,13 @@ class Shortcuts:
         """As many as fit without anything having to grow."""
         mark = self.solution.undo_log.size
         self.solution.allocate(group, old, -copies)
-        moved = self._room(group, route, copies)
+        moved = self.solution.copies_that_fit(group, route, copies)
         self.solution.undo_to(mark)
         if moved < copies:
-            moved = self._room(group, route, copies)  # beside those that stay
+            moved = self.solution.copies_that_fit(group, route, copies)  # beside those that stay
         if not moved:
             return 0
         self.solution.allocate(group, old, -moved)
         self.solution.allocate(group, route, moved)
         self.solution.trim(oen_of(self.routes.destination.items[old]))
         return moved
-
-    def _room(self, group: int, route: int, copies: int) -> int:
-        return self.solution.destination_room(
-            group, self.routes.destination.items[route], self.solution.route_room(group, route, copies)
-        )

@@ -26,6 +26,10 @@ cdef class Solution(Allocations):
     cdef Int first_route(self, Int group, Int route_set) noexcept nogil
     cdef Int destination_room(self, Int group, Int destination, Int wanted) noexcept nogil
     cdef Int room_by_growing(self, Int group, Int destination, Int wanted) noexcept nogil
+    cdef Int room_with_this_upf(self, Int group, Int destination, Int wanted) noexcept nogil
+    cdef Int copies_that_fit(self, Int group, Int route, Int wanted) noexcept nogil
+    cdef Int copies_that_fit_by_growing(self, Int group, Int route, Int wanted) noexcept nogil
+    cdef bint has_cpu(self, Int oen, Int cpu) noexcept nogil
     cdef Int pool_room(self, Int oen, Int app, Int level, Int cpu, Int wanted) noexcept nogil
     cdef bint level_fits(self, Int oen, Int level) noexcept nogil
     cdef Int level_to_carry(self, Int oen, Int traffic) noexcept nogil

@@ -128,6 +128,23 @@ class Solution(Allocations):
                 break
         return most
 
+    def room_with_this_upf(self, group: int, destination: int, wanted: int) -> int:
+        """Returns how many of `wanted` copies fit if the app may start, but the UPF keeps its size."""
+        if not self.is_on(oen_of(destination)):
+            return 0
+        carried = self.net.copies_within(self.upf_left(oen_of(destination)), self.net.bandwidth[group], wanted)
+        return self.room_by_growing(group, destination, carried)
+
+    def copies_that_fit(self, group: int, route: int, wanted: int) -> int:
+        """Returns how many of `wanted` copies fit on the route and at its destination as it is."""
+        return self.destination_room(group, self.routes.destination.items[route], self.route_room(group, route, wanted))
+
+    def copies_that_fit_by_growing(self, group: int, route: int, wanted: int) -> int:
+        return self.room_by_growing(group, self.routes.destination.items[route], self.route_room(group, route, wanted))
+
+    def has_cpu(self, oen: int, cpu: int) -> bool:
+        return cpu <= self.cpu_left[oen]
+
     def pool_room(self, oen: int, app: int, level: int, cpu: int, wanted: int) -> int:
         """How many copies of `cpu` the pools allow in the app, which starts if it has to, at this level."""
         if app >= 0 and not self.runs(oen, app):
@@ -291,8 +308,7 @@ class Solution(Allocations):
 
     def admit_some(self, group: int, route: int, wanted: int) -> int:
         """The same, but it stays in the journal."""
-        copies = self.route_room(group, route, min(wanted, self.unplaced[group]))
-        copies = self.room_by_growing(group, self.routes.destination.items[route], copies)
+        copies = self.copies_that_fit_by_growing(group, route, min(wanted, self.unplaced[group]))
         if copies:
             self.admit(group, route, copies)
         return copies

@@ -1,12 +1,14 @@
 """Gives a rejection the name of the limit behind it, where the core's reason says too little."""
 
-from functools import cache, cached_property
+from functools import cached_property
 
+from rangr.model.accounting.fit import fit_demand, upf_for_one_more
 from rangr.model.accounting.remaining import RemainingCapacity, Shortfall
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import CPU, STORAGE, UPF, Limit
+from rangr.model.plans import Assignment
 from rangr.model.problem import Demand, Problem
-from rangr.model.workloads.identity import Size, Workload, upf_size
+from rangr.model.workloads.identity import upf_size
 
 _FOR_ROOM = ("InsufficientResources", "InsufficientCPU", "InsufficientUPFBandwidth")
 _BY_RESOURCE = {CPU: "InsufficientCPU", STORAGE: "InsufficientStorage"}
@@ -18,14 +20,17 @@ class RejectionDetails:
         self._usage = usage
         self._replicas = replicas
         self._limited = {oen for limit in problem.limits if not _speaks_for_itself(limit) for oen in limit.oens}
-        self._named = cache(self._name)
+        self._by_shortfall: dict[object, tuple[str, str | None]] = {}
 
     def name(self, demand: Demand, reason: str, oen: str | None) -> tuple[str, str | None]:
         """The reason and the message, from the core's reason and the OEN where the demand came closest."""
         if oen is None:
             return reason, None
         if reason in _FOR_ROOM and (oen in self._limited or reason == "InsufficientResources"):
-            return self._named(reason, oen, demand.app, demand.cpu, demand.bandwidth)
+            alike = reason, oen, demand.app, demand.cpu, demand.bandwidth
+            if alike not in self._by_shortfall:
+                self._by_shortfall[alike] = self._name_shortfall(demand, reason, oen)
+            return self._by_shortfall[alike]
         if reason in ("WorkloadFailed", "NodeUnavailable"):
             restriction = self._problem.oens[oen].restriction(demand.app if reason == "WorkloadFailed" else UPF)
             return (restriction.reason, f"{oen}: {restriction.message}") if restriction else (reason, None)
@@ -35,14 +40,10 @@ class RejectionDetails:
     def _room(self) -> RemainingCapacity:
         return self._usage.room_with(self._replicas)
 
-    def _name(self, reason: str, oen: str, app: str, cpu: int, bandwidth: int) -> tuple[str, str | None]:
-        problem, room, serving = self._problem, self._room, Workload(oen, app)
-        replicas = problem.replicas_for(self._usage.upf_traffic[oen] + bandwidth) or self._replicas.get(oen, 0)
-        sizes = {
-            Workload(oen): upf_size(problem, replicas),
-            serving: max(room.size(serving), Size(1, problem.apps[app].idle_cpu)),
-        }
-        shortfalls = room.fit(sizes, serving, cpu).shortfalls
+    def _name_shortfall(self, demand: Demand, reason: str, oen: str) -> tuple[str, str | None]:
+        upf = upf_for_one_more(self._usage, demand, oen) or upf_size(self._problem, self._replicas.get(oen, 0))
+        place = Assignment(demand.batch, demand.name, 1, "Local", oen)
+        shortfalls = fit_demand(self._usage, self._room, demand, place, upf).shortfalls
         if not shortfalls:
             return _reason_for(None) if reason == "InsufficientResources" else reason, None
         # The OEN's own CPU comes last: more of it would not help while anything else is short.
