@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from rangr.base import units
+from rangr.base import backoff, units
 from rangr.base.cache import Cache
 from rangr.base.names import digest
 from rangr.model.accounting.remaining import RemainingCapacity
@@ -28,7 +28,7 @@ from rangr_operator.state.snapshot import Snapshot
 
 _CLEAR_GAIN = 0.01  # of what an average OEN earns
 _LOOSE = 0.001  # of the bound, beyond the gap that it had when it was new
-_MOST_DOUBLINGS = 6
+_LONGEST_BACKOFF = 64  # graces
 _FORGIVEN_AFTER = 90  # graces
 
 
@@ -159,7 +159,8 @@ def _after_changes(
             return replace(target_state, assumed=actual, setbacks=setbacks + is_recent)
         return target_state
     # Two networks on one Node must not both reach for the same room at the same moment.
-    patience = grace * 2 ** min(setbacks, _MOST_DOUBLINGS) * (1 + int(digest(namespace, 2), 16) / 512)
+    jitter = 1 + int(digest(namespace, 2), 16) / 512
+    patience = backoff.delay(grace, setbacks, _LONGEST_BACKOFF * grace) * jitter
     now = {limit.key: limit.amount for limit in actual.limits}
     larger = [limit.key for limit in assumed.limits if now.get(limit.key, math.inf) > limit.amount]
     if clock.any_has_lasted((("larger", key) for key in larger), patience):

@@ -9,6 +9,7 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from functools import partial
 
+from rangr.base import backoff
 from rangr.base.errors import InputError
 from rangr.base.json_models import Json
 from rangr_operator.act.solve_runner import SolveError
@@ -240,4 +241,4 @@ class Worker:
         if stage != "api" or self._failures > 1:  # one failed request is not worth a condition
             with contextlib.suppress(ApiError, NotLeaderError):
                 reconciler.report_failure(reason, error)
-        self.wake(min(longest, 0.25 * 2 ** min(self._failures, 20)))
+        self.wake(backoff.delay(0.25, self._failures, longest))

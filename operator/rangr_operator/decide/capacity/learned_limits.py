@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+from rangr.base import backoff
 from rangr.model.capacity import CPU, PODS, Limit, parse_amount
 from rangr.model.resources.kinds import Resources
 from rangr.model.workloads.identity import Workload
@@ -21,7 +22,7 @@ from rangr_operator.decide.current.deployed import Deployed, OwnPod
 from rangr_operator.state.observation import Observation
 from rangr_operator.state.pods import UNSCHEDULABLE
 
-_MOST_DOUBLINGS = 4
+_LONGEST_BACKOFF = 16  # in deadlines
 _CLOSE_ENOUGH = 32  # parts of the room
 _KUBELETS_SUM = re.compile(r"resource: cpu, requested: \d+, used: (\d+), capacity: (\d+)")
 _QUOTAS_SUM = re.compile(r"exceeded quota: (\S+), requested: (\S+), used: (\S+), limited: (\S+)")
@@ -67,15 +68,14 @@ def learn(
             learned_limits[key] = _higher(learned) if has_fitted else learned
         elif learned.room is not None:  # its rounds are remembered for a while
             learned_limits[key] = learned._replace(
-                room=None, until=clock.now + pause * 2**_MOST_DOUBLINGS, rounds=learned.rounds + 1
+                room=None, until=clock.now + _LONGEST_BACKOFF * pause, rounds=learned.rounds + 1
             )
     for key, granted, refused in (each for each in refusals if clock.has_lasted(each, clock.moment)):
         known = learned_limits.get(key)
         if known is None or known.room is None:
             rounds = known.rounds if known else 0
-            learned_limits[key] = LearnedLimit(
-                granted, refused, refused - 1, clock.now + pause * 2 ** min(rounds, _MOST_DOUBLINGS), rounds
-            )
+            until = clock.now + backoff.delay(pause, rounds, _LONGEST_BACKOFF * pause)
+            learned_limits[key] = LearnedLimit(granted, refused, refused - 1, until, rounds)
         elif refused <= known.room:
             fitted = max(granted, known.fitted if known.fitted < refused else 0)
             learned_limits[key] = known._replace(fitted=fitted, refused=refused, room=(fitted + refused) // 2)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from rangr.base import units
+from rangr.base import backoff, units
 from rangr.model.capacity import UPF
 from rangr.model.resources.status import OperatorEdgeNodeStatus, WorkloadFailure
 from rangr.model.workloads.identity import Workload
@@ -15,7 +15,7 @@ from rangr_operator.state.workloads import NO_TROUBLE
 
 TemplateOf = Callable[[Workload], str | None]
 
-_MOST_DOUBLINGS = 4
+_LONGEST_BACKOFF = 16  # in deadlines
 _MOST_QUEUEING = 4  # in deadlines
 
 
@@ -89,7 +89,8 @@ class Failures:
                 waits[workload].runs_from + patience
             ):
                 earlier = records[workload].attempts if workload in records else 0
-                retry_at = clock.now + 1 + max(1.0, deadline) * 2 ** min(earlier, _MOST_DOUBLINGS)
+                first = max(1.0, deadline)
+                retry_at = clock.now + 1 + backoff.delay(first, earlier, _LONGEST_BACKOFF * first)
                 failed[workload] = WorkloadFailure(
                     workload=workload.name,
                     app=None if workload.is_upf else workload.app,

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from rangr.base import backoff
 from rangr.model.resources.kinds import Resources
 from rangr.model.resources.status import OperatorEdgeNodeStatus
 from rangr_operator.decide.clock import Clock
@@ -13,7 +14,7 @@ from rangr_operator.state.cluster import Node
 
 # In graces. After an outage, controllers and kubelets take about 40 s to catch up.
 _SETTLING = 4.5
-_LONGEST_HOLD_OFF = 64
+_LONGEST_BACKOFF = 64
 _FORGIVEN_AFTER = 90
 
 
@@ -91,7 +92,7 @@ def _held_off(verdict: NodeVerdict, status: OperatorEdgeNodeStatus, clock: Clock
         return replace(verdict, failures=failures + bool(status.node_usable or usable_at))
     if not failures:
         return verdict
-    usable_at = usable_at or math.ceil(clock.now + grace * min(2 ** (failures - 1), _LONGEST_HOLD_OFF))
+    usable_at = usable_at or math.ceil(clock.now + backoff.delay(grace, failures - 1, _LONGEST_BACKOFF * grace))
     if not clock.has_come(usable_at) and verdict.usable:
         times = "once" if failures == 1 else f"{failures} times"
         message = f"Node {verdict.node} has failed {times} lately, and is used again from {to_timestamp(usable_at)}"
