@@ -4,10 +4,8 @@ A cluster may have 150,000 pods. So none is kept whole, and none at all of a Nod
 a Node's pods are listed when it is first asked about, and one watch of the cluster keeps them current.
 """
 
-import logging
 import sys
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable, Collection
 from functools import lru_cache
@@ -16,12 +14,11 @@ from typing import NamedTuple
 from rangr.base.json_models import Json
 from rangr.model.pods.requests import HostPort
 from rangr_operator.kube.api import PODS, Api, ApiError
+from rangr_operator.kube.watch import Watch
 from rangr_operator.state.pods import Load, Pod
 
 _UNFINISHED = "status.phase!=Succeeded,status.phase!=Failed"
 _LISTED_ONE_BY_ONE = 50
-
-log = logging.getLogger(__name__)
 
 
 class _ForeignPod(NamedTuple):
@@ -54,7 +51,7 @@ class ForeignPods:
         self._lock = threading.Lock()
         self._pods: dict[str, dict[str, _ForeignPod]] = {}  # by Node and uid
         self._wanted: dict[str, frozenset[str]] = {}  # Nodes by namespace
-        self._watching = False
+        self._stop_watching: threading.Event | None = None
         self._forbidden = False
 
     def loads(self, namespace: str, nodes: Collection[str]) -> dict[str, Load] | None:
@@ -64,13 +61,13 @@ class ForeignPods:
             if self._forbidden:
                 return None
             try:
-                self._start_watching()
                 self._pods |= self._list([node for node in nodes if node not in self._pods])
             except ApiError as error:
                 if error.status != 403:
                     raise
                 self._forbidden = True
                 return None
+            self._start_watching()
             return {
                 node: _sum([each for each in self._pods[node].values() if each.namespace != namespace])
                 for node in nodes
@@ -90,6 +87,8 @@ class ForeignPods:
                 self._pods.pop(node, None)
         if nodes:
             self._wanted[namespace] = nodes
+        elif self._stop_watching and not self._wanted:
+            self._stop_watching.set()
 
     def _list(self, nodes: list[str]) -> dict[str, dict[str, _ForeignPod]]:
         found: dict[str, dict[str, _ForeignPod]] = {node: {} for node in nodes}
@@ -100,34 +99,33 @@ class ForeignPods:
         return found
 
     def _start_watching(self) -> None:
-        if self._on_change and not self._watching:
-            version = self._api.request("GET", f"{PODS.path()}?limit=1")["metadata"]["resourceVersion"]
-            self._watching = True
-            threading.Thread(target=self._watch, args=(version,), name="neighbours", daemon=True).start()
+        if self._on_change and self._wanted and (self._stop_watching is None or self._stop_watching.is_set()):
+            self._stop_watching = stop = threading.Event()
+            threading.Thread(target=self._watch, args=(stop,), name="foreign pods", daemon=True).start()
 
-    def _watch(self, version: str) -> None:
-        """Until no Node is wanted, or something may have been missed. The next pass then starts afresh."""
+    def _watch(self, stop: threading.Event) -> None:
+        def on_forbidden() -> None:
+            self._forbidden = True
+            stop.set()
+
         try:
-            while self._wanted:
-                for event in self._api.watch(PODS.path(), version, fields=f"spec.nodeName!=,{_UNFINISHED}"):
-                    version = event["object"]["metadata"]["resourceVersion"]
-                    if event["type"] != "BOOKMARK":
-                        self._note(event["object"], is_gone=event["type"] == "DELETED")
-        except ApiError as error:
-            log.debug("The watch of the cluster's pods ended: %s", error)
-            self._forbidden = error.status == 403
-            time.sleep(max(1, error.retry_after))
+            Watch(PODS, fields=f"spec.nodeName!=,{_UNFINISHED}").run(self._api, self, stop, on_forbidden)
         finally:
-            with self._lock:
-                self._watching, self._pods, namespaces = False, {}, list(self._wanted)
-            self._tell(namespaces)
+            stop.set()
+            self.missed(PODS.plural)
 
-    def _note(self, pod: Json, is_gone: bool) -> None:
-        node, metadata = pod["spec"].get("nodeName"), pod["metadata"]
+    def missed(self, plural: str) -> None:
+        """Forgets all pods, so that each network's next reconcile lists those of its Nodes again."""
+        with self._lock:
+            self._pods, namespaces = {}, list(self._wanted)
+        self._tell(namespaces)
+
+    def changed(self, plural: str, body: Json, is_gone: bool) -> None:
+        node, metadata = body["spec"].get("nodeName"), body["metadata"]
         with self._lock:
             if node not in self._pods:
                 return
-            before, now = self._pods[node].pop(metadata["uid"], None), _foreign_pod(pod)
+            before, now = self._pods[node].pop(metadata["uid"], None), _foreign_pod(body)
             if not is_gone:
                 self._pods[node][metadata["uid"]] = now
             concerned = [name for name, nodes in self._wanted.items() if node in nodes]

@@ -2,6 +2,7 @@
 
 import threading
 
+from rangr.base.json_models import Json
 from rangr_operator.kube.api import NODES, Api
 from rangr_operator.observe.watch_cache import WatchCache
 from rangr_operator.state.cluster import Node
@@ -12,6 +13,21 @@ class NodeDirectory:
         self.watch_cache = WatchCache[Node](api, NODES.path(), lambda body, _: Node.of(body))
         self._lock = threading.Lock()
         self._nodes: dict[str, Node] = {}
+        self._last_events: dict[str, tuple[str, Node]] = {}
+
+    def note(self, body: Json, is_gone: bool) -> bool:
+        """Takes a watch event, and says whether it is news. Most of a Node's events are only heartbeats."""
+        name, state = body["metadata"]["name"], (body["metadata"]["uid"], Node.of(body))
+        is_news = self._last_events.pop(name, None) != state or is_gone
+        if not is_gone:
+            self._last_events[name] = state
+        if is_news:
+            self.watch_cache.note(body, is_gone)
+        return is_news
+
+    def doubt(self) -> None:
+        self._last_events = {}
+        self.watch_cache.doubt()
 
     def get(self) -> dict[str, Node]:
         with self._lock:

@@ -7,19 +7,18 @@ import threading
 import time
 import uuid
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import product
 
 from rangr.base.names import digest
 from rangr_operator.external.endpoints import Endpoint
 from rangr_operator.external.nrf.steerers import Steerers
-from rangr_operator.kube import watch
-from rangr_operator.kube.api import DEPLOYMENTS, PODS, SERVICES, Api
+from rangr_operator.kube.api import DEPLOYMENTS, LIMIT_RANGES, NODES, PODS, QUOTAS, SERVICES, Api
 from rangr_operator.kube.contact import Contact
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.election import Elector, Leadership
+from rangr_operator.kube.watch import Watch
 from rangr_operator.observe.foreign_pods import ForeignPods
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.reporting.metrics import Metrics
@@ -31,6 +30,7 @@ from rangr_operator.state.workloads import SELECTOR
 
 _SILENT_SECONDS = 120
 _UNREACHABLE_SECONDS = 15
+_POLICIES = (QUOTAS, LIMIT_RANGES)
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +48,13 @@ class OperatorOptions:
 def lease_name(namespaces: Sequence[str]) -> str:
     """Each shard has its own."""
     return f"rangr-{digest(','.join(sorted(set(namespaces))))}" if namespaces else "rangr"
+
+
+def _watches(namespaces: Sequence[str]) -> Iterator[Watch]:
+    yield Watch(NODES)
+    for namespace in namespaces or [""]:
+        yield from (Watch(resource, namespace, SELECTOR) for resource in (DEPLOYMENTS, SERVICES, PODS))
+        yield from (Watch(resource, namespace) for resource in _POLICIES)
 
 
 class Operator:
@@ -69,9 +76,11 @@ class Operator:
             "watches": partial(self._watcher.run, stop),
             "resync": partial(self._dispatcher.run, options.resync_seconds),
         }
-        for resource, scope in product((DEPLOYMENTS, SERVICES, PODS), options.namespaces or [""]):
-            arguments = (Api(credentials, retry=False), resource, scope, SELECTOR, self._dispatcher, stop)
-            jobs[f"{resource.plural} {scope}".strip()] = partial(watch.follow, *arguments)
+        for watch in _watches(options.namespaces):
+            # Roles of an earlier release lack the rights for the policies, and reconciles do without them.
+            on_forbidden = partial(stop.wait, options.resync_seconds) if watch.resource in _POLICIES else None
+            arguments = (Api(credentials, retry=False), self._dispatcher, stop, on_forbidden)
+            jobs[f"{watch.resource.plural} {watch.namespace}".strip()] = partial(watch.run, *arguments)
         self._elector, quick = None, Api(credentials, timeout=3, retry=False)
         if options.leader_elect:
             name, identity = lease_name(options.namespaces), f"{socket.gethostname()}_{uuid.uuid4().hex[:8]}"

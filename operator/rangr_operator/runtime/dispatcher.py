@@ -33,9 +33,9 @@ class Dispatcher:
         if self._shared.leadership.term is None:
             return
         if plural == NODES.plural:
-            self._shared.nodes.watch_cache.note(body, is_gone)
-            for each in self._all():
-                each.node_changed(metadata["name"])
+            if self._shared.nodes.note(body, is_gone):
+                for listener in self._all():
+                    listener.node_changed(metadata["name"])
         elif plural in _SPECS:
             with self._lock:
                 self._worker_of(metadata["namespace"]).spec_changed(plural, body, is_gone)
@@ -48,13 +48,13 @@ class Dispatcher:
 
     def missed(self, plural: str) -> None:
         if plural == NODES.plural:
-            self._shared.nodes.watch_cache.doubt()
+            self._shared.nodes.doubt()
         for worker in self._all():
             worker.doubt(plural)
         self._search({plural} & _SPECS.keys())
 
     def leadership_changed(self) -> None:
-        self._shared.nodes.watch_cache.doubt()
+        self._shared.nodes.doubt()
         for worker in self._all():
             worker.interrupt()
         self._search(set(_SPECS))

@@ -1,4 +1,4 @@
-"""kopf's watches of the six kinds, Nodes, quotas and LimitRanges, in a thread of their own.
+"""kopf's watches of the six kinds, in a thread of their own.
 
 Only `on.event` handlers are used, because the others write annotations and finalizers. kopf gets
 its own event loop because on stopping it cancels every task that it finds there.
@@ -16,25 +16,16 @@ import aiohttp
 import kopf
 from aiohttp_socks import ProxyConnector
 
-from rangr.base.json_models import Json
 from rangr.model.resources.kinds import API_VERSION, BATCH, KINDS
 from rangr_operator.kube.api import (
-    LIMIT_RANGES,
     METADATA_ONLY,
-    NODES,
-    QUOTAS,
     Api,
     ApiError,
-    Resource,
 )
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.watch import Listener
-from rangr_operator.state.cluster import Node
 
-# Roles of an earlier release lack the rights for these, and passes do without them.
-_OPTIONAL = (QUOTAS, LIMIT_RANGES)
-_SPECS = tuple(map(Resource.of, KINDS.values()))
-_WATCHED = {resource.plural for resource in (*_SPECS, *_OPTIONAL, NODES)}
+_WATCHED = {kind.plural for kind in KINDS.values()}
 
 log = logging.getLogger(__name__)
 
@@ -44,8 +35,6 @@ class Watcher:
         self._credentials = credentials
         self._namespaces = namespaces
         self._listener = listener
-        self._nodes: dict[str, tuple[str, Node]] = {}
-        self._optional: list[Resource] = []
         self.watching = False
         self.last_turn = time.monotonic()
 
@@ -75,25 +64,12 @@ class Watcher:
 
     def _obstacle(self) -> str | None:
         try:
-            api = Api(self._credentials, timeout=10, retry=False)
-            group = api.get(f"/apis/{API_VERSION}") or {}
-            self._optional = [each for each in _OPTIONAL if self._may_list(api, each)]
+            group = Api(self._credentials, timeout=10, retry=False).get(f"/apis/{API_VERSION}") or {}
         except ApiError as error:
             return str(error)
         served = {resource["name"] for resource in group.get("resources", ())}
         missing = [kind.name for kind in KINDS.values() if kind.plural not in served]
         return f"the CRDs of {', '.join(missing)} are not installed" if missing else None
-
-    def _may_list(self, api: Api, resource: Resource) -> bool:
-        """kopf would ask for ever."""
-        try:
-            for namespace in self._namespaces or [""]:
-                api.request("GET", f"{resource.path(namespace)}?limit=1")
-        except ApiError as error:
-            if error.status != 403:
-                raise
-            return False
-        return True
 
     async def _watch(self, stop: threading.Event) -> None:
         connector: aiohttp.TCPConnector
@@ -135,22 +111,12 @@ class Watcher:
             return kopf.AiohttpSession(aiohttp_session=session, server=self._credentials.server)
 
         kopf.on.login(registry=registry)(login)
-        for resource in (*_SPECS, *self._optional, NODES):
-            kopf.on.event(*resource, registry=registry, id=resource.plural)(self._on_event)
+        for kind in KINDS.values():
+            kopf.on.event(API_VERSION, kind.plural, registry=registry, id=kind.plural)(self._on_event)
         return registry
 
     async def _on_event(self, event: Any, resource: kopf.Resource, **_: Any) -> None:
-        body, is_gone = event["object"], event["type"] == "DELETED"
-        if resource.plural != NODES.plural or self._is_news_of_a_node(body, is_gone):
-            self._listener.changed(resource.plural, body, is_gone)
-
-    def _is_news_of_a_node(self, body: Json, is_gone: bool) -> bool:
-        """Most of a Node's events are heartbeats."""
-        state = body["metadata"]["uid"], Node.of(body)
-        before = self._nodes.pop(body["metadata"]["name"], None)
-        if not is_gone:
-            self._nodes[body["metadata"]["name"]] = state
-        return is_gone or state != before
+        self._listener.changed(resource.plural, event["object"], event["type"] == "DELETED")
 
     async def _send(self, request: aiohttp.ClientRequest, handler: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
         """Signs each of kopf's requests with the present token, and narrows what they fetch."""
@@ -171,8 +137,6 @@ class Watcher:
         if response.ok and plural in _WATCHED:
             self.watching = True
             if not is_watch:
-                if plural == NODES.plural:
-                    self._nodes.clear()
                 self._listener.missed(plural)
         return response
 

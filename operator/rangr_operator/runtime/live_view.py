@@ -43,7 +43,7 @@ class LiveView:
 
     def read(self, may_be_empty: bool) -> View:
         self._observer.doubt()  # it watches nothing
-        self._nodes.watch_cache.doubt()
+        self._nodes.doubt()
         self._snapshot = snapshot = self._observer.snapshot(self._snapshot)
         versions = [each.resource_version for each in snapshot.objects.values()]
         if self._last is None or self._last[0] != versions:
