@@ -75,7 +75,10 @@ class SolveRunner:
             self._on_result()
 
     def tighten(self, problem: Problem, profit: int) -> None:
-        """It is never called off, since a bound is of use for later problems too."""
+        """Starts computing a tighter upper bound in the background.
+
+        It is never cancelled, because later problems reuse the bound.
+        """
         if not self._is_bounding:
             self._is_bounding = True
             threading.Thread(target=self._tighten, args=(problem, profit), name="bound", daemon=True).start()
@@ -83,9 +86,11 @@ class SolveRunner:
     def _tighten(self, problem: Problem, profit: int) -> None:
         try:
             bound = upper_bound(problem)
+            self.bound = KnownBound(problem, bound, bound - profit)
         except Exception:
             return log.exception("No tighter bound was found; the present one stays")
-        self.bound, self._is_bounding = KnownBound(problem, bound, bound - profit), False
+        finally:
+            self._is_bounding = False
         return self._on_result()
 
     def cancel(self) -> None:

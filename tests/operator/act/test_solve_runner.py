@@ -3,8 +3,10 @@
 import queue
 from dataclasses import replace
 
+from hack.cluster.processes import wait_until
 from rangr.solvers import planner
 from rangr.solvers.planner import Request
+from rangr_operator.act import solve_runner
 from rangr_operator.act.solve_runner import SolveRunner
 from tests.networks import demand, oen, problem_of, star
 
@@ -20,3 +22,17 @@ def test_a_refinement_that_began_under_old_settings_gives_way(monkeypatch):
         solver.refine(request, plan, is_applied=True)
     cancelled = {request.refine_seconds: event.is_set() for request, event in (begun.get(timeout=5) for _ in range(2))}
     assert cancelled == {600: True, 1: False}
+
+
+def test_a_bound_that_failed_does_not_block_the_next(monkeypatch):
+    answers = iter([ZeroDivisionError(), 7])
+
+    def upper_bound(problem):
+        if isinstance(answer := next(answers), Exception):
+            raise answer
+        return answer
+
+    monkeypatch.setattr(solve_runner, "upper_bound", upper_bound)
+    runner, problem = SolveRunner(lambda: None), problem_of(star(oen("e0"), demands=[demand("d")]))
+    wait_until(lambda: runner.tighten(problem, 5) or runner.bound, "the second bound", 5, 0.01)
+    assert runner.bound == (problem, 7, 2)
