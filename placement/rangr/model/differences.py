@@ -1,7 +1,7 @@
 """Which demands differ between two plans, or two problems, without a look at each one in Python."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from rangr.model.plans import Assignment, by_batch
@@ -55,16 +55,3 @@ def changed_demands(before: Problem, after: Problem) -> Iterator[Demand]:
         old, new = before.batches.get(batch, []), after.batches.get(batch, [])
         if old != new:
             yield from set(old).symmetric_difference(new)
-
-
-class Counted(NamedTuple):
-    """What some sums were made of."""
-
-    problem: Problem
-    entries: Sequence[Assignment]
-
-    def to_recount(self, now: "Counted", also: Iterable[DemandKey] = ()) -> dict[DemandKey, Difference] | None:
-        """None where counting everything anew is quicker."""
-        changed = () if self.problem is now.problem else changed_demands(self.problem, now.problem)
-        found = differing(self.entries, now.entries, {*also, *((each.batch, each.name) for each in changed)})
-        return found if 2 * len(found) <= len(now.entries) else None

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain, pairwise, repeat
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from rangr.base import limits, units
 from rangr.base.cache import NO_CACHE, Cache, Result
@@ -82,20 +82,20 @@ class Arc:
     latency: int
 
 
-# Never changed, but not frozen either: that would make a million of them take seconds longer.
+# Caches rely on a demand never changing. mypy sees to that, since a million frozen ones take seconds longer to make.
 @dataclass(slots=True, unsafe_hash=True)
 class Demand:
-    batch: str
-    name: str
-    station: str
+    batch: Final[str]
+    name: Final[str]
+    station: Final[str]
     """As an endpoint: `bs/NAME`."""
-    app: str
-    cpu: int
-    bandwidth: int
-    max_latency: int
-    utility: int
-    offload_cost: int | None
-    count: int
+    app: Final[str]
+    cpu: Final[int]
+    bandwidth: Final[int]
+    max_latency: Final[int]
+    utility: Final[int]
+    offload_cost: Final[int | None]
+    count: Final[int]
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from functools import cached_property
 from rangr.base import units
 from rangr.base.units import format_bandwidth, format_cpu
 from rangr.model.capacity import CPU, STORAGE, UPF, Limit, format_amount
-from rangr.model.differences import differing
 from rangr.model.plans import NodePlan, Plan
-from rangr.model.problem import Problem
+from rangr.model.problem import DemandKey, Problem
 from rangr.model.steering import SteeringKey
 from rangr.verifier.entries import Violation, check_entries
+from rangr.verifier.frozen_entries import FrozenEntries
 
 _LIMIT_NAMES = {CPU: "CPU", STORAGE: "Storage"}
 
@@ -107,16 +107,16 @@ class _Audit:
     @cached_property
     def _arrivals(self) -> dict[str | None, set[str | None]]:
         """By OEN, the apps of the demands that are new there. None stands for those that it offloads."""
+        before, now = (FrozenEntries(plan.assignments if plan else ()) for plan in (self.after, self.plan))
+        demands = self.problem.demand_by_key
+        keys = set(filter(demands.__contains__, before.differences(now)))
+        gained: Counter[tuple[DemandKey, str | None, str]] = Counter()
+        for sign, entries in ((1, now), (-1, before)):
+            for entry in entries.of(keys):
+                gained[(entry.batch, entry.demand), entry.anchor, entry.outcome] += sign * entry.count
         arrivals = defaultdict(set)
-        for key, (before, now) in differing(
-            self.after.assignments if self.after else [], self.plan.assignments
-        ).items():
-            gained: Counter[tuple[str | None, str]] = Counter()
-            for sign, entries in ((1, now), (-1, before)):
-                for entry in entries if key in self.problem.demand_by_key else ():
-                    gained[entry.anchor, entry.outcome] += sign * entry.count
-            for anchor, outcome in +gained:
-                arrivals[anchor].add(self.problem.demand_by_key[key].app if outcome == "Local" else None)
+        for key, anchor, outcome in +gained:
+            arrivals[anchor].add(demands[key].app if outcome == "Local" else None)
         return arrivals
 
     def _limits(self) -> Iterator[Violation]:

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import ne
+from typing import NamedTuple
 
 from rangr.base.errors import printable
 from rangr.base.units import format_latency
-from rangr.model.differences import Counted, Difference
 from rangr.model.plans import Assignment
 from rangr.model.problem import Demand, DemandKey, Problem
 from rangr.model.steering import SteeringKey
+from rangr.verifier.frozen_entries import FrozenEntries
 
 _Accepted = tuple[Demand, Assignment]
 
@@ -69,35 +70,49 @@ class Sums:
                 self.link_traffic[hop] += traffic
 
     def without(self, problem: Problem, entries: Iterable[Assignment]) -> "Sums":
-        rest = Sums(**{name: each.copy() for name, each in vars(self).items()})
+        rest = Sums(**{name: counter.copy() for name, counter in vars(self).items()})
         for entry in entries:
             if entry.anchor:
                 rest.count(problem, entry.anchor, [(problem.demand_by_key[entry.batch, entry.demand], entry)], -1)
         return rest
 
 
+class _Passed(NamedTuple):
+    """The last check that found no violation."""
+
+    problem: Problem
+    entries: FrozenEntries
+    sums: Sums
+
+
 def check_entries(problem: Problem, entries: list[Assignment]) -> tuple[list[Violation], Sums]:
-    """What passed last under the problem's memo is not checked again, if nothing that it rests on has changed."""
-    passed, now = problem.cache.latest(Sums), Counted(problem, entries)
-    if passed is None or (differences := _to_check_again(passed[0], now)) is None:
+    """Checks each demand and sums them up. It skips those that are as they last passed under the problem's cache."""
+    frozen, passed = FrozenEntries(entries if problem.cache.keeps else ()), problem.cache.latest(_Passed)
+    if passed is None or (keys := _to_check_again(passed, problem, entries, frozen)) is None:
         check = _Check(problem, Sums())
         violations = check.violations(entries, problem.demand_by_key.values())
     else:
-        before, after = ([entry for each in differences.values() for entry in each[side]] for side in (0, 1))
-        check = _Check(problem, passed[1].without(passed[0].problem, before))
-        violations = check.violations(after, filter(None, map(problem.demand_by_key.get, differences)))
-    if problem.cache.keeps and not violations:
-        problem.cache.keep(Sums, (Counted(problem, tuple(entries)), check.sums))
+        check = _Check(problem, passed.sums.without(passed.problem, passed.entries.of(keys)))
+        violations = check.violations(frozen.of(keys), filter(None, map(problem.demand_by_key.get, sorted(keys))))
+    if not violations:
+        problem.cache.keep(_Passed, _Passed(problem, frozen, check.sums))
     return violations, check.sums
 
 
-def _to_check_again(passed: Counted, now: Counted) -> dict[DemandKey, Difference] | None:
-    old, new = passed.problem, now.problem
-    if any(map(ne, *((each.oens.keys(), each.apps.keys(), each.max_hops, each.steering) for each in (old, new)))):
+def _to_check_again(
+    passed: _Passed, new: Problem, entries: list[Assignment], frozen: FrozenEntries
+) -> set[DemandKey] | None:
+    """Returns the demands for which something has changed, or None if it is quicker to check them all."""
+    old = passed.problem
+    if any(map(ne, *((side.oens.keys(), side.apps.keys(), side.max_hops, side.steering) for side in (old, new)))):
         return None
-    tails = {hop[0] for hop, arc in old.arcs.items() if new.arcs.get(hop) != arc} if old.arcs is not new.arcs else None
-    on_changed_links = [each for each in now.entries if not tails.isdisjoint(each.path or ())] if tails else []
-    return passed.to_recount(now, ((each.batch, each.demand) for each in on_changed_links))
+    keys = set(passed.entries.differences(frozen))
+    for batch in old.batches.keys() | new.batches.keys():
+        if (before := old.batches.get(batch, [])) != (now := new.batches.get(batch, [])):
+            keys.update((batch, demand.name) for demand in set(before) ^ set(now))
+    if old.arcs is not new.arcs and (tails := {hop[0] for hop, arc in old.arcs.items() if new.arcs.get(hop) != arc}):
+        keys.update((entry.batch, entry.demand) for entry in entries if not tails.isdisjoint(entry.path or ()))
+    return keys if 2 * len(keys) <= len(entries) else None
 
 
 _Way = tuple[int, list[tuple[str, str]]]

@@ -8,14 +8,16 @@ from random import Random
 import pytest
 
 from rangr.analysis.scenarios.generator import Scenario, generate
+from rangr.base.cache import NO_CACHE, Cache
+from rangr.formats.manifests.loader import from_objects
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import Limit
 from rangr.model.constraints import Restriction
 from rangr.model.plans import AppPlan, Assignment, NodePlan, Plan
-from rangr.model.problem import UpfSize
+from rangr.model.problem import UpfSize, build_problem
 from rangr.solvers.planner import Request, solve
 from rangr.verifier import find_violations
-from tests.networks import problem_of
+from tests.networks import demand, oen, problem_of, star
 
 
 @cache
@@ -169,3 +171,13 @@ def test_in_a_step_what_is_closed_keeps_its_demands_and_gains_none(closing):
     )
     assert find_violations(case.problem, case.plan, after=case.plan) == []
     assert find_violations(case.problem, case.plan, after=fewer) == find_violations(case.problem, case.plan) != []
+
+
+@pytest.mark.parametrize(("field", "value"), [("count", 50), ("path", ("bs/b", "oen/e0")), ("batch", "other")])
+def test_an_entry_that_is_edited_in_place_is_checked_again(field, value):
+    resources = from_objects(star(oen("e0"), demands=[demand(f"d{number}") for number in range(6)]))
+    problem = build_problem(resources, cache=Cache())
+    plan = solve(Request(problem))
+    assert find_violations(problem, plan) == []
+    setattr(plan.assignments[0], field, value)
+    assert set(find_violations(problem, plan)) == set(find_violations(replace(problem, cache=NO_CACHE), plan)) != set()

@@ -11,7 +11,7 @@ from rangr.base.json_models import Json
 from rangr.model.accounting import money
 from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.capacity import CPU, STORAGE, format_amount
-from rangr.model.differences import Counted
+from rangr.model.differences import changed_demands, differing
 from rangr.model.plans import AppPlan, Assignment, NodePlan, Plan
 from rangr.model.problem import Problem
 from rangr.model.workloads.identity import Size, Workload, upf_size
@@ -69,17 +69,21 @@ class Usage:
     @classmethod
     def recounted(cls, problem: Problem, assignments: list[Assignment]) -> "Usage":
         """From the last that was counted under the problem's memo, by what differs."""
-        counted, now = problem.cache.latest("usage"), Counted(problem, assignments)
-        if counted is None or (differences := counted[0].to_recount(now)) is None:
+        entries, last = problem.cache.latest("usage") or ((), None)
+        changed = changed_demands(last.problem, problem) if last and last.problem is not problem else ()
+        differences = (
+            differing(entries, assignments, {(demand.batch, demand.name) for demand in changed}) if last else {}
+        )
+        if last is None or 2 * len(differences) > len(assignments):
             usage = cls(problem, assignments)
         else:
-            usage = counted[1]._copy()
-            usage._add_all((entry, -entry.count) for each in differences.values() for entry in each.before)
+            usage = last._copy()
+            usage._add_all((entry, -entry.count) for before, _ in differences.values() for entry in before)
             usage.problem = problem
-            usage._add_all((entry, entry.count) for each in differences.values() for entry in each.after)
+            usage._add_all((entry, entry.count) for _, after in differences.values() for entry in after)
             usage.reasons = +usage.reasons
         if problem.cache.keeps:
-            problem.cache.keep("usage", (Counted(problem, tuple(assignments)), usage._copy()))
+            problem.cache.keep("usage", (tuple(assignments), usage._copy()))
         return usage
 
     def _copy(self) -> "Usage":
