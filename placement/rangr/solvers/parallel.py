@@ -8,13 +8,18 @@ from contextlib import contextmanager
 from contextvars import copy_context
 from typing import TypeVar
 
+from rangr.base import cgroups
 from rangr.base.progress import cancelled_when
 
 Result = TypeVar("Result")
 
+_BYTES_FOR_A_THREAD = 512 * 2**20
+
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Returns how many threads may search at once, within the container's limits on CPU and memory."""
+    of_machine = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, int(min(of_machine, cgroups.cpu_limit() + 0.5, cgroups.memory_limit() / _BYTES_FOR_A_THREAD)))
 
 
 def on_all_cores(jobs: Sequence[Callable[[], Result]]) -> list[Result]:

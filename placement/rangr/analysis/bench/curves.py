@@ -64,7 +64,8 @@ def _profit(request: Request) -> float:
 
 
 def _cp_sat(problem: Problem, seconds: float) -> float:
-    model, solver = _model(problem), cpsat.solver_for(Deadline(seconds), 0)
+    model = _model(problem)
+    solver = cpsat.solver_for(model, Deadline(seconds), 0)
     is_found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return units.from_money(max(0, round(solver.objective_value))) if is_found else 0
 

@@ -9,6 +9,7 @@ from random import Random
 
 from ortools.sat.python import cp_model
 
+from rangr.base import cgroups
 from rangr.base.progress import report
 from rangr.core.data.destinations import oen_of
 from rangr.core.solution.solution import Solution
@@ -23,6 +24,10 @@ _NEIGHBOURHOOD_SECONDS = 1.0
 _NEIGHBOURHOOD_OPTIONS = 2_500
 _CHOICES_A_SECOND = 4_000
 _MOST_CHOICES = 400_000
+# Below eight workers CP-SAT leaves out the searches that do best here, even on two cores.
+_USUAL_WORKERS, _MOST_WORKERS = 8, 16
+_BYTES_FOR_A_VARIABLE = 5_000  # in each worker, as measured on cities
+_SHARE_OF_MEMORY = 0.5
 
 
 class _RefusedError(Exception):
@@ -51,7 +56,7 @@ def improve(space: SearchSpace, solution: Solution, deadline: Deadline, seed: in
 
 def _improve(space: SearchSpace, solution: Solution, deadline: Deadline, seed: int) -> Proof:
     routes_in_a_route_set = space.routes.destination.size / max(1, space.routes.route_set_destination.size)
-    affordable = min(_MOST_CHOICES, max(5, deadline.left) * _CHOICES_A_SECOND)
+    affordable = min(_MOST_CHOICES, max(5, deadline.left) * _CHOICES_A_SECOND, _room_for_variables() / _USUAL_WORKERS)
     if space.net.oens <= 2 or space.reach.options * math.sqrt(routes_in_a_route_set) <= affordable:
         proof = _solve(space, solution, range(space.net.oens), deadline, seed)
         return proof if space.routes.complete else Proof()
@@ -83,7 +88,7 @@ def _solve(space: SearchSpace, solution: Solution, oens: Collection[int], deadli
         ilp = Ilp(space, solution, oens, deadline)
     except TimeoutError:
         return Proof()
-    solver = solver_for(deadline, seed)
+    solver = solver_for(ilp.model, deadline, seed)
     status = _run(solver, ilp.model, deadline)
     if status == cp_model.MODEL_INVALID:
         raise _RefusedError(ilp.model.validate().partition("\n")[0].partition(":")[0])
@@ -95,12 +100,17 @@ def _solve(space: SearchSpace, solution: Solution, oens: Collection[int], deadli
     return Proof(bound=math.floor(solver.best_objective_bound * (1 + 1e-12) + 1e-6))
 
 
-def solver_for(deadline: Deadline, seed: int) -> cp_model.CpSolver:
+def _room_for_variables() -> float:
+    """Returns how many variables all workers together can hold within the container's memory."""
+    return _SHARE_OF_MEMORY * cgroups.memory_limit() / _BYTES_FOR_A_VARIABLE
+
+
+def solver_for(model: cp_model.CpModel, deadline: Deadline, seed: int) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = deadline.left
     solver.parameters.random_seed = seed
-    # Below eight workers CP-SAT leaves out the searches that do best here, even on two cores.
-    solver.parameters.num_workers = max(8, min(16, cores()))
+    affordable = _room_for_variables() / max(1, len(model.proto.variables))
+    solver.parameters.num_workers = max(1, int(min(max(_USUAL_WORKERS, cores()), _MOST_WORKERS, affordable)))
     solver.parameters.catch_sigint_signal = False
     return solver
 
