@@ -6,20 +6,21 @@ from dataclasses import dataclass, field
 
 from rangr.base.json_models import Json
 from rangr.base.names import digest
-from rangr.model.pods.sizing import UNBOUNDED, CpuBounds, resize_obstacle, resize_patch
+from rangr.model.pods.sizing import UNBOUNDED, CpuBounds
 from rangr.model.resources.kinds import OEN
 from rangr.model.workloads.identity import Size, Workload
 from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.answers import Key, Replies, mark
-from rangr_operator.decide.current.deployed import NO_RESIZE, Deployed, OwnPod
+from rangr_operator.decide.current.deployed import NO_RESIZE, Deployed
 from rangr_operator.decide.rollout.adoption import owner_reference
+from rangr_operator.decide.rollout.pod_resizes import pod_resizes
 from rangr_operator.decide.rollout.updates import Updates, UpdateStrategy
 from rangr_operator.reporting import events
 from rangr_operator.state.ownership import SPEC_HASH
 from rangr_operator.state.pods import Trouble
 from rangr_operator.state.workloads import PLURALS
-from rangr_operator.state.writes import Announce, Apply, Delete, Resize, Write
+from rangr_operator.state.writes import Announce, Apply, Delete, Write
 
 CPU_BOUNDS = "rangr.dev/cpu-bounds"
 
@@ -84,7 +85,9 @@ class Rollout:
             )
             if at_rest.get(workload) != state or workload in on_the_clock:
                 at_rest.pop(workload, None)
-                yield from (writes := [*self._applies(workload, size, refusals), *self._resizes(workload, size)])
+                resizes = pod_resizes(assessment, workload, size, self._updates, self._replies, self._clock)
+                writes = [*self._applies(workload, size, refusals), *((workload.oen, *resize) for resize in resizes)]
+                yield from writes
                 if not (writes or workload in on_the_clock or any((each, workload) in refusals for each in PLURALS)):
                     at_rest[workload] = state
 
@@ -156,34 +159,6 @@ class Rollout:
         if attempt.refusal:
             refusals[key] = attempt.refusal
         return attempt.refusal is not None and self._clock.has_come(attempt.retry_at)
-
-    def _resizes(self, workload: Workload, size: Size) -> Iterator[tuple[str, Write, bool]]:
-        running = self._assessment.deployed.get(workload)
-        for each in self._resizable(workload, running) if running and not running.obstacle else ():
-            bounds, refused = self._assessment.templates[workload.app].bounds, self._replies.resizes.get(each.pod.uid)
-            request = max(1, bounds.least, size.pod_cpu - each.offset)
-            is_put_off = refused and refused.request == request and not self._clock.has_come(refused.retry_at)
-            if request != each.request and not is_put_off:
-                patch = resize_patch(self._builder.pod_spec(workload.app), each.pod.spec, request, bounds)
-                yield (
-                    workload.oen,
-                    Resize(workload, each.pod.name, each.pod.uid, request, patch),
-                    request < each.request,
-                )
-
-    def _resizable(self, workload: Workload, running: Deployed) -> list[OwnPod]:
-        """A pod that grew before its kubelet had taken it on could be turned away, where a resize is only put off."""
-        strategy, outdated = self._updates.strategies[workload], self._updates.outdated(workload)
-        if strategy.stops_first:
-            pods = [each for each in running.pods if each not in outdated]
-        elif strategy is UpdateStrategy.BESIDE_IN_FULL:
-            pods = list(running.pods)
-        else:
-            pods = [each for each in running.pods if each not in running.surplus]
-            pods = (
-                pods if running.replicas <= self._sizes[workload].replicas else []
-            )  # which of them stay is not known yet
-        return [each for each in pods if each.pod.admitted and not resize_obstacle(each.pod.spec)]
 
     def _deletes(self) -> Iterator[tuple[str, Write, bool]]:
         # One that lost its annotations is known only by its name, and is being put right.
