@@ -10,8 +10,11 @@ from setuptools import Extension, setup
 
 CORE = Path("placement/rangr/core")
 JOINED = Path("build/joined/rangr/core/compiled")
-# What the joined files need from outside is the C declarations of `memory`.
-SIBLING = re.compile(r"^from rangr\.core\.(?!memory cimport)([\w.]+) c?import (?:\([^)]*\)|.*)$", re.MULTILINE)
+SIBLING = re.compile(r"^from rangr\.core\.([\w.]+) import (?:\([^)]*\)|.*)$", re.MULTILINE)
+# A .pxd file may name these, and any class that its .py file imports, directly or not.
+C_IMPORTS = """cimport cython
+from rangr.core.memory cimport HUGE, INFINITE, Arena, Int, IntList, Ints, ProgressCheck, Random, Reals, root, whole
+"""
 
 LEVEL = [] if re.search(r"(^|\s)-O", os.environ.get("CFLAGS", "")) else ["-O2"]
 # Fused multiply-add rounds differently, and a plan must not depend on the processor.
@@ -30,12 +33,12 @@ DIRECTIVES = {
 def join_the_core() -> str:
     """As one module, since Cython calls another module's methods through a table and C cannot inline them."""
     paths = {".".join(path.relative_to(CORE).with_suffix("").parts): path for path in sorted(CORE.glob("*/*.pxd"))}
-    imports = {name: SIBLING.findall(path.read_text()) for name, path in paths.items()}
-    names = list(TopologicalSorter(imports).static_order())
+    imports = {name: SIBLING.findall(path.with_suffix(".py").read_text()) for name, path in paths.items()}
+    names = [name for name in TopologicalSorter(imports).static_order() if name != "memory"]
     JOINED.parent.mkdir(parents=True, exist_ok=True)
     for target in (JOINED.with_suffix(".py"), JOINED.with_suffix(".pxd")):
         text = "\n".join(SIBLING.sub("", paths[name].with_suffix(target.suffix).read_text()) for name in names)
-        text += f"\nPARTS = {names}\n" if target.suffix == ".py" else ""
+        text = f"{text}\nPARTS = {names}\n" if target.suffix == ".py" else C_IMPORTS + text
         if not target.exists() or target.read_text() != text:
             target.write_text(text)
     return str(JOINED.with_suffix(".py"))

@@ -1,10 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, Ints
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class FirstFit(Arena):
     cdef Instance net

@@ -1,11 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.reach cimport Reach
-from rangr.core.memory cimport Arena, Int, IntList, Ints
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class RanGr(Arena):
     cdef Instance net

@@ -1,8 +1,3 @@
-cimport cython
-
-from rangr.core.memory cimport Arena, Int, Ints
-
-
 @cython.final
 cdef class CircularLists(Arena):
     cdef Int first_head

@@ -1,5 +1,3 @@
-from rangr.core.memory cimport Int
-
 cpdef Int local_at(Int oen) noexcept nogil
 cpdef Int offloaded_at(Int oen) noexcept nogil
 cpdef Int destination_at(Int oen, bint offloaded) noexcept nogil

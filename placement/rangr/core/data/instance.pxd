@@ -1,8 +1,3 @@
-cimport cython
-
-from rangr.core.memory cimport Arena, Int, Ints
-
-
 @cython.final
 cdef class Instance(Arena):
     cdef readonly Int oens, destinations, apps, vertices, arcs, groups, first_forwarder, max_hops, resources, pools

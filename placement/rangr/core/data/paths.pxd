@@ -1,8 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport HUGE, Arena, Int, IntList, Ints, ProgressCheck
-
 cdef Int _MOST_TRADE_OFFS
 
 

@@ -1,9 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, Ints
-
-
 @cython.final
 cdef class Pools(Arena):
     cdef Instance net

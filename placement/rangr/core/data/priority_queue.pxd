@@ -1,8 +1,3 @@
-cimport cython
-
-from rangr.core.memory cimport Arena, Int, Ints, Reals
-
-
 @cython.final
 cdef class BoundedPriorityQueue(Arena):
     cdef Int size

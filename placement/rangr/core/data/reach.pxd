@@ -1,10 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.routes cimport Routes
-from rangr.core.memory cimport Arena, Int, Ints
-
-
 @cython.final
 cdef class Reach(Arena):
     cdef readonly Instance net

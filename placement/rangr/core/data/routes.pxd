@@ -1,11 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.paths cimport PathSearch
-from rangr.core.data.priority_queue cimport BoundedPriorityQueue
-from rangr.core.memory cimport Arena, Int, IntList, Ints
-
-
 @cython.final
 cdef class Routes(Arena):
     cdef readonly Instance net

@@ -1,10 +1,3 @@
-cimport cython
-
-from rangr.core.exact.partial_bound cimport PartialBound
-from rangr.core.memory cimport Int, IntList, whole
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class BranchAndBound:
     cdef Solution solution

@@ -1,11 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.lagrangian.multipliers cimport Multipliers
-from rangr.core.memory cimport Arena, Int, IntList, Reals
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class PartialBound(Arena):
     cdef Instance net

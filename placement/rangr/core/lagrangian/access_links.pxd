@@ -1,11 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.priority_queue cimport BoundedPriorityQueue
-from rangr.core.lagrangian.dual cimport Dual
-from rangr.core.lagrangian.multipliers cimport Multipliers
-from rangr.core.memory cimport HUGE, Arena, Int, IntList, Ints, Reals, whole
-
 cdef Int _NODES
 
 

@@ -1,12 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.reach cimport Reach
-from rangr.core.data.routes cimport Routes
-from rangr.core.lagrangian.multipliers cimport Multipliers
-from rangr.core.memory cimport INFINITE, Arena, Int, Ints, Reals
-
-
 @cython.final
 cdef class Dual(Arena):
     cdef Instance net

@@ -1,9 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, Reals
-
-
 @cython.final
 cdef class Multipliers(Arena):
     cdef readonly Instance net

@@ -1,11 +1,3 @@
-cimport cython
-
-from rangr.core.lagrangian.access_links cimport AccessLinks
-from rangr.core.lagrangian.dual cimport Dual
-from rangr.core.lagrangian.multipliers cimport Multipliers
-from rangr.core.memory cimport INFINITE, Arena, Int, ProgressCheck, Reals
-
-
 @cython.final
 cdef class SubgradientDescent(Arena):
     cdef ProgressCheck progress_check

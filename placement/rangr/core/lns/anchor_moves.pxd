@@ -1,16 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.reach cimport Reach
-from rangr.core.lns.eviction cimport Evictor
-from rangr.core.lns.insertion cimport Inserter
-from rangr.core.lns.recreate cimport Recreate
-from rangr.core.lns.reduced_costs cimport ReducedCosts
-from rangr.core.lns.ruin_moves cimport RuinMoves
-from rangr.core.memory cimport INFINITE, Int, Random, whole
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class AnchorMoves:
     cdef Instance net

@@ -1,15 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.lns.anchor_moves cimport AnchorMoves
-from rangr.core.lns.insertion cimport Inserter
-from rangr.core.lns.recreate cimport Recreate
-from rangr.core.lns.reduced_costs cimport ReducedCosts
-from rangr.core.lns.ruin_moves cimport RuinMoves
-from rangr.core.lns.tuning cimport Tuning
-from rangr.core.memory cimport HUGE, Int, IntList, ProgressCheck, Random
-from rangr.core.solution.solution cimport Solution
-
 cdef Int _WORK_OF_A_STEP
 
 

@@ -1,12 +1,3 @@
-cimport cython
-
-from rangr.core.data.reach cimport Reach
-from rangr.core.lns.recreate cimport Recreate
-from rangr.core.lns.reduced_costs cimport ReducedCosts
-from rangr.core.memory cimport INFINITE, Int, Random
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class Evictor:
     cdef Reach reach

@@ -1,13 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.reach cimport Reach
-from rangr.core.data.routes cimport Routes
-from rangr.core.lns.reduced_costs cimport ReducedCosts
-from rangr.core.memory cimport INFINITE, Arena, Int, IntList, Ints, Random, Reals
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class Inserter(Arena):
     cdef Instance net

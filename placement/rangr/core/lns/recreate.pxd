@@ -1,13 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.priority_queue cimport BoundedPriorityQueue
-from rangr.core.data.reach cimport Reach
-from rangr.core.lns.insertion cimport Inserter
-from rangr.core.lns.reduced_costs cimport ReducedCosts
-from rangr.core.memory cimport Arena, Int, Ints, Random
-from rangr.core.solution.solution cimport Solution
-
 cdef Int _offer(Int group, bint offloaded) noexcept nogil
 
 

@@ -1,15 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.priority_queue cimport BoundedPriorityQueue
-from rangr.core.data.reach cimport Reach
-from rangr.core.data.routes cimport Routes
-from rangr.core.lagrangian.multipliers cimport Multipliers
-from rangr.core.lagrangian.subgradient cimport SubgradientDescent
-from rangr.core.lns.tuning cimport Tuning
-from rangr.core.memory cimport INFINITE, Arena, Int, Ints, Reals
-
-
 @cython.final
 cdef class ReducedCosts(Arena):
     cdef Instance net

@@ -1,8 +1,3 @@
-cimport cython
-
-from rangr.core.memory cimport Int, whole
-
-
 @cython.final
 cdef class Tuning:
     cdef public double structural, roomy, forcing, switching_on, shifting, sharing, evicting_offloaded, efficiency_cap

@@ -1,17 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.priority_queue cimport BoundedPriorityQueue
-from rangr.core.memory cimport INFINITE, Arena, Int, ProgressCheck, Random, root, whole
-from rangr.core.relaxed.ejection_chains cimport EjectionChains
-from rangr.core.relaxed.facility_moves cimport FacilityMoves
-from rangr.core.relaxed.incumbent cimport RelaxedIncumbent
-from rangr.core.relaxed.penalties cimport CapacityPenalties
-from rangr.core.relaxed.solution cimport RelaxedSolution
-from rangr.core.solution.solution cimport Solution
-from rangr.core.subproblems.bundles cimport Bundles
-from rangr.core.subproblems.tuning cimport RelaxedTuning
-
 cdef Int _STAGES, _WORK_OF_A_TURN
 
 

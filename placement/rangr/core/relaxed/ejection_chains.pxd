@@ -1,12 +1,3 @@
-cimport cython
-
-from rangr.core.memory cimport INFINITE, Int
-from rangr.core.relaxed.penalties cimport CapacityPenalties
-from rangr.core.relaxed.solution cimport RelaxedSolution
-from rangr.core.subproblems.bundles cimport Bundles
-from rangr.core.subproblems.tuning cimport RelaxedTuning
-
-
 @cython.final
 cdef class EjectionChains:
     cdef RelaxedSolution relaxed

@@ -1,12 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport INFINITE, Arena, Int, IntList, Random
-from rangr.core.relaxed.solution cimport RelaxedSolution
-from rangr.core.subproblems.bundles cimport Bundles
-from rangr.core.subproblems.tuning cimport RelaxedTuning
-
-
 @cython.final
 cdef class Facilities(Arena):
     cdef Instance net

@@ -1,13 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.memory cimport Arena, Int, IntList, Ints, Random
-from rangr.core.relaxed.facilities cimport Facilities
-from rangr.core.relaxed.solution cimport RelaxedSolution
-from rangr.core.subproblems.bundles cimport Bundles
-from rangr.core.subproblems.tuning cimport RelaxedTuning
-
-
 @cython.final
 cdef class FacilityMoves(Arena):
     cdef Instance net

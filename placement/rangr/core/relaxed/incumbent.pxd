@@ -1,9 +1,3 @@
-cimport cython
-
-from rangr.core.memory cimport Int, IntList
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class RelaxedIncumbent:
     cdef IntList levels, allocations

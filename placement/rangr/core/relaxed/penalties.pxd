@@ -1,9 +1,3 @@
-cimport cython
-
-from rangr.core.memory cimport Arena, Int, Reals
-from rangr.core.subproblems.bundles cimport Bundles
-
-
 @cython.final
 cdef class CapacityPenalties(Arena):
     cdef Bundles bundles

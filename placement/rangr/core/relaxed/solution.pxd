@@ -1,12 +1,3 @@
-cimport cython
-
-from rangr.core.data.circular_lists cimport CircularLists
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.pools cimport Pools
-from rangr.core.memory cimport Arena, Int, IntList, Ints, Random, Reals, whole
-from rangr.core.relaxed.penalties cimport CapacityPenalties
-from rangr.core.subproblems.bundles cimport Bundles
-
 cdef Int BUNDLE_MOVED, LEVEL_CHANGED, FACILITY_CHANGED, _JITTERS
 
 

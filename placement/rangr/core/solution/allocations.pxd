@@ -1,9 +1,3 @@
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.reach cimport Reach
-from rangr.core.data.routes cimport Routes
-from rangr.core.memory cimport Arena, Int, IntList, Ints
-
-
 cdef class Allocations(Arena):
     cdef readonly Instance net
     cdef readonly Routes routes

@@ -1,12 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.reach cimport Reach
-from rangr.core.data.routes cimport Routes
-from rangr.core.memory cimport Int
-from rangr.core.solution.solution cimport Solution
-
-
 @cython.final
 cdef class Shortcuts:
     cdef Instance net

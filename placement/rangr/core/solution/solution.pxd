@@ -1,9 +1,3 @@
-cimport cython
-
-from rangr.core.data.pools cimport Pools
-from rangr.core.memory cimport Int, IntList, Ints
-from rangr.core.solution.allocations cimport Allocations
-
 cdef Int ALLOCATED, LEVEL_SET, APP_SET
 
 

@@ -1,14 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.lagrangian.subgradient cimport SubgradientDescent
-from rangr.core.memory cimport Arena, Int, IntList, Ints, Reals, root, whole
-from rangr.core.subproblems.candidate_routes cimport CandidateRoutes
-from rangr.core.subproblems.partition cimport Partition
-from rangr.core.subproblems.rows cimport Rows
-from rangr.core.subproblems.scales cimport Scales
-from rangr.core.subproblems.tuning cimport RelaxedTuning
-
 cdef Int _MOST_BUNDLES
 
 

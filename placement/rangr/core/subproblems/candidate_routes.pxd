@@ -1,16 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.priority_queue cimport BoundedPriorityQueue
-from rangr.core.data.reach cimport Reach
-from rangr.core.data.routes cimport Routes
-from rangr.core.lagrangian.multipliers cimport Multipliers
-from rangr.core.memory cimport INFINITE, Int, IntList, Random, whole
-from rangr.core.subproblems.partition cimport Partition
-from rangr.core.subproblems.rows cimport Rows
-from rangr.core.subproblems.scales cimport Scales
-from rangr.core.subproblems.tuning cimport RelaxedTuning
-
 cdef Int _MOST_FOUND, _MOST_IN_ALL
 
 

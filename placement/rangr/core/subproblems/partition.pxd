@@ -1,12 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.reach cimport Reach
-from rangr.core.memory cimport INFINITE, Arena, Int, Ints, Random, Reals
-from rangr.core.subproblems.rows cimport Rows
-from rangr.core.subproblems.scales cimport Scales
-
-
 @cython.final
 cdef class Partition(Arena):
     cdef Instance net

@@ -1,11 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.routes cimport Routes
-from rangr.core.lagrangian.subgradient cimport SubgradientDescent
-from rangr.core.memory cimport Arena, Int, IntList, Ints
-from rangr.core.subproblems.tuning cimport RelaxedTuning
-
 cdef Int cpu_row(Int oen) noexcept nogil
 cdef Int upf_row(Int oen) noexcept nogil
 cdef Int oen_of_row(Int row) noexcept nogil

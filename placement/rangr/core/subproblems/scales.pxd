@@ -1,13 +1,3 @@
-cimport cython
-
-from rangr.core.data.instance cimport Instance
-from rangr.core.data.reach cimport Reach
-from rangr.core.lagrangian.multipliers cimport Multipliers
-from rangr.core.lagrangian.subgradient cimport SubgradientDescent
-from rangr.core.memory cimport Int
-from rangr.core.subproblems.rows cimport Rows
-
-
 @cython.final
 cdef class Scales:
     cdef Instance net

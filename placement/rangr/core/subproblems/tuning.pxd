@@ -1,8 +1,3 @@
-cimport cython
-
-from rangr.core.memory cimport Int
-
-
 @cython.final
 cdef class RelaxedTuning:
     cdef public double tight_above, bundles_in_an_oen, cutoff, setup_weight, favour, own_share, app_threshold
