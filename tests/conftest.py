@@ -9,6 +9,7 @@ from rangr.solvers.search import effort
 
 def pytest_addoption(parser):
     parser.addoption("--seed-step", type=int, default=1, metavar="N", help="run only every Nth seed of a property")
+    parser.addoption("--record-plans", action="store_true", help="rewrite recorded-plans.json")
 
 
 def pytest_collection_modifyitems(config, items):
