@@ -6,11 +6,13 @@ CHECKED_PYTHON := $(if $(wildcard $(BIN)/pip),$(BIN)/python,$(PYTHON))
 PREFLIGHT = $(CHECKED_PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("RanGr needs Python 3.11 or later: make PYTHON=python3.13 ...")' \
 	&& CLUSTER=$(CLUSTER) $(CHECKED_PYTHON) -m hack.tools.preflight
 COMPILED := $(wildcard $(addprefix placement/rangr/core/,*.py *.pxd *.pyx */*.py */*.pxd))
+# Cluster tests mostly wait, so two of them share a core. Each worker keeps one control plane for all its files.
+PYTEST_BY_FILE := $(BIN)/pytest -q -n 4 --dist loadfile --no-loadscope-reorder
 
 # Bytecode is written as it is first needed, which is quicker than having pip compile all of it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo down setup test lint unit checked cluster lowest generate format soak scale kubelet image
+.PHONY: help demo down setup test static-and-checked all-tests lint unit checked cluster lowest generate format soak scale kubelet image
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' Makefile
@@ -25,10 +27,16 @@ down: .venv/demo-installed ## stop the demo
 
 test: ## lint, types, unit tests and cluster tests
 	@$(PREFLIGHT) install test
-	@$(MAKE) --no-print-directory --jobs=2 lint checked
+	@$(MAKE) --no-print-directory setup
 	$(BIN)/python -m hack.tools.toolbox
-	$(BIN)/pytest -q -n 2 --ignore tests/cluster
-	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
+	@$(MAKE) --no-print-directory --jobs=2 static-and-checked all-tests
+
+# These have no deadlines, so they can make do with the CPU that the cluster tests leave while they wait.
+static-and-checked:
+	nice -n 19 $(MAKE) --no-print-directory lint checked
+
+all-tests:
+	$(PYTEST_BY_FILE) tests/cluster tests/project tests/operator tests/placement
 
 lint: setup ## ruff, strict mypy and the import rules
 	$(BIN)/ruff check .
@@ -43,7 +51,7 @@ checked: setup ## only the core's tests, on a build with bounds and overflow che
 	$(BIN)/python -m hack.checks.checked
 
 cluster: setup ## only the cluster tests
-	$(BIN)/pytest -q -n 2 --dist loadfile tests/cluster
+	$(PYTEST_BY_FILE) tests/cluster
 
 lowest: setup ## the unit tests and the whole loop, with each dependency at its lowest allowed version
 	$(BIN)/python -m hack.checks.lowest

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from hack.cluster.processes import wait_until
 from hack.tools import toolbox
 from rangr.model.resources.kinds import NETWORK, NETWORK_NAME
-from tests.networks import PAUSE
+from tests.networks import PAUSE, batch, demand
 
 
 def reconciles(operator, network, number=2, since=None):
@@ -61,6 +61,13 @@ def reaches(network, profit, seconds=30):
         wait_until(lambda: network.status().get("profit") == profit and not network.unsettled(), "the profit", seconds)
     except TimeoutError:
         raise AssertionError((profit, network.status())) from None
+
+
+def follows(network, count):
+    """Whether the network, once its one demand has this count, serves all copies."""
+    network.put([batch(demand("d", count=count))])
+    network.settle()
+    return network.status()["demands"]["local"] == count
 
 
 def messages(network):

@@ -43,7 +43,7 @@ def test_the_last_plan_stays_and_a_condition_says_why(dispatcher, new_network, m
     def reaches(reason):
         wait_until(lambda: network.condition().get("reason") == reason, reason)
 
-    reaches("PlanApplied")
+    network.settle()
     pods, plan = pod_uids(network), network.plan()
     with monkeypatch.context() as patch:
         patch.setattr(plus, "search", lambda *_: 1 / 0)

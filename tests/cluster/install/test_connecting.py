@@ -92,7 +92,7 @@ def test_the_choice_among_files(cluster, write, tmp_path, monkeypatch, listed, f
 
 
 @pytest.mark.parametrize("way", ["tokenFile", "both", "exec", "groups"])
-def test_the_ways_to_be_someone(cluster, write, tmp_path, strategy):
+def test_the_ways_to_be_someone(cluster, write, tmp_path, way):
     status = {"apiVersion": "client.authentication.k8s.io/v1", "kind": "ExecCredential", "status": {"token": "%s"}}
     plugin = {"apiVersion": status["apiVersion"], "command": "./login", "interactiveMode": "Never"}
     users = {
@@ -101,7 +101,7 @@ def test_the_ways_to_be_someone(cluster, write, tmp_path, strategy):
         "exec": {"exec": plugin | {"env": [{"name": "TOKEN", "value": cluster.token}]}},
         "groups": {"token": cluster.token, "as": "ann", "as-groups": ["a", "b"], "as-user-extra": {"x/y": ["z"]}},
     }
-    path = write("far/config", user=users[strategy], **{"certificate-authority": "ca.crt"})
+    path = write("far/config", user=users[way], **{"certificate-authority": "ca.crt"})
     for name, text in {"token": f"{cluster.token}\n", "ca.crt": cluster.certificate.read_text()}.items():
         path.with_name(name).write_text(text)
     path.with_name("login").write_text(f"#!/bin/sh\nprintf '{json.dumps(status)}' \"$TOKEN\"\n")
