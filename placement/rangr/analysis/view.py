@@ -15,21 +15,22 @@ class View:
     resources: Resources
     problem: Problem
     plan: Plan
-    """Decides every demand of the problem."""
+    """A plan that decides every demand of the problem."""
     request_for: Callable[[Resources], Request]
-    """What would be solved next if the resources were these."""
+    """Returns the request that would be solved next if the resources were these."""
     warning: str | None = None
     """Why the plan may not be the one for the present inputs."""
     draining: Sizes = field(default_factory=dict)
-    """What workloads keep for running sessions, beyond the plan."""
+    """The sizes that workloads keep for running sessions, beyond the plan."""
     cluster_flags: tuple[str, ...] = ()
-    """Those that kubectl needs to find the same cluster."""
+    """The flags that kubectl needs to find the same cluster."""
 
     @property
     def scope(self) -> list[str]:
+        """The flags that point kubectl at this cluster and namespace."""
         namespace = self.resources.namespace
         return [*self.cluster_flags, *(("-n", namespace) if namespace else ())]
 
     @property
-    def running(self) -> Plan:
+    def plan_with_drains(self) -> Plan:
         return with_drains(self.problem, self.plan, self.draining)

@@ -37,14 +37,8 @@ def add_version(parser: argparse.ArgumentParser) -> None:
 
 
 def add_files(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-f",
-        "--filename",
-        action="append",
-        required=True,
-        metavar="PATH",
-        help="manifests: a file, a folder or - for standard input; may be repeated",
-    )
+    about = "manifests: a file, a folder or - for standard input; may be repeated"
+    parser.add_argument("-f", "--filename", action="append", required=True, metavar="PATH", help=about)
     parser.add_argument("-n", "--namespace", type=namespace_name, help="the network to read, if the files hold several")
 
 
@@ -56,9 +50,8 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_csv_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--encoding", type=_encoding, help="of CSV files that are neither UTF-8 nor UTF-16, such as cp1252"
-    )
+    about = "of CSV files that are neither UTF-8 nor UTF-16, such as cp1252"
+    parser.add_argument("--encoding", type=_encoding, help=about)
     parser.add_argument("--decimal", choices=("point", "comma"), help="for CSV files whose numbers do not tell")
 
 

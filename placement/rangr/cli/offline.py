@@ -1,4 +1,4 @@
-"""A network from the files and options on a command line."""
+"""Reads a network from the files and options on a command line."""
 
 import argparse
 from dataclasses import replace
@@ -41,15 +41,14 @@ def view_of(resources: Resources, request: Request, plan: Plan) -> View:
     def request_for(changed: Resources) -> Request:
         if changed.network.solver != resources.network.solver:
             return Request.of(build_problem(changed), changed.network, plan)
-        return replace(
-            request, problem=build_problem(changed), penalties=Penalties.of(changed.network.replanning), previous=plan
-        )
+        penalties = Penalties.of(changed.network.replanning)
+        return replace(request, problem=build_problem(changed), penalties=penalties, previous=plan)
 
     return View(resources, request.problem, plan, request_for)
 
 
 def _reopened(request: Request, saved: Plan) -> Plan:
-    """Its bound is taken over only if it was made for these very inputs."""
+    """Returns a saved plan under the present inputs. It keeps its bound only if it was made for these very inputs."""
     plan = as_running(request.problem, saved, "NotYetPlanned")
     if request.made(saved):
         return with_claims_of(plan, saved)
@@ -64,7 +63,7 @@ def _view_of_files(given: argparse.Namespace) -> View:
 
 
 class Files:
-    """The source of `rangr status` and its like: manifests, planned here unless a plan is given."""
+    """The view source of `rangr status` and its like: manifests, which are planned here unless a plan is given."""
 
     change_flags: tuple[str, ...] = ("--apply",)
 

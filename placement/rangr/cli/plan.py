@@ -1,4 +1,4 @@
-"""`rangr plan`."""
+"""The command `rangr plan`."""
 
 import argparse
 import sys
@@ -21,9 +21,8 @@ def add_to(commands: Commands) -> None:
     add_files(parser)
     add_solver_options(parser)
     parser.add_argument("--previous", metavar="PLAN.json", help="the running plan, to change as little as pays")
-    parser.add_argument(
-        "--report", type=Path, metavar="FILE.html", help="also write the map, as one file that works offline"
-    )
+    about = "also write the map, as one file that works offline"
+    parser.add_argument("--report", type=Path, metavar="FILE.html", help=about)
     add_output(parser, "table", "json", "yaml", "csv", "manifests")
 
 

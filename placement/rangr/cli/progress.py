@@ -1,4 +1,4 @@
-"""One line on a terminal that says what long work is at, and for how long it has gone on."""
+"""Shows one line on a terminal that says which stage long work is at, and for how long it has gone on."""
 
 import sys
 import threading
@@ -13,13 +13,13 @@ _REFRESH_SECONDS = 0.25
 _CLEAR_LINE = "\r\x1b[K"
 
 
-class _Line:
+class _ProgressLine:
     def __init__(self) -> None:
         self.is_done = threading.Event()
         self._stage = "Reading"
         self._owner = threading.current_thread()
 
-    def hear(self, stage: str | None) -> None:
+    def set_stage(self, stage: str | None) -> None:
         if stage and threading.current_thread() is self._owner:
             self._stage = stage
 
@@ -40,11 +40,11 @@ def showing_progress() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    line = _Line()
+    line = _ProgressLine()
     thread = threading.Thread(target=line.show, name="progress", daemon=True)
     thread.start()
     try:
-        with watched(line.hear):
+        with watched(line.set_stage):
             yield
     finally:
         line.is_done.set()

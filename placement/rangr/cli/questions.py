@@ -1,4 +1,4 @@
-"""`status`, `explain`, `diff`, `advise` and `ui`: the same commands on files and, as `kubectl rangr`, on a cluster."""
+"""The commands `status`, `explain`, `diff`, `advise` and `ui`, on files and, as `kubectl rangr`, on a cluster."""
 
 import argparse
 import json
@@ -14,15 +14,15 @@ from rangr.formats.manifests.loader import load_changes
 
 
 class ViewSource(Protocol):
-    """Where the network comes from."""
+    """A source of the network and its plan: files or a cluster."""
 
     change_flags: tuple[str, ...]
-    """How `diff` is given the manifests to try."""
+    """The flags by which `diff` is given the manifests to try."""
 
     def add_arguments(self, parser: argparse.ArgumentParser) -> None: ...
 
     def view(self, given: argparse.Namespace, may_be_empty: bool = False) -> View:
-        """The very same object as last time, if nothing has changed."""
+        """Returns the current view, which is the very same object as last time if nothing has changed."""
 
 
 Answer = Callable[[argparse.Namespace, ViewSource], int]
@@ -39,24 +39,16 @@ def add_to(commands: Commands, source: ViewSource) -> None:
     add("status", "show profit and gap, each OEN's use, the fullest links and rejections", _status)
     explain = add("explain", "show where a demand runs, or what stops it and what would admit it", _explain)
     explain.add_argument("demand", metavar="BATCH/DEMAND")
-    diff = add(
-        "diff", "show what a change or a failure would do", _diff, "It writes nothing. Exit status 1 means differences."
-    )
-    diff.add_argument(
-        *source.change_flags, dest="changes", action="append", default=[], metavar="PATH", help="manifests to try"
-    )
+    details = "It writes nothing. Exit status 1 means differences."
+    diff = add("diff", "show what a change or a failure would do", _diff, details)
+    flags = source.change_flags
+    diff.add_argument(*flags, dest="changes", action="append", default=[], metavar="PATH", help="manifests to try")
     diff.add_argument("--without", action="append", default=[], metavar="oen/NAME|link/NAME", help="a failure to try")
     advise = add("advise", "find the upgrade that earns most and the failure that costs most", _advise)
-    advise.add_argument(
-        "--grow", type=percentage, default=50, metavar="PERCENT", help="size of each upgrade (default: 50)"
-    )
-    advise.add_argument(
-        "--tries",
-        type=whole(1, 10**6),
-        default=30,
-        metavar="N",
-        help="upgrades, and failures, to try at most (default: 30)",
-    )
+    about = "size of each upgrade (default: 50)"
+    advise.add_argument("--grow", type=percentage, default=50, metavar="PERCENT", help=about)
+    about = "upgrades, and failures, to try at most (default: 30)"
+    advise.add_argument("--tries", type=whole(1, 10**6), default=30, metavar="N", help=about)
     ui = add("ui", "serve a read-only map on loopback", _ui)
     ui.add_argument("--port", type=whole(0, 65535), default=0, metavar="N", help="default: any free one")
 
@@ -80,8 +72,7 @@ def _status(given: argparse.Namespace, source: ViewSource) -> int:
     from rangr.analysis.reports.summary import summarise
     from rangr.analysis.reports.tables import print_summary
 
-    view = _view(given, source)
-    return _print(given, summarise(view), print_summary)
+    return _print(given, summarise(_view(given, source)), print_summary)
 
 
 def _explain(given: argparse.Namespace, source: ViewSource) -> int:
@@ -108,7 +99,7 @@ def _diff(given: argparse.Namespace, source: ViewSource) -> int:
     for warning in answer["warnings"]:
         warn(warning)
     _print(given, answer, print_diff)
-    return int(answer["differs"])
+    return 1 if answer["differs"] else 0
 
 
 def _advise(given: argparse.Namespace, source: ViewSource) -> int:

@@ -1,4 +1,4 @@
-"""`rangr replay`."""
+"""The command `rangr replay`."""
 
 import argparse
 import json
@@ -34,19 +34,10 @@ def add_to(commands: arguments.Commands) -> None:
     parser.add_argument("--dates", choices=get_args(DateOrder), help="for a curve whose dates do not tell")
     parser.add_argument("--as-is", action="store_true", help="take loads above 2 as multiples, and do not scale them")
     parser.add_argument("--column", action="append", default=[], metavar="NAME", help="use only this district's load")
-    parser.add_argument(
-        "--peak-load",
-        type=arguments.percentage,
-        metavar="PERCENT",
-        help="scale the demands to this share of the OENs' CPU",
-    )
-    parser.add_argument(
-        "--turnover",
-        type=arguments.percentage,
-        default=5,
-        metavar="PERCENT",
-        help="demands that are drawn anew at each step (default: 5)",
-    )
+    about = "scale the demands to this share of the OENs' CPU"
+    parser.add_argument("--peak-load", type=arguments.percentage, metavar="PERCENT", help=about)
+    about = "demands that are drawn anew at each step (default: 5)"
+    parser.add_argument("--turnover", type=arguments.percentage, default=5, metavar="PERCENT", help=about)
     parser.add_argument("--out", type=Path, metavar="FOLDER", help="write replay.csv and replay.png here")
     arguments.add_solver_options(parser)
     arguments.add_csv_options(parser)
@@ -70,18 +61,17 @@ def run(given: argparse.Namespace) -> int:
     if given.output == "json":
         print(json.dumps(sums))
         return 0
-    stable, scratch = (each | {"disturbed": each["moved"] + each["dropped"]} for each in sums.values())
+    stable, scratch = (mode | {"disturbed": mode["moved"] + mode["dropped"]} for mode in sums.values())
     rows = [
         (title, f"{stable[key]:,}", f"{scratch[key]:,}", f"{stable[key] / scratch[key]:.1%}" if scratch[key] else "")
         for key, title in _TITLES.items()
     ]
     loads = [sample.load_percent for sample in samples]
+    hint = "--out FOLDER adds a plot of the day."
     show(
         f"{len(curve)} steps, with the load from {min(loads):.0f}% to {max(loads):.0f}% of the OENs' CPU",
         table(("", ">STABLE", ">FROM SCRATCH", ">RATIO"), rows),
-        f"Each step is in {given.out / 'replay.csv'} and replay.png."
-        if given.out
-        else "--out FOLDER adds a plot of the day.",
+        f"Each step is in {given.out / 'replay.csv'} and replay.png." if given.out else hint,
     )
     return 0
 

@@ -18,16 +18,19 @@ _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
 
-class _Warnings(logging.Handler):
+class _WarningHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         warn(record.getMessage())
 
 
-_WARNINGS = _Warnings(logging.WARNING)
+_WARNINGS = _WarningHandler(logging.WARNING)
 
 
 def run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None, may_quit: bool = False) -> int:
-    """With `may_quit`, Ctrl-C ends the process without waiting for threads or for a large network to be freed."""
+    """Runs the command that the arguments name, and returns its exit status.
+
+    With `may_quit`, Ctrl-C ends the process without waiting for threads or for a large network to be freed.
+    """
     given = parser.parse_args(arguments)
     if "run" not in given:
         parser.print_help(sys.stderr)

@@ -1,4 +1,4 @@
-"""`rangr verify`."""
+"""The command `rangr verify`."""
 
 import argparse
 

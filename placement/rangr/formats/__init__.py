@@ -1,1 +1,1 @@
-"""Reads and writes users' files: manifests, tables, topologies and the CRDs."""
+"""The readers and writers of users' files: manifests, tables, topologies and the CRDs."""

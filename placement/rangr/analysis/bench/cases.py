@@ -1,4 +1,4 @@
-"""The networks that the solvers are measured on: drawn from every family, or read from a folder."""
+"""The networks that the solvers are measured on: generated from every family, or read from a folder."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -20,19 +20,22 @@ _TOPOLOGIES = ("topozoo/Abilene", "topozoo/Geant2012", "sndlib/nobel-eu", "sndli
 
 
 class Case(NamedTuple):
+    """A network to measure on, with the best profit that is known for it."""
+
     name: str
     problem: Problem
     best_known: float = 0
-    no_cost: float | None = None
-    """Of a problem that is about least cost, the profit if nothing cost anything."""
+    profit_at_no_cost: float | None = None
+    """For a problem that is about least cost, the profit if nothing cost anything."""
 
     @property
     def family(self) -> str:
         return self.name.partition("-")[0]
 
     def gap(self, profit: float, best: float) -> float:
-        """In percent of the best profit, or of the least cost."""
-        return 100 * (best - profit) / ((best if self.no_cost is None else self.no_cost - best) or 1)
+        """Returns how far a profit is below the best, in percent of the best profit or of the least cost."""
+        whole = best if self.profit_at_no_cost is None else self.profit_at_no_cost - best
+        return 100 * (best - profit) / (whole or 1)
 
 
 def scenarios() -> list[Scenario]:
@@ -48,10 +51,10 @@ def scenarios() -> list[Scenario]:
 
 def drawn(scenario: Scenario, seed: int) -> Case:
     problem = build_problem(from_objects(generate(replace(scenario, seed=1000 * seed + int(scenario.load)))))
-    no_cost = (
-        units.from_money(profit_at_no_cost(scenario.family, problem.demands)) if scenario.family in CLASSIC else None
-    )
-    return Case(scenario.name, problem, no_cost=no_cost)
+    if scenario.family not in CLASSIC:
+        return Case(scenario.name, problem)
+    no_cost = profit_at_no_cost(scenario.family, problem.demands)
+    return Case(scenario.name, problem, profit_at_no_cost=units.from_money(no_cost))
 
 
 def read_cases(folder: Path) -> list[Case]:
@@ -59,7 +62,8 @@ def read_cases(folder: Path) -> list[Case]:
     for row in read_figures(folder / "reference.csv", "best_known", "published_optimum").rows:
         if "best_known" in row.cells:
             name, best = row.cells.get("case", ""), row.number("best_known")
-            path = next((each for each in [folder / f"{name}.yaml.gz"] if each.exists()), folder / f"{name}.yaml")
+            packed = folder / f"{name}.yaml.gz"
+            path = packed if packed.exists() else folder / f"{name}.yaml"
             no_cost = best + row.number("published_optimum") if "published_optimum" in row.cells else None
             cases.append(Case(name, build_problem(load(path)), best, no_cost))
     return cases

@@ -1,4 +1,4 @@
-"""Gap against time: RanGr's solvers beside CP-SAT and HiGHS, each alone on the ILP."""
+"""Measures gap against time: RanGr's solvers beside CP-SAT and HiGHS, each alone on the ILP."""
 
 import statistics
 import time
@@ -31,7 +31,7 @@ class Point(NamedTuple):
 
 
 def measure(cases: Iterable[Case], most_seconds: float) -> dict[str, list[Point]]:
-    """Means over the cases. Each point is a run of its own, and a gap is to the best plan of all runs."""
+    """Returns each solver's mean points over the cases. A point is a run, and its gap is to the best of all runs."""
     points: dict[tuple[str, int], list[Point]] = {}
     for case in cases:
         timed = [(name, *_timed(run)) for name, run in _runs(case.problem, most_seconds)]
@@ -39,18 +39,20 @@ def measure(cases: Iterable[Case], most_seconds: float) -> dict[str, list[Point]
         for number, (name, seconds, profit) in enumerate(timed):
             points.setdefault((name, number), []).append(Point(seconds, case.gap(profit, best)))
     curves: dict[str, list[Point]] = {}
-    for (name, _), same in points.items():
-        curves.setdefault(name, []).append(Point(*map(statistics.fmean, zip(*same, strict=True))))
+    for (name, _), by_case in points.items():
+        curves.setdefault(name, []).append(Point(*map(statistics.fmean, zip(*by_case, strict=True))))
     return curves
 
 
 def _runs(problem: Problem, most_seconds: float) -> Iterator[tuple[str, Callable[[], float]]]:
-    request, limits = Request(problem, with_bound=False), [share * most_seconds for share in _SHARES_OF_THE_TIME]
+    request = Request(problem, with_bound=False)
+    limits = [share * most_seconds for share in _SHARES_OF_THE_TIME]
     yield "rangr", partial(_profit, replace(request, algorithm="rangr"))
     yield "rangr-plus", partial(_profit, request)
-    yield from (("rangr-plus, refined", partial(_profit, replace(request, refine_seconds=each))) for each in limits[1:])
-    yield from (("CP-SAT alone", partial(_cp_sat, problem, each)) for each in limits)
-    yield from (("HiGHS alone", partial(_highs, problem, each)) for each in limits)
+    for limit in limits[1:]:
+        yield "rangr-plus, refined", partial(_profit, replace(request, refine_seconds=limit))
+    yield from (("CP-SAT alone", partial(_cp_sat, problem, limit)) for limit in limits)
+    yield from (("HiGHS alone", partial(_highs, problem, limit)) for limit in limits)
 
 
 def _timed(run: Callable[[], float]) -> tuple[float, float]:
@@ -85,9 +87,8 @@ def draw(curves: dict[str, list[Point]], path: Path) -> None:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
     for (name, points), marker in zip(curves.items(), "sDo^v", strict=True):
-        axes.loglog(
-            [each.seconds for each in points], [max(_FLOOR, each.gap) for each in points], marker=marker, label=name
-        )
+        gaps = [max(_FLOOR, point.gap) for point in points]
+        axes.loglog([point.seconds for point in points], gaps, marker=marker, label=name)
     axes.set(xlabel="Seconds", ylabel=f"Mean gap to the best plan (%, at least {_FLOOR})")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")

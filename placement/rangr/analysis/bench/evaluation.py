@@ -1,4 +1,4 @@
-"""The paper's evaluation: each algorithm on many draws of three sizes at six loads, one CSV row a plan."""
+"""The paper's evaluation: each algorithm on many draws of three sizes at six loads, with a CSV row for each plan."""
 
 import csv
 from collections.abc import Iterator, Sequence
@@ -21,6 +21,8 @@ LOADS = (30, 60, 100, 150, 200, 300)
 
 
 class Draw(NamedTuple):
+    """One random network of the evaluation."""
+
     size: str
     load: int
     seed: int
@@ -62,7 +64,7 @@ def evaluate(draw: Draw, algorithms: Sequence[Algorithm], time_limit: float) -> 
             algorithm,
             profit=plan.profit or 0,
             upper_bound=min(bound, plan.upper_bound or bound),
-            cpu_percent=round(100 * sum(each.used for each in cpu) / sum(each.capacity for each in cpu), 2),
+            cpu_percent=round(100 * sum(share.used for share in cpu) / sum(share.capacity for share in cpu), 2),
             local=usage.outcomes["Local"],
             offloaded=usage.outcomes["Offloaded"],
             rejected=usage.outcomes["Rejected"],
@@ -71,7 +73,7 @@ def evaluate(draw: Draw, algorithms: Sequence[Algorithm], time_limit: float) -> 
 
 
 class RunLog:
-    """runs.csv. Each row is written as it is known, so an interrupted benchmark goes on where it stopped."""
+    """The file runs.csv. Each row is written at once, so that an interrupted benchmark goes on where it stopped."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

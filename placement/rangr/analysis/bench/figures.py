@@ -1,4 +1,4 @@
-"""The paper's three figures and its table of times, from the runs."""
+"""Writes the paper's three figures and its table of times, from the runs."""
 
 import math
 import statistics
@@ -16,9 +16,8 @@ from rangr.analysis.scenarios.layouts import PAPER_SIZES
 from rangr.formats.tabular.writer import write_csv
 from rangr.model.resources.network import ALGORITHMS
 
-_COLOURS: dict[str, str] = dict(
-    zip(ALGORITHMS, cycle(("#1b6ca8", "#1b9e77", "#d95f02", "#7570b3", "#222222", "#e7298a")))
-)
+_PALETTE = ("#1b6ca8", "#1b9e77", "#d95f02", "#7570b3", "#222222", "#e7298a")
+_COLOURS: dict[str, str] = dict(zip(ALGORITHMS, cycle(_PALETTE)))
 _LINES: dict[str, Literal[":", "--", "-"]] = {"small": ":", "medium": "--", "large": "-"}
 _MEASURES: dict[str, Callable[[BenchRun], float]] = {
     "profit": lambda run: run.profit,
@@ -34,10 +33,11 @@ _FIGURES = {
 }
 
 Groups = dict[tuple[str, str], dict[int, list[BenchRun]]]
+"""The runs by size and algorithm, and then by load."""
 
 
 def mean_and_margin(values: Sequence[float]) -> tuple[float, float]:
-    """The mean, and half the width of its 95% confidence interval by Student's t."""
+    """Returns the mean, and half the width of its 95% confidence interval by Student's t."""
     freedom = len(values) - 1
     if not freedom:
         return values[0], math.nan
@@ -49,22 +49,14 @@ def mean_and_margin(values: Sequence[float]) -> tuple[float, float]:
 def write_report(runs: Iterable[BenchRun], folder: Path) -> str:
     """Writes summary.csv, tables.md and the figures, and returns the tables."""
     groups: Groups = defaultdict(lambda: defaultdict(list))
-    for run in sorted(
-        runs, key=lambda run: (list(PAPER_SIZES).index(run.size), list(_COLOURS).index(run.algorithm), run.load)
-    ):
+    sizes, algorithms = list(PAPER_SIZES), list(_COLOURS)
+    for run in sorted(runs, key=lambda run: (sizes.index(run.size), algorithms.index(run.algorithm), run.load)):
         groups[run.size, run.algorithm][run.load].append(run)
+    header = ("size", "algorithm", "load", "draws", *(name + end for name in _MEASURES for end in ("", "_ci95")))
     with (folder / "summary.csv").open("w") as file:
-        write_csv(
-            file, [("size", "algorithm", "load", "draws", *(name + end for name in _MEASURES for end in ("", "_ci95")))]
-        )
-        write_csv(
-            file,
-            (
-                (*key, load, len(same), *_statistics(same))
-                for key, loads in groups.items()
-                for load, same in loads.items()
-            ),
-        )
+        write_csv(file, [header])
+        for key, by_load in groups.items():
+            write_csv(file, ((*key, load, len(draws), *_statistics(draws)) for load, draws in by_load.items()))
     for measure, (name, label) in _FIGURES.items():
         _draw(groups, measure, label, folder / name)
     tables = (
@@ -83,27 +75,22 @@ def _table(groups: Groups, measure: str) -> str:
     loads = sorted({load for by_load in groups.values() for load in by_load})
     rows = [["Size", "Algorithm", *(f"{load}%" for load in loads)], ["---", "---", *["--:"] * len(loads)]]
     for key, by_load in groups.items():
-        means = (
-            f"{statistics.fmean(map(_MEASURES[measure], by_load[load])):.1f}" if load in by_load else ""
-            for load in loads
-        )
-        rows.append([*key, *means])
+        means = {load: f"{statistics.fmean(map(_MEASURES[measure], runs)):.1f}" for load, runs in by_load.items()}
+        rows.append([*key, *(means.get(load, "") for load in loads)])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _draw(groups: Groups, measure: str, label: str, path: Path) -> None:
     sizes = list(dict.fromkeys(size for size, _ in groups))
-    sizes = sizes[-1:] if measure == "cpu_percent" else sizes  # as in the paper, the largest alone
+    sizes = sizes[-1:] if measure == "cpu_percent" else sizes  # the paper shows only the largest
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.subplots()
     for (size, algorithm), by_load in groups.items():
         if size in sizes:
-            means, margins = zip(
-                *(mean_and_margin([*map(_MEASURES[measure], runs)]) for runs in by_load.values()), strict=True
-            )
-            axes.errorbar(
-                list(by_load), means, margins, color=_COLOURS[algorithm], linestyle=_LINES[size], capsize=2, lw=1.3
-            )
+            points = [mean_and_margin([*map(_MEASURES[measure], runs)]) for runs in by_load.values()]
+            means, margins = zip(*points, strict=True)
+            colour, line = _COLOURS[algorithm], _LINES[size]
+            axes.errorbar(list(by_load), means, margins, color=colour, linestyle=line, capsize=2, lw=1.3)
     legend = [Line2D([], [], color=_COLOURS[name], label=name) for name in dict.fromkeys(name for _, name in groups)]
     legend += [Line2D([], [], color="grey", linestyle=_LINES[size], label=size) for size in sizes]
     axes.legend(handles=legend, ncols=2, frameon=False, fontsize="small")

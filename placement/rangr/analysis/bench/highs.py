@@ -10,7 +10,7 @@ _INFINITE = 2**62
 
 
 def best_objective(model: cp_model.CpModel, seconds: float) -> float:
-    """Of a model that maximises, and in which 0 can always be had."""
+    """Returns the best objective found in the time, for a model that maximises and in which 0 is always feasible."""
     limit = mathopt.SolveParameters(time_limit=timedelta(seconds=seconds), relative_gap_tolerance=0)
     result = mathopt.solve(_as_mip(model), mathopt.SolverType.HIGHS, params=limit)
     return max(0.0, result.objective_value()) if result.has_primal_feasible_solution() else 0.0
@@ -18,30 +18,29 @@ def best_objective(model: cp_model.CpModel, seconds: float) -> float:
 
 def _as_mip(model: cp_model.CpModel) -> mathopt.Model:
     mip, proto = mathopt.Model(), model.proto
-    variables = [mip.add_integer_variable(lb=min(each.domain), ub=max(each.domain)) for each in proto.variables]
+    variables = [mip.add_integer_variable(lb=min(var.domain), ub=max(var.domain)) for var in proto.variables]
 
     def total(literals: Iterable[int]) -> mathopt.LinearSum:
-        return mathopt.fast_sum(variables[each] if each >= 0 else 1 - variables[-1 - each] for each in literals)
+        """Returns the number of true literals. CP-SAT writes the negation of variable i as -1 - i."""
+        return mathopt.fast_sum(variables[index] if index >= 0 else 1 - variables[-1 - index] for index in literals)
 
     def weighted(indices: Iterable[int], weights: Iterable[float]) -> mathopt.LinearSum:
         return mathopt.fast_sum(weight * variables[index] for index, weight in zip(indices, weights, strict=True))
 
-    for each in proto.constraints:
-        if each.has_linear():
-            # Bits a second beside ones would be beyond HiGHS's tolerances.
-            scale = max(map(abs, each.linear.coeffs), default=1)
-            low, high = (end / scale if abs(end) < _INFINITE else end * float("inf") for end in each.linear.domain)
-            mip.add_linear_constraint(
-                lb=low, ub=high, expr=weighted(each.linear.vars, (weight / scale for weight in each.linear.coeffs))
-            )
-        elif each.has_exactly_one():
-            mip.add_linear_constraint(total(each.exactly_one.literals) == 1)
-        elif each.has_at_most_one():
-            mip.add_linear_constraint(total(each.at_most_one.literals) <= 1)
+    for constraint in proto.constraints:
+        if constraint.has_linear():
+            linear = constraint.linear
+            # Unscaled, coefficients in bits a second beside coefficients of 1 are beyond HiGHS's tolerances.
+            scale = max(map(abs, linear.coeffs), default=1)
+            low, high = (end / scale if abs(end) < _INFINITE else end * float("inf") for end in linear.domain)
+            scaled = weighted(linear.vars, (weight / scale for weight in linear.coeffs))
+            mip.add_linear_constraint(lb=low, ub=high, expr=scaled)
+        elif constraint.has_exactly_one():
+            mip.add_linear_constraint(total(constraint.exactly_one.literals) == 1)
+        elif constraint.has_at_most_one():
+            mip.add_linear_constraint(total(constraint.at_most_one.literals) <= 1)
         else:  # an implication
-            mip.add_linear_constraint(
-                total(each.enforcement_literal)
-                <= total([*each.bool_or.literals] if each.has_bool_or() else each.bool_and.literals)
-            )
+            implied = constraint.bool_or if constraint.has_bool_or() else constraint.bool_and
+            mip.add_linear_constraint(total(constraint.enforcement_literal) <= total(implied.literals))
     mip.maximize(weighted(proto.objective.vars, (-weight for weight in proto.objective.coeffs)))
     return mip

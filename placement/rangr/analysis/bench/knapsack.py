@@ -1,16 +1,16 @@
-"""0-1 knapsack instances as networks: one OEN whose UPF and app are free."""
+"""Turns 0-1 knapsack instances into networks, with one OEN whose UPF and app are free."""
 
 from pathlib import Path
 
 from rangr.base.errors import InputError
 from rangr.base.json_models import Json
 from rangr.formats.manifests.text import read_source
-from rangr.formats.manifests.writer import batches, link, manifest, placeholder_template
+from rangr.formats.manifests.writer import batches, link_manifest, manifest, placeholder_template
 from rangr.model.resources.kinds import APP, NETWORK, NETWORK_NAME, OEN
 
 
 def read_knapsack(path: Path) -> tuple[int, list[tuple[int, int]]]:
-    """Pisinger's form: `n capacity`, then n lines of `profit weight`."""
+    """Returns the capacity and the items of a file in Pisinger's form: `n capacity`, then n lines `profit weight`."""
     try:
         size, capacity, *numbers = map(int, read_source(path).text.split())
         return capacity, [(numbers[2 * index], numbers[2 * index + 1]) for index in range(size)]
@@ -31,6 +31,6 @@ def knapsack_network(capacity: int, items: list[tuple[int, int]]) -> list[Json]:
         manifest(NETWORK, NETWORK_NAME, {"upf": upf}),
         manifest(OEN, "knapsack", {"cpu": f"{capacity}m", "storage": 0, "operatingCost": 0}),
         manifest(APP, "app", {"idleCPU": 0, "storage": 0, "template": placeholder_template()}),
-        link("bs/b", "oen/knapsack", "1Tbps", 0, {}),
+        link_manifest("bs/b", "oen/knapsack", "1Tbps", 0, {}),
         *batches("items", demands),
     ]

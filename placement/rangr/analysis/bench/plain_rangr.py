@@ -1,4 +1,4 @@
-"""RanGr in plain Python on networkx: the yardstick for speed, and a second opinion on the compiled one."""
+"""The paper's algorithm in plain Python on networkx: the baseline for speed, and a check on the compiled one."""
 
 from collections import Counter, defaultdict
 from itertools import pairwise
@@ -9,7 +9,7 @@ from rangr.model.capacity import STORAGE
 from rangr.model.problem import Demand, Problem
 
 _Path = tuple[int, tuple[tuple[str, str], ...]]
-"""Latency and hops."""
+"""A path's latency and hops."""
 
 
 class PlainRanGr:
@@ -20,6 +20,7 @@ class PlainRanGr:
         self._traffic = dict.fromkeys(problem.oens, 0)
         self._upf_cpu = dict.fromkeys(problem.oens, 0)
         self._served: dict[str, list[tuple[Demand, _Path, bool]]] = {name: [] for name in problem.oens}
+        # Each OEN's " cpu" and " storage", whose space keeps them apart from the apps, which count 1 if they run.
         self._used = {name: Counter[str]() for name in problem.oens}
         self._storage_of = {limit.oens[0]: limit.amount for limit in problem.limits if limit.resource == STORAGE}
         self._storage = {app: needs[STORAGE].per_pod for app, needs in problem.footprints.items()}
@@ -29,7 +30,7 @@ class PlainRanGr:
         self._find_paths()
         copies = [demand for demand in self._problem.demands for _ in range(demand.count)]
         for _ in range(2):
-            copies.sort(key=lambda each: (-each.utility / (each.cpu or 1e-9), _margin(each)))
+            copies.sort(key=lambda copy: (-copy.utility / (copy.cpu or 1e-9), _margin(copy)))
             copies = self._anchor_and_place(copies) + self._close_unprofitable()
         return sum(self._earnings(name) for name in self._open if self._served[name])
 
@@ -40,14 +41,17 @@ class PlainRanGr:
         exits = {oen: [hop for hop in problem.arcs if hop[0] == oen and hop[1].startswith("een/")] for oen in oens}
         for station in {demand.station for demand in problem.demands if demand.station in graph}:
             for path in sorted(nx.all_simple_paths(graph, station, oens & set(graph), problem.max_hops), key=len):
-                hops = tuple(pairwise(path))
+                hops, anchor = tuple(pairwise(path)), path[-1].removeprefix("oen/")
                 latency = sum(problem.arcs[hop].latency for hop in hops)
-                self._paths[station, path[-1][4:], False].append((latency, hops))
-                for hop in exits[path[-1]] if len(hops) < problem.max_hops else ():
-                    self._paths[station, path[-1][4:], True].append((latency + problem.arcs[hop].latency, (*hops, hop)))
+                self._paths[station, anchor, False].append((latency, hops))
+                if len(hops) < problem.max_hops:
+                    for hop in exits[path[-1]]:
+                        self._paths[station, anchor, True].append((latency + problem.arcs[hop].latency, (*hops, hop)))
 
     def _path(self, demand: Demand, oen: str, offloaded: bool) -> _Path | None:
-        for path in self._paths[demand.station, oen, offloaded] if not offloaded or _margin(demand) > 0 else ():
+        if offloaded and _margin(demand) <= 0:
+            return None
+        for path in self._paths[demand.station, oen, offloaded]:
             if path[0] <= demand.max_latency and all(self._link_left[hop] >= demand.bandwidth for hop in path[1]):
                 return path
         return None

@@ -1,4 +1,4 @@
-"""Measures the solvers against the project's targets. Each part yields lines of what, measured and target."""
+"""Measures the solvers against the project's targets. Each part yields rows of the table of results."""
 
 import json
 import os
@@ -38,7 +38,7 @@ class Settings:
 
 
 def quality(settings: Settings) -> Iterator[Line]:
-    cases = read_cases(settings.cases) if settings.cases else [drawn(each, settings.seed) for each in scenarios()]
+    cases = read_cases(settings.cases) if settings.cases else [drawn(spec, settings.seed) for spec in scenarios()]
     return lines([measure(case, settings.refine_seconds) for case in track(cases, "quality")], settings.refine_seconds)
 
 
@@ -50,7 +50,8 @@ def curves(settings: Settings) -> Iterator[Line]:
     settings.out.mkdir(parents=True, exist_ok=True)
     curves.draw(measured, settings.out / "gap-against-time.png")
     for name, points in measured.items():
-        yield f"gap against time, {name}", ", ".join(f"{each.gap:.2f}% in {each.seconds:.2g} s" for each in points), ""
+        figures = ", ".join(f"{point.gap:.2f}% in {point.seconds:.2g} s" for point in points)
+        yield f"gap against time, {name}", figures, ""
 
 
 def steering(settings: Settings) -> Iterator[Line]:
@@ -59,14 +60,12 @@ def steering(settings: Settings) -> Iterator[Line]:
         gaps, seconds = [], []
         for scenario in track(steered, f"steering, {family}"):
             problem = drawn(scenario, settings.seed).problem
-            plan, exact = (solve(Request(problem, each, time_limit=30)) for each in ("rangr-plus", "exact"))
+            plan, exact = (solve(Request(problem, name, time_limit=30)) for name in ("rangr-plus", "exact"))
             gaps.append(100 * (1 - (plan.profit or 0) / exact.profit) if exact.profit else 0)
             seconds.append(plan.solve_seconds or 0)
-        yield (
-            f"rangr-plus below exact at 30 s, {family} with two stations to an area",
-            f"mean {statistics.fmean(gaps):.2f}%, worst {max(gaps):.2f}% of {len(gaps)}, slowest {max(seconds):.2f} s",
-            "mean 1%",
-        )
+        what = f"rangr-plus below exact at 30 s, {family} with two stations to an area"
+        spread = f"mean {statistics.fmean(gaps):.2f}%, worst {max(gaps):.2f}% of {len(gaps)}"
+        yield what, f"{spread}, slowest {max(seconds):.2f} s", "mean 1%"
 
 
 def speed(settings: Settings) -> Iterator[Line]:
@@ -81,7 +80,7 @@ def speed(settings: Settings) -> Iterator[Line]:
 
 
 def scale(settings: Settings) -> Iterator[Line]:
-    """Whole commands, each in a process of its own."""
+    """Yields the time and memory of whole commands, each run in a process of its own."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "network.json")
         _write(path, ["paper", "--load", "10"], settings.seed)
@@ -95,7 +94,7 @@ def scale(settings: Settings) -> Iterator[Line]:
             solved = f"solve {plan['solveSeconds']:.1f} s, gap {plan['gapPercent']:.2f}%"
             figures = f"{len(plan['assignments']):,} demands: {solved}"
             target = "gap 1%, about 60 s, 3072 MiB" if oens == _CITIES[-1] else ""
-            yield f"metro-{oens}", f"{figures}, command {seconds:.0f} s and {memory >> 20} MiB", target
+            yield f"metro-{oens}", f"{figures}, command {seconds:.0f} s and {memory // 2**20} MiB", target
             times.append(seconds)
     yield f"metro-{_CITIES[-1]} over metro-{_CITIES[-2]}", f"{times[-1] / times[-2]:.1f}x", "12x"
 
@@ -111,15 +110,11 @@ def knapsack(settings: Settings) -> Iterator[Line]:
     table = read_figures(settings.knapsack / "optima.csv", "optimum")
     for row in track(table.rows, "knapsack"):
         name = row.cells.get("case", "")
-        plan = solve(
-            Request(build_problem(from_objects(knapsack_network(*read_knapsack(settings.knapsack / name)))), "exact")
-        )
+        objects = knapsack_network(*read_knapsack(settings.knapsack / name))
+        plan = solve(Request(build_problem(from_objects(objects)), "exact"))
         proof = "proven" if plan.proven_optimal else "not proven"
-        yield (
-            f"exact on {name}",
-            f"{plan.profit}, {proof}, in {plan.solve_seconds:.1f} s",
-            f"{row.number('optimum'):g}",
-        )
+        figures = f"{plan.profit}, {proof}, in {plan.solve_seconds:.1f} s"
+        yield f"exact on {name}", figures, f"{row.number('optimum'):g}"
 
 
 def _seconds(action: Callable[[], object]) -> float:
@@ -129,7 +124,7 @@ def _seconds(action: Callable[[], object]) -> float:
 
 
 def _command(path: Path, output: str) -> tuple[bytes, float, int]:
-    """What `rangr plan` prints, its seconds and its peak memory."""
+    """Runs `rangr plan`, and returns what it prints, its seconds and its peak memory in bytes."""
     started = time.perf_counter()
     with subprocess.Popen([*_RANGR, "plan", "-f", path, "-o", output], stdout=subprocess.PIPE) as child:
         printed = child.stdout.read() if child.stdout else b""

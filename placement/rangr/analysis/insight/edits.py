@@ -1,4 +1,4 @@
-"""Changes to one field of one object, in the form that people apply them."""
+"""Edits of one field of one object, in the form in which people apply them."""
 
 import json
 import shlex
@@ -19,20 +19,20 @@ class Edit:
     kind: str
     name: str
     path: str
-    """Below `spec`, with dots; a number is a position in a list. All that follows `resources.` is one key."""
+    """The field below `spec`, with dots. A number is an index in a list. All that follows `resources.` is one key."""
     value: object
     text: str
     size: float = field(default=1.0, compare=False)
     """The change as a share of the old value."""
     demand: str | None = None
-    """The name of the one at the position in `path`. The command fails if another has taken its place."""
+    """The name of the demand at the index in `path`. The command fails if another has taken its place."""
 
     def as_json(self, scope: Sequence[str]) -> Json:
         fields = {"kind": self.kind, "name": self.name, "field": f"spec.{self.path}", "value": self.value}
         return fields | {"text": self.text, "command": self.command(scope)}
 
     def command(self, scope: Sequence[str]) -> str:
-        """`scope` are the flags that name the cluster and the namespace."""
+        """Returns the kubectl command that makes the edit. `scope` has the flags for the cluster and the namespace."""
         kind, steps = KINDS[self.kind], self.path.split(".", 1 if self.kind == OEN.name else -1)
         patch: object = self.value
         if kind is BATCH:
@@ -51,7 +51,7 @@ def wider(link: str, old: int, new: int) -> Edit:
 
 
 def larger(resources: Resources, limit: Limit, new: int) -> Edit:
-    """For a limit that an OEN's spec states."""
+    """Returns the edit that raises a limit that an OEN's spec states."""
     oen, resource = limit.oens[0], limit.resource
     is_listed = (resources.oens[oen].resources or {}).get(resource) == limit.amount
     path, write = f"resources.{resource}" if is_listed else resource, partial(format_amount, resource)
@@ -59,36 +59,35 @@ def larger(resources: Resources, limit: Limit, new: int) -> Edit:
 
 
 def _raised(kind: str, name: str, path: str, title: str, write: Callable[[int], str], old: int, new: int) -> Edit:
-    return Edit(
-        kind, name, path, write(new), f"raise {title} from {write(old)} to {write(new)}", (new - old) / (old or 1)
-    )
+    text = f"raise {title} from {write(old)} to {write(new)}"
+    return Edit(kind, name, path, write(new), text, (new - old) / (old or 1))
 
 
 def more_replicas(upf: Upf, bandwidth: int) -> tuple[Edit, Size] | None:
-    """The edit after which a UPF cluster carries this much, and the size that it then has.
+    """Returns the edit after which an OEN's UPF carries this bandwidth, and the size that it then has.
 
-    A table is taken to go on as its last step does.
+    A scale table is taken to go on as its last step does.
     """
     totals = [(0, 0), *upf.totals()]
-    most, (cpu, carried), (cpu_before, carried_before) = len(totals) - 1, totals[-1], totals[-2]
+    most = len(totals) - 1
+    (cpu_before, carried_before), (cpu, carried) = totals[-2:]
     step_cpu, step = max(0, cpu - cpu_before), carried - carried_before
-    extra = -((carried - bandwidth) // step) if step > 0 else 0
+    extra = -((carried - bandwidth) // step) if step > 0 else 0  # rounded up
     if not 0 < extra <= limits.UPF_REPLICAS - most:
         return None
     text = f"allow {most + extra} UPF replicas in place of {most}"
     if upf.scale is None:
-        return Edit(NETWORK.name, NETWORK_NAME, "upf.maxReplicas", most + extra, text, extra / most), Size(
-            most + extra, cpu + extra * step_cpu
-        )
-    totals += [(cpu + more * step_cpu, carried + more * step) for more in range(1, extra + 1)]
-    scale = [{"cpu": units.format_cpu(each), "bandwidth": units.format_bandwidth(rate)} for each, rate in totals[1:]]
-    return Edit(
-        NETWORK.name, NETWORK_NAME, "upf.scale", scale, f"{text}, if they scale as the last did", extra / most
-    ), Size(most + extra, totals[-1][0])
+        edit = Edit(NETWORK.name, NETWORK_NAME, "upf.maxReplicas", most + extra, text, extra / most)
+    else:
+        totals += [(cpu + more * step_cpu, carried + more * step) for more in range(1, extra + 1)]
+        scale = [{"cpu": units.format_cpu(need), "bandwidth": units.format_bandwidth(bps)} for need, bps in totals[1:]]
+        text += ", if they scale as the last did"
+        edit = Edit(NETWORK.name, NETWORK_NAME, "upf.scale", scale, text, extra / most)
+    return edit, Size(most + extra, cpu + extra * step_cpu)
 
 
 def applied(resources: Resources, edit: Edit) -> Resources:
-    """For an edit of a field of an OEN, a link or the UPF."""
+    """Returns the resources after the edit, which must be of a field of an OEN, a link or the UPF."""
     kind = KINDS[edit.kind]
     spec = resources.of(kind)[edit.name]
     if kind is NETWORK:

@@ -1,4 +1,4 @@
-"""Where a demand runs, or why it does not."""
+"""Explains where a demand runs, or why it does not."""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -15,16 +15,15 @@ from rangr.model.problem import Demand, DemandKey, Problem
 
 
 def find_demand(problem: Problem, title: str) -> Demand:
-    """By BATCH/DEMAND, or by a name that only one batch has."""
+    """Returns the demand that is named as BATCH/DEMAND, or by a name that only one batch has."""
     batch, _, name = title.rpartition("/")
-    found = [each for each in problem.demands if each.name == name and batch in ("", each.batch)]
+    found = [demand for demand in problem.demands if demand.name == name and batch in ("", demand.batch)]
     if len(found) > 1:
-        raise InputError(
-            f"{shown(title)} is in {len(found)} batches: write BATCH/DEMAND, such as {found[0].batch}/{name}"
-        )
+        example = f"{found[0].batch}/{name}"
+        raise InputError(f"{shown(title)} is in {len(found)} batches: write BATCH/DEMAND, such as {example}")
     if not found:
-        titles = [f"{each.batch}/{each.name}" for each in problem.demands]
-        near = [each for each in titles if each.startswith(f"{batch}/")] or titles[:5000]
+        titles = [f"{demand.batch}/{demand.name}" for demand in problem.demands]
+        near = [known for known in titles if known.startswith(f"{batch}/")] or titles[:5000]
         raise InputError(f"no demand is named {shown(title)}{did_you_mean(title, near)}")
     return found[0]
 
@@ -36,10 +35,9 @@ class Explainer:
         self._entries: defaultdict[DemandKey, list[Assignment]] = defaultdict(list)
         for entry in view.plan.assignments:
             self._entries[entry.batch, entry.demand].append(entry)
-        rejected = (
-            view.problem.demand_by_key[each.batch, each.demand] for each in view.plan.assignments if not each.anchor
-        )
-        self._options = Options(view, self.usage, {each.station for each in ([only] if only else rejected)})
+        rejected = ((entry.batch, entry.demand) for entry in view.plan.assignments if not entry.anchor)
+        demands = [only] if only else (view.problem.demand_by_key[key] for key in rejected)
+        self._options = Options(view, self.usage, {demand.station for demand in demands})
 
     def explain(self, demand: Demand, most_candidates: int | None = None) -> Json:
         entries = self._entries[demand.batch, demand.name]
@@ -51,7 +49,7 @@ class Explainer:
         if any(entry.outcome == "Rejected" and entry.reason not in UNDECIDED for entry in entries):
             options = self._options.of(demand, sum(entry.count for entry in entries if not entry.anchor))
             explanation["candidates"] = [_candidate(option) for option in options[:most_candidates]]
-            if options and options[0].curable and options[0].edits:
+            if options and options[0].is_fixable and options[0].edits:
                 edits = [edit.as_json(self._view.scope) for edit in options[0].edits]
                 explanation["smallestChange"] = _candidate(options[0]) | {"edits": edits}
         return explanation

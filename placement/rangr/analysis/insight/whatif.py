@@ -1,4 +1,4 @@
-"""What the operator would do if the resources changed, or a part of the network failed."""
+"""Works out what the operator would do if the resources changed, or a part of the network failed."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -17,14 +17,13 @@ from rangr.solvers.space.current_plan import count_changes, served_by_demand
 
 
 def without(resources: Resources, failures: Sequence[str]) -> Resources:
-    """A failed OEN takes no demand; a failed link is gone."""
+    """Returns the resources after the failures. A failed OEN takes no demand, and a failed link is gone."""
     oens, links = dict(resources.oens), dict(resources.links)
     known = [*(f"oen/{name}" for name in oens), *(f"link/{name}" for name in links)]
     for failure in failures:
         if failure not in known:
-            raise InputError(
-                f"--without: {shown(failure)} is no oen/NAME or link/NAME of this network{did_you_mean(failure, known)}"
-            )
+            hint = did_you_mean(failure, known)
+            raise InputError(f"--without: {shown(failure)} is no oen/NAME or link/NAME of this network{hint}")
         kind, _, name = failure.partition("/")
         if kind == "oen":
             oens[name] = oens[name].model_copy(update={"unschedulable": True})
@@ -39,25 +38,19 @@ def what_if(view: View, changes: Resources, failures: Sequence[str] = ()) -> Jso
         raise InputError("there is no EdgeNetwork, neither in the namespace nor in the files")
     request = view.request_for(without(merged, failures))
     before, after, problem = view.plan, solve(request), request.problem
+    gain = round((after.profit or 0) - (before.profit or 0), 4)
     report = {
         "objects": list(_changed_objects(view.resources, changes)),
         "failures": list(failures),
-        "profit": {
-            "before": before.profit,
-            "after": after.profit,
-            "change": round((after.profit or 0) - (before.profit or 0), 4),
-        },
+        "profit": {"before": before.profit, "after": after.profit, "change": gain},
         "changes": count_changes(problem, before.assignments, after.assignments).as_json(),
         "workloads": list(_workload_changes(view, merged, problem, after)),
         "demands": list(_demand_changes(problem, before, after)),
         "limits": limits_met(after),
         "warnings": list(_warnings(view, request, merged)),
     }
-    return (
-        {"differs": any(report[part] for part in ("objects", "workloads", "demands"))}
-        | report
-        | {"plan": after.as_json()}
-    )
+    differs = any(report[part] for part in ("objects", "workloads", "demands"))
+    return {"differs": differs} | report | {"plan": after.as_json()}
 
 
 def _warnings(view: View, request: Request, resources: Resources) -> Iterator[str]:
@@ -81,11 +74,9 @@ def _workload_changes(view: View, resources: Resources, problem: Problem, plan: 
     yield from describe_changes(before, after)
     if kept := sorted(before.keys() & after.keys()):
         old, new = Builder(view.resources), Builder(resources)
-        yield from (
-            f"restart {each.name}: its pod template changes"
-            for each in kept
-            if old.template_hash(each) != new.template_hash(each)
-        )
+        for workload in kept:
+            if old.template_hash(workload) != new.template_hash(workload):
+                yield f"restart {workload.name}: its pod template changes"
 
 
 def _demand_changes(problem: Problem, before: Plan, after: Plan) -> Iterator[Json]:
@@ -93,12 +84,9 @@ def _demand_changes(problem: Problem, before: Plan, after: Plan) -> Iterator[Jso
     for key in problem.demand_by_key:
         if old.get(key) != new.get(key):
             was, now = _places(old.get(key, [])), _places(new.get(key, []))
-            yield {
-                "batch": key[0],
-                "demand": key[1],
-                "before": was,
-                "after": now + (", by another path" if was == now else ""),
-            }
+            if was == now:
+                now += ", by another path"
+            yield {"batch": key[0], "demand": key[1], "before": was, "after": now}
 
 
 def _places(entries: list[Assignment]) -> str:

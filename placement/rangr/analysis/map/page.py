@@ -1,4 +1,4 @@
-"""The page, and the data that it draws."""
+"""Builds the map's page, and the data that it draws."""
 
 import base64
 import hashlib
@@ -22,38 +22,31 @@ _CANDIDATES_SHOWN = 6
 
 def map_data(view: View) -> Json:
     problem, explainer = view.problem, Explainer(view)
-    places = {
-        end: Place(position.latitude, position.longitude)
-        for _, link in sorted(view.resources.links.items())
-        for end, position in ((link.from_, link.from_position), (link.to, link.to_position))
-        if position
-    }
+    links = [link for _, link in sorted(view.resources.links.items())]
+    positions = (pair for link in links for pair in ((link.from_, link.from_position), (link.to, link.to_position)))
+    places = {end: Place(position.latitude, position.longitude) for end, position in positions if position}
+    labels = (pair for link in links for pair in ((link.from_, link.from_label), (link.to, link.to_label)))
     endpoints = {end for hop in problem.arcs for end in hop}
     endpoints |= {*(f"oen/{name}" for name in problem.oens), *(f"een/{name}" for name in problem.eens)}
     kinds = ", ".join(sorted(view.resources.stand_ins))
-    made_up = kinds and f"These figures rest on stand-ins that the import made up: {kinds}."
+    made_up = f"These figures rest on stand-ins that the import made up: {kinds}." if kinds else None
     return {
         "network": view.resources.namespace,
         "warnings": [*filter(None, [view.warning, made_up]), *map(str, problem.notices)],
         "summary": summarise(view),
         "points": lay_out(tuple(sorted(endpoints)), tuple(problem.arcs), tuple(places.items())),
-        "labels": {
-            end: label
-            for _, link in sorted(view.resources.links.items())
-            for end, label in ((link.from_, link.from_label), (link.to, link.to_label))
-            if label
-        },
+        "labels": {end: label for end, label in labels if label},
         "links": _links(explainer.usage),
         "demands": [explainer.explain(demand, _CANDIDATES_SHOWN) for demand in problem.demands],
     }
 
 
 def _links(usage: Usage) -> list[Json]:
-    """Each in its busier direction."""
+    """Returns the load of each link in its busier direction."""
     busier: dict[str, Json] = {}
     for hop, arc in usage.problem.arcs.items():
         load = arc_load(usage, hop) | {"latency": units.format_latency(arc.latency), "idle": not usage.arc_traffic[hop]}
-        busier[arc.link] = max(busier.get(arc.link, load), load, key=lambda each: (each["percent"], not each["idle"]))
+        busier[arc.link] = max(busier.get(arc.link, load), load, key=lambda side: (side["percent"], not side["idle"]))
     return list(busier.values())
 
 
@@ -62,16 +55,15 @@ def report_page(view: View) -> str:
 
 
 def page(data: Json | None) -> str:
-    """Without data, the page asks its server for it. Only its own scripts may run, and it loads nothing else."""
+    """Returns the HTML. Without data, it asks its server. Only its own scripts may run, and it loads nothing else."""
     scripts = [(_STATIC / name).read_text(encoding="utf-8") for name in _SCRIPTS]
-    hashes = " ".join(
-        f"'sha256-{base64.b64encode(hashlib.sha256(each.encode()).digest()).decode()}'" for each in scripts
-    )
+    digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
+    hashes = " ".join(f"'sha256-{digest}'" for digest in digests)
     parts = {
         "policy": f"default-src 'none'; script-src {hashes}; "
         "style-src 'unsafe-inline'; img-src data:; connect-src 'self'",
         "style": (_STATIC / "style.css").read_text(encoding="utf-8"),
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        "scripts": "".join(f"<script>{each}</script>" for each in scripts),
+        "scripts": "".join(f"<script>{script}</script>" for script in scripts),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (_STATIC / "page.html").read_text(encoding="utf-8"))

@@ -25,7 +25,7 @@ class MapServer(ThreadingHTTPServer):
         self._last: tuple[View, str, bytes] | None = None
 
     def data(self) -> tuple[str, bytes]:
-        """A tag, and the JSON. It is worked out again only when the network has changed."""
+        """Returns an ETag and the map's JSON, which are computed again only when the network has changed."""
         with self._lock:
             view = self._read()
             if self._last is None or self._last[0] is not view:

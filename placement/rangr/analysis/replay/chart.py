@@ -1,4 +1,4 @@
-"""The day as a figure."""
+"""Draws a replayed day as a chart."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -23,10 +23,9 @@ def draw_day(samples: Sequence[Sample], path: Path) -> None:
     panels = figure.subplots(len(_PANELS), sharex=True)
     for panel, (title, value) in zip(panels, _PANELS.items(), strict=True):
         for mode, (label, colour) in _STYLES.items():
-            own = [sample for sample in samples if sample.mode == mode]
-            panel.step(
-                [each.minute / 60 for each in own], [*map(value, own)], where="post", label=label, color=colour, lw=1.2
-            )
+            series = [sample for sample in samples if sample.mode == mode]
+            hours = [sample.minute / 60 for sample in series]
+            panel.step(hours, [*map(value, series)], where="post", label=label, color=colour, lw=1.2)
         panel.set_ylabel(title)
         panel.set_ylim(bottom=0)
         panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))

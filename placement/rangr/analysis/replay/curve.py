@@ -1,4 +1,4 @@
-"""A load curve, and the demands that it leaves at each of its steps."""
+"""Reads a load curve, and scales a network's demands to each of its steps."""
 
 import math
 import re
@@ -12,20 +12,22 @@ from rangr.base.errors import InputError, did_you_mean, listed, shown
 from rangr.formats.manifests.text import PathName
 from rangr.formats.tabular.files import read_sheet
 from rangr.formats.tabular.reader import CsvOptions, SheetTable
-from rangr.formats.tabular.times import TIME_FIELDS, DateOrder, is_bare, minutes, time_fields
+from rangr.formats.tabular.times import TIME_FIELDS, DateOrder, lacks_time_unit, minutes, time_fields
 from rangr.model.problem import Problem, check_size
 
 SYNTHETIC_DAY = Path(__file__).with_name("synthetic-day.csv")
 
-_RAW_ABOVE = 2  # times the peak
+_RAW_ABOVE = 2  # a larger load is taken for a raw measurement, and not for a multiple of the peak
 _MOST_LEVEL = 100
 
 
 @dataclass(frozen=True)
 class Moment:
+    """One step of a load curve."""
+
     minute: float
     levels: list[float]
-    """For each kind of district; 1 is the peak."""
+    """The load in each kind of district, where 1 is the peak."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class CurveOptions:
     columns: Sequence[str] = ()
     dates: DateOrder | None = None
     as_is: bool = False
-    """Large values are multiples of the peak, and are not to be scaled."""
+    """Whether large values are multiples of the peak, and are not to be scaled."""
 
 
 def read_curve(
@@ -47,7 +49,7 @@ def read_curve(
         raise InputError(f"{table.header.place}: no column is named minute, time or date; {table.header.found}")
     table.text_fields |= {name for name in table.headers if not _is_numeric(table, name)}
     times = minutes(table, options.dates)
-    if is_bare(table):
+    if lacks_time_unit(table):
         note(f"{table.name}: {table.headers['minute']} was read as minutes; head it hour or time (s) if it is not")
     districts = _districts(table, options.columns, note)
     is_raw = not options.as_is and any(_is_raw(table, district) for district in districts)
@@ -63,23 +65,23 @@ def read_curve(
 
 
 def _is_numeric(table: SheetTable, name: str) -> bool:
+    """Whether at least half of a column's cells look like numbers."""
     cells = [row.cells[name] for row in table.rows if name in row.cells]
-    return 2 * sum(
-        bool(re.fullmatch(r"[-+0-9.,' \u00a0\u202f]+([eE][-+]?[0-9]+)? ?[^0-9]*", each)) for each in cells
-    ) >= max(1, len(cells))
+    numbers = [cell for cell in cells if re.fullmatch(r"[-+0-9.,' \u00a0\u202f]+([eE][-+]?[0-9]+)? ?[^0-9]*", cell)]
+    return 2 * len(numbers) >= max(1, len(cells))
 
 
 def _districts(table: SheetTable, wanted: Sequence[str], note: Callable[[str], None]) -> list[str]:
-    others = sorted(name for name in table.headers if name not in TIME_FIELDS)
+    columns = sorted(name for name in table.headers if name not in TIME_FIELDS)
     for column in wanted:
-        if column.lower() not in others:
-            raise InputError(f"{table.name}: no column is named {column}{did_you_mean(column, others)}")
+        if column.lower() not in columns:
+            raise InputError(f"{table.name}: no column is named {column}{did_you_mean(column, columns)}")
     if wanted:
         return [column.lower() for column in wanted]
-    districts = [name for name in others if name not in table.text_fields]
+    districts = [name for name in columns if name not in table.text_fields]
     if not districts:
         raise InputError(f"{table.name}: the curve needs a column of load beside its times; {table.header.found}")
-    if passed_over := [table.headers[name] for name in others if name not in districts]:
+    if passed_over := [table.headers[name] for name in columns if name not in districts]:
         note(f"{table.name}: columns without numbers were passed over: {listed(passed_over)}")
     if len(districts) > 1:
         named = listed([table.headers[name] for name in districts])
@@ -99,9 +101,8 @@ def _levels(table: SheetTable, district: str, is_raw: bool, note: Callable[[str]
         if unit != cells[0][1] and (is_raw or unit not in ("", "%")):
             raise row.error(district, f"{shown(row.cells[district])} has another unit than the first row")
         if not 0 <= level <= (1e300 if is_raw else _MOST_LEVEL):
-            raise row.error(
-                district, f"{level:g} is out of range: load goes from 0 to {_MOST_LEVEL}, with 1 for the peak"
-            )
+            cause = f"{level:g} is out of range: load goes from 0 to {_MOST_LEVEL}, with 1 for the peak"
+            raise row.error(district, cause)
     if not is_raw or not (peak := max(levels)):
         return levels
     note(f"{table.name}: {table.headers[district]} was scaled to its peak of {peak:g} (--as-is takes 1 for the peak)")
@@ -111,10 +112,11 @@ def _levels(table: SheetTable, district: str, is_raw: bool, note: Callable[[str]
 def problems_along(
     problem: Problem, curve: Sequence[Moment], peak_load: float | None, turnover: float, seed: int
 ) -> Iterator[Problem]:
-    """The problem's demands are those of the peak, scaled to `peak_load` percent of the OENs' CPU if that is given.
+    """Yields the problem at each step of the curve. The given problem's demands are those of the peak.
 
-    The stations are dealt out to the curve's columns like cards. Each demand has a threshold at which it appears, so a
-    rising load only adds demands; at each step `turnover` percent of them draw a new one, as users come and go.
+    With `peak_load`, they are scaled to that percentage of the OENs' CPU. The stations are assigned to the curve's
+    columns in turn. Each demand has a threshold at which it appears, so a rising load only adds demands; at each step
+    `turnover` percent of them draw a new one, as users come and go.
     """
     random = Random(seed)
     stations = sorted({demand.station for demand in problem.demands})
@@ -128,14 +130,12 @@ def problems_along(
         scale = peak_load / 100 * sum(oen.cpu for oen in problem.oens.values()) / peak if peak else 0.0
     thresholds = [random.random() for _ in problem.demands]
     for moment in curve:
-        thresholds = [random.random() if 100 * random.random() < turnover else each for each in thresholds]
+        thresholds = [random.random() if 100 * random.random() < turnover else old for old in thresholds]
         counts = (
             math.floor(demand.count * scale * moment.levels[district[demand.station]] + threshold)
             for demand, threshold in zip(problem.demands, thresholds, strict=True)
         )
-        present = tuple(
-            replace(demand, count=count) for demand, count in zip(problem.demands, counts, strict=True) if count
-        )
-        step = replace(problem, demands=present)
+        present = (replace(demand, count=count) for demand, count in zip(problem.demands, counts, strict=True) if count)
+        step = replace(problem, demands=tuple(present))
         check_size(step)
         yield step

@@ -1,4 +1,4 @@
-"""Plans each step twice: from the running plan, and from nothing."""
+"""Plans each step of a day twice: from the current plan, and from scratch."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +14,8 @@ MODES = ("stable", "scratch")
 
 @dataclass(frozen=True)
 class Sample:
+    """The figures of one step in one mode. Its fields are the columns of replay.csv."""
+
     minute: float
     mode: str
     load_percent: float
@@ -28,26 +30,23 @@ class Sample:
 
 
 def replay(request: Request, steps: Iterable[tuple[float, Problem]]) -> Iterator[Sample]:
-    running: dict[str, Plan] = {}
+    current: dict[str, Plan] = {}
     for minute, problem in steps:
         for mode in MODES:
-            before = running.get(mode)
+            before = current.get(mode)
             previous = before if mode == "stable" else None
-            running[mode] = plan = make_plan(replace(request, problem=problem, previous=previous, with_bound=False))
+            current[mode] = plan = make_plan(replace(request, problem=problem, previous=previous, with_bound=False))
             yield _sample(minute, mode, problem, before or plan, plan)
 
 
 def _sample(minute: float, mode: str, problem: Problem, before: Plan, plan: Plan) -> Sample:
-    changes, old, new = (
-        count_changes(problem, before.assignments, plan.assignments),
-        before.replicas(),
-        plan.replicas(),
-    )
+    changes = count_changes(problem, before.assignments, plan.assignments)
+    old, new = before.replicas(), plan.replicas()
     cpu = sum(oen.cpu for oen in problem.oens.values())
     return Sample(
         minute=minute,
         mode=mode,
-        load_percent=round(100 * sum(each.cpu * each.count for each in problem.demands) / (cpu or 1), 1),
+        load_percent=round(100 * sum(demand.cpu * demand.count for demand in problem.demands) / (cpu or 1), 1),
         profit=plan.profit or 0,
         moved=changes.moved,
         dropped=changes.dropped,
@@ -60,17 +59,17 @@ def _sample(minute: float, mode: str, problem: Problem, before: Plan, plan: Plan
 
 
 def totals(samples: Sequence[Sample]) -> dict[str, Json]:
-    """By mode. Profit, OENs and replicas are means over the steps; the rest are sums."""
+    """Returns the totals by mode. Profit, OENs and replicas are means over the steps; the rest are sums."""
     result = {}
     for mode in MODES:
-        own = [sample for sample in samples if sample.mode == mode]
+        steps = [sample for sample in samples if sample.mode == mode]
         result[mode] = {
-            "meanProfit": round(sum(each.profit for each in own) / len(own), 2),
-            "moved": sum(each.moved for each in own),
-            "dropped": sum(each.dropped for each in own),
-            "oenSwitches": sum(each.oen_switches for each in own),
-            "replicaChanges": sum(each.replica_changes for each in own),
-            "meanActiveOens": round(sum(each.active_oens for each in own) / len(own), 2),
-            "meanUpfReplicas": round(sum(each.upf_replicas for each in own) / len(own), 2),
+            "meanProfit": round(sum(step.profit for step in steps) / len(steps), 2),
+            "moved": sum(step.moved for step in steps),
+            "dropped": sum(step.dropped for step in steps),
+            "oenSwitches": sum(step.oen_switches for step in steps),
+            "replicaChanges": sum(step.replica_changes for step in steps),
+            "meanActiveOens": round(sum(step.active_oens for step in steps) / len(steps), 2),
+            "meanUpfReplicas": round(sum(step.upf_replicas for step in steps) / len(steps), 2),
         }
     return result

@@ -1,1 +1,1 @@
-"""Plans as people read them."""
+"""Reports that show plans to people."""

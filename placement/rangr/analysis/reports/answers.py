@@ -1,6 +1,5 @@
-"""What `explain`, `diff` and `advise` print for people."""
+"""Prints the answers of `explain`, `diff` and `advise` for people."""
 
-from rich.table import Table
 from rich.text import Text
 
 from rangr.analysis.reports.terminal import show, table
@@ -20,23 +19,13 @@ def print_explanation(answer: Json) -> None:
     )
     if answer.get("measured"):
         heading.append("\nThe count is measured, by its batch's countsFrom")
-    if pair := answer.get("steeredBy"):
-        heading.append(f"\nIt shares one anchor with all demands of tracking area {pair['tac']} and DNN {pair['dnn']}")
-    entries = [
-        (
-            f"{each['count']:,}",
-            each["outcome"],
-            f"{' -> '.join(each['path'])} in {each['latency']}"
-            if "path" in each
-            else f"{each['reason']}: {each['meaning']}",
-        )
-        for each in answer["assignments"]
-    ]
-    candidates = [
-        f"  {each['oen']}{' (to offload)' * (each['outcome'] == 'Offloaded')}: "
-        f"{'; '.join(each['obstacles']) or 'it would fit'}"
-        for each in answer.get("candidates", ())
-    ]
+    if key := answer.get("steeredBy"):
+        heading.append(f"\nIt shares one anchor with all demands of tracking area {key['tac']} and DNN {key['dnn']}")
+    entries = [(f"{entry['count']:,}", entry["outcome"], _where_or_why(entry)) for entry in answer["assignments"]]
+    candidates = []
+    for candidate in answer.get("candidates", ()):
+        purpose = " (to offload)" if candidate["outcome"] == "Offloaded" else ""
+        candidates.append(f"{candidate['oen']}{purpose}: {'; '.join(candidate['obstacles']) or 'it would fit'}")
     show(
         heading,
         table((">COUNT", "OUTCOME", "WHERE OR WHY"), entries),
@@ -45,9 +34,15 @@ def print_explanation(answer: Json) -> None:
     )
 
 
+def _where_or_why(entry: Json) -> str:
+    if "path" in entry:
+        return f"{' -> '.join(entry['path'])} in {entry['latency']}"
+    return f"{entry['reason']}: {entry['meaning']}"
+
+
 def _smallest_change(change: Json) -> Text | None:
     where = f"on {change['oen']}" if change["outcome"] == "Local" else f"offloaded from {change['oen']}"
-    lines = [line for edit in change["edits"] for line in (f"  {edit['text']}", f"    {edit['command']}")]
+    lines = [line for edit in change["edits"] for line in (edit["text"], f"  {edit['command']}")]
     return _listed(f"The smallest change that makes it fit, {where}:", lines)
 
 
@@ -65,50 +60,37 @@ def print_diff(answer: Json) -> None:
         ("Demands  ", "bold"),
         ", ".join(f"{number:,} {name}" for name, number in answer["changes"].items()),
     )
-    demands = [f"  {each['batch']}/{each['demand']}: {each['before']} -> {each['after']}" for each in answer["demands"]]
+    demands = [f"{row['batch']}/{row['demand']}: {row['before']} -> {row['after']}" for row in answer["demands"]]
     show(
         heading,
-        _listed(
-            "Objects:",
-            [f"  {line}" for line in (*answer["objects"], *(f"{each} fails" for each in answer["failures"]))],
-        ),
-        _listed("Workloads:", [f"  {line}" for line in answer["workloads"]]),
+        _listed("Objects:", [*answer["objects"], *(f"{name} fails" for name in answer["failures"])]),
+        _listed("Workloads:", answer["workloads"]),
         _listed("Demands:", demands),
-        _listed("Rejected for:", [f"  {each['demands']:,} x {each['message']}" for each in answer["limits"]]),
+        _listed("Rejected for:", [f"{limit['demands']:,} x {limit['message']}" for limit in answer["limits"]]),
     )
 
 
 def print_advice(answer: Json) -> None:
     tried, upgrades = answer["tried"], answer["upgrades"]
     gains, limits = (
-        [(f"+{format_money(each['gain'])}", format_money(each["profit"]), each["text"]) for each in trials[:10]]
+        [(f"+{format_money(trial['gain'])}", format_money(trial["profit"]), trial["text"]) for trial in trials[:10]]
         for trials in (upgrades, answer["limits"])
     )
-    losses = [
-        (
-            format_money(-each["loss"] or 0),
-            format_money(each["profit"]),
-            each["changes"]["moved"],
-            each["changes"]["dropped"],
-            each["without"],
-        )
-        for each in answer["failures"][:10]
-    ]
-    failures: Table | None = (
-        table((">CHANGE", ">PROFIT", ">MOVED", ">DROPPED", "IF THIS FAILS"), losses) if losses else None
-    )
+    losses = []
+    for trial in answer["failures"][:10]:
+        money = format_money(-trial["loss"] or 0), format_money(trial["profit"])
+        losses.append((*money, trial["changes"]["moved"], trial["changes"]["dropped"], trial["without"]))
+    upgrade_headers = (">GAIN", ">PROFIT", "UPGRADE (BEFORE ITS PRICE)")
     show(
         f"Profit is {format_money(answer['profit'])}. "
         f"Each was re-planned. Upgrades tried: {tried['upgrades']}. Failures tried: {tried['failures']}.",
-        table((">GAIN", ">PROFIT", "UPGRADE (BEFORE ITS PRICE)"), gains)
-        if gains
-        else "None of the upgrades earns more.",
-        _listed("To make the first:", [f"  {each['command']}" for each in upgrades[:1]]),
+        table(upgrade_headers, gains) if gains else "None of the upgrades earns more.",
+        _listed("To make the first:", [upgrade["command"] for upgrade in upgrades[:1]]),
         table((">GAIN", ">PROFIT", "IN THE CLUSTER"), limits) if limits else None,
-        failures,
+        table((">CHANGE", ">PROFIT", ">MOVED", ">DROPPED", "IF THIS FAILS"), losses) if losses else None,
     )
 
 
 def _listed(title: str, lines: list[str]) -> Text | None:
-    more = [f"  ... and {len(lines) - _MOST_ROWS:,} more; -o json has all"] if len(lines) > _MOST_ROWS else []
-    return Text.assemble((title, "bold"), "\n", "\n".join(lines[:_MOST_ROWS] + more)) if lines else None
+    more = [f"... and {len(lines) - _MOST_ROWS:,} more; -o json has all"] if len(lines) > _MOST_ROWS else []
+    return Text.assemble((title, "bold"), *(f"\n  {line}" for line in lines[:_MOST_ROWS] + more)) if lines else None

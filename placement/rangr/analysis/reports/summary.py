@@ -16,25 +16,24 @@ _FULLEST_LINKS = 5
 
 
 def summarise(view: View) -> Json:
-    return _of_plan(view.problem, view.running) | _steering(view) | _measured(view.resources)
+    return _of_plan(view.problem, view.plan_with_drains) | _steering(view) | _measured(view.resources)
 
 
 def _steering(view: View) -> Json:
     if view.problem.steering is None:
         return {}
     table = SteeringTable(view.problem, view.plan.assignments)
-    draining = [
-        {"workload": each.name, "oen": each.oen, "size": str(size)} for each, size in sorted(view.draining.items())
-    ]
+    floors = sorted(view.draining.items())
+    draining = [{"workload": workload.name, "oen": workload.oen, "size": str(size)} for workload, size in floors]
     return {"steering": {"table": table.rows(), "notEnforced": table.not_enforced(), "draining": draining}}
 
 
 def _measured(resources: Resources) -> Json:
     counts = [
-        {"batch": name, "demand": each.name, "count": resources.count_of(name, each), "least": each.count}
+        {"batch": name, "demand": demand.name, "count": resources.count_of(name, demand), "least": demand.count}
         for name, batch in sorted(resources.batches.items())
         if batch.counts_from
-        for each in batch.demands
+        for demand in batch.demands
     ]
     return {"measured": counts} if counts else {}
 
@@ -43,9 +42,8 @@ def _of_plan(problem: Problem, plan: Plan) -> Json:
     usage = Usage.of(problem, plan)
     loaded = (hop for hop, traffic in usage.arc_traffic.items() if traffic and hop in problem.arcs)
     fullest = heapq.nsmallest(_FULLEST_LINKS, loaded, key=lambda hop: (-usage.of_arc(hop).ratio, hop))
-    return plan.model_dump(
-        mode="json", exclude={"nodes", "assignments", "format_version", "area_hashes"}, exclude_none=True
-    ) | {
+    left_out = {"nodes", "assignments", "format_version", "area_hashes"}
+    return plan.model_dump(mode="json", exclude=left_out, exclude_none=True) | {
         "demands": {outcome.lower(): usage.outcomes[outcome] for outcome in ("Local", "Offloaded", "Rejected")},
         "rejections": dict(usage.reasons.most_common()),
         "limits": limits_met(plan),
@@ -64,7 +62,7 @@ def _of_plan(problem: Problem, plan: Plan) -> Json:
 
 
 def limits_met(plan: Plan) -> list[Json]:
-    """The limits that rejections name, and how many demands each stops."""
+    """Returns the limits that rejections name, and how many demands each stops."""
     stopped: Counter[str] = Counter()
     for entry in plan.assignments:
         if entry.message:

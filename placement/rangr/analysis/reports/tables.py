@@ -1,4 +1,4 @@
-"""A plan as tables: what `rangr plan` and `status` print."""
+"""Prints a plan as tables, for `rangr plan` and `status`."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,17 +18,15 @@ _OUTCOMES = ("local", "offloaded", "rejected")
 
 
 def print_summary(summary: Json) -> None:
-    rejections = [
-        (reason, f"{demands:,}", MEANINGS.get(reason, "")) for reason, demands in summary["rejections"].items()
-    ]
+    rejections = [(reason, f"{count:,}", MEANINGS.get(reason, "")) for reason, count in summary["rejections"].items()]
     links = [
         (f"{arc['from']} -> {arc['to']}", f"{arc['load']} of {arc['bandwidth']}", _percent(arc["percent"]))
         for arc in summary["fullestLinks"]
     ]
-    limits = [(each["message"], f"{each['demands']:,}") for each in summary["limits"][:_MOST_LIMITS]]
+    limits = [(limit["message"], f"{limit['demands']:,}") for limit in summary["limits"][:_MOST_LIMITS]]
     quotas = [
-        (each["name"], each["resource"], f"{each['used']} of {each['capacity']}", _percent(each["percent"]))
-        for each in summary["quotas"]
+        (quota["name"], quota["resource"], f"{quota['used']} of {quota['capacity']}", _percent(quota["percent"]))
+        for quota in summary["quotas"]
     ]
     show(
         _headline(summary),
@@ -44,19 +42,18 @@ def print_summary(summary: Json) -> None:
 
 def _steering(steering: Json) -> Iterator[Table | str]:
     rows = [
-        (each["tac"], each["dnn"], each.get("oen", "(refused)"), *(f"{each[outcome]:,}" for outcome in _OUTCOMES))
-        for each in steering.get("table", ())
+        (row["tac"], row["dnn"], row.get("oen", "(refused)"), *(f"{row[outcome]:,}" for outcome in _OUTCOMES))
+        for row in steering.get("table", ())
     ]
-    yield from _first_rows((">TAC", "DNN", "STEERED TO", *(f">{each.upper()}" for each in _OUTCOMES)), rows)
-    yield from _first_rows(
-        ("DRAINING", "KEEPS"), [(each["workload"], each["size"]) for each in steering.get("draining", ())]
-    )
-    yield from _first_rows(("NOT ENFORCED BY THE CORE",), [(each,) for each in steering.get("notEnforced", ())])
+    yield from _first_rows((">TAC", "DNN", "STEERED TO", *(f">{outcome.upper()}" for outcome in _OUTCOMES)), rows)
+    drains = [(drain["workload"], drain["size"]) for drain in steering.get("draining", ())]
+    yield from _first_rows(("DRAINING", "KEEPS"), drains)
+    yield from _first_rows(("NOT ENFORCED BY THE CORE",), [(text,) for text in steering.get("notEnforced", ())])
 
 
 def _measured(counts: list[Json]) -> Iterator[Table | str]:
-    largest_first = sorted(counts, key=lambda each: -each["count"])
-    rows = [(f"{each['batch']}/{each['demand']}", f"{each['count']:,}", f"{each['least']:,}") for each in largest_first]
+    largest_first = sorted(counts, key=lambda row: -row["count"])
+    rows = [(f"{row['batch']}/{row['demand']}", f"{row['count']:,}", f"{row['least']:,}") for row in largest_first]
     return _first_rows(("MEASURED DEMAND", ">COUNT", ">AT LEAST"), rows)
 
 
@@ -70,10 +67,8 @@ def _first_rows(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Ite
 def _headline(summary: Json) -> Text:
     money = {name: format_money(summary[name]) for name in ("profit", "revenue", "offloadCost", "operatingCost")}
     demands = summary["demands"]
-    text = Text.assemble(("Profit   ", "bold"), (money["profit"], "bold green"))
-    text.append(
-        f" = revenue {money['revenue']} - offloading {money['offloadCost']} - operating {money['operatingCost']}"
-    )
+    terms = f" = revenue {money['revenue']} - offloading {money['offloadCost']} - operating {money['operatingCost']}"
+    text = Text.assemble(("Profit   ", "bold"), (money["profit"], "bold green"), terms)
     lines = {"Demands": ", ".join(f"{number:,} {outcome}" for outcome, number in demands.items())}
     if "upperBound" in summary:
         lines["Gap"] = f"{summary['gapPercent']:.2f}%: no plan earns more than {format_money(summary['upperBound'])}"
@@ -92,17 +87,17 @@ def _headline(summary: Json) -> Text:
 
 def _nodes(nodes: list[Json]) -> Table | None:
     rows = []
-    others = sorted({resource for node in nodes for resource in node["resources"]})
+    extras = sorted({resource for node in nodes for resource in node["resources"]})
     for node in nodes:
         if node["active"]:
             apps = ", ".join(f"{app['name']} ({app['cpu']})" for app in node["apps"]) or "-"
             uses = [_percent(node[resource]["percent"]) for resource in ALWAYS_SHOWN]
             limited = node["resources"]
-            uses += [_percent(limited[each]["percent"]) if each in limited else Text("-") for each in others]
+            uses += [_percent(limited[name]["percent"]) if name in limited else Text("-") for name in extras]
             rows.append((node["name"], "on", node["upfReplicas"], f"{node['anchored']:,}", *uses, apps))
         else:
             rows.append((node["name"], Text("off" if node["usable"] else "unavailable", "dim")))
-    headers = ("OEN", "STATE", ">UPFS", ">DEMANDS", *(f">{each.upper()}" for each in (*ALWAYS_SHOWN, *others)))
+    headers = ("OEN", "STATE", ">UPFS", ">DEMANDS", *(f">{name.upper()}" for name in (*ALWAYS_SHOWN, *extras)))
     return table((*headers, "APPS (CPU)"), rows) if rows else None
 
 

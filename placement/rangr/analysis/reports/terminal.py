@@ -13,45 +13,41 @@ from rangr.base.errors import printable
 Item = TypeVar("Item")
 
 
-def console() -> Console:
-    return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 10_000)
-
-
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
-    """A header that starts with `>` is of a column aligned to the right."""
+    """Returns a table without borders. A header that starts with `>` aligns its column to the right."""
     grid = Table(box=None, pad_edge=False, header_style="bold")
     for header in headers:
         grid.add_column(header.removeprefix(">"), justify="right" if header[:1] == ">" else "left", overflow="fold")
     for row in rows:
-        grid.add_row(*(_harmless(cell) if isinstance(cell, Text) else printable(str(cell)) for cell in row))
+        grid.add_row(*(_escaped(cell) if isinstance(cell, Text) else printable(str(cell)) for cell in row))
     return grid
 
 
-def _harmless(text: Text) -> Text:
-    """Control characters are escaped, so that a name from a file cannot steer the terminal."""
-    offsets = [at + after for at, char in enumerate(text.plain) if not char.isprintable() for after in (0, 1)]
-    parts = text.divide(offsets)
+def _escaped(text: Text) -> Text:
+    """Returns the text with its control characters escaped, so that a name from a file cannot steer the terminal."""
+    cuts = [cut for index, char in enumerate(text.plain) if not char.isprintable() for cut in (index, index + 1)]
+    parts = text.divide(cuts)
     return Text().join(
-        each if each.plain in ("", "\n") or each.plain.isprintable() else Text(printable(each.plain)) for each in parts
+        part if part.plain in ("", "\n") or part.plain.isprintable() else Text(printable(part.plain)) for part in parts
     )
 
 
 def show(*parts: Table | Text | str | None) -> None:
-    """With an empty line between the parts."""
-    screen = console()
+    """Prints the parts, with an empty line between them."""
+    screen = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 10_000)
     blocks = []
     for part in filter(None, parts):
         with screen.capture() as captured:
-            screen.print(
-                part if isinstance(part, Table) else _harmless(Text.assemble(part)),
-                soft_wrap=not isinstance(part, Table),
-            )
+            if isinstance(part, Table):
+                screen.print(part, soft_wrap=False)
+            else:
+                screen.print(_escaped(Text.assemble(part)), soft_wrap=True)
         blocks.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
     print("\n\n".join(blocks))
 
 
 def track(items: Iterable[Item], title: str, total: int | None = None) -> Iterator[Item]:
-    """A progress bar on standard error, if that is a terminal."""
+    """Yields the items, and shows a progress bar on standard error if that is a terminal."""
     from rich import progress
 
     screen = Console(stderr=True)

@@ -1,1 +1,1 @@
-"""Seeded test networks, as manifests."""
+"""Generators of seeded test networks, as manifests."""

@@ -1,4 +1,4 @@
-"""Puts a layout and a profile together."""
+"""Generates a network from a layout and a profile."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,11 +10,13 @@ from rangr.analysis.scenarios.layouts import PAPER_SIZES, Layout
 from rangr.analysis.scenarios.profiles import Profile
 from rangr.base import units
 from rangr.base.json_models import Json
-from rangr.formats.manifests.writer import batches, link, manifest, placeholder_template
+from rangr.formats.manifests.writer import batches, link_manifest, manifest, placeholder_template
 from rangr.model.resources.kinds import APP, EEN, NETWORK, NETWORK_NAME, OEN
 
 
 class Family(NamedTuple):
+    """A kind of generated network: its description, its profile and the bandwidths of its links."""
+
     about: str
     profile: Profile = Profile()
     trunk: str = "10Gbps"
@@ -46,16 +48,16 @@ CLASSIC = {"packing": classic.packing, "cover": classic.cover, "location": class
 class Scenario:
     family: str = "paper"
     size: str = "small"
-    """Of all families but metro and real."""
+    """The size of the network, for all families but metro and real."""
     load: float = 100
     """The demands' CPU, in percent of the OENs'."""
     seed: int = 0
     oens: int | None = None
-    """Of the families metro and real."""
+    """The number of OENs, for the families metro and real."""
     topology: str = "topozoo/Abilene"
     trunk_bandwidth: str | None = None
     stations_per_area: int | None = None
-    """If given, the network is steered, with so many stations in each tracking area."""
+    """The number of stations in each tracking area. If it is given, the network is steered."""
 
     @property
     def name(self) -> str:
@@ -64,10 +66,10 @@ class Scenario:
 
 
 def generate(scenario: Scenario) -> list[Json]:
-    """The same seed gives the same network at every load, and a higher load only adds demands."""
+    """Returns the manifests. The same seed gives the same network at every load; a higher load only adds demands."""
     random = Random(f"{scenario.family} {scenario.seed}")
-    if puzzle := CLASSIC.get(scenario.family):
-        return puzzle(1 + list(PAPER_SIZES).index(scenario.size), random)
+    if classic_instance := CLASSIC.get(scenario.family):
+        return classic_instance(1 + list(PAPER_SIZES).index(scenario.size), random)
     layout, profile = _layout(scenario, random), FAMILIES[scenario.family].profile
     oens = [profile.oen(index, random) for index in range(len(layout.oens))]
     apps = profile.apps(random)
@@ -111,22 +113,22 @@ def _steering(stations: int, per_area: int) -> Json:
         "nrf": "core",
         "plmn": {"mcc": "001", "mnc": "01"},
         "slice": {"sst": 1},
-        "trackingAreas": [{"tac": tac, "stations": each} for tac, each in enumerate(areas, start=1)],
+        "trackingAreas": [{"tac": tac, "stations": area} for tac, area in enumerate(areas, start=1)],
     }
 
 
 def _links(layout: Layout, scenario: Scenario) -> Iterator[Json]:
     places = {f"switch/{switch}": place for switch, place in layout.places.items()}
     family = FAMILIES[scenario.family]
-    for (one, other), latency in layout.trunks.items():
-        rate = scenario.trunk_bandwidth or layout.rates.get((one, other), family.trunk)
-        yield link(f"switch/{one}", f"switch/{other}", rate, latency, places)
+    for (start, end), latency in layout.trunks.items():
+        rate = scenario.trunk_bandwidth or layout.rates.get((start, end), family.trunk)
+        yield link_manifest(f"switch/{start}", f"switch/{end}", rate, latency, places)
     for index, switch in enumerate(layout.stations):
-        yield link(f"bs/b{index}", f"switch/{switch}", family.access, layout.step, places)
+        yield link_manifest(f"bs/b{index}", f"switch/{switch}", family.access, layout.step, places)
     for index, switch in enumerate(layout.oens):
-        yield link(f"switch/{switch}", f"oen/e{index}", family.uplink, layout.step, places)
+        yield link_manifest(f"switch/{switch}", f"oen/e{index}", family.uplink, layout.step, places)
         if layout.exits is None or index < layout.exits:
-            yield link(f"oen/e{index}", "een/cloud", "10Gbps", layout.step * 3 // 2, places)
+            yield link_manifest(f"oen/e{index}", "een/cloud", "10Gbps", layout.step * 3 // 2, places)
 
 
 def _demands(layout: Layout, profile: Profile, apps: int, cpu: float, random: Random) -> Iterator[Json]:

@@ -18,38 +18,38 @@ PAPER_SIZES = {"small": (4, 6, 2), "medium": (8, 8, 4), "large": (12, 10, 6)}
 @dataclass(frozen=True)
 class Layout:
     trunks: dict[tuple[str, str], int]
-    """Latency between two switches."""
+    """The latency between two switches."""
     stations: list[str]
     """The switch of each station."""
     oens: list[str]
     """The switch of each OEN."""
     step: int = MILLISECOND
-    """Latency of an access link, and the unit of the demands' budgets."""
+    """The latency of an access link, which is also the unit of the demands' budgets."""
     max_hops: int = 5
     places: dict[str, Place] = field(default_factory=dict)
     rates: dict[tuple[str, str], str] = field(default_factory=dict)
-    """Of the trunks that have one of their own."""
+    """The bandwidth of each trunk that has one of its own."""
     exits: int | None = None
-    """So many of the first OENs have a link to the cloud; None for all."""
+    """How many of the first OENs have a link to the cloud, or None for all."""
 
 
 def ring(stations: int, switches: int, oens: int) -> Layout:
-    """The paper prints no edges. This is a ring with a chord from each switch to the opposite one."""
+    """Returns a ring with a chord from each switch to the opposite one. The paper does not give its edges."""
     pairs = {tuple(sorted((at, (at + step) % switches))) for at in range(switches) for step in (1, switches // 2)}
     return Layout(
-        trunks={(f"s{one}", f"s{other}"): MILLISECOND for one, other in sorted(pairs)},
+        trunks={(f"s{start}", f"s{end}"): MILLISECOND for start, end in sorted(pairs)},
         stations=[f"s{index * switches // stations}" for index in range(stations)],
         oens=[f"s{(index * switches // oens + 1) % switches}" for index in range(oens)],
     )
 
 
 def tree(branches: int) -> Layout:
-    """A core above a chain of aggregation switches, each above three access switches with two stations."""
+    """Returns a core above a chain of aggregation switches, each above three access switches with two stations."""
     trunks, oens, access = {}, ["core"], []
     for branch in range(branches):
         below = [f"s{3 * branch + index}" for index in range(3)]
         trunks[f"a{branch}", "core"] = 2 * MILLISECOND, "1500Mbps"
-        trunks |= {(each, f"a{branch}"): (MILLISECOND, "500Mbps") for each in below}
+        trunks |= {(switch, f"a{branch}"): (MILLISECOND, "500Mbps") for switch in below}
         if branch:
             trunks[f"a{branch - 1}", f"a{branch}"] = MILLISECOND, "600Mbps"
         oens += [f"a{branch}", *below]
@@ -60,20 +60,20 @@ def tree(branches: int) -> Layout:
 
 
 def city(oens: int, random: Random) -> Layout:
-    """A square grid with two switches and ten stations for each OEN."""
+    """Returns a square grid with two switches and ten stations for each OEN."""
     side = math.ceil(math.sqrt(2 * oens))
     switches = side * side
     east = [(at, at + 1) for at in range(switches) if (at + 1) % side]
     south = [(at, at + side) for at in range(switches - side)]
     return Layout(
-        trunks={(f"s{one}", f"s{other}"): MILLISECOND for one, other in sorted(east + south)},
+        trunks={(f"s{start}", f"s{end}"): MILLISECOND for start, end in sorted(east + south)},
         stations=[f"s{random.randrange(switches)}" for _ in range(10 * oens)],
         oens=[f"s{at}" for at in sorted(random.sample(range(switches), oens))],
     )
 
 
 def real(key: str, oens: int | None, random: Random) -> Layout:
-    """A topohub network with a station at each node. Budgets scale with its median link."""
+    """Returns a topohub network with a station at each node. Latency budgets scale with its median link."""
     import topohub
 
     try:
@@ -95,7 +95,7 @@ def real(key: str, oens: int | None, random: Random) -> Layout:
     oens = oens or max(2, len(switches) // 3)
     hosts = random.sample(switches, min(oens, len(switches)))
     places = {names[node["id"]]: Place(node["pos"][1], node["pos"][0]) for node in topology["nodes"] if "pos" in node}
-    on_earth = all(abs(place.latitude) <= 90 and abs(place.longitude) <= 180 for place in places.values())
+    on_earth = all(place.is_on_earth for place in places.values())
     return Layout(
         trunks=trunks,
         stations=switches,

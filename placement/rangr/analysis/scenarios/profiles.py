@@ -1,4 +1,4 @@
-"""What fills a layout: its OENs, UPF, apps and demands."""
+"""Profiles, which fill a layout with its OENs, UPF, apps and demands."""
 
 from random import Random
 
@@ -6,7 +6,7 @@ from rangr.base.json_models import Json
 
 
 class Profile:
-    """The paper's Table II. It gives no UPF size, app size or rule for utility: those are assumptions."""
+    """The figures of the paper's Table II. It gives no UPF size, app size or rule for utility: those are assumed."""
 
     def __init__(self, cores: int = 32) -> None:
         self._cores = cores
@@ -25,7 +25,7 @@ class Profile:
         return random.randrange(apps)
 
     def demand(self, random: Random) -> tuple[int, Json]:
-        """A latency budget in steps of the layout, and the other fields."""
+        """Returns a random demand's latency budget, in steps of the layout, and its other fields."""
         cost = random.choice((40, 50, 60, 70))
         return random.choice((3, 4, 5)), {
             "cpu": f"{random.choice((750, 1000, 1250, 1500))}m",
@@ -48,9 +48,8 @@ class Mixed(Profile):
         return {"cpu": str(cores), "storage": f"{storage}G", "operatingCost": cores * random.randint(6, 20)}
 
     def apps(self, random: Random) -> list[Json]:
-        return [
-            {"idleCPU": f"{100 * random.randint(2, 20)}m", "storage": f"{random.randint(20, 120)}G"} for _ in range(12)
-        ]
+        sizes = [(100 * random.randint(2, 20), random.randint(20, 120)) for _ in range(12)]
+        return [{"idleCPU": f"{idle}m", "storage": f"{storage}G"} for idle, storage in sizes]
 
     def demand(self, random: Random) -> tuple[int, Json]:
         utility = round(random.uniform(10, 120), 2)
@@ -66,7 +65,7 @@ class Mixed(Profile):
 
 
 class Dear(Profile):
-    """An OEN costs about as much as it can earn."""
+    """OENs that cost about as much as they can earn."""
 
     def oen(self, index: int, random: Random) -> Json:
         cores = random.choice((8, 16, 32, 32))
@@ -100,9 +99,8 @@ class Catalogue(Profile):
     """Forty apps, of which an OEN stores about six."""
 
     def apps(self, random: Random) -> list[Json]:
-        return [
-            {"idleCPU": f"{100 * random.randint(1, 10)}m", "storage": f"{random.randint(15, 70)}G"} for _ in range(40)
-        ]
+        sizes = [(100 * random.randint(1, 10), random.randint(15, 70)) for _ in range(40)]
+        return [{"idleCPU": f"{idle}m", "storage": f"{storage}G"} for idle, storage in sizes]
 
     def app(self, apps: int, random: Random) -> int:
         return random.choices(range(apps), [1 / (rank + 3) for rank in range(apps)])[0]
@@ -113,7 +111,7 @@ class Catalogue(Profile):
 
 
 class Whales(Profile):
-    """One demand takes up to half an OEN."""
+    """Demands that each take up to half an OEN."""
 
     def demand(self, random: Random) -> tuple[int, Json]:
         cpu = random.randint(6000, 16000) if random.random() < 0.6 else random.randint(300, 3000)
@@ -123,7 +121,7 @@ class Whales(Profile):
 
 
 class Tiers(Profile):
-    """For `layouts.tree`: one large OEN at the core, and in each branch a middling one above three small ones."""
+    """The OENs of `layouts.tree`: a large one at the core, and in each branch a medium one above three small ones."""
 
     def oen(self, index: int, random: Random) -> Json:
         cores, storage, cost = (96, 900, 500) if not index else (24, 160, 300) if index % 4 == 1 else (8, 100, 180)
@@ -139,14 +137,14 @@ class Tiers(Profile):
 
 
 def crowds(stations: int, apps: int, cpu: float, random: Random) -> list[Json]:
-    """Sessions as a core counts them: a row for each station and app, with many small copies that take `cpu` in all."""
+    """Returns sessions as a core counts them: a demand per station and app, whose small copies take `cpu` in all."""
     sessions = []
     for _ in range(apps):
         utility = round(random.uniform(0.2, 1.5), 3)
         fields = {"bandwidth": f"{random.randint(200, 6000)}kbps", "maxLatency": f"{random.choice((3, 4, 5, 8))}ms"}
         sessions.append((random.randint(10, 60), fields | {"utility": utility, "offloadCost": round(0.7 * utility, 3)}))
     weights = [[random.lognormvariate(0, 0.8) for _ in sessions] for _ in range(stations)]
-    scale = cpu / sum(weight * each[0] for row in weights for weight, each in zip(row, sessions, strict=True))
+    scale = cpu / sum(weight * session[0] for row in weights for weight, session in zip(row, sessions, strict=True))
     return [
         {"name": f"d{station * apps + app}", "baseStation": f"b{station}", "app": f"app-{app}", "cpu": f"{millicores}m"}
         | fields

@@ -1,1 +1,1 @@
-"""Planners' own files as manifests."""
+"""Turns planners' own files, such as mast lists and topologies, into manifests."""

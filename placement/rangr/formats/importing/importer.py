@@ -1,4 +1,4 @@
-"""Reads the files in the order in which they can refer to each other, and writes manifests."""
+"""Reads the files in the order in which they can refer to each other, and builds manifests from them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,20 +11,20 @@ from rangr.base.names import dns_label
 from rangr.base.progress import report
 from rangr.formats.importing import positions, stand_ins
 from rangr.formats.importing.completion import connect_sites
-from rangr.formats.importing.partial_network import DraftLink, PartialNetwork, object_name
+from rangr.formats.importing.partial_network import PartialLink, PartialNetwork, object_name
 from rangr.formats.importing.readers.contents import ALL_FIELDS, Content, contents_of
 from rangr.formats.importing.readers.demands import read_demands
 from rangr.formats.importing.readers.graphs import Graph, read_graph
 from rangr.formats.importing.readers.links import read_links
 from rangr.formats.importing.readers.sites import read_sites
 from rangr.formats.manifests.loader import from_objects
-from rangr.formats.manifests.writer import batches, link, manifest
+from rangr.formats.manifests.writer import batches, link_manifest, manifest
 from rangr.formats.tabular.headers import key, name_and_unit
 from rangr.formats.tabular.reader import CsvOptions
 from rangr.model.resources.kinds import EEN, OEN
 
 _ORDER = ("topology", "sites", "links", "edges", "lines", "demands")
-_LIGHT = 0.6  # the least that a latency can be of that in fibre: light in air, and some rounding
+_LEAST_SHARE_OF_FIBRE_LATENCY = 0.6  # allows for light in air, and for some rounding
 
 
 @dataclass(frozen=True)
@@ -41,41 +41,43 @@ class ImportSettings:
 
 
 def import_files(files: Sequence[tuple[str, str | None]], settings: ImportSettings) -> tuple[list[Json], list[str]]:
-    """Of paths, each with what the user says that it holds: the manifests, and notes on what was assumed."""
-    for field in (each for each in (*settings.csv.columns, *settings.csv.units) if each not in ALL_FIELDS):
-        raise InputError(
-            f"{field} is no field{did_you_mean(field, ALL_FIELDS) or '; the fields are ' + ', '.join(ALL_FIELDS)}"
-        )
+    """Returns the manifests, and notes on what was assumed. Each path comes with what the user says that it holds."""
+    for field in (*settings.csv.columns, *settings.csv.units):
+        if field not in ALL_FIELDS:
+            hint = did_you_mean(field, ALL_FIELDS) or f"; the fields are {', '.join(ALL_FIELDS)}"
+            raise InputError(f"{field} is no field{hint}")
     if settings.load is None:  # only stand-in demands have a use for weights
         settings = replace(settings, csv=replace(settings.csv, columns={"weight": "", **settings.csv.columns}))
     network = PartialNetwork()
-    read = [
-        (kind, each)
-        for path, kind in files
-        for each in contents_of(path, "sites" if kind == "users" else kind, settings.csv, network.notes)
-    ]
-    users = [each.value for kind, each in read if kind == "users" and not isinstance(each.value, Graph)]
-    for content in sorted((each for kind, each in read if kind != "users"), key=lambda each: _ORDER.index(each.kind)):
+    contents: list[Content] = []
+    users = []
+    for path, kind in files:
+        if kind == "users":
+            found = contents_of(path, "sites", settings.csv, network.notes)
+            users += [content.value for content in found if not isinstance(content.value, Graph)]
+        else:
+            contents += contents_of(path, kind, settings.csv, network.notes)
+    for content in sorted(contents, key=lambda content: _ORDER.index(content.kind)):
         _read(network, content, settings)
     report("Linking")
     connect_sites(network, () if settings.keep_strays else positions.drop_strays(network))
     is_starter = settings.starter or settings.load is not None
-    made = stand_ins.add_sites(network) if is_starter else []
-    wanted = [each for name, demands in network.demands.items() for each in batches(name, list(demands.values()))]
+    made_up_oens = stand_ins.add_sites(network) if is_starter else []
+    demand_batches = [batch for name, rows in network.demands.items() for batch in batches(name, list(rows.values()))]
     if settings.load is not None:
         weights = stand_ins.count_users(network, users, settings.csv) if users else network.weights
-        wanted += stand_ins.demands(network, settings.load, settings.profile, weights)
+        demand_batches += stand_ins.demands(network, settings.load, settings.profile, weights)
     elif network.weights:
         network.notes.add("the stations' weights were not used, since only --load asks for stand-in demands")
     _check_references(network, settings)
-    apps = (demand["app"] for batch in wanted for demand in batch["spec"]["demands"])
+    apps = (demand["app"] for batch in demand_batches for demand in batch["spec"]["demands"])
     oens = {name: manifest(OEN, name.removeprefix("oen/"), spec) for name, spec in network.oens.items()}
     objects = [
         *(stand_ins.network_and_apps(network, apps) if is_starter else ()),
-        *(oens | {name: stand_ins.marked(oens[name]) for name in made}).values(),
+        *(oens | {name: stand_ins.marked(oens[name]) for name in made_up_oens}).values(),
         *(manifest(EEN, name.removeprefix("een/"), {}) for name in network.of_kind("een")),
         *_links(network, settings),
-        *wanted,
+        *demand_batches,
     ]
     report("Checking")
     from_objects(objects, "the imported manifests")
@@ -98,59 +100,49 @@ def _check_references(network: PartialNetwork, settings: ImportSettings) -> None
     found = {key(form) for header in network.headers for form in (header, name_and_unit(header)[0])}
     for field, header in settings.csv.columns.items():
         if header and key(header) not in found:
-            raise InputError(
-                f"{field}: no file has a column {header}; the headers found are {listed(network.headers, 40)}"
-            )
+            headers = listed(network.headers, 40)
+            raise InputError(f"{field}: no file has a column {header}; the headers found are {headers}")
     if stations := set(network.of_kind("bs")) & network.linked():
-        for demand in (each for batch in network.demands.values() for each in batch.values()):
+        for demand in (demand for batch in network.demands.values() for demand in batch.values()):
             if f"bs/{demand['baseStation']}" not in stations:
                 network.notes.add("demands are at stations that these files do not link", demand["baseStation"])
 
 
 def _links(network: PartialNetwork, settings: ImportSettings) -> Iterator[Json]:
     places, names = positions.estimated(network) | network.places, set()
-    default_bandwidth, default_latency = (
-        units.BANDWIDTH.parse(settings.bandwidth),
-        units.LATENCY.parse(settings.latency),
-    )
-    for each in network.links:
-        unrated = each.unrated + (each.bandwidth is None)
+    default_bandwidth = units.BANDWIDTH.parse(settings.bandwidth)
+    default_latency = units.LATENCY.parse(settings.latency)
+    for link in network.links:
+        unrated = link.unrated + 1 if link.bandwidth is None else link.unrated
         if unrated:
-            network.notes.add(f"links without a bandwidth got {settings.bandwidth} (--bandwidth)", _title(each))
-        bandwidth = units.format_bandwidth((each.bandwidth or 0) + unrated * default_bandwidth)
-        made = link(each.one, each.other, bandwidth, _latency(network, each, places, default_latency), network.places)
-        name = each.name or made["metadata"]["name"]
-        made["metadata"]["name"] = dns_label(name, limits.OBJECT_NAME, _title(each)) if name in names else name
+            network.notes.add(f"links without a bandwidth got {settings.bandwidth} (--bandwidth)", link.title)
+        bandwidth = units.format_bandwidth((link.bandwidth or 0) + unrated * default_bandwidth)
+        latency = _latency(network, link, places, default_latency)
+        body = link_manifest(link.source, link.target, bandwidth, latency, network.places)
+        name = link.name or body["metadata"]["name"]
+        body["metadata"]["name"] = dns_label(name, limits.OBJECT_NAME, link.title) if name in names else name
         names.add(name)
-        made["spec"] |= {} if each.bidirectional else {"bidirectional": False}
-        for field, end in (("fromLabel", each.one), ("toLabel", each.other)):
+        if not link.bidirectional:
+            body["spec"]["bidirectional"] = False
+        for field, end in (("fromLabel", link.source), ("toLabel", link.target)):
             if end in network.labels:
-                made["spec"][field] = network.labels[end][: limits.LABEL]
-        yield made
+                body["spec"][field] = network.labels[end][: limits.LABEL]
+        yield body
 
 
-def _latency(network: PartialNetwork, each: DraftLink, places: dict[str, Place], default: int) -> int:
-    ends = (each.one, each.other)
-    in_fibre = (
-        fibre_latency(kilometres(places[each.one], places[each.other])) if all(end in places for end in ends) else 0
-    )
-    is_placed = all(end in network.places for end in ends)
-    if each.latency is not None:
-        if is_placed and each.latency + 10_000 < _LIGHT * in_fibre:
-            network.notes.add("links are faster than light between their ends, and were left so", _title(each))
-        return each.latency
+def _latency(network: PartialNetwork, link: PartialLink, places: dict[str, Place], default: int) -> int:
+    is_placed = all(end in network.places for end in link.ends)
+    has_places = all(end in places for end in link.ends)
+    in_fibre = fibre_latency(kilometres(places[link.source], places[link.target])) if has_places else 0
+    if link.latency is not None:
+        if is_placed and link.latency + 10_000 < _LEAST_SHARE_OF_FIBRE_LATENCY * in_fibre:
+            network.notes.add("links are faster than light between their ends, and were left so", link.title)
+        return link.latency
     if is_placed:
         return in_fibre
     if in_fibre > default:
-        network.notes.add(
-            "links to a site without a position got the latency to the middle of its neighbours", _title(each)
-        )
+        text = "links to a site without a position got the latency to the middle of its neighbours"
     else:
-        network.notes.add(
-            f"links without a latency or two positions got {units.format_latency(default)} (--latency)", _title(each)
-        )
+        text = f"links without a latency or two positions got {units.format_latency(default)} (--latency)"
+    network.notes.add(text, link.title)
     return max(in_fibre, default)
-
-
-def _title(each: DraftLink) -> str:
-    return f"{each.one} to {each.other}"

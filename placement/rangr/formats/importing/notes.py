@@ -1,4 +1,4 @@
-"""What the import dropped, defaulted, renamed or doubts. Each kind is said once, with a few of its cases."""
+"""Notes on what the import dropped, defaulted, renamed or found suspect. Each is said once, with a few cases."""
 
 from rangr.base.errors import listed
 

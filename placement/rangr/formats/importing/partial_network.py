@@ -16,17 +16,25 @@ _SHORT_NAME = re.compile(rf"[A-Za-z0-9]([-A-Za-z0-9_.:]{{0,{limits.SHORT_NAME - 
 
 
 @dataclass
-class DraftLink:
-    """What is None is filled in from positions and defaults."""
+class PartialLink:
+    """A link as its file gives it. A field that is None is filled in later, from positions and defaults."""
 
-    one: str
-    other: str
+    source: str
+    target: str
     bandwidth: int | None = None
     latency: int | None = None
     bidirectional: bool = True
     name: str | None = None
     unrated: int = 0
-    """Parallel links whose bandwidth is not known, and is to be added."""
+    """The number of parallel links merged into it whose bandwidth is unknown. Each adds the default bandwidth."""
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.target
+
+    @property
+    def title(self) -> str:
+        return f"{self.source} to {self.target}"
 
 
 @dataclass
@@ -35,27 +43,27 @@ class PartialNetwork:
     endpoints: dict[str, str] = field(default_factory=dict)
     """Each known endpoint, with the name that its file gave it."""
     labels: dict[str, str] = field(default_factory=dict)
-    """For the map, where an endpoint's own name says less."""
+    """The name that the map shows for an endpoint, where its own name says less."""
     passive: set[str] = field(default_factory=set)
-    """Switches that are only a junction, or are someone else's."""
+    """The switches that get no site, because they are only a junction or belong to another network."""
     weights: dict[str, float] = field(default_factory=dict)
     oens: dict[str, Json] = field(default_factory=dict)
-    links: list[DraftLink] = field(default_factory=list)
+    links: list[PartialLink] = field(default_factory=list)
     demands: dict[str, dict[str, Json]] = field(default_factory=dict)
-    """By batch and name."""
+    """The spec of each demand, by batch and name."""
     headers: list[str] = field(default_factory=list)
-    """Of all sheets so far."""
+    """The headers of all sheets read so far."""
     notes: Notes = field(default_factory=Notes)
 
-    def of_kind(self, kind: str) -> list[str]:
-        return [endpoint for endpoint in self.endpoints if endpoint.startswith(f"{kind}/")]
+    def of_kind(self, *kinds: str) -> list[str]:
+        return [endpoint for kind in kinds for endpoint in self.endpoints if endpoint.startswith(f"{kind}/")]
 
     def linked(self) -> set[str]:
-        return {end for link in self.links for end in (link.one, link.other)}
+        return {end for link in self.links for end in link.ends}
 
-    def add_link(self, link: DraftLink) -> None:
+    def add_link(self, link: PartialLink) -> None:
         self.links.append(link)
-        for end in (link.one, link.other):
+        for end in link.ends:
             self.endpoints.setdefault(end, end.partition("/")[2])
 
     def add_endpoint(self, site: str, given: str) -> None:
@@ -70,7 +78,7 @@ class PartialNetwork:
 
 
 def short_name(text: str) -> str:
-    """A name for a station, switch or demand: `São Paulo` gives `Sao-Paulo`. A hash stands for what is lost."""
+    """Returns a name for a station, switch or demand: `São Paulo` gives `Sao-Paulo`. A hash stands for what is lost."""
     if _SHORT_NAME.fullmatch(text):
         return text
     letters = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
@@ -82,7 +90,7 @@ def short_name(text: str) -> str:
 
 
 def object_name(text: str) -> str:
-    """A name for an OEN, an EEN, an app or a batch."""
+    """Returns a valid name for an OEN, an EEN, an app or a batch."""
     if re.fullmatch(r"[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*", text) and len(text) < 240:
         return text
     return dns_label(re.sub(r"[_.:]+", "-", short_name(text)).lower().strip("-"))

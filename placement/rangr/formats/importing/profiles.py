@@ -6,6 +6,8 @@ from rangr.base.json_models import Json
 
 
 class Service(NamedTuple):
+    """What one stand-in demand of an app needs and earns."""
+
     millicores: int
     bandwidth: str
     max_latency: str
@@ -30,4 +32,4 @@ PROFILES = {
     "industry": {"vision": 0.5, "control": 0.4, "sensors": 0.1},
     "streaming": {"video": 0.7, "gaming": 0.3},
 }
-"""Each service's share of the CPU that is asked for."""
+"""Each service's share of the CPU that is asked for, by profile."""

@@ -1,4 +1,4 @@
-"""Many places at once, as points on the unit sphere, where nearness needs no care for poles or the date line."""
+"""Places as points on the unit sphere, where finding the nearest needs no care for the poles or the date line."""
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations
@@ -23,14 +23,14 @@ def place_of(point: Points) -> Place:
 
 
 def nearest(places: Iterable[Place], among: Sequence[Place], count: int = 1) -> list[list[int]]:
-    """For each place, the positions in `among`, the nearest first."""
+    """Returns for each place the indices of the `count` nearest in `among`, the nearest first."""
     ranks = list(range(1, min(count, len(among)) + 1))
     found: list[list[int]] = KDTree(points_of(among)).query(points_of(places), ranks)[1].tolist()
     return found
 
 
-def neighbours(places: Sequence[Place]) -> set[tuple[int, int]]:
-    """Pairs of positions, among which are those of the shortest tree that joins all places."""
+def neighbour_pairs(places: Sequence[Place]) -> set[tuple[int, int]]:
+    """Returns index pairs of places that are close together. They include the edges of the minimum spanning tree."""
     if len(places) < 8:
         return set(combinations(range(len(places)), 2))
     points = points_of(places)

@@ -1,4 +1,4 @@
-"""Stand-ins for what a plan needs and the files do not have."""
+"""Makes up stand-ins for what a plan needs and the files lack."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,7 +8,7 @@ from rangr.base.errors import InputError
 from rangr.base.geography import kilometres
 from rangr.base.json_models import Json
 from rangr.base.names import digest
-from rangr.formats.importing.partial_network import DraftLink, PartialNetwork, endpoint
+from rangr.formats.importing.partial_network import PartialLink, PartialNetwork, endpoint
 from rangr.formats.importing.profiles import PROFILES, SERVICES
 from rangr.formats.importing.readers.cells import earthly_place_in, table_of
 from rangr.formats.importing.readers.sites import POSITION_FIELDS, weight_in
@@ -24,7 +24,7 @@ _OUT_OF_RANGE_KM = 35
 
 
 def add_sites(network: PartialNetwork) -> list[str]:
-    """Stations, OENs and an EEN, where there are none. Returns the OENs that it made."""
+    """Adds stations, OENs and an EEN where the network has none, and returns the OENs that it made."""
     linked, made = network.linked(), []
     switches = [switch for switch in network.of_kind("switch") if switch not in network.passive and switch in linked]
     if not network.of_kind("bs") and switches:
@@ -42,12 +42,12 @@ def add_sites(network: PartialNetwork) -> list[str]:
         network.notes.add("--starter: there is no OEN, and no switch to put one at: import sites or a topology too")
     if not network.of_kind("een"):
         for oen in network.oens:
-            network.add_link(DraftLink(oen, "een/cloud", latency=_CLOUD_LATENCY))
+            network.add_link(PartialLink(oen, "een/cloud", latency=_CLOUD_LATENCY))
     return made
 
 
 def _attach(network: PartialNetwork, site: str, switch: str) -> None:
-    network.add_link(DraftLink(site, switch, latency=0))
+    network.add_link(PartialLink(site, switch, latency=0))
     for known in (network.places, network.labels, network.weights):
         if switch in known:
             known[site] = known[switch]  # type: ignore[assignment]
@@ -59,10 +59,8 @@ def network_and_apps(network: PartialNetwork, apps: Iterable[str]) -> list[Json]
     network.notes.add(f"--starter: the UPF, the apps and all else that is labelled {STAND_IN} are stand-ins")
     if not (names := sorted(set(apps))):
         network.notes.add("--starter: there are no demands, and so no apps: add --load 150, or a file of demands")
-    return [
-        marked(each)
-        for each in (manifest(NETWORK, NETWORK_NAME, {"upf": upf}), *(manifest(APP, name, app) for name in names))
-    ]
+    objects = [manifest(NETWORK, NETWORK_NAME, {"upf": upf}), *(manifest(APP, name, app) for name in names)]
+    return [marked(body) for body in objects]
 
 
 def marked(body: Json) -> Json:
@@ -70,8 +68,8 @@ def marked(body: Json) -> Json:
 
 
 def count_users(network: PartialNetwork, sheets: Iterable[Sheet], options: CsvOptions) -> dict[str, float]:
-    """Each is at its nearest station."""
-    stations = [each for each in network.of_kind("bs") if each in network.places]
+    """Returns the number of users at each station. A user counts at the nearest one."""
+    stations = [station for station in network.of_kind("bs") if station in network.places]
     if not stations:
         raise InputError("--users: no station has a position")
     users = dict.fromkeys(stations, 0.0)
@@ -79,23 +77,21 @@ def count_users(network: PartialNetwork, sheets: Iterable[Sheet], options: CsvOp
         fields = {**POSITION_FIELDS, "weight": ("count", "users", "population")}
         table = table_of(network, sheet, fields, ("latitude", "longitude"), fields, options)
         placed = [(row, place) for row in table.rows if (place := earthly_place_in(row))]
-        closest = nearest((place for _, place in placed), [network.places[each] for each in stations])
+        closest = nearest((place for _, place in placed), [network.places[station] for station in stations])
         for (row, place), (index,) in zip(placed, closest, strict=True):
             if kilometres(place, network.places[stations[index]]) > _OUT_OF_RANGE_KM:
                 network.notes.add(f"users over {_OUT_OF_RANGE_KM} km from every station were not counted", row.place)
             else:
                 users[stations[index]] += weight_in(network, row) if "weight" in table.headers else 1
-        if len(placed) < len(table.rows):
-            network.notes.add(
-                f"{table.name}: rows without a position ({len(table.rows) - len(placed):,}) were left out"
-            )
+        if left_out := len(table.rows) - len(placed):
+            network.notes.add(f"{table.name}: rows without a position ({left_out:,}) were left out")
     return users
 
 
 def demands(network: PartialNetwork, load: float, profile: str, weights: Mapping[str, float]) -> list[Json]:
-    """Batches that ask for `load` percent of the OENs' CPU."""
-    linked = {end for link in network.links if not link.other.startswith("een/") for end in (link.one, link.other)}
-    shares = {each: weights.get(each, 0) if weights else 1 for each in network.of_kind("bs") if each in linked}
+    """Returns batches of stand-in demands that ask for `load` percent of the OENs' CPU."""
+    linked = {end for link in network.links if not link.target.startswith("een/") for end in link.ends}
+    shares = {site: weights.get(site, 0) if weights else 1 for site in network.of_kind("bs") if site in linked}
     oens = [spec for oen, spec in network.oens.items() if oen in linked]
     cpu = sum(units.CPU.parse(spec["cpu"]) for spec in oens) * load / 100
     if not shares or not oens:
@@ -111,13 +107,13 @@ def demands(network: PartialNetwork, load: float, profile: str, weights: Mapping
         if count
     ]
     spread = "by weight" if weights else "evenly (--weight or --users weighs the stations)"
-    total = sum(each["count"] for each in wanted)
+    total = sum(demand["count"] for demand in wanted)
     network.notes.add(f"--load: stand-in demands ({total:,}) of the profile {profile} (--profile) were spread {spread}")
     return list(map(marked, batches("stand-in", wanted)))
 
 
 def _shared_out(total: float, shares: Mapping[str, float]) -> Iterator[tuple[str, int]]:
-    """What rounding takes from one station goes to the next."""
+    """Yields each station's whole share of the total. What rounding takes from one station goes to the next."""
     scale, due, given = total / sum(shares.values()), 0.0, 0
     for station, share in shares.items():
         due += share * scale

@@ -1,1 +1,1 @@
-"""Reading manifests as people save them, and writing them."""
+"""Reads manifests as people save them, and writes them."""

@@ -1,4 +1,4 @@
-"""YAML and JSON text to plain values, within the limits.
+"""Parses YAML and JSON text into plain values, within the limits.
 
 Values are built straight from libyaml's events. That is several times quicker than PyYAML's
 constructors, and it sees what they hide: duplicate keys, depth and the size behind an alias.
@@ -26,18 +26,20 @@ _STRING_TAGS = ("!", "tag:yaml.org,2002:str")
 
 @dataclass(frozen=True)
 class Document:
+    """The value of one YAML document or top-level JSON value, with where it came from."""
+
     source: Source
     index: int
     value: Any
 
     def place(self, path: Sequence[str | int] = ()) -> str:
-        """`file:line` of a field, or of the nearest thing around it. Slow: for errors only."""
+        """Returns the `file:line` of a field, or of the nearest value around it. It is slow, and only for errors."""
         line = _find_line(self.source.text, self.index, path)
         return f"{self.source.name}:{line}" if line else self.source.name
 
 
 def read_documents(source: Source) -> Iterator[Document]:
-    """JSON is read as it is asked for, so that a large file's values need not all be held at once."""
+    """Yields the file's documents. JSON is parsed lazily, so a large file's values are not all held at once."""
     return (Document(source, index, value) for index, value in enumerate(_values(source)) if value is not None)
 
 
@@ -88,7 +90,8 @@ class _YamlBuilder:
             return self._alias(event, depth)
         if event.anchor is None:
             return self._build(event, depth)
-        size, deepest, self._deepest = self._size, self._deepest, depth
+        size, deepest = self._size, self._deepest
+        self._deepest = depth
         value = self._build(event, depth)
         self._anchors[event.anchor] = (value, self._size - size, self._deepest - depth)
         self._deepest = max(deepest, self._deepest)
@@ -104,7 +107,7 @@ class _YamlBuilder:
                 self._scalars[text] = scalars.resolve(text)
             return self._scalars[text]
         self._size += 1
-        self._reach(event, depth)
+        self._check_depth(event, depth)
         if type(event) is yaml.MappingStartEvent:
             return self._mapping(depth + 1, in_braces=bool(event.flow_style))
         items = []
@@ -112,7 +115,7 @@ class _YamlBuilder:
             items.append(self._value(event, depth + 1))
         return items
 
-    def _reach(self, event: Any, depth: int) -> None:
+    def _check_depth(self, event: Any, depth: int) -> None:
         if depth > limits.NESTING:
             raise self._refuse(event, f"nested deeper than the limit of {limits.NESTING} levels")
         self._deepest = max(self._deepest, depth)
@@ -121,7 +124,7 @@ class _YamlBuilder:
         if event.anchor not in self._anchors:
             raise self._refuse(event, f"the alias *{event.anchor} has no finished anchor before it")
         value, size, height = self._anchors[event.anchor]
-        self._reach(event, depth + height)
+        self._check_depth(event, depth + height)
         self._size += size
         self._aliased += size
         if self._aliased > limits.ALIAS_VALUES:
@@ -177,14 +180,21 @@ def _find_child(events: Iterator[Any], parent: Any, step: str | int) -> tuple[in
     if not isinstance(parent, yaml.CollectionStartEvent):
         return None
     position = 0
+    is_keyed = isinstance(parent, yaml.MappingStartEvent)
     while not isinstance(first := next(events), yaml.CollectionEndEvent):
-        keyed = isinstance(parent, yaml.MappingStartEvent)
-        value = next(events) if keyed else first
-        if (first.value if keyed else position) == step:
+        value = next(events) if is_keyed else first
+        if (first.value if is_keyed else position) == step:
             return first.start_mark.line + 1, value
         position += 1
-        unclosed = int(isinstance(value, yaml.CollectionStartEvent))
-        while unclosed:
-            inner = next(events)
-            unclosed += isinstance(inner, yaml.CollectionStartEvent) - isinstance(inner, yaml.CollectionEndEvent)
+        _skip(events, value)
     return None
+
+
+def _skip(events: Iterator[Any], first: Any) -> None:
+    """Consumes the remaining events of the value that begins with `first`."""
+    depth = 1 if isinstance(first, yaml.CollectionStartEvent) else 0
+    while depth:
+        if isinstance(event := next(events), yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1

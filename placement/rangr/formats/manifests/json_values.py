@@ -1,4 +1,4 @@
-"""JSON values in a row, by the same rules as YAML: no duplicate key, no nulls in mappings, and a limit on depth."""
+"""Parses JSON values in a row by the rules for YAML: no duplicate key, no null in a mapping, and a limit on depth."""
 
 import json
 import re
@@ -16,21 +16,21 @@ _SPACE_BEFORE_A_COLON = re.compile(r'"\s+:')
 
 
 class NotJsonError(Exception):
-    pass
+    """The text is not JSON, and is left to the YAML parser."""
 
 
-class _Census(NamedTuple):
+class _Statistics(NamedTuple):
     depth: int
     keys: int
     has_nulls: bool
 
 
 def json_values(source: Source) -> Iterator[Any]:
-    text, quick, careful = source.text, json.JSONDecoder(), json.JSONDecoder(object_pairs_hook=_mapping)
-    start = _after_space(text, 0)
+    text = source.text
+    quick, careful = json.JSONDecoder(), json.JSONDecoder(object_pairs_hook=_mapping)
+    first = start = _after_space(text, 0)
     if not text.startswith(("{", "["), start):
         raise NotJsonError
-    first = start
 
     def decode(decoder: json.JSONDecoder) -> tuple[Any, int]:
         try:
@@ -44,12 +44,12 @@ def json_values(source: Source) -> Iterator[Any]:
 
     while start < len(text):
         value, end = decode(quick)
-        census = _census(value)
-        if census.depth > limits.NESTING:
+        statistics = _statistics(value)
+        if statistics.depth > limits.NESTING:
             raise InputError(f"{source.name}: nested deeper than the limit of {limits.NESTING} levels")
         # If the text has as many keys as the value, none is there twice.
-        is_unique = census.keys == text.count('":', start, end) and not _SPACE_BEFORE_A_COLON.search(text, start, end)
-        if census.has_nulls or not is_unique:
+        has_same_keys = statistics.keys == text.count('":', start, end)
+        if statistics.has_nulls or not has_same_keys or _SPACE_BEFORE_A_COLON.search(text, start, end):
             del value
             value, end = decode(careful)
         yield value
@@ -72,15 +72,15 @@ def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields if None not in fields.values() else without_nulls(fields)
 
 
-def _census(value: Any) -> _Census:
-    """Level by level, and with no step in Python for each value of the last level, where nearly all of them are."""
+def _statistics(value: Any) -> _Statistics:
+    """Measures a value level by level, with no step in Python for the last level, which has nearly all its values."""
     depth, keys, has_nulls, level = 0, 0, False, [value]
     while True:
         kinds = set(map(type, level))
         has_nulls = has_nulls or type(None) in kinds
         if kinds.isdisjoint((dict, list)):
-            return _Census(depth, keys, has_nulls)
-        mappings = [each for each in level if type(each) is dict]
-        lists = [each for each in level if type(each) is list] if list in kinds else []
+            return _Statistics(depth, keys, has_nulls)
+        mappings = [item for item in level if type(item) is dict]
+        lists = [item for item in level if type(item) is list] if list in kinds else []
         depth, keys = depth + 1, keys + sum(map(len, mappings))
         level = list(chain(chain.from_iterable(map(dict.values, mappings)), *lists))

@@ -1,4 +1,4 @@
-"""Manifests to validated resources."""
+"""Loads manifests as validated resources."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -30,6 +30,8 @@ class _Metadata(Model):
 
 
 class _Envelope(Model):
+    """The top-level fields of a manifest."""
+
     api_version: str
     kind: str
     metadata: _Metadata
@@ -37,7 +39,7 @@ class _Envelope(Model):
     status: Any = None
 
 
-class _Measured(Model):
+class _MeasuredStatus(Model):
     """The one part of a status that is an input."""
 
     model_config = ConfigDict(extra="ignore")
@@ -54,6 +56,8 @@ _METADATA_FIELDS = {*_Metadata.model_fields, *_SERVER_METADATA.split()}
 
 @dataclass(frozen=True)
 class _Object:
+    """One manifest, with the document that holds it and its path in there."""
+
     document: Document
     path: FieldPath
     body: Json
@@ -77,7 +81,7 @@ def load(*paths: PathName, namespace: str | None = None) -> Resources:
 
 
 def load_changes(paths: Sequence[PathName], namespace: str | None = None) -> Resources:
-    """Like `load`, for manifests that need not be a whole network."""
+    """Reads manifests as `load` does, but they need not be a whole network."""
     documents = (document for path in manifest_files(paths) for document in read_documents(read_source(path)))
     return _Collector(namespace).collect(documents)
 
@@ -96,16 +100,18 @@ def parse_spec(kind: Kind, spec: object) -> tuple[Model | None, list[Fault]]:
 
 
 def parse_counts(spec: Model | None, status: object) -> tuple[dict[str, int] | None, list[Fault]]:
-    """The measured counts of a batch that has countsFrom."""
+    """Returns the measured counts in the status of a batch that has countsFrom, and the faults in them."""
     if not (isinstance(spec, DemandBatchSpec) and spec.counts_from):
         return None, []
     try:
-        return _Measured.model_validate(status or {}).counts, []
+        return _MeasuredStatus.model_validate(status or {}).counts, []
     except ValidationError as error:
-        return None, faults(error, _Measured, ("status",))
+        return None, faults(error, _MeasuredStatus, ("status",))
 
 
 class _Collector:
+    """Gathers the manifests of one network, and reports all their faults at once."""
+
     def __init__(self, only_namespace: str | None) -> None:
         self._only_namespace = only_namespace
         self._namespace = only_namespace
@@ -200,6 +206,6 @@ class _Collector:
 
 
 def _meant_as_ours(version: str, kind: str) -> bool:
-    """Other groups may have a Link too, but a near miss of ours must not vanish silently."""
+    """Whether a manifest was meant for RanGr. Other groups may have a Link too, but a typo must not pass silently."""
     group = version.partition("/")[0]
     return group == GROUP or (kind in KINDS and ("." not in group or bool(did_you_mean(group, [GROUP]))))

@@ -1,4 +1,4 @@
-"""Unquoted YAML scalars, read as kubectl reads them.
+"""Reads unquoted YAML scalars as kubectl reads them.
 
 PyYAML differs from kubectl: it makes dates and base-60 numbers, and takes `1e3` for text.
 """

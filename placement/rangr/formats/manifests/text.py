@@ -1,4 +1,4 @@
-"""The one place where users' files become text."""
+"""Reads and decodes users' files. It is the one place where they become text."""
 
 import codecs
 import re
@@ -15,7 +15,7 @@ PathName = str | PathLike[str]
 
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([-\w]+)""")
 _GZIP = b"\x1f\x8b"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,12 +26,14 @@ _MANIFEST_ENDINGS = tuple(ending + packed for ending in (".yaml", ".yml", ".json
 
 @dataclass(frozen=True)
 class Source:
+    """The name of a file, for messages, and its text."""
+
     name: str
     text: str
 
 
 def manifest_files(paths: Sequence[PathName]) -> Iterator[PathName]:
-    """Each file once. A folder gives its own manifests, not its subfolders', as in kubectl."""
+    """Yields each file once. A folder gives its own manifests, not its subfolders', as in kubectl."""
     seen: set[Path] = set()
     for given in paths:
         for path in _folder_files(Path(given)) if given != "-" and Path(given).is_dir() else [given]:
@@ -55,12 +57,8 @@ def read_source(path: PathName, encoding: str | None = None, advice: str = "save
     return decoded(*read_bytes(path), encoding, advice)
 
 
-def decoded(name: str, data: bytes, encoding: str | None, advice: str) -> Source:
-    return Source(name, _decode(name, data, encoding, advice))
-
-
 def read_bytes(path: PathName) -> tuple[str, bytes]:
-    """The name and content of a file, or of standard input for `-`. It may be gzipped."""
+    """Returns the name and content of a file, or of standard input for `-`. Gzipped content is unpacked."""
     name = "<stdin>" if path == "-" else str(path)
     try:
         if path == "-":
@@ -73,7 +71,7 @@ def read_bytes(path: PathName) -> tuple[str, bytes]:
     if data.startswith(_GZIP) and len(data) <= limits.FILE_BYTES:
         data = _gunzip(name, data)
     if len(data) > limits.FILE_BYTES:
-        raise InputError(f"{name}: over the limit of {limits.FILE_BYTES >> 20} MiB for one file: split it")
+        raise InputError(f"{name}: over the limit of {limits.FILE_BYTES // 2**20} MiB for one file: split it")
     return name, data
 
 
@@ -88,23 +86,22 @@ def _gunzip(name: str, data: bytes) -> bytes:
         raise InputError(f"{name}: damaged gzip data: {error}") from None
 
 
-def _decode(name: str, data: bytes, encoding: str | None, advice: str) -> str:
+def decoded(name: str, data: bytes, encoding: str | None, advice: str) -> Source:
     encoding = _marked_encoding(data) or encoding or "utf-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{name}:{line}: byte {data[error.start]:#04x} is not {encoding.upper()} text: {advice}"
-        ) from None
-    # Files joined with `cat` carry a mark each; DOS ends a file with Ctrl-Z.
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").removesuffix("\x1a")
+        cause = f"byte {data[error.start]:#04x} is not {encoding.upper()} text: {advice}"
+        raise InputError(f"{name}:{line}: {cause}") from None
+    # Files joined with `cat` each carry a byte order mark, and DOS ends a file with Ctrl-Z.
+    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").removesuffix("\x1a"))
 
 
 def _marked_encoding(data: bytes) -> str | None:
     if data.startswith(codecs.BOM_UTF8):
         return "utf-8"
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     if (declared := _XML_ENCODING.match(data)) and declared[1].lower() in (b"iso-8859-1", b"windows-1252"):

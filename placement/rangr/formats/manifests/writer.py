@@ -1,4 +1,4 @@
-"""Manifests as YAML that people can read and kubectl reads back unchanged."""
+"""Builds manifests, and writes them as YAML that people can read and kubectl reads back unchanged."""
 
 import io
 import json
@@ -21,7 +21,7 @@ _COLLECTIONS = (dict, list, tuple)
 
 
 class _Events:
-    """Straight from the values, which is ten times quicker than by way of PyYAML's nodes."""
+    """Makes YAML events straight from the values, which is ten times quicker than going through PyYAML's nodes."""
 
     def __init__(self, compact: bool) -> None:
         self._compact = compact
@@ -44,17 +44,15 @@ class _Events:
             return
         items = list(chain.from_iterable(value.items())) if isinstance(value, dict) else value
         flow = self._compact and not any(isinstance(item, _COLLECTIONS) for item in items)
-        events.append(
-            self._mappings[flow]
-            if isinstance(value, dict)
-            else yaml.SequenceStartEvent(None, None, True, flow_style=flow)
-        )
+        is_mapping = isinstance(value, dict)
+        start = self._mappings[flow] if is_mapping else yaml.SequenceStartEvent(None, None, True, flow_style=flow)
+        events.append(start)
         for item in items:
             self._add(item, events)
-        events.append(yaml.MappingEndEvent() if isinstance(value, dict) else yaml.SequenceEndEvent())
+        events.append(yaml.MappingEndEvent() if is_mapping else yaml.SequenceEndEvent())
 
     def _new_scalar(self, value: Hashable) -> yaml.ScalarEvent:
-        """Text is quoted if either YAML or Kubernetes would take it for something else."""
+        """Returns a scalar's event. Text is quoted if either YAML or Kubernetes would take it for something else."""
         if not isinstance(value, str):
             return yaml.ScalarEvent(None, None, (True, False), self._dumper.represent_data(value).value)
         tag = self._dumper.resolve(yaml.ScalarNode, value, (True, False))  # type: ignore[no-untyped-call]
@@ -67,35 +65,35 @@ def manifest(kind: Kind, name: str, spec: Json) -> Json:
 
 
 def placeholder_template() -> Json:
-    """A pod that does nothing, for networks that are only planned."""
+    """Returns the template of a pod that does nothing, for networks that are only planned."""
     return {"spec": {"containers": [{"name": "main", "image": "registry.k8s.io/pause:3.10"}]}}
 
 
-def link(one: str, other: str, bandwidth: str, latency: int, places: Mapping[str, Place]) -> Json:
-    spec: Json = {"from": one, "to": other, "bandwidth": bandwidth, "latency": units.format_latency(latency)}
-    for field, endpoint in (("fromPosition", one), ("toPosition", other)):
+def link_manifest(source: str, target: str, bandwidth: str, latency: int, places: Mapping[str, Place]) -> Json:
+    spec: Json = {"from": source, "to": target, "bandwidth": bandwidth, "latency": units.format_latency(latency)}
+    for field, endpoint in (("fromPosition", source), ("toPosition", target)):
         if endpoint in places:
             spec[field] = places[endpoint].as_json()
-    return manifest(LINK, dns_label(f"{one}--{other}".replace("/", "-"), limits.OBJECT_NAME), spec)
+    return manifest(LINK, dns_label(f"{source}--{target}".replace("/", "-"), limits.OBJECT_NAME), spec)
 
 
 def batches(prefix: str, demands: Sequence[Json]) -> Iterator[Json]:
     """Splits demands into batches small enough for a plain `kubectl apply`."""
     groups: list[list[Json]] = []
-    room = 0
+    bytes_left = 0
     for demand in demands:
         size = len(json.dumps(demand))
-        if size > room or len(groups[-1]) == _DEMANDS_PER_BATCH:
+        if size > bytes_left or len(groups[-1]) == _DEMANDS_PER_BATCH:
             groups.append([])
-            room = _BYTES_PER_BATCH
+            bytes_left = _BYTES_PER_BATCH
         groups[-1].append(demand)
-        room -= size
+        bytes_left -= size
     for index, group in enumerate(groups):
         yield manifest(BATCH, f"{prefix}-{index}", {"demands": group})
 
 
 def to_yaml(documents: Iterable[Json], compact: bool = False) -> str:
-    """`compact` puts each innermost mapping, such as a demand, on one line."""
+    """Returns the documents as YAML. `compact` puts each innermost mapping, such as a demand, on one line."""
     events = _Events(compact).of_stream(documents)
     text: str = yaml.emit(events, Dumper=yaml.CSafeDumper, allow_unicode=True, width=2**20)
     return text

@@ -1,4 +1,4 @@
-"""The CustomResourceDefinitions."""
+"""Builds the CustomResourceDefinitions."""
 
 import json
 
@@ -69,9 +69,7 @@ def _columns(kind: Kind) -> list[Json]:
         ("Reason", "string", f"{_READY}.reason"),
         ("Age", "date", ".metadata.creationTimestamp"),
     ]
-    columns: list[Json] = [
-        {"name": name, "type": form, "jsonPath": path} for name, form, path in _COLUMNS[kind] + common
-    ]
+    columns: list[Json] = [{"name": name, "type": form, "jsonPath": at} for name, form, at in _COLUMNS[kind] + common]
     return [*columns, {"name": "Message", "type": "string", "jsonPath": f"{_READY}.message", "priority": 1}]
 
 
@@ -98,7 +96,7 @@ def _root_schema(kind: Kind) -> Json:
 
 
 def _describe_defaults(schema: Json) -> Json:
-    """Defaults stay out of stored objects: there they would fill batches and outlive a better default."""
+    """Moves each default into its description. In stored objects it would fill batches and outlive a better default."""
     if "default" in schema:
         schema["description"] += " Default: " + json.dumps(schema.pop("default")).strip('"') + "."
     for inner in (*schema.get("properties", {}).values(), *filter(None, [schema.get("items")])):

@@ -1,4 +1,4 @@
-"""A model's JSON schema in the structural form that Kubernetes requires."""
+"""Converts a model's JSON schema to the structural form that Kubernetes requires."""
 
 from pydantic import BaseModel
 
@@ -23,11 +23,11 @@ def _convert(schema: Json, definitions: Json, keep_defaults: bool) -> Json:
             schema[theirs] = schema.pop(ours)
     if schema.get("default") is None or not keep_defaults:
         schema.pop("default", None)
-    others = schema.pop("additionalProperties", False)
-    if others is True:
+    additional = schema.pop("additionalProperties", False)
+    if additional is True:
         schema["x-kubernetes-preserve-unknown-fields"] = True
-    elif others:
-        schema["additionalProperties"] = _convert(others, definitions, keep_defaults)
+    elif additional:
+        schema["additionalProperties"] = _convert(additional, definitions, keep_defaults)
     if "items" in schema:
         schema["items"] = _convert(schema["items"], definitions, keep_defaults)
     if fields := schema.pop("properties", None):

@@ -1,4 +1,4 @@
-"""The reference page for the resources."""
+"""Writes the reference page for the resources, in Markdown."""
 
 from collections.abc import Iterator
 

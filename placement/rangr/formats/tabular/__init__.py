@@ -1,1 +1,1 @@
-"""CSV as spreadsheets save it, and as they can safely open it."""
+"""Reads tables as spreadsheets save them, and writes CSV that they can safely open."""

@@ -1,4 +1,4 @@
-"""The unit that a spreadsheet shows beside a number, and that is only in the cell's format."""
+"""Finds the unit that a spreadsheet shows beside a number, and that is only in the cell's format."""
 
 import re
 from decimal import Decimal
@@ -16,7 +16,7 @@ _TOKEN = re.compile(
 
 
 def with_shown_unit(number: float, number_format: str) -> Exact:
-    """With all its digits, however few are shown."""
+    """Returns the number with the unit that its format shows, and with all its digits however few are shown."""
     unit, thousands = _unit_and_thousands(number_format)
     if not unit:
         return Exact.of(number)
@@ -25,7 +25,7 @@ def with_shown_unit(number: float, number_format: str) -> Exact:
 
 @lru_cache
 def _unit_and_thousands(number_format: str) -> tuple[str, int]:
-    """By the format's first section. Each comma after its digits divides the number by 1,000."""
+    """Returns the unit in the format's first section, and how often its trailing commas divide the number by 1,000."""
     digits = before = after = ""
     for token in _TOKEN.finditer(number_format):
         if token.lastgroup == "end":

@@ -1,4 +1,4 @@
-"""Tells what a file is from its content, and names what RanGr does not read for what it is."""
+"""Tells a file's format from its content, and refuses by name the formats that RanGr does not read."""
 
 import io
 import re
@@ -33,7 +33,7 @@ _IN_A_ZIP = {
 
 
 def read_file(path: PathName, options: CsvOptions) -> Source | list[GridSheet]:
-    """Text, or the sheets of a workbook."""
+    """Returns the file's text, or its sheets if it is a workbook."""
     name, data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         return _unzipped(name, data)
@@ -47,7 +47,7 @@ def read_sheet(path: PathName, options: CsvOptions) -> Sheet:
     content = read_file(path, options)
     if isinstance(content, Source):
         return TextSheet(content)
-    content = [each for each in content if not each.is_hidden] or content
+    content = [sheet for sheet in content if not sheet.is_hidden] or content
     if len(content) > 1:
         raise InputError(f"{path}: the workbook has {len(content)} sheets: save the one that you mean by itself")
     return content[0]
@@ -55,7 +55,7 @@ def read_sheet(path: PathName, options: CsvOptions) -> Sheet:
 
 def not_read(name: str, what: str) -> InputError:
     kind, _, advice = what.partition(": ")
-    return InputError(f"{name}: this is {kind}, which RanGr does not read{advice and ': '}{advice}")
+    return InputError(f"{name}: this is {kind}, which RanGr does not read" + (f": {advice}" if advice else ""))
 
 
 def _unzipped(name: str, data: bytes) -> list[GridSheet]:
@@ -63,11 +63,10 @@ def _unzipped(name: str, data: bytes) -> list[GridSheet]:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
         raise InputError(f"{name}: a damaged xlsx or zip file: {error}") from None
-    if "xl/workbook.xml" in archive.namelist():
+    members = archive.namelist()
+    if "xl/workbook.xml" in members:
         from rangr.formats.tabular.workbook import read_workbook  # openpyxl is slow to import
 
         return read_workbook(name, data, archive)
-    known = (
-        what for member, what in _IN_A_ZIP.items() if any(re.fullmatch(member, each) for each in archive.namelist())
-    )
+    known = (what for pattern, what in _IN_A_ZIP.items() if any(re.fullmatch(pattern, member) for member in members))
     raise not_read(name, next(known, "a zip archive: unpack it first"))

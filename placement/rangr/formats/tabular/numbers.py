@@ -1,4 +1,4 @@
-"""Numbers with a decimal point or a decimal comma. The file as a whole decides which, and nothing is guessed."""
+"""Parses numbers with a decimal point or a decimal comma. The file as a whole decides which; nothing is guessed."""
 
 import re
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ _NAMES = {".": "point", ",": "comma"}
 
 
 class Exact(str):
-    """A cell that its file holds as a number, so that no way of writing numbers applies. A unit may follow."""
+    """A cell that its file holds as a number, so that the file's decimal mark does not apply. A unit may follow."""
 
     @classmethod
     def of(cls, number: float) -> "Exact":
@@ -28,7 +28,7 @@ class Exact(str):
 @dataclass(frozen=True)
 class NumberStyle:
     decimal: str | None
-    """None if nothing in the file tells."""
+    """The file's decimal mark, or None if nothing in the file tells."""
 
     @classmethod
     def of(cls, cells: Iterable[str], separator: str, given: str | None = None) -> "NumberStyle":
@@ -36,13 +36,13 @@ class NumberStyle:
             return cls(given)
         written = (without_currency(cell)[0] for cell in cells if not isinstance(cell, Exact))
         digits = [_GROUP_SPACES.sub("", match[2]) for cell in written if (match := _NUMBER.fullmatch(cell))]
-        marks = {mark for each in digits if (mark := _decimal_mark(each))}
-        if not marks and separator == "," and not any("," in each for each in digits):
+        marks = {mark for number in digits if (mark := _decimal_mark(number))}
+        if not marks and separator == "," and not any("," in number for number in digits):
             return cls(".")
         return cls(marks.pop() if len(marks) == 1 else None)
 
     def split(self, cell: str) -> tuple[str, str]:
-        """The number with a decimal point and no exponent, and the unit after it."""
+        """Returns the cell's number with a decimal point and no exponent, and the unit after it."""
         match = _NUMBER.fullmatch(cell)
         if match is None or not re.search("[0-9]", match[2]):
             raise ValueError(f"{shown(cell)} is not a number")
@@ -55,9 +55,8 @@ class NumberStyle:
         decimal = decimal or "."
         whole, _, fraction = digits.partition(decimal)
         group = "," if decimal == "." else "."
-        if not re.fullmatch(rf"[0-9]*|[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+", whole) or not re.fullmatch(
-            "[0-9]*", fraction
-        ):
+        is_well_grouped = re.fullmatch(rf"[0-9]*|[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+", whole)
+        if not is_well_grouped or not re.fullmatch("[0-9]*", fraction):
             raise ValueError(f"{shown(cell)} is not a number with a decimal {_NAMES[decimal]}")
         sign = "-" if match[1] in ("-", "\u2212") else ""
         number = sign + whole.replace(group, "") + (f".{fraction}" if fraction else "")
@@ -65,19 +64,19 @@ class NumberStyle:
 
 
 def without_currency(cell: str) -> tuple[str, str]:
-    """The number, and the sign or code of its currency if it has one."""
+    """Returns the cell's number, and the sign or code of its currency if it has one."""
     match = _MONEY.fullmatch(cell)
     return (type(cell)(match[2]), match[1] or match[3]) if match and (match[1] or match[3]) else (cell, "")
 
 
 def could_be_either(cell: str) -> bool:
-    """Thousands or a fraction, as 1.200 could."""
-    match = not isinstance(cell, Exact) and _NUMBER.fullmatch(without_currency(cell)[0])
+    """Whether the cell could be thousands or a fraction, as 1.200 could."""
+    match = None if isinstance(cell, Exact) else _NUMBER.fullmatch(without_currency(cell)[0])
     return bool(match and _EITHER_WAY.fullmatch(match[2]))
 
 
 def _decimal_mark(digits: str) -> str | None:
-    """The mark that this number proves to be the decimal one, if it does."""
+    """Returns the mark that this number proves to be the decimal one, if it does."""
     marks = [char for char in digits if char in ".,"]
     if not marks or _EITHER_WAY.fullmatch(digits):
         return None

@@ -1,4 +1,4 @@
-"""A sheet's rows by field, each cell with the place that it came from."""
+"""Reads a sheet's rows by field, and keeps the place of each row for error messages."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,13 +16,15 @@ class CsvOptions:
     encoding: str | None = None
     decimal: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The header of a field."""
+    """The header that the user chose for a field."""
     units: Mapping[str, str] = field(default_factory=dict)
-    """Of a field's numbers, where neither they nor their header have one."""
+    """The unit of a field's numbers, where neither they nor their header have one."""
 
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a table, whose cells can be read as text, numbers, amounts with a unit or money."""
+
     table: "SheetTable"
     place: str
     cells: dict[str, str]
@@ -37,8 +39,8 @@ class Row:
         return str(self.cells[field])
 
     def split(self, field: str) -> tuple[str, str]:
-        """The cell's number written plainly, and its unit, or else the column's."""
-        self.text(field)
+        """Returns the cell's number written plainly, and its unit or else the column's."""
+        self.text(field)  # refuses an empty cell
         number, unit = self._split(field, self.cells[field])
         return number, unit or self.table.units.get(field, "")
 
@@ -49,7 +51,7 @@ class Row:
         return self._plain(field, *self.split(field))
 
     def money(self, field: str) -> float:
-        self.text(field)
+        self.text(field)  # refuses an empty cell
         cell, currency = without_currency(self.cells[field])
         if currency and self.table.currency not in ("", currency):
             raise self.error(field, f"{currency} here and {self.table.currency} before: use one currency")
@@ -70,6 +72,8 @@ class Row:
 
 
 class SheetTable:
+    """The rows below a sheet's header, with each column matched to a field."""
+
     def __init__(
         self,
         sheet: Sheet,
@@ -79,15 +83,14 @@ class SheetTable:
         text_fields: Sequence[str] = (),
         other_columns: bool = False,
     ) -> None:
-        """With `other_columns`, each column that `fields` does not name is a field too."""
+        """Reads the sheet. With `other_columns`, each column that `fields` does not name is a field too."""
         self.name, self.text_fields, self._decimal = sheet.name, set(text_fields), options.decimal
         self.header = header = Header(sheet, fields, options.columns)
         if missing := [field for field in required if field not in header.fields]:
             unused = (cell for cell, field in zip(header.cells, header.columns(), strict=True) if not field)
             near = did_you_mean(missing[0], unused).replace("did you mean", "is it")
-            raise InputError(
-                f"{header.place}: the header has no column {listed(missing, 9)}{near or ';'} {header.found}"
-            )
+            cause = f"the header has no column {listed(missing, 9)}{near or ';'} {header.found}"
+            raise InputError(f"{header.place}: {cause}")
         self.headers: dict[str, str] = {}
         self.units = dict(options.units)
         self.currency = ""
@@ -97,7 +100,7 @@ class SheetTable:
             for cell, field in zip(header.cells, header.columns(), strict=True)
         ]
         records = islice(sheet.records(header.separator), header.number + 1, None)
-        self.rows = [self._row(each, columns) for each in records if each.cells != header.cells or not sheet.is_typed]
+        self.rows = [self._row(row, columns) for row in records if row.cells != header.cells or not sheet.is_hand_made]
         if not self.rows:
             raise InputError(f"{self.name}: no rows below the header")
 
@@ -108,7 +111,8 @@ class SheetTable:
 
     def _add_column(self, header: str, field: str | None) -> str | None:
         if not field:
-            self.ignored += [header] if header else []
+            if header:
+                self.ignored.append(header)
             return None
         if field in self.headers:
             both = f"the columns {self.headers[field]} and {header} are both {field}"

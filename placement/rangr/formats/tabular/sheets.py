@@ -1,4 +1,4 @@
-"""Rows of cells, from CSV or from anything else that can be laid out so."""
+"""Sheets, which are rows of cells from CSV or from anything else that can be laid out as a table."""
 
 import csv
 import io
@@ -17,21 +17,23 @@ _HEADER_SEARCH_ROWS = 30
 
 class SheetRow(NamedTuple):
     place: str
-    """For messages, such as `file:12`."""
+    """Where the row is, for messages, such as `file:12`."""
     cells: list[str]
 
 
 @dataclass(frozen=True)
 class TextSheet:
+    """A CSV file, whose separator is not yet known."""
+
     source: Source
-    is_typed: ClassVar[bool] = True
+    is_hand_made: ClassVar[bool] = True
 
     @property
     def name(self) -> str:
         return self.source.name
 
     def possible_headers(self) -> Iterator[tuple[str, int, SheetRow]]:
-        """Each with its separator and its number among the records."""
+        """Yields the first few rows under each separator, as the separator, the row's index and the row."""
         for separator in _SEPARATORS:
             first = islice(self._records(self.source.text[:100_000], separator, strict=False), _HEADER_SEARCH_ROWS)
             yield from ((separator, number, record) for number, record in enumerate(first))
@@ -54,26 +56,28 @@ class TextSheet:
 
 @dataclass(frozen=True)
 class GridSheet:
+    """A sheet whose rows are already split into cells."""
+
     name: str
     rows: list[SheetRow]
-    is_typed: bool = False
-    """By a person, and so may have titles above its header, or the header again further down."""
+    is_hand_made: bool = False
+    """Whether a person made it, so that it may have titles above its header, or the header again further down."""
     separator: str = ","
-    """With any other, its numbers may have a decimal comma."""
+    """The separator that its file had. With any but a comma, its numbers may have a decimal comma."""
     is_hidden: bool = False
     hidden_rows: Sequence[str] = ()
-    """Their places."""
+    """The places of the rows that are hidden."""
 
     @classmethod
-    def of(cls, name: str, things: Iterable[tuple[str, Mapping[str, object]]]) -> "GridSheet":
-        """A row for each thing, given as its title and its attributes, and a column for each attribute."""
-        things = list(things)
-        header = list(dict.fromkeys(attribute for _, attributes in things for attribute in attributes))
-        rows = (SheetRow(f"{name}: {title}", cleaned(map(each.get, header))) for title, each in things)
+    def of(cls, name: str, items: Iterable[tuple[str, Mapping[str, object]]]) -> "GridSheet":
+        """Returns a sheet with a row for each item, given as its title and attributes, and a column per attribute."""
+        items = list(items)
+        header = list(dict.fromkeys(attribute for _, attributes in items for attribute in attributes))
+        rows = (SheetRow(f"{name}: {title}", cleaned(map(attributes.get, header))) for title, attributes in items)
         return cls(name, [SheetRow(name, header), *rows])
 
     def possible_headers(self) -> Iterator[tuple[str, int, SheetRow]]:
-        first = self.rows[: _HEADER_SEARCH_ROWS if self.is_typed else 1]
+        first = self.rows[: _HEADER_SEARCH_ROWS if self.is_hand_made else 1]
         return ((self.separator, number, record) for number, record in enumerate(first))
 
     def records(self, separator: str) -> Iterator[SheetRow]:
@@ -84,7 +88,7 @@ Sheet = TextSheet | GridSheet
 
 
 def cleaned(values: Iterable[object]) -> list[str]:
-    """As text, without the empty cells at the end."""
+    """Returns the values as text, without the empty cells at the end."""
     cells = list(map(_text, values))
     while cells and not cells[-1]:
         cells.pop()

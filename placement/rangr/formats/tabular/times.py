@@ -1,4 +1,4 @@
-"""A column of times, as minutes from the first midnight."""
+"""Reads a column of times, as minutes from the first midnight."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -24,7 +24,7 @@ _UNIX_SECONDS = 1e9  # a smaller number is not taken for a date
 
 
 def minutes(table: SheetTable, order: DateOrder | None) -> list[float]:
-    """`order` settles dates such as 01/02/2025, where the file itself does not."""
+    """Returns the time of each row. `order` settles dates such as 01/02/2025, where the file itself does not."""
     field = "minute" if "minute" in table.headers else "date"
     texts = [row.text(field) for row in table.rows]
     if not any(_has_date(text) for text in texts):
@@ -37,15 +37,15 @@ def minutes(table: SheetTable, order: DateOrder | None) -> list[float]:
 
 
 def time_fields(sheet: Sheet, options: CsvOptions) -> Fields:
-    """A column named day has the dates, unless it has no dates and another column has the times."""
-    widely = {**TIME_FIELDS, "date": ("day",)}
-    table = SheetTable(sheet, widely, (), options)
+    """Returns the time fields. A column named day has the dates, unless it has none and another has the times."""
+    with_day = {**TIME_FIELDS, "date": ("day",)}
+    table = SheetTable(sheet, with_day, (), options)
     is_load = "minute" in table.headers and not _has_date(table.rows[0].cells.get("date", ""))
-    return TIME_FIELDS if is_load else widely
+    return TIME_FIELDS if is_load else with_day
 
 
-def is_bare(table: SheetTable) -> bool:
-    """Whether its times are small numbers under a header that does not say what they count."""
+def lacks_time_unit(table: SheetTable) -> bool:
+    """Whether the times are small numbers under a header that does not say what they count."""
     is_small = re.fullmatch(r"[0-9]{1,9}([.,][0-9]+)?", table.rows[0].cells.get("minute", ""))
     return bool(is_small) and key(table.headers["minute"]) in ("time", "timestamp", "datetime")
 
@@ -56,10 +56,8 @@ def _has_date(text: str) -> bool:
 
 def _times_of_day(table: SheetTable, field: str) -> list[float]:
     name = key(name_and_unit(table.headers[field])[0])
-    times = [
-        _time_of_day(row, field, 60 if name.startswith("hour") else _DAY if field == "date" else 1)
-        for row in table.rows
-    ]
+    bare_unit = 60 if name.startswith("hour") else _DAY if field == "date" else 1
+    times = [_time_of_day(row, field, bare_unit) for row in table.rows]
     return [time - min(times) // _DAY * _DAY for time in times] if min(times) >= _UNIX_SECONDS / 60 else times
 
 
@@ -76,12 +74,12 @@ def _time_of_day(row: Row, field: str, bare_unit: float) -> float:
 
 
 def _on_the_clock(hours: str, minutes: str, seconds: str | None, half: str | None) -> float:
-    hour = int(hours) % 12 + 12 * (half.upper() == "PM") if half else int(hours)
+    hour = int(hours) % 12 + (12 if half.upper() == "PM" else 0) if half else int(hours)
     return 60.0 * hour + int(minutes) + float((seconds or "0").replace(",", ".")) / 60
 
 
 def _over_midnight(times: list[float]) -> list[float]:
-    """A clock that goes back by more than half a day has passed midnight."""
+    """Returns the times with a day added for each midnight, which shows as a step back of over half a day."""
     result = times[:1]
     for before, time in pairwise(times):
         result.append(result[-1] + time - before + (_DAY if before - time > _DAY / 2 else 0))
@@ -90,9 +88,9 @@ def _over_midnight(times: list[float]) -> list[float]:
 
 def _dated(table: SheetTable, field: str, order: DateOrder | None) -> list[float]:
     readings, error = [], None
-    for each in [order] if order else get_args(DateOrder):
+    for date_order in [order] if order else get_args(DateOrder):
         try:
-            moments = [_moment(row, field, each) for row in table.rows]
+            moments = [_moment(row, field, date_order) for row in table.rows]
         except InputError as refusal:
             error = error or refusal
             continue
@@ -100,7 +98,7 @@ def _dated(table: SheetTable, field: str, order: DateOrder | None) -> list[float
         readings.append([(moment - midnight) / timedelta(minutes=1) for moment in moments])
     if error and not readings:
         raise error
-    if any(each != readings[0] for each in readings):
+    if any(reading != readings[0] for reading in readings):
         advice = "say --dates day-first, month-first or year-first"
         raise table.rows[0].error(field, f"the dates can be read in more than one order: {advice}")
     return readings[0]

@@ -1,9 +1,10 @@
-"""The sheets of an xlsx file."""
+"""Reads the sheets of an xlsx file."""
 
 import io
 import re
 import warnings
 import zipfile
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -19,10 +20,10 @@ _HIDDEN_ROW = re.compile(rb'<row(?=[^>]* hidden="(?:1|true)")[^>]* r="([0-9]+)"'
 
 
 def read_workbook(name: str, data: bytes, archive: zipfile.ZipFile) -> list[GridSheet]:
-    if sum(each.file_size for each in archive.infolist()) > limits.FILE_BYTES:
-        raise InputError(f"{name}: over the limit of {limits.FILE_BYTES >> 20} MiB for one file, unpacked: split it")
+    if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
+        raise InputError(f"{name}: over the limit of {limits.FILE_BYTES // 2**20} MiB for one file, unpacked: split it")
     try:
-        parts = (archive.read(each) for each in archive.namelist() if each.startswith("xl/worksheets/"))
+        parts = (archive.read(member) for member in archive.namelist() if member.startswith("xl/worksheets/"))
         lacks_results = any(map(_FORMULA_WITHOUT_RESULT.search, parts))
         sheets = _sheets(name, data, archive)
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -45,21 +46,14 @@ def _sheets(name: str, data: bytes, archive: zipfile.ZipFile) -> list[GridSheet]
             if records := {line: SheetRow(f"{title}:{line}", cells) for line, cells in rows if cells}:
                 # A read-only sheet does not say which rows are hidden.
                 lines = map(int, _HIDDEN_ROW.findall(archive.read(sheet._worksheet_path)))
-                sheets.append(
-                    GridSheet(
-                        title,
-                        list(records.values()),
-                        is_typed=True,
-                        separator="",
-                        is_hidden=sheet.sheet_state != "visible",
-                        hidden_rows=[records[line].place for line in lines if line in records],
-                    )
-                )
+                hidden_rows = [records[line].place for line in lines if line in records]
+                grid = GridSheet(title, list(records.values()), is_hand_made=True, separator="")
+                sheets.append(replace(grid, is_hidden=sheet.sheet_state != "visible", hidden_rows=hidden_rows))
     return sheets
 
 
 def _as_shown(cell: Any) -> object:
-    """Excel holds a time from 24:00 on as a duration, or as one on the first days of 1900."""
+    """Returns a cell as it is shown. Excel holds a time from 24:00 on as a duration, or as a date early in 1900."""
     value = cell.value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return with_shown_unit(value, cell.number_format)

@@ -14,7 +14,7 @@ function show(data) {
     const words = [titleOf(demand), demand.app, `bs/${demand.baseStation}`, ...where];
     demand.words = [...words, ...words.map((word) => data.labels[word] ?? "")].join(" ").toLowerCase();
   }
-  data.demands.sort((one, other) => collator.compare(one.batch, other.batch) || collator.compare(one.demand, other.demand));
+  data.demands.sort((left, right) => collator.compare(left.batch, right.batch) || collator.compare(left.demand, right.demand));
   state.data = data;
   document.title = data.network ? `RanGr · ${data.network}` : "RanGr";
   fill("network", data.network || "offline plan");
@@ -38,20 +38,20 @@ function pick(picked) {
   showDemands();
 }
 
-// Nothing, if a new plan no longer has what was picked.
+// Returns the details and the paths of what was picked, or null if a new plan no longer has it.
 function lookUp({ demand: title, link: name, endpoint }) {
   const { data } = state;
-  const demand = title && data.demands.find((each) => titleOf(each) === title);
+  const demand = title && data.demands.find((candidate) => titleOf(candidate) === title);
   if (demand) {
     const served = demand.assignments.filter(({ path }) => path).map(({ path, outcome }) => ({ path, kind: outcome }));
     const nearest = { path: demand.candidates?.[0]?.path || [`bs/${demand.baseStation}`], kind: "Rejected" };
     return { details: demandDetails(demand), paths: served.length ? served : [nearest] };
   }
-  const link = name && data.links.find((each) => each.link === name);
+  const link = name && data.links.find((candidate) => candidate.link === name);
   if (link) return { details: linkDetails(link), paths: [{ path: [link.from, link.to], kind: "" }] };
   if (!endpoint || !Object.hasOwn(data.points, endpoint)) return null;
-  const oen = data.summary.nodes.find((each) => `oen/${each.name}` === endpoint);
-  const through = data.demands.flatMap((each) => each.assignments).filter(({ path }) => path?.includes(endpoint));
+  const oen = data.summary.nodes.find((node) => `oen/${node.name}` === endpoint);
+  const through = data.demands.flatMap(({ assignments }) => assignments).filter(({ path }) => path?.includes(endpoint));
   const distinct = new Map(through.map(({ path, outcome }) => [path.join(" "), { path, kind: outcome }]));
   const carried = note(`${number(through.reduce((sum, { count }) => sum + count, 0))} served demands use it.`);
   const label = data.labels[endpoint] && note(data.labels[endpoint]);

@@ -48,7 +48,7 @@ function overview(summary, pick, search) {
 const andMore = (rows) => rows.length > MOST_ROWS && note(`and ${number(rows.length - MOST_ROWS)} more`);
 
 function measuredCounts(counts, pick) {
-  const rows = [...counts].sort((one, other) => other.count - one.count);
+  const rows = [...counts].sort((left, right) => right.count - left.count);
   return [
     heading("Measured counts"),
     rows.slice(0, MOST_ROWS).map((row) =>
@@ -83,8 +83,8 @@ function demandDetails(demand) {
         entry.path ? `${entry.path.join(" → ")} in ${entry.latency}` : entry.meaning || entry.reason)),
     change && [heading("Smallest change that makes it fit"), change.edits.map((edit) => [element("p", {}, edit.text), element("code", {}, edit.command)])],
     demand.candidates?.length > 0 && heading("What stops one more"),
-    demand.candidates?.map((each) =>
-      element("p", {}, element("b", {}, `${each.oen}${each.outcome === "Offloaded" ? " (to offload)" : ""}: `), each.obstacles.join("; ") || "it would fit")),
+    demand.candidates?.map((candidate) =>
+      element("p", {}, element("b", {}, `${candidate.oen}${candidate.outcome === "Offloaded" ? " (to offload)" : ""}: `), candidate.obstacles.join("; ") || "it would fit")),
   ];
 }
 

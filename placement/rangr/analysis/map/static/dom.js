@@ -1,6 +1,6 @@
 "use strict";
 
-// Every name reaches the page through here, as a text node and never as markup.
+// Returns a new element. Every name reaches the page through here, as a text node and never as markup.
 function element(tag, attributes, ...children) {
   const node = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {

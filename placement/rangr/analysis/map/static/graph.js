@@ -14,7 +14,7 @@ class Graph {
     this.shape = null;
   }
 
-  // Pan and zoom are kept, unless the topology itself has changed.
+  // Draws the network. Pan and zoom are kept, unless the topology itself has changed.
   show(data) {
     this.fewOens = data.summary.nodes.length <= FEW_OENS;
     this.links = new Map(data.links.flatMap((link) => [[`${link.from} ${link.to}`, link], [`${link.to} ${link.from}`, link]]));
@@ -30,7 +30,7 @@ class Graph {
   fit() {
     const { cy } = this;
     const points = cy.resize().nodes().map((node) => node.position());
-    const [xs, ys] = ["x", "y"].map((axis) => points.map((point) => point[axis]).sort((one, other) => one - other));
+    const [xs, ys] = ["x", "y"].map((axis) => points.map((point) => point[axis]).sort((low, high) => low - high));
     const [left, right, top, bottom] = [xs[0], xs.at(-1), ys[0], ys.at(-1)].map((edge) => edge || 0);
     const zoom = Math.max(0.02, Math.min(2.2, (cy.width() - 150) / (right - left + 1), (cy.height() - 110) / (bottom - top + 1)));
     cy.viewport({ zoom, pan: { x: (cy.width() - zoom * (left + right)) / 2, y: (cy.height() - zoom * (top + bottom)) / 2 } });
@@ -42,7 +42,7 @@ class Graph {
     this.cy.style(styleSheet(this.cy.zoom(), this.fewOens));
   }
 
-  // Each path is a list of endpoints, with the class that colours it.
+  // Lights up the paths and fades the rest. Each path is a list of endpoints, with the class that colours it.
   highlight(paths) {
     const { cy } = this;
     cy.batch(() => {
@@ -85,7 +85,7 @@ function rejectedShares(demands) {
   return new Map([...sums].map(([station, [rejected, all]]) => [`bs/${station}`, Math.min(0.5, rejected / all)]));
 }
 
-// A label goes on the side that has fewer links.
+// Returns for each endpoint how much more its links point down than up. Its label goes on the side with fewer links.
 function neighboursBelow({ links, points }) {
   const balance = new Map();
   for (const { from, to } of links.filter((link) => !`${link.from} ${link.to}`.includes("een/"))) {
@@ -103,7 +103,7 @@ function labelOf(name, oen) {
   return `${name}\n${oen.upfReplicas} UPF · ${apps && apps.length <= 12 ? apps : counted}`;
 }
 
-// Drawn from numbers alone.
+// Returns the image of an OEN's CPU use. It is drawn from numbers alone, so no name can reach its markup.
 function ringOf(oen) {
   const percent = Math.round(Number(oen.cpu.percent));
   const circle = 'cx="100" cy="100" r="84" fill="none" stroke-width="24"';
@@ -123,7 +123,7 @@ function edgeOf(link) {
   return { group: "edges", data: fields, classes: [link.idle ? "idle" : "", touches("een/") ? "offload" : "", touches("bs/") ? "access" : ""] };
 }
 
-// Sizes are in pixels on the screen, whatever the zoom. `room` is the pixels between neighbouring switches.
+// Returns the styles for a zoom. Sizes are in screen pixels, and `room` is the distance of neighbouring switches.
 function styleSheet(zoom, fewOens) {
   const room = SPACING * zoom;
   const roomy = room > 95;

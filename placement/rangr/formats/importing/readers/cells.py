@@ -1,4 +1,4 @@
-"""What the readers of demands, sites and links share."""
+"""The parsing of columns and cells that the readers of demands, sites and links share."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -36,34 +36,37 @@ def table_of(
     numeric: Iterable[str],
     options: CsvOptions,
 ) -> SheetTable:
+    """Returns the sheet as a table, and notes its unused columns and its ambiguous numbers."""
     table = SheetTable(sheet, fields, required, options, list(fields.keys() - numeric))
     network.headers += [cell for cell in table.header.cells if cell and cell not in network.headers]
     if table.ignored:
         missing = fields.keys() - table.headers.keys()
-        near = [
-            f"{each} ({field}?)" if (field := nearest_name(each, missing, 0.85)) else each for each in table.ignored
-        ]
+        near = [f"{name} ({hit}?)" if (hit := nearest_name(name, missing, 0.85)) else name for name in table.ignored]
         example = "bandwidth=3 --unit bandwidth=Mbps, say," if table.ignored[0] == "3" else "FIELD=HEADER"  # edge lists
         network.notes.add(f"{table.name}: columns not used (--column {example} takes one): {listed(near, 40)}")
-    if doubted := [] if options.decimal else _read_by_the_positions(table):
+    if not options.decimal and (ambiguous := _ambiguous_numbers(table)):
         text = "numbers were read with the positions' decimal point (--decimal comma reads them the other way)"
-        network.notes.add(f"{table.name}: {text}", *map(shown, doubted))
+        network.notes.add(f"{table.name}: {text}", *map(shown, ambiguous))
     return table
 
 
-def _read_by_the_positions(table: SheetTable) -> list[str]:
-    """Positions are often pasted from a map, with points, into a sheet whose other numbers have a decimal comma."""
-    fields = {each for each in table.headers.keys() - table.text_fields if not each.endswith("tude")}
+def _ambiguous_numbers(table: SheetTable) -> list[str]:
+    """Returns the cells, such as 1.200, that are read with a decimal point only because the positions have one.
+
+    Positions are often pasted from a map, with points, into a sheet whose other numbers have a decimal comma.
+    """
+    fields = {field for field in table.headers.keys() - table.text_fields if not field.endswith("tude")}
     cells = [cell for row in table.rows for field, cell in row.cells.items() if field in fields]
     is_settled = table.header.separator == "," or NumberStyle.of(cells, table.header.separator).decimal
     return [] if is_settled or table.style.decimal != "." else list(filter(could_be_either, cells))
 
 
-def present(row: Row, **readers: Callable[[Row, str], object]) -> Json:
+def read_fields(row: Row, **readers: Callable[[Row, str], object]) -> Json:
     return {field: read(row, field) for field, read in readers.items() if field in row.cells}
 
 
 def checked(row: Row, model: type[Model], fields: Json) -> Json:
+    """Returns the fields if the model accepts them, and otherwise raises an error that names the cell."""
     try:
         model.model_validate(fields)
     except ValidationError as error:
@@ -78,7 +81,7 @@ def with_unit_advice(field: str, cause: str) -> str:
 
 
 def place_in(row: Row, latitude: str = "latitude", longitude: str = "longitude") -> Place | None:
-    """It may be off the earth."""
+    """Returns the row's position, if it has one. It may be out of range for the earth."""
     if latitude not in row.cells and longitude not in row.cells:
         return None
     return Place(_degrees(row, latitude, "NS"), _degrees(row, longitude, "EW"))
@@ -98,7 +101,7 @@ def earthly_place_in(row: Row, latitude: str = "latitude", longitude: str = "lon
 
 
 def _degrees(row: Row, field: str, sides: str) -> float:
-    """As a number, or as in 37°48'54"S."""
+    """Returns a coordinate that is written as a number, or as in 37°48'54"S."""
     text, unit = row.text(field), row.table.units.get(field, "")
     side = _SIDE_IN_HEADER.fullmatch(unit)
     if side and side[1] != sides[0] and not re.search("[NSEW]", text):

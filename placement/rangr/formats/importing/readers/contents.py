@@ -23,7 +23,7 @@ ALL_FIELDS = sorted({*DEMAND_FIELDS, *SITE_FIELDS, *LINK_FIELDS, *NODE_FIELDS})
 
 _OPENCELLID = "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated,averageSignal"
 _OPENCELLID_ROW = re.compile(r'(?i)"?(GSM|UMTS|LTE|NR|CDMA|NBIOT)"? *([,;\t|])(?:[^,;\t|\n]*\2|[^;\t|\n]*\2){7}')
-_XML = {
+_REFUSED_XML = {
     "kml": "KML: export it as GeoJSON or CSV",
     "gpx": "GPX: export it as GeoJSON or CSV",
     "osm": "OpenStreetMap XML: export it as GeoJSON",
@@ -33,7 +33,7 @@ _XML = {
     "workbook": "an Excel 2003 XML workbook: save it as xlsx or CSV",
     "featurecollection": "Geography Markup Language: export it as GeoJSON",
 }
-_TEXTS = {
+_REFUSED_TEXT = {
     r"(?m)^(- )?apiVersion:": "a manifest already: give it to rangr plan -f",
     r"(?m)^\s*(strict\s+)?(di)?graph\b[^\n,;]*\{": "a Graphviz graph: convert it to GML, as gv2gml does",
     r"(?im)^\*vertices": "a Pajek network: export it as GraphML",
@@ -41,32 +41,34 @@ _TEXTS = {
 
 
 class Content(NamedTuple):
+    """A table or a graph that a file holds."""
+
     kind: str
-    """topology, sites, links or demands; or edges or lines, which are links from an edge list or from GeoJSON."""
+    """One of topology, sites, links and demands; or edges or lines, the links of an edge list or of GeoJSON."""
     value: Sheet | Graph
 
 
 def contents_of(path: PathName, kind: str | None, options: CsvOptions, notes: Notes) -> list[Content]:
-    """`kind` is what the user says that it holds."""
-    read = read_file(path, options)
-    if isinstance(read, Source):
-        return list(_of_text(read, kind, options, notes))
-    for sheet in (each for each in read if each.is_hidden):
-        notes.add("hidden sheets were passed over (show one to have it read)", sheet.name)
-    read = [each for each in read if not each.is_hidden] or read
-    for place in (place for sheet in read for place in sheet.hidden_rows):
-        notes.add("hidden or filtered rows were read too (delete them to leave them out)", place)
-    known = [Content(told, sheet) for sheet in read if (told := _kind_of(sheet, options)) and kind in (None, told)]
+    """Returns the tables and graphs in a file. `kind` is what the user says that it holds."""
+    content = read_file(path, options)
+    if isinstance(content, Source):
+        return list(_of_text(content, kind, options, notes))
+    if hidden := [sheet.name for sheet in content if sheet.is_hidden]:
+        notes.add("hidden sheets were passed over (show one to have it read)", *hidden)
+    sheets = [sheet for sheet in content if not sheet.is_hidden] or content
+    if hidden_rows := [place for sheet in sheets for place in sheet.hidden_rows]:
+        notes.add("hidden or filtered rows were read too (delete them to leave them out)", *hidden_rows)
+    known = [Content(found, sheet) for sheet in sheets if (found := _kind_of(sheet, options)) and kind in (None, found)]
     if not known:
-        return [_as_sheet(read[0], kind, options)]
-    for sheet in read:
-        if all(sheet is not each.value for each in known):
-            notes.add("sheets without a header that RanGr knows were passed over (--column maps one)", sheet.name)
+        return [_as_sheet(sheets[0], kind, options)]
+    if unknown := [sheet.name for sheet in sheets if all(sheet is not table.value for table in known)]:
+        notes.add("sheets without a header that RanGr knows were passed over (--column maps one)", *unknown)
     return known
 
 
 def _of_text(source: Source, kind: str | None, options: CsvOptions, notes: Notes) -> Iterator[Content]:
     start = source.text[:10_000].lstrip()
+    may_be_edges = kind in (None, "links", "topology")
     if start.startswith("<"):
         yield Content("topology", _of_xml(source))
     elif start.startswith("?SNDlib native format"):
@@ -78,13 +80,9 @@ def _of_text(source: Source, kind: str | None, options: CsvOptions, notes: Notes
     elif match := _OPENCELLID_ROW.match(start):
         rows = [SheetRow(source.name, _OPENCELLID.split(",")), *TextSheet(source).records(match[2])]
         yield Content("sites", GridSheet(source.name, rows, separator=match[2]))
-    elif what := next((what for mark, what in _TEXTS.items() if re.search(mark, start)), None):
+    elif what := next((what for mark, what in _REFUSED_TEXT.items() if re.search(mark, start)), None):
         raise not_read(source.name, what)
-    elif (
-        kind in (None, "links", "topology")
-        and not _kind_of(TextSheet(source), options)
-        and (edges := edge_list_in(source))
-    ):
+    elif may_be_edges and not _kind_of(TextSheet(source), options) and (edges := edge_list_in(source)):
         yield Content("edges", edges)
     else:
         yield _as_sheet(TextSheet(source), kind, options)
@@ -99,7 +97,7 @@ def _of_xml(source: Source) -> Graph:
         return graph_formats.from_graphml(source)
     if tag == "network":
         return graph_formats.from_sndlib_xml(source)
-    raise not_read(source.name, _XML.get(tag, f"XML of the kind <{tag}>: export it as GraphML, GeoJSON or CSV"))
+    raise not_read(source.name, _REFUSED_XML.get(tag, f"XML of the kind <{tag}>: export it as GraphML, GeoJSON or CSV"))
 
 
 def _of_json(source: Source, kind: str | None, options: CsvOptions, notes: Notes) -> Iterator[Content]:
@@ -107,12 +105,12 @@ def _of_json(source: Source, kind: str | None, options: CsvOptions, notes: Notes
         value: Any = json.loads(source.text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source.name}: not valid JSON: {error}") from None
-    if isinstance(value, list) and all(isinstance(each, dict) for each in value):
-        things = ((f"item {number}", each) for number, each in enumerate(value, start=1))
-        yield _as_sheet(GridSheet.of(source.name, things), kind, options)
+    if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        items = ((f"item {number}", item) for number, item in enumerate(value, start=1))
+        yield _as_sheet(GridSheet.of(source.name, items), kind, options)
     elif isinstance(value, dict) and value.get("type") in ("FeatureCollection", "Feature"):
         sheets = zip(("sites", "lines"), geojson.sheets_of(source.name, value, notes), strict=True)
-        yield from (Content(each, sheet) for each, sheet in sheets if sheet)
+        yield from (Content(sheet_kind, sheet) for sheet_kind, sheet in sheets if sheet)
     elif isinstance(value, dict) and "nodes" in value and value.keys() & {"links", "edges"}:
         yield Content("topology", graph_formats.from_node_link(source, value))
     else:
@@ -120,8 +118,8 @@ def _of_json(source: Source, kind: str | None, options: CsvOptions, notes: Notes
 
 
 def _as_sheet(sheet: Sheet, kind: str | None, options: CsvOptions) -> Content:
-    if told := (kind if kind != "topology" else None) or _kind_of(sheet, options):
-        return Content(told, sheet)
+    if found := (kind if kind != "topology" else None) or _kind_of(sheet, options):
+        return Content(found, sheet)
     raise InputError(
         f"{sheet.name}: no header of sites (latitude, longitude, ...), links (from, to, ...) or demands (baseStation, "
         f"app, ...); {Header(sheet, SITE_FIELDS, {}).found}. --column FIELD=HEADER says which is which"
@@ -129,10 +127,9 @@ def _as_sheet(sheet: Sheet, kind: str | None, options: CsvOptions) -> Content:
 
 
 def _kind_of(sheet: Sheet, options: CsvOptions) -> str | None:
-    """One telling column is not enough where a list of masts may have it too, as with `station` or `source`."""
-    demands, links, sites = (
-        Header(sheet, each, options.columns).fields for each in (DEMAND_FIELDS, LINK_FIELDS, SITE_FIELDS)
-    )
+    """Returns the sheet's kind, by its header. One column such as `source` is not enough: a mast list may have it."""
+    tables = (DEMAND_FIELDS, LINK_FIELDS, SITE_FIELDS)
+    demands, links, sites = (Header(sheet, fields, options.columns).fields for fields in tables)
     if len(demands & {"baseStation", "app", "utility"}) > 1:
         return "demands"
     if {"from", "to"} <= links or {"fromLatitude", "toLatitude"} <= links:

@@ -1,4 +1,4 @@
-"""GraphML, GML, SNDlib's two formats, and the node-link JSON of networkx and topohub."""
+"""Parsers of GraphML, GML, SNDlib's two formats, and the node-link JSON of networkx and topohub."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from rangr.formats.importing.readers.graphs import Attributes, Graph
 from rangr.formats.manifests.text import Source
 
 _FAULTS = (nx.NetworkXException, ValueError, LookupError, TypeError, AttributeError, RecursionError, SyntaxError)
-_BOOKKEEPING = ("id", "key")  # of an edge
+_EDGE_IDS = ("id", "key")
 _SNDLIB_LEFT_OUT = "its demands between nodes, and the capacities that could be bought"
 
 
@@ -21,7 +21,7 @@ def is_gml(source: Source) -> bool:
 
 
 def from_gml(source: Source) -> Graph:
-    # The Zoo repeats edges without saying that the graph is a multigraph.
+    # The Topology Zoo repeats edges without saying that the graph is a multigraph.
     text = re.sub(r"(?m)^\s*multigraph\s+\d", "", source.text)
     text = re.sub(r"(?m)^(\s*graph\s*\[)", r"\1 multigraph 1", text, count=1)
     try:
@@ -38,14 +38,15 @@ def from_graphml(source: Source) -> Graph:
     return _of_networkx(source, graph, graph.graph.get("node_default"), graph.graph.get("edge_default"))
 
 
-def _of_networkx(source: Source, graph: Any, of_nodes: Any = None, of_edges: Any = None) -> Graph:
-    nodes = {str(node): (of_nodes or {}) | each for node, each in graph.nodes.items()}
-    edges = [(str(one), str(other), _of_edge((of_edges or {}) | each)) for one, other, each in graph.edges(data=True)]
+def _of_networkx(source: Source, graph: Any, node_defaults: Any = None, edge_defaults: Any = None) -> Graph:
+    nodes = {str(node): (node_defaults or {}) | attributes for node, attributes in graph.nodes.items()}
+    defaults = edge_defaults or {}
+    edges = [(str(start), str(end), _of_edge(defaults | data)) for start, end, data in graph.edges(data=True)]
     return Graph(source.name, nodes, edges, graph.is_directed())
 
 
 def _of_edge(attributes: Attributes, *ends: str) -> Attributes:
-    return {name: value for name, value in attributes.items() if name not in (*_BOOKKEEPING, *ends)}
+    return {name: value for name, value in attributes.items() if name not in (*_EDGE_IDS, *ends)}
 
 
 def _xml(source: Source) -> str:
@@ -55,18 +56,15 @@ def _xml(source: Source) -> str:
 def from_node_link(source: Source, value: Any) -> Graph:
     def node(fields: dict[str, Any]) -> Attributes:
         place = dict(zip(("longitude", "latitude"), fields.get("pos", ()), strict=False))
-        return place | {name: each for name, each in fields.items() if name not in ("id", "pos")}
+        return place | {name: item for name, item in fields.items() if name not in ("id", "pos")}
 
     try:
-        nodes = {str(each["id"]): node(each) for each in value["nodes"]}
-        edges = [
-            (str(each["source"]), str(each["target"]), _of_edge(each, "source", "target"))
-            for each in value.get("edges", value.get("links"))
-        ]
+        nodes = {str(fields["id"]): node(fields) for fields in value["nodes"]}
+        listed = value.get("edges", value.get("links"))
+        edges = [(str(edge["source"]), str(edge["target"]), _of_edge(edge, "source", "target")) for edge in listed]
     except _FAULTS as error:
-        raise InputError(
-            f"{source.name}: not valid node-link JSON: a node needs an id, and an edge a source and a target ({error})"
-        ) from None
+        cause = f"a node needs an id, and an edge a source and a target ({error})"
+        raise InputError(f"{source.name}: not valid node-link JSON: {cause}") from None
     return Graph(source.name, nodes, edges, value.get("directed") is True)
 
 
@@ -77,27 +75,21 @@ def from_sndlib_xml(source: Source) -> Graph:
         raise InputError(f"{source.name}: not valid SNDlib XML: {error}") from None
     unit = {"MBITPERSEC": "Mbps", "KBITPERSEC": "kbps"}.get(root.findtext(".//{*}meta/{*}unit", ""), "")
     nodes = {
-        each.get("id", ""): {"longitude": each.findtext(".//{*}x"), "latitude": each.findtext(".//{*}y")}
-        for each in root.iterfind(".//{*}nodes/{*}node")
+        node.get("id", ""): {"longitude": node.findtext(".//{*}x"), "latitude": node.findtext(".//{*}y")}
+        for node in root.iterfind(".//{*}nodes/{*}node")
     }
-    edges = [
-        (
-            each.findtext("{*}source", "").strip(),
-            each.findtext("{*}target", "").strip(),
-            _installed(each.findtext("{*}preInstalledModule/{*}capacity", ""), unit),
-        )
-        for each in root.iterfind(".//{*}links/{*}link")
-    ]
+    edges = []
+    for link in root.iterfind(".//{*}links/{*}link"):
+        start, end = link.findtext("{*}source", "").strip(), link.findtext("{*}target", "").strip()
+        edges.append((start, end, _installed(link.findtext("{*}preInstalledModule/{*}capacity", ""), unit)))
     is_drawing = root.find(".//{*}nodes[@coordinatesType='pixel']") is not None
     has_more = any(root.find(f".//{{*}}{tag}") is not None for tag in ("demand", "addModule"))
     return Graph(source.name, nodes, edges, False, not is_drawing, _SNDLIB_LEFT_OUT if has_more else "")
 
 
 def from_sndlib_text(source: Source) -> Graph:
-    nodes = {
-        words[0]: dict(zip(("longitude", "latitude"), words[1:], strict=False))
-        for words in _section(source, "NODES", 1)
-    }
+    axes = ("longitude", "latitude")
+    nodes = {name: dict(zip(axes, place, strict=False)) for name, *place in _section(source, "NODES", 1)}
     edges = [(words[1], words[2], _installed(words[3], "")) for words in _section(source, "LINKS", 4)]
     return Graph(source.name, nodes, edges, left_out=_SNDLIB_LEFT_OUT)
 

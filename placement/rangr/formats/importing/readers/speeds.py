@@ -1,4 +1,4 @@
-"""A link's speed from its label, such as `45 Mbps DS-3`, `STM-16` or `2x10Gb/s`."""
+"""Reads a link's speed from its label, such as `45 Mbps DS-3`, `STM-16` or `2x10Gb/s`."""
 
 import re
 from typing import NamedTuple
@@ -30,19 +30,19 @@ _NO_SPEED = re.compile(r"[2-6]G|.*[0-9]\s*m")  # a generation of radio, or metre
 class Speed(NamedTuple):
     bits: int
     is_exact: bool
-    """Not if it is the lowest of a range or of several, or only a limit."""
+    """False if it is the lowest of a range or of several speeds, or only a limit."""
 
 
 def speed_in(label: str) -> Speed | None:
     parts = [speed for part in label.split("+") if (speed := _speed_in_part(part))]
-    return Speed(sum(each.bits for each in parts), all(each.is_exact for each in parts)) if parts else None
+    return Speed(sum(part.bits for part in parts), all(part.is_exact for part in parts)) if parts else None
 
 
 def _speed_in_part(text: str) -> Speed | None:
-    """A figure counts before the name of a carrier, since it is what its author meant."""
-    matches = [each for each in _RATE.finditer(text) if not _NO_SPEED.fullmatch(each[0])]
-    matches = [each for each in matches if each["number"]] or matches
-    rates = {rate for each in matches for rate in _rates(each) if 0 < rate < 10**14}
+    """Returns the lowest speed in the text. A figure wins over a carrier's name, since it is what its author meant."""
+    matches = [match for match in _RATE.finditer(text) if not _NO_SPEED.fullmatch(match[0])]
+    matches = [match for match in matches if match["number"]] or matches
+    rates = {rate for match in matches for rate in _rates(match) if 0 < rate < 10**14}
     is_vague = len(rates) > 1 or re.search(r"(?i)[<>\u2264\u2265]|below|less|more|up to|\bn ?[x*]", text)
     return Speed(min(rates), not is_vague) if rates else None
 
@@ -55,4 +55,4 @@ def _rates(match: re.Match[str]) -> list[int]:
     if match["carrier"]:
         return [times * _CARRIERS.get(re.sub("[- ]", "", match["carrier"].upper()), 0)]
     scale = times * _PREFIXES[(match["prefix"] or "").lower()]
-    return [round(float(each.replace(",", ".")) * scale) for each in (match["low"], match["number"]) if each]
+    return [round(float(figure.replace(",", ".")) * scale) for figure in (match["low"], match["number"]) if figure]
