@@ -1,3 +1,5 @@
+"""A fixture for the tests that import files."""
+
 import pytest
 
 from rangr.formats.manifests.loader import load_changes
@@ -5,7 +7,7 @@ from rangr.formats.manifests.loader import load_changes
 
 @pytest.fixture
 def imported(cli, save):
-    """Imports a file's content. Afterwards, `imported.notes` has what was said about it."""
+    """Returns a function that imports a file's content. Afterwards, `imported.notes` has the import's warnings."""
 
     def run(content, *flags):
         done = cli("import", save(content, "input"), *flags)

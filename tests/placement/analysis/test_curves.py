@@ -46,7 +46,7 @@ def test_dates_that_can_be_read_two_ways_need_a_flag(read):
     curve = "time,load\n01/03/2025 00:00,1\n02/03/2025 00:00,1\n"
     with pytest.raises(InputError, match="say --dates day-first, month-first or year-first"):
         read(curve)
-    assert [read(curve, dates=each)[1][0] / 1440 for each in ("day-first", "month-first")] == [1, 31]
+    assert [read(curve, dates=order)[1][0] / 1440 for order in ("day-first", "month-first")] == [1, 31]
     short = "time,load\n25/03/01 23:00,1\n25/03/02 00:00,1\n"
     with pytest.raises(InputError, match="more than one order"):
         read(short)
@@ -79,7 +79,7 @@ def test_all_columns_are_scaled_or_none(read):
 )
 def test_what_is_changed_or_assumed_is_said(read, content, note):
     assert read(content) == [(0, 0.2), (720, 1)]
-    assert [note in each for each in read.notes] == [True]
+    assert [note in said for said in read.notes] == [True]
 
 
 def test_percent_signs_and_multiples_of_the_peak_are_not_scaled(read):

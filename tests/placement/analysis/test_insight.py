@@ -1,4 +1,4 @@
-"""explain, diff and advise, on files."""
+"""The commands explain, diff and advise, on files."""
 
 import copy
 import json
@@ -38,17 +38,16 @@ def edited(objects, edits):
 
 
 def with_more(problem, plan, key, change, copies=1):
+    """Returns the plan with so many rejected copies of a demand admitted where `change` says."""
     entries = [
-        entry.times(entry.count - copies * ((entry.batch, entry.demand) == key and not entry.anchor))
+        entry.times(entry.count - copies) if (entry.batch, entry.demand) == key and not entry.anchor else entry
         for entry in plan.assignments
     ]
-    entries = [entry for entry in entries if entry.count] + [
-        Assignment(*key, copies, change["outcome"], change["oen"], change["path"])
-    ]
+    entries = [entry for entry in entries if entry.count]
+    entries.append(Assignment(*key, copies, change["outcome"], change["oen"], change["path"]))
     usage = Usage(problem, entries)
-    return usage.as_plan(
-        entries, {name: problem.replicas_for(usage.upf_traffic[name]) for name in problem.oens if usage.anchored[name]}
-    )
+    replicas = {name: problem.replicas_for(usage.upf_traffic[name]) for name in problem.oens if usage.anchored[name]}
+    return usage.as_plan(entries, replicas)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -56,8 +55,8 @@ def test_the_smallest_change_makes_the_demand_fit_and_each_part_of_it_is_needed(
     objects = drawn(seed)
     seen = view(objects)
     explainer = Explainer(seen)
-    for key, each in seen.problem.demand_by_key.items():
-        explanation = explainer.explain(each)
+    for key, wanted in seen.problem.demand_by_key.items():
+        explanation = explainer.explain(wanted)
         rejected = sum(entry["count"] for entry in explanation["assignments"] if entry["outcome"] == "Rejected")
         assert ("candidates" in explanation) == bool(rejected)
         if change := explanation.get("smallestChange"):
@@ -67,14 +66,13 @@ def test_the_smallest_change_makes_the_demand_fit_and_each_part_of_it_is_needed(
             plans = (with_more(problem, seen.plan, key, change, copies + 1) for copies in range(rejected))
             assert any(plan.profit > seen.plan.profit and not find_violations(problem, plan) for plan in plans)
             for edit in (edit for edit in change["edits"] if not edit["field"].endswith(("utility", "scale"))):
-                lesser = build_problem(
-                    from_objects(edited(objects, [other for other in change["edits"] if other is not edit]))
-                )
+                rest = [kept for kept in change["edits"] if kept is not edit]
+                lesser = build_problem(from_objects(edited(objects, rest)))
                 assert find_violations(lesser, more)
 
 
 def replaced(objects, new):
-    return [new if each["metadata"] == new["metadata"] else each for each in objects]
+    return [new if body["metadata"] == new["metadata"] else body for body in objects]
 
 
 @pytest.mark.parametrize(

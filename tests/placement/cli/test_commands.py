@@ -53,7 +53,7 @@ def test_an_infeasible_plan_exits_1_and_says_by_how_much(cli, save):
 def test_manifests_request_the_planned_cpu(cli):
     documents = list(yaml.safe_load_all(cli("plan", "-f", QUICKSTART, "-o", "manifests").out))
     pods = {
-        each["metadata"]["name"]: each["spec"]["template"]["spec"] for each in documents if each["kind"] == "Deployment"
+        body["metadata"]["name"]: body["spec"]["template"]["spec"] for body in documents if body["kind"] == "Deployment"
     }
     cpu = {name: pod["containers"][0]["resources"]["requests"]["cpu"] for name, pod in pods.items()}
     assert cpu == {
@@ -63,7 +63,7 @@ def test_manifests_request_the_planned_cpu(cli):
         "ar-on-south": "700m",
         "video-on-south": "550m",
     }
-    assert [each["metadata"]["name"] for each in documents if each["kind"] == "Service"] == [
+    assert [body["metadata"]["name"] for body in documents if body["kind"] == "Service"] == [
         "upf-north",
         "upf-south",
         "video-on-south",
@@ -114,10 +114,8 @@ def test_bad_input_exits_2_with_a_message(cli, save, tmp_path, arguments, messag
         "BROKEN": save(json.dumps(broken), "a"),
         "LATER": save('{"formatVersion": 99}', "b"),
     }
-    words = [
-        str(places.get(word.split("/")[0], word.split("/")[0])) + word[len(word.split("/")[0]) :]
-        for word in arguments.split()
-    ]
+    parts = (word.partition("/") for word in arguments.split())
+    words = [f"{places.get(head, head)}{slash}{rest}" for head, slash, rest in parts]
     done = cli(*words)
     assert (done.status, done.out) == (2, "")
     assert message in done.err
@@ -155,10 +153,10 @@ def test_planning_from_standard_input_is_the_same_under_any_hash_seed_and_import
 def test_generated_networks_are_seeded_and_as_large_as_asked(cli, save, arguments, oens, stations):
     texts = [cli("generate", *arguments.split(), "--load", 150, "--seed", seed).out for seed in (1, 1, 2)]
     network = rangr.load(save(texts[0]))
-    cpu = sum(each.cpu * each.count for batch in network.batches.values() for each in batch.demands)
+    cpu = sum(spec.cpu * spec.count for batch in network.batches.values() for spec in batch.demands)
     assert texts[0] == texts[1] != texts[2]
     assert (len(network.oens), sum(link.from_.startswith("bs/") for link in network.links.values())) == (oens, stations)
-    assert cpu / sum(each.cpu for each in network.oens.values()) == pytest.approx(1.5, abs=0.05)
+    assert cpu / sum(spec.cpu for spec in network.oens.values()) == pytest.approx(1.5, abs=0.05)
 
 
 @pytest.mark.parametrize("size", ["small", "medium", "large"])
@@ -167,19 +165,7 @@ def test_the_papers_examples_plan_close_to_their_bound(size):
 
 
 def test_bench_goes_on_where_it_stopped(cli, tmp_path):
-    arguments = [
-        "bench",
-        "--out",
-        tmp_path,
-        "--sizes",
-        "small",
-        "--loads",
-        "30",
-        "100",
-        "--algorithms",
-        "rangr",
-        "greedy",
-    ]
+    arguments = ["bench", "--out", tmp_path, "--sizes", "small", "--loads", 30, 100, "--algorithms", "rangr", "greedy"]
     cli(*arguments, "--draws", 2)
     before = (tmp_path / "runs.csv").read_text().splitlines()
     (tmp_path / "runs.csv").write_text("\n".join(before)[:-5])
@@ -254,14 +240,14 @@ def test_replay_reads_a_curve_as_a_spreadsheet_saves_it(cli, save, tmp_path):
 
 @pytest.mark.parametrize("command", [["plan"], ["status"], ["explain", "d"], ["advise"], ["diff", "--without=oen/e0"]])
 def test_no_control_character_of_a_file_reaches_the_terminal(cli, save, command):
-    nasty = "\x1b]0;owned\x07\x9b"
+    escapes = "\x1b]0;owned\x07\x9b"
     objects = star(oen("e0"), demands=[demand("d", count=9)])
-    plan = json.loads(cli("plan", "-f", save(objects), "-o", "json").out) | {"algorithm": nasty}
-    plan["assignments"][-1] |= {"reason": nasty, "message": nasty}
+    plan = json.loads(cli("plan", "-f", save(objects), "-o", "json").out) | {"algorithm": escapes}
+    plan["assignments"][-1] |= {"reason": escapes, "message": escapes}
     saved = save(json.dumps(plan), "plan.json")
     outputs = [
-        cli(*command, "-f", save(objects, f"{nasty}.yaml"), "--previous" if command == ["plan"] else "--plan", saved),
-        cli(*command, "-f", saved.with_name(f"absent{nasty}")),
+        cli(*command, "-f", save(objects, f"{escapes}.yaml"), "--previous" if command == ["plan"] else "--plan", saved),
+        cli(*command, "-f", saved.with_name(f"absent{escapes}")),
     ]
-    assert [each.status < 2 for each in outputs] == [True, False]
-    assert all((each.out + each.err).replace("\n", "").isprintable() for each in outputs)
+    assert [done.status < 2 for done in outputs] == [True, False]
+    assert all((done.out + done.err).replace("\n", "").isprintable() for done in outputs)

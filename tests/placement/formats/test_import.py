@@ -68,7 +68,7 @@ def stations(network):
     ids=lambda _: "",
 )
 def test_every_form_of_csv_gives_the_same_demands(imported, content, flags):
-    assert [tuple(dict(each).values()) for each in imported(content, *flags).batches["demands-0"].demands] == [
+    assert [tuple(dict(demand).values()) for demand in imported(content, *flags).batches["demands-0"].demands] == [
         ("fans", "Zurich-HB", "replay", 250, 25_000_000, 1_500_000, 12_005_000, 90_000, 60),
         ("gates", "b2", "vision", 750, 10**9, 3_000_000, 1_400_000, None, 1),
     ]
@@ -262,7 +262,7 @@ CELLS = "LTE,1,1,10,501,,8.25,50.5,900,4,1,1,1,0\nLTE,1,1,11,501,,8.5,50.75,900,
         (CELLS, ["LTE-1-1-10-501", "LTE-1-1-11-501"], "averageSignal"),
         ("name,lat,lon\na,50.5,8.25\na,50.5,8.25\na,50.75,8.5\n", ["a", "a-2"], "became one station: a"),
     ],
-    ids=["no id", "cell id", "OpenCelliD", "OpenCelliD without a header", "namesakes"],
+    ids=["no id", "cell id", "OpenCelliD", "OpenCelliD without a header", "duplicate names"],
 )
 def test_each_mast_gets_a_name_of_its_own(imported, content, names, note):
     assert stations(imported(content)) == {name: mast[1:] for name, mast in zip(names, MASTS, strict=True)}
@@ -290,7 +290,7 @@ def test_a_unit_that_was_meant_for_demands_does_not_shrink_oens_silently(importe
     assert "less than one core (--unit holds for all files): 32m" in imported.notes
 
 
-def test_storage_without_a_unit_is_doubted(imported):
+def test_storage_without_a_unit_is_warned_of(imported):
     oens = "name,cpu,storage,operatingCost\ne,8,250,1\n"
     imported(oens)
     assert "storage without a unit is in bytes" in imported.notes
@@ -322,7 +322,7 @@ def test_the_third_column_of_an_edge_list_is_not_guessed(imported):
     assert "--column bandwidth=3 --unit bandwidth=Mbps" in imported.notes
 
 
-def test_a_line_links_the_sites_at_its_ends_and_is_as_long_as_its_course(imported):
+def test_a_line_links_the_sites_at_its_ends_and_is_as_long_as_all_its_segments(imported):
     points = [("Point", [lon, 0.5], {"name": name}) for name, lon in (("a", 10), ("b", 11))]
     (link,) = imported(geojson(*points, ("LineString", [[10, 0.5], [12, 0.5], [11, 0.5]], {}))).links.values()
     assert (link.from_, link.to, link.latency) == ("bs/a", "bs/b", pytest.approx(3 * 111.2 * 5000, rel=0.01))

@@ -48,9 +48,9 @@ NODE_LINK = json.dumps(
 
 
 def gml(nodes, *edges, directed=0):
-    """Nodes are numbered from 0, and given as their attributes."""
-    parts = [f"node [ id {number} {each} ]" for number, each in enumerate(nodes)]
-    parts += [f"edge [ source {one} target {other} {each} ]" for one, other, each in edges]
+    """Returns a graph in GML. Its nodes are numbered from 0, and given as their attributes."""
+    parts = [f"node [ id {number} {attributes} ]" for number, attributes in enumerate(nodes)]
+    parts += [f"edge [ source {start} target {end} {attributes} ]" for start, end, attributes in edges]
     return f"graph [ directed {directed}\n" + "\n".join(parts) + "\n]"
 
 
@@ -66,7 +66,7 @@ def test_a_topology_gives_switches_with_latency_from_distance(imported, content)
 
 
 def test_a_directed_edge_is_one_way_unless_its_twin_is_the_same(imported):
-    edges = "".join(f"edge [ source {one} target {other} ]\n" for one, other in ("10", "12", "21"))
+    edges = "".join(f"edge [ source {start} target {end} ]\n" for start, end in ("10", "12", "21"))
     links = imported("graph [ directed 1 node [ id 0 ] node [ id 1 ] node [ id 2 ]\n" + edges + "]").links.values()
     assert {(link.from_[-1], link.to[-1], link.bidirectional) for link in links} == {
         ("1", "0", False),
@@ -96,7 +96,7 @@ def test_an_edges_attributes_are_used_or_named(imported):
 
 def test_the_zoos_raw_speed_counts_before_a_capacity_and_any_label_is_a_name(imported):
     graph = gml(['label "label"', 'label "b" Label "c"'], (0, 1, "capacity 155 LinkSpeedRaw 155000000.0"))
-    assert [(each.from_, each.bandwidth) for each in imported(graph).links.values()] == [("switch/b", 155_000_000)]
+    assert [(link.from_, link.bandwidth) for link in imported(graph).links.values()] == [("switch/b", 155_000_000)]
 
 
 def test_an_attribute_without_a_unit_is_not_guessed(imported):
@@ -134,7 +134,7 @@ def test_a_label_without_a_speed(label):
 def test_parallel_edges_add_up_and_one_without_a_speed_counts_at_the_default(imported):
     graph = gml(["", ""], (0, 1, 'LinkLabel "1 Gbps"'), (1, 0, ""))
     assert [link.bandwidth for link in imported(graph, "--bandwidth=2Gbps").links.values()] == [3 * 10**9]
-    assert all(each in imported.notes for each in ("read from labels", "parallel links", "got 2Gbps (--bandwidth)"))
+    assert all(note in imported.notes for note in ("read from labels", "parallel links", "got 2Gbps (--bandwidth)"))
 
 
 def test_no_path_through_a_junction_is_faster_than_light_and_nothing_stands_on_one(imported):
@@ -145,7 +145,7 @@ def test_no_path_through_a_junction_is_faster_than_light_and_nothing_stands_on_o
     assert {link.to for link in links if not link.from_.startswith("switch/")} == {"switch/1", "switch/2", "een/cloud"}
 
 
-def test_a_latency_faster_than_light_is_doubted(imported):
+def test_a_latency_faster_than_light_is_warned_of(imported):
     imported(gml(["Latitude 1 Longitude 0", "Latitude 1 Longitude 36"], (0, 1, 'latency "2ms"')))
     assert "faster than light" in imported.notes
 

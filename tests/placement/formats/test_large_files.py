@@ -1,4 +1,4 @@
-"""The quick ways through large files give what the careful ways do."""
+"""The fast paths through large files give the same results as the slow ones."""
 
 import json
 from random import Random
@@ -44,7 +44,7 @@ def test_a_long_batch_is_kept_without_a_model_for_each_demand():
 
 
 def values(text):
-    return [each.value for each in read_documents(Source("file", text))]
+    return [document.value for document in read_documents(Source("file", text))]
 
 
 @pytest.mark.parametrize(
@@ -80,5 +80,5 @@ def test_a_plan_written_in_pieces_is_the_same_json(size, monkeypatch):
 
 @pytest.mark.parametrize(("fault", "cause"), [('{"a": 1, "a": 2}', "duplicate key a"), ('{"a": }', "Expecting value")])
 def test_a_fault_among_json_values_in_a_row_is_found_on_its_own_line(cli, save, fault, cause):
-    other = '{"apiVersion": "v1", "kind": "Secret"}\n'
-    assert f"x:4: not valid JSON: {cause}" in cli("plan", "-f", save(3 * other + fault, "x")).err
+    secret = '{"apiVersion": "v1", "kind": "Secret"}\n'
+    assert f"x:4: not valid JSON: {cause}" in cli("plan", "-f", save(3 * secret + fault, "x")).err

@@ -15,9 +15,9 @@ from tests.networks import QUICKSTART, app, batch, demand, link, network, oen, p
 OBJECTS = read_objects(QUICKSTART)
 TEXT = "\n---\n".join(path.read_text() for path in sorted(QUICKSTART.iterdir()))
 SERVED = [
-    each
-    | {"metadata": each["metadata"] | {"namespace": "edge", "uid": "1", "creationTimestamp": None}, "status": {"x": 1}}
-    for each in OBJECTS
+    body
+    | {"metadata": body["metadata"] | {"namespace": "edge", "uid": "1", "creationTimestamp": None}, "status": {"x": 1}}
+    for body in OBJECTS
 ]
 OTHERS = "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: A}\n---\n"
 OTHERS += "apiVersion: multicluster.linkerd.io/v1\nkind: Link\nspec: {}\n---\n"
@@ -53,7 +53,7 @@ def test_every_form_gives_the_same_problem(tmp_path, content):
     assert build_problem(load(tmp_path, content)) == build_problem(rangr.load(QUICKSTART))
 
 
-def laughs(levels):
+def alias_bomb(levels):
     return "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, levels))
 
 
@@ -100,7 +100,7 @@ def laughs(levels):
         ("[" * 100_000, "nest"),
         ("[" * 70 + "]" * 70, "nested deeper than the limit"),
         ("a: &a [*a]", "no finished anchor"),
-        (laughs(12), "aliases expand to more than the limit"),
+        (alias_bomb(12), "aliases expand to more than the limit"),
         ("? [a]\n: 1", "a key must be text"),
     ],
     ids=lambda _: "",
@@ -131,8 +131,8 @@ def test_a_file_over_the_limit_is_refused(tmp_path, monkeypatch, content):
 
 
 def test_a_namespace_can_be_chosen(tmp_path):
-    other = oen("extra") | {"metadata": {"name": "extra", "namespace": "other"}}
-    assert sorted(load(tmp_path, to_yaml([*SERVED, other]), namespace="edge").oens) == ["depot", "north", "south"]
+    foreign = oen("extra") | {"metadata": {"name": "extra", "namespace": "other"}}
+    assert sorted(load(tmp_path, to_yaml([*SERVED, foreign]), namespace="edge").oens) == ["depot", "north", "south"]
 
 
 def test_sums_that_could_overflow_are_refused():
@@ -168,7 +168,7 @@ def test_flaws_in_references_are_notices():
 
 
 def warnings_of(objects):
-    return [each.message for each in problem_of(objects).notices if each.is_warning]
+    return [notice.message for notice in problem_of(objects).notices if notice.is_warning]
 
 
 def test_stations_and_oens_that_are_cut_off_are_warned_of():
@@ -198,7 +198,7 @@ def test_storage_that_looks_like_gigabytes_without_their_unit_is_warned_of():
 def test_text_that_looks_like_something_else_survives_writing(tmp_path):
     names = ["1e3", "0o17", "y", "007", "null", "12:30", "2026-01-01"]
     resources = load(tmp_path, to_yaml(star(demands=[demand(name) for name in names]), compact=True))
-    assert [each.name for each in resources.batches["batch"].demands] == names
+    assert [spec.name for spec in resources.batches["batch"].demands] == names
 
 
 def test_money_in_manifests():

@@ -18,7 +18,7 @@ MASTS = "id,lat,lon,people\na,50.0,8.0,300\nb,50.1,8.0,100\nc,50.2,8.0,0\n"
 
 def cpu_by_station(network):
     asked = Counter()
-    for demand in (each for batch in network.batches.values() for each in batch.demands):
+    for demand in (spec for batch in network.batches.values() for spec in batch.demands):
         asked[demand.base_station] += demand.cpu * demand.count
     return asked
 
@@ -47,7 +47,7 @@ def test_masts_alone_give_a_plan_with_served_and_rejected_demands(imported, prof
 
 def test_all_that_is_made_up_for_a_plan_is_labelled(cli, save):
     objects = yaml.safe_load_all(cli("import", save(MASTS), "--load=100").out)
-    labelled = {each["kind"] for each in objects if each["metadata"].get("labels") == {"rangr.dev/stand-in": "true"}}
+    labelled = {body["kind"] for body in objects if body["metadata"].get("labels") == {"rangr.dev/stand-in": "true"}}
     assert labelled == {"EdgeNetwork", "EdgeApp", "OperatorEdgeNode", "DemandBatch"}
 
 
@@ -67,10 +67,10 @@ def test_each_mast_is_linked_to_its_nearest_switch_and_all_hang_together(importe
     )
     links = imported("lat,lon\n" + "".join(rows)).links.values()
     ends = ((link.from_position, link.to_position) for link in links if link.from_.startswith("bs/"))
-    access = [tuple(Place(**dict(position)) for position in each) for each in ends]
+    access = [tuple(Place(**dict(position)) for position in positions) for positions in ends]
     switches = {switch for _, switch in access}
     assert len(access) == 300
-    assert all(kilometres(mast, own) < min(kilometres(mast, each) for each in switches) + 0.01 for mast, own in access)
+    assert all(kilometres(mast, own) < min(kilometres(mast, hub) for hub in switches) + 0.01 for mast, own in access)
     assert max(kilometres(*ends) for ends in access) < 30
     assert nx.is_connected(nx.Graph((link.from_, link.to) for link in links))
 

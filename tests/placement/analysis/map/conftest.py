@@ -1,3 +1,5 @@
+"""The browser that the map's tests share."""
+
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -16,7 +18,7 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """Fails the test on any script error."""
+    """Yields a browser tab, and fails the test on any script error."""
     tab, errors = browser.new_page(viewport={"width": 1400, "height": 800}), []
     tab.on("pageerror", errors.append)
     yield tab

@@ -94,7 +94,7 @@ def test_a_city_is_drawn_without_overlap_and_its_list_is_searchable(page, save):
         ".map((node) => [node.renderedPosition('x'), node.renderedPosition('y'), node.renderedWidth()])"
     )
     assert len(rings) == 50
-    assert all(math.dist(one[:2], other[:2]) > one[2] > 18 for one, other in combinations(rings, 2))
+    assert all(math.dist(ring[:2], neighbour[:2]) > ring[2] > 18 for ring, neighbour in combinations(rings, 2))
     assert page.locator(".demand").count() < 200
     page.fill("#search", "batch-8/d8123")
     expect(page.locator(".demand")).to_have_count(1)
