@@ -1,1 +1,1 @@
-"""The second third of a pass: pure functions from what was observed, a memory and the time to writes."""
+"""The deciding part of a reconcile: pure functions from an observation, the reconcile state and the time to writes."""

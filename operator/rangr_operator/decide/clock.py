@@ -1,40 +1,42 @@
-"""The time of one pass, and how long things have been going on."""
+"""The time of one reconcile, and timers that say how long something has been going on."""
 
 from collections.abc import Hashable, Iterable, Mapping
 
 from rangr.model.resources.network import Replanning
 
-# What controllers, the scheduler and a kubelet need to catch up with a change that has just been made.
-_MOMENT = 2.0
+# The seconds that controllers, the scheduler and a kubelet need to catch up with a change that has just been made.
+_SETTLE_TIME = 2.0
 
 
 class Clock:
-    """A timer runs for as long as every pass asks about it, and is forgotten by the first that does not."""
+    """The time and the timers. A timer runs while every reconcile asks about it, and ends with one that does not."""
 
     def __init__(self, now: float, started: Mapping[Hashable, float], settings: Replanning) -> None:
         self.now = now
         self.settings = settings
-        self.moment = min(_MOMENT, settings.node_grace)
+        self.settle_time = min(_SETTLE_TIME, settings.node_grace)
         self._earlier = started
         self.started: dict[Hashable, float] = {}
         self.wake_at: list[float] = []
-        """When another pass is due even if nothing changes."""
+        """The times at which another reconcile is due even if nothing changes."""
 
-    def since(self, what: Hashable) -> float:
-        return self.started.setdefault(what, self._earlier.get(what, self.now))
+    def since(self, timer: Hashable) -> float:
+        """Returns when the timer started, and starts it if it does not run."""
+        return self.started.setdefault(timer, self._earlier.get(timer, self.now))
 
-    def has_lasted(self, what: Hashable, seconds: float) -> bool:
-        return self.has_come(self.since(what) + seconds)
+    def has_lasted(self, timer: Hashable, seconds: float) -> bool:
+        return self.has_come(self.since(timer) + seconds)
 
-    def any_has_lasted(self, things: Iterable[Hashable], seconds: float) -> bool:
-        """It asks about every one, so that all their timers run."""
-        return sum(self.has_lasted(each, seconds) for each in things) > 0
+    def any_has_lasted(self, timers: Iterable[Hashable], seconds: float) -> bool:
+        """Whether any of the timers has run this long. It asks about all of them, so that they all keep running."""
+        return bool([timer for timer in timers if self.has_lasted(timer, seconds)])
 
     def has_come(self, time: float) -> bool:
+        """Whether the time has come. If not, a reconcile is scheduled for it."""
         if time > self.now:
             self.wake_at.append(time)
         return time <= self.now
 
     def keep_all(self) -> None:
-        """For a pass that ends before it has asked about everything."""
+        """Keeps all timers running, for a reconcile that ends before it has asked about them."""
         self.started = {**self._earlier, **self.started}

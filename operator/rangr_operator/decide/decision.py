@@ -1,4 +1,7 @@
-"""One pass over one network, as a function. Whatever goes wrong before a plan is verified, no workload is touched."""
+"""Decides one reconcile of one network, in the steps that are numbered below.
+
+Whatever goes wrong before a plan is verified, no workload is touched.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,14 +17,7 @@ from rangr.solvers.space.current_plan import as_running, count_changes
 from rangr_operator.decide.assessment import Assessment, assess
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.reconcile_state import ReconcileState
-from rangr_operator.decide.rollout.adoption import (
-    adoptions,
-    awaits_the_rest,
-    collections,
-    left_behind,
-    recovered_workloads,
-    suspects_a_stray,
-)
+from rangr_operator.decide.rollout import adoption
 from rangr_operator.decide.rollout.progress import Inspector, Progress
 from rangr_operator.decide.rollout.updates import Updates
 from rangr_operator.decide.rollout.workload_writes import Rollout
@@ -36,92 +32,90 @@ from rangr_operator.reporting.metrics import Samples, flags
 from rangr_operator.state.observation import Observation
 from rangr_operator.state.writes import Write
 
-_AFTER_ADOPTING = 0.2
-_LINKS_BEFORE_READY = 100
-_LONGEST_LOOSE = 60
+_SECONDS_AFTER_ADOPTING = 0.2
+_MOST_LINKS_BEFORE_READY = 100
+_LINK_DELAY_GRACES = 3
+_LOOSE_BOUND_SECONDS = 60  # after which a bound is tightened even while workloads are awaited
 
 
 @dataclass(frozen=True)
 class Decision:
+    """A decision is what one reconcile writes, and the work that it asks for."""
+
     stages: Sequence[Sequence[Write]] = ()
-    """Each is written, in any order, before the next begins."""
+    """The writes. Those of one stage are made, in any order, before the next stage begins."""
     gauges: Samples = field(default_factory=dict)
     changes: Changes = field(default_factory=Changes)
     solve: Request | None = None
-    """To be solved after the writes, and shown to the next pass."""
+    """A request to solve after the writes. The next observation brings its plan."""
     refine: tuple[Request, Plan] | None = None
-    """The plan that the network is heading for, to be refined in the background once `is_waiting` is false."""
+    """The target plan and its request, to be refined in the background once `is_waiting` is false."""
     tighten: tuple[Problem, int] | None = None
     """A problem whose bound is to be worked out in the background, and the profit of its plan."""
     trailing: Sequence[Write] = ()
-    """Nobody waits for these, so they are written only until there is other work."""
+    """Writes that nobody waits for. They are made only until there is other work."""
     lists_replica_sets: bool = False
-    """For the next pass. They are not watched."""
+    """Whether to list the ReplicaSets for the next reconcile. They are not watched."""
     is_waiting: bool = False
     awaited: int = 0
-    """How many workloads it waits for."""
+    """The number of workloads that the target plan waits for."""
     wake_at: float | None = None
-    """When another pass is due even if nothing changes."""
+    """The time at which another reconcile is due even if nothing changes."""
 
 
-def decide(seen: Observation, state: ReconcileState, now: float) -> tuple[Decision, ReconcileState]:
-    snapshot, network = seen.snapshot, seen.snapshot.network
+def decide(observation: Observation, state: ReconcileState, now: float) -> tuple[Decision, ReconcileState]:
+    """Returns the decision for this reconcile, and the state for the next."""
+    # 1. Without a network, or with an invalid spec, only say so.
+    snapshot, network = observation.snapshot, observation.snapshot.network
     if network is None:  # its workloads go with it, by their owner references
         return Decision([reports.no_network(snapshot, now)]), ReconcileState()
     if snapshot.faulty:
         return Decision(reports.invalid(network, snapshot.faulty, now), flags(network_ready=False)), state
-    if seen.measurements:
-        seen = replace(
-            seen, snapshot=snapshot.with_counts({name: each.counts for name, each in seen.measurements.items()})
-        )
+    # 2. Take in the measured counts. If the state is not of this network, recall it from the statuses.
+    if counts := {batch: measurement.counts for batch, measurement in observation.measurements.items()}:
+        observation = replace(observation, snapshot=snapshot.with_counts(counts))
     is_known = state.network_uid == network.uid
     clock = Clock(now, state.timers if is_known else {}, snapshot.resources.network.replanning)
-    state = state if is_known else ReconcileState.recalled(snapshot, snapshot.resources, clock)
-    if seen.workloads.orphans:
-        adopting = Decision([adoptions(seen.workloads, network)], wake_at=now + _AFTER_ADOPTING)
+    if not is_known:
+        state = ReconcileState.recalled(snapshot, snapshot.resources, clock)
+    # 3. Adopt orphaned workloads before anything else.
+    if observation.workloads.orphans:
+        adopting = Decision([adoption.adoptions(observation.workloads, network)], wake_at=now + _SECONDS_AFTER_ADOPTING)
         return adopting, replace(state, has_adopted=True)
-    decision, state = _decide(seen, state, clock)
+    decision, state = _plan_and_apply(observation, state, clock)
     return replace(decision, wake_at=min(clock.wake_at, default=None)), replace(state, timers=clock.started)
 
 
-def _decide(seen: Observation, state: ReconcileState, clock: Clock) -> tuple[Decision, ReconcileState]:
-    snapshot = seen.snapshot
-    # 1. What does the cluster offer?
-    resources = snapshot.resources
-    of_pods = (resources.network.upf, resources.apps, resources.oens_by_node())
-    builder = state.cache.one("builder", of_pods, lambda: Builder(resources))
-    assessment, state = assess(seen, resources, builder, state, clock)
-    # 2. Which problem is that, and is there a plan for it?
-    target_state = state.target_state.for_specs(snapshot)
-    target_state, request = update_target(target_state, seen, assessment.capacity.constraints, clock, state.cache)
+def _plan_and_apply(observation: Observation, state: ReconcileState, clock: Clock) -> tuple[Decision, ReconcileState]:
+    """Decides which plan is the target, and whether it may be applied."""
+    # 4. Assess what runs, and what the cluster has room for.
+    snapshot, resources = observation.snapshot, observation.snapshot.resources
+    builder_inputs = (resources.network.upf, resources.apps, resources.oens_by_node())
+    builder = state.cache.one("builder", builder_inputs, lambda: Builder(resources))
+    assessment, state = assess(observation, resources, builder, state, clock)
+    # 5. State the problem, and take in the plans and bounds that have been worked out.
+    target_state, constraints = state.target_state.for_specs(snapshot), assessment.capacity.constraints
+    target_state, request = update_target(target_state, observation, constraints, clock, state.cache)
     state, target = replace(state, target_state=target_state), target_state.target
+    # 6. Stop here during an outage, without a plan for this problem, or in the middle of a restore.
     if assessment.health.held:
         return _held(assessment, request, state, clock), replace(state, failures=state.failures.suspended())
     if target is None or not request.made(target):
         clock.keep_all()
-        is_news, request = (
-            not request.made(snapshot.published_plan),
-            replace(request, recovered_workloads=recovered_workloads(assessment)),
-        )
-        return Decision([reports.planning(snapshot, clock.now)] if is_news else (), solve=request), state
+        stages = () if request.made(snapshot.published_plan) else [reports.planning(snapshot, clock.now)]
+        request = replace(request, recovered_workloads=adoption.recovered_workloads(assessment))
+        return Decision(stages, solve=request), state
     may_be_restoring = state.has_adopted or not snapshot.network_status.assignments_hash
-    if may_be_restoring and awaits_the_rest(assessment, request.problem, target, clock):
+    if may_be_restoring and adoption.awaits_restore(assessment, request.problem, target, clock):
         return Decision([reports.restoring(snapshot, clock)], flags(network_ready=False)), state
-    # 3. What can the running pods be counted on for?
-    fixed_size = set(filter(assessment.obstacle, {*assessment.deployed, *workloads_of(request.problem, target.nodes)}))
-    granted = granted_capacity(assessment.deployed, assessment.published, assessment.health.verdicts, fixed_size, clock)
-    if snapshot.resources.network.paused:
+    # 7. Find what the running pods can be counted on for. A paused network only reports that.
+    granted = granted_capacity(assessment, workloads_of(request.problem, target.nodes), clock)
+    if resources.network.paused:
         return _paused(assessment, request, target, granted, state, clock)
-    decision, state = _advance(
-        assessment, request, target, granted, replace(state, paused_at=None, has_adopted=False), clock
-    )
-    decision = replace(decision, lists_replica_sets=suspects_a_stray(assessment.pods_by_role, clock))
-    if target_state.is_bound_loose and (not decision.is_waiting or clock.has_lasted("loose", _LONGEST_LOOSE)):
-        decision = replace(decision, tighten=(request.problem, units.to_money(target.profit or 0)))
-    return decision, state
+    return _apply(assessment, request, target, granted, replace(state, paused_at=None, has_adopted=False), clock)
 
 
-def _advance(
+def _apply(
     assessment: Assessment,
     request: Request,
     target: Plan,
@@ -129,51 +123,57 @@ def _advance(
     state: ReconcileState,
     clock: Clock,
 ) -> tuple[Decision, ReconcileState]:
-    snapshot, workloads = assessment.seen.snapshot, assessment.seen.workloads
+    """Decides the writes that take the network one step towards the target."""
+    snapshot, workloads, network = assessment.snapshot, assessment.observation.workloads, assessment.snapshot.network
+    assert network
     problem, running = request.problem, snapshot.published_plan
+    # 8. Find the next safe step, and keep room in it for the sessions that drain.
     wanted = workloads_of(problem, target.nodes)
-    # 4. Which step towards the plan is safe now, and what does it ask of the workloads?
     drains = Drains(assessment, problem, target, granted, clock)
     limits = kept_limits(state.target_state, assessment.capacity.constraints)
     is_starting = not state.failures.records and is_first_start(problem, running, wanted, granted)
-    step = (
-        Step(Plan(nodes=target.nodes, assignments=[]), wanted)
-        if is_starting
-        else next_step(problem, running, target, granted, limits, drains.sessions())
-    )
+    if is_starting:
+        step = Step(Plan(nodes=target.nodes, assignments=[]), wanted)
+    else:
+        step = next_step(problem, running, target, granted, limits, drains.sessions())
     draining = drains.of_step(step)
     step = replace(step, sizes=at_least(step.sizes, draining.floors))
+    # 9. Turn the step into writes to workloads.
     updates = Updates(assessment, problem, step, wanted, state.failures.apps(), clock)
-    changes = Rollout(assessment, step.sizes, updates, state.replies, clock).changes()
-    # 5. What is still awaited, and what has been awaited for too long?
-    inspector = Inspector(assessment, problem, granted, state.replies, changes.refusals, clock)
+    writes = Rollout(assessment, step.sizes, updates, state.replies, clock).writes()
+    # 10. Find the workloads that are still awaited, and fail those that have been awaited for too long.
+    inspector = Inspector(assessment, problem, granted, state.replies, writes.refusals, clock)
     progress = inspector.progress(wanted, step.sizes, updates.strategies)
-    failures, failed = state.failures.tracked(
-        progress.unavailable, progress.stalls, assessment.builder.template_hash, clock
-    )
-    is_searching = not progress.unavailable and any(learned.may_rise for learned in state.learned_limits.values())
-    clock.wake_at += [clock.now] * bool(failed or is_searching)
-    # 6. Make, tell, break, and only then say that it is done.
-    assert snapshot.network
-    other_writers, of_writers = state.other_writers.after(workloads, snapshot.network, clock.now)
+    awaited = progress.unavailable
+    failures, failed = state.failures.tracked(awaited, progress.stalls, assessment.builder.template_hash, clock)
+    may_try_more_room = not awaited and any(learned.may_rise for learned in state.learned_limits.values())
+    if failed or may_try_more_room:
+        clock.wake_at.append(clock.now)
+    # 11. Order the writes: make, publish where traffic goes, break, and only then say that it is done.
+    other_writers, writer_events = state.other_writers.after(workloads, network, clock.now)
     verdicts = reports.applying(assessment, step, progress, failures)
-    notices = [*reports.notices(snapshot, step, failed), *of_writers, *left_behind(workloads, snapshot.network, clock)]
-    breaking: list[Sequence[Write]] = [notices, [*changes.freeing, *collections(workloads, clock)], changes.late]
+    events = [*reports.notices(snapshot, step, failed), *writer_events]
+    events += adoption.left_behind(workloads, network, clock)
+    breaking: list[Sequence[Write]] = [events, [*writes.freeing, *adoption.garbage(workloads, clock)], writes.late]
     if is_starting:
-        summary = set_status(snapshot.network, None, {READY: verdicts[READY]}, clock.now)
-        decision = Decision([changes.early, *breaking, summary], flags(network_ready=False))
+        summary = set_status(network, None, {READY: verdicts[READY]}, clock.now)
+        decision = Decision([writes.early, *breaking, summary], flags(network_ready=False))
     else:
         statuses = Statuses(assessment, problem, step.plan, progress, failures, draining, clock.now)
-        decision = _published(statuses, target, verdicts, clock, changes.early, breaking)
+        decision = _with_statuses(statuses, target, verdicts, clock, writes.early, breaking)
         decision = replace(decision, changes=count_changes(problem, running.assignments, step.plan.assignments))
-    is_waiting = bool(progress.unavailable) or not step.final
-    decision = replace(decision, refine=(request, target), is_waiting=is_waiting, awaited=len(progress.unavailable))
-    attempts = {key: each for key, each in state.replies.attempts.items() if key[1] in step.sizes}
-    replies, waiting = replace(state.replies, attempts=attempts), frozenset(each.oen for each in progress.unavailable)
+    # 12. Ask for background work, and keep what the next reconcile needs.
+    is_waiting = bool(awaited) or not step.final
+    decision = replace(decision, refine=(request, target), is_waiting=is_waiting, awaited=len(awaited))
+    decision = replace(decision, lists_replica_sets=adoption.has_new_stray_pod(assessment.pods_by_role, clock))
+    if state.target_state.is_bound_loose and (not is_waiting or clock.has_lasted("loose", _LOOSE_BOUND_SECONDS)):
+        decision = replace(decision, tighten=(problem, units.to_money(target.profit or 0)))
+    attempts = {key: attempt for key, attempt in state.replies.attempts.items() if key[1] in step.sizes}
+    replies, waiting = replace(state.replies, attempts=attempts), frozenset(workload.oen for workload in awaited)
     return decision, replace(state, failures=failures, waiting=waiting, replies=replies, other_writers=other_writers)
 
 
-def _published(
+def _with_statuses(
     statuses: Statuses,
     target: Plan,
     verdicts: Mapping[str, Verdict],
@@ -181,22 +181,24 @@ def _published(
     making: Sequence[Write] = (),
     breaking: Sequence[Sequence[Write]] = (),
 ) -> Decision:
-    """Where many links have changed, their statuses come after Ready, and for a while only once the plan is reached."""
+    """Returns a decision that makes these writes and those of all statuses, in a safe order."""
     summary, gauges = reports.network(statuses, target, verdicts)
     links, trailing = statuses.of_links(), []
-    if len(links) > _LINKS_BEFORE_READY:
-        is_due = statuses.plan is target or clock.has_lasted("links", 3 * clock.settings.node_grace)
-        links, trailing = [], links if is_due else []
+    if len(links) > _MOST_LINKS_BEFORE_READY:  # so many come after Ready, and wait a while for the target to be reached
+        if statuses.plan is target or clock.has_lasted("links", _LINK_DELAY_GRACES * clock.settings.node_grace):
+            trailing = links
+        links = []
     stages = [making, *statuses.of_traffic(), *breaking, statuses.of_apps_and_eens(), links, summary]
     return Decision(stages, gauges, trailing=trailing)
 
 
 def _held(assessment: Assessment, request: Request, state: ReconcileState, clock: Clock) -> Decision:
-    running = assessment.seen.snapshot.published_plan
+    """Decides the statuses during an outage: they keep the running plan, and no workload is touched."""
+    running = assessment.snapshot.published_plan
     plan = as_running(request.problem, running, ON_HOLD)
-    draining = Draining.published(assessment.seen.snapshot, request.problem)
+    draining = Draining.published(assessment.snapshot, request.problem)
     statuses = Statuses(assessment, request.problem, plan, Progress(), state.failures, draining, clock.now)
-    return _published(statuses, running, reports.held(assessment.health.held or ""), clock)
+    return _with_statuses(statuses, running, reports.held(assessment.health.held or ""), clock)
 
 
 def _paused(
@@ -207,16 +209,20 @@ def _paused(
     state: ReconcileState,
     clock: Clock,
 ) -> tuple[Decision, ReconcileState]:
-    problem, workloads = request.problem, assessment.seen.workloads
-    whole = as_running(problem, state.paused_at or assessment.seen.snapshot.published_plan, PAUSED)
+    """Decides the statuses of a paused network: the plan that it was paused at, less what its pods cannot serve."""
+    problem, workloads = request.problem, assessment.observation.workloads
+    plan = paused_at = as_running(problem, state.paused_at or assessment.snapshot.published_plan, PAUSED)
     missing = {
         workload: f"{workload.name} is not available: {workloads.trouble(workload)}"
-        for workload, size in workloads_of(problem, whole.nodes).items()
+        for workload, size in workloads_of(problem, paused_at.nodes).items()
         if not granted.can_keep(workload, size)
     }
-    is_target = (whole.nodes, whole.assignments) == (target.nodes, target.assignments)
-    plan = without_unserved(problem, whole, missing) if missing else target if is_target else whole
-    draining = Draining.published(assessment.seen.snapshot, problem)
+    is_target = (paused_at.nodes, paused_at.assignments) == (target.nodes, target.assignments)
+    if missing:
+        plan = without_unserved(problem, paused_at, missing)
+    elif is_target:
+        plan = target
+    draining = Draining.published(assessment.snapshot, problem)
     statuses = Statuses(assessment, problem, plan, Progress(missing), state.failures, draining, clock.now)
-    decision = _published(statuses, target, reports.paused(is_target, missing), clock)
-    return decision, replace(state, paused_at=whole, failures=state.failures.suspended())
+    decision = _with_statuses(statuses, target, reports.paused(is_target, missing), clock)
+    return decision, replace(state, paused_at=paused_at, failures=state.failures.suspended())

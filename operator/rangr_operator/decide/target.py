@@ -1,4 +1,4 @@
-"""The plan that a network is heading for, and when the room around it has changed enough to plan again.
+"""Keeps the plan that a network is heading for, and decides when the room has changed enough to plan again.
 
 Other pods come and go all the time. So a plan stands on the room that it was made for until it
 stops fitting, or more room has been there for a while. Any other re-plan takes the room as it is.
@@ -28,27 +28,30 @@ from rangr_operator.state.snapshot import Snapshot
 
 _CLEAR_GAIN = 0.01  # of what an average OEN earns
 _LOOSE = 0.001  # of the bound, beyond the gap that it had when it was new
-_LONGEST_BACKOFF = 64  # graces
-_FORGIVEN_AFTER = 90  # graces
+_LONGEST_BACKOFF = 64  # in graces
+_RECENT_GAIN = 90  # in graces
 
 
 @dataclass(frozen=True)
 class TargetState:
+    """The target state is the plan that the network is heading for, and the constraints that it was made for."""
+
     assumed: ClusterConstraints = field(default_factory=ClusterConstraints)
     generations: Mapping[str, int] | None = None
-    """Of the specs that the problem was made from."""
+    """The generations of the specs that the problem was made from."""
     counts: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     problem: Problem | None = None
     target: Plan | None = None
     on_trial: bool = False
-    """The problem differs from the target's only in having more room."""
+    """Whether the problem differs from the target's only in having more room."""
     gained_at: float = -math.inf
     setbacks: int = 0
     """How often room that had been gained was soon lost again."""
     bound: KnownBound | None = None
-    """On a large network it takes seconds, so it is carried from problem to problem and renewed in the background."""
+    """The last upper bound. A large network's takes seconds, so it is carried over and renewed in the background."""
 
     def for_specs(self, snapshot: Snapshot) -> "TargetState":
+        """Returns the state without its problem if a spec or a count has changed."""
         counts = snapshot.resources.counts
         if (self.generations, self.counts) == (snapshot.generations, counts):
             return self
@@ -59,21 +62,23 @@ class TargetState:
 
     @property
     def is_bound_loose(self) -> bool:
+        """Whether the gap has grown enough, under a bound that was carried over, to work out a new one."""
         if not (self.problem and self.target and self.bound and is_large(self.problem)):
             return False
-        bound, profit = (units.to_money(each or 0) for each in (self.target.upper_bound, self.target.profit))
+        bound, profit = units.to_money(self.target.upper_bound or 0), units.to_money(self.target.profit or 0)
         return self.bound.problem is not self.problem and bound - profit - self.bound.gap > _LOOSE * bound
 
 
 def update_target(
-    target_state: TargetState, seen: Observation, actual: ClusterConstraints, clock: Clock, cache: Cache
+    target_state: TargetState, observation: Observation, actual: ClusterConstraints, clock: Clock, cache: Cache
 ) -> tuple[TargetState, Request]:
-    """The request is for the present inputs. If the course's target was not made for it, it has to be solved."""
-    snapshot, target_state = seen.snapshot, _with_new_bound(_with_results(target_state, seen), seen.bound)
+    """Returns the new state and the request for the present inputs, to be solved unless it made the target."""
+    snapshot = observation.snapshot
+    target_state = _with_new_bound(_with_results(target_state, observation), observation.bound)
     problem, target = target_state.problem, target_state.target
     if problem and target and _request(problem, snapshot).made(target):
-        target_state = _after_changes(target_state, problem, target, actual, snapshot.namespace, clock)
-    elif target is None and (recalled := _recalled(target_state, actual, snapshot, cache)):
+        target_state = _with_room_changes(target_state, problem, target, actual, snapshot.namespace, clock)
+    elif target is None and (recalled := _recalled_problem(target_state.assumed, actual, snapshot, cache)):
         target_state = replace(target_state, assumed=recalled.constraints, problem=recalled)
     else:
         target_state = replace(target_state, assumed=actual)
@@ -81,10 +86,7 @@ def update_target(
     if problem is None or problem.constraints != target_state.assumed:
         problem = build_problem(snapshot.resources, target_state.assumed, cache)
     request = _request(problem, snapshot)
-    if (
-        not (target_state.target and request.made(target_state.target))
-        and target_state.carried_bound(problem) is not None
-    ):
+    if not (target and request.made(target)) and target_state.carried_bound(problem) is not None:
         request = replace(request, with_bound=False)
     return replace(target_state, problem=problem), request
 
@@ -93,25 +95,24 @@ def _request(problem: Problem, snapshot: Snapshot) -> Request:
     return Request.of(problem, snapshot.resources.network, snapshot.published_plan)
 
 
-def _recalled(
-    target_state: TargetState, actual: ClusterConstraints, snapshot: Snapshot, cache: Cache
+def _recalled_problem(
+    published: ClusterConstraints, actual: ClusterConstraints, snapshot: Snapshot, cache: Cache
 ) -> Problem | None:
-    """After a restart, the running plan may stand on other room than there is now."""
-    assumed = replace(actual, limits=(*_firm(actual).limits, *filter(_is_elastic, target_state.assumed.limits)))
+    """Returns the problem of the running plan if, after a restart, it differs from the present one only in room."""
+    assumed = replace(actual, limits=(*_without_elastic(actual).limits, *filter(_is_elastic, published.limits)))
     if assumed == actual or snapshot.published_plan.input_hash is None:
         return None
     problem = build_problem(snapshot.resources, assumed, cache)
     return problem if _request(problem, snapshot).made(snapshot.published_plan) else None
 
 
-def _with_results(target_state: TargetState, seen: Observation) -> TargetState:
-    problem, target, solved = target_state.problem, target_state.target, seen.solved
+def _with_results(target_state: TargetState, observation: Observation) -> TargetState:
+    """Takes a solved or refined plan as the target. After a trial of more room, the old one stays if little is won."""
+    problem, target, solved = target_state.problem, target_state.target, observation.solved
     if solved is None:
-        return replace(
-            target_state,
-            target=seen.refined[1] if seen.refined and seen.refined[0] is target else target,
-            on_trial=False,
-        )
+        if observation.refined and observation.refined[0] is target:
+            target = observation.refined[1]
+        return replace(target_state, target=target, on_trial=False)
     if problem and (carried := target_state.carried_bound(problem)) is not None:
         solved = with_bound(solved, carried)
     elif problem and solved.upper_bound is not None:
@@ -124,64 +125,61 @@ def _with_results(target_state: TargetState, seen: Observation) -> TargetState:
 
 
 def _with_new_bound(target_state: TargetState, new: KnownBound | None) -> TargetState:
+    """Takes in a bound that was worked out in the background, if it can be carried to the present problem."""
     problem, target = target_state.problem, target_state.target
-    if (
-        new is None
-        or new is target_state.bound
-        or not (problem and target)
-        or (bound := new.carried_to(problem)) is None
-    ):
+    is_new = new is not target_state.bound
+    if not (new and is_new and problem and target) or (bound := new.carried_to(problem)) is None:
         return target_state
     is_tighter = bound < units.to_money(target.upper_bound or 0)
     return replace(target_state, bound=new, target=with_bound(target, bound) if is_tighter else target)
 
 
 def _gains_little(problem: Problem, old: Plan, new: Plan) -> bool:
-    """Whether the new plan would stir demands for less than a clear gain."""
+    """Whether the new plan would change demands for less than a clear gain, while the old one is still feasible."""
     gain, oens = (new.profit or 0) - (old.profit or 0), max(1, len(old.replicas()))
-    stirs = any(number for _, number in count_changes(problem, old.assignments, new.assignments))
+    has_changes = any(number for _, number in count_changes(problem, old.assignments, new.assignments))
     unbounded = old.model_copy(update={"upper_bound": None})
-    return stirs and gain <= _CLEAR_GAIN * abs(old.profit or 0) / oens and not find_violations(problem, unbounded)
+    return has_changes and gain <= _CLEAR_GAIN * abs(old.profit or 0) / oens and not find_violations(problem, unbounded)
 
 
-def _after_changes(
+def _with_room_changes(
     target_state: TargetState, problem: Problem, target: Plan, actual: ClusterConstraints, namespace: str, clock: Clock
 ) -> TargetState:
+    """Decides whether to assume the actual constraints in place of the target's, which leads to a re-plan."""
     assumed, grace = target_state.assumed, clock.settings.node_grace
-    if _firm(assumed) != _firm(actual):
+    if _without_elastic(assumed) != _without_elastic(actual):
         return replace(target_state, assumed=actual)
     if assumed.limits == actual.limits:
         return target_state
-    is_recent = clock.now < target_state.gained_at + _FORGIVEN_AFTER * grace
+    is_recent = clock.now < target_state.gained_at + _RECENT_GAIN * grace
     setbacks = target_state.setbacks if is_recent else 0
     if excess := RemainingCapacity(actual.footprints, actual.limits, workloads_of(problem, target.nodes)).excess():
-        if clock.any_has_lasted((("overfull", each.limit.key) for each in excess), clock.moment):
-            return replace(target_state, assumed=actual, setbacks=setbacks + is_recent)
+        if clock.any_has_lasted((("overfull", shortfall.limit.key) for shortfall in excess), clock.settle_time):
+            return replace(target_state, assumed=actual, setbacks=setbacks + 1 if is_recent else 0)
         return target_state
     # Two networks on one Node must not both reach for the same room at the same moment.
-    jitter = 1 + int(digest(namespace, 2), 16) / 512
-    patience = backoff.delay(grace, setbacks, _LONGEST_BACKOFF * grace) * jitter
-    now = {limit.key: limit.amount for limit in actual.limits}
-    larger = [limit.key for limit in assumed.limits if now.get(limit.key, math.inf) > limit.amount]
-    if clock.any_has_lasted((("larger", key) for key in larger), patience):
+    jitter = 1 + int(digest(namespace, 2), 16) / 512  # from 1 to 1.5
+    delay = backoff.delay(grace, setbacks, _LONGEST_BACKOFF * grace) * jitter
+    amounts = {limit.key: limit.amount for limit in actual.limits}
+    larger = [limit.key for limit in assumed.limits if amounts.get(limit.key, math.inf) > limit.amount]
+    if clock.any_has_lasted((("larger", key) for key in larger), delay):
         return replace(target_state, assumed=actual, on_trial=True, gained_at=clock.now, setbacks=setbacks)
     return target_state
 
 
 def _is_elastic(limit: Limit) -> bool:
-    """Whether it follows what other pods take."""
+    """Whether the limit follows what other pods take."""
     return is_of_a_node(limit) or (limit.source == "Quota" and not limit.learned)
 
 
-def _firm(constraints: ClusterConstraints) -> ClusterConstraints:
+def _without_elastic(constraints: ClusterConstraints) -> ClusterConstraints:
     return replace(constraints, limits=tuple(limit for limit in constraints.limits if not _is_elastic(limit)))
 
 
 def kept_limits(target_state: TargetState, actual: ClusterConstraints) -> list[Limit]:
-    """Those that the problem does not know in their present size, and that the target keeps to all the same."""
-    if target_state.problem is None or target_state.target is None or target_state.assumed.limits == actual.limits:
+    """Returns the actual limits that the target keeps to, if its problem assumes others."""
+    problem, target = target_state.problem, target_state.target
+    if problem is None or target is None or target_state.assumed.limits == actual.limits:
         return []
-    room = RemainingCapacity(
-        actual.footprints, actual.limits, workloads_of(target_state.problem, target_state.target.nodes)
-    )
+    room = RemainingCapacity(actual.footprints, actual.limits, workloads_of(problem, target.nodes))
     return [limit for limit, used in room.use() if used <= limit.amount]

@@ -1,7 +1,7 @@
-"""What becomes of a template in this namespace, and so what its pods will take.
+"""Predicts what admission makes of a template in this namespace, and so what its pods will take.
 
 LimitRanges and RuntimeClasses are read and applied here. Webhooks cannot be, so as soon as a pod of
-the template exists, be it pending, that pod is believed in place of the prediction.
+the template exists, be it pending, that pod is used in place of the prediction.
 """
 
 from collections.abc import Iterable, Mapping
@@ -27,7 +27,7 @@ _SAMPLE_OUTLIVES_ITS_POD = 16
 
 
 class PodSample(NamedTuple):
-    """The newest pod that was made from a version of a template."""
+    """A pod sample is the newest pod that was made from a version of a template."""
 
     version: str
     pod: Pod
@@ -35,6 +35,8 @@ class PodSample(NamedTuple):
 
 @dataclass(frozen=True)
 class Admitted:
+    """An admitted template is its pod spec after admission, and what follows from that."""
+
     spec: Json
     bounds: CpuBounds
     footprint: Footprint
@@ -45,8 +47,9 @@ class Admitted:
 def newest_samples(
     earlier: Mapping[str, PodSample], deployed: Mapping[Workload, Deployed], builder: Builder, clock: Clock
 ) -> dict[str, PodSample]:
+    """Returns the newest pod of each app's present template. One that is gone stays the sample for a while."""
     versions = {app: builder.version(app) for app in builder.templates}
-    alive = {each.pod.uid for running in deployed.values() for each in running.pods}
+    alive = {own.pod.uid for running in deployed.values() for own in running.pods}
     kept_for = _SAMPLE_OUTLIVES_ITS_POD * clock.settings.start_deadline
     samples = {
         app: sample
@@ -55,13 +58,14 @@ def newest_samples(
         and (sample.pod.uid in alive or not clock.has_lasted(("gone", sample.pod.uid), kept_for))
     }
     for workload, running in deployed.items():
-        for pod in (each.pod for each in running.pods if each.is_current):
+        for pod in (own.pod for own in running.pods if own.is_current):
             if workload.app not in samples or pod.created > samples[workload.app].pod.created:
                 samples[workload.app] = PodSample(versions[workload.app], pod)
     return samples
 
 
 def admitted(app: str, builder: Builder, policies: Policies, pod: Pod | None) -> Admitted:
+    """Returns the app's template as admitted: as the sample pod has it, or without one as predicted."""
     given = builder.pod_spec(app)
     bounds = _cpu_bounds(given, policies)
     spec = pod.spec if pod else _predicted(sized_template(given, builder.least_cpu(app), bounds), policies)
@@ -71,14 +75,14 @@ def admitted(app: str, builder: Builder, policies: Policies, pod: Pod | None) ->
         main = main_container(spec, given["containers"][0]["name"])
         rule = LimitRule.of(given["containers"][0], main, bounds)
         # A limit that equals the request changes the QoS class only where the memory's does too.
-        has_no_slack = (
-            "memory" in stated(main, "limits") and asked(main, "requests")["memory"] == stated(main, "limits")["memory"]
-        )
+        limits = stated(main, "limits")
+        has_no_slack = "memory" in limits and asked(main, "requests")["memory"] == limits["memory"]
         largest = max(0, bounds.most - (rule.margin if rule and has_no_slack else 0)) + sidecar_cpu(given)
     return Admitted(spec, bounds, footprint_of(given, spec, bounds) | counts, largest)
 
 
 def _predicted(spec: Json, policies: Policies) -> Json:
+    """Returns the pod spec with the LimitRanges' defaults and its RuntimeClass applied."""
     defaults: dict[Part, Json] = {"requests": {}, "limits": {}}
     for item in reversed(_items(policies, "Container")):
         defaults["requests"] |= item.get("defaultRequest", {})
@@ -87,9 +91,8 @@ def _predicted(spec: Json, policies: Policies) -> Json:
     def defaulted(container: Json) -> Json:
         given = mapping(container.get("resources"))
         limits, requests = mapping(given.get("limits")), mapping(given.get("requests"))
-        return container | {
-            "resources": {"limits": defaults["limits"] | limits, "requests": defaults["requests"] | limits | requests}
-        }
+        resources = {"limits": defaults["limits"] | limits, "requests": defaults["requests"] | limits | requests}
+        return container | {"resources": resources}
 
     runtime = policies.runtime_classes.get(str(spec.get("runtimeClassName")), {})
     scheduling = runtime.get("scheduling", {})
@@ -103,11 +106,11 @@ def _predicted(spec: Json, policies: Policies) -> Json:
 
 
 def _cpu_bounds(given: Json, policies: Policies) -> CpuBounds:
-    """A bound on the whole pod is one on its first container, less what the others have."""
+    """Returns the bounds on the first container's CPU. One on the whole pod counts, less what the others have."""
     containers, pods = _items(policies, "Container"), _items(policies, "Pod")
     others = _predicted(given | {"containers": given["containers"][1:]}, policies)
-    least = [*_cpu(containers, "min"), *(each - while_running(others, "requests")[CPU] for each in _cpu(pods, "min"))]
-    most = [*_cpu(containers, "max"), *(each - while_running(others, "limits")[CPU] for each in _cpu(pods, "max"))]
+    least = [*_cpu(containers, "min"), *(cpu - while_running(others, "requests")[CPU] for cpu in _cpu(pods, "min"))]
+    most = [*_cpu(containers, "max"), *(cpu - while_running(others, "limits")[CPU] for cpu in _cpu(pods, "max"))]
     return CpuBounds(
         max([0, *least]),
         min(most, default=None),

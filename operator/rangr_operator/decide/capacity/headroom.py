@@ -1,4 +1,4 @@
-"""How much of each Node and each quota is left for this network, beside the pods that its plan does not count."""
+"""Works out how much of each Node and quota is left for this network, beside the pods that its plan does not count."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,12 +12,12 @@ from rangr.model.resources.kinds import Resources
 from rangr.model.workloads.builder import Builder
 from rangr.model.workloads.identity import Workload
 from rangr_operator.decide.capacity.admission import DEPLOYMENT_COUNT, SERVICE_COUNT, Admitted
-from rangr_operator.decide.capacity.eligibility import meets, pod_terms, shuns_itself
+from rangr_operator.decide.capacity.eligibility import has_self_anti_affinity, meets, pod_terms
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.deployed import Deployed
 from rangr_operator.state.cluster import Node, Quota
-from rangr_operator.state.observation import Observation
 from rangr_operator.state.pods import Load, Pod
+from rangr_operator.state.workloads import Workloads
 
 _COUNTS = {"count/pods": PODS, "services": SERVICE_COUNT}
 
@@ -28,17 +28,17 @@ class PodsByRole:
 
     planned: list[Pod]
     passing: list[Pod]
-    """Its own, on their way out or in. The room that they take will soon be free."""
-    others: list[Pod]
-    """Strangers, and its own that should have gone long ago."""
+    """The network's own pods on their way out or in. The room that they take will soon be free."""
+    foreign: list[Pod]
+    """The pods of others, and the network's own that should have gone long ago."""
 
 
 def sort_pods_by_role(pods: Iterable[Pod], deployed: Mapping[Workload, Deployed], clock: Clock) -> PodsByRole:
     settings, pods_by_role = clock.settings, PodsByRole([], [], [])
-    own = {each.pod.uid for running in deployed.values() for each in running.pods}
-    surplus = {each.pod.uid for running in deployed.values() for each in running.surplus}
+    surplus = {own.pod.uid for running in deployed.values() for own in running.surplus}
+    planned = {own.pod.uid for running in deployed.values() for own in running.pods} - surplus
     for pod in pods:
-        if pod.uid in own and pod.uid not in surplus:
+        if pod.uid in planned:
             pods_by_role.planned.append(pod)
             continue
         if not pod.is_labelled:
@@ -46,11 +46,9 @@ def sort_pods_by_role(pods: Iterable[Pod], deployed: Mapping[Workload, Deployed]
         elif pod.ends_at is not None:
             stays = clock.has_come(pod.ends_at + settings.node_grace)
         else:
-            is_starting = pod.uid in surplus and not pod.trouble
-            stays = clock.has_lasted(
-                ("extra", pod.uid), settings.start_deadline if is_starting else settings.node_grace
-            )
-        (pods_by_role.others if stays else pods_by_role.passing).append(pod)
+            timeout = settings.start_deadline if pod.uid in surplus and not pod.trouble else settings.node_grace
+            stays = clock.has_lasted(("extra", pod.uid), timeout)
+        (pods_by_role.foreign if stays else pods_by_role.passing).append(pod)
     return pods_by_role
 
 
@@ -68,21 +66,24 @@ class Headroom:
         self._templates = templates
         self._pods_by_role = pods_by_role
         self._clock = clock
-        self._ports = ports_by_app({app: each.spec for app, each in templates.items()})
-        self._needed = sorted({resource for each in templates.values() for resource in each.footprint} - {STORAGE})
+        self._ports = ports_by_app({app: template.spec for app, template in templates.items()})
+        self._needed = sorted({name for template in templates.values() for name in template.footprint} - {STORAGE})
         self._unplanned_cpu = _millicores_of_empty_pods(resources, builder)
         self._own: defaultdict[str | None, Counter[str]] = defaultdict(Counter)
-        self._others: defaultdict[str | None, list[Load]] = defaultdict(list)
+        self._foreign: defaultdict[str | None, list[Load]] = defaultdict(list)
         for pod in pods_by_role.planned:
-            self._own[pod.node].update(pod.holdings if pod.running else {})
-        for pod in pods_by_role.others:
-            self._others[pod.node].append(pod.load)
+            if pod.running:
+                self._own[pod.node].update(pod.holdings)
+        for pod in pods_by_role.foreign:
+            self._foreign[pod.node].append(pod.load)
 
     def of_node(self, node: Node, oens: tuple[str, ...], foreign_pods: Load | None) -> Iterator[Limit]:
-        loads = [*self._others[node.name], *filter(None, [foreign_pods])]
-        for resource in (each for each in self._needed if not each.startswith(("limits.", "count/"))):
+        """Yields the Node's limits: its free resources, its host ports, and the templates' anti-affinity."""
+        loads = [*self._foreign[node.name], *filter(None, [foreign_pods])]
+        for resource in (name for name in self._needed if not name.startswith(("limits.", "count/"))):
             room = node.allocatable.get(resource, 0) - sum(load.requests.get(resource, 0) for load in loads)
-            room -= self._unplanned_cpu * len(oens) if resource == CPU else 0
+            if resource == CPU:
+                room -= self._unplanned_cpu * len(oens)
             held = self._own[node.name][resource]
             if "/" in resource and node.allocatable.get(resource, 0) < held:
                 if resource not in node.allocatable:
@@ -93,50 +94,49 @@ class Headroom:
             yield Limit(resource, max(0, room), oens, "Node", node.name)
         yield from port_limits(self._ports, oens, {port for load in loads for port in load.ports})
         for app, template in self._templates.items():
-            if "affinity" in template.spec and shuns_itself(
-                template.spec, self._builder.pod_labels(Workload(oens[0], app)), node
-            ):
+            workload, spec = Workload(oens[0], app), template.spec
+            if "affinity" in spec and has_self_anti_affinity(spec, self._builder.pod_labels(workload), node):
                 yield Limit(PODS, 1, oens, "AntiAffinity", apps=(app,))
 
-    def of_quota(self, quota: Quota, seen: Observation) -> Iterator[Limit]:
-        """Pods are counted here and not taken from the quota's status, which trails every change."""
-        apps = tuple(app for app, each in self._templates.items() if _in_scope(quota, each.spec))
-        others: Counter[str] = Counter()
-        for pod in (each for each in self._pods_by_role.others if _in_scope(quota, each.spec)):
-            others.update(quota_usage(pod))
-        owned = {DEPLOYMENT_COUNT: len(seen.workloads.deployments), SERVICE_COUNT: len(seen.workloads.services)}
+    def of_quota(self, quota: Quota, workloads: Workloads) -> Iterator[Limit]:
+        """Yields the quota's limits. Pods are counted here, since the quota's status trails every change."""
+        oens = tuple(sorted(self._resources.oens))
+        apps = tuple(app for app, template in self._templates.items() if _in_scope(quota, template.spec))
+        foreign: Counter[str] = Counter()
+        for pod in self._pods_by_role.foreign:
+            if _in_scope(quota, pod.spec):
+                foreign.update(quota_usage(pod))
+        foreign[CPU] += self._unplanned_cpu * len(oens)
+        owned = {DEPLOYMENT_COUNT: len(workloads.deployments), SERVICE_COUNT: len(workloads.services)}
         room: dict[str, int] = {}
         for key, quantity in quota.hard.items():
             if (resource := quota_resource(key)) in self._needed:
-                used = (
-                    parse_amount(resource, quota.used.get(key, 0)) - owned[resource]
-                    if resource in owned
-                    else others[resource]
-                )
-                used += self._unplanned_cpu * len(self._resources.oens) if resource == CPU else 0
-                left = max(0, parse_amount(resource, quantity) - max(0, used))
+                if resource in owned:
+                    foreign[resource] = parse_amount(resource, quota.used.get(key, 0)) - owned[resource]
+                left = max(0, parse_amount(resource, quantity) - max(0, foreign[resource]))
                 room[resource] = min(left, room.get(resource, left))
-        oens, everyone = tuple(sorted(self._resources.oens)), len(apps) == len(self._templates)
-        for resource, amount in sorted(room.items()) if apps and oens else ():
-            yield Limit(resource, amount, oens, "Quota", quota.name, None if everyone else apps)
+        if apps and oens:
+            in_scope = None if len(apps) == len(self._templates) else apps
+            yield from (Limit(name, room[name], oens, "Quota", quota.name, in_scope) for name in sorted(room))
 
 
 def _millicores_of_empty_pods(resources: Resources, builder: Builder) -> int:
-    """A pod that is planned at no CPU still requests a millicore. This is the most of those on one OEN."""
+    """Returns the most pods on one OEN that may be planned at no CPU. Each still requests a millicore."""
     idle = {app for app in resources.apps if not builder.least_cpu(app)}
     tables = (batch.demands.columns for batch in resources.batches.values()) if idle else ()
-    weightless = {app for each in tables for app, cpu in zip(each["app"], each["cpu"], strict=True) if not cpu}
+    zero_cpu = {app for table in tables for app, cpu in zip(table["app"], table["cpu"], strict=True) if not cpu}
     upf = 0 if builder.least_cpu(UPF) else len(resources.network.upf.totals())
-    return upf + len(idle & weightless)
+    return upf + len(idle & zero_cpu)
 
 
 def quota_resource(key: str) -> str:
-    """The name in a footprint of what a quota's key limits. Its storage is that of volume claims, not of apps."""
+    """Returns a footprint's name for what a quota's key limits. Its storage is that of volume claims, not of apps."""
     return key if key == f"requests.{STORAGE}" else _COUNTS.get(key, key.removeprefix("requests."))
 
 
 def quota_usage(pod: Pod) -> Counter[str]:
-    return pod.requests + Counter({f"limits.{name}": each for name, each in pod_total(pod.spec, "limits").items()})
+    limits = pod_total(pod.spec, "limits")
+    return pod.requests + Counter({f"limits.{name}": amount for name, amount in limits.items()})
 
 
 def _in_scope(quota: Quota, pod_spec: Json) -> bool:
@@ -144,7 +144,7 @@ def _in_scope(quota: Quota, pod_spec: Json) -> bool:
         return True
     holders = (pod_spec, *all_containers(pod_spec))
     terms = [*pod_terms(pod_spec, "podAffinity"), *pod_terms(pod_spec, "podAntiAffinity")]
-    asks = any(asked(each, "requests").get(resource) for each in holders for resource in (CPU, "memory"))
+    asks = any(asked(holder, "requests").get(resource) for holder in holders for resource in (CPU, "memory"))
     facts = {
         "NotBestEffort" if asks else "BestEffort": "",
         "Terminating" if "activeDeadlineSeconds" in pod_spec else "NotTerminating": "",

@@ -1,8 +1,8 @@
-"""Room that RanGr cannot read, found by what is granted and what is refused.
+"""Learns the room that RanGr cannot read, by bisection on what is granted and what is refused.
 
 What was granted fits and what was refused does not, so the room lies between the two. The first try
 is just below the refusal; after that the gap is halved, down on a refusal and up on a success. No
-try is ever below what is running. A lesson expires, since the pods in the way may have gone.
+try is ever below what is running. A learned limit expires, since the pods in the way may have gone.
 """
 
 import re
@@ -24,14 +24,14 @@ from rangr_operator.state.pods import UNSCHEDULABLE
 
 _LONGEST_BACKOFF = 16  # in deadlines
 _CLOSE_ENOUGH = 32  # parts of the room
-_KUBELETS_SUM = re.compile(r"resource: cpu, requested: \d+, used: (\d+), capacity: (\d+)")
-_QUOTAS_SUM = re.compile(r"exceeded quota: (\S+), requested: (\S+), used: (\S+), limited: (\S+)")
+_KUBELET_FIGURES = re.compile(r"resource: cpu, requested: \d+, used: (\d+), capacity: (\d+)")
+_QUOTA_FIGURES = re.compile(r"exceeded quota: (\S+), requested: (\S+), used: (\S+), limited: (\S+)")
 
 
 class Refusal(NamedTuple):
     key: Limit
     granted: int
-    """Of the limit, to this network in all."""
+    """How much of the limit this network has been granted in all."""
     refused: int
     """The least such total that is known not to fit."""
 
@@ -40,7 +40,7 @@ class LearnedLimit(NamedTuple):
     fitted: int
     refused: int
     room: int | None
-    """What plans may take. None once it has expired."""
+    """The amount that plans may take. None once the limit has expired."""
     until: float
     rounds: int = 0
 
@@ -60,21 +60,24 @@ def limits_in_force(learned_limits: Mapping[Limit, LearnedLimit]) -> list[Limit]
 def learn(
     earlier: Mapping[Limit, LearnedLimit], refusals: list[Refusal], waiting: Collection[str] | None, clock: Clock
 ) -> dict[Limit, LearnedLimit]:
-    """`waiting` are the OENs whose workloads lack something of the last plan; None if that is not for these lessons."""
-    learned_limits, pause = {}, max(1.0, clock.settings.start_deadline)
+    """Returns the limits after one step of bisection: raised after a success, lowered after a refusal, or expired.
+
+    `waiting` are the OENs whose workloads lack something of the last plan, or None if it was not for these limits.
+    """
+    learned_limits = {}
+    first_delay = max(1.0, clock.settings.start_deadline)
+    longest = _LONGEST_BACKOFF * first_delay
     for key, learned in earlier.items():
         if not clock.has_come(learned.until):
             has_fitted = waiting is not None and learned.may_rise and not set(key.oens) & set(waiting)
-            learned_limits[key] = _higher(learned) if has_fitted else learned
+            learned_limits[key] = _raised(learned) if has_fitted else learned
         elif learned.room is not None:  # its rounds are remembered for a while
-            learned_limits[key] = learned._replace(
-                room=None, until=clock.now + _LONGEST_BACKOFF * pause, rounds=learned.rounds + 1
-            )
-    for key, granted, refused in (each for each in refusals if clock.has_lasted(each, clock.moment)):
+            learned_limits[key] = learned._replace(room=None, until=clock.now + longest, rounds=learned.rounds + 1)
+    for key, granted, refused in (refusal for refusal in refusals if clock.has_lasted(refusal, clock.settle_time)):
         known = learned_limits.get(key)
         if known is None or known.room is None:
             rounds = known.rounds if known else 0
-            until = clock.now + backoff.delay(pause, rounds, _LONGEST_BACKOFF * pause)
+            until = clock.now + backoff.delay(first_delay, rounds, longest)
             learned_limits[key] = LearnedLimit(granted, refused, refused - 1, until, rounds)
         elif refused <= known.room:
             fitted = max(granted, known.fitted if known.fitted < refused else 0)
@@ -82,61 +85,62 @@ def learn(
     return learned_limits
 
 
-def _higher(learned: LearnedLimit) -> LearnedLimit:
+def _raised(learned: LearnedLimit) -> LearnedLimit:
     room, top = learned.room or 0, learned.refused - 1
     return learned._replace(fitted=room, room=top if top - room <= top // _CLOSE_ENOUGH else (room + top + 1) // 2)
 
 
 def find_refusals(
-    seen: Observation,
+    observation: Observation,
     resources: Resources,
     deployed: Mapping[Workload, Deployed],
     templates: Mapping[str, Admitted],
     pods_by_role: PodsByRole,
     replies: Replies,
 ) -> list[Refusal]:
-    """None counts while the network's own pods are about to free room."""
-    unsettled = {pod.node for pod in pods_by_role.passing} | {
-        pod.node for pod in pods_by_role.planned if pod.is_shrinking
-    }
-    found = [each for each in _by_nodes(resources, deployed, pods_by_role) if each.key.name not in unsettled]
-    if seen.policies.quotas is None and not unsettled:
-        messages = [each.message for each in replies.resizes.values()]
-        messages += [trouble.message for each in deployed if (trouble := seen.workloads.failure_to_create(each))]
+    """Returns the smallest refusal for each limit. None counts while the network's own pods are about to free room."""
+    unsettled = {pod.node for pod in pods_by_role.passing}
+    unsettled.update(pod.node for pod in pods_by_role.planned if pod.is_shrinking)
+    found = [refusal for refusal in _by_nodes(resources, deployed, pods_by_role) if refusal.key.name not in unsettled]
+    if observation.policies.quotas is None and not unsettled:
+        messages = [resize.message for resize in replies.resizes.values()]
+        messages += [trouble.message for trouble in map(observation.workloads.failure_to_create, deployed) if trouble]
         found += (refusal for message in messages for refusal in _by_quota(message, resources, pods_by_role))
     found += _by_size(deployed, templates, replies)
     least: dict[Limit, Refusal] = {}
-    for refusal in sorted(found, key=lambda each: each.refused):
+    for refusal in sorted(found, key=lambda refusal: refusal.refused):
         if refusal.granted < refusal.refused:
             least.setdefault(refusal.key, refusal)
     return list(least.values())
 
 
-def _by_nodes(
-    resources: Resources, deployed: Mapping[Workload, Deployed], pods_by_role: PodsByRole
-) -> Iterator[Refusal]:
-    planned, oens = {pod.uid for pod in pods_by_role.planned}, resources.oens_by_node()
+def _by_nodes(resources: Resources, deployed: Mapping[Workload, Deployed], roles: PodsByRole) -> Iterator[Refusal]:
+    """Yields the refusals of the scheduler and the kubelets."""
+    planned, oens = {pod.uid for pod in roles.planned}, resources.oens_by_node()
     by_node: defaultdict[str, list[OwnPod]] = defaultdict(list)
     for workload, running in deployed.items():
-        by_node[resources.node_of(workload.oen)] += [each for each in running.pods if each.pod.uid in planned]
+        by_node[resources.node_of(workload.oen)] += [own for own in running.pods if own.pod.uid in planned]
     for node, pods in by_node.items():
-        if any(each.pod.trouble for each in pods):
+        if any(own.pod.trouble for own in pods):
             for resource, granted, refused in _on_node(pods):
                 yield Refusal(Limit(resource, 0, oens[node], "Node", node, learned=True), granted, refused)
 
 
 def _on_node(pods: list[OwnPod]) -> Iterator[tuple[str, int, int]]:
-    """The scheduler counts what pods request, and the kubelet what it has granted them."""
+    """Yields each resource that the Node lacks, with the total that it has granted and the one that it has refused."""
+    # The scheduler counts what pods request, and the kubelet what it has granted them.
     requested: Counter[str] = Counter()
-    for each in pods:
-        requested.update(each.pod.requests if each.pod.node else {})
-    deferred_cpu = {each.pod.uid: each.request - each.note.granted_cpu for each in pods if each.pod.is_deferred}
+    for own in pods:
+        if own.pod.node:
+            requested.update(own.pod.requests)
+    deferred_cpu = {own.pod.uid: own.request - own.history.granted_cpu for own in pods if own.pod.is_deferred}
     granted = requested - Counter({CPU: sum(deferred_cpu.values())})
-    for pod, trouble in ((each.pod, each.pod.trouble) for each in pods if each.pod.trouble):
+    for pod, trouble in ((own.pod, own.pod.trouble) for own in pods if own.pod.trouble):
         if pod.is_deferred:
             refused = granted[CPU] + deferred_cpu[pod.uid]
-            if sums := _KUBELETS_SUM.search(trouble.message):
-                room = granted[CPU] - (pod.requests[CPU] - deferred_cpu[pod.uid]) + int(sums[2]) - int(sums[1])
+            if figures := _KUBELET_FIGURES.search(trouble.message):
+                used, capacity = map(int, figures.groups())
+                room = granted[CPU] - (pod.requests[CPU] - deferred_cpu[pod.uid]) + capacity - used
                 refused = room + 1 if granted[CPU] <= room < refused else refused
             yield CPU, granted[CPU], refused
         elif trouble.reason == UNSCHEDULABLE and not pod.node:
@@ -145,25 +149,22 @@ def _on_node(pods: list[OwnPod]) -> Iterator[tuple[str, int, int]]:
 
 
 def short_resources(message: str) -> list[str]:
-    """What the scheduler says that the Node lacks."""
+    """Returns the resources that the scheduler's message says the Node lacks."""
     verdict = message.partition("preemption:")[0]
-    return [each.rstrip(".,") for each in re.findall(r"Insufficient (\S+)", verdict)] + [PODS] * (
-        "Too many pods" in verdict
-    )
+    resources = [name.rstrip(".,") for name in re.findall(r"Insufficient (\S+)", verdict)]
+    return [*resources, PODS] if "Too many pods" in verdict else resources
 
 
 def _by_quota(message: str, resources: Resources, pods_by_role: PodsByRole) -> Iterator[Refusal]:
-    """A quota's refusal gives its size. Its sums may be stale, so they count only if it is not for all pods."""
-    if not (found := _QUOTAS_SUM.search(message)):
+    """Yields the room that a quota's refusal reveals. Its sums may be stale, so they are a last resort."""
+    if not (found := _QUOTA_FIGURES.search(message)):
         return
-    used, hard = (dict(steering_key.split("=", 1) for steering_key in found[part].split(",")) for part in (3, 4))
+    used, hard = (dict(item.split("=", 1) for item in found[part].split(",")) for part in (3, 4))
     for name, quantity in hard.items():
         resource = quota_resource(name)
-        own, others = (
-            sum(quota_usage(pod)[resource] for pod in pods) for pods in (pods_by_role.planned, pods_by_role.others)
-        )
-        room = parse_amount(resource, quantity) - others
-        if room < own:
+        own = sum(quota_usage(pod)[resource] for pod in pods_by_role.planned)
+        room = parse_amount(resource, quantity) - sum(quota_usage(pod)[resource] for pod in pods_by_role.foreign)
+        if room < own:  # so the quota is not for all pods, and only its sums can tell
             room = own + max(0, parse_amount(resource, quantity) - parse_amount(resource, used.get(name, 0)))
         yield Refusal(Limit(resource, 0, tuple(sorted(resources.oens)), "Quota", found[1], learned=True), own, room + 1)
 
@@ -171,10 +172,11 @@ def _by_quota(message: str, resources: Resources, pods_by_role: PodsByRole) -> I
 def _by_size(
     deployed: Mapping[Workload, Deployed], templates: Mapping[str, Admitted], replies: Replies
 ) -> Iterator[Refusal]:
+    """Yields the refusals of resizes that were too large for one pod."""
     for uid, refused in replies.resizes.items():
         workload = refused.workload
-        if refused.is_for_its_size and workload in deployed and not workload.is_upf:
+        if refused.is_for_size and workload in deployed and not workload.is_upf:
             need = templates[workload.app].footprint[CPU]
-            for each in (each for each in deployed[workload].pods if each.pod.uid == uid):
+            for own in (own for own in deployed[workload].pods if own.pod.uid == uid):
                 key = Limit(CPU, 0, (workload.oen,), "PodSize", apps=(workload.app,), learned=True)
-                yield Refusal(key, need.of(1, each.granted), need.of(1, refused.request + each.offset))
+                yield Refusal(key, need.of(1, own.granted), need.of(1, refused.request + own.offset))

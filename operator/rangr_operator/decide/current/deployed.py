@@ -1,6 +1,6 @@
-"""Each workload as it runs: which of its pods serve, and with how much CPU."""
+"""Reads each workload as it runs: which of its pods serve, and with how much CPU."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,8 +18,8 @@ from rangr_operator.state.workloads import Workloads
 NO_RESIZE = "rangr.dev/no-in-place-resize"
 
 
-class PodNote(NamedTuple):
-    """What is remembered of a pod, because the pod itself stops saying it."""
+class PodHistory(NamedTuple):
+    """A pod's history is what is remembered of it, because the pod itself stops saying it."""
 
     was_ready: bool
     restarts_at_first: int
@@ -30,40 +30,45 @@ class PodNote(NamedTuple):
 
 @dataclass(frozen=True)
 class OwnPod:
+    """An own pod is a pod of one of the network's workloads, with its size in the plan's terms."""
+
     pod: Pod
-    note: PodNote
+    history: PodHistory
     is_current: bool
-    """Made from the template as the spec has it now, at whatever size."""
+    """Whether it was made from the spec's present template, at whatever size."""
     serves: bool
     request: int
-    """Of its first container."""
+    """The CPU request of its first container."""
     offset: int
     """A size in the plan's terms, less the first container's request at that size."""
 
     @property
     def granted(self) -> int:
-        return self.note.granted_cpu + self.offset
+        return self.history.granted_cpu + self.offset
 
     @property
     def asked(self) -> int:
         return self.request + self.offset
 
     @property
-    def has_lapsed(self) -> bool:
-        """Turned unready for no reason of its own. With an edited template it must not hold back the cure."""
-        return self.is_current and self.note.was_ready and self.pod.running and not (self.pod.ready or self.pod.trouble)
+    def turned_unready(self) -> bool:
+        """Whether it turned unready for no reason of its own. An old template's pod must not hold back its fix."""
+        pod = self.pod
+        return self.is_current and self.history.was_ready and pod.running and not (pod.ready or pod.trouble)
 
 
 @dataclass(frozen=True)
 class Deployed:
+    """A deployed workload is a Deployment and those of its pods that are not ending."""
+
     deployment: Json
     pods: tuple[OwnPod, ...]
     template_cpu: int
     """The size at which its pods start."""
     refusal: str | None
     """Why the cluster does not resize its pods. The Deployment keeps it, so that a restart does too."""
-    obstacle: str | None
-    """That, or the template's own. With one, the size goes into the template, and a new size replaces the pods."""
+    resize_obstacle: str | None
+    """That refusal, or the template's own obstacle. With one, the size goes into the template, which replaces pods."""
 
     @property
     def replicas(self) -> int:
@@ -85,94 +90,95 @@ class Deployed:
 
     @cached_property
     def serving(self) -> list[OwnPod]:
-        """The largest first, and no more than the Deployment too counts as available."""
-        pods = sorted((each for each in self.pods if each.serves), key=lambda each: -each.granted)
+        """The pods that serve, the largest first, and no more than the Deployment too counts as available."""
+        pods = sorted((own for own in self.pods if own.serves), key=lambda own: -own.granted)
         return pods[: self.deployment.get("status", {}).get("availableReplicas", 0)]
 
     @cached_property
     def asked(self) -> Size:
-        """What it has, or has been told to get."""
-        sizes = [each.granted if self.obstacle else each.asked for each in self.pods]
-        return Size(
-            self.replicas, self.replicas * max([*sizes, self.template_cpu if self.obstacle or not sizes else 0])
-        )
+        """The size that the workload has, or has been told to get."""
+        if self.resize_obstacle:
+            pod_cpu = max([self.template_cpu, *(own.granted for own in self.pods)])
+        else:
+            pod_cpu = max([0, *(own.asked for own in self.pods)]) if self.pods else self.template_cpu
+        return Size(self.replicas, self.replicas * pod_cpu)
 
     @cached_property
     def surplus(self) -> list[OwnPod]:
-        """Pods beyond its replicas, as in a rollout: those that serve least and came last."""
-        return sorted(self.pods, key=lambda each: (not each.serves, each.pod.created))[self.replicas :]
+        """The pods beyond its replicas, as in a rollout: those that serve least and came last."""
+        return sorted(self.pods, key=lambda own: (not own.serves, own.pod.created))[self.replicas :]
 
 
 def read_deployed(
     workloads: Workloads,
     builder: Builder,
     published: Mapping[Workload, Size],
-    notes: Mapping[str, PodNote] | None,
+    histories: Mapping[str, PodHistory] | None,
     refusals: Mapping[Workload, str],
     clock: Clock,
     cache: Cache,
 ) -> dict[Workload, Deployed]:
-    """Those whose OEN and app exist. `notes` is None at the first look, and `refusals` are of resizes just tried."""
+    """Returns the workloads whose OEN and app exist. `refusals` are of the resizes that were just tried."""
 
     def inputs(workload: Workload, deployment: Json) -> object:
         pods = workloads.pods_of(workload)
-        on_the_clock = any(pod.restarts for pod in pods) and object()
-        return deployment, pods, builder, published.get(workload), refusals.get(workload), on_the_clock
+        never_equal = object() if any(pod.restarts for pod in pods) else None  # a timer says whether such pods serve
+        return deployment, pods, builder, published.get(workload), refusals.get(workload), never_equal
 
     def read(workload: Workload) -> Deployed:
         deployment, spec = workloads.deployments[workload], builder.pod_spec(workload.app)
         size = published.get(workload, ABSENT).pod_cpu
-        pods = tuple(_own(pod, workload, builder, size, notes, clock) for pod in workloads.pods_of(workload))
-        refusal = (
-            _remembered(deployment, builder.template_hash(workload)) or refusals.get(workload) or _infeasible(pods)
-        )
+        pods = tuple(_own(pod, workload, builder, size, histories, clock) for pod in workloads.pods_of(workload))
+        annotated = _annotated_refusal(deployment, builder.template_hash(workload))
+        refusal = annotated or refusals.get(workload) or _kubelet_refusal(pods)
         main = main_container(deployment["spec"]["template"]["spec"], spec["containers"][0]["name"])
-        return Deployed(
-            deployment, pods, cpu_request(main) + sidecar_cpu(spec), refusal, resize_obstacle(spec) or refusal
-        )
+        template_cpu = cpu_request(main) + sidecar_cpu(spec)
+        return Deployed(deployment, pods, template_cpu, refusal, resize_obstacle(spec) or refusal)
 
-    known = {each: inputs(each, body) for each, body in workloads.deployments.items() if builder.knows(each)}
+    deployments = workloads.deployments.items()
+    known = {workload: inputs(workload, body) for workload, body in deployments if builder.knows(workload)}
     return cache.each(read_deployed, known, read)
 
 
 def _own(
-    pod: Pod, workload: Workload, builder: Builder, published: int, notes: Mapping[str, PodNote] | None, clock: Clock
+    pod: Pod, workload: Workload, builder: Builder, published: int, known: Mapping[str, PodHistory] | None, clock: Clock
 ) -> OwnPod:
+    """Decides whether the pod is current, whether it serves, and what CPU it has. `known` is None at the first look."""
     spec, least = builder.pod_spec(workload.app), builder.least_cpu(workload.app)
     main, sidecars = main_container(pod.spec, spec["containers"][0]["name"]), sidecar_cpu(spec)
     # One found unready at the first look may have been ready before it.
-    first_sight = PodNote(notes is None, pod.restarts, least - sidecars, max(least, published) - sidecars)
-    note = (notes or {}).get(pod.uid, first_sight)
+    initial = PodHistory(known is None, pod.restarts, least - sidecars, max(least, published) - sidecars)
+    history = (known or {}).get(pod.uid, initial)
     granted = pod.granted_cpu(main)
-    granted = min(note.granted_cpu, cpu_request(main)) if granted is None else granted
+    granted = min(history.granted_cpu, cpu_request(main)) if granted is None else granted
     sizes = (least, granted + sidecars, published)
-    is_current = any(pod.template_hash == template_hash(builder.pod_template(workload, each)) for each in sizes)
-    idle_request = first_sight.idle_request if is_current else note.idle_request
-    note = PodNote(note.was_ready or pod.ready, note.restarts_at_first, idle_request, granted)
+    is_current = any(pod.template_hash == template_hash(builder.pod_template(workload, cpu)) for cpu in sizes)
+    idle_request = initial.idle_request if is_current else history.idle_request
+    history = PodHistory(history.was_ready or pod.ready, history.restarts_at_first, idle_request, granted)
     # A container that keeps crashing is ready for a moment each time.
-    is_shaky = pod.ready and pod.restarts > note.restarts_at_first + 1
-    serves = pod.ready and (not is_shaky or clock.has_lasted(("up", pod.uid, pod.restarts), clock.settings.node_grace))
-    return OwnPod(pod, note, is_current, serves, cpu_request(main), least - note.idle_request)
+    is_flapping = pod.ready and pod.restarts > history.restarts_at_first + 1
+    timer = ("up", pod.uid, pod.restarts)
+    serves = pod.ready and (not is_flapping or clock.has_lasted(timer, clock.settings.node_grace))
+    return OwnPod(pod, history, is_current, serves, cpu_request(main), least - history.idle_request)
 
 
-def _remembered(deployment: Json, version: str | None) -> str | None:
-    """A new template gets a new try."""
+def _annotated_refusal(deployment: Json, version: str | None) -> str | None:
+    """Returns the refusal that the Deployment keeps for this version of the template. A new one gets a new try."""
     made_for, _, why = deployment["metadata"].get("annotations", {}).get(NO_RESIZE, "").partition(" ")
     return str(why) if why and made_for == version else None
 
 
-def _infeasible(pods: tuple[OwnPod, ...]) -> str | None:
-    refused = (each.pod.refused_resize for each in pods if each.is_current and not each.pod.is_deferred)
-    return next((f"its kubelet refused: {each.message}"[:300] for each in refused if each), None)
+def _kubelet_refusal(pods: tuple[OwnPod, ...]) -> str | None:
+    refusals = (own.pod.refused_resize for own in pods if own.is_current and not own.pod.is_deferred)
+    return next((f"its kubelet refused: {refusal.message}"[:300] for refusal in refusals if refusal), None)
 
 
-def lapsed_by_oen(
-    published: Mapping[Workload, Size], deployed: Mapping[Workload, Deployed]
-) -> dict[str, tuple[int, int]]:
-    """For each active OEN: its workloads with a pod that has lapsed, and all its workloads."""
+def unready_by_oen(published: Iterable[Workload], deployed: Mapping[Workload, Deployed]) -> dict[str, tuple[int, int]]:
+    """Returns, for each active OEN, how many of its workloads have a pod that turned unready, and how many it has."""
     counts: dict[str, tuple[int, int]] = {}
     for workload in published:
-        lapsed, everything = counts.get(workload.oen, (0, 0))
-        pods = deployed[workload].pods if workload in deployed else ()
-        counts[workload.oen] = lapsed + any(each.has_lapsed for each in pods), everything + 1
+        unready, total = counts.get(workload.oen, (0, 0))
+        if workload in deployed and any(own.turned_unready for own in deployed[workload].pods):
+            unready += 1
+        counts[workload.oen] = unready, total + 1
     return counts

@@ -1,4 +1,4 @@
-"""Workloads that do not start in time: barred from their OEN, and retried with back-off."""
+"""Tracks workloads that do not start in time. They are restricted on their OEN, and retried with backoff."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
@@ -20,16 +20,16 @@ _MOST_QUEUEING = 4  # in deadlines
 
 
 class Stall(NamedTuple):
-    """A workload that should be available and is not."""
+    """A stall is a workload that should be available and is not."""
 
     available: int
     trouble: Trouble
-    patience: float | None = None
-    """In place of the deadline."""
+    timeout: float | None = None
+    """The seconds after which it fails, in place of the start deadline."""
     cpu_limit: int | None = None
-    """For one that runs and cannot grow: the CPU that it has."""
+    """The CPU that it has, if it runs and cannot grow."""
     still_serves: bool = False
-    """Only its new template is stuck. That is reported, and bars nothing."""
+    """Whether only its new template is stuck. That is reported, and restricts nothing."""
 
 
 class _Wait(NamedTuple):
@@ -41,16 +41,15 @@ class _Wait(NamedTuple):
 
 @dataclass(frozen=True)
 class Failures:
-    """The records are kept in the OENs' statuses, so a restart does not cut a back-off short."""
+    """The failed and the stalled workloads. The OENs' statuses keep the records, so a restart cuts no backoff short."""
 
     records: Mapping[Workload, WorkloadFailure] = field(default_factory=dict)
     waits: Mapping[Workload, _Wait] = field(default_factory=dict)
 
     @classmethod
     def recalled(cls, statuses: Mapping[str, OperatorEdgeNodeStatus]) -> "Failures":
-        return cls(
-            {Workload(oen, each.app or UPF): each for oen, status in statuses.items() for each in status.failures or ()}
-        )
+        records = ((oen, failure) for oen, status in statuses.items() for failure in status.failures or ())
+        return cls({Workload(oen, failure.app or UPF): failure for oen, failure in records})
 
     def by_oen(self) -> dict[str, list[WorkloadFailure]]:
         grouped: dict[str, list[WorkloadFailure]] = {}
@@ -59,35 +58,35 @@ class Failures:
         return grouped
 
     def apps(self) -> set[str]:
-        """Those whose present template has failed somewhere, the UPF among them."""
+        """Returns the apps whose present template has failed somewhere, the UPF among them."""
         return {workload.app for workload, failure in self.records.items() if not failure.cpu_limit}
 
     def released(self, template_of: TemplateOf, clock: Clock) -> "Failures":
-        """Lifts the bars whose time is up, and forgets failures of templates that have changed."""
-        records = {
-            each: failure for each, failure in self.records.items() if template_of(each) == failure.template_hash
-        }
-        for workload, failure in records.items():
-            if failure.retry_at and clock.has_come(from_timestamp(failure.retry_at)):
-                records[workload] = failure.model_copy(update={"retry_at": None})
+        """Lifts the restrictions whose time is up, and forgets failures of templates that have changed."""
+        records = {}
+        for workload, failure in self.records.items():
+            if template_of(workload) == failure.template_hash:
+                is_due = failure.retry_at and clock.has_come(from_timestamp(failure.retry_at))
+                records[workload] = failure.model_copy(update={"retry_at": None}) if is_due else failure
         return replace(self, records=records)
 
     def suspended(self) -> "Failures":
-        """Time in which the operator may not act does not count against a workload."""
+        """Forgets the waits, since time in which the operator may not act does not count against a workload."""
         return Failures(self.records)
 
     def tracked(
         self, awaited: Collection[Workload], stalls: Mapping[Workload, Stall], template_of: TemplateOf, clock: Clock
     ) -> tuple["Failures", dict[Workload, WorkloadFailure]]:
-        """Also returns those that have just failed. `awaited` are the workloads that the plan still waits for."""
+        """Fails the workloads that have stalled for too long. Returns all failures, and the new ones.
+
+        A record whose backoff is over is kept only while its workload is among the `awaited`.
+        """
         deadline, waits = clock.settings.start_deadline, self._waits(stalls, template_of, clock)
-        records = {each: failure for each, failure in self.records.items() if failure.retry_at or each in awaited}
+        records = {workload: last for workload, last in self.records.items() if last.retry_at or workload in awaited}
         failed = {}
         for workload, stall in stalls.items():
-            patience = deadline if stall.patience is None else stall.patience
-            if not (stall.still_serves and workload in records) and clock.has_come(
-                waits[workload].runs_from + patience
-            ):
+            fails_at = waits[workload].runs_from + (deadline if stall.timeout is None else stall.timeout)
+            if not (stall.still_serves and workload in records) and clock.has_come(fails_at):
                 earlier = records[workload].attempts if workload in records else 0
                 first = max(1.0, deadline)
                 retry_at = clock.now + 1 + backoff.delay(first, earlier, _LONGEST_BACKOFF * first)
@@ -106,8 +105,10 @@ class Failures:
         return Failures(records | failed, waits), failed
 
     def _waits(self, stalls: Mapping[Workload, Stall], template_of: TemplateOf, clock: Clock) -> dict[Workload, _Wait]:
-        """Slow is not failed. A further replica or a new template restarts a workload's wait; and one
-        with no trouble of its own is, for a while, only queueing if others keep coming up.
+        """Decides from when each stall counts, since slow is not failed.
+
+        A further replica or a new template restarts the wait. While others keep coming up, a workload with no
+        trouble of its own is taken to be queueing, for a while.
         """
         queue_moved, now = any(workload not in stalls for workload in self.waits), clock.now
         waits = {}
@@ -116,8 +117,7 @@ class Failures:
             if wait is None or wait.template != template_of(workload) or stall.available > wait.available:
                 wait = _Wait(template_of(workload), stall.available, now, now)
             elif queue_moved and stall.trouble.reason in NO_TROUBLE:
-                wait = wait._replace(
-                    runs_from=min(now, wait.first_seen + _MOST_QUEUEING * clock.settings.start_deadline)
-                )
+                latest = wait.first_seen + _MOST_QUEUEING * clock.settings.start_deadline
+                wait = wait._replace(runs_from=min(now, latest))
             waits[workload] = wait
         return waits

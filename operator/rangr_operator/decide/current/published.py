@@ -1,6 +1,6 @@
-"""What a plan was told of the cluster, as the statuses keep it.
+"""Writes the cluster constraints that a plan was made for into the statuses, and reads them back.
 
-People read it there, and so do a restarted operator and a plugin that may read nothing else.
+People read them there, and so do a restarted operator and a plugin that may read nothing else.
 """
 
 from collections import defaultdict
@@ -38,11 +38,9 @@ def exclusions(restrictions: Iterable[Restriction]) -> list[Exclusion]:
 
 
 def footprint_status(problem: Problem, app: str, offline: Footprint) -> dict[str, PodNeed] | None:
-    """Of the resources that matter to the plan, where the cluster differs from what the template says."""
-    needs = {
-        resource: problem.footprints[app].get(resource, Need())
-        for resource in sorted({CPU, *problem.needs_that_matter})
-    }
+    """Returns the app's needs that matter to the plan, where the cluster differs from what the template says."""
+    footprint = problem.footprints[app]
+    needs = {resource: footprint.get(resource, Need()) for resource in sorted({CPU, *problem.needs_that_matter})}
     return {
         resource: PodNeed(
             per_pod=format_amount(resource, need.per_pod),
@@ -55,48 +53,48 @@ def footprint_status(problem: Problem, app: str, offline: Footprint) -> dict[str
 
 
 def published_constraints(snapshot: Snapshot, resources: Resources) -> ClusterConstraints:
-    """For the snapshot's resources, or for others as far as it still applies to them."""
-    offline, sharers = on_empty_nodes(resources), resources.oens_by_node()
+    """Returns the constraints in the statuses, as far as they apply to `resources`, which may have been edited."""
+    offline, oens_by_node = on_empty_nodes(resources), resources.oens_by_node()
     statuses = {
         name: status
         for name, status in sorted(snapshot.oen_statuses.items())
         if name in resources.oens and status.node_name == resources.node_of(name)
     }
     limits = [
-        _limit(each, (name,) if each.source == "PodSize" else sharers[resources.node_of(name)])
+        _limit(limit, (name,) if limit.source == "PodSize" else oens_by_node[resources.node_of(name)])
         for name, status in statuses.items()
-        for each in status.limits or ()
+        for limit in status.limits or ()
     ]
-    # A release before `limits` said this much.
+    # The statuses of a release without `limits` have only `cpuLimit`.
     limits += (
         Limit(CPU, parse_amount(CPU, status.cpu_limit), (name,), "Node", resources.node_of(name))
         for name, status in statuses.items()
         if status.cpu_limit and not status.limits
     )
-    limits += (_limit(each, tuple(sorted(resources.oens))) for each in snapshot.network_status.quotas or ())
+    limits += (_limit(quota, tuple(sorted(resources.oens))) for quota in snapshot.network_status.quotas or ())
     keys = {limit.key for limit in limits}
     limits += (limit for limit in offline.limits if limit.key not in keys)
     restrictions = {
         name: tuple(
-            Restriction(app, cast(RestrictionReason, each.reason), each.message, each.kept_pods)
-            for each in status.excluded
-            for app in each.apps
+            Restriction(app, cast(RestrictionReason, exclusion.reason), exclusion.message, exclusion.kept_pods)
+            for exclusion in status.excluded
+            for app in exclusion.apps
         )
         for name, status in statuses.items()
         if status.excluded
     }
     unavailable = frozenset(name for name, status in statuses.items() if status.node_usable is False)
-    return ClusterConstraints(
-        _footprints(snapshot, resources, offline.footprints), tuple(limits), unavailable, restrictions
-    )
+    footprints = _footprints(snapshot, resources, offline.footprints)
+    return ClusterConstraints(footprints, tuple(limits), unavailable, restrictions)
 
 
 def _footprints(snapshot: Snapshot, resources: Resources, offline: Mapping[str, Footprint]) -> dict[str, Footprint]:
-    said = {each.name: EdgeAppStatus.model_validate(each.status).footprint for each in snapshot.of(APP)}
-    said[UPF] = snapshot.network_status.upf_footprint
-    before, after = (each.templates() if each.networks else {} for each in (snapshot.resources, resources))
+    """Returns the offline footprints, with what the statuses add to those whose template is unchanged."""
+    published = {app.name: EdgeAppStatus.model_validate(app.status).footprint for app in snapshot.of(APP)}
+    published[UPF] = snapshot.network_status.upf_footprint
+    before, after = (version.templates() if version.networks else {} for version in (snapshot.resources, resources))
     return {
-        app: {**needs, **{name: _need(name, each) for name, each in (said.get(app) or {}).items()}}
+        app: {**needs, **{name: _need(name, need) for name, need in (published.get(app) or {}).items()}}
         if before.get(app) == after[app]
         else needs
         for app, needs in offline.items()
@@ -104,19 +102,20 @@ def _footprints(snapshot: Snapshot, resources: Resources, offline: Mapping[str, 
 
 
 def published_sizes(snapshot: Snapshot) -> dict[Workload, Size]:
-    """A UPF's CPU is left out: the table that it was published under may have changed."""
+    """Returns the sizes in the statuses. A UPF's CPU is left out, since its table may have been edited."""
     sizes: dict[Workload, Size] = {}
     for node in snapshot.published_plan.nodes:
-        sizes |= {Workload(node.name): Size(node.upf_replicas, 0)} if node.upf_replicas else {}
+        if node.upf_replicas:
+            sizes[Workload(node.name)] = Size(node.upf_replicas, 0)
         sizes |= {Workload(node.name, app.name): Size(1, parse_amount(CPU, app.cpu or 0)) for app in node.apps}
     return sizes
 
 
 def _limit(status: ClusterLimit, oens: tuple[str, ...]) -> Limit:
-    amount, apps = parse_amount(status.resource, status.room), None if status.apps is None else tuple(status.apps)
-    return Limit(
-        status.resource, amount, oens, cast(Source, status.source), status.name or "", apps, bool(status.learned)
-    )
+    amount = parse_amount(status.resource, status.room)
+    apps = None if status.apps is None else tuple(status.apps)
+    source = cast(Source, status.source)
+    return Limit(status.resource, amount, oens, source, status.name or "", apps, bool(status.learned))
 
 
 def _need(resource: str, status: PodNeed) -> Need:

@@ -1,4 +1,4 @@
-"""Taking over workloads that have lost their owner, and clearing up after Kubernetes."""
+"""Adopts workloads that have lost their owner, and clears up what Kubernetes' garbage collector has missed."""
 
 from rangr.base.json_models import Json
 from rangr.model.plans import Plan
@@ -34,53 +34,49 @@ def adoptions(workloads: Workloads, network: Stored) -> list[Adopt]:
 
 
 def recovered_workloads(assessment: Assessment) -> RecoveredWorkloads | None:
-    """The workloads that run, where no status says what they serve."""
-    snapshot = assessment.seen.snapshot
-    if snapshot.network_status.assignments_hash or any(each.anchor for each in snapshot.published_plan.assignments):
+    """Returns the workloads that run if no status says what they serve, and otherwise None."""
+    snapshot = assessment.snapshot
+    if snapshot.network_status.assignments_hash or any(entry.anchor for entry in snapshot.published_plan.assignments):
         return None
-    sizes = {each: running.asked for each, running in assessment.deployed.items() if running.replicas}
-    return RecoveredWorkloads(sizes, set(filter(assessment.obstacle, sizes))) if sizes else None
+    sizes = {workload: running.asked for workload, running in assessment.deployed.items() if running.replicas}
+    return RecoveredWorkloads(sizes, set(filter(assessment.resize_obstacle, sizes))) if sizes else None
 
 
-def awaits_the_rest(assessment: Assessment, problem: Problem, target: Plan, clock: Clock) -> bool:
-    """A restore brings its objects one by one. A plan that has less use for what runs may be for a part of them."""
-    workloads, snapshot = assessment.seen.workloads, assessment.seen.snapshot
-    if not workloads.deployments:
+def awaits_restore(assessment: Assessment, problem: Problem, target: Plan, clock: Clock) -> bool:
+    """Whether to wait for more objects. A restore brings them one by one, so a smaller plan may be for only some."""
+    deployments = assessment.observation.workloads.deployments
+    if not deployments:
         return False
-    running = RecoveredWorkloads({each: deployed.asked for each, deployed in assessment.deployed.items()})
-    before, after = (
-        sum(size.cpu for size in each.values()) for each in (running.sizes, workloads_of(problem, target.nodes))
-    )
-    is_less = len(running.sizes) < len(workloads.deployments) or after < (1 - _MOST_SHRINKING) * before
-    patience = RESTORING_GRACES * clock.settings.node_grace
-    inputs = frozenset(snapshot.generations)
-    return (is_less or running.loses_pods_to(problem, target)) and not clock.has_lasted(("restore", inputs), patience)
+    running = RecoveredWorkloads({workload: deployed.asked for workload, deployed in assessment.deployed.items()})
+    running_cpu = sum(size.cpu for size in running.sizes.values())
+    planned_cpu = sum(size.cpu for size in workloads_of(problem, target.nodes).values())
+    is_less = len(running.sizes) < len(deployments) or planned_cpu < (1 - _MOST_SHRINKING) * running_cpu
+    timeout = RESTORING_GRACES * clock.settings.node_grace
+    inputs = frozenset(assessment.snapshot.generations)
+    return (is_less or running.loses_pods_to(problem, target)) and not clock.has_lasted(("restore", inputs), timeout)
 
 
-def collections(workloads: Workloads, clock: Clock) -> list[Collect]:
-    """Kubernetes' garbage collector misses a Deployment that came and went while its own watch was down."""
-    owners = {each["metadata"]["uid"] for each in workloads.deployments.values()}
-    return [
-        Collect(each)
-        for each in workloads.replica_sets
-        if each.owner_uid not in owners and clock.has_lasted(("orphan", each.uid), clock.settings.node_grace)
-    ]
+def garbage(workloads: Workloads, clock: Clock) -> list[Collect]:
+    """Collects ReplicaSets without a Deployment. Kubernetes misses one that came and went while its watch was down."""
+    owners = {deployment["metadata"]["uid"] for deployment in workloads.deployments.values()}
+    orphans = (replica_set for replica_set in workloads.replica_sets if replica_set.owner_uid not in owners)
+    grace = clock.settings.node_grace
+    return [Collect(orphan) for orphan in orphans if clock.has_lasted(("orphan", orphan.uid), grace)]
 
 
-def suspects_a_stray(pods_by_role: PodsByRole, clock: Clock) -> bool:
-    """Once for each pod of its own that no Deployment accounts for, and that nobody ends."""
-    extra = (
-        pod.uid for pod in (*pods_by_role.passing, *pods_by_role.others) if pod.is_labelled and pod.ends_at is None
-    )
+def has_new_stray_pod(pods_by_role: PodsByRole, clock: Clock) -> bool:
+    """Whether the network has a pod that no Deployment accounts for and nobody ends. It is true once for each."""
+    unplanned = (*pods_by_role.passing, *pods_by_role.foreign)
+    extra = (pod.uid for pod in unplanned if pod.is_labelled and pod.ends_at is None)
     lasting = [uid for uid in extra if clock.has_lasted(("unaccounted", uid), clock.settings.node_grace)]
     return clock.now in [clock.since(("suspected", uid)) for uid in lasting]
 
 
 def left_behind(workloads: Workloads, network: Stored, clock: Clock) -> list[Announce]:
-    """The collector can also miss a pod, and the operator may delete none. Each is told of once."""
-    names = {each["metadata"]["name"] for each in workloads.deployments.values()}
+    """Returns an Event, once, for pods that the garbage collector has missed. The operator may delete no pod."""
+    names = {deployment["metadata"]["name"] for deployment in workloads.deployments.values()}
     extra = (pod for pod in workloads.pods if pod.is_labelled and pod.ends_at is None and pod.deployment not in names)
-    patience = _GRACES_TO_COLLECT * clock.settings.node_grace
-    lasting = (pod for pod in extra if clock.has_lasted(("left", pod.uid), patience))
+    timeout = _GRACES_TO_COLLECT * clock.settings.node_grace
+    lasting = (pod for pod in extra if clock.has_lasted(("left", pod.uid), timeout))
     new = [pod.name for pod in lasting if clock.since(("told", pod.uid)) == clock.now]
     return [Announce(network, events.pods_left_behind(new))] if new else []

@@ -17,7 +17,7 @@ def pod_resizes(
 ) -> Iterator[tuple[Resize, bool]]:
     """Yields a resize for each pod of the workload that is not at this size, and whether it shrinks the pod."""
     running = assessment.deployed.get(workload)
-    if running is None or running.obstacle:
+    if running is None or running.resize_obstacle:
         return
     bounds = assessment.templates[workload.app].bounds
     for own in _pods_that_stay(workload, running, size, updates):
@@ -32,11 +32,12 @@ def pod_resizes(
 
 
 def _pods_that_stay(workload: Workload, running: Deployed, size: Size, updates: Updates) -> list[OwnPod]:
+    """Returns the pods that are worth resizing, because the update will not stop them."""
     strategy = updates.strategies[workload]
     if strategy.stops_first:
         outdated = updates.outdated(workload)
         return [own for own in running.pods if own not in outdated]
-    if strategy is UpdateStrategy.BESIDE_IN_FULL:
+    if strategy is UpdateStrategy.SURGE_IN_FULL:
         return list(running.pods)
     if running.replicas > size.replicas:  # which of them stay is not known yet
         return []

@@ -1,4 +1,4 @@
-"""How far the workloads are from the target, and what each of them is waiting for."""
+"""Works out how far the workloads are from the target, and what each of them is waiting for."""
 
 import re
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from rangr.model.problem import Problem
 from rangr.model.workloads.identity import ABSENT, Size, Workload
+from rangr.solvers.draining import Sizes
 from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.capacity.learned_limits import short_resources
 from rangr_operator.decide.clock import Clock
@@ -21,7 +22,7 @@ _WHILE_UPDATING = {
     UpdateStrategy.QUEUED: "keeps its old pods until there is room for a new one beside them",
     UpdateStrategy.POSTPONED: "keeps its old pods until the new template has run elsewhere",
     UpdateStrategy.OLD_FIRST: "is having its pods replaced",
-    UpdateStrategy.UNNOTICED: "is having its pods replaced",
+    UpdateStrategy.OLD_FIRST_UNUSED: "is having its pods replaced",
 }
 
 
@@ -30,12 +31,15 @@ class Progress:
     unavailable: dict[Workload, str] = field(default_factory=dict)
     """The target's workloads that are not yet as it needs them, and why."""
     stalls: dict[Workload, Stall] = field(default_factory=dict)
-    """Those of them that have been given their chance."""
+    """Those of them that are not just waiting for another workload, so that the time counts towards a failure."""
     refused: dict[Workload, str] = field(default_factory=dict)
+    """The workloads that are not stalled and of which the API server refused an object, and why."""
 
 
 @dataclass(frozen=True)
 class Inspector:
+    """An inspector compares the running pods with what the step and the target ask of them."""
+
     assessment: Assessment
     problem: Problem
     granted: GrantedCapacity
@@ -43,12 +47,8 @@ class Inspector:
     refusals: Mapping[Key, Trouble]
     clock: Clock
 
-    def progress(
-        self,
-        wanted: Mapping[Workload, Size],
-        sizes: Mapping[Workload, Size],
-        strategies: Mapping[Workload, UpdateStrategy],
-    ) -> Progress:
+    def progress(self, wanted: Sizes, sizes: Sizes, strategies: Mapping[Workload, UpdateStrategy]) -> Progress:
+        """Decides which of the target's workloads are awaited, and which stall. `sizes` are those of the step."""
         progress = Progress()
         clearing = {pod.node for pod in self.assessment.pods_by_role.passing if pod.ends_at}
         for workload, final in wanted.items():
@@ -56,15 +56,14 @@ class Inspector:
             if not self.granted.can_take(workload, size):
                 stall = self._stall(workload, size)
                 progress.unavailable[workload] = f"{workload.name} is not available: {stall.trouble}"
-                if not (
-                    self._wants_room(stall.trouble) and self.assessment.health.verdicts[workload.oen].node in clearing
-                ):
+                node = self.assessment.health.verdicts[workload.oen].node
+                if not (_lacks_room(stall.trouble) and node in clearing):
                     progress.stalls[workload] = stall
             elif not self.granted.can_take(workload, final):
                 progress.unavailable[workload] = f"{workload.name} waits for room on its node"
-            elif why := self._while_updating(workload, strategies.get(workload, UpdateStrategy.SETTLED)):
+            elif why := self._while_updating(workload, strategies.get(workload, UpdateStrategy.UP_TO_DATE)):
                 progress.unavailable[workload] = f"{workload.name} {why}"
-                if strategies[workload].is_beside and ("deployments", workload) not in self.refusals:
+                if strategies[workload].surges and ("deployments", workload) not in self.refusals:
                     progress.stalls[workload] = Stall(final.replicas, self._trouble(workload), still_serves=True)
         for (plural, workload), trouble in self.refusals.items():
             if workload not in progress.stalls:
@@ -72,42 +71,36 @@ class Inspector:
         return progress
 
     def _while_updating(self, workload: Workload, strategy: UpdateStrategy) -> str | None:
-        if strategy.is_beside:
+        """Returns what the workload's update is waiting for, or None if none is under way."""
+        if strategy.surges:
             return f"still runs its old pods: {self._trouble(workload)}"
-        if strategy is UpdateStrategy.RESTRICTED and (
-            restriction := self.problem.oens[workload.oen].restriction(workload.app)
-        ):
+        is_restricted = strategy is UpdateStrategy.RESTRICTED
+        if is_restricted and (restriction := self.problem.oens[workload.oen].restriction(workload.app)):
             return f"keeps its old pods: {restriction.message}"
         return _WHILE_UPDATING.get(strategy)
 
     def _trouble(self, workload: Workload) -> Trouble:
-        resizes = (
-            Trouble("ResizeRefused", each.message)
-            for each in self.replies.resizes.values()
-            if each.workload == workload
-        )
+        """Returns why the workload is not available: a refused apply, a refused resize, or what its pods say."""
+        messages = (resize.message for resize in self.replies.resizes.values() if resize.workload == workload)
+        resizes = (Trouble("ResizeRefused", message) for message in messages)
         refusal = self.refusals.get(("deployments", workload)) or next(resizes, None)
-        return refusal or self.assessment.seen.workloads.trouble(workload)
+        return refusal or self.assessment.observation.workloads.trouble(workload)
 
     def _stall(self, workload: Workload, size: Size) -> Stall:
-        trouble, granted, settings = (
-            self._trouble(workload),
-            self.granted.pod_sizes.get(workload, ()),
-            self.clock.settings,
-        )
-        patience = settings.start_deadline
-        if self._wants_room(trouble):  # a lesson comes first, and keeps more of the workload
-            patience += 2 * self.clock.moment
+        """Decides how long the workload may stay unavailable, by whether waiting can end its trouble."""
+        trouble, granted = self._trouble(workload), self.granted.pod_sizes.get(workload, ())
+        timeout = self.clock.settings.start_deadline
+        is_misplaced = trouble.reason == UNSCHEDULABLE and _MISPLACED.search(trouble.message)
+        if _lacks_room(trouble):  # a learned limit comes first, and keeps more of the workload
+            timeout += 2 * self.clock.settle_time
         elif trouble.reason == "Refused" and workload not in self.assessment.deployed:
-            patience = 0
-        elif trouble.reason == "FailedCreate" or (
-            trouble.reason == UNSCHEDULABLE and _MISPLACED.search(trouble.message)
-        ):
-            patience = min(patience, settings.node_grace)
+            timeout = 0
+        elif trouble.reason == "FailedCreate" or is_misplaced:
+            timeout = min(timeout, self.clock.settings.node_grace)
         runs = len(granted) >= size.replicas
-        return Stall(len(granted), trouble, patience, cpu_limit=sum(granted[: size.replicas]) if runs else None)
+        return Stall(len(granted), trouble, timeout, cpu_limit=sum(granted[: size.replicas]) if runs else None)
 
-    @staticmethod
-    def _wants_room(trouble: Trouble) -> bool:
-        is_short = bool(short_resources(trouble.message)) or "exceeded quota" in trouble.message
-        return is_short or trouble.reason in ("Deferred", "ResizeRefused")
+
+def _lacks_room(trouble: Trouble) -> bool:
+    is_short = bool(short_resources(trouble.message)) or "exceeded quota" in trouble.message
+    return is_short or trouble.reason in ("Deferred", "ResizeRefused")

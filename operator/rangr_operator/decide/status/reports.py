@@ -1,4 +1,4 @@
-"""What the EdgeNetwork's status, the Events and the metrics say of a pass. They all tell the same story."""
+"""Decides what the EdgeNetwork's status, the Events and the metrics say of a reconcile. They all agree."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,7 +8,7 @@ from rangr.model.differences import differing
 from rangr.model.plans import Plan
 from rangr.model.problem import Problem
 from rangr.model.resources.kinds import NETWORK_NAME, OEN
-from rangr.model.resources.status import PendingPlan, WorkloadFailure
+from rangr.model.resources.status import EdgeNetworkStatus, PendingPlan, WorkloadFailure
 from rangr.model.workloads.identity import Workload, describe_changes, workloads_of
 from rangr.solvers.replan.areas import forgotten
 from rangr.solvers.space.current_plan import count_changes
@@ -18,7 +18,7 @@ from rangr_operator.decide.current.failures import Failures
 from rangr_operator.decide.rollout.adoption import RESTORING_GRACES, recovered_workloads
 from rangr_operator.decide.rollout.progress import Progress
 from rangr_operator.decide.status.statuses import PAUSED, Statuses, set_status, status_with
-from rangr_operator.decide.status.steering import steered
+from rangr_operator.decide.status.steering import Steered, steered
 from rangr_operator.decide.transition.staging import Step
 from rangr_operator.reporting import events
 from rangr_operator.reporting.conditions import HELD, IN_PLACE_RESIZE, READY, STEERED, Verdict, Verdicts, condition
@@ -34,7 +34,8 @@ _PENDING_LINES = 100
 
 def no_network(snapshot: Snapshot, now: float) -> list[SetStatus]:
     verdict = Verdict(False, "NoEdgeNetwork", f"this namespace has no EdgeNetwork named {NETWORK_NAME}")
-    return [write for each in snapshot.objects.values() for write in set_status(each, {}, {READY: verdict}, now)]
+    objects = snapshot.objects.values()
+    return [write for stored in objects for write in set_status(stored, {}, {READY: verdict}, now)]
 
 
 def planning(snapshot: Snapshot, now: float) -> list[SetStatus]:
@@ -57,15 +58,12 @@ def stuck(network: Stored, reason: str, why: object, now: float) -> list[SetStat
 
 
 def invalid(network: Stored, faulty: list[Stored], now: float) -> list[list[SetStatus]]:
-    others = (each for each in faulty if each is not network)
-    return [
-        [
-            write
-            for each in others
-            for write in set_status(each, None, {READY: Verdict(False, "InvalidSpec", each.fault or "")}, now)
-        ],
-        stuck(network, "InvalidSpec", f"{faulty[0].kind.name} {faulty[0].name}: {faulty[0].fault}", now),
-    ]
+    """Returns the stages that mark the invalid objects, and then the network."""
+    writes, first = [], faulty[0]
+    for stored in faulty:
+        if stored is not network:
+            writes += set_status(stored, None, {READY: Verdict(False, "InvalidSpec", stored.fault or "")}, now)
+    return [writes, stuck(network, "InvalidSpec", f"{first.kind.name} {first.name}: {first.fault}", now)]
 
 
 def held(why: str) -> dict[str, Verdict]:
@@ -80,6 +78,7 @@ def paused(is_target: bool, missing: Mapping[Workload, str]) -> dict[str, Verdic
 
 
 def applying(assessment: Assessment, step: Step, progress: Progress, failures: Failures) -> dict[str, Verdict]:
+    """Returns the conditions of a network whose plan is being applied, or has been."""
     failed = [failure.workload for _, failure in sorted(failures.records.items())]
     without = f"; it does without {', '.join(failed[:5])}, which failed" if failed else ""
     ready = Verdict(True, "PlanApplied", f"the plan is applied and its workloads are available{without}")
@@ -90,34 +89,31 @@ def applying(assessment: Assessment, step: Step, progress: Progress, failures: F
         waiting = [*behind[:1], *progress.unavailable.values()] or ["demands are moving"]
         ready = Verdict(False, "Applying", waiting[0] + (f" (and {len(waiting) - 1} more)" if waiting[1:] else ""))
     resize = Verdict(True, "Resizable", "pods are resized without a restart")
-    for workload in islice(filter(assessment.obstacle, sorted(step.sizes)), 1):
-        resize = Verdict(
-            False,
-            "PodsReplaced",
-            f"a change of CPU replaces the pods of {workload.name}: {assessment.obstacle(workload)}",
-        )
+    if workload := next(filter(assessment.resize_obstacle, sorted(step.sizes)), None):
+        why = assessment.resize_obstacle(workload)
+        resize = Verdict(False, "PodsReplaced", f"a change of CPU replaces the pods of {workload.name}: {why}")
     return {READY: ready, HELD: _NOT_HELD, IN_PLACE_RESIZE: resize}
 
 
 def notices(snapshot: Snapshot, step: Step, failed: Mapping[Workload, WorkloadFailure]) -> list[Write]:
-    breaks = [
+    """Returns the Events for interrupted demands and for workloads that have just failed."""
+    writes: list[Write] = [
         Announce(about, events.break_before_make(oen, demands))
         for oen, demands in step.interrupted.items()
         for about in filter(None, (snapshot.network, snapshot.objects[OEN, oen]))
     ]
-    return [
-        *breaks,
-        *(
-            Announce(snapshot.objects[OEN, each.oen], events.workload_failed(failure))
-            for each, failure in failed.items()
-        ),
-    ]
+    for workload, failure in failed.items():
+        writes.append(Announce(snapshot.objects[OEN, workload.oen], events.workload_failed(failure)))
+    return writes
 
 
 def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict]) -> tuple[list[SetStatus], Samples]:
-    """Written last, with a checksum of the batches, so that a reader can tell a whole plan from a part."""
+    """Returns the write of the EdgeNetwork's status, and the gauges.
+
+    It is written last, with a checksum of the batches, so that a reader can tell a whole plan from a part.
+    """
     snapshot, plan, is_held = statuses.snapshot, statuses.plan, of_workloads[HELD].holds
-    steering, ready = steered(statuses.seen, statuses.usage.problem, plan), of_workloads[READY]
+    steering, ready = steered(statuses.observation, statuses.usage.problem, plan), of_workloads[READY]
     if steering and ready.holds and not steering.verdict.holds:
         ready = steering.verdict
     verdicts: Verdicts = {**of_workloads, READY: ready, STEERED: steering.verdict if steering else None}
@@ -138,35 +134,45 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
     )
     if status.assignments_hash != before.assignments_hash and not applied:
         status = status.model_copy(update={"input_hash": None})
-    gauges = plan_samples(statuses.running, statuses.usage, status.upper_bound, status.gap_percent) | flags(
-        network_ready=ready.holds,
-        network_held=is_held,
-        network_paused=snapshot.resources.network.paused,
-        failed_workloads=len(statuses.failures.records),
-    )
-    registered = statuses.seen.registration.registered if statuses.seen.registration else 0
-    of_core = flags(
-        steered=bool(steering and steering.verdict.holds),
-        smf_profiles=registered,
-        draining_workloads=len(statuses.draining.floors),
-    )
-    gauges |= {name: samples if steering else [] for name, samples in of_core.items()}
     assert snapshot.network
     about, fields, now = snapshot.network, status.as_json(), statuses.now
     if_stale = status_with(about, fields, verdicts | {READY: PLANNING}, now) if ready.holds else None
     writes = set_status(about, fields, verdicts, now)
     news = [events.plan_applied(target)] if is_new else []
-    news += [events.doubtful_spec(each) for each in status.warnings or () if each not in (before.warnings or ())]
-    also = (Announce(about, each) for each in news)
-    return [replace(each, if_stale=if_stale, then=(*each.then, *also)) for each in writes], gauges
+    news += [events.doubtful_spec(text) for text in status.warnings or () if text not in (before.warnings or ())]
+    announcements = [Announce(about, event) for event in news]
+    writes = [replace(write, if_stale=if_stale, then=(*write.then, *announcements)) for write in writes]
+    return writes, _gauges(statuses, status, ready.holds, is_held, steering)
+
+
+def _gauges(
+    statuses: Statuses, status: EdgeNetworkStatus, is_ready: bool, is_held: bool, steering: Steered | None
+) -> Samples:
+    gauges = plan_samples(statuses.running, statuses.usage, status.upper_bound, status.gap_percent) | flags(
+        network_ready=is_ready,
+        network_held=is_held,
+        network_paused=statuses.snapshot.resources.network.paused,
+        failed_workloads=len(statuses.failures.records),
+    )
+    registration = statuses.observation.registration
+    of_core = flags(
+        steered=bool(steering and steering.verdict.holds),
+        smf_profiles=registration.registered if registration else 0,
+        draining_workloads=len(statuses.draining.floors),
+    )
+    return gauges | {name: samples if steering else [] for name, samples in of_core.items()}
 
 
 def _area_hashes(problem: Problem, plan: Plan, target: Plan) -> str | None:
-    """Under steady edits no plan is ever reached everywhere. The next search need only look where it is not."""
+    """Returns the hashes of the areas where the plan has reached the target, so that the next search skips them.
+
+    Under steady edits no plan is ever reached everywhere.
+    """
     if plan is target or target.area_hashes is None:
         return target.area_hashes
     differences = differing(plan.assignments, target.assignments).values()
-    return forgotten(target.area_hashes, problem, {entry.anchor for each in differences for entry in chain(*each)})
+    anchors = {entry.anchor for difference in differences for entry in chain(*difference)}
+    return forgotten(target.area_hashes, problem, anchors)
 
 
 def _pending(problem: Problem, plan: Plan, target: Plan) -> PendingPlan:

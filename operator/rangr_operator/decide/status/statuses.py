@@ -1,4 +1,4 @@
-"""What each object's status should say about a plan."""
+"""Decides what each object's status says about a plan."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
@@ -56,27 +56,18 @@ _NOT_YET_MEASURED = Verdict(False, "NotYetMeasured", "Prometheus has not answere
 _MOST_WARNINGS = 20
 PAUSED, ON_HOLD = "Paused", "PlanHeld"
 
-# Ready is false for these in the ordinary course of things.
-_ROUTINE = (
-    "Planning",
-    "Restoring",
-    "Applying",
-    "Draining",
-    "Paused",
-    "NoEdgeNetwork",
-    "WorkloadFailed",
-    "Unschedulable",
-)
+# Ready is false for these reasons in the ordinary course of things, so they cause no Event.
+_ROUTINE = ("Planning", "Restoring", "Applying", "Draining", PAUSED, "NoEdgeNetwork", "WorkloadFailed", "Unschedulable")
 
 
 def status_with(about: Stored, fields: Json | None, verdicts: Verdicts, now: float) -> Json:
-    """Without `fields`, all but the conditions stay as they are."""
+    """Returns the object's new status. Without `fields`, all but the conditions stay as they are."""
     status = about.status if fields is None else fields | {"observedGeneration": about.generation}
     return with_conditions(status, about.status, about.generation, verdicts, now)
 
 
 def set_status(about: Stored, fields: Json | None, verdicts: Verdicts, now: float) -> list[SetStatus]:
-    """The write, unless it would change nothing."""
+    """Returns the write of the new status, with an Event for a new fault, unless it would change nothing."""
     status, ready = status_with(about, fields, verdicts, now), verdicts[READY] or PLANNED
     if status == about.status:
         return []
@@ -85,6 +76,8 @@ def set_status(about: Stored, fields: Json | None, verdicts: Verdicts, now: floa
 
 
 class Statuses:
+    """The status writes for one plan, kind by kind."""
+
     def __init__(
         self,
         assessment: Assessment,
@@ -95,8 +88,8 @@ class Statuses:
         draining: Draining,
         now: float,
     ) -> None:
-        self.seen = assessment.seen
-        self.snapshot = assessment.seen.snapshot
+        self.observation = assessment.observation
+        self.snapshot = assessment.snapshot
         self.plan = plan
         self.failures = failures
         self.now = now
@@ -107,35 +100,29 @@ class Statuses:
         self._problem = problem
         self._progress = progress
         self._failures_on = failures.by_oen()
-        flaws = (each for each in problem.notices if not each.is_warning)
-        self._notices = {(each.kind, each.name): Verdict(False, each.reason, each.message) for each in flaws}
+        flaws = (notice for notice in problem.notices if not notice.is_warning)
+        self._notices = {(flaw.kind, flaw.name): Verdict(False, flaw.reason, flaw.message) for flaw in flaws}
 
     def of_traffic(self) -> list[list[SetStatus]]:
-        """Of the batches and then the OENs, which say where traffic goes.
+        """Returns the stages that write the batches and then the OENs, which say where traffic goes.
 
         A large batch takes the API server a good part of a second, so one that was just edited goes first.
         """
-        edited = {
-            each.uid
-            for each in self.snapshot.of(kinds.BATCH)
-            if each.status.get("observedGeneration") != each.generation
-        }
-        return [
-            *([each for each in self._batches if (each.result.uid in edited) == first] for first in (True, False)),
-            list(self._oens()),
-        ]
+        batches = self.snapshot.of(kinds.BATCH)
+        edited = {batch.uid for batch in batches if batch.status.get("observedGeneration") != batch.generation}
+        first = [write for write in self._batches if write.result.uid in edited]
+        rest = [write for write in self._batches if write.result.uid not in edited]
+        return [first, rest, list(self._oens())]
 
     def assignments_hash(self) -> str:
-        """Once the batches are written."""
-        batches = {
-            each.name: each for each in (*self.snapshot.of(kinds.BATCH), *(write.result for write in self._batches))
-        }
+        """Returns the hash that the batches have once they are written."""
+        batches = {batch.name: batch for batch in self.snapshot.of(kinds.BATCH)}
+        batches |= {write.result.name: write.result for write in self._batches}
         return assignments_hash(batches.values())
 
-    def _report(
-        self, about: Stored, fields: Json, verdict: Verdict = PLANNED, **others: Verdict | None
-    ) -> list[SetStatus]:
-        ready = self._notices.get((about.kind.name, about.name), verdict)
+    def _set(self, about: Stored, fields: Json, ready: Verdict = PLANNED, **others: Verdict | None) -> list[SetStatus]:
+        """Returns the write of a status. A flaw in the object's spec takes the place of `ready`."""
+        ready = self._notices.get((about.kind.name, about.name), ready)
         return set_status(about, fields, {READY: ready, **others}, self.now)
 
     @cached_property
@@ -143,7 +130,7 @@ class Statuses:
         return on_empty_nodes(self.snapshot.resources).footprints
 
     def network(self, target: Plan) -> EdgeNetworkStatus:
-        """Money and counts are of what runs; the bound is of the present inputs."""
+        """Returns the EdgeNetwork's status. Money and counts are of what runs, and the bound of the present inputs."""
         usage, bound = self.usage, target.upper_bound
         amounts = usage.totals.as_fields()
         quotas = [
@@ -160,25 +147,20 @@ class Statuses:
             rejections=dict(sorted(usage.reasons.items())),
             active_nodes=sum(node.active for node in self.running.nodes),
             quotas=quotas or None,
-            warnings=[str(each) for each in self._problem.notices if each.is_warning][:_MOST_WARNINGS] or None,
+            warnings=[str(notice) for notice in self._problem.notices if notice.is_warning][:_MOST_WARNINGS] or None,
             upf_footprint=footprint_status(self._problem, UPF, self._offline[UPF]),
         )
 
     @cached_property
     def _batches(self) -> list[SetStatus]:
-        entries, batches = by_batch(self.plan.assignments), {each.name: each for each in self.snapshot.of(kinds.BATCH)}
+        entries = by_batch(self.plan.assignments)
+        batches = {batch.name: batch for batch in self.snapshot.of(kinds.BATCH)}
+        measurements, cache = self.observation.measurements, self.assessment.cache
         inputs = {
-            name: (
-                batch,
-                entries.get(name),
-                self.seen.measurements.get(name),
-                self._notices.get((batch.kind.name, name)),
-            )
+            name: (batch, entries.get(name), measurements.get(name), self._notices.get((batch.kind.name, name)))
             for name, batch in batches.items()
         }
-        writes = self.assessment.cache.each(
-            "batches", inputs, lambda name: self._batch(batches[name], entries.get(name, []))
-        )
+        writes = cache.each("batches", inputs, lambda name: self._batch(batches[name], entries.get(name, [])))
         return list(chain.from_iterable(writes.values()))
 
     def _batch(self, batch: Stored, entries: list[Assignment]) -> list[SetStatus]:
@@ -193,23 +175,22 @@ class Statuses:
         fields |= write_assignments(entries, OBJECT_BYTES - batch.size - json_size(fields))
         verdict = PLANNED
         if omitted := fields.get("omittedAssignments"):
-            verdict = Verdict(
-                False, "StatusTooLarge", f"{omitted} assignments do not fit in the status: split the batch"
-            )
+            message = f"{omitted} assignments do not fit in the status: split the batch"
+            verdict = Verdict(False, "StatusTooLarge", message)
         elif undecided:
             reason = next(iter(undecided))
             verdict = Verdict(False, "Applying" if reason == WAITING else reason, f"{undecided.total()} demands wait")
-        writes = self._report(batch, fields, verdict, **measured)
-        return writes if omitted else [replace(each, result=each.result.knowing(entries)) for each in writes]
+        writes = self._set(batch, fields, verdict, **measured)
+        return writes if omitted else [replace(write, result=write.result.knowing(entries)) for write in writes]
 
     def _measured(self, batch: Stored) -> tuple[DemandBatchStatus, Verdicts]:
-        """Until a new leader has its first answer, what the last one said stands."""
-        resources, measurement = self.snapshot.resources, self.seen.measurements.get(batch.name)
+        """Returns the batch's counts and its Measured condition. A new leader keeps that until its first answer."""
+        resources, measurement = self.snapshot.resources, self.observation.measurements.get(batch.name)
         spec = resources.batches[batch.name]
         if spec.counts_from is None:
             return DemandBatchStatus(), {MEASURED: None}
         unmatched = list(measurement.unmatched) if measurement else batch.status.get("unmatchedSeries")
-        counts = {each.name: resources.count_of(batch.name, each) for each in spec.demands}
+        counts = {demand.name: resources.count_of(batch.name, demand) for demand in spec.demands}
         status = DemandBatchStatus(counts=counts, unmatched_series=unmatched or None)
         if measurement:
             return status, {MEASURED: measurement.verdict}
@@ -221,10 +202,10 @@ class Statuses:
         draining = self._draining()
         for oen in self.snapshot.of(kinds.OEN):
             status = self._oen(nodes[oen.name]).model_copy(update=draining.get(oen.name))
-            yield from self._report(oen, status.as_json(), self._oen_verdict(status, oen.name, waiting))
+            yield from self._set(oen, status.as_json(), self._oen_verdict(status, oen.name, waiting))
 
     def _draining(self) -> dict[str, Json]:
-        """By OEN, the fields that tell of its drains."""
+        """Returns, for each OEN that drains, the status fields that say so."""
         steering, drains = self.snapshot.resources.network.steering, defaultdict(list)
         for drain in self.draining.drains:
             drains[drain.workload.oen].append(drain.as_status(steering.drain_time if steering else 0))
@@ -238,13 +219,11 @@ class Statuses:
         }
 
     def _oen(self, node: NodePlan) -> OperatorEdgeNodeStatus:
-        name = node.name
-        usage = self.usage
-        verdict = self.assessment.health.verdicts[node.name]
-        oen = self._problem.oens[node.name]
+        name, usage = node.name, self.usage
+        verdict = self.assessment.health.verdicts[name]
         uses = {resource: Use(**share.as_json(resource)) for resource, share in usage.of_oen(name).items()}
         limits = [limit for limit, _ in usage.room.use(name) if limit.source not in ("Spec", "Quota")]
-        on_node = [each.amount for each in limits if is_own_cpu(each)]
+        on_node = [limit.amount for limit in limits if is_own_cpu(limit)]
         return OperatorEdgeNodeStatus(
             active=node.active,
             upf_replicas=node.upf_replicas,
@@ -258,25 +237,23 @@ class Statuses:
             node_usable=verdict.usable,
             cpu_limit=units.format_cpu(min(on_node)) if on_node else None,
             limits=list(map(limit_status, limits)) or None,
-            excluded=exclusions(oen.restrictions) or None,
+            excluded=exclusions(self._problem.oens[name].restrictions) or None,
             node_failures=verdict.failures or None,
             node_usable_at=to_timestamp(verdict.usable_at) if verdict.usable_at else None,
             failures=self._failures_on.get(name),
         )
 
     def _oen_verdict(self, status: OperatorEdgeNodeStatus, name: str, waiting: Mapping[str, str]) -> Verdict:
+        """Decides the OEN's Ready condition, from the gravest of its troubles."""
         verdict = self.assessment.health.verdicts[name]
         spec = self.snapshot.resources.oens[name]
-        node, restriction = self.assessment.seen.nodes.get(verdict.node), self._problem.oens[name].restriction(UPF)
+        node, restriction = self.observation.nodes.get(verdict.node), self._problem.oens[name].restriction(UPF)
         if verdict.reason:
             return Verdict(False, verdict.reason, verdict.message)
         if node and (allocatable := node.allocatable.get(CPU, 0)) < spec.cpu:
             has, wants, usable = map(units.format_cpu, (allocatable, spec.cpu, self._problem.oens[name].cpu))
-            return Verdict(
-                False,
-                "NodeTooSmall",
-                f"Node {node.name} has {has} CPU, and this OEN's spec says {wants}; plans use {usable}",
-            )
+            message = f"Node {node.name} has {has} CPU, and this OEN's spec says {wants}; plans use {usable}"
+            return Verdict(False, "NodeTooSmall", message)
         if failures := self._failures_on.get(name):
             return _failed(failures)
         if restriction and not restriction.pods:
@@ -290,11 +267,11 @@ class Statuses:
         return Verdict(True, "Drained") if spec.unschedulable else PLANNED
 
     def of_links(self) -> list[SetStatus]:
-        links, arcs = {each.name: each for each in self.snapshot.of(kinds.LINK)}, self._problem.arcs
+        links = {link.name: link for link in self.snapshot.of(kinds.LINK)}
         inputs: dict[str, list[object]] = {
             name: [link, self._notices.get((kinds.LINK.name, name))] for name, link in links.items()
         }
-        for hop, arc in arcs.items():
+        for hop, arc in self._problem.arcs.items():
             inputs[arc.link].append(self.usage.arc_traffic.get(hop, 0))
         writes = self.assessment.cache.each("links", inputs, lambda name: self._link(links[name]))
         return list(chain.from_iterable(writes.values()))
@@ -303,7 +280,7 @@ class Statuses:
         spec = self.snapshot.resources.links[link.name]
         reverse = self._load(link.name, spec.to, spec.from_) if spec.bidirectional else None
         status = LinkStatus(forward=self._load(link.name, spec.from_, spec.to), reverse=reverse)
-        return self._report(link, status.as_json())
+        return self._set(link, status.as_json())
 
     def _load(self, link: str, tail: str, head: str) -> LinkLoad:
         arc = self._problem.arcs.get((tail, head))
@@ -313,8 +290,8 @@ class Statuses:
     def of_apps_and_eens(self) -> list[SetStatus]:
         writes, nodes = [], defaultdict(list)
         for node in self.running.nodes:
-            for each in node.apps:
-                nodes[each.name].append(node.name)
+            for planned in node.apps:
+                nodes[planned.name].append(node.name)
         for app in self.snapshot.of(kinds.APP):
             status = EdgeAppStatus(
                 nodes=nodes[app.name],
@@ -322,19 +299,18 @@ class Statuses:
                 demands=_counts(self.usage.outcomes_by_app[app.name]),
                 footprint=footprint_status(self._problem, app.name, self._offline[app.name]),
             )
-            writes += self._report(app, status.as_json(), self._app_verdict(app.name))
+            writes += self._set(app, status.as_json(), self._app_verdict(app.name))
         for een in self.snapshot.of(kinds.EEN):
             totals = self.usage.offloads[f"een/{een.name}"]
             load, paid = units.format_bandwidth(totals["traffic"]), units.from_money(totals["cost"])
-            writes += self._report(
-                een, ExternalEdgeNodeStatus(offloaded=totals["copies"], bandwidth=load, cost=paid).as_json()
-            )
+            een_status = ExternalEdgeNodeStatus(offloaded=totals["copies"], bandwidth=load, cost=paid)
+            writes += self._set(een, een_status.as_json())
         return writes
 
     def _app_verdict(self, name: str) -> Verdict:
-        if failures := [each for records in self._failures_on.values() for each in records if each.app == name]:
+        if failures := [failure for failure in chain(*self._failures_on.values()) if failure.app == name]:
             return _failed(failures)
-        if why := self.assessment.capacity.homeless.get(name):
+        if why := self.assessment.capacity.unplaceable.get(name):
             return Verdict(False, "NodeNotEligible", why)
         for reason, troubles in (("Refused", self._progress.refused), ("Applying", self._progress.unavailable)):
             for workload, why in sorted(troubles.items()):
@@ -348,5 +324,5 @@ def _counts(outcomes: Counter[str]) -> DemandCounts:
 
 
 def _failed(failures: list[WorkloadFailure]) -> Verdict:
-    causes = (f"{each.workload}: {each.reason}: {each.message}" for each in failures[:3])
+    causes = (f"{failure.workload}: {failure.reason}: {failure.message}" for failure in failures[:3])
     return Verdict(False, "WorkloadFailed", "; ".join(causes))

@@ -1,4 +1,4 @@
-"""What the core is to be told of a published plan, and whether it knows."""
+"""Decides what the core is to be told of a published plan, and whether it knows."""
 
 from typing import NamedTuple
 
@@ -19,22 +19,22 @@ class Steered(NamedTuple):
     verdict: Verdict
 
 
-def steered(seen: Observation, problem: Problem, plan: Plan) -> Steered | None:
-    """A published plan serves a demand only where its workloads are available, and so do these profiles."""
-    snapshot, registration = seen.snapshot, seen.registration
+def steered(observation: Observation, problem: Problem, plan: Plan) -> Steered | None:
+    """Returns the steering status, if any. Like the plan, its profiles name only OENs whose workloads are available."""
+    snapshot, registration = observation.snapshot, observation.registration
     if (spec := snapshot.resources.network.steering) is None or snapshot.network is None:
         return None
-    table, smfs = (
-        SteeringTable(problem, plan.assignments),
-        {name: each.smf for name, each in snapshot.resources.oens.items()},
-    )
+    table = SteeringTable(problem, plan.assignments)
+    smfs = {name: oen.smf for name, oen in snapshot.resources.oens.items()}
     profiles = profiles_of(table.anchors, smfs, spec, snapshot.network.uid)[: limits.PEERS]
-    wanted, retired, before = {each.id for each in profiles}, set(), snapshot.network_status.steering
+    wanted = {profile.id for profile in profiles}
+    retired = set()
+    before = snapshot.network_status.steering
     is_same_nrf = before is not None and before.nrf == spec.nrf
     if before and is_same_nrf:
         retired = set(before.retired).difference(registration.gone if registration else ())
-        retired.update(each.id for each in before.profiles)
-    unknown = (each.message for each in problem.notices if each.kind == NETWORK.name and not each.is_warning)
+        retired.update(profile.id for profile in before.profiles)
+    unknown = (notice.message for notice in problem.notices if notice.kind == NETWORK.name and not notice.is_warning)
     status = SteeringStatus(
         nrf=spec.nrf,
         plmn=spec.plmn,

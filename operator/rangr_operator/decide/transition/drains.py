@@ -1,4 +1,4 @@
-"""Running sessions stay on their old anchor, so their load stays there for a while after a move.
+"""Decides which workloads drain. Running sessions stay on their old anchor, so their load outlasts a migration.
 
 The OENs' statuses hold the drains, and each step counts their room. The solver does not see them: told that
 a draining OEN costs nothing, or has no room, it would move the demands back and forth for ever.
@@ -23,21 +23,25 @@ from rangr.solvers.draining import Sizes, at_least
 from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.transition.granted import GrantedCapacity
-from rangr_operator.decide.transition.sessions import Loads, Margins, Sessions, floor_for, total
+from rangr_operator.decide.transition.sessions import Loads, Sessions, TargetWithSessions, floor_for, total
 from rangr_operator.decide.transition.staging import Step
 from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
 from rangr_operator.state.smf_profiles import steering_keys_of
 from rangr_operator.state.snapshot import Snapshot
 
+_LATEST_TIME = 2**37  # in Unix seconds; a timestamp has four digits for the year
+
 
 @dataclass(frozen=True)
 class Drain:
+    """A drain is the load that the sessions of one steering key have left on one workload."""
+
     workload: Workload
     steering_key: SteeringKey | None
-    """None for demands that were deleted."""
+    """The key of the sessions, or None for demands that were deleted."""
     load: int
     since: float | None = None
-    """None while the core may still send new sessions there."""
+    """The start of the drain time, or None while the core may still send new sessions there."""
 
     def as_status(self, drain_time: float) -> DrainingSessions:
         is_upf = self.workload.is_upf
@@ -48,7 +52,7 @@ class Drain:
             cpu=None if is_upf else units.format_cpu(self.load),
             bandwidth=units.format_bandwidth(self.load) if is_upf else None,
             since=to_timestamp(self.since) if self.since else None,
-            until=to_timestamp(min(self.since + drain_time, 2**37)) if self.since else None,
+            until=to_timestamp(min(self.since + drain_time, _LATEST_TIME)) if self.since else None,
         )
 
 
@@ -56,31 +60,32 @@ class Drain:
 class Draining:
     drains: list[Drain] = field(default_factory=list)
     floors: Sizes = field(default_factory=dict)
-    """The sizes that their workloads keep."""
+    """The sizes that the draining workloads keep."""
 
     @classmethod
     def published(cls, snapshot: Snapshot, problem: Problem) -> "Draining":
         drains = [
             Drain(
-                Workload(oen, each.app or UPF),
-                None if each.tac is None or each.dnn is None else SteeringKey(each.tac, each.dnn),
-                parse_amount(CPU, each.cpu or 0) if each.app else units.BANDWIDTH.parse(each.bandwidth or "0bps"),
-                from_timestamp(each.since) if each.since else None,
+                Workload(oen, entry.app or UPF),
+                None if entry.tac is None or entry.dnn is None else SteeringKey(entry.tac, entry.dnn),
+                parse_amount(CPU, entry.cpu or 0) if entry.app else units.BANDWIDTH.parse(entry.bandwidth or "0bps"),
+                from_timestamp(entry.since) if entry.since else None,
             )
             for oen, status in snapshot.oen_statuses.items()
-            for each in status.draining or ()
-            if each.app is None or each.app in problem.apps
+            for entry in status.draining or ()
+            if entry.app is None or entry.app in problem.apps
         ]
         nodes = [status.as_running(oen) for oen, status in snapshot.oen_statuses.items() if status.draining]
         sizes = workloads_of(problem, nodes)
-        return cls(drains, {each.workload: sizes[each.workload] for each in drains if each.workload in sizes})
+        return cls(drains, {drain.workload: sizes[drain.workload] for drain in drains if drain.workload in sizes})
 
 
 def _loads(drains: Iterable[Drain]) -> Loads:
-    return total({each.workload: each.load} for each in drains)
+    return total({drain.workload: drain.load} for drain in drains)
 
 
 def _is_back(drain: Drain, anchors: dict[SteeringKey, str], workloads: Sizes) -> bool:
+    """Whether the drain's steering key is anchored on its OEN again or, without a key, its workload is in use again."""
     return anchors.get(drain.steering_key) == drain.workload.oen if drain.steering_key else drain.workload in workloads
 
 
@@ -89,7 +94,7 @@ class Drains:
         self, assessment: Assessment, problem: Problem, target: Plan, granted: GrantedCapacity, clock: Clock
     ) -> None:
         self._assessment = assessment
-        self._snapshot = assessment.seen.snapshot
+        self._snapshot = assessment.snapshot
         self._problem = problem
         self._target = target
         self._granted = granted
@@ -97,48 +102,41 @@ class Drains:
         self._spec = self._snapshot.resources.network.steering
         steering = self._snapshot.network_status.steering
         self._profiles = steering.profiles if steering and self._spec else []
-        self._told = {steering_key: each.oen for each in self._profiles for steering_key in steering_keys_of(each)}
-        self._ongoing = list(filter(self._runs, self._still_going()))
+        self._told = {key: profile.oen for profile in self._profiles for key in steering_keys_of(profile)}
+        """The anchor of each steering key, as the core is told it."""
+        self._ongoing = list(filter(self._has_sessions, self._unexpired()))
 
-    def _still_going(self) -> Iterator[Drain]:
-        registration = self._assessment.seen.registration
-        is_told = (
-            registration and registration.only_wanted and registration.wanted == {each.id for each in self._profiles}
-        )
+    def _unexpired(self) -> Iterator[Drain]:
+        """Yields the published drains whose time is not up. It starts once the NRF has only the published profiles."""
+        registration, ids = self._assessment.observation.registration, {profile.id for profile in self._profiles}
+        is_told = registration and registration.only_wanted and registration.wanted == ids
         for drain in Draining.published(self._snapshot, self._problem).drains:
             since = drain.since or (math.ceil(self._clock.now) if is_told else None)
             has_ended = not self._spec or (since and self._clock.has_come(since + self._spec.drain_time))
-            # A pass that was cut short has noted the drain, and not yet the new profiles.
+            # A reconcile that was cut short has noted the drain, and not yet the new profiles.
             if not has_ended and not _is_back(drain, self._told, {}):
                 yield replace(drain, since=since)
 
-    def _runs(self, drain: Drain) -> bool:
-        """Sessions end with their pods, but not with a failed probe."""
+    def _has_sessions(self, drain: Drain) -> bool:
+        """Whether the drain's sessions may still run. They end with their pods, but not with a failed probe."""
         running = self._assessment.deployed.get(drain.workload)
-        has_served = running and any(each.note.was_ready for each in running.pods)
+        has_served = running and any(own.history.was_ready for own in running.pods)
         return bool(has_served) and not self._assessment.health.verdicts[drain.workload.oen].down
 
     @cached_property
-    def _at_stake(self) -> dict[SteeringKey, list[Drain]]:
-        """By pair, the drains that would begin if it left the anchor that the core was told."""
+    def _potential(self) -> dict[SteeringKey, list[Drain]]:
+        """For each steering key, the drains that would begin if it left the anchor that the core was told."""
+        if not self._told:
+            return {}
         loads: defaultdict[SteeringKey, Loads] = defaultdict(Counter)
-        for entry in self._snapshot.published_plan.assignments if self._told else ():
+        for entry in self._snapshot.published_plan.assignments:
             demand = self._problem.demand_by_key.get((entry.batch, entry.demand))
-            if (
-                entry.anchor
-                and demand
-                and (steering_key := self._problem.steering_key_of(demand))
-                and steering_key in self._told
-            ):
-                loads[steering_key][Workload(self._told[steering_key])] += entry.count * demand.bandwidth
+            if entry.anchor and demand and (key := self._problem.steering_key_of(demand)) and key in self._told:
+                loads[key][Workload(self._told[key])] += entry.count * demand.bandwidth
                 if entry.outcome == "Local":
-                    loads[steering_key][Workload(self._told[steering_key], demand.app)] += entry.count * demand.cpu
-        return {
-            steering_key: list(
-                filter(self._runs, (Drain(workload, steering_key, load) for workload, load in each.items()))
-            )
-            for steering_key, each in loads.items()
-        }
+                    loads[key][Workload(self._told[key], demand.app)] += entry.count * demand.cpu
+        drains = {key: [Drain(workload, key, load) for workload, load in loads[key].items()] for key in loads}
+        return {key: list(filter(self._has_sessions, drains[key])) for key in drains}
 
     @cached_property
     def _target_anchors(self) -> dict[SteeringKey, str]:
@@ -148,55 +146,50 @@ class Drains:
     def _wanted(self) -> Sizes:
         return workloads_of(self._problem, self._target.nodes)
 
-    def _for_good(self, drains: Iterable[Drain]) -> Loads:
-        """The target has room for sessions whose demands it brings back."""
-        return _loads(each for each in drains if not _is_back(each, self._target_anchors, self._wanted))
+    def _beyond_target(self, drains: Iterable[Drain]) -> Loads:
+        """Returns the drains' loads, less those whose demands the target brings back and so has room for."""
+        return _loads(drain for drain in drains if not _is_back(drain, self._target_anchors, self._wanted))
 
     def sessions(self) -> Sessions:
-        leaving = {
-            steering_key: _loads(drains)
-            for steering_key, drains in self._at_stake.items()
-            if drains and self._target_anchors.get(steering_key, self._told[steering_key]) != self._told[steering_key]
-        }
-        return Sessions(self._for_good(self._ongoing), leaving)
+        """Returns the sessions that the next step must leave room for: those that drain, and those that will."""
+        moved = [key for key in self._potential if self._target_anchors.get(key) not in (None, self._told[key])]
+        leaving = {key: _loads(self._potential[key]) for key in moved if self._potential[key]}
+        return Sessions(self._beyond_target(self._ongoing), leaving)
 
     def of_step(self, step: Step) -> Draining:
-        """Demands that are rejected or deleted drain too, unless the target needs their room."""
+        """Decides what drains after the step. Rejected or deleted demands do too, unless the target needs the room."""
         if not (self._ongoing or self._told):
             return Draining()
         anchors = SteeringTable(self._problem, step.plan.assignments).anchors
-        in_use, usage = (
-            workloads_of(self._problem, step.plan.nodes),
-            Usage.recounted(self._problem, step.plan.assignments),
-        )
-        drains = [each for each in self._ongoing if not _is_back(each, anchors, in_use)]
-        gone = [
-            each
-            for steering_key, some in self._at_stake.items()
-            if anchors.get(steering_key) != self._told[steering_key]
-            for each in some
-        ]
-        drains += (each for each in gone if each.steering_key in step.departed)
-        optional = [each for each in gone if each.steering_key not in step.departed]
-        optional += self._of_deleted(step, {each.workload for each in (*drains, *optional)})
+        in_use = workloads_of(self._problem, step.plan.nodes)
+        usage = Usage.recounted(self._problem, step.plan.assignments)
+        drains = [drain for drain in self._ongoing if not _is_back(drain, anchors, in_use)]
+        gone = [key for key in self._potential if anchors.get(key) != self._told[key]]
+        drains += (drain for key in gone if key in step.departed for drain in self._potential[key])
+        optional = [drain for key in gone if key not in step.departed for drain in self._potential[key]]
+        optional += self._of_deleted(step, {drain.workload for drain in (*drains, *optional)})
         if optional:
-            loads, sizes = self._for_good((*drains, *optional)), at_least(step.sizes, self._wanted)
+            loads, sizes = self._beyond_target((*drains, *optional)), at_least(step.sizes, self._wanted)
             sizes = at_least(sizes, self._floors(usage, loads))
             target = Usage.recounted(self._problem, self._target.assignments)
-            crowded = Margins(target, sizes, self._problem.limits, self._granted, self._wanted).crowded(loads)
-            drains += (each for each in optional if each.workload.oen not in crowded)
-        return Draining(drains, self._floors(usage, self._for_good(drains)))
+            with_sessions = TargetWithSessions(target, sizes, self._problem.limits, self._granted, self._wanted)
+            crowded = with_sessions.crowded(loads)
+            drains += (drain for drain in optional if drain.workload.oen not in crowded)
+        return Draining(drains, self._floors(usage, self._beyond_target(drains)))
 
     def _floors(self, usage: Usage, loads: Loads) -> dict[Workload, Size]:
-        return {each: floor_for(usage, each, load, self._granted.asked[each]) for each, load in loads.items()}
+        asked = self._granted.asked
+        return {workload: floor_for(usage, workload, load, asked[workload]) for workload, load in loads.items()}
 
     def _of_deleted(self, step: Step, draining: set[Workload]) -> Iterator[Drain]:
-        """Nothing says any more what they took, so a workload that lost all its demands keeps its whole size."""
+        """Yields a drain for each workload that lost all its demands. Their load is unknown, so it keeps its size."""
         published, steered = self._assessment.published, set(self._told.values())
-        for workload in sorted(each for each in published.keys() - step.sizes - draining if each.oen in steered):
+        unused = published.keys() - step.sizes - draining
+        for workload in sorted(workload for workload in unused if workload.oen in steered):
             size, upf = published[workload], self._problem.upf
             if workload.is_upf:
                 drain = Drain(workload, None, upf[min(size.replicas, len(upf) - 1)].bandwidth)
             else:
                 drain = Drain(workload, None, max(0, size.cpu - self._problem.apps[workload.app].idle_cpu))
-            yield from filter(self._runs, [drain])
+            if self._has_sessions(drain):
+                yield drain

@@ -1,4 +1,4 @@
-"""How each demand's place differs between the running plan and the target."""
+"""Works out how each demand's place differs between the running plan and the target."""
 
 from dataclasses import dataclass
 
@@ -8,24 +8,24 @@ from rangr.solvers.space.current_plan import first_copies
 
 @dataclass
 class Migration:
-    """The copies of one demand that are not yet where the target has them. Counts are mutable."""
+    """A migration is the copies of one demand that are not yet where the target has them. Counts change in place."""
 
     leaving: list[Assignment]
     arriving: list[Assignment]
 
     @property
     def surplus(self) -> int:
-        """Leaving copies that the target rejects."""
+        """The number of leaving copies that the target rejects."""
         return max(0, _copies(self.leaving) - _copies(self.arriving))
 
     @property
     def waiting(self) -> int:
-        """Arriving copies that have no old place."""
+        """The number of arriving copies that have no old place."""
         return max(0, _copies(self.arriving) - _copies(self.leaving))
 
 
 def compare(was: list[Assignment], will_be: list[Assignment], count: int) -> tuple[list[Assignment], Migration]:
-    """The copies of a demand that stay, and the move of the rest."""
+    """Returns the copies of a demand that stay where they are, and the migration of the rest."""
     old = {entry.path: entry.times(entry.count) for entry in merged(was)}
     staying, arriving = [], []
     for entry in will_be:

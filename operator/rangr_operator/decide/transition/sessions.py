@@ -1,4 +1,4 @@
-"""Sessions that a core leaves on a workload after their demands have gone, and the room that they take."""
+"""Counts the room of the sessions that a core leaves on a workload after their demands have gone."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
@@ -13,44 +13,44 @@ from rangr.solvers.draining import Sizes, at_least
 from rangr_operator.decide.transition.granted import GrantedCapacity
 
 Loads = Counter[Workload]
-"""CPU of an app, and traffic of a UPF. A load of zero still keeps its workload."""
+"""The CPU on each app, and the traffic on each UPF. A load of zero still keeps its workload."""
 
 
 @dataclass(frozen=True)
 class Sessions:
     draining: Loads = field(default_factory=Counter)
     leaving: Mapping[SteeringKey, Loads] = field(default_factory=dict)
-    """What each pair that the target anchors elsewhere will leave behind."""
+    """The loads that each steering key that the target anchors elsewhere will leave behind."""
 
     def __bool__(self) -> bool:
         return bool(self.draining or self.leaving)
 
 
-def total(loads: Iterable[Mapping[Workload, int]]) -> Loads:
+def total(parts: Iterable[Mapping[Workload, int]]) -> Loads:
     together: Loads = Counter()
-    for each in loads:
-        together.update(each)  # `+` would drop the zeros
+    for loads in parts:
+        together.update(loads)  # `+` would drop the zeros
     return together
 
 
 def size_for(usage: Usage, workload: Workload, load: int) -> Size | None:
-    """The least that serves both its demands and the load. None if no UPF is large enough."""
+    """Returns the least size that serves the workload's demands and the load, or None if no UPF is large enough."""
     problem = usage.problem
     if not workload.is_upf:
         return Size(1, problem.apps[workload.app].idle_cpu + usage.served_cpu[workload.oen][workload.app] + load)
     traffic = usage.upf_traffic[workload.oen] + load
-    enough = (replicas for replicas, each in enumerate(problem.upf) if replicas and each.bandwidth >= traffic)
+    enough = (replicas for replicas, level in enumerate(problem.upf) if replicas and level.bandwidth >= traffic)
     return next((upf_size(problem, replicas) for replicas in enough), None)
 
 
 def floor_for(usage: Usage, workload: Workload, load: int, asked: Size) -> Size:
-    """A drain keeps what there is, and by itself starts or grows no pod."""
+    """Returns the size that the workload keeps for a draining load. A drain by itself starts or grows no pod."""
     size = size_for(usage, workload, load) or asked
     return upf_size(usage.problem, min(size.replicas, asked.replicas)) if workload.is_upf else min(size, asked)
 
 
 @dataclass(frozen=True)
-class Margins:
+class TargetWithSessions:
     """The target's workloads, with running sessions on top."""
 
     usage: Usage
@@ -58,25 +58,29 @@ class Margins:
     limits: tuple[Limit, ...]
     granted: GrantedCapacity
     awaited: Collection[Workload] = ()
-    """Demands are still to arrive at these, so only these grow."""
+    """The workloads at which demands are still to arrive. Only these grow."""
 
     def sizes(self, loads: Loads) -> dict[Workload, Size]:
-        floors = {each: self._grown(each, load) or self._floor(each, load) for each, load in loads.items()}
-        return at_least(self.wanted, {each: size for each, size in floors.items() if size != ABSENT})
+        floors = {}
+        for workload, load in loads.items():
+            if (size := self._grown(workload, load) or self._floor(workload, load)) != ABSENT:
+                floors[workload] = size
+        return at_least(self.wanted, floors)
 
     def crowded(self, loads: Loads) -> set[str]:
-        """The OENs that have no room for both."""
+        """Returns the OENs that have no room for both the target and these loads."""
         if not loads:
             return set()
         excess = RemainingCapacity(self.usage.problem.footprints, self.limits, self.sizes(loads)).excess()
-        stunted = {each.oen for each, load in loads.items() if each in self.awaited and not self._grown(each, load)}
-        return stunted.union(*(each.limit.oens for each in excess))
+        growing = (workload for workload in loads if workload in self.awaited)
+        too_small = {workload.oen for workload in growing if not self._grown(workload, loads[workload])}
+        return too_small.union(*(shortfall.limit.oens for shortfall in excess))
 
     def _floor(self, workload: Workload, load: int) -> Size:
         return floor_for(self.usage, workload, load, self.granted.asked.get(workload, ABSENT))
 
     def _grown(self, workload: Workload, load: int) -> Size | None:
-        """Pods that cannot be resized would be replaced, and their sessions would end with them."""
+        """Returns the size for the load too, if the workload may grow to it. Replacing a pod would end its sessions."""
         size = size_for(self.usage, workload, load) if workload in self.awaited else None
         is_replaced = workload in self.granted.fixed_size and size != self._floor(workload, load)
         return None if is_replaced else size
