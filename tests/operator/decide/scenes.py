@@ -16,12 +16,12 @@ from tests.operator.decide.simulation import TICK, Cluster, Operator, is_ready
 
 class Scene:
     def __init__(self, objects, seed=0, sees_all=True, node_cpu=None):
-        """Each OEN gets a Node of its own size, or of `node_cpu`."""
+        """Gives each OEN a Node of its own size, or of `node_cpu`."""
         self.objects = copy.deepcopy(objects)
         self.cluster = cluster = Cluster(seed)
         self.operator = Operator(cluster, sees_all)
-        for each in (each for each in objects if each["kind"] == OEN.name):
-            cluster.add_node(each["metadata"]["name"], node_cpu or each["spec"]["cpu"])
+        for oen in (body for body in objects if body["kind"] == OEN.name):
+            cluster.add_node(oen["metadata"]["name"], node_cpu or oen["spec"]["cpu"])
         cluster.put(objects)
         self.states = []
         """What was served, each time that it changed."""
@@ -65,7 +65,7 @@ class Scene:
             self.cluster.tick()
 
     def settle(self, seconds=600, rest=20):
-        """Until the network has been Ready, and nothing has been written, for `rest` seconds."""
+        """Runs until the network has been Ready, and nothing has been written, for `rest` seconds."""
         started = quiet_since = self.cluster.now
         while self.cluster.now < quiet_since + rest:
             writes = len(self.operator.writes)
@@ -77,7 +77,7 @@ class Scene:
         return self.profit
 
     def _lacking(self):
-        """The workloads whose ready pods have less than the statuses rely on."""
+        """Returns the workloads whose ready pods have less than the statuses rely on."""
         problem = self.problem
         usage, lacking = Usage(problem, self.assignments), set()
         for oen in (name for name in problem.oens if usage.anchored[name]):
@@ -95,28 +95,29 @@ class Scene:
             return
         batch, demands = write.result, self.problem.demand_by_key
         served = Counter()
-        for entry in (each for each in batch.assignments if each.anchor):
-            served[entry.demand, entry.anchor, entry.outcome] += entry.count
-        is_whole = len(list(self.snapshot.of(BATCH))) == 1
-        for name, oen, outcome in served - self._served.get(batch.name, Counter()) if is_whole else ():
-            workload = Workload(oen, demands[batch.name, name].app) if outcome == "Local" else Workload(oen)
-            assert workload not in self._lacking(), f"{name} was sent to {workload.name}, which could not serve it"
+        for entry in batch.assignments:
+            if entry.anchor:
+                served[entry.demand, entry.anchor, entry.outcome] += entry.count
+        if len(self.snapshot.of(BATCH)) == 1:  # or the statuses may hold only a part of the plan
+            for name, oen, outcome in served - self._served.get(batch.name, Counter()):
+                workload = Workload(oen, demands[batch.name, name].app) if outcome == "Local" else Workload(oen)
+                assert workload not in self._lacking(), f"{name} was sent to {workload.name}, which could not serve it"
         self._served[batch.name] = served
         if self.states[-1:] != [self._served]:
             self.states.append(dict(self._served))
 
     def _check_what_is_served(self):
-        """Nothing counts as served for longer than a Node's grace without the pods and the CPU for it."""
+        """Checks that nothing counts as served for longer than a Node's grace without the pods and the CPU for it."""
         if condition(self.status(), "Held").get("status") == "True" or self.operator.unreliable:
             self._lacking_since = {}
             return
         now = self.cluster.now
-        self._lacking_since = {each: self._lacking_since.get(each, now) for each in self._lacking()}
+        self._lacking_since = {workload: self._lacking_since.get(workload, now) for workload in self._lacking()}
         for workload, since in self._lacking_since.items():
             is_down = condition(self.cluster.nodes[workload.oen]["status"], READY)["status"] != "True"
             assert now - since <= (10 if is_down else 2) + 2 * TICK, f"{workload.name} is reported as serving"
 
 
 def _granted(pod):
-    """To the first container, which is all that a demand's own CPU can come from."""
+    """Returns the CPU granted to the first container, which is all that a demand's own CPU can come from."""
     return stated(pod["status"]["containerStatuses"][0], "requests")["cpu"]

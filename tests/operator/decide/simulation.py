@@ -49,7 +49,7 @@ class Cluster:
         self.stored, self.pods = {}, {}
         self.objects = {"deployments": {}, "services": {}}
         self.stopped = []
-        """Ready pods that a controller has ended, and whether their Node had room for one more of the template."""
+        """The pods that were ended while they were ready."""
         self._numbers = itertools.count(1)
         self._due = {}
 
@@ -59,12 +59,12 @@ class Cluster:
         self.nodes[name] = {"metadata": {"name": name, "labels": {}}, "spec": {}, "status": status}
 
     def put(self, objects):
-        for each in objects:
-            key = KINDS[each["kind"]], each["metadata"]["name"]
+        for body in objects:
+            key = KINDS[body["kind"]], body["metadata"]["name"]
             old = self.stored.get(key)
             metadata = self._metadata(key[1]) | ({"uid": old.uid, "generation": old.generation + 1} if old else {})
             self.stored[key] = Stored.of(
-                key[0], {"metadata": metadata, "spec": each["spec"], "status": old.status if old else {}}
+                key[0], {"metadata": metadata, "spec": body["spec"], "status": old.status if old else {}}
             )
 
     def _metadata(self, name):
@@ -81,11 +81,11 @@ class Cluster:
         body["metadata"]["resourceVersion"] = str(next(self._numbers))
 
     def _is_due(self, *what, longest):
-        """After a delay of its own, counted from when it is first asked about."""
+        """Whether a random delay has passed, counted from when it is first asked about."""
         return self._due.setdefault(what, self.now + self.random.uniform(0, longest)) <= self.now
 
     def write(self, write):
-        """The answer, for a write of a workload."""
+        """Makes the write, and returns the answer if it is an apply or a resize."""
         match write:
             case SetStatus(result=about):
                 self.stored[about.kind, about.name] = about
@@ -108,7 +108,7 @@ class Cluster:
             if "template" in body["spec"]:  # what kubectl has added stays its own
                 marks = old["spec"]["template"]["metadata"]["annotations"].items()
                 body["spec"]["template"]["metadata"]["annotations"] |= {
-                    k: v for k, v in marks if k.startswith("kubectl")
+                    key: value for key, value in marks if key.startswith("kubectl")
                 }
         objects[name] = body | {"status": old["status"] if old else {}}
         return dict(body["metadata"])
@@ -118,7 +118,7 @@ class Cluster:
             return Answer(write, 403, "not yet ready to handle request")
         resized = copy.deepcopy(pod)
         (change,) = write.patch["containers"]
-        main = next(each for each in resized["spec"]["containers"] if each["name"] == change["name"])
+        main = next(container for container in resized["spec"]["containers"] if container["name"] == change["name"])
         for part, values in change["resources"].items():
             main["resources"][part] = main["resources"].get(part, {}) | values
         if refusal := self._over_quota(requests(resized) - requests(pod)):
@@ -131,14 +131,15 @@ class Cluster:
     def _over_quota(self, more):
         for key, hard in self.quota.items():
             name = key.removeprefix("requests.")
-            used, unit = sum(self._counted(pod)[name] for pod in self.pods.values()), "m" * (name == "cpu")
+            used = sum(self._counted(pod)[name] for pod in self.pods.values())
+            unit = "m" if name == "cpu" else ""
             if more[name] and used + more[name] > amounts({name: hard})[name]:
                 sums = f"requested: {key}={more[name]}{unit}, used: {key}={used}{unit}, limited: {key}={hard}"
                 return f"pods is forbidden: exceeded quota: small, {sums}"
         return None
 
     def _counted(self, pod):
-        """As the scheduler and quotas count a pod during a resize."""
+        """Returns the pod's requests as the scheduler and quotas count them, also during a resize."""
         is_void = condition(pod["status"], "PodResizePending").get("reason") == "Infeasible"
         return Counter(dict(requests(pod)) | {"cpu": max(allocated_cpu(pod), 0 if is_void else requests(pod)["cpu"])})
 
@@ -151,7 +152,10 @@ class Cluster:
             if self.random.random() < 0.8:
                 self._roll(deployment)
         for pod in list(self.pods.values()):
-            self._schedule(pod) if "nodeName" not in pod["spec"] else self._run(pod)
+            if "nodeName" in pod["spec"]:
+                self._run(pod)
+            else:
+                self._schedule(pod)
 
     def end(self, name):
         pod = self.pods[name]
@@ -172,19 +176,21 @@ class Cluster:
         version, limits = digest(json.dumps(spec["template"], sort_keys=True)), spec["strategy"]["rollingUpdate"]
         pods = sorted(self.pods_of(name), key=is_ready)
         new = [pod for pod in pods if pod["metadata"]["labels"]["pod-template-hash"] == version]
-        old, failure, pod = [pod for pod in pods if pod not in new], None, self._pod(name, version, spec["template"])
-        spare = len(pods) - (spec["replicas"] - limits["maxUnavailable"]) - sum(not is_ready(each) for each in new)
+        old = [pod for pod in pods if pod not in new]
+        spare = len(pods) - (spec["replicas"] - limits["maxUnavailable"]) - sum(not is_ready(pod) for pod in new)
+        failure, pod = None, self._pod(name, version, spec["template"])
         if len(new) > spec["replicas"]:
             self.end(new[0]["metadata"]["name"])
         elif len(new) < spec["replicas"] and len(pods) < spec["replicas"] + limits["maxSurge"]:
             failure = self._over_quota(requests(pod))
-            self.pods |= {} if failure else {pod["metadata"]["name"]: pod}
+            if not failure:
+                self.pods[pod["metadata"]["name"]] = pod
         if old and spare > 0:
             self.end(old[0]["metadata"]["name"])
         conditions = [{"type": "ReplicaFailure", "status": "True", "reason": "FailedCreate", "message": failure}]
         deployment["status"] = {
             "availableReplicas": sum(map(is_ready, self.pods_of(name))),
-            "conditions": conditions * bool(failure),
+            "conditions": conditions if failure else [],
         }
 
     def _pod(self, owner, version, template):
@@ -192,8 +198,10 @@ class Cluster:
         pod["metadata"] |= self._metadata(f"{owner}-{version}-{next(self._numbers)}") | {"owner": owner}
         pod["metadata"]["labels"]["pod-template-hash"] = version
         pod["metadata"]["ownerReferences"] = [{"kind": "ReplicaSet", "name": f"{owner}-{version}"}]
-        pod["spec"]["containers"] += [copy.deepcopy(self.inject)] if self.inject else []
-        limits = [(asked(each, "limits"), asked(each, "requests")) for each in pod["spec"]["containers"]]
+        containers = pod["spec"]["containers"]
+        if self.inject:
+            containers.append(copy.deepcopy(self.inject))
+        limits = [(asked(container, "limits"), asked(container, "requests")) for container in containers]
         is_guaranteed = all(limit.keys() >= {"cpu", "memory"} and limit == request for limit, request in limits)
         return pod | {"status": {"qosClass": "Guaranteed" if is_guaranteed else "Burstable"}}
 
@@ -204,10 +212,10 @@ class Cluster:
         if name not in self.nodes or objection({}, pod["spec"], node := Node.of(self.nodes[name])) or not node.ready:
             return "node(s) had untolerated taint(s)"
         used = sum(map(self._counted, self.on(name)), Counter(self.foreign_pods.get(name, {})))
-        if any(host_ports(pod["spec"]) & host_ports(each["spec"]) for each in self.on(name)):
+        if any(host_ports(pod["spec"]) & host_ports(placed["spec"]) for placed in self.on(name)):
             return "node(s) didn't have free ports for the requested pod ports"
-        short = [each for each, amount in requests(pod).items() if used[each] + amount > node.allocatable.get(each, 0)]
-        return ", 1 ".join(f"Insufficient {each}" for each in short) or self._over_quota(
+        short = [key for key, amount in requests(pod).items() if used[key] + amount > node.allocatable.get(key, 0)]
+        return ", 1 ".join(f"Insufficient {resource}" for resource in short) or self._over_quota(
             requests(pod) if pod["metadata"]["name"] not in self.pods else Counter()
         )
 
@@ -235,22 +243,15 @@ class Cluster:
             "run", metadata["uid"], metadata["generation"], longest=1.5 if is_ready(pod) else 6
         ):
             allocatable = Node.of(self.nodes[node]).allocatable["cpu"]
-            beside = {
-                "spec": {
-                    "containers": [
-                        {"resources": {"requests": {"cpu": f"{self.foreign_pods.get(node, {}).get('cpu', 0)}m"}}}
-                    ]
-                },
-                "status": {},
-            }
-            pod["status"] |= next_status(
-                pod, [beside, *(each for each in self.on(node) if each is not pod)], allocatable, node in self.static
-            )
+            foreign_cpu = f"{self.foreign_pods.get(node, {}).get('cpu', 0)}m"
+            foreign = {"spec": {"containers": [{"resources": {"requests": {"cpu": foreign_cpu}}}]}, "status": {}}
+            beside = [foreign, *(placed for placed in self.on(node) if placed is not pod)]
+            pod["status"] |= next_status(pod, beside, allocatable, node in self.static)
         self._touch(pod)
 
 
 class Operator:
-    """`decide`, and the loop around it. Its writes may fail part of the way, and it may lose its memory."""
+    """`decide`, and the loop around it. Its writes may fail part of the way, and it may lose its state."""
 
     def __init__(self, cluster, sees_all=True):
         self.cluster = cluster
@@ -263,16 +264,14 @@ class Operator:
     def observe(self, solved=None):
         cluster = self.cluster
         snapshot = Snapshot("simulated", list(cluster.stored.values()))
-        bodies = copy.deepcopy(
-            [*(list(each.values()) for each in cluster.objects.values()), list(cluster.pods.values())]
+        deployments, services, pods = (
+            copy.deepcopy(list(bodies.values())) for bodies in (*cluster.objects.values(), cluster.pods)
         )
         return Observation(
             snapshot,
-            Workloads.of(
-                snapshot.network.uid, map(slim, bodies[0]), map(slim, bodies[1]), list(map(read_pod, bodies[2]))
-            ),
+            Workloads.of(snapshot.network.uid, map(slim, deployments), map(slim, services), list(map(read_pod, pods))),
             {name: Node.of(node) for name, node in cluster.nodes.items()},
-            {name: Load(each) for name, each in cluster.foreign_pods.items()} if self.sees_all else None,
+            {name: Load(load) for name, load in cluster.foreign_pods.items()} if self.sees_all else None,
             Policies((Quota("small", cluster.quota, {}, ()),) if self.sees_all else None),
             answers=tuple(self._answers),
             solved=solved,
@@ -280,10 +279,10 @@ class Operator:
             registration=self._registration(snapshot.network_status.steering),
         )
 
-    def _registration(self, order):
-        if order and self.core_listens:
-            ids = frozenset(each.id for each in order.profiles)
-            return RegistrationState(ids, Verdict(True, "Steered"), True, frozenset(order.retired), len(ids))
+    def _registration(self, steering):
+        if steering and self.core_listens:
+            ids = frozenset(profile.id for profile in steering.profiles)
+            return RegistrationState(ids, Verdict(True, "Steered"), True, frozenset(steering.retired), len(ids))
         return None
 
     def run(self, after_each_write=lambda write: None):
@@ -302,6 +301,6 @@ class Operator:
                 break
             self.writes.append(write)
             self._answers += filter(None, [self.cluster.write(write)])
-            self.events += [each.event for each in (write, *getattr(write, "then", ())) if isinstance(each, Announce)]
+            self.events += [part.event for part in (write, *getattr(write, "then", ())) if isinstance(part, Announce)]
             after_each_write(write)
         return decision

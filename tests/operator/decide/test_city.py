@@ -25,11 +25,11 @@ def large_scene():
 
 
 def test_at_its_start_each_status_is_written_once_and_those_of_the_links_after_ready():
-    written = [each.result for each in large_scene().operator.writes if isinstance(each, SetStatus)]
-    assert set(Counter(each.uid for each in written if each.kind is not NETWORK).values()) == {1}
-    ready = max(index for index, each in enumerate(written) if each.kind is NETWORK)
-    assert {each.kind for each in written[ready + 1 :]} == {LINK}
-    assert [each.kind for each in written[:ready]].count(BATCH) == 3
+    written = [write.result for write in large_scene().operator.writes if isinstance(write, SetStatus)]
+    assert set(Counter(stored.uid for stored in written if stored.kind is not NETWORK).values()) == {1}
+    ready = max(index for index, stored in enumerate(written) if stored.kind is NETWORK)
+    assert {stored.kind for stored in written[ready + 1 :]} == {LINK}
+    assert [stored.kind for stored in written[:ready]].count(BATCH) == 3
 
 
 def test_the_bound_is_carried_over_an_edit_and_renewed_when_it_has_come_loose():

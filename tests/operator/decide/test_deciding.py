@@ -67,7 +67,7 @@ def drawn_scene(seed, sees_all, **replanning):
 def disturb(scene, random):
     cluster = scene.cluster
     name = random.choice(sorted(cluster.nodes))
-    match random.choice(("demands", "demands", "image", "drain", "evict", "taint", "restart", "neighbour leaves")):
+    match random.choice(("demands", "demands", "image", "drain", "evict", "taint", "restart", "foreign pod leaves")):
         case "demands":
             cluster.put([batch(*demands_of(random))])
         case "image":
@@ -86,7 +86,7 @@ def disturb(scene, random):
             spec["taints"] = [] if spec.get("taints") else [{"key": "repair", "effect": "NoSchedule"}]
         case "restart" if cluster.objects["deployments"]:
             restart(cluster, random.choice(sorted(cluster.objects["deployments"])))
-        case "neighbour leaves":
+        case "foreign pod leaves":
             cluster.foreign_pods[name] = {}
 
 
@@ -124,7 +124,7 @@ def test_one_change_brings_no_state_twice_and_stops_no_pod_that_could_be_kept(se
         scene.cluster.stopped, scene.states = [], scene.states[-1:]
         scene.cluster.put([batch(*demands_of(random))])
         scene.settle(rest=3)
-        assert all(scene.states[1:].count(each) == 1 for each in scene.states[1:])
+        assert all(scene.states[1:].count(state) == 1 for state in scene.states[1:])
         remaining = scene.cluster.objects["deployments"]
         for pod in scene.cluster.stopped:
             owner = pod["metadata"]["owner"]
@@ -142,14 +142,15 @@ def test_without_the_right_to_look_it_finds_the_room_that_there_is(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_it_is_a_function_of_what_it_is_given_whatever_its_memo_holds(seed):
+def test_it_is_a_function_of_what_it_is_given_whatever_its_cache_holds(seed):
     scene, random = drawn_scene(seed, sees_all=False)
     for _ in range(30):
         scene.run(1)
         if random.random() < 0.2:
             disturb(scene, random)
-        seen, state = scene.operator.observe(), scene.operator.state
-        before = repr((seen, seen.snapshot.objects, state))
-        first, second = (decide(seen, each, scene.cluster.now)[0] for each in (state, replace(state, cache=Cache())))
+        observation, state = scene.operator.observe(), scene.operator.state
+        before = repr((observation, observation.snapshot.objects, state))
+        states = (state, replace(state, cache=Cache()))
+        first, second = (decide(observation, given, scene.cluster.now)[0] for given in states)
         assert (first.stages, first.gauges, first.wake_at) == (second.stages, second.gauges, second.wake_at)
-        assert repr((seen, seen.snapshot.objects, state)) == before
+        assert repr((observation, observation.snapshot.objects, state)) == before

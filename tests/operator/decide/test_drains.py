@@ -20,14 +20,14 @@ def two_oens(*demands, cpu=8):
 
 
 def edit(scene, name, **spec):
-    found = next(each for each in scene.objects if each["metadata"]["name"] == name)
+    found = next(body for body in scene.objects if body["metadata"]["name"] == name)
     found["spec"] |= spec
     scene.cluster.put([found])
 
 
 def table(scene):
     profiles = scene.status()["steering"]["profiles"]
-    return {(tac, dnn): each["oen"] for each in profiles for tac in each["tacs"] for dnn in each["dnns"]}
+    return {(tac, dnn): profile["oen"] for profile in profiles for tac in profile["tacs"] for dnn in profile["dnns"]}
 
 
 def deployments(scene):
@@ -71,7 +71,7 @@ def test_the_drain_begins_only_once_the_core_has_been_told():
     assert scene.settle(rest=10) == 80
 
 
-def test_an_app_keeps_its_size_for_a_pair_that_left_and_a_newcomer_waits_for_that_room():
+def test_an_app_keeps_its_size_for_a_steering_key_that_left_and_a_newcomer_waits_for_that_room():
     scene = settled(two_oens(demand("stays", count=2), demand("goes", "c", count=4)))
     only_e0 = link("bs/near", "oen/e0")
     scene.cluster.put([only_e0, batch(demand("new", "near", "game", count=3, latency="1ms"), name="later")])
@@ -93,12 +93,12 @@ def test_newcomers_get_none_of_the_cpu_that_draining_sessions_of_their_app_use(c
     scene.run(40)
     status = scene.status(OEN, "e0")
     assert (status["anchored"], status["apps"][0]["cpu"]) == ((2, "6500m") if waits else (5, "9500m"))
-    kept = [(each["tac"], each["dnn"], each.get("cpu") or each["bandwidth"]) for each in status["draining"]]
+    kept = [(drain["tac"], drain["dnn"], drain.get("cpu") or drain["bandwidth"]) for drain in status["draining"]]
     assert kept == [(2, "web", "200Mbps"), (2, "web", "4")]
     assert (scene.settle(rest=40), scene.status(OEN, "e0")["apps"][0]["cpu"], broke(scene)) == (870, "5500m", [])
 
 
-def test_pairs_that_swap_places_between_full_oens_share_the_room_and_never_wait():
+def test_steering_keys_that_swap_places_between_full_oens_share_the_room_and_never_wait():
     demands = [demand("one", count=5), demand("two", "c", count=5)]
     scene = settled(two_oens(*demands))
     before = table(scene)
@@ -111,7 +111,7 @@ def test_pairs_that_swap_places_between_full_oens_share_the_room_and_never_wait(
     assert table(scene) == {(1, "web"): before[2, "web"], (2, "web"): before[1, "web"]}
 
 
-def test_a_rejected_pair_drains_on_an_app_that_stays():
+def test_a_rejected_steering_key_drains_on_an_app_that_stays():
     scene = settled(two_oens(demand("stays", count=2), demand("goes", "c", count=4)))
     scene.cluster.put([batch(demand("stays", count=2), demand("goes", "c", count=4, latency="1us"))])
     scene.run(55)
@@ -171,12 +171,12 @@ def test_measured_counts_are_planned_kept_in_the_status_and_outlast_a_restart():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_through_any_changes_no_pair_is_split_no_oen_overfull_and_all_drains_end(seed):
+def test_through_any_changes_no_steering_key_is_split_no_oen_overfull_and_all_drains_end(seed):
     random = Random(seed)
 
     def demands():
-        pairs = [(station, name) for station in "bc" for name in ("web", "game")]
-        return [demand(f"d{index}", *pair, "500m", count=random.randint(1, 6)) for index, pair in enumerate(pairs * 2)]
+        keys = [(station, name) for station in "bc" for name in ("web", "game")]
+        return [demand(f"d{index}", *key, "500m", count=random.randint(1, 6)) for index, key in enumerate(keys * 2)]
 
     scene = settled(two_oens(*demands(), cpu=9), seed=seed, node_cpu=20)
     scene.operator.unreliable = seed % 2 == 1
@@ -187,9 +187,9 @@ def test_through_any_changes_no_pair_is_split_no_oen_overfull_and_all_drains_end
             scene.run(1)
             problem = scene.problem
             anchored = {
-                (problem.steering_key_of(problem.demand_by_key["batch", each.demand]), each.anchor)
-                for each in scene.assignments
-                if each.anchor
+                (problem.steering_key_of(problem.demand_by_key["batch", entry.demand]), entry.anchor)
+                for entry in scene.assignments
+                if entry.anchor
             }
             assert len(anchored) == len(dict(anchored))
             assert scene.operator.unreliable or table(scene) == dict(anchored)

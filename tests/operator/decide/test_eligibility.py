@@ -2,7 +2,7 @@
 
 import pytest
 
-from rangr_operator.decide.capacity.eligibility import objection, shuns_itself
+from rangr_operator.decide.capacity.eligibility import has_self_anti_affinity, objection
 from rangr_operator.decide.capacity.headroom import _in_scope, quota_resource
 from rangr_operator.state.cluster import Node, Quota, Taint
 from tests.networks import requesting
@@ -12,7 +12,7 @@ LABELS = {"zone": "a", "cores": "16", "kubernetes.io/hostname": "n"}
 
 
 def node(*taints):
-    return Node("n", True, False, {}, LABELS, tuple(Taint(*each) for each in taints))
+    return Node("n", True, False, {}, LABELS, tuple(Taint(*taint) for taint in taints))
 
 
 @pytest.mark.parametrize(
@@ -53,12 +53,12 @@ def test_any_term_of_a_required_node_affinity_may_match(terms, message):
 
 
 @pytest.mark.parametrize(
-    ("selector", "topology", "shuns"),
+    ("selector", "topology", "keeps_apart"),
     [({"matchLabels": {"a": "b"}}, "zone", True), ({"matchLabels": {"a": "c"}}, "zone", False), ({}, "rack", False)],
 )
-def test_anti_affinity_to_itself(selector, topology, shuns):
+def test_anti_affinity_to_itself(selector, topology, keeps_apart):
     spec = {"affinity": {"podAntiAffinity": {REQUIRED: [{"labelSelector": selector, "topologyKey": topology}]}}}
-    assert shuns_itself(spec, {"a": "b"}, node()) == shuns
+    assert has_self_anti_affinity(spec, {"a": "b"}, node()) == keeps_apart
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Grace for Nodes, the hold after an outage, and back-off for workloads, on a clock that the test turns."""
+"""Grace for Nodes, the hold after an outage, and backoff for workloads, on a clock that the test turns."""
 
 import math
 from types import SimpleNamespace
@@ -32,26 +32,26 @@ def stall(reason="", available=0):
 
 
 def timeline(*moments, outage_ended=-math.inf):
-    """For each (time, Nodes that are not up, pods) the OENs that may not be used, or "held"."""
+    """Returns, for each (time, Nodes that are not up, unready pods), the OENs that may not be used, or "held"."""
     timers, outage, results = {}, None, []
     statuses = {name: OperatorEdgeNodeStatus(node_name=name, node_usable=True) for name in NAMES}
-    for now, nodes, *lapsed in moments:
+    for now, nodes, *unready in moments:
         clock = at(now, timers)
         health = judge_nodes(
-            RESOURCES, statuses, dict.fromkeys(NAMES, UP) | nodes, dict(*lapsed), clock, outage, outage_ended
+            RESOURCES, statuses, dict.fromkeys(NAMES, UP) | nodes, dict(*unready), clock, outage, outage_ended
         )
         timers, outage = clock.started, health.outage
         statuses = {
             name: OperatorEdgeNodeStatus(
                 node_name=name,
-                node_usable=each.usable,
-                node_failures=each.failures,
-                node_usable_at=each.usable_at and to_timestamp(each.usable_at),
+                node_usable=verdict.usable,
+                node_failures=verdict.failures,
+                node_usable_at=verdict.usable_at and to_timestamp(verdict.usable_at),
             )
-            for name, each in health.verdicts.items()
+            for name, verdict in health.verdicts.items()
         }
         results.append(
-            "held" if health.held else "".join(name for name, each in health.verdicts.items() if not each.usable)
+            "held" if health.held else "".join(name for name, verdict in health.verdicts.items() if not verdict.usable)
         )
     return results
 
@@ -61,11 +61,11 @@ def test_a_node_is_given_up_after_its_grace_and_each_blip_starts_anew():
     assert timeline((0, down), (9, {}), (9.5, down), (19, down), (20, down)) == ["", "", "", "", "a"]
 
 
-def test_a_node_that_keeps_failing_is_held_off_for_longer_each_time_until_it_is_forgiven():
+def test_a_node_that_keeps_failing_backs_off_for_longer_each_time_until_that_is_forgotten():
     moments, expected = [], []
-    for start, hold_off in ((0, 10), (100, 20), (200, 40), (300, 80), (2000, 10)):
+    for start, backoff in ((0, 10), (100, 20), (200, 40), (300, 80), (2000, 10)):
         moments += [(start - 1, {}), (start, {"a": DOWN}), (start + 10, {"a": DOWN}), (start + 11, {})]
-        moments += [(start + 10 + hold_off, {}), (start + 11 + hold_off, {})]
+        moments += [(start + 10 + backoff, {}), (start + 11 + backoff, {})]
         expected += ["", "", "a", "a", "a", ""]
     assert timeline(*moments) == expected
 
@@ -79,18 +79,21 @@ def test_a_cordon_waits_half_as_long():
 
 
 def test_after_an_outage_stragglers_get_time_to_catch_up():
-    most, one = {"a": DOWN, "b": DOWN}, {"a": DOWN}
-    assert timeline((0, most), (100, most), (110, one), (140, one), (146, one), (157, one)) == ["held"] * 4 + ["", "a"]
+    most, last = {"a": DOWN, "b": DOWN}, {"a": DOWN}
+    assert timeline((0, most), (100, most), (110, last), (140, last), (146, last), (157, last)) == ["held"] * 4 + [
+        "",
+        "a",
+    ]
 
 
 def test_just_after_an_outage_that_was_seen_even_one_unready_node_holds_the_plan(monkeypatch):
-    seen, clock = contact.Contact(), SimpleNamespace()
+    api_contact, clock = contact.Contact(), SimpleNamespace()
     monkeypatch.setattr(contact, "time", clock)
     for now in (-150, 0, 20):
         clock.time = clock.monotonic = lambda now=now: now
-        seen.note_answer()
+        api_contact.note_answer()
     moments = [(5, {}), *((now, {"a": DOWN}) for now in (10, 89, 91, 102))]
-    assert timeline(*moments, outage_ended=seen.outage_ended) == ["", "held", "held", "", "a"]
+    assert timeline(*moments, outage_ended=api_contact.outage_ended) == ["", "held", "held", "", "a"]
 
 
 def test_a_hold_ends_when_the_outage_turns_out_to_be_real():
@@ -124,7 +127,7 @@ def test_a_workload_without_trouble_of_its_own_is_only_queueing_while_others_com
     stalls = dict.fromkeys((first, second, quiet), stall("Starting")) | {broken: stall("ErrImagePull")}
     moments = ((0, ()), (90, (first,)), (180, (first, second)), (280, (first, second, broken)))
     failed = failed_over(
-        *((now, {each: why for each, why in stalls.items() if each not in gone}) for now, gone in moments)
+        *((now, {workload: why for workload, why in stalls.items() if workload not in gone}) for now, gone in moments)
     )
     assert failed == [[], [], [broken], [quiet]]
 
@@ -143,7 +146,7 @@ def test_a_resize_counts_once_the_kubelet_has_granted_it(status, resizing, stuck
     assert (pod.resizing, pod.is_deferred) == (resizing, stuck)
 
 
-def test_back_off_doubles_up_to_a_limit_and_survives_a_restart():
+def test_backoff_doubles_up_to_a_limit_and_survives_a_restart():
     workload, now, waits = Workload("a", "web"), 0, []
     statuses, stalls = {}, {workload: stall("ImagePullBackOff")}
     for _ in range(6):

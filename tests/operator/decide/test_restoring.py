@@ -15,10 +15,12 @@ from tests.operator.decide.test_scenes import settled
 def restore(scene, objects, with_statuses=False):
     """Adds the objects to those that have come back already."""
     backup = vars(scene).setdefault("backup", scene.cluster.stored)
-    scene.cluster.stored = {} if scene.cluster.stored is backup else scene.cluster.stored
+    if scene.cluster.stored is backup:
+        scene.cluster.stored = {}
     scene.cluster.put(objects)
-    for key, each in scene.cluster.stored.items() if with_statuses else ():
-        scene.cluster.stored[key] = replace(each, status=each.status or backup[key].status)
+    if with_statuses:
+        for key, stored in scene.cluster.stored.items():
+            scene.cluster.stored[key] = replace(stored, status=stored.status or backup[key].status)
 
 
 def reconciles(scene, number):
@@ -30,7 +32,7 @@ def reconciles(scene, number):
 def test_statuses_that_come_back_before_the_oens_stop_nothing():
     objects = star(oen("e0"), demands=[demand("d")])
     scene = settled(objects)
-    restore(scene, [each for each in objects if each["kind"] != OEN.name], with_statuses=True)
+    restore(scene, [body for body in objects if body["kind"] != OEN.name], with_statuses=True)
     reconciles(scene, 20)
     assert condition(scene.status(), READY)["reason"] == "Restoring"
     restore(scene, [find(objects, OEN, "e0")], with_statuses=True)
@@ -39,7 +41,7 @@ def test_statuses_that_come_back_before_the_oens_stop_nothing():
 
 def test_a_network_that_comes_back_paused_keeps_its_workloads_through_a_restart():
     objects = star(oen("e0", cost=9), oen("e1"), demands=[demand("d")])
-    scene = settled([each for each in objects if each["metadata"]["name"] != "e0"])
+    scene = settled([body for body in objects if body["metadata"]["name"] != "e0"])
     scene.cluster.add_node("e0", 8)
     restore(scene, [network(paused=True), *objects[1:]])
     reconciles(scene, 10)

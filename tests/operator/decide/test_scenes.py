@@ -92,14 +92,14 @@ def test_a_new_selector_moves_the_demands_without_a_break():
     scene.cluster.nodes["e1"]["metadata"]["labels"] = {"disk": "ssd"}
     scene.cluster.put([app("web", pod=template(nodeSelector={"disk": "ssd"}))])
     scene.settle(rest=3)
-    assert [list(each["batch"]) for each in scene.states[-2:]] == [[("d", "e0", "Local")], [("d", "e1", "Local")]]
+    assert [list(state["batch"]) for state in scene.states[-2:]] == [[("d", "e0", "Local")], [("d", "e1", "Local")]]
 
 
 @pytest.mark.parametrize("sees_all", [True, False])
-def test_a_new_image_starts_beside_the_old_unless_a_neighbour_has_that_room(sees_all):
-    for foreign_pod, breaks in ((0, False), (4400, True)):
+def test_a_new_image_starts_beside_the_old_unless_a_foreign_pod_has_that_room(sees_all):
+    for foreign_cpu, breaks in ((0, False), (4400, True)):
         scene = settled(one_app(), sees_all=sees_all)
-        scene.cluster.foreign_pods["e0"] = {"cpu": foreign_pod}
+        scene.cluster.foreign_pods["e0"] = {"cpu": foreign_cpu}
         scene.cluster.put([app("web", pod=template(hostname="new"))])
         assert scene.settle() == 190
         assert (bool(broke(scene)), len(scene.cluster.stopped)) == (breaks, 1)
@@ -127,7 +127,7 @@ def test_a_new_template_that_never_starts_is_reported_at_the_deadline_and_costs_
     pods = scene.pod_uids
     scene.cluster.put([app("web", pod=template(containers=[{"name": "main", "image": "missing"}]))])
     scene.run(125)
-    assert [each["reason"] for each in scene.status(OEN, "e0")["failures"]] == ["ImagePullBackOff"]
+    assert [failure["reason"] for failure in scene.status(OEN, "e0")["failures"]] == ["ImagePullBackOff"]
     scene.cluster.put([batch(demand("d", count=4))])
     scene.run(5)
     assert (scene.profit, scene.pod_uids) == (390, pods)
@@ -156,7 +156,7 @@ def test_a_higher_idle_cpu_or_a_larger_upf_interrupts_nobody():
     assert (scene.settle(), broke(scene)) == (190, [])
 
 
-def test_a_neighbour_that_comes_and_goes_is_followed_less_and_less_eagerly():
+def test_a_foreign_pod_that_comes_and_goes_is_followed_less_and_less_eagerly():
     scene, admitted_after = settled(one_app(count=6)), []
     for _ in range(4):
         scene.cluster.foreign_pods["e0"] = {"cpu": 2000}
@@ -230,5 +230,6 @@ def test_replica_sets_are_listed_once_for_a_pod_that_no_deployment_accounts_for(
     scene.cluster.pods["stray"], state, asked = stray, scene.operator.state, []
     for second in range(30):
         decision, state = decide(scene.operator.observe(), state, scene.cluster.now + second)
-        asked += [second] * decision.lists_replica_sets
+        if decision.lists_replica_sets:
+            asked.append(second)
     assert asked == [10]

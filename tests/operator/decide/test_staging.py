@@ -25,19 +25,19 @@ def plan_of(problem, algorithm="rangr-plus", seed=0):
 
 def walk(problem, running, target, random, fixed_apps=()):
     """Plays the cluster: what a step takes away goes at once, and what it asks for is granted in any order."""
-    asked = {each: size for each, size in workloads_of(problem, running.nodes).items() if each.oen in problem.oens}
+    asked = {key: size for key, size in workloads_of(problem, running.nodes).items() if key.oen in problem.oens}
     has, steps = dict(asked), []
     for _ in range(300):
-        granted = {each: (size.pod_cpu,) * size.replicas for each, size in has.items()}
+        pod_sizes = {workload: (size.pod_cpu,) * size.replicas for workload, size in has.items()}
         fixed_size = {Workload(name, app) for name in problem.oens for app in fixed_apps}
-        granted = GrantedCapacity(granted, asked, fixed_size=fixed_size)
+        granted = GrantedCapacity(pod_sizes, asked, fixed_size=fixed_size)
         step = next_step(problem, running, target, granted)
         steps.append(step)
         needs = workloads_of(problem, step.plan.nodes)
         assert find_violations(problem, step.plan, after=running) == []
-        assert all(granted.can_keep(*each) and each[0] in step.sizes for each in needs.items())
-        assert all(step.sizes[each].replicas >= size.replicas for each, size in needs.items())
-        assert all(step.sizes[each] >= size for each, size in needs.items() if not each.is_upf)
+        assert all(granted.can_keep(workload, size) and workload in step.sizes for workload, size in needs.items())
+        assert all(step.sizes[workload].replicas >= size.replicas for workload, size in needs.items())
+        assert all(step.sizes[workload] >= size for workload, size in needs.items() if not workload.is_upf)
         if not fixed_apps:
             assert RemainingCapacity(problem.footprints, problem.limits, step.sizes).excess() == []
         if step.final:
@@ -45,16 +45,17 @@ def walk(problem, running, target, random, fixed_apps=()):
         assert (step.plan, step.sizes) != (running, has), "it waits for nothing"
         running, asked = step.plan, step.sizes
         has = {
-            each: size if random.random() < 0.5 else min(has.get(each, ABSENT), size) for each, size in asked.items()
+            workload: size if random.random() < 0.5 else min(has.get(workload, ABSENT), size)
+            for workload, size in asked.items()
         }
     raise AssertionError("the target was never reached")
 
 
 @pytest.mark.parametrize("seed", range(200))
 def test_between_any_two_plans(seed):
-    objects, later = (drawn(each, demands=16, oens=4) for each in (seed, seed + seed % 2))
+    objects, later = (drawn(drawn_seed, demands=16, oens=4) for drawn_seed in (seed, seed + seed % 2))
     later[0] = objects[0]
-    before, after = (hemmed_in(seed, each) if seed % 4 > 1 else problem_of(each) for each in (objects, later))
+    before, after = (hemmed_in(seed, bodies) if seed % 4 > 1 else problem_of(bodies) for bodies in (objects, later))
     target, fixed_apps = plan_of(after), ("a0", UPF) if seed % 5 == 0 else ()
     assert walk(after, plan_of(before, "greedy"), target, Random(seed), fixed_apps)[-1].plan is target
 
@@ -74,7 +75,7 @@ def test_between_two_steered_plans_and_from_one_that_was_not(seed):
 @pytest.mark.parametrize("seed", range(18))
 def test_on_full_networks_nobody_is_cut_without_notice(seed):
     problem = problem_of(
-        generate(Scenario(("mixed", "thin")[seed % 2], "medium", 200, seed, stations_per_area=2 * (seed >= 12)))
+        generate(Scenario(("mixed", "thin")[seed % 2], "medium", 200, seed, stations_per_area=2 if seed >= 12 else 0))
     )
     running, target = plan_of(problem, "rangr"), plan_of(problem)
     steps = walk(problem, running, target, Random(seed))
@@ -111,8 +112,8 @@ def swapped_apps(count, spare):
     size = f"{2000 + 100 * count + spare}m"
     problem = problem_of(star(oen("e0", size), oen("e1", size), apps=[app("web"), app("game")], demands=demands))
 
-    def plan(one, other):
-        places = [("web", one, count - 1), ("game", one, 1), ("game", other, count - 1), ("web", other, 1)]
+    def plan(first, second):
+        places = [("web", first, count - 1), ("game", first, 1), ("game", second, count - 1), ("web", second, 1)]
         entries = merged(
             Assignment("batch", name, copies, "Local", at, ("bs/b", "switch/s", f"oen/{at}"))
             for name, at, copies in places
