@@ -92,6 +92,7 @@ def test_percent_signs_and_multiples_of_the_peak_are_not_scaled(read):
     [
         ("when,load\n0,1\n", "the headers found are when, load"),
         ("minute,load\n0,1\n9,1\n9,1\n", "curve:4: minute: is not later"),
+        ("date,load\n2025-01-01,1\n2025-01-02,1\n2025-01-02,1\n", "curve:4: date: is not later"),
         ("minute,load\n0,900 Mbps\n9,2 Gbps\n", "curve:3: load: '2 Gbps' has another unit"),
         ("minute,load\n0,1\n9,-1\n", "curve:3: load: -1 is out of range"),
         ("minute,load\n0,1\n5,1\n9,n/a\n", "curve:4: load: 'n/a' is not a number"),

@@ -128,7 +128,9 @@ def _command(path: Path, output: str) -> tuple[bytes, float, int]:
     started = time.perf_counter()
     with subprocess.Popen([*_RANGR, "plan", "-f", path, "-o", output], stdout=subprocess.PIPE) as child:
         printed = child.stdout.read() if child.stdout else b""
-        usage = os.wait4(child.pid, 0)[2]
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), child.args)
     return printed, time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 

@@ -60,7 +60,7 @@ def read_curve(
         return moments[::-1]
     for row, (earlier, later) in zip(table.rows[1:], pairwise(times), strict=True):
         if later <= earlier:
-            raise row.error("minute", "is not later than the row before")
+            raise row.error("minute" if "minute" in table.headers else "date", "is not later than the row before")
     return moments
 
 

@@ -58,7 +58,8 @@ def _times_of_day(table: SheetTable, field: str) -> list[float]:
     name = key(name_and_unit(table.headers[field])[0])
     bare_unit = 60 if name.startswith("hour") else _DAY if field == "date" else 1
     times = [_time_of_day(row, field, bare_unit) for row in table.rows]
-    return [time - min(times) // _DAY * _DAY for time in times] if min(times) >= _UNIX_SECONDS / 60 else times
+    first_midnight = min(times) // _DAY * _DAY if min(times) >= _UNIX_SECONDS / 60 else 0
+    return [time - first_midnight for time in times]
 
 
 def _time_of_day(row: Row, field: str, bare_unit: float) -> float:
