@@ -1,4 +1,4 @@
-"""`rangr-exporter`: the UEs that Open5GS's AMF lists at /ue-info, as sessions by tracking area and DNN."""
+"""`rangr-exporter`: counts sessions by tracking area and DNN, from the UEs that Open5GS's AMF lists at /ue-info."""
 
 import argparse
 import logging
@@ -16,7 +16,7 @@ from rangr.base.errors import InputError
 from rangr.base.json_models import Json
 from rangr.cli.arguments import add_version
 from rangr.model.steering import SteeringKey
-from rangr_operator.external.endpoints import Caller, Endpoint, EndpointError, checked
+from rangr_operator.external.endpoints import Caller, Endpoint, EndpointError, validated
 from rangr_operator.main import address
 from rangr_operator.runtime import probes, stopping
 
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 
 class SessionCollector(Collector):
-    """Asks the AMF at each scrape. No subscriber's identity leaves it."""
+    """A Prometheus collector that asks the AMF at each scrape. It exports no subscriber's identity."""
 
     def __init__(self, amf: Endpoint) -> None:
         self._caller = Caller(amf)
@@ -39,29 +39,29 @@ class SessionCollector(Collector):
         sessions = GaugeMetricFamily("edge_sessions", "PDU sessions by tracking area and DNN.", labels=("tac", "dnn"))
         with self._lock:
             try:
-                counts = self._count()
+                counts, is_up = self._count(), True
             except (EndpointError, LookupError, TypeError, ValueError, AttributeError) as error:
-                log.warning(
-                    "/ue-info: %s", error if isinstance(error, EndpointError) else f"unexpected form: {error!r}"
-                )
-                counts = None
-            # A pair whose last session has ended stays at 0: RanGr takes an empty answer for a fault.
-            self._seen.update(counts or ())
-            for steering_key in sorted(self._seen) if counts is not None else ():
-                sessions.add_metric((str(steering_key.tac), steering_key.dnn), counts[steering_key] if counts else 0)
+                cause = error if isinstance(error, EndpointError) else f"unexpected form: {error!r}"
+                log.warning("/ue-info: %s", cause)
+                is_up = False
+            else:
+                # A steering key whose last session has ended stays at 0: RanGr takes an empty answer for a fault.
+                self._seen.update(counts)
+                for key in sorted(self._seen):
+                    sessions.add_metric((str(key.tac), key.dnn), counts[key])
         yield sessions
-        yield GaugeMetricFamily("edge_sessions_up", "1 if the AMF listed all its UEs.", value=counts is not None)
+        yield GaugeMetricFamily("edge_sessions_up", "1 if the AMF listed all its UEs.", value=is_up)
 
     def _count(self) -> Counter[SteeringKey]:
-        """A UE may be on two pages, if others come and go between the requests."""
-        of_ues = {ue.get("supi") or number: list(_sessions_of(ue)) for number, ue in enumerate(self._ues())}
-        return Counter(steering_key for steering_keys in of_ues.values() for steering_key in steering_keys)
+        """Counts each UE's sessions once. A UE may be on two pages, if others come and go between the requests."""
+        keys_by_ue = {ue.get("supi") or number: list(_sessions_of(ue)) for number, ue in enumerate(self._ues())}
+        return Counter(key for keys in keys_by_ue.values() for key in keys)
 
     def _ues(self) -> Iterator[Json]:
         for page in range(_MOST_PAGES):
             reply = self._caller.call("GET", "/ue-info", _SECONDS, page=page, page_size=_PAGE_SIZE)
             if reply.status != 200:
-                raise EndpointError(f"{reply.complaint()}; Open5GS has this page from 2.7.7")
+                raise EndpointError(f"{reply.error_text()}; Open5GS has this page from 2.7.7")
             if reply.body["pager"].get("truncated"):
                 raise EndpointError("the AMF ran out of memory, and listed only some UEs")
             yield from reply.body["items"]
@@ -71,8 +71,10 @@ class SessionCollector(Collector):
 
 
 def _sessions_of(ue: Json) -> Iterator[SteeringKey]:
-    """The AMF goes on listing a UE that has deregistered, and a session while it is being released."""
-    for session in ue["pdu_sessions"] if ue.get("mm_state") != "deregistered" else ():
+    """Yields the key of each live session. The AMF also lists deregistered UEs, and sessions being released."""
+    if ue.get("mm_state") == "deregistered":
+        return
+    for session in ue["pdu_sessions"]:
         if "dnn" in session and not (session.get("n1_released") and session.get("n2_released")):
             yield SteeringKey(int(ue["location"]["nr_tai"]["tac"]), session["dnn"].lower())
 
@@ -86,15 +88,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--amf", required=True, metavar="URL", help="its metrics server, such as http://amf:9090")
     parser.add_argument("--ca", type=Path, metavar="FILE", help="trust only this CA")
     parser.add_argument("--token", type=Path, metavar="FILE", help="send this bearer token")
-    parser.add_argument(
-        "--metrics-address", type=address, default=":8080", metavar="HOST:PORT", help="of /metrics (default: :8080)"
-    )
-    given, stop = parser.parse_args(arguments), stopping.on_signals()
+    help_text = "of /metrics (default: :8080)"
+    parser.add_argument("--metrics-address", type=address, default=":8080", metavar="HOST:PORT", help=help_text)
+    given = parser.parse_args(arguments)
+    stop = stopping.on_signals()
     logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
     try:
         amf = Endpoint("the AMF", given.amf.removesuffix("/ue-info"), given.ca, given.token)
         registry = CollectorRegistry()
-        registry.register(SessionCollector(checked(amf, "--amf")))
+        registry.register(SessionCollector(validated(amf, "--amf")))
         probes.serve(given.metrics_address, {"/metrics": probes.metrics_page(registry)})
     except InputError as error:
         print(f"rangr-exporter: {error}", file=sys.stderr)

@@ -38,28 +38,17 @@ def parser() -> argparse.ArgumentParser:
         "It finds its cluster as kubectl does.",
     )
     add_version(parser)
+    help_text = "serve only these namespaces, under a Lease of their own (default: all)"
     parser.add_argument(
-        "-n",
-        "--namespace",
-        action="extend",
-        nargs="+",
-        default=[],
-        type=namespace_name,
-        metavar="NS",
-        help="serve only these namespaces, under a Lease of their own (default: all)",
+        "-n", "--namespace", action="extend", nargs="+", default=[], type=namespace_name, metavar="NS", help=help_text
     )
     for name, default, pages in (("metrics", ":8080", "/metrics"), ("health", ":8081", "/healthz and /readyz")):
         help_text = f"where to serve {pages} (default: {default})"
         parser.add_argument(f"--{name}-address", type=address, default=default, metavar="HOST:PORT", help=help_text)
-    parser.add_argument(
-        "--leader-elect",
-        action=argparse.BooleanOptionalAction,
-        default=True,
-        help="write only while holding the Lease (default: yes)",
-    )
-    parser.add_argument(
-        "--resync", type=duration, default="60s", help="how often to look for missed changes (default: 60s)"
-    )
+    help_text = "write only while holding the Lease (default: yes)"
+    parser.add_argument("--leader-elect", action=argparse.BooleanOptionalAction, default=True, help=help_text)
+    help_text = "how often to look for missed changes (default: 60s)"
+    parser.add_argument("--resync", type=duration, default="60s", help=help_text)
     for flag, value, help_text in (
         ("--endpoint", "URL", "a Prometheus or an NRF that resources may name; it calls no other"),
         ("--endpoint-ca", "FILE", "the only CA to trust for that endpoint"),
@@ -71,7 +60,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _share_one_heap() -> None:
-    """glibc gives threads heaps of their own, and what one frees is then of no use to the others."""
+    """Makes all threads use one heap. glibc gives each its own, and what one frees is then of no use to the others."""
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_ARENA_MAX, 1)
 
@@ -81,8 +70,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     stop = stopping.on_signals()
     logging.basicConfig(level="DEBUG" if given.verbose else "INFO", format="%(asctime)s %(levelname)-7s %(message)s")
     logging.getLogger("hpack").setLevel(logging.INFO)  # it would log tokens
-    for noisy in () if given.verbose else ("kopf", "urllib3", "asyncio", "httpx"):
-        logging.getLogger(noisy).setLevel(logging.CRITICAL)
+    if not given.verbose:
+        for noisy in ("kopf", "urllib3", "asyncio", "httpx"):
+            logging.getLogger(noisy).setLevel(logging.CRITICAL)
 
     from rangr_operator.external.endpoints import endpoints_of
     from rangr_operator.kube.credentials import Credentials

@@ -1,1 +1,1 @@
-"""The last third of a pass: makes the writes and runs the solves that were decided, and decides nothing."""
+"""The last step of a reconcile: it makes the writes and runs the solves that were decided, and decides nothing."""

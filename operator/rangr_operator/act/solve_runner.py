@@ -1,4 +1,4 @@
-"""Runs the solver for a pass, and refinement and the bound in the background."""
+"""Runs the solver for a reconcile, and refinement and the upper bound in the background."""
 
 import logging
 import threading
@@ -18,31 +18,34 @@ log = logging.getLogger(__name__)
 
 
 class SolveError(Exception):
-    pass
+    """The solver raised an exception."""
 
 
 class _Refinement(NamedTuple):
     plan: Plan
-    settings: str
+    settings_hash: str
     cancelled: threading.Event
 
 
 class SolveRunner:
     def __init__(self, on_result: Callable[[], None]) -> None:
         self._on_result = on_result
-        self._solving = threading.Event()
+        self._solve_cancelled = threading.Event()
         self._interrupted = threading.Event()
         self._refinement: _Refinement | None = None
         self.refined: tuple[Plan, Plan] | None = None
-        """The latest plan that was refined, and the result."""
+        """The latest plan that was refined, and what refinement made of it."""
         self.bound: KnownBound | None = None
         self._is_bounding = False
 
     def solve(self, request: Request) -> Plan | None:
-        """None if it is interrupted. Cancelling only cuts `exact` short, so steady edits cannot starve a network."""
+        """Returns the plan for the request, or None if the solve is interrupted.
+
+        Cancelling only cuts `exact` short, so steady edits cannot starve a network.
+        """
         self.cancel()
         self._interrupted = threading.Event()
-        self._solving = cancelled = threading.Event()
+        self._solve_cancelled = cancelled = threading.Event()
         try:
             with cancelled_when(self._interrupted.is_set):
                 return planner.solve(request, cancelled)
@@ -52,9 +55,9 @@ class SolveRunner:
             raise SolveError(f"{type(error).__name__}: {error}") from error
 
     def refine(self, request: Request, plan: Plan, is_applied: bool) -> None:
-        """It starts once the plan runs. That is then the previous plan, so a refinement pays for what it moves."""
+        """Starts refining once the plan is applied. It is then the previous plan, so refinement pays for its moves."""
         running = self._refinement
-        if running and not (running.plan is plan and running.settings == request.refined_hash):
+        if running and not (running.plan is plan and running.settings_hash == request.refined_hash):
             self.cancel()
         if is_applied and self._refinement is None and planner.wants_refining(request, plan):
             self._refinement = refinement = _Refinement(plan, request.refined_hash, threading.Event())
@@ -75,10 +78,7 @@ class SolveRunner:
             self._on_result()
 
     def tighten(self, problem: Problem, profit: int) -> None:
-        """Starts computing a tighter upper bound in the background.
-
-        It is never cancelled, because later problems reuse the bound.
-        """
+        """Starts computing a tighter upper bound in the background. Later problems reuse it, so nothing cancels it."""
         if not self._is_bounding:
             self._is_bounding = True
             threading.Thread(target=self._tighten, args=(problem, profit), name="bound", daemon=True).start()
@@ -94,12 +94,12 @@ class SolveRunner:
         return self._on_result()
 
     def cancel(self) -> None:
-        self._solving.set()
+        self._solve_cancelled.set()
         refinement, self._refinement = self._refinement, None
         if refinement:
             refinement.cancelled.set()
 
     def interrupt(self) -> None:
-        """Nobody waits for a plan any more."""
+        """Abandons the running solve and refinement, because nobody waits for a plan any more."""
         self._interrupted.set()
         self.cancel()

@@ -1,4 +1,4 @@
-"""Makes writes. It touches only what the EdgeNetwork owns, or may adopt."""
+"""Sends the decided writes to the API server. It touches only what the EdgeNetwork owns or may adopt."""
 
 import logging
 import time
@@ -42,7 +42,7 @@ from rangr_operator.state.writes import (
 
 _RESOURCES = {resource.plural: resource for resource in (DEPLOYMENTS, SERVICES)}
 _AT_ONCE = 8
-# More would only slow each other down, until they outlast the Lease's time for a write.
+# More large writes at once would only slow each other down, until they outlast the Lease's time for a write.
 _LARGE_BYTES, _LARGE_AT_ONCE = 50_000, 3
 
 log = logging.getLogger(__name__)
@@ -52,18 +52,18 @@ class Writer:
     def __init__(
         self, api: Api, namespace: str, watch_caches: Mapping[str, WatchCache[Any]], is_stale: Callable[[], bool]
     ) -> None:
-        """The mirrors are told of each write, since their watches may trail it."""
+        """Takes the watch caches in order to tell them of each write, since their watches may trail it."""
         self._api = api
         self._caches = watch_caches
         self._namespace = namespace
         self._is_stale = is_stale
-        # Filled as they come, so that an error part of the way loses none.
+        # Both are filled write by write, so that an error in the middle of a stage loses nothing.
         self.answers: list[Answer] = []
         self.written: list[Stored] = []
 
     def write(self, stage: Sequence[Write]) -> None:
-        """A refusal that the next pass can act on is an answer. Any other error is raised."""
-        are_large = any(isinstance(each, SetStatus) and each.result.size > _LARGE_BYTES for each in stage)
+        """Makes a stage's writes in parallel. A refusal that a reconcile can act on goes to `answers`; others raise."""
+        are_large = any(isinstance(write, SetStatus) and write.result.size > _LARGE_BYTES for write in stage)
         in_parallel(self._write, stage, _LARGE_AT_ONCE if are_large else _AT_ONCE)
 
     def _write(self, write: Write) -> None:
@@ -95,8 +95,8 @@ class Writer:
         else:
             self._caches[write.plural].note(live)
             self.answers.append(Answer(write, metadata=live["metadata"] | {"managedFields": None}))
-            for each in write.then:
-                self._announce(each)
+            for announcement in write.then:
+                self._announce(announcement)
 
     def _apply_if_owned(self, path: str, write: Apply) -> Json:
         try:
@@ -110,19 +110,19 @@ class Writer:
         return self._guarded_apply(path, write.body, found and found["metadata"]["uid"])
 
     def _guarded_apply(self, path: str, body: Json, uid: object) -> Json:
-        """A uid limits an apply to that object. A resourceVersion that no object has lets it only create."""
+        """Applies only to the object with this uid. Without a uid, an unused resourceVersion lets it only create."""
         guard = {"uid": uid} if uid else {"resourceVersion": "1"}
         return self._api.apply(path, body | {"metadata": body["metadata"] | guard})
 
     def _adopt(self, write: Adopt) -> None:
-        """Both are read anew. An EdgeNetwork that is being deleted without its workloads would take them along."""
+        """Adopts after rereading both: an EdgeNetwork being deleted without its workloads would take them along."""
         path = _RESOURCES[write.plural].path(self._namespace, write.name)
         if (live := self._api.get(path)) is None:
-            return self._caches[write.plural].doubt()
+            return self._caches[write.plural].invalidate()
         networks = self._api.list(Resource.of(NETWORK).path(self._namespace), accept=METADATA_LIST)
-        living = [each["metadata"]["uid"] for each in networks if "deletionTimestamp" not in each["metadata"]]
+        living = [body["metadata"]["uid"] for body in networks if "deletionTimestamp" not in body["metadata"]]
         if living != [write.owner["uid"]]:
-            return self._caches[NETWORK.plural].doubt()
+            return self._caches[NETWORK.plural].invalidate()
         if is_orphan(live, write.owner["uid"]):
             metadata = {"resourceVersion": live["metadata"]["resourceVersion"], "ownerReferences": [write.owner]}
             metadata |= with_own_fields(live["metadata"].get("managedFields", []))
@@ -149,7 +149,7 @@ class Writer:
         try:
             pod = self._api.request("PATCH", path, patch, "application/strategic-merge-patch+json")
         except ApiError as error:
-            if error.passing:
+            if error.is_transient:
                 raise
             self.answers.append(Answer(write, error.status, str(error)))
         else:
@@ -157,30 +157,31 @@ class Writer:
             self.answers.append(Answer(write))
 
     def _set_status(self, write: SetStatus) -> None:
-        about = replace(write.result, status=write.if_stale) if write.if_stale and self._is_stale() else write.result
+        stored = replace(write.result, status=write.if_stale) if write.if_stale and self._is_stale() else write.result
+        watch_cache = self._caches[stored.kind.plural]
         patch = [
-            {"op": "test", "path": "/metadata/uid", "value": about.uid},
-            {"op": "add", "path": "/status", "value": about.status},
+            {"op": "test", "path": "/metadata/uid", "value": stored.uid},
+            {"op": "add", "path": "/status", "value": stored.status},
         ]
-        path = Resource.of(about.kind).path(self._namespace, about.name, f"status?fieldManager={MANAGER}")
+        path = Resource.of(stored.kind).path(self._namespace, stored.name, f"status?fieldManager={MANAGER}")
         try:
             answer = self._api.request("PATCH", path, patch, "application/json-patch+json", METADATA_ONLY)
         except ApiError as error:
-            if error.status == 404:
-                self._caches[about.kind.plural].doubt()
-                return
-            raise
-        metadata, watch_cache = answer["metadata"], self._caches[about.kind.plural]
-        self.written.append(written := about.at_version(metadata["resourceVersion"]))
-        if metadata["generation"] == about.generation:
+            if error.status != 404:
+                raise
+            watch_cache.invalidate()
+            return
+        metadata = answer["metadata"]
+        self.written.append(written := stored.at_version(metadata["resourceVersion"]))
+        if metadata["generation"] == stored.generation:
             watch_cache.note_written(metadata, written)
         else:  # its spec has changed meanwhile, and has yet to be read
             watch_cache.note(answer)
-        for each in write.then:
-            self._announce(each)
+        for announcement in write.then:
+            self._announce(announcement)
 
     def _announce(self, write: Announce) -> None:
-        """An Event that cannot be written is logged, and holds nothing up."""
+        """Logs an Event and records it. A failure to record it is only logged, and holds nothing up."""
         about, event, now = write.about, write.event, to_timestamp(time.time())
         if isinstance(about, Stored):
             about = Subject(API_VERSION, about.kind.name, about.name, about.uid)

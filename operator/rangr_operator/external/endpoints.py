@@ -1,4 +1,4 @@
-"""The only places besides the API server that the operator calls. Resources name them, and never give a URL."""
+"""Endpoints are the only servers besides the API server that the operator calls. Resources name them, never a URL."""
 
 import json
 import ssl
@@ -12,19 +12,20 @@ import httpx
 
 from rangr.base.errors import InputError, did_you_mean
 
-_MOST_BYTES = 32 * 2**20
+_MIB = 2**20
+_MOST_BYTES = 32 * _MIB
 
 
 class EndpointError(Exception):
-    """Its text goes into statuses, so it holds no URL and no token."""
+    """A call to an endpoint failed. The text goes into statuses, so it holds no URL and no token."""
 
 
 class Reply(NamedTuple):
     status: int
     body: Any
-    """None unless it was JSON."""
+    """The parsed body, or None if it was not JSON."""
 
-    def complaint(self) -> str:
+    def error_text(self) -> str:
         fields = self.body if isinstance(self.body, dict) else {}
         detail = next((fields[key] for key in ("error", "title", "detail") if fields.get(key)), None)
         if 300 <= self.status < 400:
@@ -43,7 +44,7 @@ class Endpoint:
         return ssl.create_default_context(cafile=self.ca)
 
     def authorization(self) -> dict[str, str]:
-        """Read for each request, since tokens are rotated."""
+        """Returns the header for the token, if any. The file is read for each request, since tokens are rotated."""
         if self.token is None:
             return {}
         token = self.token.read_bytes().strip()
@@ -55,19 +56,20 @@ class Endpoint:
 def endpoints_of(
     urls: Iterable[tuple[str, str]], cas: Iterable[tuple[str, str]] = (), tokens: Iterable[tuple[str, str]] = ()
 ) -> dict[str, Endpoint]:
-    """From the flags, each a name and a value."""
-    named, ca_of, token_of = _once("--endpoint", urls), _once("--endpoint-ca", cas), _once("--endpoint-token", tokens)
+    """Returns the validated endpoints by name, from the names and values of the three flags."""
+    named = _unique("--endpoint", urls)
+    ca_of, token_of = _unique("--endpoint-ca", cas), _unique("--endpoint-token", tokens)
     for flag, files in (("--endpoint-ca", ca_of), ("--endpoint-token", token_of)):
         for name in sorted(files.keys() - named.keys()):
             raise InputError(f"{flag} {name}: no --endpoint has this name{did_you_mean(name, named)}")
     endpoints = {}
     for name, url in named.items():
         ca, token = (Path(files[name]) if name in files else None for files in (ca_of, token_of))
-        endpoints[name] = checked(Endpoint(name, url, ca, token), f"--endpoint {name}")
+        endpoints[name] = validated(Endpoint(name, url, ca, token), f"--endpoint {name}")
     return endpoints
 
 
-def _once(flag: str, values: Iterable[tuple[str, str]]) -> dict[str, str]:
+def _unique(flag: str, values: Iterable[tuple[str, str]]) -> dict[str, str]:
     found: dict[str, str] = {}
     for name, value in values:
         if found.setdefault(name, value) != value:
@@ -75,7 +77,7 @@ def _once(flag: str, values: Iterable[tuple[str, str]]) -> dict[str, str]:
     return found
 
 
-def checked(endpoint: Endpoint, flag: str) -> Endpoint:
+def validated(endpoint: Endpoint, flag: str) -> Endpoint:
     try:
         url = httpx.URL(endpoint.url)
     except httpx.InvalidURL as error:
@@ -105,14 +107,12 @@ class Caller:
         self._client: httpx.Client | None = None
 
     def call(self, method: str, path: str, seconds: float, body: object = None, **query: str | int) -> Reply:
-        kind = "application/json-patch+json" if method == "PATCH" else "application/json"
-        content = None if body is None else json.dumps(body, separators=(",", ":"))
+        content_type = "application/json-patch+json" if method == "PATCH" else "application/json"
+        data = None if body is None else json.dumps(body, separators=(",", ":"))
         try:
-            headers = self._endpoint.authorization() | ({"Content-Type": kind} if content else {})
+            headers = self._endpoint.authorization() | ({"Content-Type": content_type} if data else {})
             client = self._connected()
-            request = client.build_request(
-                method, path, params=query, content=content, headers=headers, timeout=seconds
-            )
+            request = client.build_request(method, path, params=query, content=data, headers=headers, timeout=seconds)
             return _read(client, request, time.monotonic() + seconds)
         except (httpx.HTTPError, OSError) as error:
             self.close()  # the next connection reads the CA's file anew
@@ -146,7 +146,7 @@ def _read(client: httpx.Client, request: httpx.Request, deadline: float) -> Repl
         for chunk in response.iter_bytes():
             content += chunk
             if len(content) > _MOST_BYTES:
-                raise OSError(f"the answer is over {_MOST_BYTES >> 20} MiB")
+                raise OSError(f"the answer is over {_MOST_BYTES // _MIB} MiB")
             if time.monotonic() > deadline:
                 raise httpx.ReadTimeout("")
     finally:

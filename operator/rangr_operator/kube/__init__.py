@@ -1,1 +1,1 @@
-"""Talking to the API server."""
+"""The client for the API server: requests, watches, credentials and leader election."""

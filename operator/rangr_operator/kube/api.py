@@ -1,6 +1,6 @@
-"""Plain JSON over the kubernetes client's connections, with the retries that it lacks.
+"""A client that sends plain JSON over the kubernetes package's connections, with the retries that it lacks.
 
-The client's generated models are left out: turning a metro network into them takes longer than planning it.
+The package's generated models are left out: turning a metro network into them takes longer than planning it.
 """
 
 import json
@@ -24,9 +24,9 @@ METADATA_ONLY = "application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1"
 METADATA_LIST = "application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1"
 
 _JSON = "application/json"
-_PAUSES = (0.1, 0.4, 1.0)
+_RETRY_DELAYS = (0.1, 0.4, 1.0)
 _LONGEST_WAIT = 60
-_PAGE = 500
+_PAGE_SIZE = 500
 _WATCH_SECONDS = 60
 _PARALLEL_REQUESTS = 8
 _NO_RIGHT = re.compile(r"cannot \w+ (resource|path) |not yet ready to handle")
@@ -67,11 +67,11 @@ class ApiError(Exception):
     def __init__(self, status: int, message: str, retry_after: float = 0) -> None:
         super().__init__(message)
         self.retry_after = retry_after
-        """The seconds that the server asks to be left alone."""
+        """The seconds for which the server asks to be left alone."""
         self.status = status
 
     @property
-    def passing(self) -> bool:
+    def is_transient(self) -> bool:
         return self.status in (0, 401, 429) or self.status >= 500
 
 
@@ -83,10 +83,10 @@ class Api:
         retry: bool = True,
         write_permit: Callable[[], AbstractContextManager[float]] | None = None,
     ) -> None:
-        """`write_permit` gives the seconds for which a write is still allowed, or raises."""
+        """Takes a `write_permit`, which gives the seconds for which a write is still allowed, or raises."""
         self._credentials = credentials
         self._timeout = timeout
-        self._pauses = _PAUSES if retry else ()
+        self._retry_delays = _RETRY_DELAYS if retry else ()
         self._write_permit = write_permit
 
     def get(self, path: str) -> Json | None:
@@ -98,8 +98,8 @@ class Api:
             raise
 
     def list(self, path: str, selector: str = "", accept: str = _JSON, fields: str = "") -> Iterator[Json]:
-        """Every object, or an error: never a part of them without one."""
-        return (each for page in self.pages(path, selector, accept, fields) for each in page["items"] or ())
+        """Yields every object, or raises: a list never ends early without an error."""
+        return (body for page in self.pages(path, selector, accept, fields) for body in page["items"] or ())
 
     def list_if_allowed(self, path: str, accept: str = _JSON) -> tuple[Json, ...] | None:
         try:
@@ -110,9 +110,8 @@ class Api:
             return None
 
     def pages(self, path: str, selector: str = "", accept: str = _JSON, fields: str = "") -> Iterator[Json]:
-        query = {"limit": str(_PAGE)} | {
-            name: each for name, each in (("labelSelector", selector), ("fieldSelector", fields)) if each
-        }
+        selectors = {"labelSelector": selector, "fieldSelector": fields}
+        query = {"limit": str(_PAGE_SIZE)} | {name: value for name, value in selectors.items() if value}
         while True:
             yield (page := self.request("GET", f"{path}?{urlencode(query)}", accept=accept))
             if not page["metadata"].get("continue"):
@@ -122,7 +121,7 @@ class Api:
     def watch(
         self, path: str, version: object, fields: str = "", seconds: int = _WATCH_SECONDS, selector: str = ""
     ) -> Iterator[Json]:
-        """The events after `version`, until the server ends the watch. An event of type ERROR is raised."""
+        """Yields the events after `version`, until the server ends the watch. An event of type ERROR is raised."""
         query = {"watch": "true", "allowWatchBookmarks": "true", "timeoutSeconds": seconds, "resourceVersion": version}
         url = f"{path}?{urlencode(query | {'fieldSelector': fields, 'labelSelector': selector})}"
 
@@ -132,7 +131,7 @@ class Api:
                 _read(response)
             return response
 
-        with self._answering(), self._send_to_a_ready_server(begin) as response:
+        with self._as_api_errors(), self._send_to_a_ready_server(begin) as response:
             pending = b""
             for chunk in response.stream():
                 *lines, pending = (pending + chunk).split(b"\n")
@@ -160,17 +159,17 @@ class Api:
         data = None if body is None else json.dumps(body, separators=(",", ":"), ensure_ascii=False).encode()
         headers = {"Accept": accept, "Content-Type": content_type, "User-Agent": MANAGER}
         send = partial(self._send_to_a_ready_server, partial(self._send, method, path, data, headers))
-        for pause in self._pauses:
+        for delay in self._retry_delays:
             try:
                 return send()
             except ApiError as error:
-                if not error.passing:
+                if not error.is_transient:
                     raise
-                time.sleep(max(pause, error.retry_after))
+                time.sleep(max(delay, error.retry_after))
         return send()
 
     def _send_to_a_ready_server(self, send: Callable[[], Result]) -> Result:
-        """For seconds after it starts, an API server knows nobody's rights. Its 403s then say nothing of ours."""
+        """Sends, and turns a 403 into a 503 if the server is not ready: just after a start it knows nobody's rights."""
         try:
             return send()
         except ApiError as error:
@@ -181,9 +180,9 @@ class Api:
         return send()  # it may have become ready only since
 
     def _is_ready(self) -> bool:
-        """Where a gateway hides /readyz, the right to discovery shows that rights are known."""
+        """Whether the server is ready. Where a gateway hides /readyz, access to /api shows that it knows rights."""
         for path in ("/readyz", "/api"):
-            with self._answering():
+            with self._as_api_errors():
                 response = self._open("GET", path, None, {"User-Agent": MANAGER}, self._timeout)
                 response.drain_conn()
             if response.status not in (403, 404):
@@ -195,12 +194,12 @@ class Api:
             return self._exchange(method, path, data, headers, self._timeout)
         with self._write_permit() as allowed:
             seconds = min(allowed, self._timeout)
-            # The server gives up when we do, so a write cannot land after the Lease has passed on.
+            # The server gives up when the client does, so a write cannot land after another replica has the Lease.
             path += f"{'&' if '?' in path else '?'}timeout={int(seconds * 1000)}ms"
             return self._exchange(method, path, data, headers, seconds)
 
     def _exchange(self, method: str, path: str, data: bytes | None, headers: dict[str, str], seconds: float) -> Json:
-        with self._answering():
+        with self._as_api_errors():
             return _read(self._open(method, path, data, headers, seconds))
 
     def _open(
@@ -220,7 +219,7 @@ class Api:
         return response
 
     @contextmanager
-    def _answering(self) -> Iterator[None]:
+    def _as_api_errors(self) -> Iterator[None]:
         try:
             yield
         except (urllib3.exceptions.HTTPError, OSError) as error:
@@ -237,7 +236,8 @@ def _read(response: urllib3.BaseHTTPResponse) -> Json:
         return _decode(response.status, response.data)
     except ApiError as error:
         asked = response.headers.get("Retry-After", "").strip()
-        error.retry_after = min(float(asked), _LONGEST_WAIT) if asked.isdecimal() else float(error.status == 429)
+        default = 1.0 if error.status == 429 else 0.0
+        error.retry_after = min(float(asked), _LONGEST_WAIT) if asked.isdecimal() else default
         raise
 
 
@@ -255,7 +255,7 @@ def _decode(status: int, data: bytes) -> Json:
 def in_parallel(
     action: Callable[[Item], Result], items: Iterable[Item], at_once: int = _PARALLEL_REQUESTS
 ) -> list[Result]:
-    """The first error ends it, once the requests under way have ended too."""
+    """Returns the action's result for each item. The first error is raised once the calls under way have ended."""
     if len(items := list(items)) < 2:
         return list(map(action, items))
     pool = ThreadPoolExecutor(at_once, "request")

@@ -1,4 +1,4 @@
-"""When the API server last answered, and when it came back from an outage."""
+"""Tracks when the API server last answered, and when it came back from an outage."""
 
 import math
 import threading
@@ -27,7 +27,7 @@ class Contact:
         self._last_answer = time.monotonic()
 
     def probe(self, api: Api, stop: threading.Event) -> None:
-        """For an operator without a Lease, whose renewals would do the same. A watch is silent either way."""
+        """Polls the API server, where no Lease is renewed. A watch would not do: it is silent whether up or down."""
         while not stop.is_set():
             with suppress(ApiError):
                 api.request("GET", f"{NODES.path()}?limit=1", accept=METADATA_LIST)

@@ -19,10 +19,10 @@ from urllib3.contrib.socks import SOCKSProxyManager
 
 from rangr.base.errors import InputError
 from rangr.base.json_models import Json
-from rangr_operator.kube.kubeconfig import Choice, choose
+from rangr_operator.kube.kubeconfig import ClientConfig, load_config
 from rangr_operator.kube.proxies import proxy_for
 
-_RELOAD_PAUSE = 1.0
+_RELOAD_GAP_SECONDS = 1.0
 _REREAD_SECONDS = 60
 _CONNECTIONS = 32
 
@@ -30,63 +30,60 @@ _CONNECTIONS = 32
 class _Identity(NamedTuple):
     authorization: str | None = None
     certificate: bytes | None = None
-    """With its key."""
+    """The client's certificate and its key, as PEM."""
     expires_at: float = math.inf
 
 
 class Credentials:
     def __init__(self, kubeconfig: str | None = None, context: str | None = None) -> None:
-        self._choice = choice = choose(kubeconfig, context)
-        self._kubeconfig, self._context = kubeconfig, choice.context
+        self._config = config = load_config(kubeconfig, context)
+        self._kubeconfig, self._context = kubeconfig, config.context
         self._lock = threading.Lock()
         self._loaded_at = 0.0
-        self.namespace = choice.namespace
+        self.namespace = config.namespace
         """The pod's own namespace, or the context's."""
-        self._connect(choice)
+        self._connect(config)
 
-    def _connect(self, choice: Choice) -> None:
-        cluster = choice.cluster
+    def _connect(self, config: ClientConfig) -> None:
+        cluster = config.cluster
         try:
             server = _server(cluster)
-            identity = _identity(choice) if server.startswith("https:") else _Identity()
-            proxy, trust = cluster.get("proxy-url") or proxy_for(server), _ssl_context(cluster, identity)
+            identity = _identity(config) if server.startswith("https:") else _Identity()
+            proxy = cluster.get("proxy-url") or proxy_for(server)
+            trust = _ssl_context(cluster, identity)
             connections = _pool(proxy, trust, cluster.get("tls-server-name"))
         except Exception as error:  # a damaged file or a failing plugin can cause anything
             cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
-            raise InputError(f"{choice.source}: no cluster to talk to: {' '.join(str(cause).split())}") from None
-        self._choice, self._identity, self._loaded_at = choice, identity, time.monotonic()
+            raise InputError(f"{config.source}: no cluster to talk to: {' '.join(str(cause).split())}") from None
+        self._config, self._identity, self._loaded_at = config, identity, time.monotonic()
         self.server, self.ssl_context, self.connections = server, trust, connections
         self.proxy: str | None = proxy
         self.tls_server_name: str | None = cluster.get("tls-server-name")
 
     def reload(self) -> None:
-        """After a 401. It keeps to its context, and a file caught half written leaves the old credentials in place."""
+        """Reads the same context's credentials again. A file that is caught half written leaves the old in place."""
         with self._lock:
-            if time.monotonic() - self._loaded_at > _RELOAD_PAUSE:
+            if time.monotonic() - self._loaded_at > _RELOAD_GAP_SECONDS:
                 try:
-                    self._connect(choose(self._kubeconfig, self._context) if self._context else self._choice)
+                    self._connect(load_config(self._kubeconfig, self._context) if self._context else self._config)
                 except InputError:
                     self._loaded_at = time.monotonic()
 
     def headers(self) -> list[tuple[str, str]]:
         if time.time() > self._identity.expires_at:
             self.reload()
-        user, authorization = self._choice.user, self._identity.authorization
-        headers = [("Authorization", authorization), ("Impersonate-User", user.get("as"))]
-        headers += [
-            ("Impersonate-Uid", user.get("as-uid")),
-            *(("Impersonate-Group", each) for each in user.get("as-groups", ())),
-        ]
+        user = self._config.user
+        headers = [("Authorization", self._identity.authorization)]
+        headers += [("Impersonate-User", user.get("as")), ("Impersonate-Uid", user.get("as-uid"))]
+        headers += [("Impersonate-Group", group) for group in user.get("as-groups", ())]
         for name, values in user.get("as-user-extra", {}).items():
-            headers += [(f"Impersonate-Extra-{quote(name, safe='')}", each) for each in values]
+            headers += [(f"Impersonate-Extra-{quote(name, safe='')}", value) for value in values]
         return [(name, str(value)) for name, value in headers if value]
 
 
 def _server(cluster: Json) -> str:
-    server, is_secure = (
-        str(cluster["server"]).rstrip("/"),
-        any(name.startswith(("certificate", "insecure")) for name in cluster),
-    )
+    server = str(cluster["server"]).rstrip("/")
+    is_secure = any(name.startswith(("certificate", "insecure")) for name in cluster)
     return server if "://" in server else f"{'https' if is_secure else 'http'}://{server}"
 
 
@@ -96,37 +93,34 @@ def _content(entry: Json, name: str) -> bytes | None:
     return Path(entry[name]).read_bytes() if name in entry else None
 
 
-def _identity(choice: Choice) -> _Identity:
-    user = choice.user
+def _identity(config: ClientConfig) -> _Identity:
+    user = config.user
     certificate = b"\n".join(filter(None, (_content(user, "client-certificate"), _content(user, "client-key")))) or None
     if "tokenFile" in user and ("token" not in user or Path(user["tokenFile"]).exists()):
-        return _Identity(
-            f"Bearer {Path(user['tokenFile']).read_text().strip()}", certificate, time.time() + _REREAD_SECONDS
-        )
+        token = Path(user["tokenFile"]).read_text().strip()
+        return _Identity(f"Bearer {token}", certificate, time.time() + _REREAD_SECONDS)
     if "token" in user:
         return _Identity(f"Bearer {user['token']}", certificate)
     if "username" in user:
         return _Identity(_basic(user["username"], user.get("password", "")), certificate)
     if "auth-provider" in user:
         return _Identity(_from_provider(user["auth-provider"]), certificate, time.time() + _REREAD_SECONDS)
-    return _from_plugin(choice) if "exec" in user and not certificate else _Identity(None, certificate)
+    return _from_plugin(config) if "exec" in user and not certificate else _Identity(None, certificate)
 
 
 def _basic(name: str, password: str) -> str:
     return "Basic " + base64.b64encode(f"{name}:{password}".encode()).decode()
 
 
-def _from_plugin(choice: Choice) -> _Identity:
+def _from_plugin(config: ClientConfig) -> _Identity:
     node: Any = ConfigNode
     provider: Any = ExecProvider
-    status = provider(node("exec", choice.user["exec"]), None, node("cluster", choice.cluster)).run()
+    status = provider(node("exec", config.user["exec"]), None, node("cluster", config.cluster)).run()
     pem = "\n".join(status.get(part, "") for part in ("clientCertificateData", "clientKeyData")).strip()
+    authorization = f"Bearer {status['token']}" if status.get("token") else None
     expiry = status.get("expirationTimestamp")
-    return _Identity(
-        status.get("token") and f"Bearer {status['token']}",
-        pem.encode() or None,
-        datetime.fromisoformat(expiry).timestamp() if expiry else math.inf,
-    )
+    expires_at = datetime.fromisoformat(expiry).timestamp() if expiry else math.inf
+    return _Identity(authorization, pem.encode() or None, expires_at)
 
 
 def _from_provider(provider: Json) -> str | None:
@@ -160,7 +154,8 @@ def _ssl_context(cluster: Json, identity: _Identity) -> ssl.SSLContext:
 
 def _pool(proxy: str | None, trust: ssl.SSLContext, server_name: str | None) -> urllib3.PoolManager:
     options: Json = {"ssl_context": trust, "cert_reqs": trust.verify_mode, "maxsize": _CONNECTIONS}
-    options |= {"server_hostname": server_name} if server_name else {}
+    if server_name:
+        options["server_hostname"] = server_name
     if proxy is None:
         return urllib3.PoolManager(**options)
     url = urllib3.util.parse_url(proxy)

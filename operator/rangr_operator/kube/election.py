@@ -19,22 +19,22 @@ LEASE_SECONDS = 8
 WRITE_SECONDS = 6.5
 RENEW_SECONDS = 1.5
 POLL_SECONDS = 0.5
-_RELEASE_SECONDS, _RELEASE_PAUSE = 2.0, 0.25
+_RELEASE_SECONDS, _RELEASE_RETRY_SECONDS = 2.0, 0.25
 
 log = logging.getLogger(__name__)
 
 
 class NotLeaderError(Exception):
-    pass
+    """A write was refused, because the term in which it was decided is over."""
 
 
 class Leadership:
-    """Whether this replica may write. Each unbroken stretch of leading is a term."""
+    """This replica's right to write. Each unbroken stretch of leading is a term."""
 
     def __init__(self, on_change: Callable[[], None] = lambda: None) -> None:
         self.on_change = on_change
         self.is_superseded = False
-        """Another replica is known to lead. Without the API server, nobody is."""
+        """Whether another replica is known to lead. Without the API server, none is."""
         self._term = 0
         self._until = 0.0
         self._writes = 0
@@ -45,8 +45,10 @@ class Leadership:
         return self._term if time.monotonic() < self._until else None
 
     def extend(self, until: float) -> None:
-        is_new, self.is_superseded = self.term is None, False
-        self._term += is_new
+        is_new = self.term is None
+        self.is_superseded = False
+        if is_new:
+            self._term += 1
         self._until = until
         if is_new:
             self.on_change()
@@ -58,7 +60,7 @@ class Leadership:
 
     @contextmanager
     def permit(self, term: int) -> Iterator[float]:
-        """Around a write that was decided in this term: the seconds that it may take."""
+        """Guards a write that was decided in this term, and yields the seconds that it may take."""
         with self._writes_changed:
             left = self._until - time.monotonic()
             if term != self._term or left < 0.05:
@@ -77,6 +79,8 @@ class Leadership:
 
 
 class Elector:
+    """The loop that takes and renews the Lease, and extends the leadership each time."""
+
     def __init__(
         self, api: Api, namespace: str, name: str, identity: str, leadership: Leadership, contact: Contact
     ) -> None:
@@ -90,22 +94,22 @@ class Elector:
         self._seen_version: str | None = None
         self._seen_at = 0.0
         self._last_error: str | None = None
-        self.last_turn = time.monotonic()
-        self._pause = 0.0
+        self.last_tick = time.monotonic()
+        self._retry_after = 0.0
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
-            self.turn()
-            stop.wait(max(self._pause, RENEW_SECONDS if self._held else POLL_SECONDS))
+            self._tick()
+            stop.wait(max(self._retry_after, RENEW_SECONDS if self._held else POLL_SECONDS))
 
-    def turn(self) -> None:
-        self.last_turn = time.monotonic()
+    def _tick(self) -> None:
+        self.last_tick = time.monotonic()
         try:
             self._try_to_lead()
             self._contact.note_answer()
-            self._last_error, self._pause = None, 0
+            self._last_error, self._retry_after = None, 0
         except ApiError as error:
-            self._held, self._pause = None, error.retry_after
+            self._held, self._retry_after = None, error.retry_after
             if error.status != 409 and str(error) != self._last_error:
                 log.warning("Lease %s/%s: %s", self._namespace, self._name, error)
             self._last_error = str(error)
@@ -127,14 +131,13 @@ class Elector:
         if lease:  # its resourceVersion makes this fail if another replica was quicker
             self._held = self._api.request("PUT", LEASES.path(self._namespace, self._name), lease | {"spec": spec})
         else:
-            self._held = self._api.request(
-                "POST", LEASES.path(self._namespace), {"metadata": {"name": self._name}, "spec": spec}
-            )
+            new_lease = {"metadata": {"name": self._name}, "spec": spec}
+            self._held = self._api.request("POST", LEASES.path(self._namespace), new_lease)
         self._leadership.extend(sent_at + WRITE_SECONDS)
 
     def _is_free(self, lease: Json | None) -> bool:
-        """Expiry counts from when we saw the Lease change, so no two clocks are ever compared."""
-        if lease is None:  # if it was deleted, its holder may still believe in it
+        """Whether the Lease may be taken. Expiry counts from when it was seen to change, so no clocks are compared."""
+        if lease is None:  # if it was deleted, its holder may not know yet
             return self._seen_version is None or time.monotonic() - self._seen_at > LEASE_SECONDS
         if lease["metadata"]["resourceVersion"] != self._seen_version:
             self._seen_version, self._seen_at = lease["metadata"]["resourceVersion"], time.monotonic()
@@ -149,10 +152,10 @@ class Elector:
             try:
                 return self._try_to_release()
             except ApiError as error:
-                self._held, pause = None, max(error.retry_after, _RELEASE_PAUSE)
-                if not (error.passing or error.status == 409) or time.monotonic() + pause > deadline:
+                self._held, delay = None, max(error.retry_after, _RELEASE_RETRY_SECONDS)
+                if not (error.is_transient or error.status == 409) or time.monotonic() + delay > deadline:
                     return log.warning("Could not release the Lease; it will run out: %s", error)
-                time.sleep(pause)
+                time.sleep(delay)
 
     def _try_to_release(self) -> None:
         path = LEASES.path(self._namespace, self._name)

@@ -14,21 +14,22 @@ _PATHS = ("certificate-authority", "client-certificate", "client-key", "tokenFil
 
 
 @dataclass(frozen=True)
-class Choice:
+class ClientConfig:
     source: str
-    """For messages."""
+    """Where the configuration comes from, for messages."""
     cluster: Json
     user: Json
     namespace: str
     context: str | None = None
 
 
-def choose(kubeconfig: str | None, context: str | None) -> Choice:
-    """A pod's ServiceAccount counts only where no file names a context."""
+def load_config(kubeconfig: str | None, context: str | None) -> ClientConfig:
+    """Returns the context's cluster and user. A pod's ServiceAccount counts only where no file names a context."""
     listed = os.environ.get("KUBECONFIG") or str(Path.home() / ".kube" / "config")
-    names = [kubeconfig] if kubeconfig else [each for each in listed.split(os.pathsep) if each and Path(each).exists()]
-    files, source = [_read(Path(each)) for each in names], kubeconfig or listed
-    context = context or next((each["current-context"] for each in files if each.get("current-context")), None)
+    names = [kubeconfig] if kubeconfig else [name for name in listed.split(os.pathsep) if name and Path(name).exists()]
+    files = [_read(Path(name)) for name in names]
+    source = kubeconfig or listed
+    context = context or next((file["current-context"] for file in files if file.get("current-context")), None)
     if context is None:
         if "KUBERNETES_SERVICE_HOST" in os.environ and (_SERVICE_ACCOUNT / "token").exists():
             return _of_this_pod()
@@ -37,30 +38,26 @@ def choose(kubeconfig: str | None, context: str | None) -> Choice:
     cluster = _named(files, "cluster", chosen.get("cluster"), source)
     if not cluster.get("server"):
         raise InputError(f"{source}: no cluster to talk to: the cluster {chosen['cluster']} has no server")
-    user = _all(files, "user").get(chosen.get("user"), {})
-    return Choice(source, cluster, user, str(chosen.get("namespace") or "default"), str(context))
+    user = _merged(files, "user").get(chosen.get("user"), {})
+    return ClientConfig(source, cluster, user, str(chosen.get("namespace") or "default"), str(context))
 
 
-def _of_this_pod() -> Choice:
+def _of_this_pod() -> ClientConfig:
     host, port = os.environ["KUBERNETES_SERVICE_HOST"], os.environ.get("KUBERNETES_SERVICE_PORT", "443")
-    cluster = {
-        "server": f"https://[{host}]:{port}" if ":" in host else f"https://{host}:{port}",
-        "certificate-authority": str(_SERVICE_ACCOUNT / "ca.crt"),
-    }
+    server = f"https://[{host}]:{port}" if ":" in host else f"https://{host}:{port}"
+    cluster = {"server": server, "certificate-authority": str(_SERVICE_ACCOUNT / "ca.crt")}
     namespace = os.environ.get("POD_NAMESPACE") or (_SERVICE_ACCOUNT / "namespace").read_text().strip()
-    return Choice("the pod's ServiceAccount", cluster, {"tokenFile": str(_SERVICE_ACCOUNT / "token")}, namespace)
+    return ClientConfig("the pod's ServiceAccount", cluster, {"tokenFile": str(_SERVICE_ACCOUNT / "token")}, namespace)
 
 
 def _read(path: Path) -> Json:
-    """With each list as a mapping by name, and each path as seen from the file's own folder."""
+    """Reads a kubeconfig, with each list as a mapping by name, and each path resolved from the file's own folder."""
     try:
-        content = yaml.safe_load(path.read_bytes()) or {}
+        content, folder = yaml.safe_load(path.read_bytes()) or {}, path.absolute().parent
         config = {"current-context": content.get("current-context")}
         for kind in ("context", "cluster", "user"):
             entries = content.get(f"{kind}s") or ()
-            config[kind] = {
-                str(each["name"]): _resolved(each.get(kind) or {}, path.absolute().parent) for each in entries
-            }
+            config[kind] = {str(entry["name"]): _resolved(entry.get(kind) or {}, folder) for entry in entries}
     except OSError as error:
         raise InputError(f"{path}: no cluster to talk to: {error.strerror}") from None
     except yaml.reader.ReaderError as error:
@@ -68,9 +65,8 @@ def _read(path: Path) -> Json:
     except (yaml.YAMLError, AttributeError, LookupError, TypeError, ValueError) as error:
         # YAML's own message quotes the line, which may hold a key.
         mark = getattr(error, "problem_mark", None)
-        raise InputError(
-            f"{path}{f':{mark.line + 1}' if mark else ''}: no cluster to talk to: not a kubeconfig"
-        ) from None
+        place = f"{path}:{mark.line + 1}" if mark else path
+        raise InputError(f"{place}: no cluster to talk to: not a kubeconfig") from None
     return config
 
 
@@ -82,13 +78,13 @@ def _resolved(entry: Json, folder: Path) -> Json:
     return entry
 
 
-def _all(files: list[Json], kind: str) -> dict[object, Json]:
-    """The first file that has a name decides all of it."""
-    return {name: entry for each in reversed(files) for name, entry in each[kind].items()}
+def _merged(files: list[Json], kind: str) -> dict[object, Json]:
+    """Returns the entries of a kind by name. The first file that has a name decides the whole entry."""
+    return {name: entry for file in reversed(files) for name, entry in file[kind].items()}
 
 
 def _named(files: list[Json], kind: str, name: object, source: str) -> Json:
-    entries = _all(files, kind)
+    entries = _merged(files, kind)
     if str(name) not in entries:
         hint = did_you_mean(str(name), map(str, entries))
         raise InputError(f"{source}: no cluster to talk to: no {kind} is named {name}{hint}")

@@ -1,4 +1,4 @@
-"""Which proxy the environment asks for, by the rules of Go, and so of kubectl."""
+"""Finds the proxy that the environment asks for, by the rules of Go, and so of kubectl."""
 
 import ipaddress
 import os
@@ -13,7 +13,7 @@ def proxy_for(server: str) -> str | None:
     proxy, address = _variable(f"{url.scheme}_proxy"), _address(host)
     if not proxy or host == "localhost" or (address and address.is_loopback):
         return None
-    if any(_exempts(each.strip().lower(), host, port) for each in _variable("no_proxy").split(",")):
+    if any(_exempts(rule.strip().lower(), host, port) for rule in _variable("no_proxy").split(",")):
         return None
     return proxy if "://" in proxy else f"http://{proxy}"
 

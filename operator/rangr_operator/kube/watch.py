@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 from rangr.base.json_models import Json
 from rangr_operator.kube.api import METADATA_LIST, Api, ApiError, Resource
 
-_PAUSE_SECONDS = 0.5
+_RETRY_SECONDS = 0.5
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +20,7 @@ class Listener(Protocol):
     def changed(self, plural: str, body: Json, is_gone: bool) -> None: ...
 
     def missed(self, plural: str) -> None:
-        """Is called whenever the watch begins anew, since it then says nothing of what came before."""
+        """Notes that events may have been missed. A watch that begins anew says nothing of what came before."""
 
 
 class Watch(NamedTuple):
@@ -45,10 +45,10 @@ class Watch(NamedTuple):
                 log.debug("The watch of %s ended: %s", self.resource.plural, error)
                 if error.status == 403 and on_forbidden:
                     on_forbidden()
-                stop.wait(max(_PAUSE_SECONDS, error.retry_after))
+                stop.wait(max(_RETRY_SECONDS, error.retry_after))
 
     def _follow(self, api: Api, listener: Listener, stop: threading.Event) -> None:
-        """Starts from the present version, since a server that has failed may come back with other versions."""
+        """Watches from the present version, since a server that has failed may come back with other versions."""
         path, plural = self.resource.path(self.namespace), self.resource.plural
         version = api.request("GET", f"{path}?limit=1", accept=METADATA_LIST)["metadata"]["resourceVersion"]
         listener.missed(plural)

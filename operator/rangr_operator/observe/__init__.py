@@ -1,1 +1,1 @@
-"""The first third of a pass: what is in the cluster, as values that nothing changes afterwards."""
+"""The first step of a reconcile: it reads what is in the cluster, as values that nothing changes afterwards."""

@@ -1,4 +1,4 @@
-"""What the pods of other namespaces take of the OENs' Nodes.
+"""Tracks what the pods of other namespaces take of the OENs' Nodes.
 
 A cluster may have 150,000 pods. So none is kept whole, and none at all of a Node that no OEN names:
 a Node's pods are listed when it is first asked about, and one watch of the cluster keeps them current.
@@ -7,7 +7,7 @@ a Node's pods are listed when it is first asked about, and one watch of the clus
 import sys
 import threading
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,22 +29,20 @@ class _ForeignPod(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _shared(foreign_pod: _ForeignPod) -> _ForeignPod:
-    """Most pods are like many others, and then one value serves them all."""
+def _interned(foreign_pod: _ForeignPod) -> _ForeignPod:
+    """Returns an equal value that is already in use, if there is one. Most pods are like many others."""
     return foreign_pod
 
 
 def _foreign_pod(body: Json) -> _ForeignPod:
-    pod = Pod.of(body)
+    pod, namespace = Pod.of(body), sys.intern(body["metadata"]["namespace"])
     requests, ports = pod.load
-    return _shared(
-        _ForeignPod(sys.intern(body["metadata"]["namespace"]), pod.is_labelled, tuple(sorted(requests.items())), ports)
-    )
+    return _interned(_ForeignPod(namespace, pod.is_labelled, tuple(sorted(requests.items())), ports))
 
 
 class ForeignPods:
     def __init__(self, api: Api, on_change: Callable[[str], None] | None = None) -> None:
-        """`on_change` gets each namespace whose Nodes have gained or lost a load. Without it nothing is watched."""
+        """Calls `on_change` with each namespace whose Nodes gain or lose a load. Without it nothing is watched."""
         self._api = api
         self._on_change = on_change
         # Held while a Node is listed, so that the watch's events are applied after that list and none is missed.
@@ -55,7 +53,7 @@ class ForeignPods:
         self._forbidden = False
 
     def loads(self, namespace: str, nodes: Collection[str]) -> dict[str, Load] | None:
-        """None without the right to list the cluster's pods."""
+        """Returns other namespaces' load on each Node, or None without the right to list the cluster's pods."""
         with self._lock:
             self._want(namespace, frozenset(nodes))
             if self._forbidden:
@@ -68,17 +66,14 @@ class ForeignPods:
                 self._forbidden = True
                 return None
             self._start_watching()
-            return {
-                node: _sum([each for each in self._pods[node].values() if each.namespace != namespace])
-                for node in nodes
-            }
+            return {node: _load_of(self._pods[node].values(), except_in=namespace) for node in nodes}
 
     def forget(self, namespace: str) -> None:
         with self._lock:
             self._want(namespace, frozenset())
 
-    def ask_again(self) -> None:
-        """For the right, which may have been granted since."""
+    def retry_forbidden(self) -> None:
+        """Lets the next call try to list pods again, since the right may have been granted meanwhile."""
         self._forbidden = False
 
     def _want(self, namespace: str, nodes: frozenset[str]) -> None:
@@ -92,7 +87,8 @@ class ForeignPods:
 
     def _list(self, nodes: list[str]) -> dict[str, dict[str, _ForeignPod]]:
         found: dict[str, dict[str, _ForeignPod]] = {node: {} for node in nodes}
-        for selector in [f"={node}" for node in nodes] if len(nodes) <= _LISTED_ONE_BY_ONE else ["!="]:
+        selectors = [f"={node}" for node in nodes] if len(nodes) <= _LISTED_ONE_BY_ONE else ["!="]
+        for selector in selectors:
             for pod in self._api.list(PODS.path(), fields=f"spec.nodeName{selector},{_UNFINISHED}"):
                 if pod["spec"]["nodeName"] in found:
                     found[pod["spec"]["nodeName"]][pod["metadata"]["uid"]] = _foreign_pod(pod)
@@ -118,28 +114,29 @@ class ForeignPods:
         """Forgets all pods, so that each network's next reconcile lists those of its Nodes again."""
         with self._lock:
             self._pods, namespaces = {}, list(self._wanted)
-        self._tell(namespaces)
+        self._notify(namespaces)
 
     def changed(self, plural: str, body: Json, is_gone: bool) -> None:
         node, metadata = body["spec"].get("nodeName"), body["metadata"]
         with self._lock:
             if node not in self._pods:
                 return
-            before, now = self._pods[node].pop(metadata["uid"], None), _foreign_pod(body)
+            before, after = self._pods[node].pop(metadata["uid"], None), _foreign_pod(body)
             if not is_gone:
-                self._pods[node][metadata["uid"]] = now
+                self._pods[node][metadata["uid"]] = after
             concerned = [name for name, nodes in self._wanted.items() if node in nodes]
-        if before != (None if is_gone else now):  # a network hears of its own pods from its own watch
-            self._tell([name for name in concerned if name != now.namespace or not now.is_labelled])
+        if before != (None if is_gone else after):  # a network hears of its own pods from its own watch
+            self._notify([name for name in concerned if name != after.namespace or not after.is_labelled])
 
-    def _tell(self, namespaces: list[str]) -> None:
+    def _notify(self, namespaces: list[str]) -> None:
         if self._on_change:
             for namespace in namespaces:
                 self._on_change(namespace)
 
 
-def _sum(foreign_pods: list[_ForeignPod]) -> Load:
+def _load_of(pods: Iterable[_ForeignPod], except_in: str) -> Load:
+    foreign = [pod for pod in pods if pod.namespace != except_in]
     requests: Counter[str] = Counter()
-    for each in foreign_pods:
-        requests.update(dict(each.requests))
-    return Load(requests, frozenset().union(*(each.ports for each in foreign_pods)))
+    for pod in foreign:
+        requests.update(dict(pod.requests))
+    return Load(requests, frozenset().union(*(pod.ports for pod in foreign)))

@@ -16,18 +16,18 @@ class NodeDirectory:
         self._last_events: dict[str, tuple[str, Node]] = {}
 
     def note(self, body: Json, is_gone: bool) -> bool:
-        """Takes a watch event, and says whether it is news. Most of a Node's events are only heartbeats."""
+        """Takes a watch event, and returns whether it changes anything. Most of a Node's events are only heartbeats."""
         name, state = body["metadata"]["name"], (body["metadata"]["uid"], Node.of(body))
-        is_news = self._last_events.pop(name, None) != state or is_gone
+        is_change = self._last_events.pop(name, None) != state or is_gone
         if not is_gone:
             self._last_events[name] = state
-        if is_news:
+        if is_change:
             self.watch_cache.note(body, is_gone)
-        return is_news
+        return is_change
 
-    def doubt(self) -> None:
+    def invalidate(self) -> None:
         self._last_events = {}
-        self.watch_cache.doubt()
+        self.watch_cache.invalidate()
 
     def get(self) -> dict[str, Node]:
         with self._lock:

@@ -7,20 +7,20 @@ from rangr_operator.state.workloads import Workloads
 
 
 class Parentage:
-    """Names cannot tell, nor age alone: a Deployment that is restored or made anew may adopt older pods."""
+    """A cache of who owns old pods. Names and age cannot tell: a restored or recreated Deployment may adopt them."""
 
     def __init__(self, api: Api, namespace: str) -> None:
         self._api = api
         self._path = REPLICA_SETS.path(namespace)
         self._belongs: dict[tuple[str, str], bool] = {}
-        """By the uids of a ReplicaSet and of the Deployment that it is named after."""
+        """Whether a ReplicaSet belongs to the Deployment that it is named after, by the uids of both."""
 
-    def doubt(self) -> None:
+    def invalidate(self) -> None:
         self._belongs = {}
 
-    def checked(self, workloads: Workloads) -> Workloads:
-        """With no Deployment for the pods that were left behind."""
-        named = {each["metadata"]["name"]: each["metadata"] for each in workloads.deployments.values()}
+    def disown_leftovers(self, workloads: Workloads) -> Workloads:
+        """Returns the workloads with the Deployment's name taken off each pod that was left behind."""
+        named = {body["metadata"]["name"]: body["metadata"] for body in workloads.deployments.values()}
         older = {
             pod.uid: (pod.owner_uid, named[pod.deployment]["uid"])
             for pod in workloads.pods
@@ -36,9 +36,9 @@ class Parentage:
         return replace(workloads, pods=tuple(pods))
 
     def _look_up(self, claims: set[tuple[str, str]]) -> dict[tuple[str, str], bool]:
-        """A ReplicaSet without an owner is about to be adopted. Earlier roles lack the right to list them."""
+        """Lists the ReplicaSets to check the claims. One without an owner is about to be adopted, so it belongs."""
         if (replica_sets := self._api.list_if_allowed(self._path, METADATA_LIST)) is None:
-            return dict.fromkeys(claims, True)
-        listed = (each["metadata"] for each in replica_sets)
-        owners = {each["uid"]: {owner["uid"] for owner in each.get("ownerReferences", ())} for each in listed}
+            return dict.fromkeys(claims, True)  # earlier roles lack the right
+        listed = (body["metadata"] for body in replica_sets)
+        owners = {meta["uid"]: {owner["uid"] for owner in meta.get("ownerReferences", ())} for meta in listed}
         return {(uid, deployment): uid in owners and owners[uid] <= {deployment} for uid, deployment in claims}

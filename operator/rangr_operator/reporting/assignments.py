@@ -1,4 +1,4 @@
-"""A batch's assignments in its status, kept within what etcd holds."""
+"""Writes a batch's assignments to its status, within the size that etcd allows, and reads them back."""
 
 import base64
 import json
@@ -12,7 +12,7 @@ from rangr.model.plans import Assignment
 
 # etcd takes 1.5 MiB; the rest is for conditions, managedFields and what others add later.
 OBJECT_BYTES = 1_400_000
-_UNPACKED_BYTES = 256 * 2**20
+_MAX_UNPACKED_BYTES = 256 * 2**20
 
 
 def json_size(value: object) -> int:
@@ -35,7 +35,7 @@ def network_checksum(batch_checksums: Mapping[str, str]) -> str:
 
 
 def write_assignments(entries: list[Assignment], room: int) -> Json:
-    """Status fields of at most `room` bytes: plain entries first, then packed ones, then a count of the rest."""
+    """Returns status fields of at most `room` bytes: plain entries, then packed ones, then a count of the rest."""
     plain = [_as_json(entry) for entry in entries]
     if json_size(plain) <= room:
         return {"assignments": plain}
@@ -81,9 +81,8 @@ def _pack(entries: list[Json]) -> str:
 
 def _unpack(packed: str | None) -> list[Json]:
     try:
-        entries: list[Json] = json.loads(
-            zlib.decompressobj().decompress(base64.b64decode(packed or ""), _UNPACKED_BYTES)
-        )
+        text = zlib.decompressobj().decompress(base64.b64decode(packed or ""), _MAX_UNPACKED_BYTES)
+        entries: list[Json] = json.loads(text)
     except (ValueError, zlib.error):
         return []  # none, or damaged: then these demands are planned as new
     return entries

@@ -1,4 +1,4 @@
-"""Conditions, and the timestamps in them."""
+"""Status conditions, and the timestamps in them."""
 
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -15,18 +15,20 @@ _MESSAGE_LENGTH = 2000
 
 
 class Verdict(NamedTuple):
+    """The status, reason and message of a condition."""
+
     holds: bool
     reason: str
     message: str = ""
 
 
 Verdicts = dict[str, Verdict | None]
-"""By type. None takes the condition away."""
+"""The verdict for each type of condition. None removes the condition."""
 
 
 def with_conditions(status: Json, before: Json, generation: int, verdicts: Verdicts, now: float) -> Json:
-    """A condition keeps its transition time while its status stays the same."""
-    conditions = {each["type"]: each for each in before.get("conditions", ())}
+    """Returns the status with the conditions of `before`, updated. A transition time changes only with its status."""
+    conditions = {entry["type"]: entry for entry in before.get("conditions", ())}
     for name, verdict in verdicts.items():
         if verdict is None:
             conditions.pop(name, None)
@@ -45,7 +47,7 @@ def with_conditions(status: Json, before: Json, generation: int, verdicts: Verdi
 
 
 def condition(status: Json, name: str) -> Json:
-    return next((each for each in status.get("conditions", ()) if each["type"] == name), {})
+    return next((entry for entry in status.get("conditions", ()) if entry["type"] == name), {})
 
 
 def to_timestamp(seconds: float) -> str:

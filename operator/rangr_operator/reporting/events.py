@@ -46,10 +46,8 @@ def not_ready(verdict: Verdict) -> Event:
 
 
 def other_writer(writer: str, kind: str, name: str) -> Event:
-    message = (
-        f"{writer} has written the spec of {kind} {name}; RanGr sets its own fields back, so have that leave it alone"
-    )
-    return Event("Warning", "OtherWriter", message)
+    advice = "RanGr sets its own fields back, so have that leave it alone"
+    return Event("Warning", "OtherWriter", f"{writer} has written the spec of {kind} {name}; {advice}")
 
 
 def pods_left_behind(names: list[str]) -> Event:

@@ -1,10 +1,11 @@
-"""Prometheus metrics. A network's gauges are replaced as a whole, so a deleted object's series go with it."""
+"""The Prometheus metrics. A network's gauges are replaced as a whole, so a deleted object's series go with it."""
 
 import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
@@ -13,7 +14,7 @@ from prometheus_client.registry import Collector
 from rangr.model.accounting.usage import Usage
 from rangr.model.plans import Changes, Plan
 
-_OF_A_PLAN: dict[str, tuple[str, tuple[str, ...]]] = {
+_PLAN_GAUGES: dict[str, tuple[str, tuple[str, ...]]] = {
     "rangr_profit": ("Revenue less offload and operating costs.", ()),
     "rangr_profit_upper_bound": ("No feasible plan earns more.", ()),
     "rangr_profit_gap_ratio": ("Upper bound less profit, as a share of the bound.", ()),
@@ -35,7 +36,7 @@ _OF_A_PLAN: dict[str, tuple[str, tuple[str, ...]]] = {
     ),
     "rangr_link_utilisation_ratio": ("Share in use of the link, in the direction of an endpoint.", ("link", "to")),
 }
-GAUGES = _OF_A_PLAN | {
+GAUGES = _PLAN_GAUGES | {
     "rangr_failed_workloads": ("Workloads that did not start in time.", ()),
     "rangr_network_ready": ("1 if the plan for the present inputs is applied and available.", ()),
     "rangr_network_held": ("1 while the plan is held because most Nodes or pods turned unready.", ()),
@@ -51,8 +52,9 @@ PHASES = ("read", "observe", "plan", "apply", "report")
 ERROR_STAGES = ("api", "input", "solve", "internal")
 
 Samples = dict[str, list[tuple[tuple[str, ...], float]]]
+"""The series of each gauge, as label values and a value."""
 
-_SECONDS = (0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+_BUCKETS = (0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 
 class Metrics(Collector):
@@ -61,23 +63,17 @@ class Metrics(Collector):
         self._is_leader = is_leader
         self._lock = threading.Lock()
         self._networks: dict[str, Samples] = {}
-        self._moves = Counter(
-            "rangr_moves", "Demands moved, dropped, admitted or rerouted.", ["network", "change"], registry=registry
-        )
-        self.errors = Counter("rangr_errors", "Passes that failed, by stage.", ["network", "stage"], registry=registry)
-        self._phases = Counter(
-            "rangr_phase_seconds", "Time in each phase of the passes.", ["network", "phase"], registry=registry
-        )
-        self.solve_seconds, self.reconcile_seconds = (
-            Histogram(name, text, ["network"], buckets=_SECONDS, registry=registry)
-            for name, text in (
-                ("rangr_solve_duration_seconds", "Time to find a plan, without its bound."),
-                ("rangr_reconcile_duration_seconds", "Time of one pass: read, plan, apply and report."),
-            )
-        )
+        counter = partial(Counter, registry=registry)
+        self._moves = counter("rangr_moves", "Demands moved, dropped, admitted or rerouted.", ["network", "change"])
+        self.errors = counter("rangr_errors", "Passes that failed, by stage.", ["network", "stage"])
+        self._phases = counter("rangr_phase_seconds", "Time in each phase of the passes.", ["network", "phase"])
+        histogram = partial(Histogram, labelnames=["network"], buckets=_BUCKETS, registry=registry)
+        self.solve_seconds = histogram("rangr_solve_duration_seconds", "Time to find a plan, without its bound.")
+        help_text = "Time of one pass: read, plan, apply and report."
+        self.reconcile_seconds = histogram("rangr_reconcile_duration_seconds", help_text)
         Gauge("rangr_leader", "1 on the replica that holds the Lease.", registry=registry).set_function(is_leader)
-        of_shard = "The same, by the Lease, of which each shard has its own."
-        Gauge("rangr_shard_leader", of_shard, ["lease"], registry=registry).labels(lease).set_function(is_leader)
+        help_text = "The same, by the Lease, of which each shard has its own."
+        Gauge("rangr_shard_leader", help_text, ["lease"], registry=registry).labels(lease).set_function(is_leader)
         ProcessCollector(registry=registry)
         registry.register(self)
 
@@ -94,7 +90,7 @@ class Metrics(Collector):
     def update(self, network: str, samples: Samples) -> None:
         with self._lock:
             self._networks[network] = self._networks.get(network, {}) | samples
-        # From zero, so that rate() sees the first increase.
+        # The counters start at zero, so that rate() sees their first increase.
         self.count_changes(network, Changes())
         for stage in ERROR_STAGES:
             self.errors.labels(network, stage)
@@ -117,6 +113,7 @@ class Metrics(Collector):
 
 
 def flags(**values: float) -> Samples:
+    """Returns samples for gauges that have no labels, each named without the prefix `rangr_`."""
     return {f"rangr_{name}": [((), float(value))] for name, value in values.items()}
 
 
@@ -137,4 +134,4 @@ def plan_samples(plan: Plan, usage: Usage, bound: float | None, gap_percent: flo
     samples["rangr_quota_utilisation_ratio"] = [(labels, share.ratio) for labels, share in usage.of_quotas().items()]
     for hop, arc in problem.arcs.items():
         samples["rangr_link_utilisation_ratio"].append(((arc.link, hop[1]), usage.of_arc(hop).ratio))
-    return {name: samples[name] for name in _OF_A_PLAN}
+    return {name: samples[name] for name in _PLAN_GAUGES}

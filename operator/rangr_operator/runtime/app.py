@@ -24,7 +24,7 @@ from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.runtime import probes, stopping
 from rangr_operator.runtime.dispatcher import Dispatcher
-from rangr_operator.runtime.kopf_watches import Watcher
+from rangr_operator.runtime.kopf_watches import KopfWatcher
 from rangr_operator.runtime.worker import Shared
 from rangr_operator.state.workloads import SELECTOR
 
@@ -46,7 +46,7 @@ class OperatorOptions:
 
 
 def lease_name(namespaces: Sequence[str]) -> str:
-    """Each shard has its own."""
+    """Returns the name of the Lease for these namespaces. Each shard has its own."""
     return f"rangr-{digest(','.join(sorted(set(namespaces))))}" if namespaces else "rangr"
 
 
@@ -67,27 +67,25 @@ class Operator:
         nodes = NodeDirectory(Api(credentials))
         foreign_pods = ForeignPods(Api(credentials), self._wake)
         steerers = Steerers(options.endpoints, leadership, self._wake)
-        shared = Shared(
-            credentials, leadership, contact, nodes, foreign_pods, self._metrics, options.endpoints, steerers, stop
-        )
+        metrics, endpoints = self._metrics, options.endpoints
+        shared = Shared(credentials, leadership, contact, nodes, foreign_pods, metrics, endpoints, steerers, stop)
         self._dispatcher = Dispatcher(shared, options.namespaces)
-        self._watcher = Watcher(credentials, options.namespaces, self._dispatcher)
-        jobs = {
-            "watches": partial(self._watcher.run, stop),
-            "resync": partial(self._dispatcher.run, options.resync_seconds),
-        }
+        self._watcher = KopfWatcher(credentials, options.namespaces, self._dispatcher)
+        jobs = {"watches": partial(self._watcher.run, stop)}
+        jobs["resync"] = partial(self._dispatcher.run, options.resync_seconds)
         for watch in _watches(options.namespaces):
             # Roles of an earlier release lack the rights for the policies, and reconciles do without them.
             on_forbidden = partial(stop.wait, options.resync_seconds) if watch.resource in _POLICIES else None
             arguments = (Api(credentials, retry=False), self._dispatcher, stop, on_forbidden)
             jobs[f"{watch.resource.plural} {watch.namespace}".strip()] = partial(watch.run, *arguments)
-        self._elector, quick = None, Api(credentials, timeout=3, retry=False)
+        self._elector = None
+        quick_api = Api(credentials, timeout=3, retry=False)
         if options.leader_elect:
             name, identity = lease_name(options.namespaces), f"{socket.gethostname()}_{uuid.uuid4().hex[:8]}"
-            self._elector = Elector(quick, credentials.namespace, name, identity, leadership, contact)
+            self._elector = Elector(quick_api, credentials.namespace, name, identity, leadership, contact)
             jobs["lease"] = partial(self._elector.run, stop)
         else:
-            jobs["contact"] = partial(contact.probe, quick, stop)
+            jobs["contact"] = partial(contact.probe, quick_api, stop)
         self._threads = [threading.Thread(target=job, name=name, daemon=True) for name, job in jobs.items()]
 
     def run(self) -> None:
@@ -110,7 +108,7 @@ class Operator:
 
     def _hand_over(self) -> None:
         if self._elector:
-            self._threads[-1].join(3)
+            self._threads[-1].join(3)  # the Lease's thread
         self._leadership.end()
         self._dispatcher.leadership_changed()
         if self._elector and self._leadership.wait_for_writes(2):
@@ -121,14 +119,14 @@ class Operator:
         self._dispatcher.leadership_changed()
 
     def why_dead(self) -> str | None:
-        """Only what a restart would cure. An API server that is down is not among it."""
-        turns = {"watches": self._watcher.last_turn} | ({"lease": self._elector.last_turn} if self._elector else {})
+        """Returns why the liveness probe fails, which is only for what a restart would cure: not for an API outage."""
+        ticks = {"watches": self._watcher.last_tick} | ({"lease": self._elector.last_tick} if self._elector else {})
         for thread in self._threads:
             ended = thread.ident is not None and not thread.is_alive()
-            if ended or time.monotonic() - turns.get(thread.name, math.inf) > _SILENT_SECONDS:
+            if ended or time.monotonic() - ticks.get(thread.name, math.inf) > _SILENT_SECONDS:
                 return f"the {thread.name} thread has stopped"
         stuck = self._dispatcher.stuck()
-        return f"the pass over {stuck[0]} is stuck" if stuck else None
+        return f"the reconcile of {stuck[0]} is stuck" if stuck else None
 
     def why_unready(self) -> str | None:
         if not self._watcher.watching:

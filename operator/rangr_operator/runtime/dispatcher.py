@@ -26,7 +26,7 @@ class Dispatcher:
         self._signal = threading.Condition()
         self._unsearched: set[str] = set()
         """The kinds that may have objects in a namespace without a worker."""
-        self._pause = 0.0
+        self._retry_delay = 0.0
 
     def changed(self, plural: str, body: Json, is_gone: bool) -> None:
         metadata = body["metadata"]
@@ -34,8 +34,8 @@ class Dispatcher:
             return
         if plural == NODES.plural:
             if self._shared.nodes.note(body, is_gone):
-                for listener in self._all():
-                    listener.node_changed(metadata["name"])
+                for recipient in self._all_workers():
+                    recipient.node_changed(metadata["name"])
         elif plural in _SPECS:
             with self._lock:
                 self._worker_of(metadata["namespace"]).spec_changed(plural, body, is_gone)
@@ -48,19 +48,19 @@ class Dispatcher:
 
     def missed(self, plural: str) -> None:
         if plural == NODES.plural:
-            self._shared.nodes.doubt()
-        for worker in self._all():
-            worker.doubt(plural)
+            self._shared.nodes.invalidate()
+        for worker in self._all_workers():
+            worker.invalidate(plural)
         self._search({plural} & _SPECS.keys())
 
     def leadership_changed(self) -> None:
-        self._shared.nodes.doubt()
-        for worker in self._all():
+        self._shared.nodes.invalidate()
+        for worker in self._all_workers():
             worker.interrupt()
         self._search(set(_SPECS))
 
     def stuck(self) -> list[str]:
-        return [worker.namespace for worker in self._all() if worker.is_stuck or not worker.thread.is_alive()]
+        return [worker.namespace for worker in self._all_workers() if worker.is_stuck or not worker.thread.is_alive()]
 
     def run(self, resync_seconds: float) -> None:
         """Finds the namespaces that need a worker, and now and then the changes that no watch delivered."""
@@ -75,18 +75,18 @@ class Dispatcher:
                 self._start_workers(plurals | {NETWORK.plural})
                 if is_due:
                     self._resync()
-            self._shared.stop.wait(self._pause)
-            self._pause = 0
+            self._shared.stop.wait(self._retry_delay)
+            self._retry_delay = 0
 
     @contextmanager
-    def _trying(self, again: set[str]) -> Iterator[None]:
-        """One namespace that cannot be listed must not hide the others."""
+    def _retrying(self, plurals: set[str]) -> Iterator[None]:
+        """Catches a failed list and queues these kinds again, so that one namespace cannot hide the others."""
         try:
             yield
         except ApiError as error:
             log.debug("Listing failed: %s", error)
-            self._pause = max(1, error.retry_after)
-            self._search(again)
+            self._retry_delay = max(1, error.retry_after)
+            self._search(plurals)
 
     def _search(self, plurals: set[str]) -> None:
         with self._signal:
@@ -94,21 +94,21 @@ class Dispatcher:
             self._signal.notify()
 
     def _start_workers(self, plurals: set[str]) -> None:
-        """The EdgeNetworks come first, so that after a takeover none waits for a list of links."""
-        for kind in (each for plural, each in _SPECS.items() if plural in plurals):
-            for scope in [each for each in self._namespaces or [""] if each not in self._workers]:
-                with self._trying(again={kind.plural}):
+        """Starts missing workers. EdgeNetworks come first, so that after a takeover none waits for a list of links."""
+        for kind in (kind for plural, kind in _SPECS.items() if plural in plurals):
+            for scope in [scope for scope in self._namespaces or [""] if scope not in self._workers]:
+                with self._retrying({kind.plural}):
                     listed = self._api.list(Resource.of(kind).path(scope), accept=METADATA_LIST)
-                    for namespace in {each["metadata"]["namespace"] for each in listed}:
+                    for namespace in {body["metadata"]["namespace"] for body in listed}:
                         with self._lock:
                             self._worker_of(namespace)
 
     def _resync(self) -> None:
-        self._shared.foreign_pods.ask_again()
-        for audit in (*(worker.audit for worker in self._all()), self._shared.nodes.watch_cache.audit):
-            with self._trying(again=set()):
+        self._shared.foreign_pods.retry_forbidden()
+        for audit in (*(worker.audit for worker in self._all_workers()), self._shared.nodes.watch_cache.audit):
+            with self._retrying(set()):
                 audit()
-        for worker in self._all():
+        for worker in self._all_workers():
             worker.wake_soon()
 
     def _worker_of(self, namespace: str) -> Worker:
@@ -117,7 +117,7 @@ class Dispatcher:
             self._workers[namespace].thread.start()
         return self._workers[namespace]
 
-    def _all(self) -> list[Worker]:
+    def _all_workers(self) -> list[Worker]:
         with self._lock:
             return list(self._workers.values())
 

@@ -17,11 +17,7 @@ import kopf
 from aiohttp_socks import ProxyConnector
 
 from rangr.model.resources.kinds import API_VERSION, BATCH, KINDS
-from rangr_operator.kube.api import (
-    METADATA_ONLY,
-    Api,
-    ApiError,
-)
+from rangr_operator.kube.api import METADATA_ONLY, Api, ApiError
 from rangr_operator.kube.credentials import Credentials
 from rangr_operator.kube.watch import Listener
 
@@ -30,25 +26,24 @@ _WATCHED = {kind.plural for kind in KINDS.values()}
 log = logging.getLogger(__name__)
 
 
-class Watcher:
+class KopfWatcher:
     def __init__(self, credentials: Credentials, namespaces: Sequence[str], listener: Listener) -> None:
         self._credentials = credentials
         self._namespaces = namespaces
         self._listener = listener
         self.watching = False
-        self.last_turn = time.monotonic()
+        self.last_tick = time.monotonic()
 
     def run(self, stop: threading.Event) -> None:
         """Starts kopf once the CRDs are there, and again whenever it ends."""
-        complaint = None
+        last_obstacle = None
         while not stop.is_set():
-            self.last_turn = time.monotonic()
-            if obstacle := self._obstacle():
-                if obstacle != complaint:
-                    log.warning("Waiting: %s", obstacle)
-            else:
+            self.last_tick = time.monotonic()
+            if not (obstacle := self._obstacle()):
                 self._run_kopf(stop)
-            complaint = obstacle
+            elif obstacle != last_obstacle:
+                log.warning("Waiting: %s", obstacle)
+            last_obstacle = obstacle
             stop.wait(1)
 
     def _run_kopf(self, stop: threading.Event) -> None:
@@ -75,10 +70,8 @@ class Watcher:
         connector: aiohttp.TCPConnector
         proxy, trust = self._credentials.proxy, self._credentials.ssl_context
         if proxy and proxy.startswith("socks"):
-            connector, proxy = (
-                ProxyConnector.from_url(proxy.replace("socks5h:", "socks5:", 1), rdns=True, limit=0, ssl=trust),
-                None,
-            )
+            url, proxy = proxy.replace("socks5h:", "socks5:", 1), None  # the connector does the proxying
+            connector = ProxyConnector.from_url(url, rdns=True, limit=0, ssl=trust)
         else:
             connector = aiohttp.TCPConnector(limit=0, ssl=trust)
         self._broken = asyncio.Event()
@@ -95,7 +88,7 @@ class Watcher:
                 )
             )
             while not (operator.done() or stop.is_set() or self._broken.is_set() or session.closed):
-                self.last_turn = time.monotonic()
+                self.last_tick = time.monotonic()
                 await asyncio.wait([operator], timeout=1)
             tasks = asyncio.all_tasks() - {asyncio.current_task()}
             for task in tasks:

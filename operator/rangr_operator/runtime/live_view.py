@@ -1,4 +1,4 @@
-"""A live network as the plugin sees it: through the operator's own eyes, so that both come to the same plan."""
+"""The plugin's view of a live network. It is read with the operator's own code, so that both come to the same plan."""
 
 import time
 from dataclasses import replace
@@ -28,7 +28,7 @@ from rangr_operator.reporting.conditions import READY, condition
 from rangr_operator.state.observation import Observation
 from rangr_operator.state.snapshot import Snapshot
 
-_NOTHING = Problem({}, (), {}, (UpfSize(0, 0),), {}, (), 1)
+_EMPTY_PROBLEM = Problem({}, (), {}, (UpfSize(0, 0),), {}, (), 1)
 
 
 class LiveView:
@@ -42,17 +42,17 @@ class LiveView:
         self._last: tuple[list[str], View] | None = None
 
     def read(self, may_be_empty: bool) -> View:
-        self._observer.doubt()  # it watches nothing
-        self._nodes.doubt()
+        self._observer.invalidate()  # the plugin has no watches
+        self._nodes.invalidate()
         self._snapshot = snapshot = self._observer.snapshot(self._snapshot)
-        versions = [each.resource_version for each in snapshot.objects.values()]
+        versions = [stored.resource_version for stored in snapshot.objects.values()]
         if self._last is None or self._last[0] != versions:
             self._last = versions, replace(self._view(snapshot, may_be_empty), cluster_flags=self._cluster_flags)
         return self._last[1]
 
     def _view(self, snapshot: Snapshot, may_be_empty: bool) -> View:
         if snapshot.faulty:
-            raise InputError(*(f"{each.kind.name} {each.name}: {each.fault}" for each in snapshot.faulty))
+            raise InputError(*(f"{stored.kind.name} {stored.name}: {stored.fault}" for stored in snapshot.faulty))
         running, resources = snapshot.published_plan, snapshot.resources
         observations: dict[object, Observation] = {}
 
@@ -63,17 +63,16 @@ class LiveView:
         if snapshot.network is None:
             if not may_be_empty:
                 raise InputError(f"the namespace {snapshot.namespace} has no EdgeNetwork; -n chooses another")
-            return View(resources, _NOTHING, Plan(profit=0, nodes=[], assignments=[]), request_for)
+            return View(resources, _EMPTY_PROBLEM, Plan(profit=0, nodes=[], assignments=[]), request_for)
         problem = build_problem(resources, published_constraints(snapshot, resources))
         plan = with_claims_of(as_running(problem, running, "NotYetPlanned"), running)
-        return View(
-            resources, problem, plan, request_for, _warning(snapshot), Draining.published(snapshot, problem).floors
-        )
+        floors = Draining.published(snapshot, problem).floors
+        return View(resources, problem, plan, request_for, _warning(snapshot), floors)
 
     def _constraints(
         self, snapshot: Snapshot, changed: Resources, observations: dict[object, Observation]
     ) -> ClusterConstraints:
-        """As the operator would find them after the change. What may not be read is as the statuses say."""
+        """Returns what the operator would find after the change. What may not be read is taken from the statuses."""
         published = published_constraints(snapshot, changed)
         named = (*changed.oens_by_node(), *map(repr, changed.templates().values()))
         if changed == snapshot.resources and _warning(snapshot) is None:
@@ -89,9 +88,8 @@ class LiveView:
         if (seen := observations.get(named)) is None:
             return published
         clock = Clock(time.time(), {}, changed.network.replanning)
-        found = assess(seen, changed, Builder(changed), ReconcileState.recalled(snapshot, changed, clock), clock)[
-            0
-        ].capacity.constraints
+        state = ReconcileState.recalled(snapshot, changed, clock)
+        found = assess(seen, changed, Builder(changed), state, clock)[0].capacity.constraints
         unread = [
             limit
             for limit in published.limits
@@ -106,6 +104,6 @@ def _warning(snapshot: Snapshot) -> str | None:
     ready = condition(snapshot.network.status if snapshot.network else {}, READY)
     if ready.get("status") == "False":
         return f"the network is not Ready: {ready['reason']}: {ready['message']}"
-    if any(each.status.get("observedGeneration") != each.generation for each in snapshot.objects.values()):
+    if any(stored.status.get("observedGeneration") != stored.generation for stored in snapshot.objects.values()):
         return "the operator has not planned the latest changes yet; is it running?"
     return "; ".join(snapshot.network_status.warnings or ()) or None

@@ -14,9 +14,9 @@ Address = tuple[str, int]
 Page = Callable[[], tuple[int, str, bytes]]
 
 
-def probe(complaint: Callable[[], str | None]) -> Page:
+def probe(why_failing: Callable[[], str | None]) -> Page:
     def page() -> tuple[int, str, bytes]:
-        text = complaint()
+        text = why_failing()
         return 503 if text else 200, "text/plain; charset=utf-8", f"{text or 'ok'}\n".encode()
 
     return page

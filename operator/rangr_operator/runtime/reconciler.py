@@ -1,4 +1,4 @@
-"""One pass over one network: observe, decide, act."""
+"""One reconcile of one network: observe, decide, act."""
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -27,42 +27,40 @@ from rangr_operator.state.writes import Announce, SetStatus, Write
 
 _TRAILING_AT_ONCE = 16
 
-Steer = Callable[[str, SteeringStatus | None, bool], RegistrationState | None]
-"""Takes the network's uid, its stored steering, and whether that is from before this term."""
 
-
-class Turn(NamedTuple):
-    """What a pass can ask of the thread that runs it."""
+class Hooks(NamedTuple):
+    """What a reconcile can ask of the worker that runs it."""
 
     wake: Callable[[], None]
     is_stale: Callable[[], bool]
     """Whether a spec has changed since it was read."""
     has_other_work: Callable[[], bool]
+    steer: Callable[[str, SteeringStatus | None, bool], RegistrationState | None]
+    """Steers the core, given the network's uid, its stored steering, and whether that is from before this term."""
 
 
 class Reconciler:
     def __init__(
-        self, api: Api, observer: Observer, contact: Contact, metrics: Metrics, meters: Meters, steer: Steer, turn: Turn
+        self, api: Api, observer: Observer, contact: Contact, metrics: Metrics, meters: Meters, hooks: Hooks
     ) -> None:
         self.observer = observer
         self._namespace = observer.namespace
         self._contact = contact
         self._metrics = metrics
         self._timing = partial(metrics.timing, self._namespace)
-        self._writer = Writer(api, self._namespace, observer.watch_caches, turn.is_stale)
+        self._writer = Writer(api, self._namespace, observer.watch_caches, hooks.is_stale)
         self._meters = meters
-        self._steer = steer
-        self._turn = turn
-        self._has_news_of_core = False
+        self._hooks = hooks
+        self._registration_changed = False
         self._state = ReconcileState()
         self._trailing: Sequence[Write] = ()
-        self.solver = SolveRunner(turn.wake)
+        self.solver = SolveRunner(hooks.wake)
         self.snapshot: Snapshot | None = None
         self.awaited = 0
-        """Workloads, as of the last pass."""
+        """The number of workloads that the last reconcile was waiting for."""
 
     def close(self) -> None:
-        """Heartbeats go on, since the term may have ended only because the API server is away."""
+        """Stops measuring and solving. Heartbeats go on, since the term may have ended only for an API outage."""
         self._meters.follow(None)
         self.solver.cancel()
 
@@ -83,21 +81,21 @@ class Reconciler:
         with self._timing("read"):
             self.snapshot = self.observer.snapshot(earlier)
         if self.snapshot is not earlier:
-            self._tell_core(is_inherited=earlier is None)
+            self._steer_core(is_inherited=earlier is None)
             self._meters.follow(self.snapshot)
 
     def catch_up(self) -> None:
-        """Makes the writes that the last pass left, until there is other work. Some go in any case."""
+        """Makes the writes that the last reconcile left, until there is other work. The first few go in any case."""
         writes, self._trailing = self._trailing, ()
         if writes:
             with self._timing("report"), self._keeping_written():
                 for start in range(0, len(writes), _TRAILING_AT_ONCE):
                     self._writer.write(writes[start : start + _TRAILING_AT_ONCE])
-                    if self._turn.has_other_work():
+                    if self._hooks.has_other_work():
                         break
 
     def run(self) -> float | None:
-        """Returns the time at which another pass is due even if nothing changes."""
+        """Reconciles once, and returns the time at which the next is due even if nothing changes."""
         self.read_specs()
         measurements = self._meters.measurements()
         decision = self._reconcile(measurements, None)
@@ -109,23 +107,20 @@ class Reconciler:
             if plan.solve_seconds:
                 self._metrics.solve_seconds.labels(self._namespace).observe(plan.solve_seconds)
             decision = self._reconcile(measurements, plan)
-        # A refusal changes nothing that a watch would tell of.
-        is_due = (
-            decision.solve or self._has_news_of_core or any(answer.status >= 300 for answer in self._writer.answers)
-        )
-        return time.time() if is_due else decision.wake_at
+        was_refused = any(answer.status >= 300 for answer in self._writer.answers)  # no watch would tell of that
+        return time.time() if decision.solve or self._registration_changed or was_refused else decision.wake_at
 
-    def _tell_core(self, is_inherited: bool = False) -> RegistrationState | None:
+    def _steer_core(self, is_inherited: bool = False) -> RegistrationState | None:
         assert self.snapshot
         network = self.snapshot.network
-        return self._steer(network.uid if network else "", self.snapshot.network_status.steering, is_inherited)
+        return self._hooks.steer(network.uid if network else "", self.snapshot.network_status.steering, is_inherited)
 
     def _reconcile(self, measurements: Mapping[str, Measurement], solved: Plan | None) -> Decision:
         assert self.snapshot
         with self._timing("observe"):
             seen = self.observer.observe(self.snapshot)
         seen = replace(seen, answers=tuple(self._writer.answers), solved=solved, refined=self.solver.refined)
-        seen = replace(seen, measurements=measurements, registration=self._tell_core())
+        seen = replace(seen, measurements=measurements, registration=self._steer_core())
         seen = replace(seen, bound=self.solver.bound, outage_ended=self._contact.outage_ended)
         with self._timing("plan"):
             decision, self._state = decide(seen, self._state, time.time())
@@ -144,11 +139,11 @@ class Reconciler:
             self._metrics.count_changes(self._namespace, decision.changes)
         for stage in filter(None, decision.stages[-1:]):
             self._write(stage)
-        self._has_news_of_core = self._tell_core() != seen.registration
+        self._registration_changed = self._steer_core() != seen.registration
         self.awaited, self._trailing = decision.awaited, decision.trailing
         if decision.lists_replica_sets:
-            self.observer.watch_caches[REPLICA_SETS.plural].doubt()
-            self._turn.wake()
+            self.observer.watch_caches[REPLICA_SETS.plural].invalidate()
+            self._hooks.wake()
         if decision.tighten:
             self.solver.tighten(*decision.tighten)
         if decision.refine:

@@ -1,4 +1,4 @@
-"""Ending on SIGTERM and SIGINT."""
+"""Stops the program on SIGTERM and SIGINT."""
 
 import signal
 import threading
@@ -15,6 +15,6 @@ def on_signals() -> threading.Event:
 
 
 def wait_for(stop: threading.Event) -> None:
-    """In the main thread."""
+    """Blocks until `stop` is set. Call it in the main thread."""
     while not stop.wait(_WAKE_SECONDS):
         pass

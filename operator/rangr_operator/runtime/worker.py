@@ -1,4 +1,4 @@
-"""The thread of one namespace: it gathers changes and runs one pass at a time."""
+"""A worker is the thread of one namespace: it gathers changes and runs one reconcile at a time."""
 
 import contextlib
 import logging
@@ -25,7 +25,7 @@ from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.observe.observer import Observer
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.runtime.debounce import Debounce
-from rangr_operator.runtime.reconciler import Reconciler, Turn
+from rangr_operator.runtime.reconciler import Hooks, Reconciler
 from rangr_operator.state.snapshot import SpecChange
 
 _GATHERING_SECONDS = 0.1
@@ -33,7 +33,7 @@ _MANY_WORKLOADS = 100
 _SHARE_FOR_AUDITS = 0.03
 _STUCK_SECONDS = 900
 
-_FAULTS: tuple[tuple[type[Exception], str, str, float], ...] = (  # stage, reason, longest back-off
+_FAULTS: tuple[tuple[type[Exception], str, str, float], ...] = (  # error, stage, reason, longest backoff
     (ApiError, "api", "ApiError", 5),
     (InputError, "input", "OverLimit", 300),
     (SolveError, "solve", "SolverFailed", 300),
@@ -45,6 +45,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Shared:
+    """What all the workers share."""
+
     credentials: Credentials
     leadership: Leadership
     contact: Contact
@@ -58,7 +60,7 @@ class Shared:
 
 class Worker:
     def __init__(self, namespace: str, shared: Shared, retire: Callable[["Worker"], bool]) -> None:
-        """`retire` is called when there is nothing left to do, and says whether the thread may end."""
+        """Takes `retire`, which it calls when nothing is left to do, and which says whether the thread may end."""
         self.namespace = namespace
         self._shared = shared
         self._retire = retire
@@ -68,7 +70,7 @@ class Worker:
         self._debounce = Debounce(due=0)
         self._announce = False
         self._nodes: Container[str] | None = None
-        """Those that its OENs name, once that is known."""
+        """The Nodes that its OENs name, once they are known."""
         self._next_audit = 0.0
         self._failures = 0
         self._busy_since: float | None = None
@@ -82,11 +84,12 @@ class Worker:
             reconciler.observer.watch_caches[plural].note(body, is_gone)
             # A deletion always counts: the snapshot that is being read may have the object, though the last did not.
             if not is_gone and reconciler.has_seen(change):
-                return  # one of our own status writes
+                return  # one of the operator's own status writes
         with self._signal:
             if change in self._debounce.changes:
                 return
-            self._announce |= not self._debounce.changes
+            if not self._debounce.changes:
+                self._announce = True
             self._debounce.note_change(change, time.monotonic())
             self._signal.notify()
         if reconciler:
@@ -101,31 +104,31 @@ class Worker:
         if self._nodes is None or name in self._nodes:
             self.wake(_GATHERING_SECONDS)
 
-    def doubt(self, plural: str) -> None:
+    def invalidate(self, plural: str) -> None:
         if (reconciler := self._reconciler) and plural in reconciler.observer.watch_caches:
-            reconciler.observer.watch_caches[plural].doubt()
+            reconciler.observer.watch_caches[plural].invalidate()
         self.wake_soon()
 
     def audit(self) -> None:
-        """In the caller's thread. It waits while a network is being applied, and is rarer where it takes long."""
-        reconciler, debounce, started = self._reconciler, self._debounce, time.monotonic()
-        is_starting = not debounce.has_demands and (
-            debounce.changes or (reconciler and reconciler.awaited > _MANY_WORKLOADS)
-        )
-        if reconciler and not is_starting and started >= self._next_audit:
+        """Audits the caches in the caller's thread: not while a network first starts, and less often if it is slow."""
+        reconciler, started = self._reconciler, time.monotonic()
+        if reconciler is None or started < self._next_audit:
+            return
+        is_busy = self._debounce.changes or reconciler.awaited > _MANY_WORKLOADS
+        if self._debounce.has_demands or not is_busy:
             reconciler.observer.audit()
             self._next_audit = started + (time.monotonic() - started) / _SHARE_FOR_AUDITS
 
     def wake_soon(self) -> None:
-        self.wake(_GATHERING_SECONDS, may_rest=True)
+        self.wake(_GATHERING_SECONDS, may_throttle=True)
 
-    def wake(self, delay: float = _GATHERING_SECONDS, may_rest: bool = False) -> None:
+    def wake(self, delay: float = _GATHERING_SECONDS, may_throttle: bool = False) -> None:
         with self._signal:
-            self._debounce.wake(time.monotonic() + delay, may_rest)
+            self._debounce.wake(time.monotonic() + delay, may_throttle)
             self._signal.notify()
 
     def interrupt(self) -> None:
-        """On a change of leader, and on shutdown."""
+        """Abandons any solve and wakes the thread, on a change of leader and on shutdown."""
         if reconciler := self._reconciler:
             reconciler.solver.interrupt()
         self.wake(0)
@@ -143,16 +146,15 @@ class Worker:
 
     @property
     def is_stuck(self) -> bool:
-        since, snapshot = self._busy_since, self._reconciler and self._reconciler.snapshot
-        network = snapshot and snapshot.network and not snapshot.faulty and snapshot.resources.network
-        allowed = _STUCK_SECONDS + (network.solver.time_limit if network else 0)
-        return since is not None and time.monotonic() - since > allowed
+        since, reconciler, time_limit = self._busy_since, self._reconciler, 0.0
+        if reconciler and (snapshot := reconciler.snapshot) and snapshot.network and not snapshot.faulty:
+            time_limit = snapshot.resources.network.solver.time_limit
+        return since is not None and time.monotonic() - since > _STUCK_SECONDS + time_limit
 
     def _is_stale(self) -> bool:
         with self._signal:
-            return any(
-                not (self._reconciler and self._reconciler.has_seen(change)) for change in self._debounce.changes
-            )
+            reconciler = self._reconciler
+            return any(not (reconciler and reconciler.has_seen(change)) for change in self._debounce.changes)
 
     def _has_other_work(self) -> bool:
         return bool(self._debounce.changes) or self._debounce.due <= time.monotonic()
@@ -161,14 +163,17 @@ class Worker:
         while not self._shared.stop.is_set():
             only_announces = self._wait()
             if (reconciler := self._reconciler_for_this_term()) and not self._shared.stop.is_set():
-                (self._announce_change if only_announces else self._reconcile)(reconciler)
+                if only_announces:
+                    self._announce_change(reconciler)
+                else:
+                    self._reconcile(reconciler)
             if self.is_idle and (reconciler is None or (reconciler.snapshot and not reconciler.snapshot.objects)):
                 self._close()
                 if self._retire(self):
                     return
 
     def _wait(self) -> bool:
-        """Until a pass is due, or a first change is to be announced. Says whether it is the latter."""
+        """Waits until a reconcile is due, or a first change is to be announced. Returns whether it is the latter."""
         with self._signal:
             while not self._announce:
                 left = self._debounce.next_start() - time.monotonic()
@@ -180,7 +185,7 @@ class Worker:
             return True
 
     def _reconciler_for_this_term(self) -> Reconciler | None:
-        """Another replica may have led in between, so nothing remembered from an earlier term is trusted."""
+        """Returns the reconciler, which is new in each term, because another replica may have led in between."""
         shared, term = self._shared, self._shared.leadership.term
         if term != self._term:
             self._close()
@@ -190,12 +195,12 @@ class Worker:
                 observer = Observer(api, self.namespace, shared.nodes, shared.foreign_pods)
                 meters = Meters(shared.endpoints, self.wake_soon, partial(shared.metrics.update, self.namespace))
                 steer = partial(shared.steerers.follow, self.namespace, term)
-                turn = Turn(self.wake, self._is_stale, self._has_other_work)
-                self._reconciler = Reconciler(api, observer, shared.contact, shared.metrics, meters, steer, turn)
+                hooks = Hooks(self.wake, self._is_stale, self._has_other_work, steer)
+                self._reconciler = Reconciler(api, observer, shared.contact, shared.metrics, meters, hooks)
         return self._reconciler
 
     def _announce_change(self, reconciler: Reconciler) -> None:
-        """The pass that follows meets any error again, and reports it."""
+        """Says in the status that a change is being planned. The next reconcile meets any error, and reports it."""
         with contextlib.suppress(Exception):
             if reconciler.snapshot is None:
                 reconciler.read_specs()
@@ -209,16 +214,15 @@ class Worker:
             due = reconciler.run()
             self._note_what_runs(reconciler)
             if due is not None:
-                self.wake(max(0.0, due - time.time()) + 0.01, may_rest=True)
+                self.wake(max(0.0, due - time.time()) + 0.01, may_throttle=True)
             if reconciler.snapshot and reconciler.snapshot.network:
-                self._shared.metrics.reconcile_seconds.labels(self.namespace).observe(
-                    time.monotonic() - self._busy_since
-                )
+                seconds = time.monotonic() - self._busy_since
+                self._shared.metrics.reconcile_seconds.labels(self.namespace).observe(seconds)
             self._busy_since = None
             reconciler.catch_up()
             self._failures = 0
         except NotLeaderError:
-            reconciler.observer.doubt()
+            reconciler.observer.invalidate()
             self.wake(1)
         except Exception as error:
             self._recover(reconciler, error)
@@ -236,7 +240,7 @@ class Worker:
         self._failures += 1
         self._shared.metrics.errors.labels(self.namespace, stage).inc()
         log.warning("%s: %s: %s", self.namespace, reason, error, exc_info=stage in ("solve", "internal"))
-        reconciler.observer.doubt()  # a write that got no answer may have arrived
+        reconciler.observer.invalidate()  # a write that got no answer may have arrived
         self._shared.stop.wait(error.retry_after if isinstance(error, ApiError) else 0)
         if stage != "api" or self._failures > 1:  # one failed request is not worth a condition
             with contextlib.suppress(ApiError, NotLeaderError):

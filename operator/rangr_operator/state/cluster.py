@@ -35,7 +35,7 @@ class Node(NamedTuple):
             bool(spec.get("unschedulable")),
             amounts(status.get("allocatable")),
             metadata.get("labels", {}),
-            tuple(Taint(each["key"], each.get("value", ""), each["effect"]) for each in spec.get("taints", ())),
+            tuple(Taint(taint["key"], taint.get("value", ""), taint["effect"]) for taint in spec.get("taints", ())),
         )
 
 
@@ -44,22 +44,20 @@ class Quota(NamedTuple):
     hard: Json
     used: Json
     scopes: tuple[Json, ...]
-    """As the expressions of a scope selector. A pod counts if it meets them all."""
+    """Its scopes, as the expressions of a scope selector. A pod counts if it meets them all."""
 
     @classmethod
     def of(cls, quota: Json) -> "Quota":
-        spec = quota.get("spec", {})
+        spec, status = quota.get("spec", {}), quota.get("status", {})
         scopes = [{"scopeName": name, "operator": "Exists"} for name in spec.get("scopes", ())]
         scopes += spec.get("scopeSelector", {}).get("matchExpressions", ())
-        return cls(
-            quota["metadata"]["name"], spec.get("hard", {}), quota.get("status", {}).get("used", {}), tuple(scopes)
-        )
+        return cls(quota["metadata"]["name"], spec.get("hard", {}), status.get("used", {}), tuple(scopes))
 
 
 @dataclass(frozen=True)
 class Policies:
     quotas: tuple[Quota, ...] | None = ()
-    """None without the right to list them."""
+    """The namespace's ResourceQuotas, or None without the right to list them."""
     limit_ranges: tuple[Json, ...] = ()
     """The items of all LimitRanges."""
     runtime_classes: Mapping[str, Json] = field(default_factory=dict)

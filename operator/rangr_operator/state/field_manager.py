@@ -1,3 +1,3 @@
-"""The name under which the operator writes. It stands apart, so that deciding can know it without the client."""
+"""The name under which the operator writes. It stands apart, so that `decide` need not import the API client."""
 
 MANAGER = "rangr"

@@ -1,4 +1,4 @@
-"""All that one pass decides on."""
+"""An observation is all that one reconcile decides on."""
 
 import math
 from collections.abc import Mapping
@@ -21,19 +21,19 @@ class Observation:
     workloads: Workloads = field(default_factory=Workloads)
     nodes: Mapping[str, Node] = field(default_factory=dict)
     foreign_pods: Mapping[str, Load] | None = None
-    """By Node, the pods of other namespaces. None without the right to list them."""
+    """What the pods of other namespaces take of each Node, or None without the right to list them."""
     policies: Policies = field(default_factory=Policies)
     outage_ended: float = -math.inf
     """When the API server last came back after a long silence."""
     answers: tuple[Answer, ...] = ()
-    """What the API server said to the last pass's writes of workloads."""
+    """What the API server said to the last reconcile's writes of workloads."""
     solved: Plan | None = None
-    """For the request that the last pass made."""
+    """The plan for the request that the last decision made."""
     refined: tuple[Plan, Plan] | None = None
     """A plan, and what refinement has made of it."""
     bound: KnownBound | None = None
-    """The last that was worked out in the background."""
+    """The latest upper bound that was computed in the background."""
     measurements: Mapping[str, Measurement] = field(default_factory=dict)
-    """By batch."""
+    """The latest measurement of each batch."""
     registration: RegistrationState | None = None
-    """Of the network's profiles in the NRF."""
+    """The state of the network's profiles in the NRF."""

@@ -1,4 +1,4 @@
-"""Whose a Deployment, a Service or a ReplicaSet is, and who else writes it."""
+"""Tells who owns a Deployment, a Service or a ReplicaSet, and who else writes it."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from rangr.model.workloads.identity import APP_KEY, OEN_KEY, Workload
 from rangr_operator.state.field_manager import MANAGER
 
 SPEC_HASH = "rangr.dev/spec-hash"
-"""Only the operator writes this annotation. The manifests that `rangr plan` prints have none."""
+"""An annotation that only the operator writes. The manifests that `rangr plan` prints do not have it."""
 
 _EXPECTED_WRITERS = (MANAGER, "kubectl-rollout")
 
@@ -23,28 +23,28 @@ class ReplicaSet(NamedTuple):
 
     @classmethod
     def of(cls, body: Json) -> "ReplicaSet | None":
-        """None unless it was made from a Deployment of the operator's, whose annotations it has."""
+        """Reads a ReplicaSet, or returns None unless it has the name and annotations of an operator's Deployment."""
         metadata, workload = body["metadata"], _named_in(body)
         owners = metadata.get("ownerReferences", ())
-        is_its_own = all((each["kind"], each["name"]) == ("Deployment", workload.name) for each in owners)
-        if not (is_its_own and _is_marked(metadata, workload) and metadata["name"].startswith(f"{workload.name}-")):
+        no_other_owner = all((owner["kind"], owner["name"]) == ("Deployment", workload.name) for owner in owners)
+        if not (no_other_owner and _is_marked(metadata, workload) and metadata["name"].startswith(f"{workload.name}-")):
             return None
-        owner = next((each["uid"] for each in owners), None)
-        return cls(metadata["name"], metadata["uid"], metadata["resourceVersion"], workload.name, owner)
+        owner_uid = owners[0]["uid"] if owners else None
+        return cls(metadata["name"], metadata["uid"], metadata["resourceVersion"], workload.name, owner_uid)
 
 
 def slim(body: Json) -> Json:
-    """With only the names and times of the others who have written its spec, in place of managedFields."""
-    others = [
-        (each.get("manager", ""), each.get("time"))
-        for each in body["metadata"].get("managedFields") or ()
-        if "f:spec" in each.get("fieldsV1", {}) and each.get("manager") not in _EXPECTED_WRITERS
+    """Returns the object with its managedFields cut down to the names and times of the other writers of its spec."""
+    other_writers = [
+        (entry.get("manager", ""), entry.get("time"))
+        for entry in body["metadata"].get("managedFields") or ()
+        if "f:spec" in entry.get("fieldsV1", {}) and entry.get("manager") not in _EXPECTED_WRITERS
     ]
-    return body | {"metadata": body["metadata"] | {"managedFields": others}}
+    return body | {"metadata": body["metadata"] | {"managedFields": other_writers}}
 
 
 def workload_of(body: Json) -> Workload:
-    """One whose annotations were tampered with gets an identity that no plan has."""
+    """Returns the workload that its annotations name. If they were tampered with, it is one that no plan has."""
     workload = _named_in(body)
     return workload if workload.name == body["metadata"]["name"] else Workload("", body["metadata"]["name"])
 
@@ -54,7 +54,7 @@ def is_owned(body: Json, owner_uid: str) -> bool:
 
 
 def is_orphan(body: Json, owner_uid: str) -> bool:
-    """Whether the operator made it, and no owner of it lives. A namespace has one EdgeNetwork at a time."""
+    """Whether the operator made the object and its owners are all gone. A namespace has one EdgeNetwork at a time."""
     workload, selector = workload_of(body), body["spec"].get("selector", {})
     owners = body["metadata"].get("ownerReferences", ())
     return (
@@ -66,18 +66,18 @@ def is_orphan(body: Json, owner_uid: str) -> bool:
 
 
 def with_own_fields(managed: list[Json]) -> Json:
-    """The metadata that hands a restored pod spec, or ports, from whoever restored it to the operator.
+    """Returns the metadata that hands a restored pod spec, or ports, from whoever restored it to the operator.
 
     Otherwise a field that is later taken out of a template would stay, as that other writer's.
     """
-    writers = [each for each in managed if "f:spec" in each.get("fieldsV1", {}) and not each.get("subresource")]
-    if not writers or any(each.get("manager") == MANAGER for each in writers):
+    writers = [entry for entry in managed if "f:spec" in entry.get("fieldsV1", {}) and not entry.get("subresource")]
+    if not writers or any(writer.get("manager") == MANAGER for writer in writers):
         return {}
     spec = writers[0]["fieldsV1"]["f:spec"]
     pod = spec.get("f:template", {}).get("f:spec")
     fields = {"f:template": {"f:spec": pod}} if pod else {"f:ports": spec.get("f:ports", {})}
     own = writers[0] | {"manager": MANAGER, "operation": "Apply", "fieldsV1": {"f:spec": fields}}
-    return {"managedFields": [own if each is writers[0] else each for each in managed]}
+    return {"managedFields": [own if entry is writers[0] else entry for entry in managed]}
 
 
 def _is_a_network(owner: Json) -> bool:

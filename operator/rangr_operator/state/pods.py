@@ -1,4 +1,4 @@
-"""A pod, as much of it as RanGr needs."""
+"""The parts of a pod that RanGr needs."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -27,6 +27,8 @@ _CONTAINER_FIELDS = ("name", "resources", "ports", "restartPolicy", "resizePolic
 
 
 class Trouble(NamedTuple):
+    """Why a pod or a workload is not running as it should."""
+
     reason: str
     message: str
 
@@ -48,37 +50,37 @@ class Pod:
     created: str
     annotations: Mapping[str, str]
     is_labelled: bool
-    """As RanGr labels its own."""
+    """Whether it has the label that RanGr gives its own pods."""
     deployment: str
     owner_uid: str
     node: str | None
-    """Where it is bound, or where the scheduler is making room for it."""
+    """The Node that it is bound to, or on which the scheduler is making room for it."""
     spec: Json
     ends_at: float | None
-    """Once it is being deleted."""
+    """Its deletion timestamp, once it is being deleted."""
     admitted: bool
-    """Its kubelet has taken it on."""
+    """Whether its kubelet has taken it on."""
     running: bool
     ready: bool
     restarts: int
     resizing: bool
-    """The kubelet has yet to grant what the spec requests."""
+    """Whether the kubelet has yet to grant what the spec requests."""
     reported_cpu: Mapping[str, int]
-    """By container, what the kubelet says that it has."""
+    """The CPU that each container has, according to the kubelet."""
     refused_resize: Trouble | None
     trouble: Trouble | None
 
     @classmethod
     def of(cls, pod: Json) -> "Pod":
         metadata, status = pod["metadata"], pod.get("status", {})
-        conditions = {each["type"]: each for each in status.get("conditions", ())}
-        holds = {name for name, each in conditions.items() if each["status"] == "True"}
+        conditions = {entry["type"]: entry for entry in status.get("conditions", ())}
+        holds = {name for name, entry in conditions.items() if entry["status"] == "True"}
         # A kubelet of 1.34 or later says which version of the pod it has seen.
-        says_what_it_saw = "observedGeneration" in conditions.get("Ready", {})
-        unseen = says_what_it_saw and status.get("observedGeneration", 0) < metadata.get("generation", 0)
-        resizing = unseen or bool(holds & {"PodResizePending", "PodResizeInProgress"})
-        containers = status.get("containerStatuses", ())
-        refused = None if unseen else _condition(conditions, "PodResizePending", "True")
+        reports_generation = "observedGeneration" in conditions.get("Ready", {})
+        is_unseen = reports_generation and status.get("observedGeneration", 0) < metadata.get("generation", 0)
+        resizing = is_unseen or bool(holds & {"PodResizePending", "PodResizeInProgress"})
+        containers, owners = status.get("containerStatuses", ()), metadata.get("ownerReferences", ())
+        refused = None if is_unseen else _condition(conditions, "PodResizePending", "True")
         return cls(
             name=metadata["name"],
             uid=metadata["uid"],
@@ -86,16 +88,16 @@ class Pod:
             annotations=metadata.get("annotations", {}),
             is_labelled=MANAGED_BY.items() <= metadata.get("labels", {}).items(),
             deployment=deployment_name(pod),
-            owner_uid=next((each["uid"] for each in metadata.get("ownerReferences", ()) if each.get("controller")), ""),
+            owner_uid=next((owner["uid"] for owner in owners if owner.get("controller")), ""),
             node=pod["spec"].get("nodeName") or status.get("nominatedNodeName"),
             spec=_slim(pod["spec"]),
             ends_at=from_timestamp(metadata["deletionTimestamp"]) if "deletionTimestamp" in metadata else None,
             admitted=bool(containers),
             running=status.get("phase") == "Running",
             ready="Ready" in holds,
-            restarts=sum(each.get("restartCount", 0) for each in containers),
+            restarts=sum(container.get("restartCount", 0) for container in containers),
             resizing=resizing,
-            reported_cpu={} if says_what_it_saw and not resizing else _reported_cpu(containers),
+            reported_cpu={} if reports_generation and not resizing else _reported_cpu(containers),
             refused_resize=refused,
             trouble=_waiting(status) or _condition(conditions, "PodScheduled", "False") or refused,
         )
@@ -106,17 +108,18 @@ class Pod:
 
     @property
     def is_deferred(self) -> bool:
-        """Its Node has no room for the resize. Older kubelets call it infeasible if the whole Node is too small."""
+        """Whether its Node lacks room for the resize. Older kubelets say infeasible if the whole Node is too small."""
         refused = self.refused_resize
         return refused is not None and (refused.reason != _INFEASIBLE or "didn't have enough" in refused.message)
 
     @cached_property
     def is_shrinking(self) -> bool:
-        larger = (self.reported_cpu.get(each["name"], 0) > cpu_request(each) for each in self.spec["containers"])
-        return not self.refused_resize and any(larger)
+        reported, containers = self.reported_cpu, self.spec["containers"]
+        has_surplus = (reported.get(container["name"], 0) > cpu_request(container) for container in containers)
+        return not self.refused_resize and any(has_surplus)
 
     def granted_cpu(self, container: Json) -> int | None:
-        """What the container can count on. None if a resize is under way and the kubelet gives no figure."""
+        """Returns the CPU that the container can count on, or None during a resize if the kubelet gives no figure."""
         reported = self.reported_cpu.get(container["name"])
         if reported is None:
             return None if self.resizing else cpu_request(container)
@@ -124,22 +127,19 @@ class Pod:
 
     @cached_property
     def requests(self) -> Counter[str]:
-        """As the scheduler and quotas count them: during a resize, the larger of the two sizes."""
-        is_void = self.refused_resize is not None and self.refused_resize.reason == _INFEASIBLE
-        return self.holdings if is_void else self.holdings | _with_slot(pod_total(self.spec, "requests"))
+        """Its requests as the scheduler and quotas count them: during a resize, the larger of the two sizes."""
+        is_infeasible = self.refused_resize is not None and self.refused_resize.reason == _INFEASIBLE
+        return self.holdings if is_infeasible else self.holdings | _with_slot(pod_total(self.spec, "requests"))
 
     @cached_property
     def holdings(self) -> Counter[str]:
-        """What the kubelet has set aside for it."""
-        containers = [
-            _requesting(each, self.reported_cpu[each["name"]]) if each["name"] in self.reported_cpu else each
-            for each in self.spec["containers"]
-        ]
+        """The resources that the kubelet has set aside for it."""
+        containers = [_as_reported(container, self.reported_cpu) for container in self.spec["containers"]]
         return _with_slot(pod_total(self.spec | {"containers": containers}, "requests"))
 
     @property
     def load(self) -> Load:
-        """Two networks that both wait to grow must not both give way, so what another asks for counts for nothing."""
+        """What it takes of its Node. RanGr's refused resizes count for nothing, or two networks would both give way."""
         waits_to_grow = self.is_labelled and self.refused_resize is not None
         return Load(self.holdings if waits_to_grow else self.requests, host_ports(self.spec))
 
@@ -149,7 +149,7 @@ def is_finished(pod: Json) -> bool:
 
 
 def deployment_name(pod: Json) -> str:
-    """By its ReplicaSet's name, so that a stranger's pod with our labels is not taken for ours."""
+    """Returns the pod's Deployment, from its ReplicaSet's name, since anyone's pod may have RanGr's labels."""
     suffix = "-" + pod["metadata"].get("labels", {}).get("pod-template-hash", "")
     for owner in pod["metadata"].get("ownerReferences", ()):
         if owner["kind"] == "ReplicaSet" and owner["name"].endswith(suffix):
@@ -159,27 +159,26 @@ def deployment_name(pod: Json) -> str:
 
 def _slim(spec: Json) -> Json:
     slim = {name: spec[name] for name in _SPEC_FIELDS if name in spec}
-    containers = [{name: each[name] for name in _CONTAINER_FIELDS if name in each} for each in all_containers(spec)]
-    return slim | {
-        "containers": containers[: len(spec["containers"])],
-        "initContainers": containers[len(spec["containers"]) :],
-    }
+    containers = [{name: full[name] for name in _CONTAINER_FIELDS if name in full} for full in all_containers(spec)]
+    first_init = len(spec["containers"])
+    return slim | {"containers": containers[:first_init], "initContainers": containers[first_init:]}
 
 
 def _with_slot(requests: Counter[str]) -> Counter[str]:
     return requests + Counter({PODS: 1})
 
 
-def _requesting(container: Json, cpu: int) -> Json:
+def _as_reported(container: Json, reported_cpu: Mapping[str, int]) -> Json:
+    if container["name"] not in reported_cpu:
+        return container
     resources = container.get("resources", {})
-    return container | {
-        "resources": resources | {"requests": resources.get("requests", {}) | {CPU: units.format_cpu(cpu)}}
-    }
+    requests = resources.get("requests", {}) | {CPU: units.format_cpu(reported_cpu[container["name"]])}
+    return container | {"resources": resources | {"requests": requests}}
 
 
 def _reported_cpu(statuses: list[Json]) -> dict[str, int]:
-    reports = {each["name"]: amounts(each.get("allocatedResources")) | stated(each, "requests") for each in statuses}
-    return {name: each[CPU] for name, each in reports.items() if CPU in each}
+    held = {entry["name"]: amounts(entry.get("allocatedResources")) | stated(entry, "requests") for entry in statuses}
+    return {name: resources[CPU] for name, resources in held.items() if CPU in resources}
 
 
 def _waiting(status: Json) -> Trouble | None:
@@ -188,9 +187,8 @@ def _waiting(status: Json) -> Trouble | None:
         if (waiting := state.get("waiting")) and waiting.get("reason", _STARTING[0]) not in _STARTING:
             return Trouble(waiting["reason"], waiting.get("message", ""))
         if (ended := state.get("terminated")) and ended.get("exitCode"):
-            return Trouble(
-                ended.get("reason", "Error"), f"container {container['name']} exited with {ended['exitCode']}"
-            )
+            message = f"container {container['name']} exited with {ended['exitCode']}"
+            return Trouble(ended.get("reason", "Error"), message)
     return None
 
 

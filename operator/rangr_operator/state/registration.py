@@ -1,4 +1,4 @@
-"""What a pass knows of the NRF."""
+"""What a reconcile knows of a network's profiles in the NRF."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ BEING_TOLD = Verdict(False, "Applying", "the core is being told")
 
 class RegistrationState(NamedTuple):
     wanted: frozenset[str]
-    """The ids of the profiles that this is about."""
+    """The ids of the profiles that the NRF should have."""
     verdict: Verdict = BEING_TOLD
     only_wanted: bool = False
-    """No other profile of the network's attracts sessions any more."""
+    """Whether the network's other profiles have all stopped attracting sessions."""
     gone: frozenset[str] = frozenset()
-    """Retired ids that need not be remembered."""
+    """The retired ids that need not be remembered any longer."""
     registered: int = 0

@@ -1,4 +1,4 @@
-"""A steering table as SMF profiles, in a form that Open5GS takes and matches as meant."""
+"""Turns a steering table into SMF profiles, in a form that Open5GS accepts and matches as meant."""
 
 import ipaddress
 import json
@@ -31,7 +31,7 @@ _Block = tuple[list[str], list[int]]
 def profiles_of(
     anchors: Mapping[SteeringKey, str], smfs: Mapping[str, str | None], spec: SteeringSpec, owner: str
 ) -> list[SmfProfile]:
-    """A profile matches every combination of its DNNs and TACs. Together they match each pair once, and no other."""
+    """Returns profiles that match each steering key once, and no other. One matches any of its DNNs with any TAC."""
     keys_on = defaultdict(list)
     for steering_key, oen in sorted(anchors.items()):
         keys_on[oen].append(steering_key)
@@ -43,17 +43,15 @@ def profiles_of(
     ]
 
 
-def _blocks(steering_keys: list[SteeringKey]) -> list[_Block]:
-    """Each profile takes up one of the AMF's few peers, so this merges rows or columns, whichever leaves fewer."""
-    by_dnn = [
-        (dnns, tacs) for dnns, tacs in _alike((steering_key.dnn, steering_key.tac) for steering_key in steering_keys)
-    ]
-    by_tac = [(dnns, tacs) for tacs, dnns in _alike(steering_keys)]
-    return min(([part for block in each for part in _within_limits(*block)] for each in (by_dnn, by_tac)), key=len)
+def _blocks(keys: list[SteeringKey]) -> list[_Block]:
+    """Merges the keys by DNN or by TAC, whichever leaves fewer blocks, since each takes one of the AMF's few peers."""
+    by_dnn = _grouped((key.dnn, key.tac) for key in keys)
+    by_tac = [(dnns, tacs) for tacs, dnns in _grouped(keys)]
+    return min(([part for block in blocks for part in _within_limits(*block)] for blocks in (by_dnn, by_tac)), key=len)
 
 
-def _alike(items: Iterable[tuple[Key, Value]]) -> list[tuple[list[Key], list[Value]]]:
-    """Keys that have the same values, and those values."""
+def _grouped(items: Iterable[tuple[Key, Value]]) -> list[tuple[list[Key], list[Value]]]:
+    """Returns each group of keys that have the same values, with those values."""
     values_of, keys_with = defaultdict(list), defaultdict(list)
     for key, value in sorted(items):
         values_of[key].append(value)
@@ -63,9 +61,9 @@ def _alike(items: Iterable[tuple[Key, Value]]) -> list[tuple[list[Key], list[Val
 
 
 def _within_limits(dnns: list[str], tacs: list[int]) -> Iterator[_Block]:
-    for some_dnns in _chunks(dnns, _MOST_IN_A_LIST):
+    for dnn_chunk in _chunks(dnns, _MOST_IN_A_LIST):
         for ranges in _chunks(tac_ranges(tacs), _MOST_RANGES):
-            yield some_dnns, [tac for each in ranges for tac in each]
+            yield dnn_chunk, [tac for tac_range in ranges for tac in tac_range]
 
 
 def _chunks(items: Sequence[Item], size: int) -> list[list[Item]]:
@@ -81,7 +79,7 @@ def tac_ranges(tacs: Iterable[int]) -> list[range]:
 
 
 def _id_of(owner: str, spec: SteeringSpec, smf: str, dnns: list[str], tacs: list[int]) -> str:
-    """It starts with a mark of its network. The rest follows the content, since the AMF misses a change in place."""
+    """Returns an id made of a hash of the network and one of the content, since the AMF misses a change in place."""
     content = json.dumps([spec.plmn.model_dump(), spec.slice.model_dump(), smf, dnns, tacs])
     return str(uuid.UUID(digest(owner, _OWNER_DIGITS) + digest(content, 32 - _OWNER_DIGITS), version=4))
 
@@ -99,17 +97,17 @@ def steering_keys_of(profile: SmfProfile) -> set[SteeringKey]:
 
 
 def tombstone(profile_id: str) -> SmfProfile:
-    """Matches no session. Registered and then deleted, it has an AMF forget what it knew under that id."""
+    """Returns a profile that matches no session. Registered and deleted, it has an AMF forget what had that id."""
     return SmfProfile(id=profile_id, oen="", smf=_NOWHERE, dnns=[_RETIRED], tacs=[_RESERVED_TAC])
 
 
 def is_tombstone(stored: object) -> bool:
-    """Of a profile as the NRF gives it back."""
+    """Whether a profile, as the NRF gives it back, is a tombstone."""
     return f'"{_RETIRED}"' in json.dumps(stored)
 
 
 def nf_profile(profile: SmfProfile, plmn: Plmn, network_slice: Slice) -> Json:
-    """An NFProfile of TS 29.510. It names no heartbeat interval, so the NRF's own holds."""
+    """Returns the profile as an NFProfile of TS 29.510. It names no heartbeat interval, so the NRF's own holds."""
     scheme, host, port = SmfAddress.of(profile.smf)
     try:
         family = f"ipv{ipaddress.ip_address(host).version}"
@@ -127,10 +125,8 @@ def nf_profile(profile: SmfProfile, plmn: Plmn, network_slice: Slice) -> Json:
         "nfServiceStatus": "REGISTERED",
         "versions": [{"apiVersionInUri": "v1", "apiFullVersion": "1.0.0"}],
     }
-    serves = {
-        "sNssai": network_slice.model_dump(exclude_none=True),
-        "dnnSmfInfoList": [{"dnn": dnn} for dnn in profile.dnns],
-    }
+    dnns = [{"dnn": dnn} for dnn in profile.dnns]
+    serves = {"sNssai": network_slice.model_dump(exclude_none=True), "dnnSmfInfoList": dnns}
     return of_instance | {
         "nfInstanceId": profile.id,
         "nfType": "SMF",
@@ -143,5 +139,5 @@ def nf_profile(profile: SmfProfile, plmn: Plmn, network_slice: Slice) -> Json:
 def _areas(tacs: list[int], plmn: Json) -> Json:
     if len(tacs) <= _MOST_IN_A_LIST:
         return {"taiList": [{"plmnId": plmn, "tac": f"{tac:06x}"} for tac in tacs]}
-    ranges = [{"start": f"{each[0]:06x}", "end": f"{each[-1]:06x}"} for each in tac_ranges(tacs)]
-    return {"taiRangeList": [{"plmnId": plmn, "tacRangeList": each} for each in _chunks(ranges, _MOST_IN_A_LIST)]}
+    ranges = [{"start": f"{tac_range[0]:06x}", "end": f"{tac_range[-1]:06x}"} for tac_range in tac_ranges(tacs)]
+    return {"taiRangeList": [{"plmnId": plmn, "tacRangeList": chunk} for chunk in _chunks(ranges, _MOST_IN_A_LIST)]}

@@ -1,4 +1,4 @@
-"""The six kinds of one namespace as they were last read: validated specs, and the plan in their statuses."""
+"""A snapshot is the six kinds of one namespace as last read: validated specs, and the plan in their statuses."""
 
 import copy
 from collections.abc import Iterable, Mapping
@@ -17,11 +17,13 @@ from rangr_operator.reporting.assignments import batch_checksum, json_size, netw
 class SpecChange(NamedTuple):
     uid: str
     generation: int | None
-    """None for a deletion."""
+    """The object's new generation, or None for a deletion."""
 
 
 @dataclass(frozen=True)
 class Stored:
+    """An object of one of the six kinds, as the API server stores it."""
+
     kind: Kind
     name: str
     uid: str
@@ -31,30 +33,32 @@ class Stored:
     fault: str | None
     status: Json
     size: int
-    """Bytes without the status."""
+    """A batch's size in bytes without its status, and 0 for other kinds."""
 
     @classmethod
     def of(cls, kind: Kind, body: Json, earlier: "Stored | None" = None) -> "Stored":
         metadata, status = body["metadata"], body.get("status", {})
-        version, size = metadata["resourceVersion"], json_size(body | {"status": {}}) if kind is BATCH else 0
+        version = metadata["resourceVersion"]
+        size = json_size(body | {"status": {}}) if kind is BATCH else 0
         if earlier and earlier.generation == metadata["generation"]:
             stored = replace(earlier, resource_version=version, status=status, size=size)
         else:
             spec, faults = parse_spec(kind, body.get("spec", {}))
-            name, fault = metadata["name"], "; ".join(map(str, faults[:5])) or None
-            stored = cls(kind, name, metadata["uid"], metadata["generation"], version, spec, fault, status, size)
+            fault = "; ".join(map(str, faults[:5])) or None
+            name, uid = metadata["name"], metadata["uid"]
+            stored = cls(kind, name, uid, metadata["generation"], version, spec, fault, status, size)
         if kind is BATCH and earlier and earlier.status == status:
             return replace(stored, status=earlier.status).knowing(earlier.assignments)
         return stored
 
     def at_version(self, resource_version: str) -> "Stored":
-        """A copy, which keeps what has been worked out of the status."""
+        """Returns a copy with this resourceVersion, which keeps what is cached of the status."""
         later = copy.copy(self)
         object.__setattr__(later, "resource_version", resource_version)
         return later
 
     def knowing(self, assignments: list[Assignment]) -> "Stored":
-        """That its status holds these. Plans that share their entries are quick to compare."""
+        """Caches these as its assignments, and returns itself. Plans that share their entries are quick to compare."""
         vars(self)["assignments"] = assignments
         return self
 
@@ -64,12 +68,11 @@ class Stored:
 
     @cached_property
     def assignments(self) -> list[Assignment]:
-        """Of a batch."""
         return read_assignments(self.name, self.status)
 
     @cached_property
     def counts(self) -> dict[str, int] | None:
-        """Of a batch with countsFrom."""
+        """The measured counts in the status of a batch with countsFrom."""
         return parse_counts(self.spec, self.status)[0]
 
     @cached_property
@@ -80,28 +83,28 @@ class Stored:
 class Snapshot:
     def __init__(self, namespace: str, objects: list[Stored]) -> None:
         self.namespace = namespace
-        self.objects = {(each.kind, each.name): each for each in objects}
-        self.generations = {each.uid: each.generation for each in objects}
+        self.objects = {(stored.kind, stored.name): stored for stored in objects}
+        self.generations = {stored.uid: stored.generation for stored in objects}
         self.network = self.objects.get((NETWORK, NETWORK_NAME))
-        self.faulty = [each for each in objects if each.fault]
+        self.faulty = [stored for stored in objects if stored.fault]
         self.resources = Resources(namespace=namespace)
         self._by_kind: dict[str, list[Stored]] = {name: [] for name in KINDS}
-        for each in objects:
-            self._by_kind[each.kind.name].append(each)
+        for stored in objects:
+            self._by_kind[stored.kind.name].append(stored)
         for kind in KINDS.values():
-            self.resources.of(kind).update({each.name: each.spec for each in self.of(kind)})
-        self.resources.counts.update({each.name: each.counts for each in self.of(BATCH) if each.counts})
+            self.resources.of(kind).update({stored.name: stored.spec for stored in self.of(kind)})
+        self.resources.counts.update({batch.name: batch.counts for batch in self.of(BATCH) if batch.counts})
 
     def with_counts(self, measured: Mapping[str, Mapping[str, int]]) -> "Snapshot":
-        """With these counts in use, in place of those in the statuses."""
+        """Returns a copy that uses these counts in place of those in the statuses."""
         later = copy.copy(self)
-        counts = self.resources.counts | {name: dict(each) for name, each in measured.items()}
+        counts = self.resources.counts | {name: dict(batch_counts) for name, batch_counts in measured.items()}
         later.resources = replace(self.resources, counts=counts)
         return later
 
     def with_written(self, written: Iterable[Stored]) -> "Snapshot":
-        """After their statuses were written."""
-        objects = self.objects | {(each.kind, each.name): each for each in written}
+        """Returns a copy that has these objects, whose statuses have just been written."""
+        objects = self.objects | {(stored.kind, stored.name): stored for stored in written}
         return Snapshot(self.namespace, list(objects.values()))
 
     def of(self, kind: Kind) -> list[Stored]:
@@ -118,18 +121,18 @@ class Snapshot:
 
     @cached_property
     def oen_statuses(self) -> dict[str, OperatorEdgeNodeStatus]:
-        return {each.name: each.oen_status for each in self.of(OEN)}
+        return {oen.name: oen.oen_status for oen in self.of(OEN)}
 
     @cached_property
     def published_plan(self) -> Plan:
-        """What the statuses say is running, but for drains. It has an input hash only if all of them were written."""
+        """The plan in the statuses, without drains. It has an input hash only if all of the statuses were written."""
         status = self.network_status
-        nodes = [each.as_planned(name) for name, each in self.oen_statuses.items()]
-        whole = status.assignments_hash == assignments_hash(self.of(BATCH))
+        nodes = [oen_status.as_planned(name) for name, oen_status in self.oen_statuses.items()]
+        is_whole = status.assignments_hash == assignments_hash(self.of(BATCH))
         return Plan.model_construct(
             nodes=nodes,
             assignments=[entry for batch in self.of(BATCH) for entry in batch.assignments],
-            input_hash=status.input_hash if whole else None,
+            input_hash=status.input_hash if is_whole else None,
             area_hashes=status.area_hashes,
             upper_bound=status.upper_bound,
             proven_optimal=status.proven_optimal,

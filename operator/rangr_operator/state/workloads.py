@@ -20,7 +20,7 @@ Plural = Literal["deployments", "services"]
 PLURALS: tuple[Plural, ...] = ("deployments", "services")
 
 
-class Ended(NamedTuple):
+class FailedPod(NamedTuple):
     """A pod that its kubelet refused or evicted."""
 
     deployment: str
@@ -32,11 +32,11 @@ class Workloads:
     deployments: Mapping[Workload, Json] = field(default_factory=dict)
     services: Mapping[Workload, Json] = field(default_factory=dict)
     pods: tuple[Pod, ...] = ()
-    """Strangers' too, but none that has finished."""
+    """The namespace's unfinished pods, including those that are not RanGr's."""
     rejections: Mapping[str, Trouble] = field(default_factory=dict)
-    """By the name of a Deployment, why a kubelet refused or evicted a pod of it."""
+    """Why a kubelet refused or evicted a pod, by the name of its Deployment."""
     orphans: tuple[tuple[Plural, str], ...] = ()
-    """The operator's own that have lost their owner, by name."""
+    """The plural and name of each of the operator's objects that has lost its owner."""
     replica_sets: tuple[ReplicaSet, ...] = ()
 
     @classmethod
@@ -45,19 +45,19 @@ class Workloads:
         owner_uid: str,
         deployments: Iterable[Json],
         services: Iterable[Json],
-        pods: Sequence[Pod | Ended],
+        pods: Sequence[Pod | FailedPod],
         replica_sets: Iterable[ReplicaSet] = (),
     ) -> "Workloads":
         owned: dict[Plural, dict[Workload, Json]] = {plural: {} for plural in PLURALS}
         orphans = []
         for plural, bodies in zip(PLURALS, (deployments, services), strict=True):
-            for body in (each for each in bodies if "deletionTimestamp" not in each["metadata"]):
+            for body in (body for body in bodies if "deletionTimestamp" not in body["metadata"]):
                 if is_owned(body, owner_uid):
                     owned[plural][workload_of(body)] = body
                 elif is_orphan(body, owner_uid):
                     orphans.append((plural, body["metadata"]["name"]))
-        present = tuple(each for each in pods if isinstance(each, Pod))
-        rejections = dict(each for each in pods if isinstance(each, Ended))
+        present = tuple(pod for pod in pods if isinstance(pod, Pod))
+        rejections = dict(pod for pod in pods if isinstance(pod, FailedPod))
         return cls(owned["deployments"], owned["services"], present, rejections, tuple(orphans), tuple(replica_sets))
 
     def named(self, plural: Plural) -> Mapping[Workload, Json]:
@@ -72,19 +72,19 @@ class Workloads:
         return grouped
 
     def pods_of(self, workload: Workload) -> list[Pod]:
-        """Without those that are ending."""
+        """Returns the workload's pods, without those that are being deleted."""
         deployment = self.deployments.get(workload)
         return self._pods_by_deployment.get(deployment["metadata"]["name"], []) if deployment else []
 
     def failure_to_create(self, workload: Workload) -> Trouble | None:
-        """Why the API server refuses its pods."""
+        """Returns why the API server refuses the workload's pods, if it does."""
         for condition in self.deployments.get(workload, {}).get("status", {}).get("conditions", ()):
             if condition["type"] == "ReplicaFailure" and condition["status"] == "True":
                 return Trouble(condition.get("reason", "ReplicaFailure"), condition.get("message", ""))
         return None
 
     def trouble(self, workload: Workload) -> Trouble:
-        """Why the workload is not available, in the pod's own words where there are any."""
+        """Returns why the workload is not available, in a pod's own words where there are any."""
         pods = self.pods_of(workload)
         if own := next((pod.trouble for pod in pods if pod.trouble), None) or self.failure_to_create(workload):
             return own
@@ -95,12 +95,9 @@ class Workloads:
         return Trouble("PodNotReady", "its pods are not ready")
 
 
-def read_pod(pod: Json) -> Pod | Ended | None:
+def read_pod(pod: Json) -> Pod | FailedPod | None:
     if not is_finished(pod):
         return Pod.of(pod)
-    status = pod["status"]
-    return (
-        Ended(deployment_name(pod), Trouble(status["reason"], status.get("message", "")))
-        if "reason" in status
-        else None
-    )
+    if "reason" not in (status := pod["status"]):
+        return None
+    return FailedPod(deployment_name(pod), Trouble(status["reason"], status.get("message", "")))

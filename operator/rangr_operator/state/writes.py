@@ -1,4 +1,4 @@
-"""The writes that a pass can decide on, and what comes of them."""
+"""The writes that a reconcile can decide on, and the API server's answers to them."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from rangr_operator.state.workloads import Plural
 
 
 class Subject(NamedTuple):
-    """Of an Event."""
+    """The object that an Event is about."""
 
     api_version: str
     kind: str
@@ -22,6 +22,8 @@ class Subject(NamedTuple):
 
 @dataclass(frozen=True)
 class Announce:
+    """The recording of an Event. In the `then` of another write, it is made only if that one succeeds."""
+
     about: Stored | Subject
     event: Event
 
@@ -32,7 +34,7 @@ class Apply:
     workload: Workload
     body: Json
     uid: str | None
-    """Of the object that it changes. None: it may only create one, or change one that its owner owns."""
+    """The uid of the object to change. With None it may only create one, or change one that its owner owns."""
     then: tuple[Announce, ...] = ()
 
 
@@ -52,7 +54,7 @@ class Adopt:
 
 @dataclass(frozen=True)
 class Collect:
-    """Deletes a ReplicaSet, if its Deployment proves to be gone."""
+    """The deletion of a ReplicaSet, if its Deployment proves to be gone."""
 
     replica_set: ReplicaSet
 
@@ -63,7 +65,7 @@ class Resize:
     pod: str
     uid: str
     request: int
-    """Of its first container."""
+    """The CPU request of the pod's first container."""
     patch: Json
 
 
@@ -73,15 +75,17 @@ class SetStatus:
     """The object with its new status."""
     then: tuple[Announce, ...] = ()
     if_stale: Json | None = None
-    """Written in its place if a spec has changed since it was read."""
+    """The status to write instead if a spec has changed since it was read."""
 
 
 Write = Apply | Delete | Adopt | Collect | Resize | SetStatus | Announce
 
 
 class Answer(NamedTuple):
+    """What the API server said to an apply or a resize."""
+
     write: Apply | Resize
     status: int = 200
     message: str = ""
     metadata: Json | None = None
-    """Of an object as it was applied."""
+    """The object's metadata after a successful apply."""

@@ -1,4 +1,4 @@
-"""Refinement in the background."""
+"""Refinement and the upper bound in the background."""
 
 import queue
 from dataclasses import replace

@@ -16,7 +16,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from rangr import InputError
 from rangr_operator import exporter, main
 from rangr_operator.external.endpoints import Caller, Endpoint, EndpointError, endpoints_of
-from rangr_operator.external.meters import query
+from rangr_operator.external.meters import run_query
 
 
 @pytest.fixture
@@ -40,7 +40,8 @@ def serve():
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
             context.load_cert_chain(certificate, certificate.with_suffix(".key"))
             server.socket = context.wrap_socket(server.socket, server_side=True)
-        server.seen, server.url = [], f"http{'s' * bool(certificate)}://127.0.0.1:{server.server_port}"
+        server.seen = []
+        server.url = f"{'https' if certificate else 'http'}://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         return server
 
@@ -71,21 +72,17 @@ def test_it_trusts_only_the_given_ca_and_reads_the_token_for_each_request(serve,
     for ca in (None, self_signed(tmp_path / "other.crt")):
         with pytest.raises(EndpointError, match="CERTIFICATE_VERIFY_FAILED"):
             Caller(Endpoint("metrics", server.url, ca, token)).call("GET", "/", 5)
-    assert [each["Authorization"] for each in server.seen] == ["Bearer one", "Bearer two"]
+    assert [headers["Authorization"] for headers in server.seen] == ["Bearer one", "Bearer two"]
 
 
 def test_it_follows_no_redirect_and_uses_no_proxy(serve, monkeypatch):
     elsewhere = serve(lambda _: (200, {}))
     server = serve(lambda _: (307, {}, ("Location", elsewhere.url)))
-    for name, value in {
-        "HTTP_PROXY": elsewhere.url,
-        "http_proxy": elsewhere.url,
-        "NO_PROXY": "",
-        "no_proxy": "",
-    }.items():
+    proxies = {"HTTP_PROXY": elsewhere.url, "http_proxy": elsewhere.url, "NO_PROXY": "", "no_proxy": ""}
+    for name, value in proxies.items():
         monkeypatch.setenv(name, value)
     with pytest.raises(ValueError, match="HTTP 307: a redirect"):
-        query(Caller(Endpoint("metrics", server.url)), "up", 5)
+        run_query(Caller(Endpoint("metrics", server.url)), "up", 5)
     assert (len(server.seen), elsewhere.seen) == (1, [])
 
 
@@ -100,11 +97,11 @@ def test_it_follows_no_redirect_and_uses_no_proxy(serve, monkeypatch):
 )
 def test_an_answer_that_is_not_prometheuss_is_a_fault(serve, body):
     with pytest.raises(ValueError, match="not a vector of numbers"):
-        query(Caller(Endpoint("metrics", serve(lambda _: (200, body)).url)), "up", 5)
+        run_query(Caller(Endpoint("metrics", serve(lambda _: (200, body)).url)), "up", 5)
 
 
 @pytest.mark.parametrize(
-    ("flags", "complaint"),
+    ("flags", "message"),
     [
         (["--endpoint=http://nrf:7777"], "write NAME=VALUE"),
         (["--endpoint=core=nrf:7777"], "--endpoint core: write a URL like"),
@@ -114,16 +111,16 @@ def test_an_answer_that_is_not_prometheuss_is_a_fault(serve, body):
         (["--endpoint=core=http://a", "--endpoint-token=core=absent"], "--endpoint core: absent: No such file"),
     ],
 )
-def test_bad_flags_are_named(capsys, flags, complaint):
+def test_bad_flags_are_named(capsys, flags, message):
     with pytest.raises((InputError, SystemExit)) as refusal:
         given = main.parser().parse_args(flags)
         endpoints_of(given.endpoint, given.endpoint_ca, given.endpoint_token)
     said = capsys.readouterr().err + str(refusal.value)
-    assert (complaint in said, "secret" in said) == (True, False), said
+    assert (message in said, "secret" in said) == (True, False), said
 
 
 def ue(number, tac, *dnns, **fields):
-    """As Open5GS's src/amf/ue-info.c writes it, without what the exporter passes over."""
+    """Returns a UE as Open5GS's src/amf/ue-info.c writes it, without the fields that the exporter ignores."""
     sessions = [{"psi": 1, "dnn": dnn, "n1_released": False, "n2_released": False} for dnn in dnns]
     location = {"nr_tai": {"plmn": "00101", "tac_hex": f"{tac:06x}", "tac": tac}}
     return {"supi": f"imsi-{number}", "location": location, "pdu_sessions": sessions} | fields
@@ -143,7 +140,8 @@ def test_the_exporter_counts_sessions_over_all_pages_and_tells_none_from_unknown
     sessions = exporter.SessionCollector(Endpoint("the AMF", serve(page).url))
 
     def scraped():
-        return {tuple(each.labels.values()): each.value for family in sessions.collect() for each in family.samples}
+        samples = [sample for family in sessions.collect() for sample in family.samples]
+        return {tuple(sample.labels.values()): sample.value for sample in samples}
 
     assert scraped() == {("1", "video"): 230, ("2", "video"): 1, ("2", "ims"): 1, (): 1}
     ues.clear()

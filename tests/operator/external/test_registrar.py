@@ -23,7 +23,7 @@ SECOND = {(1, "video"): "south", (2, "video"): "south", (1, "web"): "north"}
 
 def profiles(table, owner="uid"):
     smfs = {oen: f"{oen}:7777" for oen in table.values()}
-    return profiles_of({SteeringKey(*pair): oen for pair, oen in table.items()}, smfs, SPEC, owner)
+    return profiles_of({SteeringKey(*key): oen for key, oen in table.items()}, smfs, SPEC, owner)
 
 
 def body(table, owner="stranger"):
@@ -31,35 +31,37 @@ def body(table, owner="stranger"):
 
 
 class Rig:
-    """It plays the passes too, which store the retired ids."""
+    """A registrar, its core and a clock. It plays the reconciles too, which store the retired ids."""
 
     def __init__(self, server):
-        self.now, self.leads, self.server, self.core = 0.0, True, server, server.core
-        self.order = SteeringStatus(nrf="core", plmn=SPEC.plmn, slice=SPEC.slice, max_peers=64)
+        self.now, self.leads = 0.0, True
+        self.server, self.core = server, server.core
+        self.status = SteeringStatus(nrf="core", plmn=SPEC.plmn, slice=SPEC.slice, max_peers=64)
         self.restart()
 
     def restart(self):
-        self.registrar = Registrar(Nrf(Endpoint("core", self.server.url)), "uid", self.order, lambda: self.now)
-        self.registrar.follow(self.order, is_inherited=True)
+        self.registrar = Registrar(Nrf(Endpoint("core", self.server.url)), "uid", self.status, lambda: self.now)
+        self.registrar.follow(self.status, is_inherited=True)
 
     def publish(self, table, **fields):
-        new, old = profiles(table), {each.id for each in self.order.profiles}
-        retired = (old | set(self.order.retired) - self.registrar.registration().gone) - {each.id for each in new}
-        self.order = self.order.model_copy(update={"profiles": new, "retired": sorted(retired), **fields})
-        self.registrar.follow(self.order)
+        new = profiles(table)
+        old_ids, new_ids = {profile.id for profile in self.status.profiles}, {profile.id for profile in new}
+        retired = (old_ids | set(self.status.retired) - self.registrar.registration().gone) - new_ids
+        self.status = self.status.model_copy(update={"profiles": new, "retired": sorted(retired), **fields})
+        self.registrar.follow(self.status)
 
     def run(self, seconds):
         end = self.now + seconds
         while self.now < end:
-            self.now += 0.05 if self.registrar.turn(lambda: self.leads) else 0.5
+            self.now += 0.05 if self.registrar.step(lambda: self.leads) else 0.5
 
     def steer(self, table, seconds=2, **fields):
         self.publish(table, **fields)
         self.run(seconds)
 
-    def followed(self, pairs=FIRST | SECOND):
-        found = {pair: self.core.smf_for(*pair) for pair in pairs}
-        return {pair: smf.removesuffix(":7777") for pair, smf in found.items() if smf}
+    def followed(self, keys=FIRST | SECOND):
+        found = {key: self.core.smf_for(*key) for key in keys}
+        return {key: smf.removesuffix(":7777") for key, smf in found.items() if smf}
 
     @property
     def reason(self):
@@ -80,7 +82,7 @@ def test_new_comes_before_old_and_at_rest_there_are_only_heartbeats(rig):
     kept, seen = FIRST.keys() & SECOND.keys(), []
     rig.core.after_each_request = lambda: seen.append(rig.followed(kept))
     rig.steer(SECOND)
-    assert all(each.keys() == kept for each in seen)
+    assert all(followed.keys() == kept for followed in seen)
     rig.core.requests.clear()
     rig.run(100)
     assert (rig.followed(), {method for method, key in rig.core.requests if key}) == (SECOND, {"PATCH"})
@@ -92,13 +94,13 @@ def test_new_comes_before_old_and_at_rest_there_are_only_heartbeats(rig):
 def test_any_table_is_followed_exactly_and_aborts_nothing(rig, seed):
     random = Random(seed)
     tacs, dnns = ((range(0, 900, 3), 1), (range(2), 40), (range(20), 20), (range(60), 3))[seed % 4]
-    pairs = [(tac, f"dnn{index}") for tac in tacs for index in range(dnns)]
+    keys = [(tac, f"dnn{index}") for tac in tacs for index in range(dnns)]
     rig.core.max_peers = 128
     for oens in (["north"], ["north", "south", None], ["south", "north"]):
-        table = {pair: oen for pair in pairs if (oen := random.choice(oens))}
+        table = {key: oen for key in keys if (oen := random.choice(oens))}
         rig.steer(table, 12, max_peers=128)
-        asked = [*random.sample(pairs, 40), (901, "dnn0"), (1, "dnn0"), (0, "other")]
-        assert rig.followed(asked) == {pair: table[pair] for pair in asked if pair in table}
+        asked = [*random.sample(keys, 40), (901, "dnn0"), (1, "dnn0"), (0, "other")]
+        assert rig.followed(asked) == {key: table[key] for key in asked if key in table}
         assert (rig.core.aborted, rig.reason) == (None, "Steered")
 
 
@@ -122,17 +124,20 @@ def test_it_stays_under_the_amfs_peers_and_says_what_to_raise(rig):
 def test_after_a_restart_of_the_nrf_the_amf_forgets_the_old_plan(rig, amf_returns_after, fails_over, notices_first):
     rig.steer(FIRST)
     rig.server.restart(amf_returns_after)
-    rig.run(3 * notices_first)
+    if notices_first:
+        rig.run(3)
     rig.publish(SECOND)
     if fails_over:
         rig.run(1)
         rig.publish(SECOND)
         rig.restart()
-    while rig.run(0.5) or rig.reason != "Steered":
+    rig.run(0.5)
+    while rig.reason != "Steered":
         assert rig.now < 2 + amf_returns_after + 8
+        rig.run(0.5)
     assert rig.followed() == SECOND
     rig.run(40)
-    assert (len(rig.core.smf_profiles()), rig.registrar.registration().gone) == (2, set(rig.order.retired))
+    assert (len(rig.core.smf_profiles()), rig.registrar.registration().gone) == (2, set(rig.status.retired))
 
 
 def test_after_a_restart_of_the_amf_and_after_its_own_absence_the_plan_holds(rig):
@@ -150,13 +155,14 @@ def test_a_successor_takes_the_profiles_over_as_they_are_and_clears_only_its_net
     rig.core.heartbeat = 3
     rig.steer(FIRST)
     stray, foreign = body({(9, "video"): "x"}, "uid"), body({(8, "video"): "x"}) | {"heartBeatTimer": 999}
-    for each in (stray, foreign):
-        rig.core.request("PUT", f"{INSTANCES}/{each['nfInstanceId']}", each)
-    rig.order = rig.order.model_copy(update={"retired": [foreign["nfInstanceId"], "../subscriptions"]})
+    for profile in (stray, foreign):
+        rig.core.request("PUT", f"{INSTANCES}/{profile['nfInstanceId']}", profile)
+    rig.status = rig.status.model_copy(update={"retired": [foreign["nfInstanceId"], "../subscriptions"]})
     rig.core.requests.clear()
     rig.restart()
     rig.run(30)
-    assert [each for each in rig.core.requests if each[0] in ("PUT", "DELETE")] == [("DELETE", stray["nfInstanceId"])]
+    changes = [(method, key) for method, key in rig.core.requests if method in ("PUT", "DELETE")]
+    assert changes == [("DELETE", stray["nfInstanceId"])]
     assert all(is_owned(key, "uid") for _, key in rig.core.requests if key)
     assert (rig.followed(), rig.core.smf_for(8, "video")) == (FIRST, "x:7777")
 
@@ -177,7 +183,7 @@ def test_without_the_lease_it_does_not_undo_a_successors_work(rig):
     rig.restart()
     rig.steer({(1, "web"): "north"})
     for _ in range(10):
-        deposed.turn(bool)
+        deposed.step(bool)
         rig.run(1)
     assert rig.followed() == {(1, "web"): "north"}
 
@@ -196,10 +202,8 @@ def test_a_refused_profile_leaves_the_old_one_in_place(rig, monkeypatch):
     rig.steer(FIRST)
     monkeypatch.setattr(rig.core, "_register", lambda *_: (400, {"title": "PLMN-ID not allowed"}))
     rig.steer(dict.fromkeys(FIRST, "depot"), 30)
-    assert (rig.followed(), rig.registrar.registration().verdict.message) == (
-        FIRST,
-        "core: HTTP 400: PLMN-ID not allowed",
-    )
+    assert rig.followed() == FIRST
+    assert rig.registrar.registration().verdict.message == "core: HTTP 400: PLMN-ID not allowed"
 
 
 @pytest.mark.parametrize(
@@ -223,11 +227,8 @@ def test_the_stand_in_has_the_quirks_that_steering_avoids(rig):
     def put(key, table, **fields):
         return core.request("PUT", f"{INSTANCES}/{key}", body(table) | fields)[0]
 
-    assert [put("a", {(1, "v"): "old"}), put("a", {(1, "v"): "new"}), put("b", {(1, "v"): "b"}, priority=0)] == [
-        201,
-        200,
-        201,
-    ]
+    statuses = [put("a", {(1, "v"): "old"}), put("a", {(1, "v"): "new"}), put("b", {(1, "v"): "b"}, priority=0)]
+    assert statuses == [201, 200, 201]
     assert core.smf_for(1, "v") == "old:7777"
     core.max_peers = 512
     for index in range(170):
@@ -244,7 +245,7 @@ def test_the_stand_in_has_the_quirks_that_steering_avoids(rig):
 
 
 @pytest.mark.parametrize("fails_over", [False, True])
-def test_a_profile_that_is_wanted_again_while_its_ghost_is_being_laid_comes_back(rig, fails_over):
+def test_a_stale_profile_that_is_wanted_again_while_it_is_being_purged_comes_back(rig, fails_over):
     rig.steer({(1, "video"): "north"})
     rig.server.restart(0)
     rig.publish({})
@@ -257,7 +258,7 @@ def test_a_profile_that_is_wanted_again_while_its_ghost_is_being_laid_comes_back
     assert (rig.followed(), rig.reason) == ({(1, "video"): "north"}, "Steered")
 
 
-def test_a_successor_that_finds_a_refilled_nrf_without_its_amf_lays_what_it_deletes(rig):
+def test_a_successor_that_finds_a_refilled_nrf_without_its_amf_purges_what_it_deletes(rig):
     rig.steer(FIRST)
     rig.followed()
     rig.server.restart(20)
@@ -280,7 +281,7 @@ def test_under_a_long_heartbeat_interval_it_waits_as_long_for_the_amf(rig):
 
 
 @pytest.mark.slow
-def test_near_the_peer_limit_after_a_restart_of_the_nrf_no_pair_is_left_without_a_profile(rig):
+def test_near_the_peer_limit_after_a_restart_of_the_nrf_no_steering_key_is_left_without_a_profile(rig):
     table = {(tac, f"dnn{tac}"): "north" for tac in range(35)}
     rig.steer(table, 5)
     rig.server.restart(2)

@@ -1,4 +1,4 @@
-"""What cannot be compared with kubectl on loopback. tests/cluster/install/test_connecting.py has the rest."""
+"""The cases that cannot be compared with kubectl on loopback. tests/cluster/install/test_connecting.py has the rest."""
 
 import ssl
 
@@ -40,10 +40,10 @@ def test_in_a_pod_on_ipv6_and_only_without_a_kubeconfig(monkeypatch, tmp_path):
     for name, value in {"KUBERNETES_SERVICE_HOST": "fd00::1", "KUBERNETES_SERVICE_PORT": "443"}.items():
         monkeypatch.setenv(name, value)
     monkeypatch.setenv("KUBECONFIG", str(tmp_path / "config"))
-    choice = kubeconfig.choose(None, None)
-    assert (choice.cluster["server"], choice.namespace) == ("https://[fd00::1]:443", "home")
-    assert kubeconfig.choose(None, None).source != kubeconfig.choose(with_server(tmp_path), None).source
-    assert kubeconfig.choose(None, None).cluster["server"] == "https://api.test"
+    config = kubeconfig.load_config(None, None)
+    assert (config.cluster["server"], config.namespace) == ("https://[fd00::1]:443", "home")
+    assert kubeconfig.load_config(None, None).source != kubeconfig.load_config(with_server(tmp_path), None).source
+    assert kubeconfig.load_config(None, None).cluster["server"] == "https://api.test"
 
 
 def with_server(folder, more=""):

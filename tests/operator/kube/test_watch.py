@@ -13,7 +13,7 @@ def event(kind, version):
 
 
 def test_it_resumes_after_a_timeout_begins_anew_after_an_error_and_reports_a_403(monkeypatch):
-    monkeypatch.setattr(watch, "_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(watch, "_RETRY_SECONDS", 0)
     answers = [[event("ADDED", "2"), event("BOOKMARK", "3")], ApiError(410, "gone"), [event("DELETED", "9")]]
     listed, heard, stop = iter(("1", "8")), [], threading.Event()
 
@@ -30,7 +30,7 @@ def test_it_resumes_after_a_timeout_begins_anew_after_an_error_and_reports_a_403
     assert heard == ["nodes", asked[0], False, asked[1], "nodes", asked[2], True, asked[3]]
 
 
-def test_a_nodes_heartbeat_is_no_news():
+def test_a_nodes_heartbeat_is_no_change():
     nodes = NodeDirectory(api=None)
 
     def note(version, is_gone=False, **spec):
@@ -38,5 +38,5 @@ def test_a_nodes_heartbeat_is_no_news():
 
     assert [note(1), note(2), note(3, unschedulable=True), note(4, True, unschedulable=True)] == [1, 0, 1, 1]
     note(5)
-    nodes.doubt()
+    nodes.invalidate()
     assert note(6)

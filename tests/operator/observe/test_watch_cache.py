@@ -1,4 +1,4 @@
-"""A mirror equals the store once the news has come, in whatever order, and asks for little meanwhile."""
+"""A watch cache equals the store once the updates have come, in whatever order, and asks for little meanwhile."""
 
 from random import Random
 
@@ -30,7 +30,7 @@ class Store:
         if self.is_down:
             raise ApiError(503, "down")
         self.requests.append("names" if accept == METADATA_LIST else "all")
-        items = [only_metadata(each) if accept else each for each in self.objects.values()]
+        items = [only_metadata(body) if accept else body for body in self.objects.values()]
         return iter([{"metadata": {"resourceVersion": str(self.version)}, "items": items or None}])
 
     def list(self, path, selector, fields):
@@ -47,14 +47,14 @@ def only_metadata(body):
     return {"kind": "PartialObjectMetadata", "metadata": body["metadata"]}
 
 
-def mirror_of(store, **options):
+def cache_of(store, **options):
     return WatchCache(store, "/things", lambda body, _: body["value"], **options)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_through_late_events_own_writes_gaps_and_outages(seed):  # noqa: C901
     random, store, own = Random(seed), Store(), {}
-    watch_cache = mirror_of(store, are_large=seed % 2)
+    watch_cache = cache_of(store, are_large=seed % 2)
 
     def deliver(number):
         for body, is_gone in (store.events.pop(0) for _ in range(min(number, len(store.events)))):
@@ -83,7 +83,7 @@ def test_through_late_events_own_writes_gaps_and_outages(seed):  # noqa: C901
                 deliver(random.randint(1, 4))
             case "gap":
                 store.events.clear()
-                watch_cache.doubt()
+                watch_cache.invalidate()
             case "audit":
                 watch_cache.audit()
             case "outage":
@@ -102,7 +102,7 @@ def test_through_late_events_own_writes_gaps_and_outages(seed):  # noqa: C901
 
 def test_it_lists_once_and_an_audit_finds_a_deletion_and_a_change_that_no_event_told_of():
     store = Store()
-    watch_cache = mirror_of(store)
+    watch_cache = cache_of(store)
     for name in "abc":
         store.put(name)
     assert watch_cache.refresh()
@@ -111,22 +111,19 @@ def test_it_lists_once_and_an_audit_finds_a_deletion_and_a_change_that_no_event_
     store.delete("b")
     store.put("c")
     watch_cache.audit()
-    assert (watch_cache.refresh(), watch_cache.items(), store.requests) == (
-        True,
-        store.values(),
-        ["all", "names", "one"],
-    )
+    assert watch_cache.refresh()
+    assert (watch_cache.items(), store.requests) == (store.values(), ["all", "names", "one"])
 
 
 @pytest.mark.parametrize("version", [1, 1000])
 def test_it_follows_a_store_whose_objects_have_gone_back(version):
     store = Store()
-    watch_cache, backup = mirror_of(store), {"a": store.put("a")}
+    watch_cache, backup = cache_of(store), {"a": store.put("a")}
     for name in "ab":
         store.put(name)
     watch_cache.refresh()
     store.objects, store.version = backup, version
-    watch_cache.doubt()
+    watch_cache.invalidate()
     watch_cache.refresh()
     watch_cache.note(store.put("c"))
     assert (watch_cache.refresh(), watch_cache.items()) == (True, [1, version + 1])

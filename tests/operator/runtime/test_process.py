@@ -32,7 +32,7 @@ def test_a_write_decided_in_an_earlier_term_is_refused():
         pass
 
 
-def starts_of_passes(has_demands, edits, gap):
+def reconcile_starts(has_demands, edits, gap):
     debounce, starts = Debounce(has_demands=has_demands), []
     for index in range(edits + 1):
         now = index * gap if index < edits else math.inf
@@ -45,10 +45,10 @@ def starts_of_passes(has_demands, edits, gap):
 
 
 def test_one_edit_waits_a_moment_and_a_stream_only_if_there_were_no_demands_yet():
-    assert starts_of_passes(True, 1, 1) == [0.22]
-    assert starts_of_passes(False, 9000, 0.015) == [8999 * 0.015 + 2]
-    assert starts_of_passes(False, 100_000, 0.015)[0] == 600
-    starts = starts_of_passes(True, 400, 0.05)
+    assert reconcile_starts(True, 1, 1) == [0.22]
+    assert reconcile_starts(False, 9000, 0.015) == [8999 * 0.015 + 2]
+    assert reconcile_starts(False, 100_000, 0.015)[0] == 600
+    starts = reconcile_starts(True, 400, 0.05)
     assert (starts[0], max(later - earlier for earlier, later in pairwise(starts)) < 0.3) == (2, True)
 
 
@@ -74,8 +74,8 @@ def test_liveness_fails_only_when_something_is_stuck():
     assert (operator.why_dead(), bool(operator.why_unready())) == (None, True)
     worker = SimpleNamespace(namespace="edge", is_stuck=True)
     operator._dispatcher._workers["edge"] = worker
-    assert operator.why_dead() == "the pass over edge is stuck"
-    operator._watcher.last_turn -= 1000
+    assert operator.why_dead() == "the reconcile of edge is stuck"
+    operator._watcher.last_tick -= 1000
     assert operator.why_dead() == "the watches thread has stopped"
 
 

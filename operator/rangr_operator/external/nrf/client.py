@@ -1,4 +1,4 @@
-"""The requests of Nnrf_NFManagement that steering needs."""
+"""A client for the requests of Nnrf_NFManagement that steering needs."""
 
 from rangr.base.json_models import Json
 from rangr_operator.external.endpoints import Caller, Endpoint, EndpointError, Reply
@@ -13,7 +13,7 @@ _MOST_LISTED = 100
 
 class RefusalError(EndpointError):
     def __init__(self, name: str, reply: Reply) -> None:
-        super().__init__(f"{name}: {reply.complaint()}")
+        super().__init__(f"{name}: {reply.error_text()}")
         self.is_full = reply.status == 413
 
 
@@ -24,27 +24,27 @@ class Nrf:
         self.close = self._caller.close
 
     def register(self, profile: Json) -> float:
-        """Returns the seconds within which it needs each heartbeat."""
+        """Registers the profile, and returns the seconds within which the NRF needs each heartbeat."""
         return interval_in(self._call("PUT", profile["nfInstanceId"], profile).body)
 
     def read(self, profile_id: str) -> object:
         return self._call("GET", profile_id).body
 
     def heartbeat(self, profile_id: str) -> bool:
-        """Whether the NRF knows the profile."""
+        """Sends a heartbeat, and returns whether the NRF knows the profile."""
         return self._call("PATCH", profile_id, _HEARTBEAT).status != 404
 
     def delete(self, profile_id: str) -> bool:
-        """Whether the NRF knew the profile."""
+        """Deletes the profile, and returns whether the NRF knew it."""
         return self._call("DELETE", profile_id).status != 404
 
     def instances(self, nf_type: str | None = None) -> set[str] | None:
-        """The ids of the first hundred, or None if the NRF will not list them. No link in the answer is followed."""
+        """Returns the first hundred ids, or None if the NRF will not list them. No link in the answer is followed."""
         query: dict[str, str | int] = {"limit": _MOST_LISTED} | ({"nf-type": nf_type} if nf_type else {})
         try:
             reply = self._caller.call("GET", _INSTANCES, _SECONDS, None, **query)
             links = reply.body["_links"]
-            return {each["href"].rpartition("/")[2] for each in links.get("item") or links.get("items") or ()}
+            return {link["href"].rpartition("/")[2] for link in links.get("item") or links.get("items") or ()}
         except (EndpointError, LookupError, TypeError, AttributeError):
             return None
 
