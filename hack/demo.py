@@ -26,7 +26,7 @@ MODES = {
     "": (["quickstart"], ["explain evening/headsets", "diff -f examples/upgrade.yaml"]),
     "day": (["quickstart/network.yaml", "quickstart/apps.yaml", "day"], ["status", "explain town/headsets"]),
 }
-"""The examples that each applies, and the plugin's commands that it suggests."""
+"""The examples that each mode applies, and the plugin's commands that it suggests."""
 
 
 def step(title: str) -> None:
@@ -69,9 +69,8 @@ def up_locally(needs_prometheus: bool) -> dict[str, str]:
 
 def _profit_metric(addresses: dict[str, str]) -> str | None:
     if "Metrics" in addresses:
-        return next(
-            (line for line in fetch(addresses["Metrics"])[1].splitlines() if line.startswith("rangr_profit{")), None
-        )
+        lines = fetch(addresses["Metrics"])[1].splitlines()
+        return next((line for line in lines if line.startswith("rangr_profit{")), None)
     answer = fetch(f"{addresses['Prometheus']}/api/v1/query?query=rangr_profit")[1]
     return answer if "rangr_profit" in answer else None
 
@@ -84,26 +83,26 @@ def _serve_map() -> str:
 
 
 def _write_environment(addresses: dict[str, str]) -> None:
-    lines = [
-        f"export KUBECONFIG={shlex.quote(str(KUBECONFIG))}",
-        f'export PATH={shlex.quote(str(installed("").resolve()))}:"$PATH"',
-    ]
-    lines += [f"export PROMETHEUS={addresses['Prometheus']}"] if "Prometheus" in addresses else []
+    programs = shlex.quote(str(installed("").resolve()))
+    lines = [f"export KUBECONFIG={shlex.quote(str(KUBECONFIG))}", f'export PATH={programs}:"$PATH"']
+    if "Prometheus" in addresses:
+        lines.append(f"export PROMETHEUS={addresses['Prometheus']}")
     (STATE / "env").write_text("\n".join(lines) + "\n")
 
 
 def up(wanted: str, mode: str = "") -> None:
     if mode not in MODES:
         raise SetupError(f"MODE={mode} is unknown: use MODE=day, or none.")
-    (examples, commands), where = MODES[mode], choose_cluster(wanted)
+    examples, commands = MODES[mode]
+    where = choose_cluster(wanted)
     step("The quick start's plan, made offline: rangr plan -f examples/quickstart")
     subprocess.run([installed("rangr"), "plan", "-f", QUICKSTART], check=True)
     down()
     STATE.mkdir(parents=True)
     addresses = up_on_kind() if where == "kind" else up_locally(needs_prometheus=bool(mode))
     kubectl = Kubectl(KUBECONFIG)
-    step(f"kubectl apply {' '.join(f'-f examples/{each}' for each in examples)}, and waiting for Ready")
-    kubectl("apply", *(f"--filename={ROOT / 'examples' / each}" for each in examples))
+    step(f"kubectl apply {' '.join(f'-f examples/{example}' for example in examples)}, and waiting for Ready")
+    kubectl("apply", *(f"--filename={ROOT / 'examples' / example}" for example in examples))
     kubectl("wait", "--for=condition=Ready", "rangr", "--all", "--timeout=3m")
     print(kubectl("get", "edgenetwork,oen,deployments"), end="")
     step("The profit metric")
@@ -112,7 +111,7 @@ def up(wanted: str, mode: str = "") -> None:
     _write_environment(addresses)
     step("It is running. Your own kubeconfig is untouched; to go on in this shell:")
     print(f"  . {os.path.relpath(STATE / 'env')}")
-    print("  kubectl get rangr", *(f"  kubectl rangr {each}" for each in commands), sep="\n")
+    print("  kubectl get rangr", *(f"  kubectl rangr {command}" for command in commands), sep="\n")
     print("  make down    # stops it all\n")
     for name, address in addresses.items():
         print(f"{name + ':':12}{address}")

@@ -38,9 +38,8 @@ def buildah_in(folder: Path) -> list[str]:
 
 def build(buildah: list[str]) -> None:
     def run(*arguments: object) -> str:
-        return subprocess.run(
-            [*buildah, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True
-        ).stdout.strip()
+        done = subprocess.run([*buildah, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True)
+        return done.stdout.strip()
 
     base = run("from", "scratch")
     run("add", "--quiet", base, _base_tarball(), "/")
@@ -48,46 +47,34 @@ def build(buildah: list[str]) -> None:
     run("commit", "--quiet", "--rm", base, "rangr-base")
     # pip in the build should trust what this machine trusts. The mount is in no layer.
     trusted = ssl.get_default_verify_paths().cafile or "/etc/ssl/certs/ca-certificates.crt"
-    mounts = [f"--volume={Path(trusted).resolve()}:/etc/ssl/certs/ca-certificates.crt:ro"]
+    mount = f"--volume={Path(trusted).resolve()}:/etc/ssl/certs/ca-certificates.crt:ro"
     print("Building deploy/Dockerfile", flush=True)
-    run(
-        "build",
-        "--isolation=chroot",
-        "--pull-never",
-        *mounts,
-        "--build-arg=BASE=rangr-base",
-        "--file=deploy/Dockerfile",
-        "--tag=rangr",
-        ROOT,
-    )
+    recipe = ["--build-arg=BASE=rangr-base", "--file=deploy/Dockerfile", "--tag=rangr"]
+    run("build", "--isolation=chroot", "--pull-never", mount, *recipe, ROOT)
 
 
 def archive(folder: Path) -> Path:
-    """The image as a file that containerd imports, named as the Helm chart names it."""
+    """Builds the image, and returns it as a file that containerd imports, under the name that the Helm chart uses."""
     buildah, path = buildah_in(folder), folder / "rangr.tar"
     build(buildah)
-    subprocess.run(
-        [*buildah, "push", "--quiet", "rangr", f"docker-archive:{path}:docker.io/library/rangr:0.1.0"], check=True
-    )
+    destination = f"docker-archive:{path}:docker.io/library/rangr:0.1.0"
+    subprocess.run([*buildah, "push", "--quiet", "rangr", destination], check=True)
     return path
 
 
 def run_operator(buildah: list[str], cluster: ControlPlane) -> None:
-    """As in a pod: the image's own user, and a ServiceAccount's token in place of a kubeconfig."""
+    """Runs the operator as in a pod: as the image's own user, with a ServiceAccount's token and no kubeconfig."""
     secrets, port = Path(tempfile.mkdtemp(prefix="rangr-token-")), free_port()
     secrets.chmod(0o755)
     subprocess.run([*buildah, "from", "--quiet", "--pull-never", "--name=operator", "rangr"], check=True)
     shutil.copy(cluster.certificate, secrets / "ca.crt")
     (secrets / "token").write_text(cluster.operator_token())
     (secrets / "namespace").write_text(OPERATOR_NAMESPACE)
-    place = [
-        "--env=KUBERNETES_SERVICE_HOST=127.0.0.1",
-        f"--env=KUBERNETES_SERVICE_PORT={cluster.port}",
-        f"--volume={secrets}:{_TOKENS}:ro",
-    ]
+    in_a_pod = ["--env=KUBERNETES_SERVICE_HOST=127.0.0.1", f"--env=KUBERNETES_SERVICE_PORT={cluster.port}"]
+    in_a_pod.append(f"--volume={secrets}:{_TOKENS}:ro")
     addresses = [f"--metrics-address=127.0.0.1:{port}", f"--health-address=127.0.0.1:{port}"]
     operator = Process(cluster.folder, "image")
-    operator.start([*buildah, "run", "--isolation=chroot", *place, "operator", "--", "rangr-operator", *addresses])
+    operator.start([*buildah, "run", "--isolation=chroot", *in_a_pod, "operator", "--", "rangr-operator", *addresses])
     try:
         operator.wait_for(lambda: fetch(f"http://127.0.0.1:{port}/readyz")[0] == 200, "the operator in the image")
         network, quickstart = LiveNetwork(cluster, "edge"), ROOT / "examples" / "quickstart"
@@ -102,9 +89,8 @@ def run_operator(buildah: list[str], cluster: ControlPlane) -> None:
 
 def main() -> None:
     if os.geteuid() != 0 or not (shutil.which("buildah") and shutil.which("mmdebstrap")):
-        sys.exit(
-            "This needs root, and Debian's buildah and mmdebstrap. With Docker: docker build -f deploy/Dockerfile ."
-        )
+        with_docker = "With Docker: docker build -f deploy/Dockerfile ."
+        sys.exit(f"This needs root, and Debian's buildah and mmdebstrap. {with_docker}")
     with tempfile.TemporaryDirectory(prefix="rangr-image-") as name:
         folder = Path(name)
         folder.chmod(0o755)

@@ -17,17 +17,17 @@ class KindCluster:
         self._mark = folder / "on-kind"
 
     def create(self) -> list[int]:
-        """Returns the host's ports, which are those of kind-config.yaml unless they are taken."""
+        """Creates the cluster and returns the host's ports: those of kind-config.yaml, unless they are taken."""
         config = yaml.safe_load((toolbox.ROOT / "kind-config.yaml").read_text())
         mappings = config["nodes"][0]["extraPortMappings"]
-        for each in mappings:
-            each["hostPort"] = each["hostPort"] if is_free(each["hostPort"]) else free_port()
+        for mapping in mappings:
+            mapping["hostPort"] = mapping["hostPort"] if is_free(mapping["hostPort"]) else free_port()
         (self._folder / "kind-config.yaml").write_text(yaml.safe_dump(config))
-        # Marked first, so that one that is interrupted gets deleted too. The name is no other checkout's.
+        # Marked first, so that it gets deleted even if this is interrupted. No other checkout has the same name.
         self._mark.write_text(f"rangr-{digest(str(self._folder.resolve()))}")
         flags = ("--config", self._folder / "kind-config.yaml", "--kubeconfig", self._kubeconfig, "--wait=3m")
         self._kind("create", "cluster", *flags)
-        return [each["hostPort"] for each in mappings]
+        return [mapping["hostPort"] for mapping in mappings]
 
     def load(self, image: str) -> None:
         self._kind("load", "docker-image", image)

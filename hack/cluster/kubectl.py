@@ -1,4 +1,4 @@
-"""kubectl, bound to one kubeconfig and never to the user's own."""
+"""Runs kubectl with one given kubeconfig, and never with the user's own."""
 
 import json
 import subprocess
@@ -10,7 +10,7 @@ from rangr.base.json_models import Json
 
 
 class KubectlError(Exception):
-    pass
+    """kubectl exited with an error."""
 
 
 class Kubectl:
@@ -31,6 +31,5 @@ class Kubectl:
         return done.stdout
 
     def apply(self, objects: Iterable[Json], *flags: str) -> str:
-        return self(
-            "apply", "-f", "-", *flags, stdin=json.dumps({"apiVersion": "v1", "kind": "List", "items": list(objects)})
-        )
+        listed = {"apiVersion": "v1", "kind": "List", "items": list(objects)}
+        return self("apply", "-f", "-", *flags, stdin=json.dumps(listed))

@@ -1,4 +1,4 @@
-"""One network on a control plane, seen from outside as its users see it."""
+"""A live network is one network on a control plane, seen from outside as its users see it."""
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -38,26 +38,26 @@ class LiveNetwork:
 
     def on_own_nodes(self, objects: list[Json]) -> list[Json]:
         """Gives each OEN a new Node of exactly its size, so that the scheduler checks the plan's sums."""
-        oens = [each for each in objects if each["kind"] == OEN.name]
+        oens = [body for body in objects if body["kind"] == OEN.name]
         for oen in oens:
             oen["spec"]["nodeName"] = self.node(oen["metadata"]["name"])
         self.cluster.add_nodes({oen["spec"]["nodeName"]: oen["spec"]["cpu"] for oen in oens})
         return objects
 
     def add_pod(self, name: str, oen: str, requests: Json, **spec: object) -> None:
-        """A stranger's, on the OEN's Node."""
+        """Adds a pod that is not RanGr's to the OEN's Node."""
         container = {"name": "main", "image": "stranger", "resources": {"limits": requests}}
         body = {"metadata": {"name": name}, "spec": {"nodeName": self.node(oen), "containers": [container], **spec}}
         self.api.request("POST", PODS.path(self.namespace), body)
 
     def put(self, objects: Iterable[Json]) -> None:
-        """Server-side apply without starting kubectl. Batches go last, so that no plan sees one before its app."""
+        """Applies server-side without starting kubectl. Batches go last, so that no plan sees one before its app."""
         bodies = list(objects)
-        for are_batches in (False, True):
-            some = (each for each in bodies if (each["kind"] == BATCH.name) == are_batches)
-            in_parallel(
-                lambda each: self.api.apply(self._path(KINDS[each["kind"]], each["metadata"]["name"]), each), some
-            )
+        in_parallel(self._apply, (body for body in bodies if body["kind"] != BATCH.name))
+        in_parallel(self._apply, (body for body in bodies if body["kind"] == BATCH.name))
+
+    def _apply(self, body: Json) -> None:
+        self.api.apply(self._path(KINDS[body["kind"]], body["metadata"]["name"]), body)
 
     def patch(self, kind: Kind, name: str, spec: Json) -> None:
         self.api.request("PATCH", self._path(kind, name), {"spec": spec}, _MERGE)
@@ -74,9 +74,8 @@ class LiveNetwork:
 
         def as_asked() -> bool:
             if not ready:  # kwok may not have seen the label yet, and make it ready again
-                self.api.request(
-                    "PATCH", f"{path}/status", {"status": {"conditions": [{"type": READY, "status": "False"}]}}, _MERGE
-                )
+                unready = {"status": {"conditions": [{"type": READY, "status": "False"}]}}
+                self.api.request("PATCH", f"{path}/status", unready, _MERGE)
             return condition(self.api.request("GET", path)["status"], READY).get("status") == str(ready)
 
         wait_until(as_asked, f"Node of {oen}")
@@ -85,7 +84,7 @@ class LiveNetwork:
         return Resource.of(kind).path(self.namespace, *name)
 
     def objects(self, kind: Kind) -> dict[str, Json]:
-        return {each["metadata"]["name"]: each for each in self.api.list(self._path(kind))}
+        return {body["metadata"]["name"]: body for body in self.api.list(self._path(kind))}
 
     def status(self, kind: Kind = NETWORK, name: str = NETWORK_NAME) -> Json:
         status: Json = (self.api.get(self._path(kind, name)) or {}).get("status", {})
@@ -96,10 +95,10 @@ class LiveNetwork:
 
     def everything(self) -> list[Json]:
         with ThreadPoolExecutor() as pool:
-            return [each for objects in pool.map(self.objects, KINDS.values()) for each in objects.values()]
+            return [body for objects in pool.map(self.objects, KINDS.values()) for body in objects.values()]
 
     def deployments(self) -> dict[str, Json]:
-        return {each["metadata"]["name"]: each for each in self.api.list(DEPLOYMENTS.path(self.namespace))}
+        return {body["metadata"]["name"]: body for body in self.api.list(DEPLOYMENTS.path(self.namespace))}
 
     def pods(self) -> dict[str, Json]:
         pods = self.api.list(PODS.path(self.namespace), SELECTOR)
@@ -109,15 +108,15 @@ class LiveNetwork:
         return plan_in(self.everything())
 
     def unsettled(self) -> str | None:
-        """None when Ready is true, of the present specs, and the statuses are a feasible plan for them."""
+        """Returns why it has not settled, or None if it is Ready, with statuses that are feasible for the specs."""
         ready = self.condition()
         if ready.get("status") != "True":
             return f"Ready is {ready.get('status')}: {ready.get('reason')}: {ready.get('message')}"
         objects = self.everything()
-        for each in objects:
-            if each.get("status", {}).get("observedGeneration") != each["metadata"]["generation"]:
-                return f"{each['kind']} {each['metadata']['name']} is not yet observed"
-            if each["kind"] == NETWORK.name and condition(each["status"], READY) != ready:
+        for body in objects:
+            if body.get("status", {}).get("observedGeneration") != body["metadata"]["generation"]:
+                return f"{body['kind']} {body['metadata']['name']} is not yet observed"
+            if body["kind"] == NETWORK.name and condition(body["status"], READY) != ready:
                 return "Ready has just changed"
         violations = find_violations(build_problem(from_objects(objects)), plan_in(objects))
         return str(violations[0]) if violations else None
@@ -129,15 +128,14 @@ class LiveNetwork:
             raise TimeoutError(f"{error}: {self.unsettled()}") from None
 
     def wait_until_observed(self, kind: Kind, metadata: Json) -> None:
-        """By a watch, since fetching a large batch again and again would slow the API server down."""
-        for event in self.api.watch(
-            self._path(kind), metadata["resourceVersion"], f"metadata.name={metadata['name']}", 3600
-        ):
+        """Waits with a watch, since fetching a large batch again and again would slow the API server down."""
+        selector = f"metadata.name={metadata['name']}"
+        for event in self.api.watch(self._path(kind), metadata["resourceVersion"], selector, 3600):
             if event["object"].get("status", {}).get("observedGeneration") == metadata["generation"]:
                 return
 
     def workload_mismatch(self) -> str | None:
-        """None when Deployments and pods are what the OENs' statuses say, in number, size and place."""
+        """Returns how Deployments and pods differ from the OENs' statuses in number, size or place, if they do."""
         upf = from_objects(self.objects(NETWORK).values()).network.upf.totals()
         wanted = {}
         for name, oen in self.objects(OEN).items():
@@ -149,7 +147,7 @@ class LiveNetwork:
         for pod in self.pods().values():
             cpu = while_running(pod["spec"], "requests")[CPU]
             found.setdefault(workload_key(pod), []).append((pod["spec"].get("nodeName"), cpu))
-        replicas_of = {workload_key(each): each["spec"]["replicas"] for each in self.deployments().values()}
+        replicas_of = {workload_key(body): body["spec"]["replicas"] for body in self.deployments().values()}
         if replicas_of != {key: len(pods) for key, pods in wanted.items()}:
             return f"Deployments are {replicas_of}, the statuses say {wanted}"
         return None if found == wanted else f"pods are {found}, the statuses say {wanted}"
@@ -161,12 +159,12 @@ class LiveNetwork:
         """
         objects, network = self.everything(), self._path(NETWORK, NETWORK_NAME)
         self.api.request("DELETE", network, {"propagationPolicy": "Orphan"})
-        for path in (each.path(self.namespace) for each in (DEPLOYMENTS, SERVICES)):
-            for each in self.api.list(path, SELECTOR):
-                self._patch_if_there(f"{path}/{each['metadata']['name']}", {"ownerReferences": None})
+        for path in (DEPLOYMENTS.path(self.namespace), SERVICES.path(self.namespace)):
+            for body in self.api.list(path, SELECTOR):
+                self._patch_if_there(f"{path}/{body['metadata']['name']}", {"ownerReferences": None})
         self._patch_if_there(network, {"finalizers": None})
         self.remove()
-        self.put(manifest(KINDS[each["kind"]], each["metadata"]["name"], each["spec"]) for each in objects)
+        self.put(manifest(KINDS[body["kind"]], body["metadata"]["name"], body["spec"]) for body in objects)
 
     def _patch_if_there(self, path: str, metadata: Json) -> None:
         try:
@@ -190,24 +188,15 @@ def workload_key(body: Json) -> tuple[str, str | None]:
 
 
 def plan_in(objects: list[Json]) -> Plan:
-    """The plan that the statuses describe, without what only drains."""
+    """Returns the plan that the statuses describe, without the workloads that only drain."""
     statuses = {
-        kind: {each["metadata"]["name"]: each.get("status", {}) for each in objects if each["kind"] == kind.name}
+        kind: {body["metadata"]["name"]: body.get("status", {}) for body in objects if body["kind"] == kind.name}
         for kind in (NETWORK, OEN, BATCH)
     }
-    network = statuses[NETWORK].get(NETWORK_NAME, {})
-    is_draining = any("draining" in status for status in statuses[OEN].values())
-    claims = ("revenue", "offloadCost", "upperBound", *(() if is_draining else ("profit", "operatingCost")))
-    return Plan.model_validate(
-        {name: network.get(name) for name in claims}
-        | {
-            "nodes": [
-                OperatorEdgeNodeStatus.model_validate(each).as_planned(name) for name, each in statuses[OEN].items()
-            ],
-            "assignments": [
-                {"batch": name} | entry
-                for name, status in statuses[BATCH].items()
-                for entry in status.get("assignments", ())
-            ],
-        }
-    )
+    network, batches = statuses[NETWORK].get(NETWORK_NAME, {}), statuses[BATCH].items()
+    claims = ["revenue", "offloadCost", "upperBound"]
+    if not any("draining" in status for status in statuses[OEN].values()):
+        claims += ["profit", "operatingCost"]
+    nodes = [OperatorEdgeNodeStatus.model_validate(status).as_planned(name) for name, status in statuses[OEN].items()]
+    entries = [{"batch": name} | entry for name, status in batches for entry in status.get("assignments", ())]
+    return Plan.model_validate({name: network.get(name) for name in claims} | {"nodes": nodes, "assignments": entries})

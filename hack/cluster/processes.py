@@ -18,7 +18,7 @@ _given_out: set[int] = set()
 
 
 def free_port() -> int:
-    """Below the range that the kernel gives to outgoing connections, so it stays free across a restart."""
+    """Returns a free port below the kernel's range for outgoing connections, so that it stays free across a restart."""
     while True:
         port = SystemRandom().randrange(15_000, 32_000)
         if port not in _given_out and is_free(port):
@@ -36,7 +36,7 @@ def is_free(port: int) -> bool:
 
 
 def wait_until(check: Callable[[], Value | None], what: str, seconds: float = 30, pause: float = 0.1) -> Value:
-    """The first true value of `check`."""
+    """Returns the first true value of `check`, or raises TimeoutError."""
     deadline = time.monotonic() + seconds
     while not (value := check()):
         if time.monotonic() > deadline:
@@ -66,7 +66,7 @@ class Process:
 
     @property
     def pid(self) -> int | None:
-        """None once it has ended. The start time tells it from a stranger that got the same id."""
+        """Its id, or None once it has ended. The start time tells it from another process that got the same id."""
         if self._child:
             return self._child.pid if self._child.poll() is None else None
         pid, _, started = (self._pid_file.read_text() if self._pid_file.exists() else "").partition(" ")
@@ -96,12 +96,12 @@ def stop_all(folder: Path) -> None:
 
 
 def _started_at(pid: int) -> str:
-    """Empty for a process that has ended."""
+    """Returns the process's start time, or an empty string if it has ended."""
     stat = Path(f"/proc/{pid}/stat")
     if Path("/proc/self/stat").exists():
         try:
             fields = stat.read_text().rpartition(")")[2].split()
         except OSError:
             return ""
-        return "" if fields[0] == "Z" else fields[19]
+        return "" if fields[0] == "Z" else fields[19]  # the state, and the start time
     return subprocess.run(["ps", "-o", "lstart=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()

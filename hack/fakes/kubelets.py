@@ -22,20 +22,19 @@ _STATIC = 'Resize is infeasible for Guaranteed Pods alongside CPU Manager policy
 
 
 def allocated_cpu(pod: Json) -> int:
-    given = {each["name"]: each["allocatedResources"] for each in pod["status"].get("containerStatuses", ())}
-    containers = [
-        {"resources": {"requests": given[each["name"]]}} if given else each for each in pod["spec"]["containers"]
-    ]
+    containers = pod["spec"]["containers"]
+    if given := {status["name"]: status["allocatedResources"] for status in pod["status"].get("containerStatuses", ())}:
+        containers = [{"resources": {"requests": given[container["name"]]}} for container in containers]
     return pod_total(pod["spec"] | {"containers": containers}, "requests")[CPU]
 
 
 def next_status(pod: Json, others: Iterable[Json], allocatable: int, is_static: bool) -> Json:
-    """One move on: the pod starts, a resize is accepted or refused, or an accepted one is carried out."""
+    """Returns the pod's next status: it starts, a resize is accepted or refused, or an accepted one is carried out."""
     generation, before = pod["metadata"]["generation"], pod["status"].get("containerStatuses")
-    asked = {each["name"]: deepcopy(each.get("resources", {})) for each in pod["spec"]["containers"]}
-    has = {each["name"]: each["resources"] for each in before} if before else asked
-    allocated = {each["name"]: each["allocatedResources"] for each in before or ()}
-    requested_now = {name: each.get("requests", {}) for name, each in asked.items()}
+    asked = {container["name"]: deepcopy(container.get("resources", {})) for container in pod["spec"]["containers"]}
+    has = {status["name"]: status["resources"] for status in before} if before else asked
+    allocated = {status["name"]: status["allocatedResources"] for status in before or ()}
+    requested_now = {name: resources.get("requests", {}) for name, resources in asked.items()}
     conditions: list[Json] = []
     requested, used = pod_total(pod["spec"], "requests")[CPU], sum(map(allocated_cpu, others))
     if not before or allocated == requested_now:
@@ -43,19 +42,17 @@ def next_status(pod: Json, others: Iterable[Json], allocatable: int, is_static: 
     elif is_static and pod["status"].get("qosClass") == "Guaranteed":
         conditions = [{"type": "PodResizePending", "reason": "Infeasible", "message": _STATIC}]
     elif requested + used > allocatable:
-        message = (
-            f"Node didn't have enough resource: cpu, requested: {requested}, used: {used}, capacity: {allocatable}"
-        )
+        amount = f"requested: {requested}, used: {used}, capacity: {allocatable}"
+        message = f"Node didn't have enough resource: cpu, {amount}"
         conditions = [{"type": "PodResizePending", "reason": "Deferred", "message": message}]
     else:
         conditions, allocated = [{"type": "PodResizeInProgress"}], requested_now
     running = {"ready": True, "restartCount": 0, "image": "", "imageID": "", "state": {"running": {}}}
+    holding = {"status": "True", "observedGeneration": generation}
     return {
         "phase": "Running",
         "observedGeneration": generation,
-        "conditions": [
-            each | {"status": "True", "observedGeneration": generation} for each in (*conditions, {"type": READY})
-        ],
+        "conditions": [condition | holding for condition in (*conditions, {"type": READY})],
         "containerStatuses": [
             running | {"name": name, "resources": has[name], "allocatedResources": allocated[name]} for name in asked
         ],
@@ -68,7 +65,7 @@ class StandInKubelets:
         self._is_static: dict[str, bool] = {}
         self._seen: dict[str, int] = {}
         self.unseen_cpu = 0
-        """Taken on each Node by something that the API server does not know of."""
+        """The CPU that is taken on each Node by something that the API server does not know of."""
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._run, name="kubelets", daemon=True)
 
@@ -77,17 +74,18 @@ class StandInKubelets:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """kwok takes the Nodes over, and so sees to the end of their pods."""
+        """Hands the Nodes to kwok, which then sees to the end of their pods."""
         self._done.set()
         self._thread.join()
         for name in self._is_static:
-            self._cluster.api.request(
-                "PATCH", NODES.path(None, name), {"metadata": {"labels": {REAL_NODE: None}}}, _MERGE
-            )
+            self._patch_node(name, {"metadata": {"labels": {REAL_NODE: None}}})
 
     def add(self, name: str, allocatable: Json, is_static: bool = False) -> None:
         self._cluster.add_nodes({name: allocatable}, {REAL_NODE: "stand-in"})
         self._is_static = self._is_static | {name: is_static}
+
+    def _patch_node(self, name: str, patch: Json, *subresource: str) -> None:
+        self._cluster.api.request("PATCH", NODES.path(None, name, *subresource), patch, _MERGE)
 
     def _run(self) -> None:
         beats: dict[str, float] = {}
@@ -96,9 +94,7 @@ class StandInKubelets:
                 with suppress(ApiError):  # something changed meanwhile, and the next round sees it
                     if time.time() - beats.get(name, 0) > 10:
                         ready = {"type": READY, "status": "True", "lastHeartbeatTime": to_timestamp(time.time())}
-                        self._cluster.api.request(
-                            "PATCH", NODES.path(None, name, "status"), {"status": {"conditions": [ready]}}, _MERGE
-                        )
+                        self._patch_node(name, {"status": {"conditions": [ready]}}, "status")
                         beats[name] = time.time()
                     self._sync(name)
 
@@ -113,10 +109,9 @@ class StandInKubelets:
                 continue
             if self._seen.get(metadata["uid"]) == metadata["generation"] and len(pod["status"]["conditions"]) == 1:
                 continue
-            allocatable = (
-                amounts(api.request("GET", NODES.path(None, node))["status"]["allocatable"])[CPU] - self.unseen_cpu
-            )
-            status = next_status(pod, (each for each in pods if each is not pod), allocatable, self._is_static[node])
+            allocatable = amounts(api.request("GET", NODES.path(None, node))["status"]["allocatable"])[CPU]
+            other_pods = (other_pod for other_pod in pods if other_pod is not pod)
+            status = next_status(pod, other_pods, allocatable - self.unseen_cpu, self._is_static[node])
             patch = {"metadata": {"resourceVersion": metadata["resourceVersion"]}, "status": status}
             pod["status"] = api.request("PATCH", f"{path}/status", patch, _MERGE)["status"]
             self._seen[metadata["uid"]] = metadata["generation"]

@@ -13,21 +13,22 @@ from hack.cluster.controlplane import ControlPlane
 from hack.cluster.processes import free_port
 
 _EXPIRED = {"type": "ERROR", "object": {"kind": "Status", "code": 410, "reason": "Expired"}}
+_FORWARDED_HEADERS = ("Authorization", "Accept", "Content-Type")
 
 
 class FaultProxy:
     def __init__(self, cluster: ControlPlane, seed: int = 0) -> None:
         self.port = free_port()
         self.errors: tuple[int, ...] = ()
-        """Statuses to answer `error_share` of the requests with, among those whose path has `error_path`."""
+        """The statuses with which to answer `error_share` of the requests whose path has `error_path`."""
         self.error_share = 1.0
         self.error_path = ""
         self.retry_after: int | None = None
         self.is_cut = False
         self.knows_no_rights = False
-        """As an API server that has just started, met by a pass at the moment when it resizes."""
+        """Whether to refuse resizes and readiness checks, as an API server does that has just started."""
         self.deaf = False
-        """Watches stay open and deliver nothing."""
+        """Whether watches stay open and deliver nothing."""
         self.revoked: set[str] = set()
         self._cluster = cluster
         self._random = Random(seed)
@@ -83,14 +84,9 @@ class FaultProxy:
 
     async def _forward(self, request: web.BaseRequest) -> web.StreamResponse:
         url = f"https://127.0.0.1:{self._cluster.port}{request.raw_path}"
-        headers = {
-            name: request.headers[name]
-            for name in ("Authorization", "Accept", "Content-Type")
-            if name in request.headers
-        }
-        async with self._upstream.request(
-            request.method, url, headers=headers, data=await request.content.read() or None
-        ) as answer:
+        headers = {name: request.headers[name] for name in _FORWARDED_HEADERS if name in request.headers}
+        data = await request.content.read() or None
+        async with self._upstream.request(request.method, url, headers=headers, data=data) as answer:
             if "watch" not in request.query or not answer.ok:
                 return web.Response(status=answer.status, body=await answer.read(), content_type="application/json")
             stream = web.StreamResponse(headers={"Content-Type": "application/json"})
@@ -116,5 +112,5 @@ class FaultProxy:
 
 def _refusal(status: int, retry_after: int | None = None) -> web.Response:
     body = {"kind": "Status", "code": status, "message": f"HTTP {status}, put in by the test"}
-    wait = retry_after or int(status == 429)
+    wait = retry_after or (1 if status == 429 else 0)
     return web.json_response(body, status=status, headers={"Retry-After": str(wait)} if wait else {})

@@ -11,8 +11,8 @@ _SOURCE = DataSourceRef(type_val="prometheus", uid="${datasource}")
 _HERE = 'network="$network"'
 
 
-def _now(metric: str, by: str = "network", also: str = "") -> str:
-    """Around a failover both replicas may have a recent sample, so series are merged by max."""
+def _max(metric: str, by: str = "network", also: str = "") -> str:
+    """Returns a query for a gauge. Around a failover both replicas may have a recent sample, so it takes the max."""
     return f"max by ({by}) ({metric}{{{_HERE}{also}}})"
 
 
@@ -21,76 +21,60 @@ def _mean_seconds(histogram: str) -> str:
     return f"{total} / ({number} > 0)"
 
 
+def _of_counter(function: str, counter: str, by: str) -> str:
+    return f"sum by ({by}) ({function}({counter}{{{_HERE}}}[$__rate_interval]))"
+
+
 class Panel(NamedTuple):
     title: str
-    unit: str
     queries: dict[str, str]
-    """By legend."""
+    """The query for each legend."""
+    unit: str = "short"
     stacked: bool = False
 
 
-_SERVED = f"""sum({_now("rangr_demands", "outcome", ',outcome!="Rejected"')})"""
+def _fullest_oens(resource: str) -> dict[str, str]:
+    utilisation = _max("rangr_oen_utilisation_ratio", "oen", f',resource="{resource}"')
+    return {"{{oen}}": f"topk(10, {utilisation})"}
+
+
+_SERVED = f"""sum({_max("rangr_demands", "outcome", ',outcome!="Rejected"')})"""
+_MONEY = {name.replace("_", " "): _max(f"rangr_{name}") for name in ("revenue", "offload_cost", "operating_cost")}
+_DEMAND = {
+    "measured sessions": f"sum({_max('rangr_measured_sessions', 'batch')})",
+    "demand planned for": f"sum({_max('rangr_demands', 'outcome')})",
+    "served": _SERVED,
+}
+_STEERING = {
+    "SMF profiles": _max("rangr_smf_profiles"),
+    "draining workloads": _max("rangr_draining_workloads"),
+    "batches with stale counts": f"sum({_max('rangr_counts_stale', 'batch')})",
+}
 _STATS = [
-    Panel("Profit", "short", {"profit": _now("rangr_profit")}),
-    Panel("Gap to the bound", "percentunit", {"gap": _now("rangr_profit_gap_ratio")}),
-    Panel("Demands served", "short", {"served": _SERVED}),
-    Panel("Demands rejected", "short", {"rejected": _now("rangr_demands", also=',outcome="Rejected"')}),
-    Panel("OENs on", "short", {"on": f"sum({_now('rangr_oen_active', 'oen')})"}),
-    Panel("Ready", "bool_yes_no", {"ready": _now("rangr_network_ready")}),
+    Panel("Profit", {"profit": _max("rangr_profit")}),
+    Panel("Gap to the bound", {"gap": _max("rangr_profit_gap_ratio")}, "percentunit"),
+    Panel("Demands served", {"served": _SERVED}),
+    Panel("Demands rejected", {"rejected": _max("rangr_demands", also=',outcome="Rejected"')}),
+    Panel("OENs on", {"on": f"sum({_max('rangr_oen_active', 'oen')})"}),
+    Panel("Ready", {"ready": _max("rangr_network_ready")}, "bool_yes_no"),
 ]
 _SERIES = [
     Panel(
-        "Profit against its bound",
-        "short",
-        {"profit": _now("rangr_profit"), "upper bound": _now("rangr_profit_upper_bound")},
+        "Profit against its bound", {"profit": _max("rangr_profit"), "upper bound": _max("rangr_profit_upper_bound")}
     ),
-    Panel(
-        "Revenue and costs",
-        "short",
-        {name.replace("_", " "): _now(f"rangr_{name}") for name in ("revenue", "offload_cost", "operating_cost")},
-    ),
-    Panel(
-        "Demand against what is served",
-        "short",
-        {
-            "measured sessions": f"sum({_now('rangr_measured_sessions', 'batch')})",
-            "demand planned for": f"sum({_now('rangr_demands', 'outcome')})",
-            "served": _SERVED,
-        },
-    ),
-    Panel(
-        "Steering and measuring",
-        "short",
-        {
-            "SMF profiles": _now("rangr_smf_profiles"),
-            "draining workloads": _now("rangr_draining_workloads"),
-            "batches with stale counts": f"sum({_now('rangr_counts_stale', 'batch')})",
-        },
-    ),
-    Panel("Demands by outcome", "short", {"{{outcome}}": _now("rangr_demands", "outcome")}, stacked=True),
-    Panel("Rejections by reason", "short", {"{{reason}}": _now("rangr_rejected_demands", "reason")}, stacked=True),
-    Panel("UPF replicas", "short", {"{{oen}}": _now("rangr_upf_replicas", "oen")}, stacked=True),
-    *(
-        Panel(
-            f"{title} of the fullest OENs",
-            "percentunit",
-            {"{{oen}}": f"topk(10, {_now('rangr_oen_utilisation_ratio', 'oen', label)})"},
-        )
-        for title, label in (("CPU", ',resource="cpu"'), ("UPF bandwidth", ',resource="upf"'))
-    ),
-    Panel("Fullest links", "percentunit", {"{{link}}": f"topk(10, {_now('rangr_link_utilisation_ratio', 'link')})"}),
-    Panel(
-        "Moves a minute",
-        "short",
-        {"{{change}}": f"60 * sum by (change) (rate(rangr_moves_total{{{_HERE}}}[$__rate_interval]))"},
-    ),
-    Panel("Solve time", "s", {"solve": _mean_seconds("rangr_solve_duration_seconds")}),
-    Panel("Time of a pass", "s", {"pass": _mean_seconds("rangr_reconcile_duration_seconds")}),
-    Panel(
-        "Failed passes",
-        "short",
-        {"{{stage}}": f"sum by (stage) (increase(rangr_errors_total{{{_HERE}}}[$__rate_interval]))"},
-    ),
+    Panel("Revenue and costs", _MONEY),
+    Panel("Demand against what is served", _DEMAND),
+    Panel("Steering and measuring", _STEERING),
+    Panel("Demands by outcome", {"{{outcome}}": _max("rangr_demands", "outcome")}, stacked=True),
+    Panel("Rejections by reason", {"{{reason}}": _max("rangr_rejected_demands", "reason")}, stacked=True),
+    Panel("UPF replicas", {"{{oen}}": _max("rangr_upf_replicas", "oen")}, stacked=True),
+    Panel("CPU of the fullest OENs", _fullest_oens("cpu"), "percentunit"),
+    Panel("UPF bandwidth of the fullest OENs", _fullest_oens("upf"), "percentunit"),
+    Panel("Fullest links", {"{{link}}": f"topk(10, {_max('rangr_link_utilisation_ratio', 'link')})"}, "percentunit"),
+    Panel("Moves a minute", {"{{change}}": f"60 * {_of_counter('rate', 'rangr_moves_total', 'change')}"}),
+    Panel("Solve time", {"solve": _mean_seconds("rangr_solve_duration_seconds")}, "s"),
+    Panel("Time of a pass", {"pass": _mean_seconds("rangr_reconcile_duration_seconds")}, "s"),
+    Panel("Failed passes", {"{{stage}}": _of_counter("increase", "rangr_errors_total", "stage")}),
 ]
 
 
@@ -118,9 +102,8 @@ def dashboard_json() -> str:
             drawn = stat.Panel().span(4).height(4).color_mode(BigValueColorMode.NONE).reduce_options(last)
         else:
             stacking = common.StackingConfig().mode(StackingMode.NORMAL if panel.stacked else StackingMode.NONE)
-            drawn = (
-                timeseries.Panel().span(8).height(8).min(0).stacking(stacking).fill_opacity(40 if panel.stacked else 0)
-            )
+            opacity = 40 if panel.stacked else 0
+            drawn = timeseries.Panel().span(8).height(8).min(0).stacking(stacking).fill_opacity(opacity)
             drawn.line_interpolation(LineInterpolation.STEP_AFTER).legend(common.VizLegendOptions().show_legend(True))
         for target in _targets(panel):
             drawn.with_target(target)

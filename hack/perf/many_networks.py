@@ -54,7 +54,8 @@ def _keep_solving(city: LiveNetwork, stop: threading.Event) -> None:
 
 
 def _edits(networks: list[LiveNetwork], batch: Json, utility: int) -> str:
-    batch["spec"]["demands"][0]["utility"], seconds = utility, []
+    batch["spec"]["demands"][0]["utility"] = utility
+    seconds = []
     for network in networks:
         edited = network.api.apply(Resource.of(BATCH).path(network.namespace, batch["metadata"]["name"]), batch)
         started = time.monotonic()

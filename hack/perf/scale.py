@@ -24,12 +24,14 @@ from rangr_operator.kube.api import LEASES, Resource
 from rangr_operator.reporting.metrics import PHASES
 
 _CONTROL_PLANE = ("etcd", "kube-apiserver", "kube-controller-manager", "kube-scheduler", "kwok")
-_PATIENCE = 3600
+_TIMEOUT = 3600
 _QUIET_SECONDS = 8
 _EDITS_A_SECOND = 20
 
 
 class Bench:
+    """One operator and one city, with a method for each measurement."""
+
     def __init__(self, cluster: ControlPlane) -> None:
         self._cluster = cluster
         self._network = LiveNetwork(cluster, "city")
@@ -39,19 +41,15 @@ class Bench:
     def _writes(self) -> Counter[str]:
         return Counter(entry["objectRef"]["resource"] for entry in self._cluster.audited_writes("city"))
 
-    def _phases(self) -> Counter[str]:
-        return Counter(
-            {
-                phase: round(1000 * (self._operator.metric("rangr_phase_seconds_total", phase=phase) or 0))
-                for phase in PHASES
-            }
-        )
+    def _phase_milliseconds(self) -> Counter[str]:
+        seconds = {phase: self._operator.metric("rangr_phase_seconds_total", phase=phase) or 0 for phase in PHASES}
+        return Counter({phase: round(1000 * value) for phase, value in seconds.items()})
 
     def _wait_for_ready(self) -> None:
-        wait_until(lambda: self._network.condition().get("status") == "True", "Ready", _PATIENCE, 0.25)
+        wait_until(lambda: self._network.condition().get("status") == "True", "Ready", _TIMEOUT, 0.25)
 
     def _wait_for_the_last_write(self) -> None:
-        """Link statuses may trail Ready."""
+        """Waits for Ready, and then until the writes stop, since the links' statuses may trail Ready."""
         self._wait_for_ready()
         sizes = [-1]
         while sizes[-1] != (size := self._writes().total()):
@@ -59,7 +57,7 @@ class Bench:
             time.sleep(_QUIET_SECONDS)
 
     def verify(self) -> None:
-        self._network.settle(_PATIENCE, pause=2)
+        self._network.settle(_TIMEOUT, pause=2)
 
     def converge(self, objects: list[Json]) -> None:
         manifests = json.dumps({"apiVersion": "v1", "kind": "List", "items": self._network.on_own_nodes(objects)})
@@ -74,45 +72,38 @@ class Bench:
         done = time.monotonic() - started - _QUIET_SECONDS
         self.verify()
         status = self._network.status()
-        print(
-            f"{sum(status['demands'].values()):,} demands, {len(self._network.pods()):,} pods, "
-            f"gap {status['gapPercent']:.2f}%"
-        )
-        print(
-            f"Ready {ready:.0f} s after kubectl apply began, {ready / applied:.1f} times kubectl's own {applied:.0f} s"
-        )
+        demands, pods = sum(status["demands"].values()), len(self._network.pods())
+        print(f"{demands:,} demands, {pods:,} pods, gap {status['gapPercent']:.2f}%")
+        compared = f"{ready / applied:.1f} times kubectl's own {applied:.0f} s"
+        print(f"Ready {ready:.0f} s after kubectl apply began, {compared}")
         print(f"  the last link had its status after about {done:.0f} s")
         print(f"  {self._operator.log.read_text().count('WorkloadFailed')} workloads missed their deadline")
         print(f"  CPU until Ready: the control plane {plane_cpu:.0f} s, the operator {cpu:.0f} s")
-        print(f"  all the operator's passes: {_seconds(self._phases())}")
+        print(f"  all the operator's passes: {_seconds(self._phase_milliseconds())}")
         print(f"  writes: {dict(self._writes())}", flush=True)
 
     def edit(self, batch: Json, times: int) -> None:
-        path, seen, whole = Resource.of(BATCH).path("city", batch["metadata"]["name"]), [], []
-        writes, phases = self._writes(), self._phases()
+        path = Resource.of(BATCH).path("city", batch["metadata"]["name"])
+        seen, whole = [], []
+        writes, phases = self._writes(), self._phase_milliseconds()
         for index in range(times):
             batch["spec"]["demands"][index] |= {"utility": 500, "count": 3}
             edited = self._cluster.api.apply(path, batch)["metadata"]
             started = time.monotonic()
             self._network.wait_until_observed(BATCH, edited)
             seen.append(time.monotonic() - started)
-            wait_until(lambda: self._network.condition()["status"] == "True", "Ready", _PATIENCE)
+            wait_until(lambda: self._network.condition()["status"] == "True", "Ready", _TIMEOUT)
             whole.append(time.monotonic() - started)
             time.sleep(3)
-        print(
-            f"A one-batch edit is in its status after a median {statistics.median(seen):.1f} s "
-            f"(worst {max(seen):.1f} s of {times}),"
-        )
-        print(
-            f"  and Ready after {statistics.median(whole):.1f} s; "
-            f"all {times} together: {_seconds(self._phases() - phases)}"
-        )
+        median, together = statistics.median(seen), _seconds(self._phase_milliseconds() - phases)
+        print(f"A one-batch edit is in its status after a median {median:.1f} s (worst {max(seen):.1f} s of {times}),")
+        print(f"  and Ready after {statistics.median(whole):.1f} s; all {times} together: {together}")
         print(f"  writes: {dict(self._writes() - writes)}", flush=True)
 
     def fail_a_node_during_edits(self, like: Json) -> None:
-        """Twenty edits a second go to small batches of their own, with demands like this batch's."""
+        """Fails the busiest Node while twenty edits a second go to small batches with demands like this batch's."""
         network, stop, demands = self._network, threading.Event(), like["spec"]["demands"]
-        oen = max(network.objects(OEN).values(), key=lambda each: each["status"]["anchored"])["metadata"]["name"]
+        oen = max(network.objects(OEN).values(), key=lambda body: body["status"]["anchored"])["metadata"]["name"]
         edited_at: list[float] = []
 
         def edit() -> None:
@@ -130,7 +121,7 @@ class Bench:
         failed = time.monotonic()
         while network.status(OEN, oen)["anchored"]:
             seen = max(1, network.status(BATCH, "busy-1")["observedGeneration"])
-            lags.append(time.monotonic() - edited_at[2 * seen - 2])
+            lags.append(time.monotonic() - edited_at[2 * (seen - 1)])  # busy-1 gets every other edit
             time.sleep(0.2)
         moved = time.monotonic() - failed
         stop.set()
@@ -145,27 +136,25 @@ class Bench:
         time.sleep(5)
         cpu, writes = _cpu_seconds(self._operator), self._writes()
         time.sleep(seconds)
-        print(
-            f"At rest: {(_cpu_seconds(self._operator) - cpu) / seconds:.1%} of a core, "
-            f"{(self._writes() - writes).total()} writes"
-        )
+        share = (_cpu_seconds(self._operator) - cpu) / seconds
+        print(f"At rest: {share:.1%} of a core, {(self._writes() - writes).total()} writes")
         peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{self._operator.pid}/status").read_text())[0]
         lease = self._cluster.api.request("GET", LEASES.path(OPERATOR_NAMESPACE, "rangr"))
         lapses = self._operator.log.read_text().count("No longer leading") + lease["spec"]["leaseTransitions"]
-        print(f"Peak memory {int(peak) >> 10} MiB; the Lease lapsed {lapses} times")
+        print(f"Peak memory {int(peak) // 1024} MiB; the Lease lapsed {lapses} times")
 
 
 def _cpu_seconds(*processes: Process) -> float:
-    stats = (Path(f"/proc/{each.pid}/stat").read_text().rpartition(")")[2].split() for each in processes)
-    return sum(int(fields[11]) + int(fields[12]) for fields in stats) / os.sysconf("SC_CLK_TCK")
+    stats = (Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split() for process in processes)
+    return sum(int(fields[11]) + int(fields[12]) for fields in stats) / os.sysconf("SC_CLK_TCK")  # utime and stime
 
 
 def _grouped_by_place(objects: list[Json]) -> list[Json]:
-    """The same demands, with those of neighbouring switches in one batch."""
-    switch_of = {each["spec"]["from"]: each["spec"]["to"] for each in objects if each["kind"] == LINK.name}
-    demands = [demand for each in objects if each["kind"] == BATCH.name for demand in each["spec"]["demands"]]
+    """Returns the same objects, with the demands of neighbouring switches in one batch."""
+    switch_of = {body["spec"]["from"]: body["spec"]["to"] for body in objects if body["kind"] == LINK.name}
+    demands = [demand for body in objects if body["kind"] == BATCH.name for demand in body["spec"]["demands"]]
     demands.sort(key=lambda demand: int(switch_of[f"bs/{demand['baseStation']}"].removeprefix("switch/s")))
-    return [*(each for each in objects if each["kind"] != BATCH.name), *batches("batch", demands)]
+    return [*(body for body in objects if body["kind"] != BATCH.name), *batches("batch", demands)]
 
 
 def _seconds(milliseconds: Counter[str]) -> str:
@@ -190,7 +179,7 @@ def main() -> None:
         bench, objects = Bench(cluster), generate(Scenario("metro", oens=given.oens, load=150))
         objects = _grouped_by_place(objects) if given.by_place else objects
         bench.converge(objects)
-        batch = next(each for each in objects if each["kind"] == BATCH.name)
+        batch = next(body for body in objects if body["kind"] == BATCH.name)
         bench.edit(batch, given.edits)
         bench.fail_a_node_during_edits(batch)
         return bench.rest(given.rest)

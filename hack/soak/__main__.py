@@ -31,12 +31,12 @@ _AREAS = 2
 _PEERS = 512
 _SETTLE_EVERY = 10
 # After a long outage, Kubernetes' own controllers and garbage collector can take two minutes to reconnect.
-_PATIENCE = 180
+_SETTLE_SECONDS = 180
 
 
 class Soak:
     def __init__(self, cluster: ControlPlane, seed: int, outage: float = 0) -> None:
-        """The API server's first restart takes `outage` seconds."""
+        """Sets up two operators and a network. The API server's first restart takes `outage` seconds."""
         self._outage = outage
         self.failovers: dict[str, list[float]] = {"SIGTERM": [], "SIGKILL": []}
         self._cluster = cluster
@@ -47,11 +47,10 @@ class Soak:
         flags = ["--namespace=soak", f"--endpoint=core={self._nrf.url}", f"--endpoint=metrics={self._prometheus.url}"]
         self._operators = [LocalOperator(cluster, name, flags, proxy.port) for name, proxy in self._proxies.items()]
         self._network = LiveNetwork(cluster, "soak")
-        self._objects = self._network.on_own_nodes(
-            _steered(generate(Scenario("mixed", "medium", 300, seed, stations_per_area=2)))
-        )
+        scenario = Scenario("mixed", "medium", 300, seed, stations_per_area=2)
+        self._objects = self._network.on_own_nodes(_steered(generate(scenario)))
         self._demands = self._objects.pop()["spec"]["demands"]
-        self._constraints = Disturbances(self._network, self._objects, self._random)
+        self._disturbances = Disturbances(self._network, self._objects, self._random)
         self._breaches: list[str] = []
         self.history = History(self._network)
         self.faults: Counter[str] = Counter()
@@ -65,9 +64,9 @@ class Soak:
             self.missed_deletion: 5,
             self.rotated_token: 3,
             self.node_blip: 3,
-            self._constraints.foreign_pod: 3,
-            self._constraints.taint: 3,
-            self._constraints.quota: 3,
+            self._disturbances.foreign_pod: 3,
+            self._disturbances.taint: 3,
+            self._disturbances.quota: 3,
             self.prometheus_outage: 3,
             self.nrf_outage: 3,
             self.restore: 1,
@@ -78,18 +77,15 @@ class Soak:
         }
 
     def run(self, faults: int, seconds: float, say: Callable[[str], None] = print) -> list[str]:
-        """The promises that were broken. Each kind of fault comes once before any comes twice."""
+        """Injects the faults, and returns the promises that were broken. Each kind comes once before any repeats."""
         deadline, kinds = time.monotonic() + seconds, list(self._weights)
-        order = self._random.sample(kinds, len(kinds)) + self._random.choices(
-            kinds, [*self._weights.values()], k=faults
-        )
+        order = self._random.sample(kinds, len(kinds))
+        order += self._random.choices(kinds, [*self._weights.values()], k=faults)
         try:
             self._nrf.start()
             for operator in self._operators:
                 operator.launch()
-            self._network.put(
-                [*self._objects, self._measured_batch(), *(self._batch(index) for index in range(_BATCHES))]
-            )
+            self._network.put([*self._objects, self._measured_batch(), *map(self._batch, range(_BATCHES))])
             self._settle()
             for number, fault in enumerate(order[:faults], start=1):
                 self._inject(fault)
@@ -99,9 +95,8 @@ class Soak:
                 if time.monotonic() > deadline:
                     break
             self._settle()
-            tracebacks = [
-                f"{each.log} has a traceback" for each in self._operators if "Traceback" in each.log.read_text()
-            ]
+            logs = [operator.log for operator in self._operators]
+            tracebacks = [f"{log} has a traceback" for log in logs if "Traceback" in log.read_text()]
             return self.history.breaches() + self._breaches + tracebacks
         finally:
             self._stop()
@@ -116,9 +111,9 @@ class Soak:
         self._prometheus.stop()
 
     def _inject(self, fault: Callable[[LocalOperator, FaultProxy], None]) -> None:
-        leader = wait_until(lambda: next((each for each in self._operators if each.leads), None), "a leader")
+        leader = wait_until(lambda: next((replica for replica in self._operators if replica.leads), None), "a leader")
         self._edit()
-        time.sleep(self._random.uniform(0, 1.2))  # so that the fault meets a pass at any of its stages
+        time.sleep(self._random.uniform(0, 1.2))  # so that the fault meets a reconcile at any of its stages
         fault(leader, self._proxies[leader.name])
         self.faults[fault.__name__.replace("_", " ")] += 1
 
@@ -126,21 +121,21 @@ class Soak:
         reasons: list[str | None] = []
 
         def has_converged() -> bool:
-            reasons.append(self._network.unsettled() or self._network.workload_mismatch() or self._astray())
+            reasons.append(self._network.unsettled() or self._network.workload_mismatch() or self._misrouted())
             return reasons[-1] is None
 
         try:
-            wait_until(has_converged, "everything to converge", _PATIENCE, 0.7)
+            wait_until(has_converged, "everything to converge", _SETTLE_SECONDS, 0.7)
         except TimeoutError as error:
             raise TimeoutError("\n".join(map(str, (error, *dict.fromkeys(reasons))))) from None
 
-    def _astray(self) -> str | None:
-        """A tracking area and DNN whose new sessions the core sends elsewhere than the status says."""
+    def _misrouted(self) -> str | None:
+        """Returns why the core has aborted, or a steering key that it sends elsewhere than the status says."""
         core, profiles = self._nrf.core, self._network.status()["steering"]["profiles"]
-        planned = {(tac, dnn): each["smf"] for each in profiles for tac in each["tacs"] for dnn in each["dnns"]}
-        apps = [each["metadata"]["name"] for each in self._objects if each["kind"] == APP.name]
-        wrong = [pair for pair in product(range(1, _AREAS + 1), apps) if core.smf_for(*pair) != planned.get(pair)]
-        return core.aborted or next((f"the core sends {pair} to {core.smf_for(*pair)}" for pair in wrong), None)
+        planned = {key: profile["smf"] for profile in profiles for key in product(profile["tacs"], profile["dnns"])}
+        apps = [body["metadata"]["name"] for body in self._objects if body["kind"] == APP.name]
+        wrong = [key for key in product(range(1, _AREAS + 1), apps) if core.smf_for(*key) != planned.get(key)]
+        return core.aborted or next((f"the core sends {key} to {core.smf_for(*key)}" for key in wrong), None)
 
     def _measured_batch(self) -> Json:
         query = 'label_replace(vector(1 + floor(time() / 40) % 3), "demand", "measured", "", "")'
@@ -148,9 +143,9 @@ class Soak:
         return manifest(BATCH, "measured", {"demands": [self._demands[0] | {"name": "measured"}], "countsFrom": source})
 
     def _batch(self, index: int) -> dict[str, object]:
-        own = self._demands[index::_BATCHES]
         share = self._random.uniform(0.1, 1)
-        return manifest(BATCH, f"batch-{index}", {"demands": [each for each in own if self._random.random() < share]})
+        demands = [demand for demand in self._demands[index::_BATCHES] if self._random.random() < share]
+        return manifest(BATCH, f"batch-{index}", {"demands": demands})
 
     def _edit(self) -> None:
         random, network = self._random, self._network
@@ -159,14 +154,12 @@ class Soak:
         if kind is BATCH:
             network.put([self._batch(random.randrange(_BATCHES))])
             return
-        chosen = random.choice([each for each in self._objects if each["kind"] == kind.name])
+        chosen = random.choice([body for body in self._objects if body["kind"] == kind.name])
         if kind is LINK:
             spec: dict[str, object] = {"bandwidth": random.choice(("200Mbps", "1Gbps", "10Gbps"))}
         else:
-            spec = {
-                "cpu": int(chosen["spec"]["cpu"]) // random.choice((1, 1, 2)),
-                "unschedulable": random.random() < 0.2,
-            }
+            cpu = int(chosen["spec"]["cpu"]) // random.choice((1, 1, 2))
+            spec = {"cpu": cpu, "unschedulable": random.random() < 0.2}
         network.patch(kind, chosen["metadata"]["name"], spec)
 
     def _errors(self, proxy: FaultProxy, *statuses: int) -> None:
@@ -190,8 +183,8 @@ class Soak:
 
     def missed_deletion(self, _: LocalOperator, proxy: FaultProxy) -> None:
         proxy.deaf = True
-        for name in sorted(self._network.objects(BATCH).keys() - {"measured"})[:1]:
-            self._network.delete(BATCH, name)
+        if names := self._network.objects(BATCH).keys() - {"measured"}:
+            self._network.delete(BATCH, min(names))
         time.sleep(0.3)
         proxy.end_watches(expired=True)
         proxy.deaf = False
@@ -218,14 +211,14 @@ class Soak:
         self._nrf.restart(amf_returns_after=self._random.uniform(0, 5))
 
     def restore(self, *_: object) -> None:
-        """Every object comes back with a new uid and no status. The workloads that the plan still has must stay."""
+        """Brings every object back with a new uid and no status. The workloads that the plan still has must stay."""
         network = self._network
         self._settle()
         before = network.deployments()
         network.restore()
         self._settle()
-        for name, each in network.deployments().items():
-            if name in before and each["metadata"]["uid"] != before[name]["metadata"]["uid"]:
+        for name, body in network.deployments().items():
+            if name in before and body["metadata"]["uid"] != before[name]["metadata"]["uid"]:
                 self._breaches.append(f"{name} was made anew in a restore")
 
     def terminated_leader(self, leader: LocalOperator, _: FaultProxy) -> None:
@@ -237,8 +230,8 @@ class Soak:
     def _replace(self, leader: LocalOperator, number: signal.Signals) -> None:
         started = time.monotonic()
         leader.send(number)
-        other = next(each for each in self._operators if each is not leader)
-        wait_until(lambda: other.leads, "the other replica to lead", pause=0.05)
+        standby = next(operator for operator in self._operators if operator is not leader)
+        wait_until(lambda: standby.leads, "the other replica to lead", pause=0.05)
         self.failovers[number.name].append(time.monotonic() - started)
         leader.stop(number)
         leader.launch()
@@ -256,11 +249,11 @@ class Soak:
 
 
 def _steered(objects: list[Json]) -> list[Json]:
-    """Half of the stations are."""
+    """Returns the objects with half of the stations steered, and an SMF on each OEN."""
     steering = objects[0]["spec"]["steering"]
     steering |= {"trackingAreas": steering["trackingAreas"][:_AREAS], "drainTime": "2s", "maxPeers": _PEERS}
-    for each in (each for each in objects if each["kind"] == OEN.name):
-        each["spec"]["smf"] = f"smf-{each['metadata']['name']}:7777"
+    for oen in (body for body in objects if body["kind"] == OEN.name):
+        oen["spec"]["smf"] = f"smf-{oen['metadata']['name']}:7777"
     return objects
 
 

@@ -13,20 +13,17 @@ class Disturbances:
         self._network = network
         self._api = network.api
         self._random = random
-        self._cores = {
-            each["spec"]["nodeName"]: int(each["spec"]["cpu"]) for each in objects if each["kind"] == OEN.name
-        }
+        oens = [body["spec"] for body in objects if body["kind"] == OEN.name]
+        self._cores = {spec["nodeName"]: int(spec["cpu"]) for spec in oens}
         self._tainted = min(self._cores)
 
     def foreign_pod(self, *_: object) -> None:
-        """A pod of another namespace, which takes its room whether or not that is free."""
+        """Replaces a pod of another namespace, which takes its room whether or not that is free."""
         self._api.request("DELETE", f"{PODS.path('default')}?gracePeriodSeconds=0")
         node = self._random.choice(sorted(self._cores))
         requests = {"cpu": self._cores[node] // self._random.choice((2, 4, 16))}
-        spec = {
-            "nodeName": node,
-            "containers": [{"name": "main", "image": "stranger", "resources": {"requests": requests}}],
-        }
+        container = {"name": "main", "image": "stranger", "resources": {"requests": requests}}
+        spec = {"nodeName": node, "containers": [container]}
         self._api.request("POST", PODS.path("default"), {"metadata": {"generateName": "neighbour-"}, "spec": spec})
 
     def taint(self, *_: object) -> None:

@@ -1,4 +1,4 @@
-"""Every version of a namespace's objects in etcd's one order, and the promises that must hold along it."""
+"""Records every version of a namespace's objects in etcd's order, and checks the promises that must hold along it."""
 
 import threading
 import time
@@ -20,7 +20,10 @@ from rangr_operator.reporting.conditions import READY, condition
 _WATCHED = {kind.name: Resource.of(kind) for kind in KINDS.values()} | {"Deployment": DEPLOYMENTS, "Pod": PODS}
 
 State = dict[str, dict[str, Json]]
-"""Objects by kind and name."""
+"""The objects by kind and name."""
+Specs = dict[tuple[str, int], Json]
+"""Every spec so far, by the object's uid and generation."""
+WorkloadKey = tuple[str, str | None]
 
 
 class Change(NamedTuple):
@@ -65,13 +68,12 @@ class History:
                     version = self._list(kind, version) if error.status == 410 else version
 
     def _replay(self) -> Iterator[tuple[Change, Json | None, State, bool]]:
-        """Each change, the object before it, the state after it, and whether that state is certain."""
+        """Yields each change, the object before it, the state after it, and whether that state is certain."""
         state: State = {kind: {} for kind in _WATCHED}
         for change in sorted(self._changes, key=lambda change: change.version):
             if change.type == "LISTED":
-                state[change.kind] = {
-                    each["metadata"]["name"]: each | {"kind": change.kind} for each in change.body["items"]
-                }
+                bodies = change.body["items"]
+                state[change.kind] = {body["metadata"]["name"]: body | {"kind": change.kind} for body in bodies}
                 continue
             name = change.body["metadata"]["name"]
             before = state[change.kind].pop(name, None)
@@ -81,7 +83,7 @@ class History:
 
     def breaches(self) -> list[str]:
         self.plans_checked = self.assignments_checked = 0
-        specs: dict[tuple[str, int], Json] = {}
+        specs: Specs = {}
         fewest_asked: dict[str, int] = {}
         found: list[str] = []
         for change, before, state, certain in self._replay():
@@ -99,64 +101,49 @@ class History:
                 found += _lost(change, before, state, specs, fewest_asked)
         return found
 
-    def _infeasible(self, network: Json, state: State, specs: dict[tuple[str, int], Json]) -> Iterator[str]:
-        """Checks each whole plan against the specs that it was made for."""
+    def _infeasible(self, network: Json, state: State, specs: Specs) -> Iterator[str]:
+        """Yields the violations of a whole plan, checked against the specs that it was made for."""
         status = network.get("status", {})
-        seen = [
-            each
-            for kind in KINDS
-            for each in state[kind].values()
-            if each.get("status", {}).get("observedGeneration", 0) > 0
-        ]
-        batches = [(each["metadata"]["name"], each["status"]) for each in seen if each["kind"] == BATCH.name]
+        bodies = (body for kind in KINDS for body in state[kind].values())
+        seen = [body for body in bodies if body.get("status", {}).get("observedGeneration", 0) > 0]
+        batches = [(body["metadata"]["name"], body["status"]) for body in seen if body["kind"] == BATCH.name]
         whole = network_checksum({name: batch_checksum(read_assignments(name, status)) for name, status in batches})
-        if status.get("assignmentsHash") != whole or condition(status, READY)["reason"] not in (
-            "PlanApplied",
-            "Applying",
-        ):
+        is_whole = status.get("assignmentsHash") == whole
+        if not (is_whole and condition(status, READY)["reason"] in ("PlanApplied", "Applying")):
             return
-        observed = [(each, (each["metadata"]["uid"], each["status"]["observedGeneration"])) for each in seen]
+        observed = [(body, (body["metadata"]["uid"], body["status"]["observedGeneration"])) for body in seen]
         if all(key in specs for _, key in observed):
             self.plans_checked += 1
-            problem = build_problem(from_objects(each | {"spec": specs[key]} for each, key in observed))
-            leaving = (
-                ("Unschedulable", "UpperBound") if "pending" in status else ()
-            )  # a drained OEN serves until relieved
-            yield from (str(each) for each in find_violations(problem, plan_in(seen)) if each.constraint not in leaving)
+            problem = build_problem(from_objects(body | {"spec": specs[key]} for body, key in observed))
+            # A drained OEN serves until it is relieved.
+            excused = ("Unschedulable", "UpperBound") if "pending" in status else ()
+            violations = find_violations(problem, plan_in(seen))
+            yield from (str(violation) for violation in violations if violation.constraint not in excused)
 
-    def _unavailable(
-        self, before: Json, batch: Json, state: State, specs: dict[tuple[str, int], Json]
-    ) -> Iterator[str]:
-        available = {
-            workload_key(each) for each in state["Deployment"].values() if each["status"].get("availableReplicas")
-        }
+    def _unavailable(self, before: Json, batch: Json, state: State, specs: Specs) -> Iterator[str]:
+        deployments = state["Deployment"].values()
+        available = {workload_key(body) for body in deployments if body["status"].get("availableReplicas")}
         for demand, workload in _uses(batch, specs) - _uses(before, specs):
             self.assignments_checked += 1
             if workload not in available:
                 yield f"{demand} was sent to {workload}, which was not available"
 
     def has_seen_deleted(self, name: str) -> bool:
-        return any(each.type == "DELETED" and each.body["metadata"]["name"] == name for each in self._changes)
+        return any(change.type == "DELETED" and change.body["metadata"]["name"] == name for change in self._changes)
 
-    def fewest_ready(self, workload: tuple[str, str | None]) -> int:
-        """Pods of the workload that were ready and not ending, at the worst moment."""
+    def fewest_ready(self, workload: WorkloadKey) -> int:
+        """Returns how many of the workload's pods were ready and not being deleted, at the worst moment."""
         return min(
-            sum(
-                workload_key(pod) == workload
-                and "deletionTimestamp" not in pod["metadata"]
-                and condition(pod["status"], READY).get("status") == "True"
-                for pod in state["Pod"].values()
-            )
+            sum(workload_key(pod) == workload and _is_serving(pod) for pod in state["Pod"].values())
             for change, _, state, _ in self._replay()
             if change.kind == "Pod"
         )
 
     def outcomes(self, demand: str) -> list[list[str]]:
-        """The anchors or reasons that the demand went through, without repeats."""
+        """Returns the anchors or reasons that the demand went through, without repeats."""
         seen: list[list[str]] = []
-        for change in sorted(
-            (each for each in self._changes if each.kind == BATCH.name), key=lambda change: change.version
-        ):
+        changes = (change for change in self._changes if change.kind == BATCH.name)
+        for change in sorted(changes, key=lambda change: change.version):
             for batch in change.body.get("items", [change.body]):
                 entries = batch.get("status", {}).get("assignments", ())
                 now = sorted({entry.get("anchor") or entry["reason"] for entry in entries if entry["demand"] == demand})
@@ -165,25 +152,29 @@ class History:
         return seen
 
 
-def _note_replicas(workload: tuple[str, str | None], state: State, fewest_asked: dict[str, int]) -> None:
-    """By pod, the fewest replicas asked for in its life: a ReplicaSet may act on a number that has risen since."""
-    asked = [each["spec"]["replicas"] for each in state["Deployment"].values() if workload_key(each) == workload]
+def _is_serving(pod: Json) -> bool:
+    return "deletionTimestamp" not in pod["metadata"] and condition(pod["status"], READY).get("status") == "True"
+
+
+def _deployment_of(workload: WorkloadKey, state: State) -> Json | None:
+    return next((body for body in state["Deployment"].values() if workload_key(body) == workload), None)
+
+
+def _note_replicas(workload: WorkloadKey, state: State, fewest_asked: dict[str, int]) -> None:
+    """Notes the fewest replicas asked for in each pod's life: a ReplicaSet may act on a number that has risen since."""
+    deployment = _deployment_of(workload, state)
     for pod in state["Pod"].values():
-        if asked and workload_key(pod) == workload:
-            uid = pod["metadata"]["uid"]
-            fewest_asked[uid] = min(asked[0], fewest_asked.get(uid, asked[0]))
+        if deployment and workload_key(pod) == workload:
+            uid, asked = pod["metadata"]["uid"], deployment["spec"]["replicas"]
+            fewest_asked[uid] = min(asked, fewest_asked.get(uid, asked))
 
 
 def _is_surplus(pod: Json, state: State, fewest_asked: dict[str, int]) -> bool:
-    """Whether its ReplicaSet has enough pods without it."""
-    metadata = pod["metadata"]
-    others = sum(
-        each["metadata"].get("ownerReferences") == metadata.get("ownerReferences")
-        and each["metadata"]["uid"] != metadata["uid"]
-        and "deletionTimestamp" not in each["metadata"]
-        for each in state["Pod"].values()
-    )
-    return metadata["uid"] in fewest_asked and others >= fewest_asked[metadata["uid"]]
+    """Whether the pod's ReplicaSet has enough pods without it."""
+    uid, owners = pod["metadata"]["uid"], pod["metadata"].get("ownerReferences")
+    living = (body["metadata"] for body in state["Pod"].values() if "deletionTimestamp" not in body["metadata"])
+    siblings = sum(metadata.get("ownerReferences") == owners and metadata["uid"] != uid for metadata in living)
+    return uid in fewest_asked and siblings >= fewest_asked[uid]
 
 
 def _begins_to_go(before: Json, change: Change) -> bool:
@@ -191,32 +182,25 @@ def _begins_to_go(before: Json, change: Change) -> bool:
     return not was_ending and (change.type == "DELETED" or "deletionTimestamp" in change.body["metadata"])
 
 
-def _lost(
-    change: Change, before: Json, state: State, specs: dict[tuple[str, int], Json], fewest_asked: dict[str, int]
-) -> Iterator[str]:
+def _lost(change: Change, before: Json, state: State, specs: Specs, fewest_asked: dict[str, int]) -> Iterator[str]:
     if _is_surplus(before, state, fewest_asked):
         return
     if condition(change.body.get("status", {}), "DisruptionTarget"):  # Kubernetes has evicted it
         return
     workload = workload_key(before)
     if change.kind == "Pod":  # the pod of a Deployment that is gone may outlast it, beside its successor's
-        births = [
-            each["metadata"]["creationTimestamp"]
-            for each in state["Deployment"].values()
-            if workload_key(each) == workload
-        ]
-        if not births or births[0] > before["metadata"]["creationTimestamp"]:
+        deployment = _deployment_of(workload, state)
+        if not deployment or deployment["metadata"]["creationTimestamp"] > before["metadata"]["creationTimestamp"]:
             return
     if any(workload == used for batch in state[BATCH.name].values() for _, used in _uses(batch, specs)):
         yield f"{change.kind} {before['metadata']['name']} was deleted while demands used it"
 
 
-def _uses(batch: Json, specs: dict[tuple[str, int], Json]) -> set[tuple[str, tuple[str, str | None]]]:
+def _uses(batch: Json, specs: Specs) -> set[tuple[str, WorkloadKey]]:
     status = batch.get("status", {})
     spec = specs.get((batch["metadata"]["uid"], status.get("observedGeneration", 0))) or batch["spec"]
     apps = {demand["name"]: demand["app"] for demand in spec["demands"]}
     served = [entry for entry in status.get("assignments", ()) if "anchor" in entry and entry["demand"] in apps]
-    uses: set[tuple[str, tuple[str, str | None]]] = {(entry["demand"], (entry["anchor"], None)) for entry in served}
-    return uses | {
-        (each["demand"], (each["anchor"], apps[each["demand"]])) for each in served if each["outcome"] == "Local"
-    }
+    uses: set[tuple[str, WorkloadKey]] = {(entry["demand"], (entry["anchor"], None)) for entry in served}
+    local = [entry for entry in served if entry["outcome"] == "Local"]
+    return uses | {(entry["demand"], (entry["anchor"], apps[entry["demand"]])) for entry in local}

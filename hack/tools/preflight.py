@@ -49,7 +49,7 @@ def missing_for(goal: str) -> Iterator[str]:
 def choose_cluster(wanted: str) -> str:
     if wanted not in ("", "kind", "local"):
         raise SetupError(f"CLUSTER={wanted} is unknown: use CLUSTER=kind or CLUSTER=local.")
-    if wanted != "local" and _answer("docker", "info") is not None:
+    if wanted != "local" and _output_of("docker", "info") is not None:
         if not (own_kind() or shutil.which("go")):
             raise SetupError(f"Docker answers, but kind is missing or old: install {_KIND}, or Go 1.26 to build it.")
         return "kind"
@@ -61,8 +61,8 @@ def choose_cluster(wanted: str) -> str:
 
 
 def own_kind() -> str | None:
-    """The one on PATH, if it is new enough."""
-    version = re.search(r"v(\d+)\.(\d+)", _answer("kind", "version") or "")
+    """Returns the kind on PATH, if it is new enough."""
+    version = re.search(r"v(\d+)\.(\d+)", _output_of("kind", "version") or "")
     return shutil.which("kind") if version and tuple(map(int, version.groups())) >= _LOWEST_KIND else None
 
 
@@ -70,7 +70,7 @@ def _can_run_locally() -> bool:
     return bool(shutil.which("go")) or toolbox.has_control_plane()
 
 
-def _answer(*command: str) -> str | None:
+def _output_of(*command: str) -> str | None:
     try:
         return subprocess.run(command, capture_output=True, text=True, timeout=15, check=True).stdout
     except (OSError, subprocess.SubprocessError):
@@ -78,4 +78,4 @@ def _answer(*command: str) -> str | None:
 
 
 if __name__ == "__main__":
-    sys.exit("\n".join(each for goal in sys.argv[1:] for each in missing_for(goal)) or None)
+    sys.exit("\n".join(message for goal in sys.argv[1:] for message in missing_for(goal)) or None)

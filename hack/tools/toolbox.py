@@ -27,7 +27,7 @@ class SetupError(Exception):
 
 
 def installed(name: str) -> Path:
-    """A program of this Python environment, such as kubectl or rangr-operator."""
+    """Returns the path of a program of this Python environment, such as kubectl or rangr-operator."""
     return Path(sys.executable).parent / name
 
 
@@ -36,7 +36,7 @@ def control_plane() -> Path:
 
 
 def kubernetes(program: str) -> Path:
-    """kube-apiserver, kube-controller-manager or kube-scheduler. A folder can stand in with another release's."""
+    """Returns the path of one of the three kube-* programs. RANGR_KUBERNETES may name another release's folder."""
     if not (folder := os.environ.get("RANGR_KUBERNETES")):
         return control_plane() / program
     if not (found := shutil.which(program, path=folder)):
@@ -49,12 +49,12 @@ def has_control_plane() -> bool:
 
 
 def client(name: str) -> Path:
-    """helm or kind."""
+    """Returns the path of helm or kind."""
     return _go_tools("clients", "helm and kind (about 2 minutes)") / name
 
 
 def node_programs() -> list[Path]:
-    """The kubelet, containerd, its shim and ctr."""
+    """Returns the paths of the kubelet, containerd, its shim and ctr."""
     kubelet = _go_tools("control-plane", "the kubelet (about 2 minutes)", only=_KUBELET)
     runtime = _go_tools("containerd", "containerd (about 3 minutes)", tags="no_btrfs,no_devmapper,no_zfs")
     return [kubelet / "kubelet", *(runtime / name for name in ("containerd", "containerd-shim-runc-v2", "ctr"))]
@@ -73,14 +73,14 @@ def release(commit: str) -> Path:
 
 
 def prometheus(name: str = "prometheus") -> Path:
-    """prometheus or promtool: from PATH, else unpacked from Debian's package without installing it."""
+    """Returns prometheus or promtool: from PATH, or else unpacked from Debian's package without installing it."""
     if found := shutil.which(name):
         return Path(found)
     return once(CACHE / "prometheus", _unpack_prometheus) / "usr" / "bin" / name
 
 
 def chromium() -> str | None:
-    """None stands for Playwright's own."""
+    """Returns the path of a Chromium, installing one if need be. None stands for Playwright's own."""
     if found := os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome"):
         return found
     if os.geteuid() == 0 and shutil.which("apt-get"):
@@ -97,7 +97,7 @@ def install_debian_packages(*packages: str) -> None:
 
 
 def bootstrap_debian(target: Path, variant: str, packages: str) -> None:
-    """This machine's Debian release, from this machine's sources, as a folder or a tar file."""
+    """Bootstraps this machine's Debian release, from this machine's sources, into a folder or a tar file."""
     release = dict(line.split("=", 1) for line in Path("/etc/os-release").read_text().split("\n") if "=" in line)
     sources = (Path("/etc/apt/sources.list"), *Path("/etc/apt/sources.list.d").glob("debian.*"))
     options = ["--quiet", f"--variant={variant}", f"--include={packages}"]
@@ -105,7 +105,7 @@ def bootstrap_debian(target: Path, variant: str, packages: str) -> None:
 
 
 def once(folder: Path, make: Callable[[Path], None]) -> Path:
-    """The folder appears only when it is complete, and only one process makes it."""
+    """Returns the folder, made first if it is missing. Only one process makes it, and it appears only when complete."""
     if not folder.exists():
         folder.parent.mkdir(parents=True, exist_ok=True)
         with folder.with_suffix(".lock").open("w") as lock:
@@ -125,18 +125,17 @@ def _go_folder(module: str, only: str = "") -> Path:
 
 
 def _go_tools(module: str, title: str, only: str = "", tags: str = "") -> Path:
-    """The module's tools. The kubelet shares a module with the control plane, and is built only when asked for."""
+    """Returns a folder with the module's tools. The kubelet, in the control plane's module, is built on request."""
     listed = re.findall(r"tool \((.*?)\)", (_GO_MODULES / module / "go.mod").read_text(), re.DOTALL)[0].split()
-    packages = [only] if only else [each for each in listed if each != _KUBELET]
+    packages = [only] if only else [package for package in listed if package != _KUBELET]
 
     def build(folder: Path) -> None:
         if not shutil.which("go"):
             raise SetupError(f"Building {title} needs Go 1.26 or later: install it and put `go` on PATH.")
         print(f"Building {title}, once, into {_go_folder(module, only)}", file=sys.stderr, flush=True)
         flags = ["-v", f"-tags={tags}", "-gcflags=all=-l -dwarf=false", f"-ldflags=-s -w {_version_flags(module)}"]
-        _build_with_progress(
-            ["go", "build", *flags, "-o", f"{folder}/", *packages], _GO_MODULES / module, folder / "build.log"
-        )
+        command = ["go", "build", *flags, "-o", f"{folder}/", *packages]
+        _build_with_progress(command, _GO_MODULES / module, folder / "build.log")
 
     return once(_go_folder(module, only), build)
 
@@ -186,6 +185,11 @@ def run(command: Sequence[str | Path], folder: Path | None = None) -> None:
 
 if __name__ == "__main__":
     try:
-        control_plane(), client("helm"), prometheus(), chromium(), *map(release, RELEASES)
+        control_plane()
+        client("helm")
+        prometheus()
+        chromium()
+        for commit in RELEASES:
+            release(commit)
     except SetupError as error:
         sys.exit(str(error))

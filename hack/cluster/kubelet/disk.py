@@ -1,4 +1,4 @@
-"""The machine's disk: Debian, the kubelet and containerd. It is built once, and never written by a running machine."""
+"""The virtual machine's disk: Debian, the kubelet and containerd. It is built once, and no machine writes to it."""
 
 import os
 import shutil
@@ -32,7 +32,7 @@ def install_host_packages() -> None:
 
 
 def disk() -> Path:
-    """A folder with disk.img, vmlinuz, initrd.img and busybox."""
+    """Returns a folder with disk.img, vmlinuz, initrd.img and busybox, which is built at the first call."""
     programs = toolbox.node_programs()
 
     def build(folder: Path) -> None:
@@ -49,5 +49,5 @@ def disk() -> Path:
         toolbox.run(["mkfs.ext4", "-q", "-d", root, folder / "disk.img", "12G"])
         shutil.rmtree(root)
 
-    version = digest(repr([_PACKAGES, _FIRST_PROGRAM, [each.parent.name for each in programs]]), 12)
+    version = digest(repr([_PACKAGES, _FIRST_PROGRAM, [program.parent.name for program in programs]]), 12)
     return toolbox.once(toolbox.CACHE / f"node-disk-{version}", build)

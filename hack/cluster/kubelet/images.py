@@ -1,4 +1,4 @@
-"""The machine's image store. It is filled on the host, since under emulation a gigabyte takes half an hour."""
+"""The virtual machine's image store. It is filled on the host, since under emulation a gigabyte takes half an hour."""
 
 import hashlib
 import io
@@ -13,7 +13,7 @@ from hack.cluster.processes import Process
 from hack.tools import toolbox
 
 PAUSE = "registry.k8s.io/pause:3.10"
-"""No image can be pulled, so busybox runs under this name, as sandbox and as workload."""
+"""The name under which busybox runs, as sandbox and as workload, since no image can be pulled."""
 
 _WAIT = ["/bin/sh", "-c", "trap 'exit 0' TERM; while :; do /bin/busybox sleep 3600 & wait; done"]
 _ONLY_A_STORE = """version = 3
@@ -23,11 +23,11 @@ disabled_plugins = ["io.containerd.grpc.v1.cri", "io.containerd.cri.v1.runtime",
 
 
 def make_store(target: Path, busybox: Path, archives: Sequence[Path]) -> None:
-    """A disk to mount as containerd's root, with these images and the pause image unpacked."""
-    programs = {each.name: each for each in toolbox.node_programs()}
+    """Makes a disk to mount as containerd's root, with these images and the pause image unpacked."""
+    programs = {program.name: program for program in toolbox.node_programs()}
     with tempfile.TemporaryDirectory(prefix="rangr-store-") as name:
         folder = Path(name)
-        socket, root, config, pause = (folder / each for each in ("socket", "root", "config.toml", "pause.tar"))
+        socket, root, config, pause = (folder / part for part in ("socket", "root", "config.toml", "pause.tar"))
         config.write_text(_ONLY_A_STORE)
         pause.write_bytes(_pause(busybox))
         containerd = Process(target.parent, "image-store")
@@ -43,7 +43,7 @@ def make_store(target: Path, busybox: Path, archives: Sequence[Path]) -> None:
 
 
 def _pause(busybox: Path) -> bytes:
-    """An image archive in the form that `docker save` writes."""
+    """Returns the pause image as an archive in the form that `docker save` writes."""
     layer = tar_of(dict.fromkeys(("bin/busybox", "bin/sh"), busybox.read_bytes()))
     layers = {"type": "layers", "diff_ids": [f"sha256:{hashlib.sha256(layer).hexdigest()}"]}
     config = {"architecture": "amd64", "os": "linux", "config": {"Cmd": _WAIT}, "rootfs": layers}
@@ -55,7 +55,8 @@ def tar_of(files: Mapping[str, str | bytes]) -> bytes:
     archive = io.BytesIO()
     with tarfile.open(fileobj=archive, mode="w") as tar:
         for name, content in files.items():
-            data, entry = content.encode() if isinstance(content, str) else content, tarfile.TarInfo(name)
+            data = content.encode() if isinstance(content, str) else content
+            entry = tarfile.TarInfo(name)
             entry.size, entry.mode = len(data), 0o755
             tar.addfile(entry, io.BytesIO(data))
     return archive.getvalue()

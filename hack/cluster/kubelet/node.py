@@ -1,4 +1,4 @@
-"""Boots the machine and joins it to the local control plane. It can reach the API server and nothing else."""
+"""Boots the virtual machine and joins it to the local control plane. It can reach the API server and nothing else."""
 
 import json
 from collections.abc import Sequence
@@ -19,15 +19,12 @@ sandbox = '{PAUSE}'
 bin_dirs = ['/usr/lib/cni']
 """
 _ADDRESSES = {"type": "host-local", "subnet": "10.88.0.0/24", "routes": [{"dst": "0.0.0.0/0"}]}
-_CNI = {
-    "cniVersion": "1.0.0",
-    "name": "pods",
-    "plugins": [{"type": "bridge", "bridge": "cni0", "isGateway": True, "ipam": _ADDRESSES}],
-}
+_BRIDGE = {"type": "bridge", "bridge": "cni0", "isGateway": True, "ipam": _ADDRESSES}
+_CNI = {"cniVersion": "1.0.0", "name": "pods", "plugins": [_BRIDGE]}
 
 
 class RealNode(Process):
-    """Four cores, of which three are allocatable. Its console is in its log."""
+    """A Node in a virtual machine with four cores, of which three are allocatable. Its console goes to its log."""
 
     def __init__(self, cluster: ControlPlane, name: str, cpu_policy: str = "none", images: Sequence[Path] = ()) -> None:
         super().__init__(cluster.folder, f"node-{name}")
@@ -35,19 +32,13 @@ class RealNode(Process):
         settings.write_bytes(tar_of(_settings(cluster, name, cpu_policy)))
         make_store(store, built / "busybox", images)
         forward = f"guestfwd=tcp:{_API}-cmd:socat - TCP:127.0.0.1:{cluster.port}"
-        self.start(
-            [
-                *("qemu-system-x86_64", "-accel", "tcg", "-cpu", "max", "-smp", 4, "-m", "3G", "-nographic"),
-                *("-no-reboot", "-kernel", built / "vmlinuz", "-initrd", built / "initrd.img"),
-                *("-append", "root=/dev/vda rw console=ttyS0 quiet panic=-1 mitigations=off init=/start"),
-                *("-nic", f"user,model=virtio-net-pci,restrict=on,{forward}"),
-                *(
-                    word
-                    for path in (built / "disk.img", settings, store)
-                    for word in ("-drive", f"file={path},format=raw,if=virtio,snapshot=on")
-                ),
-            ]
-        )
+        qemu: list[object] = ["qemu-system-x86_64", "-accel", "tcg", "-cpu", "max", "-smp", 4, "-m", "3G", "-nographic"]
+        qemu += ["-no-reboot", "-kernel", built / "vmlinuz", "-initrd", built / "initrd.img"]
+        qemu += ["-append", "root=/dev/vda rw console=ttyS0 quiet panic=-1 mitigations=off init=/start"]
+        qemu += ["-nic", f"user,model=virtio-net-pci,restrict=on,{forward}"]
+        for path in (built / "disk.img", settings, store):
+            qemu += ["-drive", f"file={path},format=raw,if=virtio,snapshot=on"]
+        self.start(qemu)
 
         def is_ready() -> bool:
             node = cluster.api.get(NODES.path(None, name)) or {}

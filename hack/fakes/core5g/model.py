@@ -15,19 +15,22 @@ _LONGEST_LIST = 16
 _MARGIN_SECONDS = 1
 _BURST = (30, 0.5)  # the AMF misses what follows so many notifications within so many seconds
 _OTHER_FUNCTIONS = ("AUSF", "UDM", "PCF", "NSSF")
+_DROPPED_FIELDS = ("nfInstanceName", "customInfo")
 
 
 class AbortedError(Exception):
-    pass
+    """The NRF or the AMF has crashed, as Open5GS's would."""
 
 
 class Core:
+    """The state of the NRF and of one AMF, on a clock that a test may move."""
+
     def __init__(self, heartbeat: int = 10, max_peers: int = 64, clock: Callable[[], float] = time.monotonic) -> None:
         self.heartbeat = heartbeat
         self.max_peers = max_peers
         self.aborted: str | None = None
         self.requests: list[tuple[str, str]] = []
-        """Method and id."""
+        """The method and the profile's id of each request so far."""
         self.after_each_request: Callable[[], object] = bool
         self._clock = clock
         self._lock = threading.RLock()
@@ -38,7 +41,7 @@ class Core:
         self.restart_amf()
 
     def restart_nrf(self, amf_returns_after: float) -> None:
-        """The AMF keeps all that it knew, and hears nothing until it has registered again."""
+        """Empties the NRF. The AMF keeps all that it knew, and hears nothing until it has registered again."""
         with self._lock:
             self._profiles, self._expires_at = {}, {}
             self._amf_returns_at = self._clock() + amf_returns_after
@@ -47,27 +50,28 @@ class Core:
         with self._lock:
             self._cache: dict[str, Json] = {}
             self._amf_id = str(uuid.uuid4())
-            self._profiles = {key: each for key, each in self._profiles.items() if each["nfType"] == "SMF"}
+            self._profiles = {key: profile for key, profile in self._profiles.items() if profile["nfType"] == "SMF"}
             self._register_functions()
 
     def _register_functions(self) -> None:
         self._amf_returns_at = None
         self._profiles[self._amf_id] = {"nfType": "AMF"}
-        self._profiles |= {str(uuid.uuid5(uuid.NAMESPACE_OID, each)): {"nfType": each} for each in _OTHER_FUNCTIONS}
+        self._profiles |= {str(uuid.uuid5(uuid.NAMESPACE_OID, kind)): {"nfType": kind} for kind in _OTHER_FUNCTIONS}
 
     def smf_profiles(self) -> dict[str, Json]:
         with self._lock:
             self._catch_up()
-            return {key: each for key, each in self._profiles.items() if each["nfType"] == "SMF"}
+            return {key: profile for key, profile in self._profiles.items() if profile["nfType"] == "SMF"}
 
     def smf_for(self, tac: int, dnn: str) -> str | None:
-        """Where a new session goes: by the first match that the AMF learned, and failing one it asks the NRF."""
+        """Returns the SMF for a new session: the first match that the AMF learned. Failing one, it asks the NRF."""
         with self._lock:
             registered = self.smf_profiles()
-            if not any(_matches(each, tac, dnn) for each in self._cache.values()):
-                for key in (key for key, each in registered.items() if _matches(each, tac, dnn)):
-                    self._learn(key, registered[key])
-            chosen = next((each for each in self._cache.values() if _matches(each, tac, dnn)), None)
+            if not any(_matches(profile, tac, dnn) for profile in self._cache.values()):
+                for key, profile in registered.items():
+                    if _matches(profile, tac, dnn):
+                        self._learn(key, profile)
+            chosen = next((profile for profile in self._cache.values() if _matches(profile, tac, dnn)), None)
             return _address(chosen["nfServices"][0]) if chosen else None
 
     def request(self, method: str, target: str, body: Any = None) -> tuple[int, Json | None]:
@@ -96,11 +100,11 @@ class Core:
         return 204, None
 
     def _list(self, query: dict[str, list[str]]) -> tuple[int, Json]:
-        keys = [key for key, each in self._profiles.items() if each["nfType"] in query.get("nf-type", [each["nfType"]])]
+        nf_types = query.get("nf-type")
+        keys = [key for key, profile in self._profiles.items() if nf_types is None or profile["nfType"] in nf_types]
         limit = int(query["limit"][0]) if "limit" in query else None
-        return 200, {
-            "_links": {"items": [{"href": f"http://127.0.0.10:7777{INSTANCES}/{key}"} for key in keys[:limit]]}
-        }
+        links = [{"href": f"http://127.0.0.10:7777{INSTANCES}/{key}"} for key in keys[:limit]]
+        return 200, {"_links": {"items": links}}
 
     def _register(self, key: str, body: Json) -> tuple[int, Json]:
         if _has_too_long_a_list(body):
@@ -108,9 +112,7 @@ class Core:
             raise AbortedError
         is_new = key not in self._profiles
         profile = {"heartBeatTimer": self.heartbeat} | body
-        self._profiles[key] = {
-            name: each for name, each in profile.items() if name not in ("nfInstanceName", "customInfo")
-        }
+        self._profiles[key] = {name: value for name, value in profile.items() if name not in _DROPPED_FIELDS}
         self._expires_at[key] = self._clock() + profile["heartBeatTimer"] + _MARGIN_SECONDS
         if is_new and self._amf_hears():
             self._learn(key, profile)
@@ -123,7 +125,7 @@ class Core:
 
     def _amf_hears(self) -> bool:
         most, seconds = _BURST
-        self._notified_at = [*(each for each in self._notified_at if each > self._clock() - seconds), self._clock()]
+        self._notified_at = [*(at for at in self._notified_at if at > self._clock() - seconds), self._clock()]
         return self._amf_returns_at is None and len(self._notified_at) <= most
 
     def _learn(self, key: str, profile: Json) -> None:
@@ -143,34 +145,29 @@ def _infos(profile: Json) -> list[Json]:
 
 
 def _has_too_long_a_list(profile: Json) -> bool:
-    lists = [
-        each
-        for info in _infos(profile)
-        for each in (
-            info.get("taiList", ()),
-            *(item["dnnSmfInfoList"] for item in info["sNssaiSmfInfoList"]),
-            *(item["tacRangeList"] for item in info.get("taiRangeList", [])[:_LONGEST_LIST]),
-        )
-    ]
-    return any(len(each) > _LONGEST_LIST for each in lists)
+    lists = []
+    for info in _infos(profile):
+        lists.append(info.get("taiList", ()))
+        lists += [item["dnnSmfInfoList"] for item in info["sNssaiSmfInfoList"]]
+        lists += [item["tacRangeList"] for item in info.get("taiRangeList", [])[:_LONGEST_LIST]]
+    return any(len(items) > _LONGEST_LIST for items in lists)
 
 
 def _matches(profile: Json, tac: int, dnn: str) -> bool:
-    """Several infos are matched as their intersection, and one without areas matches everywhere."""
+    """Whether all of the profile's infos match, since they are intersected. One without areas matches everywhere."""
 
     def allows(info: Json) -> bool:
-        dnns = {each["dnn"].lower() for item in info["sNssaiSmfInfoList"] for each in item["dnnSmfInfoList"]}
-        ranges = [(each["tac"], each["tac"]) for each in info.get("taiList", ())]
+        dnns = {entry["dnn"].lower() for item in info["sNssaiSmfInfoList"] for entry in item["dnnSmfInfoList"]}
+        ranges = [(tai["tac"], tai["tac"]) for tai in info.get("taiList", ())]
         for item in info.get("taiRangeList", [])[:_LONGEST_LIST]:
-            ranges += [(each["start"], each["end"]) for each in item["tacRangeList"]]
+            ranges += [(tac_range["start"], tac_range["end"]) for tac_range in item["tacRangeList"]]
         return dnn.lower() in dnns and (not ranges or any(int(low, 16) <= tac <= int(high, 16) for low, high in ranges))
 
     return all(map(allows, _infos(profile)))
 
 
 def _address(service: Json) -> str:
-    """A name beats an address, and a port counts only beside an address."""
-    point: Json = next(
-        (each for each in service.get("ipEndPoints", ()) if each.keys() & {"ipv4Address", "ipv6Address"}), {}
-    )
+    """Returns the host and port that the AMF calls. A name beats an address, and a port needs an address beside it."""
+    points = service.get("ipEndPoints", ())
+    point: Json = next((point for point in points if point.keys() & {"ipv4Address", "ipv6Address"}), {})
     return f"{service.get('fqdn') or point.get('ipv4Address') or point['ipv6Address']}:{point.get('port', 80)}"

@@ -1,4 +1,4 @@
-"""The stand-in core's NRF over HTTP/2 without TLS, and over nothing else."""
+"""Serves the stand-in core's NRF over HTTP/2 without TLS, and over nothing else."""
 
 import contextlib
 import json
@@ -64,10 +64,8 @@ class NrfServer:
             while data := connection.recv(65536):
                 for event in peer.receive_data(data):
                     if isinstance(event, RequestReceived):
-                        requests[event.stream_id] = (
-                            {str(name): str(value) for name, value in event.headers},
-                            bytearray(),
-                        )
+                        headers = {str(name): str(value) for name, value in event.headers}
+                        requests[event.stream_id] = headers, bytearray()
                     elif isinstance(event, DataReceived):
                         requests[event.stream_id][1].extend(event.data)
                         peer.acknowledge_received_data(event.flow_controlled_length, event.stream_id)
