@@ -1,3 +1,5 @@
+"""Runs the `rangr` command as `python -m rangr`."""
+
 import sys
 
 from rangr.cli.main import main

@@ -1,4 +1,4 @@
-"""The functions of the public API."""
+"""The public functions that plan a network and verify a plan."""
 
 import math
 from dataclasses import replace
@@ -20,17 +20,18 @@ def plan(
     previous: Plan | None = None,
     seed: int | None = None,
 ) -> Plan:
-    """A verified plan for a network from `load`. Arguments override its `solver`; `refine` is in seconds."""
+    """Returns a verified plan for a network from `load`. Arguments override its `solver`; `refine` is in seconds."""
     request = Request.of(build_problem(network), network.network, previous)
     return make_plan(overridden(request, algorithm, refine, seed))
 
 
 def verify(network: Resources, plan: Plan) -> list[Violation]:
-    """The constraints that the plan breaks: none if it is feasible."""
+    """Returns the constraints that the plan breaks, which are none if it is feasible."""
     return find_violations(build_problem(network), plan)
 
 
 def overridden(request: Request, algorithm: Algorithm | None, refine: float | None, seed: int | None) -> Request:
+    """Returns the request with each of these settings that is not None. Raises InputError for an invalid one."""
     if algorithm is not None and algorithm not in ALGORITHMS:
         raise InputError(f"algorithm: {algorithm!r} is unknown{did_you_mean(algorithm, ALGORITHMS)}")
     if refine is not None and not (isinstance(refine, int | float) and 0 <= refine < math.inf):

@@ -28,9 +28,8 @@ def _numbers(controller: str, *names: str) -> Iterator[list[int]]:
     with suppress(OSError):
         for line in _MEMBERSHIP.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
-            own = Path(path.lstrip("/"))
-            for group in (own, *own.parents) if controller in controllers.split(",") else ():
-                with suppress(OSError, ValueError):  # the file is absent, or says "max"
-                    yield [
-                        int(word) for name in names for word in (_ROOT / controller / group / name).read_text().split()
-                    ]
+            if controller in controllers.split(","):
+                own = Path(path.lstrip("/"))
+                for folder in (_ROOT / controller / group for group in (own, *own.parents)):
+                    with suppress(OSError, ValueError):  # the file is absent, or says "max"
+                        yield [int(word) for name in names for word in (folder / name).read_text().split()]

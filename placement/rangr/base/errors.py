@@ -1,4 +1,4 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and the functions that word its messages."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
@@ -18,14 +18,14 @@ class InputError(ValueError):
 
 
 def printable(text: str) -> str:
-    """Escapes control characters, so that a user's text cannot steer a terminal."""
+    """Escapes non-printable characters, so that a user's text cannot control a terminal."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def shown(value: object) -> str:
-    """A user's value, short enough to quote in a message."""
+    """Returns a user's value in a form that is short enough to quote in a message."""
     if isinstance(value, dict):
         return "a mapping"
     if isinstance(value, list):
@@ -34,16 +34,16 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def nearest_name(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
+def nearest_name(word: str, choices: Iterable[str], similarity: float = 0.6) -> str | None:
     by_lowercase = {choice.lower(): choice for choice in choices}
     word = word[:300].lower()
-    near = get_close_matches(word, by_lowercase, n=1, cutoff=likeness)
+    near = get_close_matches(word, by_lowercase, n=1, cutoff=similarity)
     near = near or [choice for choice in by_lowercase if len(word) > 2 and word in choice]
     return by_lowercase[near[0]] if near else None
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A clause naming the nearest choice, or nothing when none is near."""
+    """Returns a clause that suggests the nearest of the choices, or an empty string if none is near."""
     return f"; did you mean {near}?" if (near := nearest_name(word, choices)) else ""
 
 

@@ -19,13 +19,13 @@ class Place(NamedTuple):
         return {"latitude": round(self.latitude, 6), "longitude": round(self.longitude, 6)}
 
 
-def kilometres(one: Place, other: Place) -> float:
-    north, east = (math.radians(a - b) for a, b in zip(one, other, strict=True))
-    widths = math.cos(math.radians(one.latitude)) * math.cos(math.radians(other.latitude))
-    haversine = math.sin(north / 2) ** 2 + widths * math.sin(east / 2) ** 2
+def kilometres(start: Place, end: Place) -> float:
+    north, east = (math.radians(a - b) for a, b in zip(start, end, strict=True))
+    cosines = math.cos(math.radians(start.latitude)) * math.cos(math.radians(end.latitude))
+    haversine = math.sin(north / 2) ** 2 + cosines * math.sin(east / 2) ** 2
     return 2 * _EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
 
 
 def fibre_latency(distance_km: float) -> int:
-    """Nanoseconds, rounded up to a whole microsecond."""
+    """Returns the latency in nanoseconds, rounded up to a whole microsecond."""
     return 1000 * math.ceil(distance_km * _MICROSECONDS_PER_KM)

@@ -13,7 +13,7 @@ def _field_name(name: str) -> str:
 
 
 class Model(BaseModel):
-    """Strict as the API server is: no unknown field, and no text taken for a number."""
+    """A model that is as strict as the API server: it refuses unknown fields, and text in place of a number."""
 
     model_config = ConfigDict(
         alias_generator=_field_name, extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True
@@ -21,7 +21,7 @@ class Model(BaseModel):
 
 
 class Record(Model):
-    """Something that RanGr writes. Fields from a later release are passed over when it is read."""
+    """A model that RanGr writes. Fields from a later release are ignored when it is read."""
 
     model_config = ConfigDict(extra="ignore", strict=False, validate_by_name=True, serialize_by_alias=True)
 

@@ -1,4 +1,4 @@
-"""What RanGr accepts at most. docs/limits.md gives the reasons; `units` holds the magnitudes."""
+"""The largest inputs that RanGr accepts. docs/limits.md gives the reasons, and `units` bounds the quantities."""
 
 FILE_BYTES = 256 * 2**20
 NESTING = 64
@@ -28,5 +28,5 @@ MONEY = 10**11
 NETWORK_MONEY = 10**13
 # The solvers keep tables of OENs by apps.
 OEN_APP_PAIRS = 5_000_000
-# Each pair of a demand and a place in its reach takes about a hundred bytes.
+# Each pair of a demand and a destination in its reach takes about a hundred bytes.
 OPTIONS = 20_000_000

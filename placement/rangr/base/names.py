@@ -11,7 +11,7 @@ def digest(text: str, length: int = 8) -> str:
 
 
 def dns_label(text: str, length: int = LABEL_LENGTH, always_hash: str | None = None) -> str:
-    """The text itself if it will do; else what is left of it, plus a hash of it or of `always_hash`."""
+    """Returns the text if it is a DNS label, else its valid part plus its hash. `always_hash` forces a hash of that."""
     cleaned = re.sub(r"[^a-z0-9-]+", "-", text.lower()).strip("-")
     if cleaned == text and len(text) <= length and always_hash is None:
         return text
@@ -20,5 +20,5 @@ def dns_label(text: str, length: int = LABEL_LENGTH, always_hash: str | None = N
 
 
 def label_value(name: str) -> str:
-    """An object's name as the value of a label."""
+    """Returns an object's name as the value of a label, shortened if it is too long."""
     return name if len(name) <= LABEL_LENGTH else dns_label(name)

@@ -1,17 +1,17 @@
-"""Lets whoever started long work see how it goes, and call it off."""
+"""Lets whoever started long work see how it goes, and cancel it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 Watcher = Callable[[str | None], None]
-"""Hears the name of each stage as it begins, and None a few times a second. What it raises ends the work."""
+"""A callback that gets each stage's name as it begins, and None a few times a second. If it raises, the work ends."""
 
 _watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=())
 
 
 class CancelledError(Exception):
-    pass
+    """The work was cancelled by whoever started it."""
 
 
 @contextmanager

@@ -24,5 +24,5 @@ MEANINGS = {
     "NotYetPlanned": "the operator has not planned it yet",
 }
 
-# The operator's own: no solver has turned these demands down.
+# The reasons that the operator gives for demands that no solver has rejected.
 UNDECIDED = ("WaitingForWorkload", "Paused", "PlanHeld", "NotYetPlanned")

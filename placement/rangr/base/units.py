@@ -19,14 +19,8 @@ MAX_TEXT = 24
 
 _DECIMAL = {"k": 10**3, "M": 10**6, "G": 10**9, "T": 10**12, "P": 10**15, "E": 10**18}
 _BINARY = {f"{prefix}i": 1024 ** (power + 1) for power, prefix in enumerate("KMGTPE")}
-_QUANTITY: dict[str, int | Fraction] = {
-    "": 1,
-    "m": Fraction(1, 10**3),
-    "u": Fraction(1, 10**6),
-    "n": Fraction(1, 10**9),
-    **_DECIMAL,
-    **_BINARY,
-}
+_FRACTIONAL = {"m": Fraction(1, 10**3), "u": Fraction(1, 10**6), "n": Fraction(1, 10**9)}
+_QUANTITY: dict[str, int | Fraction] = {"": 1, **_FRACTIONAL, **_DECIMAL, **_BINARY}
 _RATE = {"bps": 1} | {
     prefix + ending: _DECIMAL[prefix.replace("K", "k")] for prefix in "kKMGT" for ending in ("", "bps", "bit/s")
 }
@@ -40,6 +34,7 @@ def _number(digits: int) -> str:
 
 
 def _grammar(*forms: tuple[int, str], sign: str = "") -> str:
+    """Returns the pattern for these forms. Each is the most digits before the point, and the pattern of a suffix."""
     body = "|".join(_number(digits) + suffix for digits, suffix in forms)
     return f"^{sign}({body})$"
 
@@ -60,7 +55,7 @@ class Unit:
     suffixes: Mapping[str, int | Fraction]
     scale: int = 1
     bare_limit: int | None = None
-    """A number without a unit must be below this; None refuses it."""
+    """The exclusive upper limit on a number without a unit, or None if a unit is required."""
 
     def parse(self, value: object) -> int:
         if isinstance(value, str):
@@ -112,14 +107,14 @@ DURATION_ADVICE = "write a duration with a unit, such as 500ms, 10s or 1m30s"
 
 
 def parse_duration(value: object) -> float:
-    """Seconds."""
+    """Returns the duration in seconds."""
     if not isinstance(value, str) or len(value) > MAX_TEXT or not re.fullmatch(DURATION_PATTERN, value):
         raise ValueError(f"{shown(value)} is not valid: {DURATION_ADVICE}")
     return sum(float(size) * _SECONDS[unit] for size, unit in re.findall(r"([0-9.]+)(ms|s|m|h)", value))
 
 
 def parse_quantity(value: object, scale: int = 1) -> int:
-    """Any Kubernetes quantity, for values that RanGr does not own: a Node's, a container's."""
+    """Parses any Kubernetes quantity. It is for values that RanGr does not own, such as a Node's or a container's."""
     return _parse_quantity(str(value), scale)
 
 
@@ -131,7 +126,7 @@ def _parse_quantity(text: str, scale: int) -> int:
 
 
 def to_money(amount: float) -> int:
-    """Ten-thousandths."""
+    """Returns the amount in ten-thousandths."""
     if isinstance(amount, int):
         return amount * MONEY_SCALE
     return int((Decimal(repr(amount)) * MONEY_SCALE).to_integral_value(ROUND_HALF_EVEN))

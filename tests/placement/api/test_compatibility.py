@@ -13,16 +13,8 @@ STORED = sorted((ROOT / "tests" / "stored").iterdir())
 
 
 def test_the_public_api():
-    assert set(rangr.__all__) >= {
-        "Assignment",
-        "InputError",
-        "Plan",
-        "Violation",
-        "load",
-        "plan",
-        "read_plan",
-        "verify",
-    }
+    public = {"Assignment", "InputError", "Plan", "Violation", "load", "plan", "read_plan", "verify"}
+    assert set(rangr.__all__) >= public
     assert list(inspect.signature(rangr.plan).parameters)[:5] == ["network", "algorithm", "refine", "previous", "seed"]
 
 
@@ -44,9 +36,9 @@ def test_a_new_plan_has_the_hashes_of_the_stored_one(folder):
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
 def test_stored_statuses_open_whole(folder):
     objects = read_objects(folder / "cluster.yaml")[0]["items"]
-    assert {each["kind"] for each in objects} == KINDS.keys()
-    for each in objects:
-        assert STATUS_OF[KINDS[each["kind"]]].model_validate(each["status"]).as_json() == each["status"]
+    assert {manifest["kind"] for manifest in objects} == KINDS.keys()
+    for manifest in objects:
+        assert STATUS_OF[KINDS[manifest["kind"]]].model_validate(manifest["status"]).as_json() == manifest["status"]
 
 
 @pytest.mark.parametrize("refine", ["1s", -1, float("nan")])

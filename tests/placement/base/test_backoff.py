@@ -1,3 +1,5 @@
+"""Exponential backoff."""
+
 from rangr.base import backoff
 
 

@@ -1,3 +1,5 @@
+"""Quantities, money and durations are read and written exactly."""
+
 import pytest
 
 from rangr.base import units
@@ -22,12 +24,8 @@ def test_quantities_are_read_exactly_and_written_back(unit, good, bad, write):
 
 def test_money_keeps_four_decimals():
     assert {amount: units.to_money(amount) for amount in values.MONEY} == values.MONEY
-    assert [units.format_money(units.from_money(amount)) for amount in (0, 1, 12_345_000, 10**7)] == [
-        "0",
-        "0.0001",
-        "1,234.5",
-        "1,000",
-    ]
+    written = [units.format_money(units.from_money(amount)) for amount in (0, 1, 12_345_000, 10**7)]
+    assert written == ["0", "0.0001", "1,234.5", "1,000"]
 
 
 def test_durations():
