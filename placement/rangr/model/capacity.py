@@ -12,7 +12,7 @@ from rangr.base import units
 CPU, STORAGE, PODS = "cpu", "storage", "pods"
 
 UPF = "(UPF)"
-"""Stands for the UPF wherever workloads are keyed by app. No app can have this name, and it sorts before theirs."""
+"""The UPF's key wherever workloads are keyed by app. No app can have this name, and it sorts before theirs."""
 
 Source = Literal["Spec", "Node", "Quota", "PodSize", "HostPort", "AntiAffinity"]
 
@@ -22,11 +22,11 @@ class Need(NamedTuple):
 
     per_pod: int = 0
     least_size: int | None = None
-    """If set, it also takes the CPU that the plan gives it, and at least this much a pod."""
+    """The least CPU of a pod. If it is set, the workload also takes the CPU that the plan gives it."""
     per_workload: int = 0
 
     def of(self, pods: int, cpu: int) -> int:
-        """For so many pods, with this CPU between them."""
+        """Returns the amount that so many pods take, if they have this CPU between them."""
         if not pods:
             return 0
         sized = 0 if self.least_size is None else max(cpu, pods * self.least_size)
@@ -41,22 +41,22 @@ Footprint = Mapping[str, Need]
 
 
 class Limit(NamedTuple):
-    """The workloads on these OENs may together take so much of a resource."""
+    """A limit on how much of a resource the workloads on some OENs may take together."""
 
     resource: str
     amount: int
     oens: tuple[str, ...]
     source: Source = "Spec"
     name: str = ""
-    """Of the Node, the quota or the port."""
+    """The name of the Node, the quota or the port."""
     apps: tuple[str, ...] | None = None
-    """Only these count against it. None: all do."""
+    """The apps that count against the limit, or None if all do."""
     learned: bool = False
-    """From refusals, where the cluster could not be asked."""
+    """Whether the limit was learned from refusals, because it could not be read from the cluster."""
 
     @property
     def key(self) -> "Limit":
-        """The same for every amount."""
+        """The limit without its amount, which identifies it while the amount changes."""
         return self._replace(amount=0)
 
     @property
@@ -69,19 +69,19 @@ class Limit(NamedTuple):
         return footprints[app].get(self.resource, NO_NEED) if counts else NO_NEED
 
     def describe(self, short: int) -> str:
-        """For people: that so much is missing, and whose limit it is."""
+        """Returns a message that says how much is missing, and whose limit this is."""
         if self.source in ("HostPort", "AntiAffinity"):
             return f"host port {self.name} is taken" if self.name else "its anti-affinity allows one pod on a Node"
         title = {CPU: "CPU", PODS: "pod" if short == 1 else "pods"}.get(self.resource, self.resource)
-        whose = {"Node": f"Node {self.name}", "Quota": f"quota {self.name}", "PodSize": "one pod"}.get(self.source)
-        left = f" ({whose} has room for {format_amount(self.resource, self.amount)}" if whose else ""
-        return f"{format_amount(self.resource, short)} {title} short" + (
-            left and left + (", going by its refusals)" if self.learned else ")")
-        )
+        message = f"{format_amount(self.resource, short)} {title} short"
+        owner = {"Node": f"Node {self.name}", "Quota": f"quota {self.name}", "PodSize": "one pod"}.get(self.source)
+        evidence = ", going by its refusals" if self.learned else ""
+        room = format_amount(self.resource, self.amount)
+        return f"{message} ({owner} has room for {room}{evidence})" if owner else message
 
 
 def is_own_cpu(limit: Limit) -> bool:
-    """Whether it is on all the CPU of just one OEN."""
+    """Whether the limit is on the CPU of all workloads of exactly one OEN."""
     return limit.resource == CPU and len(limit.oens) == 1 and limit.apps is None
 
 
@@ -90,7 +90,7 @@ def is_cpu(resource: str) -> bool:
 
 
 def parse_amount(resource: str, quantity: object) -> int:
-    """CPU in millicores, anything else in whole units."""
+    """Returns CPU in millicores, and anything else in whole units."""
     return units.parse_quantity(quantity, 1000 if is_cpu(resource) else 1)
 
 

@@ -14,32 +14,35 @@ RestrictionReason = Literal["WorkloadFailed", "NodeNotEligible"]
 
 
 class Restriction(NamedTuple):
-    """No pod of an app, or of the UPF, can start on an OEN."""
+    """A restriction says that no pod of an app, or of the UPF, can start on an OEN."""
 
     app: str
     reason: RestrictionReason
     message: str
     pods: int = 0
-    """So many run there already, and may stay."""
+    """The number of pods that already run there, and may stay."""
 
 
 @dataclass(frozen=True)
 class ClusterConstraints:
+    """What the cluster adds to the specs: the real needs of pods, further limits, and where pods cannot run."""
+
     footprints: Mapping[str, Footprint] = field(default_factory=dict)
-    """Of the UPF and each app."""
+    """The footprint of the UPF and of each app."""
     limits: tuple[Limit, ...] = ()
-    """Beyond those of the OENs' specs."""
+    """The limits beyond those in the OENs' specs."""
     unavailable: frozenset[str] = frozenset()
-    """OENs whose Node may take no demand."""
+    """The OENs whose Node may take no demand."""
     restrictions: Mapping[str, tuple[Restriction, ...]] = field(default_factory=dict)
-    """By OEN."""
+    """The restrictions on each OEN."""
 
     def __post_init__(self) -> None:
-        """In one order, so that the same limits make the same problem wherever they were read from."""
+        """Sorts the limits, so that the same ones make the same problem wherever they were read from."""
         object.__setattr__(self, "limits", tuple(sorted(set(self.limits), key=lambda limit: repr(limit.hashed))))
 
 
 def on_empty_nodes(resources: Resources) -> ClusterConstraints:
+    """Returns the constraints that follow from the pod templates alone, for planning without a cluster."""
     specs = {app: template["spec"] for app, template in resources.templates().items()}
     ports = ports_by_app(specs)
     return ClusterConstraints(
@@ -56,8 +59,8 @@ def spec_limits(resources: Resources) -> Iterator[Limit]:
         yield from (Limit(resource, amount, (name,)) for resource, amount in stated.items())
 
 
-def least_sizes(resources: Resources) -> dict[str, int]:
-    """The least CPU that a plan gives a pod of the UPF, and of each app."""
+def min_cpu(resources: Resources) -> dict[str, int]:
+    """Returns the least CPU that a plan gives a pod of the UPF, and of each app."""
     totals = enumerate(resources.network.upf.totals(), start=1)
     return {UPF: min(cpu // replicas for replicas, (cpu, _) in totals)} | {
         name: max(spec.idle_cpu, sidecar_cpu(spec.template.as_json()["spec"]))
@@ -66,9 +69,9 @@ def least_sizes(resources: Resources) -> dict[str, int]:
 
 
 def completed(resources: Resources, of_pods: Mapping[str, Footprint]) -> dict[str, Footprint]:
-    """The pods' footprints with the apps' storage, and without the floors that no plan goes below anyway."""
+    """Returns the pods' footprints with the apps' storage added, and without the floors that no plan goes below."""
     footprints: dict[str, Footprint] = {}
-    for app, size in least_sizes(resources).items():
+    for app, size in min_cpu(resources).items():
         needs = {
             resource: need._replace(least_size=0) if need.least_size is not None and need.least_size <= size else need
             for resource, need in of_pods[app].items()
@@ -78,10 +81,10 @@ def completed(resources: Resources, of_pods: Mapping[str, Footprint]) -> dict[st
 
 
 class BindingLimits:
-    """Tells the limits that a plan could reach from those too large to matter, such as most Nodes' memory."""
+    """A test for the limits that a plan could reach. Others, such as most Nodes' memory, are too large to matter."""
 
     def __init__(self, cpu: Mapping[str, int], max_replicas: int, footprints: Mapping[str, Footprint]) -> None:
-        """`cpu` is the most that each OEN has."""
+        """Takes the most CPU that each OEN has, the most UPF replicas on one, and the footprints by app."""
         self._cpu = cpu
         self._max_replicas = max_replicas
         self._footprints = footprints
@@ -90,12 +93,12 @@ class BindingLimits:
     def can_bind(self, limit: Limit) -> bool:
         fixed, follows_cpu = self._most(limit.resource, limit.apps)
         cpu = sum(self._cpu[oen] for oen in limit.oens)
-        most = fixed * len(limit.oens) + cpu * follows_cpu
+        most = fixed * len(limit.oens) + (cpu if follows_cpu else 0)
         return limit.amount < (min(most, cpu) if limit.resource == CPU else most)
 
     def _most_on_one_oen(self, resource: str, apps: tuple[str, ...] | None) -> tuple[int, bool]:
-        needs = {
-            app: self._footprints[app].get(resource, NO_NEED) for app in self._footprints if apps is None or app in apps
-        }
+        """Returns the most that these apps take at their least size, and whether they take their planned CPU too."""
+        counted = (app for app in self._footprints if apps is None or app in apps)
+        needs = {app: self._footprints[app].get(resource, NO_NEED) for app in counted}
         fixed = sum(need.of(self._max_replicas if app == UPF else 1, 0) for app, need in needs.items())
         return fixed, any(need.least_size is not None for need in needs.values())

@@ -1,4 +1,4 @@
-"""Which demands differ between two plans, or two problems, without a look at each one in Python."""
+"""Finds the demands that differ between two plans, or two problems, without comparing each one in Python."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -9,7 +9,7 @@ from rangr.model.problem import Demand, DemandKey, Problem
 
 
 class Difference(NamedTuple):
-    """All entries of one demand."""
+    """All entries of one demand, in the earlier plan and in the later one."""
 
     before: list[Assignment]
     after: list[Assignment]
@@ -18,7 +18,7 @@ class Difference(NamedTuple):
 def differing(
     before: Iterable[Assignment], after: Iterable[Assignment], also: Collection[DemandKey] = ()
 ) -> dict[DemandKey, Difference]:
-    """The demands whose entries differ, and those in `also`, in the order of a plan."""
+    """Returns the demands whose entries differ, and those in `also`, in the order of a plan."""
     old, new, found = by_batch(before), by_batch(after), {}
     names: defaultdict[str, set[str]] = defaultdict(set)
     for batch, name in also:
@@ -27,30 +27,27 @@ def differing(
         was, now = old.get(batch, []), new.get(batch, [])
         if was == now and batch not in names:
             continue
-        suspects = names[batch] | _not_shared(was, now)
-        both = {name: Difference([], []) for name in sorted(suspects)}
+        candidates = names[batch] | _not_shared(was, now)
+        both = {name: Difference([], []) for name in sorted(candidates)}
         for side, entries in enumerate((was, now)):
             for entry in entries:
-                if entry.demand in suspects:
+                if entry.demand in candidates:
                     both[entry.demand][side].append(entry)
-        for name, each in both.items():
-            if each.before != each.after or name in names[batch]:
-                found[batch, name] = each
+        for name, difference in both.items():
+            if difference.before != difference.after or name in names[batch]:
+                found[batch, name] = difference
     return found
 
 
-def _not_shared(one: list[Assignment], other: list[Assignment]) -> set[str]:
-    """The demands with an entry that is not the very same object on both sides, and there only once."""
-    shared, each_side = set(map(id, one)).intersection(map(id, other)), []
-    for side in (one, other):
-        each_side.append([entry.demand for entry in side if id(entry) not in shared])
-        if len(shared) + len(each_side[-1]) != len(side):
-            return {entry.demand for entry in (*one, *other)}
-    return set().union(*each_side)
+def _not_shared(before: list[Assignment], after: list[Assignment]) -> set[str]:
+    """Returns the demands with an entry object that only one side has, or all of them if a shared one is repeated."""
+    shared, entries = set(map(id, before)).intersection(map(id, after)), before + after
+    unshared = [entry.demand for entry in entries if id(entry) not in shared]
+    return set(unshared) if 2 * len(shared) + len(unshared) == len(entries) else {entry.demand for entry in entries}
 
 
 def changed_demands(before: Problem, after: Problem) -> Iterator[Demand]:
-    """Those that only one of them has in this form."""
+    """Yields the demands that only one of the problems has. An edited demand is yielded in both its forms."""
     for batch in before.batches.keys() | after.batches.keys():
         old, new = before.batches.get(batch, []), after.batches.get(batch, [])
         if old != new:

@@ -1,4 +1,4 @@
-"""Flaws that leave a network plannable."""
+"""Notices of the flaws in a network's specs that do not stop it from being planned."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -11,7 +11,7 @@ from rangr.model.resources.kinds import APP, BATCH, NETWORK, NETWORK_NAME, OEN, 
 from rangr.model.steering import Steering
 
 LITTLE_STORAGE = 10**6
-"""Less than this was probably meant as gigabytes."""
+"""The number of bytes below which an amount of storage was probably meant as gigabytes."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Notice:
     reason: str
     message: str
     is_warning: bool = False
-    """It may be meant so, and leaves the object Ready."""
+    """Whether the flaw may be intended, in which case the object stays Ready."""
 
     def __str__(self) -> str:
         return f"{self.kind} {self.name}: {self.message}"
@@ -53,59 +53,58 @@ def batch_notices(resources: Resources, stations: set[str], name: str) -> Iterat
 
 
 def address_notices(resources: Resources) -> Iterator[Notice]:
-    """One address for all OENs is fine if each site has a network of its own, but never one for two replicas."""
+    """Warns of fixed addresses. OENs on separate networks may share one, but two replicas never may."""
     for app, template in resources.templates().items():
         has_replicas = app == UPF and len(resources.network.upf.totals()) > 1
+        if not has_replicas and len(resources.oens) <= 1:
+            continue
         kind, name, field = (NETWORK, NETWORK_NAME, "spec.upf") if app == UPF else (APP, app, "spec")
-        for annotation, addresses in fixed_addresses(template) if has_replicas or len(resources.oens) > 1 else ():
-            message = (
-                f"{field}.template: {annotation} gives {'every replica' if has_replicas else 'the pod on every OEN'} "
-                f"the same address, {addresses}: have the network's IPAM give out addresses instead"
-            )
+        pods = "every replica" if has_replicas else "the pod on every OEN"
+        for annotation, addresses in fixed_addresses(template):
+            flaw = f"{field}.template: {annotation} gives {pods} the same address, {addresses}"
+            message = f"{flaw}: have the network's IPAM give out addresses instead"
             yield Notice(kind.name, name, "SharedAddress", message, is_warning=True)
 
 
 def storage_notices(resources: Resources) -> Iterator[Notice]:
     least = min((app.storage for app in resources.apps.values()), default=0)
-    for name, spec in sorted(resources.oens.items()) if least >= LITTLE_STORAGE else ():
-        if 0 < spec.storage < LITTLE_STORAGE:
+    for name, spec in sorted(resources.oens.items()):
+        if 0 < spec.storage < LITTLE_STORAGE <= least:
             message = f"spec.storage: {spec.storage} bytes hold no app: for gigabytes, write {spec.storage}G"
             yield Notice(OEN.name, name, "LittleStorage", message, is_warning=True)
 
 
 def cut_off_notices(hops: Collection[tuple[str, str]], stations: set[str], oens: Iterable[str]) -> Iterator[Notice]:
-    """A switch exists by being named, so a slip in its name shows only as a network that falls apart."""
+    """Warns of stations and OENs that are cut off. A switch exists by being named, so a typo shows only this way."""
     sources, targets = {f"bs/{name}" for name in stations}, {f"oen/{name}" for name in oens}
     if not sources or not targets:
         return
-    inward = [(one, other) for one, other in hops if one.startswith(("bs/", "switch/"))]
+    inward = [(tail, head) for tail, head in hops if tail.startswith(("bs/", "switch/"))]
     from_stations, to_oens = _reached(sources, inward), _reached(targets, [hop[::-1] for hop in inward])
-    in_use = [each for each in from_stations & to_oens if each.startswith("switch/")]
+    in_use = [endpoint for endpoint in from_stations & to_oens if endpoint.startswith("switch/")]
     for cut_off, text in (
         (sources - to_oens, "no Links lead to an OEN from"),
         (targets - from_stations, "no Links lead from a station to"),
     ):
         if cut_off:
-            beside = {one for one, other in hops if other in cut_off and one.startswith("switch/")}
-            message = f"{text} {listed(sorted(cut_off))}{_slip_among(beside.difference(in_use), in_use)}"
+            adjacent = {tail for tail, head in hops if head in cut_off and tail.startswith("switch/")}
+            message = f"{text} {listed(sorted(cut_off))}{_typo_hint(adjacent.difference(in_use), in_use)}"
             yield Notice(NETWORK.name, NETWORK_NAME, "CutOff", message, is_warning=True)
 
 
 def _reached(starts: set[str], hops: Iterable[tuple[str, str]]) -> set[str]:
     onward = defaultdict(list)
-    for one, other in hops:
-        onward[one].append(other)
-    reached, frontier = set(starts), list(starts)
-    for place in frontier:  # it grows
-        for other in onward[place]:
-            if other not in reached:
-                reached.add(other)
-                frontier.append(other)
+    for tail, head in hops:
+        onward[tail].append(head)
+    reached, frontier = set(starts), set(starts)
+    while frontier:
+        frontier = {head for tail in frontier for head in onward[tail]} - reached
+        reached |= frontier
     return reached
 
 
-def _slip_among(doubted: set[str], in_use: list[str]) -> str:
-    if not doubted:
+def _typo_hint(unused: set[str], in_use: list[str]) -> str:
+    if not unused:
         return ""
-    near = nearest_name(min(doubted).removeprefix("switch/"), sorted(each.removeprefix("switch/") for each in in_use))
-    return f"; a Link names {min(doubted)}; did you mean switch/{near}?" if near else ""
+    near = nearest_name(min(unused).removeprefix("switch/"), sorted(name.removeprefix("switch/") for name in in_use))
+    return f"; a Link names {min(unused)}; did you mean switch/{near}?" if near else ""

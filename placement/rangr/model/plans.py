@@ -34,19 +34,21 @@ class Assignment:
     """For a rejection, the limit that stops it, where the reason alone would not say."""
 
     def times(self, count: int) -> "Assignment":
+        """Returns a copy of the entry with this count."""
         return Assignment(
             self.batch, self.demand, count, self.outcome, self.anchor, self.path, self.reason, self.message
         )
 
 
 def merged(entries: Iterable[Assignment]) -> list[Assignment]:
-    """In the order of a plan, with one entry for each demand and place."""
+    """Returns the entries in the order of a plan, merged into one for each demand and place."""
     batches, result = defaultdict(list), list[Assignment]()
     for entry in entries:
         batches[entry.batch].append(entry)
     for batch in sorted(batches):
-        some = sorted(batches[batch], key=attrgetter("demand"))
-        result += some if len({entry.demand for entry in some}) == len(some) else _merged_within_a_batch(some)
+        ordered = sorted(batches[batch], key=attrgetter("demand"))
+        are_distinct = len({entry.demand for entry in ordered}) == len(ordered)
+        result += ordered if are_distinct else _merged_within_a_batch(ordered)
     return result
 
 
@@ -63,7 +65,7 @@ def _merged_within_a_batch(entries: list[Assignment]) -> list[Assignment]:
 
 
 def replaced(entries: Iterable[Assignment], changed: Mapping[tuple[str, str], list[Assignment]]) -> list[Assignment]:
-    """With other entries for some demands, given by batch and name. The order of a plan is kept."""
+    """Returns the entries, in the order of a plan, with those of the `changed` demands replaced."""
     batches = by_batch(entries)
     for batch, keys in groupby(sorted(changed), key=itemgetter(0)):
         names = {name for _, name in keys}
@@ -74,10 +76,10 @@ def replaced(entries: Iterable[Assignment], changed: Mapping[tuple[str, str], li
 
 
 def by_batch(items: Iterable[InBatch]) -> dict[str, list[InBatch]]:
-    """Of demands or entries. It is quick if those of one batch stand together."""
+    """Groups demands or entries by their batch. It is quick if those of one batch are adjacent."""
     grouped: dict[str, list[InBatch]] = {}
-    for batch, some in groupby(items, key=attrgetter("batch")):
-        grouped.setdefault(batch, []).extend(some)
+    for batch, of_batch in groupby(items, key=attrgetter("batch")):
+        grouped.setdefault(batch, []).extend(of_batch)
     return grouped
 
 
@@ -129,17 +131,17 @@ class Plan(Record):
     assignments: list[Assignment]
 
     def replicas(self) -> dict[str, int]:
-        """UPF replicas of the OENs that are on."""
+        """Returns the number of UPF replicas of each OEN that is on."""
         return {node.name: node.upf_replicas for node in self.nodes if node.active}
 
     def to_json(self) -> str:
         return "".join(self.json_pieces())
 
     def json_pieces(self) -> Iterator[str]:
-        """A large plan in one piece would take long, in which Ctrl-C goes unseen."""
+        """Yields the plan's JSON in pieces, since Ctrl-C would go unnoticed while a large plan is dumped whole."""
         yield self.model_copy(update={"assignments": []}).model_dump_json(exclude_none=True).removesuffix("]}")
         for start in range(0, len(self.assignments), _ENTRIES_IN_A_PIECE):
-            some = Plan.model_construct(nodes=[], assignments=self.assignments[start : start + _ENTRIES_IN_A_PIECE])
-            text = some.model_dump_json(exclude_none=True, include={"assignments"})
+            piece = Plan.model_construct(nodes=[], assignments=self.assignments[start : start + _ENTRIES_IN_A_PIECE])
+            text = piece.model_dump_json(exclude_none=True, include={"assignments"})
             yield ("," if start else "") + text.removeprefix('{"assignments":[').removesuffix("]}")
         yield "]}"

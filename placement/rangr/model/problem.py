@@ -16,23 +16,10 @@ from rangr.base import limits, units
 from rangr.base.cache import NO_CACHE, Cache, Result
 from rangr.base.errors import InputError
 from rangr.base.names import digest
+from rangr.model import notices
 from rangr.model.capacity import CPU, PLANNED_CPU, STORAGE, UPF, Footprint, Limit, Need, is_own_cpu
-from rangr.model.constraints import (
-    BindingLimits,
-    ClusterConstraints,
-    Restriction,
-    least_sizes,
-    on_empty_nodes,
-    spec_limits,
-)
-from rangr.model.notices import (
-    Notice,
-    address_notices,
-    batch_notices,
-    cut_off_notices,
-    steering_notices,
-    storage_notices,
-)
+from rangr.model.constraints import BindingLimits, ClusterConstraints, Restriction, min_cpu, on_empty_nodes, spec_limits
+from rangr.model.notices import Notice
 from rangr.model.plans import Assignment, by_batch
 from rangr.model.resources.demands import DemandSpec
 from rangr.model.resources.kinds import LINK, Resources
@@ -40,10 +27,12 @@ from rangr.model.resources.topology import LinkSpec
 from rangr.model.steering import Steering, SteeringKey
 
 DemandKey = tuple[str, str]
-"""Batch and name."""
+"""A demand's batch and name."""
 
 
 class UpfSize(NamedTuple):
+    """The CPU and bandwidth of all the UPF replicas on one OEN."""
+
     cpu: int
     bandwidth: int
 
@@ -51,17 +40,16 @@ class UpfSize(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Oen:
     cpu: int
-    """The least of its limits on CPU."""
+    """The lowest of the OEN's own limits on CPU."""
     operating_cost: int
     max_replicas: int
-    """0 for a node that may take no demand."""
+    """The most UPF replicas that it may run, which is 0 if it may take no demand."""
     restrictions: tuple[Restriction, ...] = ()
 
     @property
     def restricted_apps(self) -> tuple[str, ...]:
-        return tuple(
-            restriction.app for restriction in self.restrictions if restriction.app != UPF and not restriction.pods
-        )
+        """The apps that cannot start on the OEN and have no pod there to keep."""
+        return tuple(app for app, _, _, pods in self.restrictions if app != UPF and not pods)
 
     def restriction(self, app: str) -> Restriction | None:
         return next((restriction for restriction in self.restrictions if restriction.app == app), None)
@@ -70,7 +58,7 @@ class Oen:
 @dataclass(frozen=True, slots=True)
 class App:
     idle_cpu: int
-    """At least that of its sidecars, so that the CPU of its demands goes to the container that serves them."""
+    """The CPU without demands. It covers the sidecars, so that a demand's CPU goes to the container that serves it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +76,7 @@ class Demand:
     batch: Final[str]
     name: Final[str]
     station: Final[str]
-    """As an endpoint: `bs/NAME`."""
+    """The station as an endpoint: `bs/NAME`."""
     app: Final[str]
     cpu: Final[int]
     bandwidth: Final[int]
@@ -100,21 +88,23 @@ class Demand:
 
 @dataclass(frozen=True)
 class Problem:
+    """A network as the solvers and the verifier see it."""
+
     oens: Mapping[str, Oen]
     eens: tuple[str, ...]
     apps: Mapping[str, App]
     upf: tuple[UpfSize, ...]
-    """Totals by number of replicas, from 0."""
+    """The size of an OEN's UPF for each number of replicas, from 0."""
     arcs: Mapping[tuple[str, str], Arc]
     demands: tuple[Demand, ...]
     max_hops: int
     limits: tuple[Limit, ...] = ()
-    """Those of the OENs' specs, then those of the surroundings."""
+    """The limits in the OENs' specs, then those of the cluster constraints."""
     constraints: ClusterConstraints = field(default_factory=ClusterConstraints)
     steering: Steering | None = None
     notices: tuple[Notice, ...] = field(default=(), compare=False)
     cache: Cache = field(default=NO_CACHE, compare=False, repr=False)
-    """Shared with the problems that came before it."""
+    """The cache that this problem shares with the earlier problems of its network."""
 
     @property
     def footprints(self) -> Mapping[str, Footprint]:
@@ -130,28 +120,26 @@ class Problem:
     @cached_property
     def demand_by_key(self) -> dict[DemandKey, Demand]:
         demands: dict[DemandKey, Demand] = {}
-        for some in self.for_each_batch(_by_key):
-            demands |= some
+        for of_batch in self.for_each_batch(_by_key):
+            demands |= of_batch
         return demands
 
     def steering_key_of(self, demand: Demand) -> SteeringKey | None:
-        """None for a demand that is not steered."""
+        """Returns the demand's steering key, or None if it is not steered."""
         return self.steering.steering_key(demand.station, demand.app) if self.steering else None
 
     @cached_property
     def fingerprint(self) -> str:
-        """Plans store it, so a change in how it is made has every network re-planned once."""
-        room = {limit.oens[0]: limit.amount for limit in reversed(self.limits) if limit.resource == STORAGE}
-        places = [
-            *(
-                (name, (oen.cpu, room[name], oen.operating_cost, oen.max_replicas, oen.restricted_apps))
-                for name, oen in self.oens.items()
-            ),
-            *((name, (app.idle_cpu, self.footprints[name][STORAGE].per_pod)) for name, app in self.apps.items()),
+        """A hash of the problem. Plans store it, so a change in how it is made has every network re-planned once."""
+        storage = {limit.oens[0]: limit.amount for limit in reversed(self.limits) if limit.resource == STORAGE}
+        oens = [
+            (name, (oen.cpu, storage[name], oen.operating_cost, oen.max_replicas, oen.restricted_apps))
+            for name, oen in self.oens.items()
         ]
+        apps = [(name, (app.idle_cpu, self.footprints[name][STORAGE].per_pod)) for name, app in self.apps.items()]
         upf = [(size.cpu, size.bandwidth) for size in self.upf]
         parts = (
-            json.dumps(places),
+            json.dumps([*oens, *apps]),
             self.cache.one(_arcs_as_json, self.arcs, lambda: _arcs_as_json(self.arcs)),
             f"[{', '.join(self.for_each_batch(_demands_as_json))}]",
             *map(json.dumps, ((upf, self.max_hops), *self._beyond_the_paper())),
@@ -159,31 +147,33 @@ class Problem:
         return digest(f"[{', '.join(parts)}]", 32)
 
     def _beyond_the_paper(self) -> Iterator[object]:
-        """Nothing for a network in which only CPU and storage can run out, and that is not steered."""
+        """Yields what else is hashed, which is nothing if only CPU and storage can run out and nothing is steered."""
         for limit in self.binding_limits:
             if limit.resource != STORAGE and not is_own_cpu(limit):
                 yield limit.hashed
         for resource, needs in self.needs_that_matter.items():
             if resource != STORAGE:
-                yield resource, [need and (need.per_pod, need.least_size, need.per_workload) for need in needs]
+                hashed = [(need.per_pod, need.least_size, need.per_workload) if need else None for need in needs]
+                yield resource, hashed
         if steering := self.steering:
             yield {"tacs": steering.tacs, "dnns": steering.dnns, "without_smf": steering.without_smf}
 
     @cached_property
     def needs_that_matter(self) -> dict[str, list[Need | None]]:
-        """Of the UPF and each app, by resource."""
+        """The needs of the UPF and of each app, for each resource in which they could affect a plan."""
+        footprints = self.footprints.values()
         resources = {limit.resource for limit in self.binding_limits if not is_own_cpu(limit)}
-        resources |= {CPU for each in self.footprints.values() if each[CPU] != PLANNED_CPU}
-        return {resource: [each.get(resource) for each in self.footprints.values()] for resource in sorted(resources)}
+        resources |= {CPU for footprint in footprints if footprint[CPU] != PLANNED_CPU}
+        return {resource: [footprint.get(resource) for footprint in footprints] for resource in sorted(resources)}
 
     @cached_property
     def binding_limits(self) -> tuple[Limit, ...]:
-        """Those that some plan could reach."""
-        reach = BindingLimits({name: oen.cpu for name, oen in self.oens.items()}, len(self.upf) - 1, self.footprints)
-        return tuple(filter(reach.can_bind, self.limits))
+        """The limits that some plan could reach."""
+        binding = BindingLimits({name: oen.cpu for name, oen in self.oens.items()}, len(self.upf) - 1, self.footprints)
+        return tuple(filter(binding.can_bind, self.limits))
 
     def path_latency(self, entry: Assignment) -> int | None:
-        """None unless the path leads over present links, by the rules, from a station to the entry's place."""
+        """Returns the path's latency, or None unless it is an allowed path from a station to the entry's place."""
         path = entry.path or ()
         to_anchor = path[:-1] if entry.outcome == "Offloaded" else path
         arcs = [self.arcs[hop] for hop in pairwise(path) if hop in self.arcs]
@@ -197,7 +187,7 @@ class Problem:
         return sum(arc.latency for arc in arcs) if allowed else None
 
     def replicas_for(self, bandwidth: int, at_most: int | None = None) -> int | None:
-        """The replicas that carry this traffic on the least CPU, or None if none do."""
+        """Returns the number of UPF replicas that carries this traffic on the least CPU, or None if none does."""
         allowed = range(1, len(self.upf) if at_most is None else min(at_most + 1, len(self.upf)))
         enough = (replicas for replicas in allowed if self.upf[replicas].bandwidth >= bandwidth)
         return min(enough, key=lambda replicas: self.upf[replicas].cpu, default=None)
@@ -219,24 +209,24 @@ def _arcs_as_json(arcs: Mapping[tuple[str, str], Arc]) -> str:
 def build_problem(
     resources: Resources, constraints: ClusterConstraints | None = None, cache: Cache = NO_CACHE
 ) -> Problem:
-    """Without `constraints`, for Nodes that have all that the OENs' specs say and nothing else on them."""
+    """Returns the resources' problem. Without `constraints`, each Node is empty and has all that its OENs state."""
     constraints = constraints or on_empty_nodes(resources)
     upf = (UpfSize(0, 0), *(UpfSize(*totals) for totals in resources.network.upf.totals()))
     links = (resources.links, set(resources.oens), set(resources.eens))
     (arcs, link_notices), stations = cache.one(_arcs, links, lambda: (_arcs(resources), _stations(resources)))
     batches = {name: (spec, resources.counts.get(name)) for name, spec in sorted(resources.batches.items())}
     named = (set(resources.apps), stations)
-    notices = cache.each(
-        batch_notices,
+    notices_by_batch = cache.each(
+        notices.batch_notices,
         {name: (spec, named) for name, (spec, _) in batches.items()},
-        lambda name: list(batch_notices(resources, stations, name)),
+        lambda name: list(notices.batch_notices(resources, stations, name)),
     )
     all_limits = (*spec_limits(resources), *constraints.limits)
     steering = Steering.of(resources)
     problem = Problem(
-        oens=_oens(resources, constraints, all_limits, len(upf) - 1),
+        oens=_oens(resources, constraints, all_limits),
         eens=tuple(sorted(resources.eens)),
-        apps={name: App(cpu) for name, cpu in least_sizes(resources).items() if name != UPF},
+        apps={name: App(cpu) for name, cpu in min_cpu(resources).items() if name != UPF},
         upf=upf,
         arcs=arcs,
         demands=tuple(chain.from_iterable(cache.each(_demands, batches, partial(_demands, resources)).values())),
@@ -246,10 +236,10 @@ def build_problem(
         steering=steering,
         notices=(
             *link_notices,
-            *chain.from_iterable(notices.values()),
-            *steering_notices(stations, steering),
-            *address_notices(resources),
-            *storage_notices(resources),
+            *chain.from_iterable(notices_by_batch.values()),
+            *notices.steering_notices(stations, steering),
+            *notices.address_notices(resources),
+            *notices.storage_notices(resources),
         ),
         cache=cache,
     )
@@ -257,9 +247,8 @@ def build_problem(
     return problem
 
 
-def _oens(
-    resources: Resources, constraints: ClusterConstraints, all_limits: Iterable[Limit], most: int
-) -> dict[str, Oen]:
+def _oens(resources: Resources, constraints: ClusterConstraints, all_limits: Iterable[Limit]) -> dict[str, Oen]:
+    most = len(resources.network.upf.totals())
     cpu = {name: spec.cpu for name, spec in resources.oens.items()}
     for limit in filter(is_own_cpu, all_limits):
         cpu[limit.oens[0]] = min(cpu[limit.oens[0]], limit.amount)
@@ -282,28 +271,26 @@ def _demands(resources: Resources, batch: str) -> list[Demand]:
         columns["name"],
         map(endpoints.__getitem__, columns["base_station"]),
         *(columns[field] for field in ("app", "cpu", "bandwidth", "max_latency", "utility", "offload_cost")),
-        [resources.count_of(batch, each) for each in table] if batch in resources.counts else columns["count"],
+        [resources.count_of(batch, spec) for spec in table] if batch in resources.counts else columns["count"],
     )
     return sorted(demands, key=attrgetter("name"))
 
 
 def _arcs(resources: Resources) -> tuple[dict[tuple[str, str], Arc], list[Notice]]:
     arcs: dict[tuple[str, str], Arc] = {}
-    notices = []
+    unused = []
     for name, spec in sorted(resources.links.items()):
-        directions = [(spec.from_, spec.to), (spec.to, spec.from_)][: 1 + spec.bidirectional]
+        directions = [(spec.from_, spec.to), (spec.to, spec.from_)] if spec.bidirectional else [(spec.from_, spec.to)]
         if missing := _missing_ends(resources, spec):
-            notices.append(Notice(LINK.name, name, "MissingReference", "; ".join(missing)))
+            unused.append(Notice(LINK.name, name, "MissingReference", "; ".join(missing)))
         elif taken := next((ends for ends in directions if ends in arcs), None):
             # A path names endpoints, so it could not say which of two parallel links it takes.
-            message = (
-                f"not used: Link {arcs[taken].link} already leads from {taken[0]} to {taken[1]}; "
-                "merge the two, or put a switch in one"
-            )
-            notices.append(Notice(LINK.name, name, "DuplicateLink", message))
+            cause = f"Link {arcs[taken].link} already leads from {taken[0]} to {taken[1]}"
+            message = f"not used: {cause}; merge the two, or put a switch in one"
+            unused.append(Notice(LINK.name, name, "DuplicateLink", message))
         else:
             arcs.update(dict.fromkeys(directions, Arc(name, spec.bandwidth, spec.latency)))
-    return dict(sorted(arcs.items())), [*notices, *cut_off_notices(arcs, _stations(resources), resources.oens)]
+    return dict(sorted(arcs.items())), [*unused, *notices.cut_off_notices(arcs, _stations(resources), resources.oens)]
 
 
 def _missing_ends(resources: Resources, spec: LinkSpec) -> list[str]:

@@ -1,4 +1,4 @@
-"""A 5G core picks an anchor by tracking area and DNN, so all demands of such a pair share one."""
+"""Steering keys. A 5G core picks an anchor by tracking area and DNN, so all demands with one such key share it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,16 +17,18 @@ class SteeringKey(NamedTuple):
 
 @dataclass(frozen=True)
 class Steering:
+    """What steering adds to the problem: each demand's steering key, and the OENs that cannot anchor one."""
+
     tacs: Mapping[str, int]
-    """By station, as an endpoint."""
+    """The tracking area code of each station, by its endpoint."""
     dnns: Mapping[str, str]
-    """By app. In lower case, since the core does not tell cases apart."""
+    """The DNN of each app, in lower case, since the 5G core does not tell cases apart."""
     without_smf: tuple[str, ...]
-    """OENs that the core cannot send a session to."""
+    """The OENs that the 5G core cannot send a session to."""
 
     @classmethod
     def of(cls, resources: Resources) -> "Steering | None":
-        """Where no OEN names an SMF, as in a study on files, each is taken to have one."""
+        """Returns the network's steering, if any. If no OEN names an SMF, as in a study, each is taken to have one."""
         if (spec := resources.network.steering) is None:
             return None
         without_smf = tuple(sorted(name for name, oen in resources.oens.items() if not oen.smf))
@@ -37,5 +39,5 @@ class Steering:
         )
 
     def steering_key(self, station: str, app: str) -> SteeringKey | None:
-        """None for a station in no tracking area, and for an app that does not exist."""
+        """Returns the key, or None if the station is in no tracking area or the app does not exist."""
         return SteeringKey(self.tacs[station], self.dnns[app]) if station in self.tacs and app in self.dnns else None

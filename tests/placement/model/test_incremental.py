@@ -30,10 +30,10 @@ PENALTIES = Penalties(5, 25, 25)
 
 
 def edit(objects, random, kinds=("demand", "demand", "new", "gone", "link", "cut", "oen")):
-    def one(kind):
-        return random.choice([each for each in objects if each["kind"] == kind.name])
+    def any_of(kind):
+        return random.choice([manifest for manifest in objects if manifest["kind"] == kind.name])
 
-    demands = one(BATCH)["spec"]["demands"]
+    demands = any_of(BATCH)["spec"]["demands"]
     match random.choice(kinds):
         case "demand" if demands:
             random.choice(demands).update(count=random.randint(1, 2), utility=random.choice((5, 60, 300)))
@@ -43,27 +43,28 @@ def edit(objects, random, kinds=("demand", "demand", "new", "gone", "link", "cut
         case "gone" if demands:
             demands.remove(random.choice(demands))
         case "link":
-            one(LINK)["spec"].update(
+            any_of(LINK)["spec"].update(
                 random.choice(({"bandwidth": "90Mbps"}, {"bandwidth": "9Gbps"}, {"latency": "2ms"}))
             )
         case "cut":
-            objects.remove(one(LINK))
+            objects.remove(any_of(LINK))
         case "oen":
-            one(OEN)["spec"].update(random.choice(({"unschedulable": True}, {"cpu": 30}, {"operatingCost": 0})))
+            any_of(OEN)["spec"].update(random.choice(({"unschedulable": True}, {"cpu": 30}, {"operatingCost": 0})))
 
 
 def sums(usage):
-    by_name = {name: each for name, each in vars(usage).items() if name not in ("problem", "_nodes")}
+    by_name = {name: value for name, value in vars(usage).items() if name not in ("problem", "_nodes")}
 
     def without_zeros(value):
-        items = ((key, without_zeros(each)) for key, each in value.items()) if isinstance(value, dict) else None
-        return {key: each for key, each in items if each} if items else value
+        if not isinstance(value, dict):
+            return value
+        return {key: kept for key, inner in value.items() if (kept := without_zeros(inner))}
 
     return without_zeros(by_name), usage.reasons.keys()
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_sums_violations_and_hashes_under_a_memo(seed):
+def test_sums_violations_and_hashes_with_a_cache(seed):
     random, cache = Random(seed), Cache()
     objects = steered_at_random(seed, drawn(seed, demands=40)) if seed % 3 == 0 else drawn(seed, demands=40)
     plan = solve(Request(problem_of(objects), "greedy", with_bound=False))
@@ -72,9 +73,9 @@ def test_sums_violations_and_hashes_under_a_memo(seed):
         assert (kept, kept.fingerprint, kept.notices) == (fresh, fresh.fingerprint, fresh.notices)
         good = solve(Request(fresh, "greedy", with_bound=False))
         doubled = good.model_copy(update={"assignments": [*good.assignments, *good.assignments[:1]]})
-        for each in (plan, good, doubled, good):
-            assert set(find_violations(kept, each)) == set(find_violations(fresh, each))
-            assert sums(Usage.recounted(kept, each.assignments)) == sums(Usage(fresh, each.assignments))
+        for checked in (plan, good, doubled, good):
+            assert set(find_violations(kept, checked)) == set(find_violations(fresh, checked))
+            assert sums(Usage.recounted(kept, checked.assignments)) == sums(Usage(fresh, checked.assignments))
         plan = good
         edit(objects, random)
 
@@ -84,8 +85,8 @@ def test_differences_are_whole_demands_and_replacing_them_keeps_the_order():
     changed = {("b", "x"): [before[4]], ("a", "y"): [Assignment("a", "y", 2, "Rejected")], ("a", "z"): []}
     after = replaced(before, changed)
     assert after == merged(after)
-    assert {key: each.after for key, each in differing(before, after).items()} == changed
-    assert differing(before, [each.times(1) for each in before]) == {}
+    assert {key: difference.after for key, difference in differing(before, after).items()} == changed
+    assert differing(before, [entry.times(1) for entry in before]) == {}
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -104,7 +105,7 @@ def test_a_bound_is_not_carried_over_a_change_that_holds_everywhere():
 
 @pytest.fixture
 def searched(monkeypatch):
-    """How many OENs each search had."""
+    """Returns a list that gets the number of OENs of each search."""
     sizes, search = [], plus.search
     monkeypatch.setattr(plus, "search", lambda space, *more: sizes.append(space.net.oens) or search(space, *more))
     return sizes
@@ -112,8 +113,9 @@ def searched(monkeypatch):
 
 def city(**options):
     objects = generate(Scenario("metro", oens=160, load=9, **options))
-    for each in (each for each in objects if each["kind"] == OEN.name):
-        each["spec"] |= {"cpu": 14, "operatingCost": 20}
+    for manifest in objects:
+        if manifest["kind"] == OEN.name:
+            manifest["spec"] |= {"cpu": 14, "operatingCost": 20}
     return objects
 
 
@@ -137,14 +139,14 @@ def test_a_city_is_replanned_where_it_changes_and_loses_little_by_that(searched,
 def test_demands_that_only_wait_are_planned_though_their_area_has_not_changed(searched):
     objects = city()
     plan = replanned(objects)
-    served = next(each for each in plan.assignments if each.anchor and each.count == 1)
+    served = next(entry for entry in plan.assignments if entry.anchor and entry.count == 1)
     waiting = Assignment(served.batch, served.demand, 1, "Rejected", reason="WaitingForWorkload")
-    entries = [waiting if each is served else each for each in plan.assignments]
+    entries = [waiting if entry is served else entry for entry in plan.assignments]
     after = replanned(objects, plan.model_copy(update={"assignments": entries, "input_hash": None}))
     assert (after.changes.admitted, waiting in after.assignments, searched[-1] < 64) == (1, False, True)
 
 
-def test_and_so_are_those_that_reach_no_oen():
+def test_waiting_demands_that_reach_no_oen_are_planned_too():
     objects = [*city(), batch(demand("d", "far", "app-0"), name="z"), link("bs/far", "switch/nowhere")]
     plan = replanned(objects)
     plan.assignments[-1].reason = "Paused"
@@ -164,7 +166,7 @@ def test_under_a_quota_the_whole_city_is_searched(searched):
 @pytest.mark.parametrize("family", ["paper", "thin", "mixed", "crowds"])
 @pytest.mark.parametrize("load", [40, 150])
 @pytest.mark.slow
-def test_inherited_workloads_are_kept_with_their_profit(family, load):
+def test_recovered_workloads_are_kept_with_their_profit(family, load):
     problem = problem_of(generate(Scenario(family, "large", load, seed=2)))
     before = solve(Request(problem, seed=5))
     recovered_workloads = RecoveredWorkloads(workloads_of(problem, before.nodes))
@@ -174,7 +176,7 @@ def test_inherited_workloads_are_kept_with_their_profit(family, load):
 
 
 def stale_city():
-    """A plan that the paper's heuristic made, with the hashes of a thorough one."""
+    """Returns a city, a thorough plan for it, and a plan of the paper's heuristic with the thorough one's hashes."""
     objects = generate(Scenario("metro", oens=64, load=8))
     request = Request(problem_of(objects), penalties=Penalties(100, 100, 100))
     good, poor = solve(request), solve(replace(request, algorithm="rangr"))
@@ -202,12 +204,11 @@ def test_a_stale_city_recovers_a_little_with_each_edit():
 
 @pytest.mark.slow
 def test_a_region_keeps_the_links_of_paths_that_the_search_left_out(searched):
-    fan = [
-        each
-        for at in range(40)
-        for each in (link("bs/fan", f"switch/f{at}", "50Mbps"), link(f"switch/f{at}", "oen/fan"))
-    ]
+    fan = []
+    for at in range(40):
+        fan += [link("bs/fan", f"switch/f{at}", "50Mbps"), link(f"switch/f{at}", "oen/fan")]
     objects = [*city(), oen("fan", cpu=99), *fan]
     before = replanned([*objects, batch(demand("d", "fan", "app-0", count=40), name="z")])
     after = replanned([*objects, batch(demand("d", "fan", "app-0", count=40, utility=101), name="z")], before)
-    assert (sum(each.count for each in after.assignments if each.anchor == "fan"), searched[-1] < 64) == (40, True)
+    served = sum(entry.count for entry in after.assignments if entry.anchor == "fan")
+    assert (served, searched[-1] < 64) == (40, True)

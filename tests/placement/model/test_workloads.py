@@ -1,3 +1,5 @@
+"""The names and pod templates of workloads."""
+
 from itertools import product
 
 import pytest
@@ -29,13 +31,13 @@ def test_names_are_valid_and_never_collide():
     ]
     workloads = [Workload(oen_name, app_name) for oen_name, app_name in product(names, [UPF, *names])]
     assert (
-        len({each.name for each in workloads})
-        == len({tuple(each.labels.items()) for each in workloads})
+        len({workload.name for workload in workloads})
+        == len({tuple(workload.labels.items()) for workload in workloads})
         == len(workloads)
     )
-    for each in workloads:
-        assert each.name[0].isalpha() and "." not in each.name
-        assert max(map(len, (each.name, *each.labels.values()))) <= 63
+    for workload in workloads:
+        assert workload.name[0].isalpha() and "." not in workload.name
+        assert max(map(len, (workload.name, *workload.labels.values()))) <= 63
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def test_names_are_valid_and_never_collide():
     ],
 )
 def test_the_pod_requests_the_planned_cpu_and_keeps_its_qos_class(given, others, pod_cpu, expected):
-    spec = {"containers": [{"resources": each} for each in (given, *others)]}
+    spec = {"containers": [{"resources": resources} for resources in (given, *others)]}
     assert sized_template(spec, pod_cpu)["containers"][0]["resources"] == expected
 
 

@@ -38,7 +38,7 @@ def app_size_before(problem: Problem, remaining: RemainingCapacity, workload: Wo
 
 
 def upf_for_one_more(usage: Usage, demand: Demand, oen: str) -> Size | None:
-    """Returns the UPF with the least CPU that would carry one more copy too, or None if none does."""
+    """Returns the UPF size with the least CPU that would carry one more copy too, or None if none does."""
     replicas = usage.problem.replicas_for(usage.upf_traffic[oen] + demand.bandwidth)
     return upf_size(usage.problem, replicas) if replicas else None
 

@@ -25,7 +25,7 @@ class Totals(NamedTuple):
         return self.revenue - self.offload_cost - self.operating_cost
 
     def as_fields(self) -> Json:
-        """Returns them and the profit in the users' unit of money."""
+        """Returns the totals and the profit in the users' unit of money."""
         return {name: units.from_money(getattr(self, name)) for name in ("profit", *self._fields)}
 
 

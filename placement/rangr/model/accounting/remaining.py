@@ -9,6 +9,8 @@ from rangr.model.workloads.identity import ABSENT, Size, Workload
 
 
 class Shortfall(NamedTuple):
+    """The amount by which a limit is too low."""
+
     limit: Limit
     amount: int
 
@@ -19,7 +21,7 @@ class Shortfall(NamedTuple):
 class Fit(NamedTuple):
     copies: int
     shortfalls: list[Shortfall]
-    """What is missing for one more; nothing if all that were wanted fit."""
+    """What is missing for one more copy, which is nothing if all the wanted copies fit."""
 
 
 class RemainingCapacity:
@@ -29,10 +31,10 @@ class RemainingCapacity:
         self._footprints = footprints
         self._limits = tuple(limits)
         self._used = [0] * len(self._limits)
-        self._on: defaultdict[str, list[int]] = defaultdict(list)
+        self._limits_on: defaultdict[str, list[int]] = defaultdict(list)
         for index, limit in enumerate(self._limits):
             for oen in limit.oens:
-                self._on[oen].append(index)
+                self._limits_on[oen].append(index)
         self._sizes: dict[Workload, Size] = {}
         for workload, size in (sizes or {}).items():
             self.hold(workload, size)
@@ -41,8 +43,8 @@ class RemainingCapacity:
         return self._sizes.get(workload, ABSENT)
 
     def hold(self, workload: Workload, size: Size) -> None:
-        """In place of what the workload held before, whether or not that fits."""
-        for index in self._on[workload.oen]:
+        """Sets the size that the workload holds, whether or not that fits."""
+        for index in self._limits_on[workload.oen]:
             self._used[index] += self._growth(index, workload, size)
         self._sizes[workload] = size
 
@@ -54,8 +56,8 @@ class RemainingCapacity:
         return self.taken(limit, workload, size) - self.taken(limit, workload, self.size(workload))
 
     def use(self, oen: str | None = None) -> Iterator[tuple[Limit, int]]:
-        """Each limit, or each that covers the OEN, and what is taken of it."""
-        for index in range(len(self._limits)) if oen is None else self._on[oen]:
+        """Yields each limit, or each that covers the OEN, and how much of it is taken."""
+        for index in range(len(self._limits)) if oen is None else self._limits_on[oen]:
             yield self._limits[index], self._used[index]
 
     def excess(self, oen: str | None = None) -> list[Shortfall]:
@@ -64,13 +66,13 @@ class RemainingCapacity:
     def fit(
         self, sizes: Mapping[Workload, Size], serving: Workload | None = None, cpu: int = 0, wanted: int = 1
     ) -> Fit:
-        """How many of `wanted` copies fit, and which limits stop the next.
+        """Returns how many of `wanted` copies fit, and which limits stop the next.
 
         The workloads in `sizes`, all on one OEN, first take those sizes. Each copy then adds `cpu` to `serving`.
         A limit that is already exceeded stops only what would take more of it.
         """
         bounds = []
-        for index in self._on[next(iter(sizes)).oen]:
+        for index in self._limits_on[next(iter(sizes)).oen]:
             limit = self._limits[index]
             growth = sum(self._growth(index, workload, size) for workload, size in sizes.items())
             left = limit.amount - self._used[index] - growth
@@ -81,5 +83,5 @@ class RemainingCapacity:
                 bounds.append((0, Shortfall(limit, -left + (0 if least is None else max(0, cpu - prepaid)))))
             elif least is not None and (copies := (max(0, left) + prepaid) // cpu) < wanted:
                 bounds.append((copies, Shortfall(limit, (copies + 1) * cpu - prepaid - left)))
-        copies = min((each for each, _ in bounds), default=wanted)
-        return Fit(copies, [shortfall for each, shortfall in bounds if each == copies])
+        copies = min((fitting for fitting, _ in bounds), default=wanted)
+        return Fit(copies, [shortfall for fitting, shortfall in bounds if fitting == copies])

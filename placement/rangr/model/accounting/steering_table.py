@@ -1,4 +1,4 @@
-"""The steering table of a plan, and what the core cannot enforce of it."""
+"""The steering table of a plan, which has the anchor of each steering key, and what the 5G core cannot enforce."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -18,27 +18,26 @@ class SteeringTable:
         for entry in assignments:
             if (demand := problem.demand_by_key.get((entry.batch, entry.demand))) is None:
                 continue
-            if steering_key := problem.steering_key_of(demand):
-                self._outcomes[steering_key][entry.outcome] += entry.count
-                anchored[steering_key].update({entry.anchor: entry.count} if entry.anchor else {})
+            if key := problem.steering_key_of(demand):
+                self._outcomes[key][entry.outcome] += entry.count
+                if entry.anchor:
+                    anchored[key][entry.anchor] += entry.count
             elif entry.anchor:
                 self._unsteered[demand.station.removeprefix("bs/")] += entry.count
-        # A pair is split only while a plan from before its tracking area is being left.
-        self.anchors = {
-            steering_key: max(sorted(on), key=on.__getitem__) for steering_key, on in sorted(anchored.items()) if on
-        }
+        # A key has several anchors only during the move from a plan that was made before its tracking area existed.
+        self.anchors = {key: max(sorted(copies), key=copies.__getitem__) for key, copies in sorted(anchored.items())}
 
     def rows(self) -> list[Json]:
         return [
-            {"tac": steering_key.tac, "dnn": steering_key.dnn}
-            | ({"oen": self.anchors[steering_key]} if steering_key in self.anchors else {})
+            {"tac": key.tac, "dnn": key.dnn}
+            | ({"oen": self.anchors[key]} if key in self.anchors else {})
             | {outcome.lower(): outcomes[outcome] for outcome in ("Local", "Offloaded", "Rejected")}
-            for steering_key, outcomes in sorted(self._outcomes.items())
+            for key, outcomes in sorted(self._outcomes.items())
         ]
 
     def not_enforced(self) -> list[str]:
-        steered = [self._outcomes[steering_key] for steering_key in self.anchors]
-        rejected, offloaded = (sum(each[outcome] for each in steered) for outcome in ("Rejected", "Offloaded"))
+        steered = [self._outcomes[key] for key in self.anchors]
+        rejected, offloaded = (sum(copies[outcome] for copies in steered) for outcome in ("Rejected", "Offloaded"))
         sentences = {
             f"Partial admission: the core admits all sessions of a steered tracking area and DNN, "
             f"so also those of {rejected:,} rejected demands.": rejected,

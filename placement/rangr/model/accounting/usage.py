@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,16 +17,18 @@ from rangr.model.problem import Problem
 from rangr.model.workloads.identity import Size, Workload, upf_size
 
 UPF_BANDWIDTH = "upf"
-"""Stands beside the resources wherever an OEN's use is shown."""
+"""The key of the UPF's bandwidth, which stands beside the resources wherever an OEN's use is shown."""
 
 ALWAYS_SHOWN = (CPU, STORAGE, UPF_BANDWIDTH)
-"""Every OEN has a limit on these, so they have fields and columns of their own."""
+"""The resources that every OEN has a limit on, and that therefore have fields and columns of their own."""
 
 _Kind = tuple[str | None, str, str, str]
-"""Anchor, app and outcome; then the end of the path, or the reason for a rejection."""
+"""What entries that are summed together share: anchor, app, outcome, and the path's end or the rejection's reason."""
 
 
 class Share(NamedTuple):
+    """How much of a capacity is used."""
+
     used: int
     capacity: int
 
@@ -39,15 +41,12 @@ class Share(NamedTuple):
         return round(100 * self.ratio, 1)
 
     def as_json(self, resource: str) -> Json:
-        used, capacity = (
-            units.format_bandwidth(each) if resource == UPF_BANDWIDTH else format_amount(resource, each)
-            for each in self
-        )
-        return {"used": used, "capacity": capacity, "percent": self.percent}
+        text = units.format_bandwidth if resource == UPF_BANDWIDTH else partial(format_amount, resource)
+        return {"used": text(self.used), "capacity": text(self.capacity), "percent": self.percent}
 
 
 class Usage:
-    """Running totals. Entries for demands that the problem does not have are passed over."""
+    """The running totals of a set of entries. Entries for demands that the problem does not have are ignored."""
 
     def __init__(self, problem: Problem, assignments: Iterable[Assignment] = (), with_links: bool = True) -> None:
         self.problem = problem
@@ -58,22 +57,21 @@ class Usage:
         self.upf_traffic: Counter[str] = Counter()
         self.arc_traffic: Counter[tuple[str, str]] = Counter()
         self.served: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        """Local demands by OEN and app."""
+        """The copies that are served locally, by OEN and app."""
         self.served_cpu: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self.outcomes_by_app: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self.offloads: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        """Copies, cost and traffic, by the EEN's endpoint."""
+        """The copies, cost and traffic that each EEN takes, by its endpoint."""
         self._nodes: dict[str, NodePlan] | None = None
         self._add_all(((entry, entry.count) for entry in assignments), with_links)
 
     @classmethod
     def recounted(cls, problem: Problem, assignments: list[Assignment]) -> "Usage":
-        """From the last that was counted under the problem's memo, by what differs."""
+        """Returns the usage of the assignments. If the problem's cache has an earlier one, it counts what differs."""
         entries, last = problem.cache.latest("usage") or ((), None)
         changed = changed_demands(last.problem, problem) if last and last.problem is not problem else ()
-        differences = (
-            differing(entries, assignments, {(demand.batch, demand.name) for demand in changed}) if last else {}
-        )
+        changed_keys = {(demand.batch, demand.name) for demand in changed}
+        differences = differing(entries, assignments, changed_keys) if last else {}
         if last is None or 2 * len(differences) > len(assignments):
             usage = cls(problem, assignments)
         else:
@@ -81,23 +79,23 @@ class Usage:
             usage._add_all((entry, -entry.count) for before, _ in differences.values() for entry in before)
             usage.problem = problem
             usage._add_all((entry, entry.count) for _, after in differences.values() for entry in after)
-            usage.reasons = +usage.reasons
+            usage.reasons = +usage.reasons  # drops the reasons that no longer occur
         if problem.cache.keeps:
             problem.cache.keep("usage", (tuple(assignments), usage._copy()))
         return usage
 
     def _copy(self) -> "Usage":
-        other = Usage(self.problem)
+        copy = Usage(self.problem)
         for name, value in vars(self).items():
             if isinstance(value, defaultdict):
-                getattr(other, name).update({key: each.copy() for key, each in value.items()})
+                getattr(copy, name).update({key: counter.copy() for key, counter in value.items()})
             else:
-                setattr(other, name, value.copy() if isinstance(value, Counter) else value)
-        return other
+                setattr(copy, name, value.copy() if isinstance(value, Counter) else value)
+        return copy
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan) -> "Usage":
-        """With the OENs and apps that the plan says run, whether or not its demands still need them."""
+        """Returns a plan's usage, with the OENs and apps that it says run, whether or not its demands need them."""
         usage = cls.recounted(problem, plan.assignments)
         usage._nodes = {node.name: node for node in plan.nodes}
         return usage
@@ -110,9 +108,9 @@ class Usage:
         self._add_all([(entry, copies)])
 
     def _add_all(self, entries: Iterable[tuple[Assignment, int]], with_links: bool = True) -> None:
-        """Entries that are alike are summed first, since a large plan has far fewer kinds of them."""
+        """Counts so many copies of each entry. Like entries are summed first, since a large plan has few kinds."""
         demands = self.problem.demand_by_key
-        kinds: defaultdict[_Kind, list[int]] = defaultdict(lambda: [0] * 5)
+        kinds: defaultdict[_Kind, list[int]] = defaultdict(lambda: [0] * 5)  # the sums that `_add_kind` takes
         for entry, copies in entries:
             if (demand := demands.get((entry.batch, entry.demand))) is None:
                 continue
@@ -120,8 +118,9 @@ class Usage:
                 kinds[None, demand.app, entry.outcome, entry.reason or "Unknown"][0] += copies
                 continue
             path, traffic = entry.path or ("",), demand.bandwidth * copies
-            for hop in pairwise(path) if with_links else ():
-                self.arc_traffic[hop] += traffic
+            if with_links:
+                for hop in pairwise(path):
+                    self.arc_traffic[hop] += traffic
             sums = kinds[entry.anchor, demand.app, entry.outcome, path[-1]]
             sums[0] += copies
             sums[1] += traffic
@@ -154,7 +153,7 @@ class Usage:
         return money.Totals(self._revenue, self._offload_cost, sum(map(money.cost_of_being_on, active)))
 
     def app_cpu(self, oen: str) -> dict[str, int]:
-        """Idle plus served CPU of each app that has demands on the OEN."""
+        """Returns the CPU of each app on the OEN: what the plan states, or else its idle CPU plus its demands'."""
         needed = {
             name: self.problem.apps[name].idle_cpu + self.served_cpu[oen][name]
             for name, copies in sorted(self.served[oen].items())
@@ -168,7 +167,7 @@ class Usage:
         }
 
     def room_with(self, replicas: Mapping[str, int]) -> RemainingCapacity:
-        """Beside the apps that are counted here, and these UPF replicas."""
+        """Returns the capacity that remains beside the apps that are counted here and these UPF replicas."""
         room = RemainingCapacity(self.problem.footprints, self.problem.limits)
         for oen in self.problem.oens:
             room.hold(Workload(oen), upf_size(self.problem, replicas.get(oen, 0)))
@@ -178,38 +177,31 @@ class Usage:
 
     @cached_property
     def room(self) -> RemainingCapacity:
-        """Of a usage that was made of a plan."""
+        """The capacity that remains beside the plan's workloads. It is only for a usage that `of` has made."""
         return self.room_with({name: node.upf_replicas for name, node in (self._nodes or {}).items()})
 
     def of_oen(self, name: str) -> dict[str, Share]:
-        """Each resource that the OEN's spec or its Node limits, by the tightest limit; then the UPF's bandwidth."""
-        limited = [each for each in self.room.use(name) if each[0].source in ("Spec", "Node")]
+        """Returns the use of each resource that the OEN's spec or Node limits, by its tightest limit, and the UPF's."""
+        limited = [(limit, used) for limit, used in self.room.use(name) if limit.source in ("Spec", "Node")]
         shares = {limit.resource: Share(0, 0) for limit, _ in limited}
-        for limit, used in sorted(limited, key=lambda each: (len(each[0].oens), each[0].amount), reverse=True):
+        for limit, used in sorted(limited, key=lambda use: (len(use[0].oens), use[0].amount), reverse=True):
             shares[limit.resource] = Share(used, limit.amount)
         replicas = min(self.room.size(Workload(name)).replicas, len(self.problem.upf) - 1)
         return shares | {UPF_BANDWIDTH: Share(self.upf_traffic[name], self.problem.upf[replicas].bandwidth)}
 
     def of_quotas(self) -> dict[tuple[str, str], Share]:
-        """By quota and resource, for those that a plan could reach."""
-        quotas = (each for each in self.room.use() if each[0].source == "Quota")
+        """Returns the use of the quotas that a plan could reach, by quota and resource."""
+        quotas = ((limit, used) for limit, used in self.room.use() if limit.source == "Quota")
         return {(limit.name, limit.resource): Share(used, limit.amount) for limit, used in quotas}
 
     def of_arc(self, hop: tuple[str, str]) -> Share:
         return Share(self.arc_traffic[hop], self.problem.arcs[hop].bandwidth)
 
     def as_plan(self, assignments: list[Assignment], replicas: Mapping[str, int]) -> Plan:
-        """The plan of these assignments, which must be the ones counted."""
-        nodes = [
-            NodePlan.model_construct(
-                name=name,
-                active=self.is_on(name),
-                upf_replicas=replicas.get(name, 0),
-                apps=[
-                    AppPlan.model_construct(name=app, cpu=units.format_cpu(cpu))
-                    for app, cpu in self.app_cpu(name).items()
-                ],
-            )
-            for name in self.problem.oens
-        ]
+        """Returns the plan of these assignments, which must be the ones counted."""
+        nodes = [self._node_plan(name, replicas.get(name, 0)) for name in self.problem.oens]
         return Plan.model_construct(nodes=nodes, assignments=assignments, **self.totals.as_fields())
+
+    def _node_plan(self, oen: str, replicas: int) -> NodePlan:
+        apps = [AppPlan.model_construct(name=app, cpu=units.format_cpu(cpu)) for app, cpu in self.app_cpu(oen).items()]
+        return NodePlan.model_construct(name=oen, active=self.is_on(oen), upf_replicas=replicas, apps=apps)

@@ -11,12 +11,12 @@ _OTHERS = ("cni.projectcalico.org/ipAddrs", "cni.projectcalico.org/ipAddrsNoIpam
 
 
 def fixed_addresses(template: Json) -> Iterator[tuple[str, str]]:
-    """Each annotation that fixes some, with those."""
+    """Yields each annotation of the template that fixes addresses, and those addresses as text."""
     annotations = mapping(mapping(template.get("metadata")).get("annotations"))
-    for name in (each for each in (*_MULTUS, *_OTHERS) if each in annotations):
-        value = _parsed(annotations[name])
-        given = [each.get(key) for each in mappings_in(value) for key in ("ips", "mac")] if name in _MULTUS else [value]
-        flat = (address for each in given for address in (each if isinstance(each, list) else [each]))
+    for name in (*_MULTUS, *_OTHERS):
+        value = _parsed(annotations.get(name))
+        given = [item.get(key) for item in mappings_in(value) for key in ("ips", "mac")] if name in _MULTUS else [value]
+        flat = (address for field in given for address in (field if isinstance(field, list) else [field]))
         if addresses := [address for address in flat if address and isinstance(address, str)]:
             yield name, ", ".join(addresses)[:200]
 

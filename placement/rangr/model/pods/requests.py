@@ -34,17 +34,18 @@ def amounts(quantities: object) -> dict[str, int]:
 
 
 def stated(holder: Json, part: Part) -> dict[str, int]:
-    """What a container, or a pod at its own level, says."""
+    """Returns the requests or limits that a container states, or that a pod states at its own level."""
     return amounts(mapping(holder.get("resources")).get(part))
 
 
 def asked(container: Json, part: Part) -> dict[str, int]:
-    """A limit alone is also the request."""
+    """Returns a container's requests or limits. A limit without a request also counts as the request."""
     return stated(container, "limits") | stated(container, part)
 
 
 def sidecars(pod_spec: Json) -> list[Json]:
-    return [each for each in mappings_in(pod_spec.get("initContainers")) if each.get("restartPolicy") == "Always"]
+    init_containers = mappings_in(pod_spec.get("initContainers"))
+    return [container for container in init_containers if container.get("restartPolicy") == "Always"]
 
 
 def all_containers(pod_spec: Json) -> list[Json]:
@@ -59,7 +60,7 @@ def while_running(pod_spec: Json, part: Part) -> Counter[str]:
 
 
 def while_starting(pod_spec: Json, part: Part) -> Counter[str]:
-    """The most that an init container takes, with the sidecars that started before it."""
+    """Returns the most that any init container takes, together with the sidecars that started before it."""
     peak: Counter[str] = Counter()
     started: Counter[str] = Counter()
     for container in mappings_in(pod_spec.get("initContainers")):
@@ -73,9 +74,8 @@ def pod_total(pod_spec: Json, part: Part) -> Counter[str]:
     total = dict(while_running(pod_spec, part) | while_starting(pod_spec, part))
     total = stated(pod_spec, "limits") | total | stated(pod_spec, part)
     # Overhead raises a limit only where there is one.
-    overhead = {
-        name: each for name, each in amounts(pod_spec.get("overhead")).items() if part == "requests" or name in total
-    }
+    overhead = amounts(pod_spec.get("overhead"))
+    overhead = {name: amount for name, amount in overhead.items() if part == "requests" or name in total}
     return Counter(total) + Counter(overhead)
 
 
@@ -92,7 +92,7 @@ class HostPort(NamedTuple):
 
 
 def host_ports(pod_spec: Json) -> frozenset[HostPort]:
-    """On the host's network, every declared port is one."""
+    """Returns the pod's host ports. On the host's network, every declared port is one."""
     on_host = pod_spec.get("hostNetwork") is True
     return frozenset(
         HostPort(str(port.get("hostIP") or _ANY_ADDRESS), number, str(port.get("protocol") or "TCP"))

@@ -4,15 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-    GetCoreSchemaHandler,
-    PlainValidator,
-    StringConstraints,
-    WithJsonSchema,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, GetCoreSchemaHandler, PlainValidator, WithJsonSchema
 from pydantic_core import CoreSchema
 
 from rangr.base import limits, units
@@ -22,12 +14,12 @@ from rangr.model.capacity import parse_amount
 
 
 def rule(expression: str, message: str) -> Json:
-    """Schema keywords for one CEL rule."""
+    """Returns the schema keywords for one CEL rule."""
     return {"x-kubernetes-validations": [{"rule": expression, "message": message}]}
 
 
 def _advised(pattern: str, advice: str) -> str:
-    """The API server shows a pattern that fails, so it starts with the advice, in a group that is matched 0 times."""
+    """Puts the advice before the pattern, in a group matched 0 times, since the API server shows a failing pattern."""
     return f"({advice}){{0}}{pattern}"
 
 
@@ -77,7 +69,7 @@ def _name_schema(pattern: str, max_length: int) -> Any:
 
 @dataclass(frozen=True)
 class TextLike:
-    """Annotates a text field that has to match the pattern."""
+    """An annotation for a text field that has to match the pattern."""
 
     pattern: str
     max_length: int
@@ -86,9 +78,8 @@ class TextLike:
     def __get_pydantic_core_schema__(self, _: object, handler: GetCoreSchemaHandler) -> CoreSchema:
         checks = rule(f"self.matches(r'^{self.pattern}$')", self.advice)
         schema = WithJsonSchema({"type": "string", "maxLength": self.max_length} | checks)
-        return handler.generate_schema(
-            Annotated[str, StringConstraints(max_length=self.max_length), _matching(self.pattern, self.advice), schema]
-        )
+        length, matching = Field(max_length=self.max_length), _matching(self.pattern, self.advice)
+        return handler.generate_schema(Annotated[str, length, matching, schema])
 
 
 def _whole(value: object) -> object:
@@ -163,9 +154,8 @@ Nanoseconds = Annotated[
 Seconds = Annotated[
     float, PlainValidator(units.parse_duration), _text_with_unit_schema(units.DURATION_PATTERN, units.DURATION_ADVICE)
 ]
-Money = Annotated[
-    int, PlainValidator(_money), WithJsonSchema({"type": "number", "minimum": 0, "maximum": limits.MONEY})
-]
+_MONEY_SCHEMA = WithJsonSchema({"type": "number", "minimum": 0, "maximum": limits.MONEY})
+Money = Annotated[int, PlainValidator(_money), _MONEY_SCHEMA]
 Percent = Annotated[float, Field(ge=0, le=limits.PENALTY_PERCENT)]
 ObjectName = Annotated[
     str,

@@ -13,12 +13,14 @@ GROUP = "rangr.dev"
 VERSION = "v1alpha1"
 API_VERSION = f"{GROUP}/{VERSION}"
 STAND_IN = f"{GROUP}/stand-in"
-"""The label of what the import has made up."""
+"""The label of the objects that the import has made up."""
 NETWORK_NAME = "default"
 
 
 @dataclass(frozen=True, eq=False)
 class Kind:
+    """A kind of custom resource: its names, and the model of its spec."""
+
     name: str
     plural: str
     short_name: str | None
@@ -81,18 +83,19 @@ class Resources:
     counts: dict[str, dict[str, int]] = field(default_factory=dict)
     """The measured counts in use, by batch and demand."""
     stand_ins: set[str] = field(default_factory=set, compare=False)
-    """The kinds of which files have marked some as made up."""
+    """The kinds that have an object which its file marks as made up."""
 
     @property
     def network(self) -> EdgeNetworkSpec:
         return self.networks[NETWORK_NAME]
 
     def templates(self) -> dict[str, Json]:
-        """The pod template of the UPF and of each app."""
+        """Returns the pod template of the UPF and of each app."""
         apps = {name: spec.template.as_json() for name, spec in sorted(self.apps.items())}
         return {UPF: self.network.upf.template.as_json()} | apps
 
     def count_of(self, batch: str, demand: DemandSpec) -> int:
+        """Returns the count to plan for: the measured one, if there is any, but at least that in the spec."""
         if batch in self.counts and self.batches[batch].counts_from:
             return max(demand.count, self.counts[batch].get(demand.name, 0))
         return demand.count
@@ -111,6 +114,6 @@ class Resources:
         return specs
 
     def overlaid(self, changes: "Resources") -> Self:
-        """These resources after applying `changes`, which leaves statuses and so the counts as they are."""
+        """Returns these resources with `changes` applied, which leaves the statuses, and so the counts, as they are."""
         merged: dict[str, Any] = {kind.field: self.of(kind) | changes.of(kind) for kind in KINDS.values()}
         return replace(self, **merged)

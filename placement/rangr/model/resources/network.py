@@ -57,7 +57,7 @@ class Upf(Model):
         return self
 
     def totals(self) -> list[tuple[int, int]]:
-        """CPU and bandwidth of 1, 2, ... replicas."""
+        """Returns the CPU and bandwidth of 1, 2, ... replicas."""
         if self.scale is not None:
             return [(size.cpu, size.bandwidth) for size in self.scale]
         cpu, bandwidth = self.cpu_per_replica or 0, self.bandwidth_per_replica or 0
@@ -79,8 +79,7 @@ class Solver(Model):
 
 class Replanning(Model):
     move_penalty_percent: Percent = Field(
-        5,
-        description="Share of a running demand's utility that the solver charges for changing its anchor or outcome.",
+        5, description="Share of a running demand's utility that the solver charges for changing its anchor or outcome."
     )
     drop_penalty_percent: Percent = Field(
         25, description="Share of a running demand's utility that the solver charges for rejecting it."

@@ -182,7 +182,7 @@ class OperatorEdgeNodeStatus(Status):
         return NodePlan(name=name, active=self.active, upf_replicas=self.upf_replicas, apps=self.apps)
 
     def as_planned(self, name: str) -> NodePlan:
-        """Without what only drains."""
+        """Returns the OEN's part of the plan, without the workloads that are kept only for draining sessions."""
         if (own := self.after_draining) is None:
             return self.as_running(name)
         return NodePlan(name=name, active=own.upf_replicas > 0, upf_replicas=own.upf_replicas, apps=own.apps)

@@ -1,4 +1,4 @@
-"""What a network says of its 5G core."""
+"""The part of an EdgeNetwork's spec that describes its 5G core."""
 
 import ipaddress
 import re
@@ -27,7 +27,7 @@ class SmfAddress(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> "SmfAddress":
-        """Raises ValueError for text that is not one."""
+        """Parses the address of an SMF. Raises ValueError for text that is not one."""
         parts = re.fullmatch(r"(?:(https?)://)?(?:\[(.+)\]|([^:]+))(?::([0-9]+))?", text)
         try:
             if parts and re.fullmatch(_SMF, text):
@@ -97,11 +97,11 @@ class SteeringSpec(Model):
 
     @field_validator("tracking_areas")
     @classmethod
-    def _each_once(cls, areas: list[TrackingArea]) -> list[TrackingArea]:
+    def _no_duplicates(cls, areas: list[TrackingArea]) -> list[TrackingArea]:
         for tac, uses in Counter(area.tac for area in areas).most_common(1):
             if uses > 1:
                 raise ValueError(f"duplicate tac {tac}: each tac may be listed once")
-        for station, uses in Counter(each for area in areas for each in set(area.stations)).most_common(1):
+        for station, uses in Counter(name for area in areas for name in set(area.stations)).most_common(1):
             if uses > 1:
                 raise ValueError(f"the station {station} is in {uses} tracking areas: list it in one")
         return areas

@@ -16,7 +16,7 @@ _LONG = 100  # rows
 
 
 class Table(Generic[Row]):
-    """The model may have no rule that spans fields, since each value that occurs in a column is checked by itself."""
+    """A list of models, by column. No rule of the model may span fields, since each value is checked by itself."""
 
     def __init__(self, model: type[Row], columns: dict[str, Sequence[Any]]) -> None:
         self._model = model

@@ -7,7 +7,7 @@ from functools import lru_cache
 from rangr.base.json_models import Json
 from rangr.base.names import digest
 from rangr.model.capacity import UPF
-from rangr.model.constraints import least_sizes
+from rangr.model.constraints import min_cpu
 from rangr.model.plans import Plan
 from rangr.model.pods.requests import mapping, mappings_in
 from rangr.model.pods.sizing import UNBOUNDED, CpuBounds, sized_template
@@ -21,11 +21,13 @@ _UPF_PORTS = [{"name": "pfcp", "port": 8805, "protocol": "UDP"}, {"name": "gtp-u
 
 
 class Builder:
+    """A builder of the pod templates, Deployments and Services of one network's workloads."""
+
     def __init__(self, resources: Resources) -> None:
         self._namespace = resources.namespace
         self._nodes = {oen: resources.node_of(oen) for oen in resources.oens}
         self.templates = resources.templates()
-        self._least_cpu = least_sizes(resources)
+        self._least_cpu = min_cpu(resources)
         self.pod_template = lru_cache(maxsize=20_000)(self._pod_template)
 
     def knows(self, workload: Workload) -> bool:
@@ -39,15 +41,15 @@ class Builder:
         return mapping(mapping(self.templates[workload.app].get("metadata")).get("labels")) | workload.labels
 
     def version(self, app: str) -> str:
-        """Changes with all that the app's pods are made from, wherever they run."""
+        """Returns a hash of all that the app's pods are made from, wherever they run."""
         return digest(json.dumps([self.templates[app], self._least_cpu[app]], sort_keys=True), 12)
 
     def least_cpu(self, app: str) -> int:
-        """The least that a plan gives any pod of the app, or of the UPF."""
+        """Returns the least CPU that a plan gives any pod of the app, or of the UPF."""
         return self._least_cpu[app]
 
     def _pod_template(self, workload: Workload, pod_cpu: int, bounds: CpuBounds = UNBOUNDED) -> Json:
-        """Its hash leaves out the bounds, so that a new LimitRange replaces no pod."""
+        """Returns the sized and pinned template. Its hash omits the bounds, so a new LimitRange replaces no pod."""
         spec = {name: value for name, value in self.pod_spec(workload.app).items() if name != "nodeName"}
         spec["affinity"] = _pinned(mapping(spec.get("affinity")), self._nodes[workload.oen])
         labels = self.pod_labels(workload)
@@ -59,21 +61,19 @@ class Builder:
         }
 
     def template_hash(self, workload: Workload) -> str | None:
-        """Of the template at its least size; None for a workload whose OEN or app is gone."""
+        """Returns the hash of the template at its least size, or None if the workload's OEN or app is gone."""
         if not self.knows(workload):
             return None
         return template_hash(self.pod_template(workload, self.least_cpu(workload.app)))
 
     def deployment(self, workload: Workload, size: Size, bounds: CpuBounds = UNBOUNDED, surge: bool = False) -> Json:
-        """With `surge` a new pod starts before an old one stops, which on a full Node never happens."""
+        """Returns the Deployment. With `surge`, an old pod waits for a new one, which never starts on a full Node."""
+        rolling_update = {"maxSurge": 1, "maxUnavailable": 0} if surge else {"maxSurge": 0, "maxUnavailable": 1}
         spec = {
             "replicas": size.replicas,
             "revisionHistoryLimit": 2,
             "selector": {"matchLabels": workload.labels},
-            "strategy": {
-                "type": "RollingUpdate",
-                "rollingUpdate": {"maxSurge": int(surge), "maxUnavailable": int(not surge)},
-            },
+            "strategy": {"type": "RollingUpdate", "rollingUpdate": rolling_update},
             "template": self.pod_template(workload, size.pod_cpu, bounds),
         }
         return {"apiVersion": "apps/v1", "kind": "Deployment", "metadata": self._metadata(workload), "spec": spec}
@@ -82,7 +82,7 @@ class Builder:
         return app == UPF or bool(_declared_ports(self.pod_spec(app)))
 
     def service(self, workload: Workload) -> Json | None:
-        """Headless for a UPF, whose replicas are each a PFCP peer; for an app, only if it declares ports."""
+        """Returns the Service, or None for an app without ports. A UPF's is headless: each replica is a PFCP peer."""
         if not self.has_service(workload.app):
             return None
         spec: Json = {"selector": workload.labels}
@@ -103,7 +103,7 @@ def template_hash(pod_or_template: Json) -> str | None:
 
 
 def _pinned(affinity: Json, node: str) -> Json:
-    """Affinity rather than nodeName, so that the scheduler checks the plan's sums."""
+    """Returns the affinity, pinned to the Node. Unlike nodeName, this has the scheduler check the plan's sums."""
     key = "requiredDuringSchedulingIgnoredDuringExecution"
     pin = {"key": "metadata.name", "operator": "In", "values": [node]}
     node_affinity = mapping(affinity.get("nodeAffinity"))
@@ -118,14 +118,14 @@ def _declared_ports(pod_spec: Json) -> list[Json]:
         for port in mappings_in(container.get("ports")):
             number, protocol = port.get("containerPort"), str(port.get("protocol", "TCP"))
             key = f"{protocol.lower()}-{number}"
-            taken = any(other["name"] == port.get("name") for other in ports.values())
+            taken = any(earlier["name"] == port.get("name") for earlier in ports.values())
             name = key if taken else port.get("name", key)
             ports.setdefault(key, {"name": name, "port": number, "protocol": protocol})
     return list(ports.values())
 
 
 def manifests_of(resources: Resources, problem: Problem, plan: Plan) -> Iterator[Json]:
-    """For use without the operator: nothing will resize these pods, so they request their full size."""
+    """Yields a plan's manifests for use without the operator. Nothing will resize the pods, so they are full size."""
     builder = Builder(resources)
     for workload, size in workloads_of(problem, plan.nodes).items():
         yield builder.deployment(workload, size)

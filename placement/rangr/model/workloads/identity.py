@@ -19,6 +19,8 @@ _NAME_LENGTH = 52
 
 
 class Workload(NamedTuple):
+    """A workload is one app on one OEN, or the UPF replicas of one OEN."""
+
     oen: str
     app: str = UPF
 
@@ -55,7 +57,7 @@ def _name_of(workload: Workload) -> str:
 class Size(NamedTuple):
     replicas: int
     cpu: int
-    """Of all replicas together."""
+    """The CPU of all replicas together."""
 
     @property
     def pod_cpu(self) -> int:
@@ -69,7 +71,7 @@ ABSENT = Size(0, 0)
 
 
 def upf_size(problem: Problem, replicas: int) -> Size:
-    """Replicas beyond the table, which a paused network may still run, are as large as its last."""
+    """Returns the UPF's size. Replicas beyond the table, as a paused network may run, are as large as its last."""
     known = min(replicas, len(problem.upf) - 1)
     return Size(replicas, problem.upf[known].cpu * replicas // max(1, known))
 
