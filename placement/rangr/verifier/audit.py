@@ -18,24 +18,27 @@ _LIMIT_NAMES = {CPU: "CPU", STORAGE: "Storage"}
 
 
 def find_violations(problem: Problem, plan: Plan, after: Plan | None = None) -> list[Violation]:
-    """With `after`, the plan is a step on from that one: what is closed to new demands may keep those that it had."""
+    """Returns the plan's violations. As a step `after` another plan, it may keep demands where no new ones may go."""
     return list(dict.fromkeys(_Audit(problem, plan, after).violations()))
 
 
 class _Audit:
+    """One check of a whole plan."""
+
     def __init__(self, problem: Problem, plan: Plan, after: Plan | None) -> None:
         self.problem = problem
         self.plan = plan
         self.after = after
+        self.earlier_entries = after.assignments if after else []
         self.pods: defaultdict[str, dict[str, tuple[int, int]]] = defaultdict(dict)
-        """By OEN and app: how many, and their CPU together."""
-        self.of_entries, self.sums = check_entries(problem, plan.assignments)
+        """The number of pods and their total CPU, by OEN and app."""
+        self.entry_violations, self.sums = check_entries(problem, plan.assignments)
         self.served_cpu: defaultdict[str, dict[str, int]] = defaultdict(dict)
         for oen, app in +self.sums.served:
             self.served_cpu[oen][app] = self.sums.served_cpu[oen, app]
 
     def violations(self) -> Iterator[Violation]:
-        yield from self.of_entries
+        yield from self.entry_violations
         yield from self._nodes()
         yield from self._limits()
         yield from self._links()
@@ -102,12 +105,12 @@ class _Audit:
         """Whether the OEN, or one app on it, has no demand that it did not have in the step before."""
         if self.after is None:
             return False
-        return not any(app is None or app == each for each in self._arrivals.get(oen, ()))
+        return not any(app is None or app == arrived for arrived in self._arrivals.get(oen, ()))
 
     @cached_property
     def _arrivals(self) -> dict[str | None, set[str | None]]:
-        """By OEN, the apps of the demands that are new there. None stands for those that it offloads."""
-        before, now = (FrozenEntries(plan.assignments if plan else ()) for plan in (self.after, self.plan))
+        """The apps of the demands that are new on each OEN. None stands for the demands that it offloads."""
+        before, now = FrozenEntries(self.earlier_entries), FrozenEntries(self.plan.assignments)
         demands = self.problem.demand_by_key
         keys = set(filter(demands.__contains__, before.differences(now)))
         gained: Counter[tuple[DemandKey, str | None, str]] = Counter()
@@ -129,11 +132,11 @@ class _Audit:
                         used += need.per_workload + pods * need.per_pod
                         used += 0 if need.least_size is None else max(cpu, pods * need.least_size)
             if used > limit.amount:
-                yield Violation(_LIMIT_NAMES.get(limit.resource, "Resources"), _overdrawn(limit, used))
+                yield Violation(_LIMIT_NAMES.get(limit.resource, "Resources"), _excess_message(limit, used))
 
     def _links(self) -> Iterator[Violation]:
         arcs, traffic = self.problem.arcs, self.sums.link_traffic
-        for hop in sorted(hop for hop, each in traffic.items() if hop in arcs and each > arcs[hop].bandwidth):  # (18)
+        for hop in sorted(hop for hop, load in traffic.items() if hop in arcs and load > arcs[hop].bandwidth):  # (18)
             message = f"{arcs[hop].link} carries {format_bandwidth(traffic[hop])} from {hop[0]} to {hop[1]}"
             yield Violation("LinkBandwidth", f"{message} and has {format_bandwidth(arcs[hop].bandwidth)}")
 
@@ -145,19 +148,16 @@ class _Audit:
             anchors_by_key[steering_key].add(anchor)
         for steering_key, anchors in sorted(anchors_by_key.items()):
             if len(anchors) > 1 and not anchors <= self._anchors_before[steering_key]:
-                message = (
-                    f"the demands of {steering_key} are anchored on {', '.join(sorted(anchors))}; the core can use one"
-                )
-                yield Violation("SharedAnchor", message)
-            for anchor in (
-                each for each in sorted(anchors & without_smf) if each not in self._anchors_before[steering_key]
-            ):
-                yield Violation("AnchorNeedsSmf", f"{anchor} anchors the demands of {steering_key} but has no smf")
+                cause = f"the demands of {steering_key} are anchored on {', '.join(sorted(anchors))}"
+                yield Violation("SharedAnchor", f"{cause}; the core can use one")
+            for anchor in sorted(anchors & without_smf):
+                if anchor not in self._anchors_before[steering_key]:
+                    yield Violation("AnchorNeedsSmf", f"{anchor} anchors the demands of {steering_key} but has no smf")
 
     @cached_property
     def _anchors_before(self) -> defaultdict[SteeringKey, set[str]]:
         anchors: defaultdict[SteeringKey, set[str]] = defaultdict(set)
-        for entry in self.after.assignments if self.after else ():
+        for entry in self.earlier_entries:
             demand = self.problem.demand_by_key.get((entry.batch, entry.demand))
             if demand and entry.anchor and (steering_key := self.problem.steering_key_of(demand)):
                 anchors[steering_key].add(entry.anchor)
@@ -181,15 +181,13 @@ class _Audit:
             yield Violation("UpperBound", f"upperBound {bound} is below the profit {units.from_money(profit)}")
 
 
-def _overdrawn(limit: Limit, used: int) -> str:
-    needs, has = (format_amount(limit.resource, each) for each in (used, limit.amount))
+def _excess_message(limit: Limit, used: int) -> str:
     if limit.source == "Spec":
-        return (
-            f"{limit.oens[0]} needs {needs} {'CPU' if limit.resource == CPU else f'of {limit.resource}'} and has {has}"
-        )
-    return (
-        f"{'the network' if limit.source == 'Quota' else ', '.join(limit.oens)}: {limit.describe(used - limit.amount)}"
-    )
+        needs, has = format_amount(limit.resource, used), format_amount(limit.resource, limit.amount)
+        resource = "CPU" if limit.resource == CPU else f"of {limit.resource}"
+        return f"{limit.oens[0]} needs {needs} {resource} and has {has}"
+    scope = "the network" if limit.source == "Quota" else ", ".join(limit.oens)
+    return f"{scope}: {limit.describe(used - limit.amount)}"
 
 
 def _same_money(claimed: float, counted: int) -> bool:

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
-from operator import ne
 from typing import NamedTuple
 
 from rangr.base.errors import printable
@@ -30,19 +29,20 @@ class Violation:
 
 @dataclass
 class Sums:
-    """Over the accepted demands."""
+    """The sums over the accepted demands."""
 
     money: Counter[str] = field(default_factory=Counter)
     anchored: Counter[str] = field(default_factory=Counter)
     upf_traffic: Counter[str] = field(default_factory=Counter)
     link_traffic: Counter[tuple[str, str]] = field(default_factory=Counter)
     served: Counter[tuple[str, str]] = field(default_factory=Counter)
-    """By OEN and app."""
+    """The copies that are served locally, by OEN and app."""
     served_cpu: Counter[tuple[str, str]] = field(default_factory=Counter)
     steered: Counter[tuple[SteeringKey, str]] = field(default_factory=Counter)
-    """By pair and anchor."""
+    """The copies that are steered, by steering key and anchor."""
 
     def count(self, problem: Problem, anchor: str, accepted: Iterable[_Accepted], sign: int) -> None:
+        """Adds the accepted entries of one anchor to the sums, or subtracts them if `sign` is -1."""
         revenue = offload_cost = anchored = 0
         served, served_cpu = defaultdict[str, int](int), defaultdict[str, int](int)
         carried = defaultdict[tuple[str, ...], int](int)
@@ -88,7 +88,7 @@ class _Passed(NamedTuple):
 def check_entries(problem: Problem, entries: list[Assignment]) -> tuple[list[Violation], Sums]:
     """Checks each demand and sums them up. It skips those that are as they last passed under the problem's cache."""
     frozen, passed = FrozenEntries(entries if problem.cache.keeps else ()), problem.cache.latest(_Passed)
-    if passed is None or (keys := _to_check_again(passed, problem, entries, frozen)) is None:
+    if passed is None or (keys := _changed(passed, problem, entries, frozen)) is None:
         check = _Check(problem, Sums())
         violations = check.violations(entries, problem.demand_by_key.values())
     else:
@@ -99,12 +99,11 @@ def check_entries(problem: Problem, entries: list[Assignment]) -> tuple[list[Vio
     return violations, check.sums
 
 
-def _to_check_again(
-    passed: _Passed, new: Problem, entries: list[Assignment], frozen: FrozenEntries
-) -> set[DemandKey] | None:
+def _changed(passed: _Passed, new: Problem, entries: list[Assignment], frozen: FrozenEntries) -> set[DemandKey] | None:
     """Returns the demands for which something has changed, or None if it is quicker to check them all."""
     old = passed.problem
-    if any(map(ne, *((side.oens.keys(), side.apps.keys(), side.max_hops, side.steering) for side in (old, new)))):
+    old_shape, new_shape = ((side.oens.keys(), side.apps.keys(), side.max_hops, side.steering) for side in (old, new))
+    if old_shape != new_shape:
         return None
     keys = set(passed.entries.differences(frozen))
     for batch in old.batches.keys() | new.batches.keys():
@@ -115,17 +114,19 @@ def _to_check_again(
     return keys if 2 * len(keys) <= len(entries) else None
 
 
-_Way = tuple[int, list[tuple[str, str]]]
+_PathCheck = tuple[int, list[tuple[str, str]]]
 """A path's latency, and the constraint and cause of each of its faults."""
 
 
 class _Check:
+    """One check of some entries, which adds them to the sums as it goes."""
+
     def __init__(self, problem: Problem, sums: Sums) -> None:
         self.problem = problem
         self.sums = sums
         self._found: list[Violation] = []
         self._decided: defaultdict[int, int] = defaultdict(int)
-        """By the identity of the demand."""
+        """The number of copies that the plan decides, by the `id` of the demand."""
 
     def violations(self, entries: list[Assignment], demands: Iterable[Demand]) -> list[Violation]:
         # OEN by OEN, because what concerns one of them stays in the processor's cache.
@@ -142,7 +143,7 @@ class _Check:
         self._found.append(Violation(constraint, f"{entry.batch}/{entry.demand}{cause}"))
 
     def _accepted(self, entries: list[Assignment]) -> dict[str, list[_Accepted]]:
-        """By anchor. It checks the other entries on the way."""
+        """Returns the accepted entries by anchor, and checks the other entries on the way."""
         demands, oens = self.problem.demand_by_key, self.problem.oens
         accepted: defaultdict[str, list[_Accepted]] = defaultdict(list)
         for entry in entries:
@@ -163,23 +164,23 @@ class _Check:
         return accepted
 
     def _check_accepted(self, anchor: str, accepted: list[_Accepted]) -> None:
-        ways: dict[object, _Way] = {}
+        checked: dict[object, _PathCheck] = {}
         for demand, entry in accepted:
             if demand.app not in self.problem.apps:
                 self._refuse(entry, "UnknownApp", f" is accepted but its app {demand.app} does not exist")
             if entry.outcome != "Local" and demand.offload_cost is None:
                 self._refuse(entry, "NotOffloadable", " is offloaded but has no offloadCost")
-            way = demand.station, entry.outcome, entry.path or ()
-            latency, faults = ways.get(way) or ways.setdefault(way, self._check_way(anchor, *way))
+            key = demand.station, entry.outcome, entry.path or ()
+            latency, faults = checked.get(key) or checked.setdefault(key, self._check_path(anchor, *key))
             for fault in faults:
                 self._refuse(entry, *fault)
             if latency > demand.max_latency:  # (16)
                 takes, budget = format_latency(latency), format_latency(demand.max_latency)
                 self._refuse(entry, "Latency", f": the path takes {takes}, the budget is {budget}")
 
-    def _check_way(self, anchor: str, station: str, outcome: str, path: tuple[str, ...]) -> _Way:
+    def _check_path(self, anchor: str, station: str, outcome: str, path: tuple[str, ...]) -> _PathCheck:
         latency, faults = 0, []
-        if fault := _fault_of_shape(station, outcome, anchor, path):  # (11), (14)
+        if fault := _shape_fault(station, outcome, anchor, path):  # (11), (14)
             faults.append(("Path", f": the path {fault}"))
         if len(path) - 1 > self.problem.max_hops:
             faults.append(("Hops", f": the path has {len(path) - 1} links, maxHops is {self.problem.max_hops}"))
@@ -191,7 +192,7 @@ class _Check:
         return latency, faults
 
 
-def _fault_of_shape(station: str, outcome: str, anchor: str, path: tuple[str, ...]) -> str | None:
+def _shape_fault(station: str, outcome: str, anchor: str, path: tuple[str, ...]) -> str | None:
     if not path or path[0] != station:
         return f"does not start at {station}"
     if len(set(path)) < len(path):

@@ -62,9 +62,8 @@ class Case:
 
     def set_demand(self, entry, **changes):
         old = self.problem.demand_by_key[entry.batch, entry.demand]
-        self.set_problem(
-            demands=tuple(replace(each, **changes) if each is old else each for each in self.problem.demands)
-        )
+        new = replace(old, **changes)
+        self.set_problem(demands=tuple(new if wanted is old else wanted for wanted in self.problem.demands))
 
     def narrow_link(self):
         hop = self.local.path[:2]
@@ -125,9 +124,9 @@ BREACHES = [
         lambda case: case.set_oen(restrictions=(Restriction(case.node.apps[0].name, "NodeNotEligible", ""),)),
     ),
     ("AppCPU", lambda case: case.set_node(apps=[AppPlan(name=app.name, cpu="1m") for app in case.node.apps])),
-    ("UnknownApp", lambda case: case.set_demand(case.offloaded, app="ghost")),
-    ("UnknownNode", lambda case: case.plan.nodes.append(NodePlan(name="ghost", active=False))),
-    ("UnknownDemand", lambda case: case.plan.assignments.append(Assignment("ghost", "d", 1, "Rejected"))),
+    ("UnknownApp", lambda case: case.set_demand(case.offloaded, app="missing")),
+    ("UnknownNode", lambda case: case.plan.nodes.append(NodePlan(name="missing", active=False))),
+    ("UnknownDemand", lambda case: case.plan.assignments.append(Assignment("missing", "d", 1, "Rejected"))),
     ("Profit", lambda case: case.set_plan(profit=case.plan.profit + 0.0001)),
     ("UpperBound", lambda case: case.set_plan(upper_bound=case.plan.profit - 0.0001)),
 ]
@@ -163,12 +162,12 @@ def test_an_oen_does_not_forward():
 def test_in_a_step_what_is_closed_keeps_its_demands_and_gains_none(closing):
     case = Case(0)
     app = case.problem.demand_by_key[case.local.batch, case.local.demand].app
-    case.set_oen(
-        **{"max_replicas": 0} if closing == "the OEN" else {"restrictions": (Restriction(app, "NodeNotEligible", ""),)}
-    )
-    fewer = case.plan.model_copy(
-        update={"assignments": [each for each in case.plan.assignments if each is not case.local]}
-    )
+    if closing == "the OEN":
+        case.set_oen(max_replicas=0)
+    else:
+        case.set_oen(restrictions=(Restriction(app, "NodeNotEligible", ""),))
+    entries = [entry for entry in case.plan.assignments if entry is not case.local]
+    fewer = case.plan.model_copy(update={"assignments": entries})
     assert find_violations(case.problem, case.plan, after=case.plan) == []
     assert find_violations(case.problem, case.plan, after=fewer) == find_violations(case.problem, case.plan) != []
 
