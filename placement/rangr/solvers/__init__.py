@@ -1,1 +1,1 @@
-"""The algorithms. Each turns a `SearchSpace` into a `Ledger`."""
+"""The algorithms. Each turns a `SearchSpace` into a `Solution`."""

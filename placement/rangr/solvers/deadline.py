@@ -1,4 +1,4 @@
-"""A time limit that can also be called off."""
+"""A time limit that can also be cancelled."""
 
 import threading
 import time

@@ -1,4 +1,4 @@
-"""Runs jobs side by side. What they are and what they return never depends on the number of cores."""
+"""Runs jobs in parallel. Neither the jobs nor their results ever depend on the number of cores."""
 
 import os
 import threading
@@ -30,8 +30,8 @@ def on_all_cores(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
 
 
 @contextmanager
-def meanwhile(job: Callable[[], Result], is_worth_a_thread: bool) -> Iterator[Callable[[], Result]]:
-    """Yields the way to the job's result. Without a thread, the job runs only if that is asked for."""
+def in_background(job: Callable[[], Result], is_worth_a_thread: bool) -> Iterator[Callable[[], Result]]:
+    """Yields a function that returns the job's result. Without a thread, the job runs only if that is called."""
     if not is_worth_a_thread:
         yield job
         return
@@ -41,7 +41,7 @@ def meanwhile(job: Callable[[], Result], is_worth_a_thread: bool) -> Iterator[Ca
 
 @contextmanager
 def _started(jobs: Sequence[Callable[[], Result]]) -> Iterator[list[Future[Result]]]:
-    """The jobs run while the block does. Those that it leaves behind, as on Ctrl-C, are called off."""
+    """Runs the jobs while the block does. Those that are unfinished when it ends, as on Ctrl-C, are cancelled."""
     abandoned = threading.Event()
 
     def run(job: Callable[[], Result]) -> Result:

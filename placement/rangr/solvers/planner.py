@@ -1,4 +1,4 @@
-"""From a problem to a verified plan. The command line and the operator both plan through here."""
+"""Makes a verified plan from a problem. The command line and the operator both plan through here."""
 
 import json
 import threading
@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Self
 
 from rangr.base import units
+from rangr.base.json_models import Json
 from rangr.base.names import digest
 from rangr.base.progress import report
 from rangr.core.solution.shortcuts import Shortcuts
@@ -17,7 +18,7 @@ from rangr.model.problem import Problem
 from rangr.model.resources.network import Algorithm, EdgeNetworkSpec
 from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact.bound import bound_of, upper_bound
-from rangr.solvers.parallel import meanwhile
+from rangr.solvers.parallel import in_background
 from rangr.solvers.replan.areas import Areas
 from rangr.solvers.replan.recovered_workloads import RecoveredWorkloads
 from rangr.solvers.replan.region import replan
@@ -27,10 +28,10 @@ from rangr.solvers.space.search_space import ALL_PATHS, USUAL_PATHS, SearchSpace
 from rangr.verifier import find_violations
 
 _FROM_SCRATCH = {"rangr": paper.rangr, "greedy": paper.greedy, "top-k": paper.top_k}
-_ANNEALING_SHARE = 0.7
-_LARGE = 3000
+_ANNEALING_SHARE = 0.7  # of the time for refining
+_MANY_DEMANDS = 3000
 _AREAS_ABOVE_OENS = 24
-_CLEAR_GAIN = 0.01
+_CLEAR_GAIN = 0.01  # of the profit
 
 
 class PlanningError(RuntimeError):
@@ -39,6 +40,8 @@ class PlanningError(RuntimeError):
 
 @dataclass(frozen=True)
 class Request:
+    """A problem, with the settings and the previous plan that it is to be solved with."""
+
     problem: Problem
     algorithm: Algorithm = "rangr-plus"
     seed: int = 0
@@ -57,7 +60,7 @@ class Request:
 
     @cached_property
     def input_hash(self) -> str:
-        """Covers all that a plan depends on but the previous plan."""
+        """A hash of all that a plan depends on, except the previous plan."""
         time_limit = self.time_limit if self.algorithm == "exact" else 0
         numbers = [*map(float, (self.seed, time_limit, *self.penalties.hashed))]
         return digest(json.dumps([self.problem.fingerprint, self.algorithm, numbers]), 16)
@@ -70,7 +73,7 @@ class Request:
     def refined_hash(self) -> str:
         return f"{self.input_hash}+{self.refine_seconds:g}s"
 
-    def running(self) -> CurrentPlan:
+    def current_plan(self) -> CurrentPlan:
         return CurrentPlan.of(self.problem, self.previous, self.penalties)
 
 
@@ -80,44 +83,43 @@ def make_plan(request: Request) -> Plan:
 
 
 def solve(request: Request, cancelled: threading.Event | None = None) -> Plan:
-    """The algorithm's plan. For the input that the previous plan was made for, that plan."""
+    """Returns the algorithm's plan, or the previous plan if that was made for the same input."""
     if unchanged := _unchanged(request):
         if request.problem.cache.keeps:
             _areas(request)  # so that the first edit after a restart is as quick as the others
         return unchanged
     if request.recovered_workloads:
-        return _take_over(request, request.recovered_workloads, cancelled)
+        return _solve_from_workloads(request, request.recovered_workloads, cancelled)
     return _solve_anew(request, cancelled)
 
 
 def _solve_anew(request: Request, cancelled: threading.Event | None) -> Plan:
     problem = request.problem
-    # Beside a running plan the search has other prices than the bound, which can then have another core.
-    is_apart = request.with_bound and request.previous is not None and is_large(problem)
-    with meanwhile(partial(upper_bound, problem), is_apart) as bound_apart:
+    # With a previous plan, the search has other multipliers than the bound, so the two can run in parallel.
+    is_parallel = request.with_bound and request.previous is not None and is_large(problem)
+    with in_background(partial(upper_bound, problem), is_parallel) as parallel_bound:
         started = time.perf_counter()
-        plan, space = _decide(request)
+        plan, space = _search(request)
         if request.algorithm == "exact":
             left = request.time_limit - (time.perf_counter() - started)
             plan = _improve(request, plan, left, cancelled, exact=True)
         seconds = time.perf_counter() - started
         if request.with_bound and plan.upper_bound != plan.profit:
             reached = units.to_money(plan.profit or 0)
-            found = bound_apart() if is_apart else bound_of(space or SearchSpace(problem), reached)
+            found = parallel_bound() if is_parallel else bound_of(space or SearchSpace(problem), reached)
             plan = _bounded(plan, units.from_money(found))
     del space  # a large one takes as much memory as verifying does
     return _finish(request, plan, seconds, request.input_hash)
 
 
-def _take_over(request: Request, recovered_workloads: RecoveredWorkloads, cancelled: threading.Event | None) -> Plan:
-    """What the workloads served is a guess, so a small gain over the guess is no reason to stop a pod."""
-    guess = recovered_workloads.as_plan(request.problem, request.seed)
+def _solve_from_workloads(request: Request, workloads: RecoveredWorkloads, cancelled: threading.Event | None) -> Plan:
+    """Plans from a guess of what the workloads serve. A small gain over that guess is no reason to stop a pod."""
+    guess = workloads.as_plan(request.problem, request.seed)
     plan = solve(replace(request, previous=guess, recovered_workloads=None), cancelled)
     is_clear_gain = (plan.profit or 0) - (guess.profit or 0) > _CLEAR_GAIN * abs(plan.profit or 0)
-    if recovered_workloads.loses_pods_to(request.problem, plan) and not is_clear_gain:
-        plan = guess.model_copy(
-            update=plan.model_dump(include={"upper_bound", "area_hashes", "solve_seconds"}, by_alias=False)
-        )
+    if workloads.loses_pods_to(request.problem, plan) and not is_clear_gain:
+        claims = plan.model_dump(include={"upper_bound", "area_hashes", "solve_seconds"}, by_alias=False)
+        plan = guess.model_copy(update=claims)
     return _finish(request, plan, plan.solve_seconds or 0, request.input_hash)
 
 
@@ -126,14 +128,15 @@ def _areas(request: Request) -> Areas | None:
     return Areas(request.problem, [*map(float, (request.seed, *request.penalties.hashed))]) if has_areas else None
 
 
-def _hashes(request: Request) -> str | None:
-    """Of the areas. A large request's own hash and index are made and kept on the way."""
-    _ = is_large(request.problem) and (request.problem.demand_by_key, request.input_hash)
+def _area_hashes(request: Request) -> str | None:
+    """Returns the hashes of the areas, or None for a network that is too small to have areas."""
+    if is_large(request.problem):
+        _ = request.problem.demand_by_key, request.input_hash  # cached now, while the search runs
     return areas.hashes if (areas := _areas(request)) else None
 
 
-def _decide(request: Request) -> tuple[Plan, SearchSpace | None]:
-    """With the space that it searched, if nothing runs there."""
+def _search(request: Request) -> tuple[Plan, SearchSpace | None]:
+    """Returns the algorithm's plan, and the space that it searched if that holds no current plan."""
     problem, previous, seed = request.problem, request.previous, request.seed
     if heuristic := _FROM_SCRATCH.get(request.algorithm):
         space = SearchSpace(problem)
@@ -141,22 +144,22 @@ def _decide(request: Request) -> tuple[Plan, SearchSpace | None]:
     if previous is None:
         space = SearchSpace(problem)
         # Most of the search leaves the GIL free for what is needed afterwards.
-        with meanwhile(partial(_hashes, request), is_large(problem)) as hashes:
+        with in_background(partial(_area_hashes, request), is_large(problem)) as hashes:
             return plus.search(space, seed).model_copy(update={"area_hashes": hashes()}), space
     areas = _areas(request)
     if areas and request.penalties.any:
         plan = replan(problem, previous, areas, request.penalties, seed)
     else:
-        plan = plus.search(SearchSpace(problem, request.running()), seed)
-    return plan.model_copy(update={"area_hashes": areas and areas.hashes}), None
+        plan = plus.search(SearchSpace(problem, request.current_plan()), seed)
+    return plan.model_copy(update={"area_hashes": areas.hashes if areas else None}), None
 
 
 def is_large(problem: Problem) -> bool:
-    return len(problem.demands) >= _LARGE
+    return len(problem.demands) >= _MANY_DEMANDS
 
 
 def _bounded(plan: Plan, bound: float | None) -> Plan:
-    known = [each for each in (plan.upper_bound, bound) if each is not None]
+    known = [value for value in (plan.upper_bound, bound) if value is not None]
     return plan.model_copy(update={"upper_bound": min(known, default=None)})
 
 
@@ -165,7 +168,7 @@ def wants_refining(request: Request, plan: Plan) -> bool:
 
 
 def refine(request: Request, plan: Plan, cancelled: threading.Event | None = None) -> Plan:
-    """A plan at least as good as `plan`, after `refine_seconds` or on being cancelled."""
+    """Returns a plan at least as good as `plan`, after `refine_seconds` or on being cancelled."""
     started = time.perf_counter()
     refined = _improve(request, plan, request.refine_seconds, cancelled, exact=False)
     seconds = (plan.solve_seconds or 0) + time.perf_counter() - started
@@ -176,7 +179,7 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
     from rangr.solvers.exact import cpsat  # OR-Tools takes half a second to import
 
     deadline = Deadline(seconds, cancelled)
-    space = SearchSpace(request.problem, request.running(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
+    space = SearchSpace(request.problem, request.current_plan(), ALL_PATHS if exact else USUAL_PATHS, plan.assignments)
     solution = space.solution_of(plan)
     before = solution.objective
     if not exact:
@@ -185,7 +188,7 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
     proof = cpsat.improve(space, solution, deadline, request.seed)
     Shortcuts(solution).take()
     improved = space.plan_of(solution) if solution.objective > before else plan
-    is_profit = not (space.running.penalties.any and (space.running.replicas or space.running.served))
+    is_profit = not (space.current.penalties.any and (space.current.replicas or space.current.served))
     bound = units.from_money(proof.bound) if proof.bound is not None and is_profit else None
     return improved.model_copy(update={"area_hashes": plan.area_hashes, "upper_bound": bound})
 
@@ -202,24 +205,18 @@ def _unchanged(request: Request) -> Plan | None:
 
 
 def with_bound(plan: Plan, bound: int) -> Plan:
-    """Unless it has a lower one."""
+    """Returns the plan with this upper bound, unless it has a lower one."""
     return _with_gap(_bounded(plan, units.from_money(bound)), {})
 
 
 def with_claims_of(plan: Plan, original: Plan) -> Plan:
-    """A recounted plan, with what only its solver could know."""
-    claims = original.model_dump(
-        include={"algorithm", "upper_bound", "proven_optimal", "input_hash", "area_hashes"}, by_alias=False
-    )
-    return _with_gap(plan, claims)
+    """Returns a recounted plan with the fields of the original that only its solver could know."""
+    claims = {"algorithm", "upper_bound", "proven_optimal", "input_hash", "area_hashes"}
+    return _with_gap(plan, original.model_dump(include=claims, by_alias=False))
 
 
 def _finish(request: Request, plan: Plan, seconds: float, input_hash: str) -> Plan:
-    updates: dict[str, object] = {
-        "algorithm": request.algorithm,
-        "solve_seconds": round(seconds, 6),
-        "input_hash": input_hash,
-    }
+    updates: Json = {"algorithm": request.algorithm, "solve_seconds": round(seconds, 6), "input_hash": input_hash}
     if request.previous is not None:
         updates["changes"] = count_changes(request.problem, request.previous.assignments, plan.assignments)
     plan = _with_gap(plan, updates)
@@ -229,7 +226,7 @@ def _finish(request: Request, plan: Plan, seconds: float, input_hash: str) -> Pl
     return plan
 
 
-def _with_gap(plan: Plan, updates: dict[str, object]) -> Plan:
+def _with_gap(plan: Plan, updates: Json) -> Plan:
     plan = plan.model_copy(update=updates)
     if plan.upper_bound is None or plan.profit is None:
         return plan
@@ -238,7 +235,7 @@ def _with_gap(plan: Plan, updates: dict[str, object]) -> Plan:
 
 
 def gap_percent(profit: float, bound: float) -> float:
-    """The most that a better plan could add, in percent of the bound."""
+    """Returns the most that a better plan could add, in percent of the bound."""
     if bound <= profit:
         return 0.0
     return round(100 * (bound - profit) / max(bound, bound - profit), 3)

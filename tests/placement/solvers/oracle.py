@@ -16,7 +16,7 @@ def allowed_paths(problem, demand):
         for hop in problem.arcs
         if not hop[0].startswith("een/") and (hop[0][:4] == "oen/") == (hop[1][:4] == "een/")
     )
-    ends = {node for node in graph if node.startswith(("oen/", "een/"))}
+    ends = {vertex for vertex in graph if vertex.startswith(("oen/", "een/"))}
     found = (
         nx.all_simple_paths(graph, demand.station, ends, problem.max_hops) if demand.station in graph and ends else ()
     )
@@ -25,12 +25,12 @@ def allowed_paths(problem, demand):
     }
 
 
-def profit_of(problem, choices):
-    """Of (demand, path) pairs, with the least of everything else; None if that breaks a capacity."""
+def profit_of(problem, placements):
+    """Returns the profit of (demand, path) pairs with the fewest workloads, or None if they exceed a capacity."""
     links, traffic, cpu, profit, anchors = Counter(), Counter(), Counter(), 0, {}
-    for demand, path in choices:
+    for demand, path in placements:
         offloaded = path[-1].startswith("een/")
-        anchor = path[-1 - offloaded].removeprefix("oen/")
+        anchor = path[-2 if offloaded else -1].removeprefix("oen/")
         steering_key = problem.steering_key_of(demand)
         if steering_key and (
             anchors.setdefault(steering_key, anchor) != anchor or anchor in problem.steering.without_smf
@@ -58,7 +58,7 @@ def profit_of(problem, choices):
 
 
 def within_limits(problem, workloads):
-    """Each is an OEN, an app, its pods and their CPU."""
+    """Whether the workloads fit. Each is an OEN, an app, its pods and their CPU."""
     return all(
         sum(limit.need(problem.footprints, app).of(pods, cpu) for oen, app, pods, cpu in workloads if oen in limit.oens)
         <= limit.amount
@@ -66,7 +66,7 @@ def within_limits(problem, workloads):
     )
 
 
-def best_profit(problem, penalty=lambda choices: 0):
+def best_profit(problem, penalty=lambda placements: 0):
     copies = [demand for demand in problem.demands for _ in range(demand.count)]
     options = {
         demand: [
@@ -75,15 +75,15 @@ def best_profit(problem, penalty=lambda choices: 0):
         for demand in problem.demands
     }
 
-    def search(index, choices):
-        profit = profit_of(problem, choices)
+    def search(index, placements):
+        profit = profit_of(problem, placements)
         if profit is None:
             return -float("inf")
         if index == len(copies):
-            return profit - penalty(choices)
+            return profit - penalty(placements)
         demand = copies[index]
         return max(
-            search(index + 1, choices + extra) for extra in [[], *([(demand, path)] for path in options[demand])]
+            search(index + 1, placements + extra) for extra in [[], *([(demand, path)] for path in options[demand])]
         )
 
     return search(0, [])
@@ -91,11 +91,11 @@ def best_profit(problem, penalty=lambda choices: 0):
 
 @cache
 def contested(seed, switches=2):
-    """A tiny problem and its optimum, which is neither to serve nobody nor to serve all who could earn."""
+    """Returns a tiny problem and its optimum, which is neither to serve nobody nor to serve all who could earn."""
     for attempt in range(1000 * seed, 1000 * seed + 1000):
         problem = problem_of(drawn(attempt, demands=4, oens=2, most_count=2, switches=switches))
-        reached = [each for each in problem.demands if allowed_paths(problem, each)]
+        reached = [demand for demand in problem.demands if allowed_paths(problem, demand)]
         costs = sum(oen.operating_cost for oen in problem.oens.values())
-        if 0 < (best := best_profit(problem)) < sum(each.utility * each.count for each in reached) - costs:
+        if 0 < (best := best_profit(problem)) < sum(demand.utility * demand.count for demand in reached) - costs:
             return problem, best
     raise AssertionError

@@ -37,7 +37,7 @@ def test_the_dual_is_never_below_brute_force(seed, dual_alone):
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_the_prover_finds_what_brute_force_does_without_a_head_start(seed):
+def test_branch_and_bound_finds_what_brute_force_does_without_a_head_start(seed):
     problem, best = contested(seed)
     better, is_complete = proof.try_to_beat(SearchSpace(problem), 0)
     assert (better.objective, is_complete) == (best, True)
@@ -50,19 +50,19 @@ def test_a_network_of_a_few_demands_is_planned_with_a_proof(seed):
     assert (units.to_money(plan.profit), plan.gap_percent, plan.proven_optimal) == (optimum_of(problem), 0, True)
 
 
-def test_and_so_is_the_quick_start():
+def test_the_quick_start_is_planned_with_a_proof():
     plan = rangr.plan(rangr.load(QUICKSTART))
     assert (plan.profit, plan.upper_bound, plan.proven_optimal) == (344, 344, True)
 
 
-def test_a_prover_that_runs_out_of_nodes_claims_nothing(monkeypatch):
+def test_branch_and_bound_that_runs_out_of_nodes_claims_nothing(monkeypatch):
     monkeypatch.setattr(proof, "_NODES", 5)
     assert rangr.plan(rangr.load(QUICKSTART)).proven_optimal is False
 
 
 def test_the_bound_holds_where_more_replicas_take_less_of_a_quota():
     scale = [{"cpu": 3, "bandwidth": "100Mbps"}, {"cpu": 1, "bandwidth": "200Mbps"}]
-    places = [each for at in "ab" for each in (oen(at), link(f"bs/{at}", f"oen/{at}"))]
+    places = [manifest for at in "ab" for manifest in (oen(at), link(f"bs/{at}", f"oen/{at}"))]
     wanted = batch(*(demand(at, at, cpu="500m") for at in "ab"))
     quotas = (Limit("cpu", 4000, ("a", "b"), "Quota", "all"), *(Limit("pods", 3, (at,), "Node", at) for at in "ab"))
     problem = problem_of([network({"scale": scale}), app("web", "0"), app("idle"), *places, wanted], limits=quotas)
@@ -70,7 +70,7 @@ def test_the_bound_holds_where_more_replicas_take_less_of_a_quota():
 
 
 def full_access_links(seed):
-    """Some stations have two links, and some forward for a neighbour."""
+    """Returns a problem in which some stations have two links, and some forward for a neighbour."""
     random = Random(seed)
     links = [link(f"bs/b{at}", "switch/s", f"{random.randint(40, 160)}Mbps") for at in range(6)]
     links += [link(f"bs/b{at}", f"bs/b{at + 1}", "50Mbps", bidirectional=False) for at in range(seed % 3)]
@@ -116,8 +116,8 @@ def test_a_search_for_detours_leaves_the_bound_to_all_paths():
 
 
 def test_a_replan_that_keeps_a_demand_at_a_loss_is_not_called_optimal():
-    def costing(multiplier):
-        wanted = [demand("a", utility=100), demand("b", cpu="9", utility=100, offloadCost=multiplier)]
+    def costing(offload_cost):
+        wanted = [demand("a", utility=100), demand("b", cpu="9", utility=100, offloadCost=offload_cost)]
         return problem_of(star(oen("e", cpu="4", cost=0), demands=wanted))
 
     plan = solve(Request(costing(101), penalties=Penalties(5, 25), previous=solve(Request(costing(50)))))

@@ -38,12 +38,12 @@ def cpu(request, **more):
 
 @cache
 def worth_solving(seed):
-    """A small problem in which the limits cost something, and something is still left to earn."""
+    """Returns a small problem and its optimum. Its limits cost something, and something is still left to earn."""
     for attempt in range(1000 * seed, 1000 * seed + 1000):
         problem = hemmed_in(attempt, drawn(attempt, demands=4, oens=2, most_count=2, switches=2))
         unlimited = replace(problem, limits=())
-        is_small = math.prod((1 + len(allowed_paths(problem, each))) ** each.count for each in problem.demands) < 3000
-        if is_small and 0 < (best := best_profit(problem)) < best_profit(unlimited):
+        plans = math.prod((1 + len(allowed_paths(problem, wanted))) ** wanted.count for wanted in problem.demands)
+        if plans < 3000 and 0 < (best := best_profit(problem)) < best_profit(unlimited):
             return problem, best
     raise AssertionError("no such problem was drawn")
 
@@ -61,12 +61,12 @@ def test_the_ilp_equals_brute_force_and_the_bound_is_never_below_it(seed):
 
 @pytest.mark.parametrize("seed", range(120))
 @pytest.mark.usefixtures("short_search")
-def test_every_algorithm_keeps_within_the_limits_from_scratch_and_from_a_running_plan(seed):
+def test_every_algorithm_keeps_within_the_limits_from_scratch_and_from_a_current_plan(seed):
     objects = drawn(seed, demands=20, oens=4, most_count=(4, 50)[seed % 2])
-    running = solve(Request(problem_of(objects), with_bound=False))
+    current = solve(Request(problem_of(objects), with_bound=False))
     problem = hemmed_in(seed, objects)
     plans = [solve(Request(problem, name, with_bound=name == "rangr")) for name in HEURISTICS]  # each is verified
-    plans.append(solve(Request.of(problem, from_objects(objects).network, running)))
+    plans.append(solve(Request.of(problem, from_objects(objects).network, current)))
     assert all(plan.profit <= plans[0].upper_bound for plan in plans)
 
 
@@ -74,13 +74,13 @@ def test_every_algorithm_keeps_within_the_limits_from_scratch_and_from_a_running
 def test_under_a_quota_the_search_stays_close_to_its_bound(seed):
     objects = generate(Scenario("paper", "medium", 150, seed))
     oens = problem_of(objects).oens
-    quota = Limit("cpu", sum(each.cpu for each in oens.values()) // 2, tuple(oens), "Quota", "half")
+    quota = Limit("cpu", sum(node.cpu for node in oens.values()) // 2, tuple(oens), "Quota", "half")
     assert solve(Request(problem_of(objects, limits=(quota,)))).gap_percent < 3
 
 
 def test_a_limit_that_no_plan_could_reach_changes_nothing():
     objects = star(oen("e0"), apps=[app("web", pod=requesting(requests={"memory": "1Gi"}))], demands=[demand("d")])
-    roomy, tight = (problem_of(objects, limits=(Limit("memory", each, ("e0",), "Node"),)) for each in (GI, GI - 1))
+    roomy, tight = (problem_of(objects, limits=(Limit("memory", size, ("e0",), "Node"),)) for size in (GI, GI - 1))
     assert roomy.fingerprint == problem_of(objects).fingerprint != tight.fingerprint
 
 
@@ -201,7 +201,7 @@ def test_every_answer_names_the_resource_and_its_change_admits_the_demand(cli, s
         in cli("diff", "-f", save(star(oen("north"), demands=[demand("d")]), "before.yaml"), "--apply", path).out
     )
     explained, advised = (
-        json.loads(cli(*each, "-f", path, "-o", "json").out) for each in (["explain", "d"], ["advise"])
+        json.loads(cli(*command, "-f", path, "-o", "json").out) for command in (["explain", "d"], ["advise"])
     )
     for edits in (explained["smallestChange"]["edits"], advised["upgrades"]):
         assert rangr.plan(from_objects(edited(objects, edits))).profit == 90
@@ -241,4 +241,4 @@ def test_a_limit_of_the_cluster_is_named_and_no_edit_is_offered_for_it(constrain
     )
     explanation, answer = Explainer(view).explain(request.problem.demands[0]), advise(view, 25, 10)
     assert (explanation["candidates"][0]["obstacles"], "smallestChange" in explanation) == ([message], False)
-    assert (answer["upgrades"], [(each["text"], each["gain"]) for each in answer["limits"]]) == ([], [(advice, 90)])
+    assert (answer["upgrades"], [(limit["text"], limit["gain"]) for limit in answer["limits"]]) == ([], [(advice, 90)])

@@ -1,4 +1,4 @@
-"""Planning from a running plan."""
+"""Planning from a current plan."""
 
 from collections import Counter
 from dataclasses import replace
@@ -70,7 +70,14 @@ def test_a_demand_is_dropped_only_for_more_than_its_penalty(options, penalty, se
     assert after.changes == (Changes(dropped=1, admitted=1) if served == "rich" else Changes())
 
 
-def running_short_of_the_best(seed):
+def place_of(path):
+    """Returns the anchor and the outcome of a path."""
+    if path[-1].startswith("een/"):
+        return path[-2].removeprefix("oen/"), "Offloaded"
+    return path[-1].removeprefix("oen/"), "Local"
+
+
+def with_a_poor_plan(seed):
     for attempt in range(1000 * seed, 1000 * seed + 1000):
         objects = drawn(attempt, demands=5, oens=2, most_count=1, switches=2)
         before = plan(objects, algorithm="top-k")
@@ -81,27 +88,23 @@ def running_short_of_the_best(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_exact_and_rangr_plus_equal_brute_force_with_penalties(seed):
-    objects, before = running_short_of_the_best(seed)
+    objects, before = with_a_poor_plan(seed)
     was = {(entry.batch, entry.demand): (entry.anchor, entry.outcome) for entry in before.assignments if entry.anchor}
     problem = problem_of(objects)
 
-    def penalty(choices):
-        now = {
-            (each.batch, each.name): (path[-2][4:], "Offloaded") if path[-1][:4] == "een/" else (path[-1][4:], "Local")
-            for each, path in choices
-        }
+    def penalty(placements):
+        now = {(wanted.batch, wanted.name): place_of(path) for wanted, path in placements}
         percents = {key: 0 if now.get(key) == place else 20 if key in now else 60 for key, place in was.items()}
         return sum(round(problem.demand_by_key[key].utility * percent / 100) for key, percent in percents.items())
 
     best, request = best_profit(problem, penalty), Request(problem, penalties=Penalties(20, 60), previous=before)
-    space = SearchSpace(problem, request.running())
+    space = SearchSpace(problem, request.current_plan())
     solution = space.current_solution()
     cpsat.improve(space, solution, Deadline(60), 0)
     for after in (space.plan_of(solution), solve(request), solve(replace(request, algorithm="exact"))):
-        choices = [
-            (problem.demand_by_key[each.batch, each.demand], each.path) for each in after.assignments if each.path
-        ]
-        assert units.to_money(after.profit) - penalty(choices) == best
+        served = (entry for entry in after.assignments if entry.path)
+        placements = [(problem.demand_by_key[entry.batch, entry.demand], entry.path) for entry in served]
+        assert units.to_money(after.profit) - penalty(placements) == best
 
 
 @pytest.mark.parametrize("options", [{}, {"algorithm": "exact"}, {"refine": 0.2}])
@@ -122,11 +125,11 @@ def test_a_plan_that_no_longer_fits_is_repaired(change):
         objects[-1]["spec"]["demands"][0]["cpu"] = "6"
     else:
         objects.remove(find(objects, OEN, "e0"))
-    after, cold_starts = plan(objects, before), plan(objects)
+    after, from_scratch = plan(objects, before), plan(objects)
     disturbed = after.changes.moved + after.changes.dropped
-    from_scratch = count_changes(problem_of(objects), before.assignments, cold_starts.assignments)
-    assert 0 < disturbed < (from_scratch.moved + from_scratch.dropped) / 1.5
-    assert after.profit > 0.95 * cold_starts.profit
+    scratch_changes = count_changes(problem_of(objects), before.assignments, from_scratch.assignments)
+    assert 0 < disturbed < (scratch_changes.moved + scratch_changes.dropped) / 1.5
+    assert after.profit > 0.95 * from_scratch.profit
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -186,10 +189,8 @@ def test_changes_take_copies_to_be_alike():
 @pytest.mark.slow
 def test_over_a_day_stable_planning_keeps_the_profit_and_spares_the_users():
     resources = from_objects(generate(Scenario(size="medium", load=250, seed=4)))
-    request, curve = (
-        Request.of(problem_of(generate(Scenario(size="medium", load=250, seed=4))), resources.network),
-        read_curve(SYNTHETIC_DAY)[::6],
-    )
+    request = Request.of(problem_of(generate(Scenario(size="medium", load=250, seed=4))), resources.network)
+    curve = read_curve(SYNTHETIC_DAY)[::6]
     steps = zip((moment.minute for moment in curve), problems_along(request.problem, curve, 250, 5, 0), strict=True)
     samples = list(replay(replace(request, seed=1), steps))
     stable, scratch = totals(samples).values()

@@ -1,4 +1,4 @@
-"""What rangr-plus reaches on each kind of network, on any number of cores, and how it is called off."""
+"""What rangr-plus reaches on each kind of network, on any number of cores, and how it is cancelled."""
 
 import threading
 
@@ -30,7 +30,7 @@ def assert_true_to_its_plan(space, solution):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_a_run_and_one_that_takes_it_up_are_feasible_and_near_the_dual(family):
+def test_a_cold_start_and_a_warm_start_from_it_are_feasible_and_near_the_dual(family):
     space = SearchSpace(problem_of(generate(Scenario(family, "medium", 150, oens=4))))
     runner = runner_for(space)
     first = runner.make(Run(1, 1_500_000))
@@ -53,10 +53,12 @@ def test_a_wild_network_is_planned_near_its_bound(family):
 
 def test_it_packs_no_worse_than_first_fit_decreasing():
     problem, bins = problem_of(generate(Scenario("packing", "large"))), []
-    for size in sorted((each.cpu for each in problem.demands), reverse=True):
+    for size in sorted((wanted.cpu for wanted in problem.demands), reverse=True):
         fitting = next((at for at, load in enumerate(bins) if load + size <= 150), None)
-        bins += [0] if fitting is None else []
-        bins[-1 if fitting is None else fitting] += size
+        if fitting is None:
+            bins.append(size)
+        else:
+            bins[fitting] += size
     assert solve(Request(problem, with_bound=False)).profit >= 2 * len(problem.demands) - len(bins)
 
 
@@ -66,12 +68,12 @@ def test_a_demand_takes_no_detour_that_earns_nothing():
     problem = problem_of([*star(oen("e0"), demands=wanted), *far])
     for seed in range(8):
         plan = solve(Request(problem, seed=seed))
-        assert {each.demand: each.anchor for each in plan.assignments} == {"near": "e0", "other": "far", "pin": "e0"}
+        assert {entry.demand: entry.anchor for entry in plan.assignments} == {"near": "e0", "other": "far", "pin": "e0"}
         assert len(plan.assignments) == 3
 
 
 @pytest.fixture
-def small_tiles(monkeypatch):
+def small_subproblems(monkeypatch):
     monkeypatch.setattr(runs, "_GROUPS_IN_A_SUBPROBLEM", 1000)
 
 
@@ -81,15 +83,17 @@ def city(**options):
 
 @pytest.mark.parametrize("trunk", [None, "1500Mbps"])
 @pytest.mark.slow
-def test_a_city_loses_little_by_being_cut_into_tiles(small_tiles, trunk):
+def test_a_city_loses_little_by_being_cut_into_subproblems(small_subproblems, trunk):
     assert solve(Request(city(trunk_bandwidth=trunk))).gap_percent < (3 if trunk else 1.5)
 
 
-def test_tiles_are_even_and_hang_together():
+def test_subproblems_are_even_and_keep_most_neighbours_together():
     space = SearchSpace(problem_of(generate(Scenario("metro", oens=200, load=5))))
     partition = subproblems_of(space.reach, 5)
     inside = [
-        partition[oen] == partition[other] for oen, near in enumerate(space.routes.neighbours()) for other in near
+        partition[oen] == partition[neighbour]
+        for oen, near in enumerate(space.routes.neighbours())
+        for neighbour in near
     ]
     assert [partition.count(subproblem) for subproblem in range(5)] == [40] * 5
     assert sum(inside) > 0.65 * len(inside)
@@ -97,7 +101,7 @@ def test_tiles_are_even_and_hang_together():
 
 @pytest.mark.parametrize("problem", [city, lambda: problem_of(generate(Scenario("mixed", "small", 150)))])
 @pytest.mark.slow
-def test_the_plan_is_the_same_on_any_number_of_cores(small_tiles, monkeypatch, problem):
+def test_the_plan_is_the_same_on_any_number_of_cores(small_subproblems, monkeypatch, problem):
     plans = []
     for number in (1, 5):
         monkeypatch.setattr(parallel, "cores", lambda number=number: number)
@@ -106,15 +110,16 @@ def test_the_plan_is_the_same_on_any_number_of_cores(small_tiles, monkeypatch, p
 
 
 @pytest.mark.parametrize("kind", ["make", "anneal"])
-def test_an_endless_run_can_be_called_off(kind):
+def test_an_endless_run_can_be_cancelled(kind):
     runner = runner_for(SearchSpace(problem_of(generate(Scenario(size="large")))))
     with pytest.raises(CancelledError), cancelled_when(lambda: True):
         getattr(runner, kind)(Run(0, 10**14))
 
 
-def test_a_job_that_fails_calls_off_the_others(monkeypatch):
+def test_a_job_that_fails_cancels_the_others(monkeypatch):
     monkeypatch.setattr(parallel, "cores", lambda: 2)
-    runner, (started, ended) = runner_for(SearchSpace(city())), (threading.Event(), threading.Event())
+    runner = runner_for(SearchSpace(city()))
+    started, ended = threading.Event(), threading.Event()
 
     def endless():
         started.set()
@@ -128,13 +133,13 @@ def test_a_job_that_fails_calls_off_the_others(monkeypatch):
     assert ended.wait(60)
 
 
-def test_a_watcher_hears_each_stage():
-    heard = []
-    with watched(heard.append):
+def test_a_watcher_is_told_each_stage():
+    stages = []
+    with watched(stages.append):
         solve(Request(problem_of(generate(Scenario(load=200)))))
-    assert list(filter(None, heard)) == [
+    assert list(filter(None, stages)) == [
         "Finding paths",
-        "Pricing",
+        "Finding multipliers",
         "Searching",
         "Listing the plan",
         "Bounding",

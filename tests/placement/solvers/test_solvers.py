@@ -170,14 +170,15 @@ def test_refinement_improves_a_weak_plan():
 
 
 def test_a_cancelled_refinement_returns_the_plan_it_was_given():
-    request, cancelled = (Request(problem_of(generate(Scenario(load=200))), refine_seconds=3600), threading.Event())
+    request = Request(problem_of(generate(Scenario(load=200))), refine_seconds=3600)
+    cancelled = threading.Event()
     plan = solve(request)
     cancelled.set()
     assert refine(request, plan, cancelled).assignments == plan.assignments
 
 
 def test_a_large_network_is_refined_by_neighbourhoods(monkeypatch):
-    monkeypatch.setattr(cpsat, "_MOST_CHOICES", 0)
+    monkeypatch.setattr(cpsat, "_MOST_VARIABLES", 0)
     monkeypatch.setattr(cpsat, "_NEIGHBOURHOOD_OPTIONS", 0)
     space = SearchSpace(problem_of(generate(Scenario("thin", "medium", 40))))
     solution = space.empty_solution()
@@ -198,7 +199,7 @@ def test_a_plan_that_fails_verification_is_never_returned(monkeypatch):
 
 
 def swapped(objects, replacement):
-    return [replacement if each["metadata"] == replacement["metadata"] else each for each in objects]
+    return [replacement if manifest["metadata"] == replacement["metadata"] else manifest for manifest in objects]
 
 
 ONE = star(oen("e0"), demands=[demand("d")])

@@ -35,7 +35,7 @@ from tests.placement.solvers.test_solvers import HEURISTICS
 
 
 def two_oens(*demands):
-    """Each has room for three demands of one app."""
+    """Returns a network with two OENs, each of which has room for three demands of one app."""
     objects = star(oen("e0", "4500m"), oen("e1", "4500m", cost=11), demands=demands, apps=[app("web"), app("game")])
     return [*objects, link("bs/c", "switch/s")]
 
@@ -45,10 +45,11 @@ def anchors(plan):
 
 
 @pytest.mark.parametrize("algorithm", [*HEURISTICS, "exact"])
-def test_no_algorithm_splits_a_pair(algorithm):
-    plain, one_pair = (problem_of(each(two_oens(demand("d", count=6)))) for each in (list, steered))
+def test_no_algorithm_splits_a_steering_key(algorithm):
+    plain = problem_of(two_oens(demand("d", count=6)))
+    one_key = problem_of(steered(two_oens(demand("d", count=6))))
     assert anchors(solve(Request(plain, algorithm))) == {("d", "e0"): 3, ("d", "e1"): 3}
-    plan = solve(Request(one_pair, algorithm))
+    plan = solve(Request(one_key, algorithm))
     assert [(entry.count, entry.reason) for entry in plan.assignments] == [(3, None), (3, "SharedAnchor")]
 
 
@@ -62,7 +63,7 @@ def test_no_algorithm_splits_a_pair(algorithm):
         ({1: ["b", "c"]}, "game", "WEB", 3),
     ],
 )
-def test_what_makes_a_pair(areas, second_app, dnn, served):
+def test_what_makes_a_steering_key(areas, second_app, dnn, served):
     objects = steered(two_oens(demand("d", count=3), demand("other", "c", second_app, count=3)), areas)
     find(objects, APP, "game")["spec"]["dnn"] = dnn
     assert sum(entry.count for entry in solve(Request(problem_of(objects))).assignments if entry.anchor) == served
@@ -73,7 +74,7 @@ def test_an_oen_without_an_smf_anchors_only_what_is_not_steered_unless_none_has_
     del find(objects, OEN, "e0")["spec"]["smf"]
     problem = problem_of(objects)
     assert anchors(solve(Request(problem))) == {("d", "e1"): 3, ("free", "e0"): 3}
-    assert [(each.name, each.reason) for each in problem.notices] == [("e0", "NoSMF")]
+    assert [(notice.name, notice.reason) for notice in problem.notices] == [("e0", "NoSMF")]
     del find(objects, OEN, "e1")["spec"]["smf"]
     assert solve(Request(problem_of(objects))).profit == 579
 
@@ -123,7 +124,7 @@ def test_the_ilp_equals_brute_force_where_sharing_an_anchor_costs_something(seed
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_moves_and_the_ilp_on_a_few_oens_keep_pairs_whole(seed):
+def test_moves_and_the_ilp_on_a_few_oens_keep_steering_keys_whole(seed):
     space = SearchSpace(
         problem_of(generate(Scenario(("crowds", "mixed")[seed % 2], "medium", 150, seed, stations_per_area=2)))
     )
@@ -145,7 +146,7 @@ def test_status_and_explain_tell_of_the_table_and_of_what_the_core_cannot_do(cli
         {"tac": 1, "dnn": "game", "local": 0, "offloaded": 0, "rejected": 1},
         {"tac": 1, "dnn": "web", "oen": anchor, "local": 3, "offloaded": 2, "rejected": 3},
     ]
-    topics = [each.partition(":")[0] for each in steering["notEnforced"]]
+    topics = [sentence.partition(":")[0] for sentence in steering["notEnforced"]]
     assert topics == ["Partial admission", "Offloading", "Paths", "Stations in no tracking area"]
     assert "no Link names the base station typo" in printed.err
     assert "(refused)" in cli("status", "-f", path).out
@@ -163,7 +164,7 @@ def test_the_counts_in_a_status_are_planned_but_never_below_the_spec(save, is_me
     objects[-1] = (measured(objects[-1]) if is_measured else objects[-1]) | {
         "status": {"counts": {"d": 3, "floor": 1, "gone": 9}}
     }
-    assert {each.demand: each.count for each in rangr.plan(rangr.load(save(objects))).assignments} == counts
+    assert {entry.demand: entry.count for entry in rangr.plan(rangr.load(save(objects))).assignments} == counts
 
 
 def test_a_damaged_count_is_named(cli, save):

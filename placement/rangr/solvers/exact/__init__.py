@@ -1,1 +1,1 @@
-"""Whatever proves something: the ILP, CP-SAT, enumeration and the upper bound."""
+"""The methods that prove something: the ILP, CP-SAT, branch and bound, and the upper bound."""

@@ -17,19 +17,21 @@ from rangr.solvers.exact.proof import try_to_beat
 from rangr.solvers.space.multipliers import Fixing, descend_without_links, resume_descent
 from rangr.solvers.space.search_space import USUAL_PATHS, SearchSpace
 
-# Work is counted in options priced, so the bound is the same on every machine.
+# Work is counted in options evaluated, so the bound is the same on every machine.
 _ROOT_WORK = 12_000_000
-_ROOT_WORK_IF_LINKS_FILL = 60_000_000  # their prices and those of the demands on them settle slowly
+_ROOT_WORK_IF_LINKS_FILL = 60_000_000  # their multipliers and those of their demands settle slowly
 _FEWEST_STEPS, _MOST_STEPS = 60, 1500
 _BRANCH_WORK = 6_000_000
 _BRANCH_STEPS = 60
 _MOST_BRANCHES = 150
 _ROUTING_ROUNDS = 3
-_LARGE, _CLOSE = 500_000, 1.01
+_LARGE, _CLOSE = 500_000, 1.01  # a large problem's bound is not tightened if it is this close to the profit
 
 
 @dataclass(order=True)
 class _Branch:
+    """A node of the branching tree. Its bound is negated, so the least branch is the one with the highest bound."""
+
     negated_bound: float
     fixings: tuple[Fixing, ...]
     multipliers: Multipliers = field(compare=False)
@@ -43,12 +45,12 @@ class _Branch:
 
 
 def upper_bound(problem: Problem, reached: int = 0) -> int:
-    """No feasible plan earns more. It stops early on getting down to `reached`, a profit already in hand."""
+    """Returns a profit that no feasible plan exceeds. It stops early at `reached`, a profit that some plan has."""
     return bound_of(SearchSpace(problem), reached)
 
 
 def bound_of(space: SearchSpace, reached: int) -> int:
-    """On the objective, which is the profit where nothing runs."""
+    """Returns an upper bound on the objective, which is the profit if there is no current plan."""
     if not space.reach.options:
         return 0
     better, is_complete = try_to_beat(space, reached)
@@ -82,7 +84,7 @@ def _lowered(root: _Branch, has_full_stations: bool) -> _Branch:
         reach = Reach(Routes(root.reach.net, *USUAL_PATHS, root.multipliers.of_arcs()))
         root = max(root, replace(root, reach=reach).descended(steps))
     if not _routes_suffice(root.reach, root.multipliers):
-        # Links on the few known paths may have taken the prices that belong on what all paths share.
+        # Links on the few known paths may have taken the multipliers that belong on what all paths share.
         root = max(root, _branch_of(descend_without_links(root.reach), ()))
     return max(root, replace(root, whole_demands=True).descended(steps)) if has_full_stations else root
 
@@ -91,10 +93,10 @@ def _branch(root: _Branch, enough: int) -> _Branch:
     """Splits the branch with the highest bound on its most undecided OEN or app, while the work allowed lasts."""
     branches = [root]
     for _ in range(min(_MOST_BRANCHES, _BRANCH_WORK // (_size(root.reach) * _BRANCH_STEPS)) // 2):
-        if branches[0].undecided is None or -branches[0].negated_bound < enough:
+        if (undecided := branches[0].undecided) is None or -branches[0].negated_bound < enough:
             break
         parent = heapq.heappop(branches)
-        oen, app = parent.undecided or (0, 0)
+        oen, app = undecided
         for state in (1, -1):
             child = parent.descended(_BRANCH_STEPS, (oen, app, state))
             child.negated_bound = max(child.negated_bound, parent.negated_bound)
@@ -104,11 +106,9 @@ def _branch(root: _Branch, enough: int) -> _Branch:
 
 def _branch_of(descent: SubgradientDescent, fixings: tuple[Fixing, ...]) -> _Branch:
     reach, multipliers, whole_demands = descent.dual.reach, descent.multipliers, descent.access is not None
-    proof = (
-        descent
-        if _routes_suffice(reach, multipliers)
-        else resume_descent(*_cheapest_paths(multipliers), 0, fixings, whole_demands)
-    )
+    proof = descent
+    if not _routes_suffice(reach, multipliers):  # a path that was left out may be cheaper
+        proof = resume_descent(*_cheapest_paths(multipliers), 0, fixings, whole_demands)
     return _Branch(-proof.lowest, fixings, multipliers, descent.most_undecided(), reach, whole_demands)
 
 
@@ -117,15 +117,13 @@ def _routes_suffice(reach: Reach, multipliers: Multipliers) -> bool:
 
 
 def _cheapest_paths(multipliers: Multipliers) -> tuple[Reach, Multipliers]:
-    """A path that was left out may be cheaper. A search at these prices misses no such path, or says that it may."""
-    searches = (
-        (each, Routes(multipliers.net, 0, USUAL_PATHS[1], each.of_arcs())) for each in _ever_coarser(multipliers)
-    )
-    return next((Reach(routes), each) for each, routes in searches if routes.has_cheapest)
+    """Returns routes that include the cheapest of all paths, and the finest multipliers at which that is certain."""
+    searches = ((Routes(multipliers.net, 0, USUAL_PATHS[1], tried.of_arcs()), tried) for tried in _coarser(multipliers))
+    return next((Reach(routes), tried) for routes, tried in searches if routes.has_cheapest)
 
 
-def _ever_coarser(multipliers: Multipliers) -> Iterator[Multipliers]:
-    """Any prices give a bound. The fewer different ones the links have, the fewer paths tell them apart."""
+def _coarser(multipliers: Multipliers) -> Iterator[Multipliers]:
+    """Yields the multipliers, then ever coarser ones. Any give a bound, and with fewer values fewer paths differ."""
     yield multipliers
     highest = max(multipliers.of_arcs())
     for step in (highest / 64, highest / 8, highest, 2 * highest):

@@ -5,7 +5,7 @@ that changed. What is left is a plan for the old problem. So the old bound, plus
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from operator import attrgetter
 from typing import NamedTuple
 
 from rangr.model.accounting import money
@@ -14,20 +14,23 @@ from rangr.model.problem import Problem
 
 
 class KnownBound(NamedTuple):
+    """A problem, with an upper bound that was proven for it."""
+
     problem: Problem
     bound: int
     gap: int
-    """From there down to the profit of its plan."""
+    """The bound less the profit of the problem's plan."""
 
     def carried_to(self, new: Problem) -> int | None:
-        """None after a change that holds everywhere."""
-        old = self.problem
-        everywhere = [(each.apps, each.upf, each.max_hops, each.footprints, each.steering) for each in (old, new)]
-        if everywhere[0] != everywhere[1]:
+        """Returns a bound for the new problem, or None after a change that affects the whole network."""
+        old, network_wide = self.problem, attrgetter("apps", "upf", "max_hops", "footprints", "steering")
+        if network_wide(old) != network_wide(new):
             return None
-        added = {each for each in changed_demands(old, new) if new.demand_by_key.get((each.batch, each.name)) == each}
-        if stations := _upstream(new, _changed_ends(old, new)):
-            added.update(each for each in new.demands if each.station in stations)
+        changed = changed_demands(old, new)
+        added = {demand for demand in changed if new.demand_by_key.get((demand.batch, demand.name)) == demand}
+        if ends := _changed_ends(old, new):
+            stations = _upstream(new, ends)
+            added.update(demand for demand in new.demands if demand.station in stations)
         return self.bound + money.most_value(added)
 
 
@@ -38,11 +41,11 @@ def _changed_ends(old: Problem, new: Problem) -> set[str]:
     return {*tails, *(f"oen/{name}" for name in oens)}
 
 
-def _upstream(problem: Problem, ends: Iterable[str]) -> set[str]:
-    """The endpoints from which a path could get to one of these."""
-    found = frontier = set(ends)
+def _upstream(problem: Problem, ends: set[str]) -> set[str]:
+    """Returns these endpoints, and those from which a path could get to one of them."""
+    found = frontier = ends
     tails = defaultdict(list)
-    for tail, head in problem.arcs if found else ():
+    for tail, head in problem.arcs:
         if tail.startswith(("bs/", "switch/")):
             tails[head].append(tail)
     for _ in range(problem.max_hops):

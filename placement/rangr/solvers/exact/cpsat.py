@@ -1,4 +1,4 @@
-"""Improves a ledger with CP-SAT: as one model if that is small enough, else a few OENs at a time."""
+"""Improves a solution with CP-SAT: as one model if that is small enough, else a few OENs at a time."""
 
 import logging
 import math
@@ -22,8 +22,8 @@ log = logging.getLogger(__name__)
 
 _NEIGHBOURHOOD_SECONDS = 1.0
 _NEIGHBOURHOOD_OPTIONS = 2_500
-_CHOICES_A_SECOND = 4_000
-_MOST_CHOICES = 400_000
+_VARIABLES_A_SECOND = 4_000
+_MOST_VARIABLES = 400_000
 # Below eight workers CP-SAT leaves out the searches that do best here, even on two cores.
 _USUAL_WORKERS, _MOST_WORKERS = 8, 16
 _BYTES_FOR_A_VARIABLE = 5_000  # in each worker, as measured on cities
@@ -31,18 +31,18 @@ _SHARE_OF_MEMORY = 0.5
 
 
 class _RefusedError(Exception):
-    pass
+    """CP-SAT refused the model as invalid."""
 
 
 @dataclass(frozen=True)
 class Proof:
     optimal: bool = False
     bound: int | None = None
-    """On the ledger's objective."""
+    """An upper bound on the solution's objective, if one was proven."""
 
 
 def improve(space: SearchSpace, solution: Solution, deadline: Deadline, seed: int) -> Proof:
-    """Changes the ledger only for the better."""
+    """Improves the solution in place until the deadline, never making it worse, and returns what was proven."""
     try:
         return _improve(space, solution, deadline, seed)
     except _RefusedError as error:
@@ -56,7 +56,8 @@ def improve(space: SearchSpace, solution: Solution, deadline: Deadline, seed: in
 
 def _improve(space: SearchSpace, solution: Solution, deadline: Deadline, seed: int) -> Proof:
     routes_in_a_route_set = space.routes.destination.size / max(1, space.routes.route_set_destination.size)
-    affordable = min(_MOST_CHOICES, max(5, deadline.left) * _CHOICES_A_SECOND, _room_for_variables() / _USUAL_WORKERS)
+    in_time, in_memory = max(5, deadline.left) * _VARIABLES_A_SECOND, _room_for_variables() / _USUAL_WORKERS
+    affordable = min(_MOST_VARIABLES, in_time, in_memory)
     if space.net.oens <= 2 or space.reach.options * math.sqrt(routes_in_a_route_set) <= affordable:
         proof = _solve(space, solution, range(space.net.oens), deadline, seed)
         return proof if space.routes.complete else Proof()
@@ -68,15 +69,12 @@ def _improve(space: SearchSpace, solution: Solution, deadline: Deadline, seed: i
 
 
 def _neighbourhood(space: SearchSpace, random: Random) -> set[int]:
-    """A random OEN and those that compete with it most."""
+    """Returns a random OEN and those that compete with it most."""
     first = random.randrange(space.net.oens)
-    oens, options = {first}, len(space.reach.groups_near(first))
-    rivals = [
-        oen_of(destination)
-        for group in space.reach.groups_near(first)[:200]
-        for destination, _, _ in space.routes.open_to(group)
-    ]
-    for oen in random.sample(rivals, min(len(rivals), 30)):
+    groups = space.reach.groups_near(first)
+    oens, options = {first}, len(groups)
+    competitors = [oen_of(destination) for group in groups[:200] for destination, _, _ in space.routes.open_to(group)]
+    for oen in random.sample(competitors, min(len(competitors), 30)):
         if oen not in oens and (len(oens) < 2 or options < _NEIGHBOURHOOD_OPTIONS):
             oens.add(oen)
             options += len(space.reach.groups_near(oen))

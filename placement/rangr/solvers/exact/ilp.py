@@ -1,6 +1,6 @@
 """The paper's ILP for CP-SAT, over all OENs or over a few with the rest of the plan held fixed.
 
-There is one integer variable for each group and route. Routes to one site are told apart only by
+There is one integer variable for each group and route. Routes to one destination are told apart only by
 the links that could fill, and a route that crosses more of those than another is left out.
 """
 
@@ -18,16 +18,16 @@ from rangr.solvers.exact.proof import undominated
 from rangr.solvers.space.search_space import SearchSpace
 
 Allocation = tuple[int, int, int]
-"""Group, route and copies."""
+"""A group, a route and the number of copies on it."""
 
-_DIGIT = 2**28
+_DIGIT = 2**28  # the base in which a sum that is too large for CP-SAT is split
 
 _Terms = list[tuple[cp_model.IntVar, int]]
 
 
 class Ilp:
     def __init__(self, space: SearchSpace, solution: Solution, oens: Collection[int], deadline: Deadline) -> None:
-        """Raises TimeoutError if the deadline passes first."""
+        """Builds the model for these OENs, hinted by the solution. Raises TimeoutError if the deadline passes first."""
         self._deadline = deadline
         self.model = cp_model.CpModel()
         self._space = space
@@ -60,11 +60,11 @@ class Ilp:
         self._on = {oen: self.model.new_bool_var("") for oen in oens}
         self._runs: dict[tuple[int, int], cp_model.IntVar] = {}
         self._levels: dict[int, cp_model.IntVar] = {}
-        self._anchored: defaultdict[int, dict[int, cp_model.IntVar]] = defaultdict(dict)  # by pair and OEN
+        self._anchored: defaultdict[int, dict[int, cp_model.IntVar]] = defaultdict(dict)  # by steering key and OEN
         for group in self._route_sets:
             self._add_group(group)
-        for choices in self._anchored.values():
-            self.model.add_at_most_one(choices.values())
+        for anchors in self._anchored.values():
+            self.model.add_at_most_one(anchors.values())
         for oen in oens:
             self._add_oen(oen)
         self._add_pools(solution.pools_left_without(oens))
@@ -74,31 +74,25 @@ class Ilp:
         self._hint(solution)
 
     def _may_go_to(self, oens: Collection[int], group: int) -> bool:
-        """Not if its pair is anchored in the part of the plan that is held fixed."""
+        """Whether the group may go to these OENs. It may not if its steering key is anchored on another one."""
         steering_key = self._columns["steering_key"][group]
         return steering_key < 0 or self._anchors[steering_key] < 0 or self._anchors[steering_key] in oens
 
     def _tight_arcs(self) -> set[int]:
-        """The arcs that both the demands and the UPFs behind them could overfill."""
+        """Returns the arcs that both the demands and the UPFs behind them could overfill."""
         offered: Counter[int] = Counter()
         anchors = defaultdict(set)
         for group, route_sets in self._route_sets.items():
             self._deadline.check()
-            crossed = {
-                (arc, oen_of(destination))
-                for destination, _, routes in route_sets
-                for route in routes
-                for arc in self._arcs(route)
-            }
-            for arc, oen in crossed:
-                anchors[arc].add(oen)
-            for arc in {arc for arc, _ in crossed}:
+            crossed = set[int]()
+            for destination, _, routes in route_sets:
+                for arc in {arc for route in routes for arc in self._arcs(route)}:
+                    anchors[arc].add(oen_of(destination))
+                    crossed.add(arc)
+            for arc in crossed:
                 offered[arc] += self._free[group] * self._columns["bandwidth"][group]
-        return {
-            arc
-            for arc, traffic in offered.items()
-            if min(traffic, sum(map(self._most_traffic, anchors[arc]))) > self._arc_room[arc]
-        }
+        carried = {arc: sum(map(self._most_traffic, oens)) for arc, oens in anchors.items()}
+        return {arc for arc, traffic in offered.items() if min(traffic, carried[arc]) > self._arc_room[arc]}
 
     def _most_traffic(self, oen: int) -> int:
         return self._columns["level_bandwidth"][self._columns["first_level"][oen + 1] - 1]
@@ -116,10 +110,10 @@ class Ilp:
             most = min(self._free[group], self._most_traffic(oen) // bandwidth if bandwidth else self._free[group])
             if cpu and not offloaded:
                 most = min(most, self._columns["oen_cpu"][oen] // cpu)
-            route_set = []
+            to_destination = []
             for route, crossings in undominated({route: self._crossings(route) for route in routes}).items():
                 flow = self._flows[group, route] = self.model.new_int_var(0, most, "")
-                route_set.append(flow)
+                to_destination.append(flow)
                 self._gains.append((flow, value))
                 self._traffic[oen].append((flow, bandwidth))
                 if not offloaded:
@@ -128,13 +122,13 @@ class Ilp:
                 for arc in crossings:
                     self._arc_traffic[arc].append((flow, bandwidth))
             needs = self._on[oen] if offloaded else self._app(oen, self._columns["app"][group])
-            self.model.add(sum(route_set) <= most * needs)
-            flows += route_set
-            to_oen[oen] += route_set
+            self.model.add(sum(to_destination) <= most * needs)
+            flows += to_destination
+            to_oen[oen] += to_destination
         self.model.add(sum(flows) <= self._free[group])
         if (steering_key := self._columns["steering_key"][group]) >= 0:
-            for oen, route_sets in to_oen.items():
-                self.model.add(sum(route_sets) <= self._free[group] * self._anchor(steering_key, oen))
+            for oen, oen_flows in to_oen.items():
+                self.model.add(sum(oen_flows) <= self._free[group] * self._anchor(steering_key, oen))
 
     def _anchor(self, steering_key: int, oen: int) -> cp_model.IntVar:
         if oen not in self._anchored[steering_key]:
@@ -148,7 +142,8 @@ class Ilp:
             runs = self._runs[oen, app] = self.model.new_bool_var("")
             self.model.add_implication(runs, self._on[oen])
             self._cpu[oen].append((runs, self._columns["app_idle"][app]))
-            self._gains.append((runs, -self._columns["app_cost"][oen * self._space.net.apps + app]))
+            deployment = oen * self._space.net.apps + app
+            self._gains.append((runs, -self._columns["app_cost"][deployment]))
         return self._runs[oen, app]
 
     def _add_oen(self, oen: int) -> None:
@@ -163,13 +158,12 @@ class Ilp:
         self._gains.append((on, -columns["oen_cost"][oen]))
         self._gains += [(self._levels[level], -columns["level_cost"][level]) for level in levels]
         for resource, pool in self._pools_of(oen):
-            rows = {level: columns["level_replicas"][level] * self._space.net.resources for level in levels}
-            self._taken[pool] += [
-                (self._levels[level], columns["upf_need"][rows[level] + resource]) for level in levels
-            ]
+            for level in levels:
+                need = columns["level_replicas"][level] * self._space.net.resources + resource
+                self._taken[pool].append((self._levels[level], columns["upf_need"][need]))
 
     def _pools_of(self, oen: int) -> list[tuple[int, int]]:
-        """Resource and pool."""
+        """Returns each resource for which the OEN has a pool, and that pool."""
         resources = self._space.net.resources
         pools = enumerate(self._columns["pool_of"][oen * resources : (oen + 1) * resources])
         return [(resource, pool) for resource, pool in pools if pool >= 0]
@@ -191,33 +185,33 @@ class Ilp:
             self._add_limit(terms, room[pool], self._on[columns["sharer"][first]] if end - first == 1 else 1)
 
     def _add_limit(self, terms: _Terms, room: int, exists: cp_model.IntVar | int) -> None:
-        """Sums of bytes soon pass what CP-SAT can count. They go in a common unit, and if need be in two digits."""
+        """Adds a limit in a common unit, and if need be in two digits, since sums of bytes soon overflow in CP-SAT."""
         unit = math.gcd(*(weight for _, weight in terms)) or 1
-        terms, room = [(each, weight // unit) for each, weight in terms], room // unit
+        terms, room = [(variable, weight // unit) for variable, weight in terms], room // unit
         if room + sum(weight for _, weight in terms) < _DIGIT**2:
             self.model.add(_total(terms) <= room * exists)
             return
         carry = self.model.new_int_var(0, room // _DIGIT, "")
-        self.model.add(_total([(each, weight % _DIGIT) for each, weight in terms]) <= room % _DIGIT + _DIGIT * carry)
-        self.model.add(_total([(each, weight // _DIGIT) for each, weight in terms]) + carry <= room // _DIGIT)
+        low = _total([(variable, weight % _DIGIT) for variable, weight in terms])
+        high = _total([(variable, weight // _DIGIT) for variable, weight in terms])
+        self.model.add(low <= room % _DIGIT + _DIGIT * carry)
+        self.model.add(high + carry <= room // _DIGIT)
 
     def _hint(self, solution: Solution) -> None:
         copies_on: Counter[tuple[int, int]] = Counter()
-        running = set()
+        deployed = set()
         for group, route, copies in self._allocated:
             destination, _, routes = next(route_set for route_set in self._route_sets[group] if route in route_set[2])
-            crossings = self._crossings(route)
-            stand_in = next(
-                each for each in routes if (group, each) in self._flows and self._crossings(each) <= crossings
-            )
+            modelled = (kept for kept in routes if (group, kept) in self._flows)
+            stand_in = next(kept for kept in modelled if self._crossings(kept) <= self._crossings(route))
             copies_on[group, stand_in] += copies
             if not is_offloaded(destination):
-                running.add((oen_of(destination), self._columns["app"][group]))
+                deployed.add((oen_of(destination), self._columns["app"][group]))
         levels = solution.levels()
         for key, flow in self._flows.items():
             self.model.add_hint(flow, copies_on[key])
         for key, runs in self._runs.items():
-            self.model.add_hint(runs, key in running)
+            self.model.add_hint(runs, key in deployed)
         for oen, on in self._on.items():
             self.model.add_hint(on, levels[oen] > self._columns["first_level"][oen])
         chosen = set(levels)

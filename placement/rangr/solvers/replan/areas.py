@@ -9,6 +9,8 @@ import zlib
 from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import replace
+from itertools import chain
+from operator import attrgetter
 from random import Random
 from typing import NamedTuple
 
@@ -35,42 +37,45 @@ class _Text(str):
 
 
 class Reachable(NamedTuple):
-    """From each station, within the latency budget of its most patient demand."""
+    """What each station can reach within the largest latency budget of its demands."""
 
     oens: Mapping[str, tuple[str, ...]]
     hops: Mapping[str, tuple[Hop, ...]]
     has_path: Mapping[str, bool]
     is_complete: bool
-    """No path was left out."""
+    """Whether no path was left out."""
 
 
 class Areas:
     def __init__(self, problem: Problem, settings: object) -> None:
-        """`settings` is all else that a plan depends on."""
+        """Hashes each area of the problem. `settings` is all else that a plan depends on."""
         self._oens = list(problem.oens)
-        marks, budgets = _of_stations(problem)
-        latencies = problem.cache.one("latencies", problem.arcs, lambda: _latencies(problem))
+        checksums, budgets = _station_checksums(problem)
+        cache, arcs = problem.cache, problem.arcs
+        latencies = cache.one("latencies", arcs, lambda: {hop: arc.latency for hop, arc in arcs.items()})
         shape = (latencies, budgets, problem.max_hops, list(problem.oens), problem.eens)
-        self.reachable = reachable = problem.cache.one(_reachable, shape, lambda: _reachable(problem, budgets))
-        of_links = problem.cache.one(_of_links, (problem.arcs, reachable), lambda: _of_links(problem, reachable))
-        of_oens, sums, beyond = _of_oens(problem), dict.fromkeys(problem.oens, 0), 0
-        for station, mark in marks.items():
+        self.reachable = reachable = cache.one(_reachable, shape, lambda: _reachable(problem, budgets))
+        of_links = cache.one(_link_checksums, (arcs, reachable), lambda: _link_checksums(problem, reachable))
+        of_oens = _oen_checksums(problem)
+        sums, unreachable = dict.fromkeys(problem.oens, 0), 0
+        for station, checksum in checksums.items():
             oens = reachable.oens.get(station, ())
-            total = mark + of_links.get(station, 0) + sum(map(of_oens.__getitem__, oens))
+            total = checksum + of_links.get(station, 0) + sum(map(of_oens.__getitem__, oens))
             for oen in oens:
                 sums[oen] += total
-            beyond += 0 if oens else _mark(mark, reachable.has_path.get(station))
-        everywhere = _of_the_network(problem, settings)
-        self._hashes = [f"{_mark(*each, everywhere):08x}"[:_DIGITS] for each in (*sums.items(), ("", beyond))]
+            if not oens:
+                unreachable += _checksum(checksum, reachable.has_path.get(station))
+        everywhere = _network_checksum(problem, settings)
+        self._hashes = [f"{_checksum(*area, everywhere):08x}"[:_DIGITS] for area in (*sums.items(), ("", unreachable))]
         self.hashes = "".join(self._hashes)
 
     def changed_since(self, before: str) -> list[int]:
-        """The OENs, by their position."""
+        """Returns the indices of the OENs whose area's hash is not among the earlier ones."""
         known = set(_split(before))
         return [oen for oen, area in enumerate(self._hashes[:-1]) if area not in known]
 
     def without_some_part(self, before: str) -> str:
-        """The hashes, less those of a few neighbouring OENs. Other inputs pick others, so that all get a turn."""
+        """Returns the hashes less those of a few neighbouring OENs. Other inputs pick others, so all get a turn."""
         stations, part = sorted(self.reachable.oens), set[str]()
         for station in Random(self.hashes).sample(stations, min(len(stations), 1 + len(self._oens) // _OENS_A_PART)):
             part.update(self.reachable.oens[station][:_MOST_IN_A_PART])
@@ -78,11 +83,12 @@ class Areas:
         return "".join(area for area in _split(before) if area not in unknown)
 
     def hold_all_changes_since(self, before: str) -> bool:
+        """Whether every change lies in some OEN's area, because the stations that reach no OEN are unchanged."""
         return before.endswith(self._hashes[-1])
 
 
 def forgotten(hashes: str, problem: Problem, oens: Container[str | None]) -> str:
-    """The hashes for a plan that is not yet as it should be on these OENs."""
+    """Returns the hashes less those of these OENs, for a plan that is not yet as it should be there."""
     return "".join(area for area, oen in zip(_split(hashes), [*problem.oens, ""], strict=False) if oen not in oens)
 
 
@@ -90,50 +96,39 @@ def _split(hashes: str) -> list[str]:
     return [hashes[start : start + _DIGITS] for start in range(0, len(hashes), _DIGITS)]
 
 
-def _of_stations(problem: Problem) -> tuple[dict[str, int], dict[str, int]]:
-    """The mark of each station's demands, and the largest of their budgets."""
-    marks, budgets = {}, dict[str, int]()
-    for batch in problem.for_each_batch(_marked):
-        for station, mark, budget in batch:
-            if station not in budgets:
-                marks[station], budgets[station] = mark, budget
-            else:
-                marks[station] += mark
-                if budget > budgets[station]:
-                    budgets[station] = budget
-    for station, tac in problem.steering.tacs.items() if problem.steering else ():
-        if station in marks:
-            marks[station] += _mark(station, tac)
-    return marks, budgets
+def _station_checksums(problem: Problem) -> tuple[dict[str, int], dict[str, int]]:
+    """Returns the checksum of each station's demands, and the largest of their latency budgets."""
+    checksums, budgets = dict[str, int](), dict[str, int]()
+    for station, checksum, budget in chain.from_iterable(problem.for_each_batch(_demand_checksums)):
+        checksums[station] = checksums.get(station, 0) + checksum
+        if budget > budgets.get(station, -1):
+            budgets[station] = budget
+    if problem.steering:
+        for station in checksums.keys() & problem.steering.tacs:
+            checksums[station] += _checksum(station, problem.steering.tacs[station])
+    return checksums, budgets
 
 
-def _marked(demands: list[Demand]) -> list[tuple[str, int, int]]:
-    return [
-        (
-            each.station,
-            _mark(each.batch, each.name, each.station, each.app, each.cpu, each.bandwidth, each.count)
-            + _mark(each.name, each.max_latency, each.utility, each.offload_cost),
-            each.max_latency,
-        )
-        for each in demands
-    ]
+def _demand_checksums(demands: list[Demand]) -> list[tuple[str, int, int]]:
+    """Returns the station, the checksum and the latency budget of each demand."""
+    needs = attrgetter("batch", "name", "station", "app", "cpu", "bandwidth", "count")
+    terms = attrgetter("name", "max_latency", "utility", "offload_cost")
+    checksums = (_checksum(*needs(demand)) + _checksum(*terms(demand)) for demand in demands)
+    return [(demand.station, checksum, demand.max_latency) for demand, checksum in zip(demands, checksums, strict=True)]
 
 
-def _of_oens(problem: Problem) -> Counter[str]:
-    marks = Counter({name: _mark(name, _oen_text(oen)) for name, oen in problem.oens.items()})
+def _oen_checksums(problem: Problem) -> Counter[str]:
+    checksums = Counter({name: _checksum(name, _oen_text(oen)) for name, oen in problem.oens.items()})
     for limit in problem.binding_limits:
-        marks.update({name: _mark(name, _limit_text(limit)) for name in limit.oens})
-    marks.update({name: _mark(name, "no SMF") for name in (problem.steering.without_smf if problem.steering else ())})
-    return marks
+        checksums.update({name: _checksum(name, _limit_text(limit)) for name in limit.oens})
+    if problem.steering:
+        checksums.update({name: _checksum(name, "no SMF") for name in problem.steering.without_smf})
+    return checksums
 
 
-def _latencies(problem: Problem) -> dict[Hop, int]:
-    return {hop: arc.latency for hop, arc in problem.arcs.items()}
-
-
-def _of_links(problem: Problem, reachable: Reachable) -> dict[str, int]:
-    marks = {hop: _mark(hop, arc.bandwidth, arc.latency) for hop, arc in problem.arcs.items()}
-    return {station: sum(map(marks.__getitem__, hops)) for station, hops in reachable.hops.items()}
+def _link_checksums(problem: Problem, reachable: Reachable) -> dict[str, int]:
+    checksums = {hop: _checksum(hop, arc.bandwidth, arc.latency) for hop, arc in problem.arcs.items()}
+    return {station: sum(map(checksums.__getitem__, hops)) for station, hops in reachable.hops.items()}
 
 
 def _reachable(problem: Problem, budgets: Mapping[str, int]) -> Reachable:
@@ -151,14 +146,11 @@ def _reachable(problem: Problem, budgets: Mapping[str, int]) -> Reachable:
     return Reachable(oens, hops, has_path, routes.complete)
 
 
-def _of_the_network(problem: Problem, settings: object) -> int:
+def _network_checksum(problem: Problem, settings: object) -> int:
     apps = {name: _Text(f"App(idle_cpu={app.idle_cpu})") for name, app in problem.apps.items()}
-    needs = {
-        resource: [need and _need_text(need) for need in of_apps]
-        for resource, of_apps in problem.needs_that_matter.items()
-    }
+    needs = {resource: list(map(_need_text, of_apps)) for resource, of_apps in problem.needs_that_matter.items()}
     upf = tuple(_Text(f"UpfSize(cpu={size.cpu}, bandwidth={size.bandwidth})") for size in problem.upf)
-    return _mark(apps, needs, upf, problem.max_hops, problem.steering and problem.steering.dnns, settings)
+    return _checksum(apps, needs, upf, problem.max_hops, problem.steering.dnns if problem.steering else None, settings)
 
 
 def _oen_text(oen: Oen) -> _Text:
@@ -179,10 +171,12 @@ def _limit_text(limit: Limit) -> _Text:
     )
 
 
-def _need_text(need: Need) -> _Text:
+def _need_text(need: Need | None) -> _Text | None:
+    if need is None:
+        return None
     return _Text(f"Need(per_pod={need.per_pod}, least_size={need.least_size}, per_workload={need.per_workload})")
 
 
-def _mark(*values: object) -> int:
+def _checksum(*values: object) -> int:
     """Hashes plain values. An object of RanGr's own must first be spelled out as a `_Text`."""
     return zlib.crc32(repr(values).encode())

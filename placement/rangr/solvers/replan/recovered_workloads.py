@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rangr.base.cache import NO_CACHE
 from rangr.model.accounting.usage import Usage
-from rangr.model.capacity import CPU, Limit
+from rangr.model.capacity import CPU, UPF, Limit
 from rangr.model.constraints import Restriction
 from rangr.model.plans import Plan
 from rangr.model.problem import Problem
@@ -15,53 +15,50 @@ from rangr.solvers.search import plus
 from rangr.solvers.space.current_plan import CurrentPlan, Penalties
 from rangr.solvers.space.search_space import SearchSpace
 
-_STAYING_PUT = Penalties(move=25, drop=50)
-_WORTH_RESIZING = 0.0025
+_HIGH_PENALTIES = Penalties(move=25, drop=50)
+_WORTH_RESIZING = 0.0025  # of the profit
 
 
 class RecoveredWorkloads(NamedTuple):
     sizes: Mapping[Workload, Size]
     fixed_size: Collection[Workload] = ()
-    """Their pods would be replaced to grow."""
+    """The workloads that cannot grow without their pods being replaced."""
 
     def loses_pods_to(self, problem: Problem, plan: Plan) -> bool:
         planned = workloads_of(problem, plan.nodes)
         return any(
-            planned.get(each, ABSENT).replicas < size.replicas
-            or (each in self.fixed_size and planned[each].pod_cpu > size.pod_cpu)
-            for each, size in self.sizes.items()
+            planned.get(workload, ABSENT).replicas < size.replicas
+            or (workload in self.fixed_size and planned[workload].pod_cpu > size.pod_cpu)
+            for workload, size in self.sizes.items()
         )
 
     def as_plan(self, problem: Problem, seed: int) -> Plan:
-        """Their sizes tell best which demands they serve. The demands left over may then have them grow.
+        """Guesses the workloads' plan. Their sizes tell best what they serve; the demands left may then have them grow.
 
         To fill every size exactly is a hard packing, so a plan with the same pods in other sizes may earn clearly more.
         """
-        as_they_are = plus.search(SearchSpace(self._confined(problem, self.sizes)), seed)
-        growing = self._confined(problem, self.fixed_size)
-        plan = plus.search(SearchSpace(growing, CurrentPlan.of(growing, as_they_are, _STAYING_PUT)), seed)
-        cold_starts = plus.search(SearchSpace(growing), seed)
-        earned, could_earn = (Usage.of(growing, each).totals.profit for each in (plan, cold_starts))
-        if could_earn > (1 + _WORTH_RESIZING) * earned and not self.loses_pods_to(problem, cold_starts):
-            plan = cold_starts
-        replicas = {each.oen: size.replicas for each, size in self.sizes.items() if each.is_upf}
-        space = SearchSpace(problem, replace(CurrentPlan.of(problem, plan, _STAYING_PUT), replicas=replicas))
+        at_their_sizes = plus.search(SearchSpace(self._confined(problem, self.sizes)), seed)
+        resizable = self._confined(problem, self.fixed_size)
+        plan = plus.search(SearchSpace(resizable, CurrentPlan.of(resizable, at_their_sizes, _HIGH_PENALTIES)), seed)
+        from_scratch = plus.search(SearchSpace(resizable), seed)
+        earned, could_earn = (Usage.of(resizable, guess).totals.profit for guess in (plan, from_scratch))
+        if could_earn > (1 + _WORTH_RESIZING) * earned and not self.loses_pods_to(problem, from_scratch):
+            plan = from_scratch
+        replicas = {workload.oen: size.replicas for workload, size in self.sizes.items() if workload.is_upf}
+        space = SearchSpace(problem, replace(CurrentPlan.of(problem, plan, _HIGH_PENALTIES), replicas=replicas))
         return space.plan_of(space.solution_of(plan))
 
     def _confined(self, problem: Problem, capped: Collection[Workload]) -> Problem:
-        """With these workloads and no others, on OENs that are paid for."""
+        """Returns the problem with only these workloads, on OENs that cost nothing. The `capped` apps may not grow."""
         oens = {}
         for name, oen in problem.oens.items():
-            absent = (
-                Restriction(app, "WorkloadFailed", "") for app in problem.apps if Workload(name, app) not in self.sizes
-            )
+            absent = (app for app in problem.apps if Workload(name, app) not in self.sizes)
+            restrictions = (*oen.restrictions, *(Restriction(app, "WorkloadFailed", "") for app in absent))
             replicas = min(oen.max_replicas, self.sizes.get(Workload(name), ABSENT).replicas)
-            oens[name] = replace(
-                oen, operating_cost=0, max_replicas=replicas, restrictions=(*oen.restrictions, *absent)
-            )
+            oens[name] = replace(oen, operating_cost=0, max_replicas=replicas, restrictions=restrictions)
         caps = (
-            Limit(CPU, problem.footprints[each.app][CPU].of(*size), (each.oen,), "PodSize", apps=(each.app,))
-            for each, size in self.sizes.items()
-            if each in capped and not each.is_upf
+            Limit(CPU, problem.footprints[app][CPU].of(*size), (oen,), "PodSize", apps=(app,))
+            for (oen, app), size in self.sizes.items()
+            if app != UPF and Workload(oen, app) in capped
         )
         return replace(problem, oens=oens, limits=(*problem.limits, *caps), cache=NO_CACHE)

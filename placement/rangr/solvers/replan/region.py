@@ -29,46 +29,42 @@ def replan(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties,
     if plan := _replan_region(problem, previous, areas, penalties, seed):
         return plan
     near = areas.changed_since(previous.area_hashes or "")
-    is_everywhere = len(near) > _EVERYWHERE_SHARE * len(problem.oens)
-    return plus.search(
-        SearchSpace(problem, CurrentPlan.of(problem, previous, penalties)), seed, None if is_everywhere else near
-    )
+    space = SearchSpace(problem, CurrentPlan.of(problem, previous, penalties))
+    return plus.search(space, seed, None if len(near) > _EVERYWHERE_SHARE * len(problem.oens) else near)
 
 
 def _replan_region(problem: Problem, previous: Plan, areas: Areas, penalties: Penalties, seed: int) -> Plan | None:
-    """None if the change is too wide for that, or the rest of the previous plan does not hold."""
+    """Re-plans the changed region alone. Returns None if it is too wide, or the rest of the plan does not hold."""
     names, before = list(problem.oens), previous.area_hashes or ""
     changed = {names[index] for index in areas.changed_since(before)}
-    for entry in (each for each in previous.assignments if each.reason in UNDECIDED):
-        if demand := problem.demand_by_key.get((entry.batch, entry.demand)):
+    for entry in previous.assignments:
+        if entry.reason in UNDECIDED and (demand := problem.demand_by_key.get((entry.batch, entry.demand))):
             changed.update(areas.reachable.oens.get(demand.station) or names)
     if len(changed) > _LARGEST_SHARE * len(names) or not areas.hold_all_changes_since(before):
         return None
     region = _Region(problem, previous, areas.reachable, changed)
-    if not region.stands_apart():
+    if not region.is_independent():
         return None
     part = region.as_problem()
-    running = CurrentPlan.of(part, previous.model_copy(update={"assignments": region.free}), penalties)
-    plan = region.joined(plus.search(SearchSpace(part, running), seed, list(range(len(part.oens)))))
+    current = CurrentPlan.of(part, previous.model_copy(update={"assignments": region.free}), penalties)
+    plan = region.joined(plus.search(SearchSpace(part, current), seed, list(range(len(part.oens)))))
     return None if find_violations(problem, plan) else plan
 
 
 class _Region:
-    """Its demands are those that it anchors, and the rejected ones that could reach it."""
+    """The OENs to plan again, with the demands that they anchor and the rejected ones that could reach them."""
 
     def __init__(self, problem: Problem, previous: Plan, reachable: Reachable, changed: set[str]) -> None:
         self._problem = problem
         self._previous = previous
         self._reachable = reachable
         self._inner = {station for station, oens in reachable.oens.items() if oens and changed.issuperset(oens)}
-        """The stations that reach no OEN outside it. Only their demands can have changed."""
+        """The stations that reach only changed OENs. Only their demands can have changed."""
         self._anchors = SteeringTable(problem, previous.assignments if problem.steering else ()).anchors
-        inner_demands = [each for each in problem.demands if each.station in self._inner]
-        oens = changed.union(filter(None, (self._anchor_of(each) for each in inner_demands)))
-        oens.update(
-            *(each.oens for each in problem.limits if each.source != "Quota" and not oens.isdisjoint(each.oens))
-        )
-        self._oens = oens & problem.oens.keys()
+        inner_demands = [demand for demand in problem.demands if demand.station in self._inner]
+        oens = changed.union(filter(None, map(self._anchor_of, inner_demands)))
+        shared = [limit.oens for limit in problem.limits if limit.source != "Quota" and not oens.isdisjoint(limit.oens)]
+        self._oens = oens.union(*shared) & problem.oens.keys()
         outside = problem.oens.keys() - self._oens
         near = {station for station, oens in reachable.oens.items() if not self._oens.isdisjoint(oens)}
         self.free = [
@@ -76,45 +72,49 @@ class _Region:
             for entry in previous.assignments
             if entry.anchor not in outside and (entry.anchor or self._may_be_admitted(entry, near, outside))
         ]
-        self._was: dict[DemandKey, list[Assignment]] = {(each.batch, each.name): [] for each in inner_demands}
+        inner_keys = ((demand.batch, demand.name) for demand in inner_demands)
+        self._old_entries: dict[DemandKey, list[Assignment]] = {key: [] for key in inner_keys}
         for entry in self.free:
-            self._was.setdefault((entry.batch, entry.demand), []).append(entry)
+            self._old_entries.setdefault((entry.batch, entry.demand), []).append(entry)
         self._fixed: defaultdict[DemandKey, list[Assignment]] = defaultdict(list)
-        """The other copies of its demands."""
-        names, free = {name for _, name in self._was}, set(map(id, self.free))
-        for entry in (each for each in previous.assignments if each.demand in names and id(each) not in free):
-            self._fixed[entry.batch, entry.demand].append(entry)
+        """The entries for the other copies of the region's demands, which stay as they are."""
+        names, free = {name for _, name in self._old_entries}, set(map(id, self.free))
+        for entry in previous.assignments:
+            if entry.demand in names and id(entry) not in free:
+                self._fixed[entry.batch, entry.demand].append(entry)
 
     def _anchor_of(self, demand: Demand) -> str | None:
         steering_key = self._problem.steering_key_of(demand)
-        return steering_key and self._anchors.get(steering_key)
+        return self._anchors.get(steering_key) if steering_key else None
 
     def _may_be_admitted(self, entry: Assignment, near: set[str], outside: set[str]) -> bool:
-        """Or must be taken out, because its demand is gone."""
+        """Whether the region could admit the rejected entry, or must take it out because its demand is gone."""
         demand = self._problem.demand_by_key.get((entry.batch, entry.demand))
         return not demand or (demand.station in near and self._anchor_of(demand) not in outside)
 
-    def stands_apart(self) -> bool:
-        """What a quota leaves for one part depends on all others."""
-        shared = (set(each.oens) for each in self._problem.binding_limits if len(each.oens) > 1)
+    def is_independent(self) -> bool:
+        """Whether no binding limit crosses the border. What a quota leaves for one part depends on all the others."""
+        shared = (set(limit.oens) for limit in self._problem.binding_limits if len(limit.oens) > 1)
         return all(oens <= self._oens or oens.isdisjoint(self._oens) for oens in shared)
 
     def as_problem(self) -> Problem:
         problem, demands = self._problem, []
-        for key in sorted(key for key in self._was if key in problem.demand_by_key):
+        for key in sorted(key for key in self._old_entries if key in problem.demand_by_key):
             count = problem.demand_by_key[key].count - sum(entry.count for entry in self._fixed[key])
-            demands += [replace(problem.demand_by_key[key], count=count)] if count > 0 else []
+            if count > 0:
+                demands.append(replace(problem.demand_by_key[key], count=count))
         return replace(
             problem,
             oens={name: oen for name, oen in problem.oens.items() if name in self._oens},
-            arcs=self._arcs_left({each.station for each in demands}),
+            arcs=self._arcs_left({demand.station for demand in demands}),
             demands=tuple(demands),
-            limits=tuple(each for each in problem.limits if self._oens.issuperset(each.oens)),
+            limits=tuple(limit for limit in problem.limits if self._oens.issuperset(limit.oens)),
             cache=NO_CACHE,
         )
 
     def _arcs_left(self, stations: set[str]) -> Mapping[Hop, Arc]:
-        problem, traffic = self._problem, Usage.recounted(self._problem, self._previous.assignments).arc_traffic
+        problem = self._problem
+        traffic = Usage.recounted(problem, self._previous.assignments).arc_traffic
         reached = (hop for station in stations for hop in self._reachable.hops.get(station, ()))
         hops = set(reached if self._reachable.is_complete else problem.arcs)
         freed = Usage(problem, self.free).arc_traffic
@@ -126,18 +126,18 @@ class _Region:
         }
 
     def joined(self, part: Plan) -> Plan:
-        """The previous plan, with this one for the region."""
-        now: dict[DemandKey, list[Assignment]] = {key: [] for key in self._was}
+        """Returns the previous plan, with `part` in place of the region."""
+        now: dict[DemandKey, list[Assignment]] = {key: [] for key in self._old_entries}
         for entry in part.assignments:
             now[entry.batch, entry.demand].append(self._with_known_reason(entry))
-        changed = {key: merged(each + self._fixed[key]) for key, each in now.items() if each != self._was[key]}
+        changed = {key: merged(new + self._fixed[key]) for key, new in now.items() if new != self._old_entries[key]}
         entries = replaced(self._previous.assignments, changed)
-        replicas = {name: each for name, each in self._previous.replicas().items() if name not in self._oens}
+        replicas = {name: count for name, count in self._previous.replicas().items() if name not in self._oens}
         return Usage.recounted(self._problem, entries).as_plan(entries, replicas | part.replicas())
 
     def _with_known_reason(self, entry: Assignment) -> Assignment:
-        """At its rim, the region does not see all the OENs that a reason has to be about."""
+        """Returns the entry, with its old reason if it is at the border, where the region sees only some OENs."""
         key = entry.batch, entry.demand
         if entry.anchor or self._problem.demand_by_key[key].station in self._inner:
             return entry
-        return next((each.times(entry.count) for each in self._was[key] if not each.anchor), entry)
+        return next((old.times(entry.count) for old in self._old_entries[key] if not old.anchor), entry)

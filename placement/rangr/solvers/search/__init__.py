@@ -1,1 +1,1 @@
-"""The heuristics. `plus.py` leads through the default one."""
+"""The heuristics. `plus.py` has the steps of the default one in order."""

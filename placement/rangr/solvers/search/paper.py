@@ -1,4 +1,4 @@
-"""The paper's three heuristics: their rankings. The loops are in `rangr.core`."""
+"""The paper's three heuristics and first-fit decreasing. Their rankings are here, and their loops in the core."""
 
 import math
 
@@ -9,7 +9,7 @@ from rangr.solvers.space.search_space import SearchSpace
 
 
 def rangr(space: SearchSpace) -> Solution:
-    """Utility per CPU first; then the demand that would earn least if offloaded. Names break ties."""
+    """Runs Algorithm 1. It ranks by utility per CPU, then by least value if offloaded, then in the groups' order."""
     columns = space.encoding.columns
     utility_and_cpu = zip(columns["local_value"], columns["cpu"], strict=True)
     per_cpu = [utility / cpu if cpu else math.inf for utility, cpu in utility_and_cpu]
@@ -20,16 +20,15 @@ def rangr(space: SearchSpace) -> Solution:
 
 
 def greedy(space: SearchSpace) -> Solution:
-    groups = _by_utility(space)
-    return _first_fit(space, groups, [space.encoding.columns["count"][group] for group in groups])
+    return _first_fit(space, _descending(space, "local_value"))
 
 
 def top_k(space: SearchSpace) -> Solution:
-    """Considers only the K demands of highest utility whose CPU the OENs could hold together."""
+    """Runs first fit on only the K demands of highest utility whose CPU the OENs could hold together."""
     columns = space.encoding.columns
     room = sum(oen.cpu for oen in space.problem.oens.values() if oen.max_replicas)
     groups, copies = [], []
-    for group in _by_utility(space):
+    for group in _descending(space, "local_value"):
         cpu, count = columns["cpu"][group], columns["count"][group]
         taken = min(count, room // cpu) if cpu else count
         groups.append(group)
@@ -41,18 +40,16 @@ def top_k(space: SearchSpace) -> Solution:
 
 
 def largest_first(space: SearchSpace) -> Solution:
-    """First fit decreasing, which is hard to beat where all demands are to be packed."""
-    cpu = space.encoding.columns["cpu"]
-    groups = sorted(range(len(cpu)), key=cpu.__getitem__, reverse=True)
-    return _first_fit(space, groups, [space.encoding.columns["count"][group] for group in groups])
+    """Runs first-fit decreasing, which is hard to beat where all demands are to be packed."""
+    return _first_fit(space, _descending(space, "cpu"))
 
 
-def _by_utility(space: SearchSpace) -> list[int]:
-    utility = space.encoding.columns["local_value"]
-    return sorted(range(len(utility)), key=utility.__getitem__, reverse=True)
+def _descending(space: SearchSpace, column: str) -> list[int]:
+    """Returns the groups, those with the most in this column first."""
+    return sorted(range(space.net.groups), key=space.encoding.columns[column].__getitem__, reverse=True)
 
 
-def _first_fit(space: SearchSpace, groups: list[int], copies: list[int]) -> Solution:
-    solution = space.empty_solution()
-    FirstFit(solution, groups, copies).run()
+def _first_fit(space: SearchSpace, groups: list[int], copies: list[int] | None = None) -> Solution:
+    solution, counts = space.empty_solution(), space.encoding.columns["count"]
+    FirstFit(solution, groups, copies or [counts[group] for group in groups]).run()
     return solution

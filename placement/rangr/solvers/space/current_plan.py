@@ -13,7 +13,7 @@ from rangr.model.resources.network import Replanning
 
 
 class Penalties(NamedTuple):
-    """In percent."""
+    """What the solver charges, in percent, for moving a demand, for dropping one and for switching an OEN."""
 
     move: float = 0
     drop: float = 0
@@ -43,32 +43,31 @@ def share(amount: int, percent: float) -> int:
 
 @dataclass(frozen=True)
 class CurrentPlan:
+    """The plan that a re-plan starts from, and the penalties for leaving it."""
+
     served: dict[DemandKey, list[Assignment]] = field(default_factory=dict)
-    """At most a demand's present count; of a demand that shrank, its offloaded copies left first."""
+    """The served entries of each demand, up to its present count. One that shrank loses its offloaded copies first."""
     replicas: dict[str, int] = field(default_factory=dict)
-    """Of the OENs that are on."""
+    """The UPF replicas of each OEN that is on."""
     penalties: Penalties = NO_PENALTIES
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan | None, penalties: Penalties) -> "CurrentPlan":
         if plan is None:
             return cls()
-        served = {}
-        for key, entries in served_by_demand(plan.assignments).items():
-            if demand := problem.demand_by_key.get(key):
-                served[key] = first_copies(entries, demand.count)
-        return cls(served, plan.replicas(), penalties)
+        demands, served = problem.demand_by_key, served_by_demand(plan.assignments)
+        kept = {key: first_copies(entries, demands[key].count) for key, entries in served.items() if key in demands}
+        return cls(kept, plan.replicas(), penalties)
 
 
 def served_by_demand(assignments: Iterable[Assignment]) -> dict[DemandKey, list[Assignment]]:
     served = defaultdict(list)
-    for entry in assignments:
-        if entry.outcome != "Rejected" and entry.count > 0:
-            served[entry.batch, entry.demand].append(entry)
+    for entry in only_served(assignments):
+        served[entry.batch, entry.demand].append(entry)
     return served
 
 
-def only_served(entries: list[Assignment]) -> list[Assignment]:
+def only_served(entries: Iterable[Assignment]) -> list[Assignment]:
     return [entry for entry in entries if entry.outcome != "Rejected" and entry.count > 0]
 
 
@@ -84,7 +83,7 @@ def first_copies(entries: list[Assignment], limit: int) -> list[Assignment]:
 
 
 def as_running(problem: Problem, plan: Plan, reason: str) -> Plan:
-    """The plan left as it is under new inputs: what it does not decide is rejected for `reason`."""
+    """Returns the plan as it stands under new inputs. The copies that it does not decide are rejected for `reason`."""
     decided = defaultdict(list)
     apps = {(node.name, app.name) for node in plan.nodes for app in node.apps}
     for entry in plan.assignments:
@@ -103,19 +102,19 @@ def as_running(problem: Problem, plan: Plan, reason: str) -> Plan:
 
 
 def count_changes(problem: Problem, before: Iterable[Assignment], after: Iterable[Assignment]) -> Changes:
-    """Copies of a demand are alike, so as many as can be are taken to have stayed where they were."""
+    """Counts the changes between two plans. A demand's copies are alike, so as many as possible count as unmoved."""
     moved = dropped = admitted = rerouted = 0
     for key, difference in differing(before, after).items():
         if (demand := problem.demand_by_key.get(key)) is None:
             continue
         was, now = map(only_served, difference)
-        running = min(demand.count, sum(entry.count for entry in was))
+        were_served = min(demand.count, sum(entry.count for entry in was))
         served = sum(entry.count for entry in now)
         same_destination = (_tally(was, paths=False) & _tally(now, paths=False)).total()
         rerouted += same_destination - (_tally(was, paths=True) & _tally(now, paths=True)).total()
-        moved += min(running, served) - same_destination
-        dropped += max(0, running - served)
-        admitted += max(0, served - running)
+        moved += min(were_served, served) - same_destination
+        dropped += max(0, were_served - served)
+        admitted += max(0, served - were_served)
     return Changes(moved=moved, dropped=dropped, admitted=admitted, rerouted=rerouted)
 
 

@@ -10,7 +10,7 @@ _TOO_MUCH = 2 * 10**18
 
 
 class PoolTable:
-    """To the core, a resource is a column of needs with at most one pool for each OEN."""
+    """The pools of a problem. To the core, a resource is a column of needs with at most one pool for each OEN."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -22,7 +22,7 @@ class PoolTable:
         self._resource_of: list[int] = []
         for limit in self._all_limits():
             self._add(limit, at_floor=False)
-            # The prices count a pod's floor as nothing, so the floors get a pool of their own to be priced by.
+            # The dual counts a pod's floor as nothing, so the floors get a pool, and a multiplier, of their own.
             if any(self._prepaid(app, self._needs[self._resource_of[-1]][app]) > 0 for app in problem.apps):
                 self._add(limit, at_floor=True)
         self.upf_needs = [
@@ -31,7 +31,7 @@ class PoolTable:
         ]
 
     def _all_limits(self) -> list[Limit]:
-        """An OEN's own CPU needs a pool only if some app's pod has a floor, which the core's own count leaves out."""
+        """Returns the limits that need a pool. An OEN's own CPU needs one only for pod floors, which the core omits."""
         problem = self._problem
         limits = [limit for limit in problem.binding_limits if not is_own_cpu(limit)]
         if any(self._prepaid(app, problem.footprints[app][CPU]) > 0 for app in problem.apps):
@@ -41,12 +41,12 @@ class PoolTable:
     def _add(self, limit: Limit, at_floor: bool) -> None:
         oens = [self._index[name] for name in limit.oens]
         alike = self._alike.setdefault((limit.resource, limit.apps, at_floor), [])
-        resource = next((each for each in alike if self._pool_of[each].keys().isdisjoint(oens)), None)
+        resource = next((index for index in alike if self._pool_of[index].keys().isdisjoint(oens)), None)
         if resource is None:
             resource, footprints = len(self._needs), self._problem.footprints
             needs = {app: limit.need(footprints, app) for app in footprints}
             if at_floor:
-                needs |= {app: Need(needs[app].of(1, each.idle_cpu)) for app, each in self._problem.apps.items()}
+                needs |= {name: Need(needs[name].of(1, app.idle_cpu)) for name, app in self._problem.apps.items()}
             alike.append(resource)
             self._needs.append(needs)
             self._pool_of.append({})
@@ -55,16 +55,17 @@ class PoolTable:
         self._resource_of.append(resource)
 
     def _prepaid(self, app: str, need: Need) -> int:
+        """Returns the CPU for demands that the pod's floor already covers, or -1 if the need does not grow with CPU."""
         if need.least_size is None:
             return -1
         return min(max(0, need.least_size - self._problem.apps[app].idle_cpu), _TOO_MUCH)
 
     def sizes_on(self, oen: int) -> tuple[int | None, ...]:
-        """Of its pool for each resource."""
+        """Returns the size of the OEN's pool for each resource, or None where it has no pool."""
         return tuple(self._limits[pools[oen]].amount if oen in pools else None for pools in self._pool_of)
 
     def columns(self) -> dict[str, list[int]]:
-        apps = self._problem.apps.items()
+        idle_cpu = {name: app.idle_cpu for name, app in self._problem.apps.items()}
         return {
             "pool_size": [limit.amount for limit in self._limits],
             "pool_resource": self._resource_of,
@@ -72,8 +73,6 @@ class PoolTable:
             "sharer": [self._index[name] for limit in self._limits for name in limit.oens],
             "pool_of": [pools.get(oen, -1) for oen in self._index.values() for pools in self._pool_of],
             "upf_need": [need for needs in self.upf_needs for need in needs],
-            "app_need": [
-                min(needs[app].of(1, each.idle_cpu), _TOO_MUCH) for app, each in apps for needs in self._needs
-            ],
-            "prepaid": [self._prepaid(app, needs[app]) for app, _ in apps for needs in self._needs],
+            "app_need": [min(needs[app].of(1, idle_cpu[app]), _TOO_MUCH) for app in idle_cpu for needs in self._needs],
+            "prepaid": [self._prepaid(app, needs[app]) for app in idle_cpu for needs in self._needs],
         }

@@ -3,14 +3,14 @@
 from functools import cached_property
 
 from rangr.model.accounting.fit import fit_demand, upf_for_one_more
-from rangr.model.accounting.remaining import RemainingCapacity, Shortfall
+from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.accounting.usage import Usage
 from rangr.model.capacity import CPU, STORAGE, UPF, Limit
 from rangr.model.plans import Assignment
 from rangr.model.problem import Demand, Problem
 from rangr.model.workloads.identity import upf_size
 
-_FOR_ROOM = ("InsufficientResources", "InsufficientCPU", "InsufficientUPFBandwidth")
+_CAPACITY_REASONS = ("InsufficientResources", "InsufficientCPU", "InsufficientUPFBandwidth")
 _BY_RESOURCE = {CPU: "InsufficientCPU", STORAGE: "InsufficientStorage"}
 
 
@@ -19,14 +19,14 @@ class RejectionDetails:
         self._problem = problem
         self._usage = usage
         self._replicas = replicas
-        self._limited = {oen for limit in problem.limits if not _speaks_for_itself(limit) for oen in limit.oens}
+        self._limited = {oen for limit in problem.limits if not _needs_no_message(limit) for oen in limit.oens}
         self._by_shortfall: dict[object, tuple[str, str | None]] = {}
 
     def name(self, demand: Demand, reason: str, oen: str | None) -> tuple[str, str | None]:
-        """The reason and the message, from the core's reason and the OEN where the demand came closest."""
+        """Returns the reason and the message, from the core's reason and the OEN where the demand came closest."""
         if oen is None:
             return reason, None
-        if reason in _FOR_ROOM and (oen in self._limited or reason == "InsufficientResources"):
+        if reason in _CAPACITY_REASONS and (oen in self._limited or reason == "InsufficientResources"):
             alike = reason, oen, demand.app, demand.cpu, demand.bandwidth
             if alike not in self._by_shortfall:
                 self._by_shortfall[alike] = self._name_shortfall(demand, reason, oen)
@@ -45,18 +45,16 @@ class RejectionDetails:
         place = Assignment(demand.batch, demand.name, 1, "Local", oen)
         shortfalls = fit_demand(self._usage, self._room, demand, place, upf).shortfalls
         if not shortfalls:
-            return _reason_for(None) if reason == "InsufficientResources" else reason, None
+            return reason, None
         # The OEN's own CPU comes last: more of it would not help while anything else is short.
-        worst = max(shortfalls, key=lambda each: (each.limit.resource != CPU, each.amount))
-        return _reason_for(worst), None if _speaks_for_itself(worst.limit) else f"{oen}: {worst}"
+        worst = max(shortfalls, key=lambda shortfall: (shortfall.limit.resource != CPU, shortfall.amount))
+        return _reason_for(worst.limit), None if _needs_no_message(worst.limit) else f"{oen}: {worst}"
 
 
-def _speaks_for_itself(limit: Limit) -> bool:
-    """A message on every demand that a full OEN turns away would only fill the statuses."""
+def _needs_no_message(limit: Limit) -> bool:
+    """Whether the reason says it all. A message on each demand that a full OEN rejects would only fill the statuses."""
     return limit.source == "Spec" and limit.resource in _BY_RESOURCE
 
 
-def _reason_for(shortfall: Shortfall | None) -> str:
-    if shortfall and shortfall.limit.source == "Quota":
-        return "QuotaExceeded"
-    return _BY_RESOURCE.get(shortfall.limit.resource if shortfall else "", "InsufficientResources")
+def _reason_for(limit: Limit) -> str:
+    return "QuotaExceeded" if limit.source == "Quota" else _BY_RESOURCE.get(limit.resource, "InsufficientResources")

@@ -1,4 +1,4 @@
-"""Everything a solver may choose from, and the way from a plan to a ledger and back."""
+"""Everything that a solver may choose from, and the conversion between a plan and a solution."""
 
 import copy
 import math
@@ -24,7 +24,7 @@ from rangr.solvers.space.encoding import MONEY_COLUMNS, Encoding
 from rangr.solvers.space.multipliers import first_descent, resume_descent, usual_steps
 from rangr.solvers.space.rejection_reasons import RejectionDetails
 
-# Paths kept from a station to a node, and over all stations and nodes.
+# The most paths that are kept from a station to one vertex, and in all.
 USUAL_PATHS = (32, 2_000_000)
 ALL_PATHS = (2_000, 4_000_000)
 
@@ -38,27 +38,26 @@ class SearchSpace:
     def __init__(
         self,
         problem: Problem,
-        running: CurrentPlan | None = None,
+        current: CurrentPlan | None = None,
         paths: tuple[int, int] = USUAL_PATHS,
         keeping: Sequence[Assignment] = (),
     ) -> None:
-        """The running plan's paths and those in `keeping` are always among the routes."""
+        """Encodes the problem and finds its routes, which include the current plan's paths and those in `keeping`."""
         report("Finding paths")
         self.problem = problem
-        self.running = running or CurrentPlan()
-        self.encoding = Encoding(problem, self.running)
+        self.current = current or CurrentPlan()
+        self.encoding = Encoding(problem, self.current)
         self.net = self.encoding.instance
         self._paths = paths
-        self._current_entries = [current_destination.entry for current_destination in self.encoding.current_places]
         self._keeping = keeping
         self._descent: SubgradientDescent | None = None
         self.route_by([], keeping)
 
     def route_by(self, arc_weights: Sequence[float], keeping: Sequence[Assignment] = ()) -> None:
-        """Finds the routes anew, sure to include the cheapest. Earlier ledgers keep the old ones."""
-        self.routes = Routes(
-            self.net, *self._paths, arc_weights, self.encoding.paths_to_anchors([*keeping, *self._current_entries])
-        )
+        """Finds the routes anew, including the cheapest at these weights. Earlier solutions keep the old routes."""
+        places = self.encoding.current_places
+        kept_paths = self.encoding.paths_to_anchors([*keeping, *(place.entry for place in places)])
+        self.routes = Routes(self.net, *self._paths, arc_weights, kept_paths)
         try:
             self.reach = Reach(self.routes, limits.OPTIONS)
         except OverflowError as error:
@@ -67,26 +66,24 @@ class SearchSpace:
                 f"{limits.OPTIONS:,}: lower routing.maxHops, merge equal demands with count, or split the network"
             ) from None
         self._current_routes = [
-            (current_destination.group, self._route_of(current_destination.group, current_destination.entry))
-            for current_destination in self.encoding.current_places
-            if current_destination.destination >= 0
+            (group, self._route_of(group, entry)) for group, destination, entry in places if destination >= 0
         ]
 
     def without_arcs(self, closed: Iterable[bool], keeping: Sequence[Assignment]) -> "SearchSpace":
-        """A copy, since no proof or bound may rest on routes that avoid links."""
-        twin = copy.copy(self)
-        twin.route_by([-1.0 if each else 0.0 for each in closed], keeping)
-        return twin
+        """Returns a copy whose routes avoid the closed arcs. No proof or bound may rest on such routes."""
+        space = copy.copy(self)
+        space.route_by([-1.0 if is_closed else 0.0 for is_closed in closed], keeping)
+        return space
 
     @property
     def descent(self) -> SubgradientDescent:
-        """The prices. Finding them may change the routes, so ask before making a ledger that they are to guide."""
+        """The descent that found the multipliers. It may change the routes, so get it before making a solution."""
         # Not a cached_property: until Python 3.12, all instances would wait for one lock.
         self._descent = self._descent or self._descend()
         return self._descent
 
     def _descend(self) -> SubgradientDescent:
-        report("Pricing")
+        report("Finding multipliers")
         descent = first_descent(self.reach)
         if self.routes.complete or not any(descent.multipliers.of_arcs()) or descent.do_without_links(_NEGLIGIBLE):
             return descent
@@ -100,7 +97,7 @@ class SearchSpace:
 
     @cached_property
     def objective_step(self) -> int:
-        """The objective is a sum of these amounts, and so a multiple of their greatest common divisor."""
+        """The greatest common divisor of all amounts of money, of which every objective is a multiple."""
         amounts = set().union(*(self.encoding.columns[name] for name in MONEY_COLUMNS))
         return math.gcd(*(amount for amount in amounts if amount > 0)) or 1
 
@@ -108,46 +105,40 @@ class SearchSpace:
         return Solution(self.reach, self._current_routes)
 
     def copy_of(self, solution: Solution) -> Solution:
-        twin = self.empty_solution()
-        twin.take_from(solution)
-        return twin
+        duplicate = self.empty_solution()
+        duplicate.take_from(solution)
+        return duplicate
 
     @cached_property
     def size(self) -> int:
-        """In demands, of which a few copies count."""
+        """The number of demands, with at most four copies of each group counted."""
         return sum(min(count, 4) for count in self.encoding.columns["count"])
 
     def current_solution(self) -> Solution:
-        """The running plan, repaired: whatever no longer fits gives way, the least valuable first."""
+        """Returns the current plan, repaired: whatever no longer fits is left out, the least valuable first."""
         solution, columns = self.empty_solution(), self.encoding.columns
         value, cpu, count = columns["local_value"], columns["cpu"], columns["count"]
-        by_worth = sorted(
-            self._current_routes,
-            key=lambda current_destination: -value[current_destination[0]] / (1 + cpu[current_destination[0]]),
-        )
-        for group, route in by_worth:
+        value_per_cpu = {group: value[group] / (1 + cpu[group]) for group, _ in self._current_routes}
+        for group, route in sorted(self._current_routes, key=lambda group_route: -value_per_cpu[group_route[0]]):
             if route >= 0:
                 solution.admit_what_fits(group, route, count[group])
         return solution
 
     def solution_of(self, plan: Plan) -> Solution:
-        """A feasible plan as a ledger. Copies that stay where they run are matched first."""
+        """Returns a feasible plan as a solution. Copies that stay where they run are matched to their groups first."""
         solution = self.empty_solution()
         solution.start_with(self.encoding.levels_of(plan.replicas()), self._allocations(plan.assignments, solution))
         return solution
 
     def _allocations(self, assignments: Iterable[Assignment], solution: Solution) -> Iterator[tuple[int, int, int]]:
-        current_places = self.encoding.columns["current_destination"]
+        """Yields the group, route and copies of each allocation. The solution must take each before the next."""
+        current = self.encoding.columns["current_destination"]
         left = [entry.times(entry.count) for entry in assignments if entry.outcome != "Rejected"]
-        for stage in ("at home", "running", "new"):
+        for stage in ("staying", "moving", "new"):
             for entry in left:
                 destination = self.encoding.destination_of(entry)
                 for group in self._groups[entry.batch, entry.demand]:
-                    due = {
-                        "at home": current_places[group] == destination,
-                        "running": current_places[group] >= 0,
-                        "new": True,
-                    }[stage]
+                    due = {"staying": current[group] == destination, "moving": current[group] >= 0, "new": True}[stage]
                     if due and entry.count and (route := self._route_of(group, entry)) >= 0:
                         waiting = solution.waiting(group)
                         yield group, route, entry.count
@@ -167,7 +158,8 @@ class SearchSpace:
         report("Listing the plan")
         encoding, entries = self.encoding, self._served(solution)
         usage = Usage(self.problem, entries, with_links=False)
-        replicas = dict(zip(encoding.oens, (encoding.level_replicas[each] for each in solution.levels()), strict=True))
+        levels = zip(encoding.oens, solution.levels(), strict=True)
+        replicas = {oen: encoding.level_replicas[level] for oen, level in levels}
         rejections = RejectionDetails(self.problem, usage, replicas)
         for group, copies, reason, oen in RejectionReasons(solution).rejections():
             demand = encoding.demands[group]
@@ -180,24 +172,22 @@ class SearchSpace:
     def _served(self, solution: Solution) -> list[Assignment]:
         entries, demands = [], self.encoding.demands
         place_of = cache(lambda route: self.encoding.place_of(solution.routes.arcs_of(route)))
-        for group, route, copies in solution.allocations_of(self.encoding.in_order_of_a_plan):
+        for group, route, copies in solution.allocations_of(self.encoding.groups_in_plan_order):
             demand = demands[group]
             entries.append(Assignment(demand.batch, demand.name, copies, *place_of(route)))
         return entries
 
     def _with_spares(self, needed: dict[str, int], usage: Usage) -> dict[str, int]:
-        """Keeps a running replica that is nearly needed, so that a wobbling load does not flap it."""
-        spare = [name for name, replicas in needed.items() if 0 < replicas < self.running.replicas.get(name, 0)]
-        if not (spare and self.running.penalties.any):
+        """Returns the replicas to run. One that runs and is nearly needed stays, or a wobbling load would flap it."""
+        spare = [name for name, replicas in needed.items() if 0 < replicas < self.current.replicas.get(name, 0)]
+        if not (spare and self.current.penalties.any):
             return needed
         problem, kept, room = self.problem, dict(needed), usage.room_with(needed)
         for name in spare:
-            traffic, most = usage.upf_traffic[name], min(self.running.replicas[name], problem.oens[name].max_replicas)
+            traffic, most = usage.upf_traffic[name], min(self.current.replicas[name], problem.oens[name].max_replicas)
             for replicas in range(needed[name] + 1, most + 1):
-                size = upf_size(problem, replicas)
-                is_wanted = (
-                    _SCALE_DOWN_BELOW * problem.upf[kept[name]].bandwidth < traffic <= problem.upf[replicas].bandwidth
-                )
+                size, kept_bandwidth = upf_size(problem, replicas), problem.upf[kept[name]].bandwidth
+                is_wanted = _SCALE_DOWN_BELOW * kept_bandwidth < traffic <= problem.upf[replicas].bandwidth
                 if is_wanted and room.fit({Workload(name): size}).copies:
                     room.hold(Workload(name), size)
                     kept[name] = replicas
