@@ -51,7 +51,7 @@ spec:
       labels:
         severity: warning
       annotations:
-        summary: '{{ $labels.network }}: passes keep failing at the {{ $labels.stage }} stage.'
+        summary: '{{ $labels.network }}: reconciles keep failing at the {{ $labels.stage }} stage.'
     - alert: RangrCoreNotSteered
       expr: max by (network) (rangr_steered) == 0
       for: 3m

@@ -25,9 +25,9 @@ class FaultProxy:
         self.error_path = ""
         self.retry_after: int | None = None
         self.is_cut = False
-        self.knows_no_rights = False
+        self.is_starting = False
         """Whether to refuse resizes and readiness checks, as an API server does that has just started."""
-        self.deaf = False
+        self.drops_events = False
         """Whether watches stay open and deliver nothing."""
         self.revoked: set[str] = set()
         self._cluster = cluster
@@ -68,7 +68,7 @@ class FaultProxy:
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
         if request.headers.get("Authorization", "").rpartition(" ")[2] in self.revoked:
             return _refusal(401)
-        if self.knows_no_rights and request.path.endswith(("/readyz", "/api", "/resize")):
+        if self.is_starting and request.path.endswith(("/readyz", "/api", "/resize")):
             message = f'forbidden: User "rangr" cannot {request.method.lower()} path "{request.path}"'
             return web.json_response({"kind": "Status", "code": 403, "message": message}, status=403)
         if self.errors and self.error_path in request.raw_path and self._random.random() < self.error_share:
@@ -99,7 +99,7 @@ class FaultProxy:
         try:
             async for chunk in answer.content.iter_any():
                 lines, newline, pending = (pending + chunk).rpartition(b"\n")
-                if newline and not self.deaf:
+                if newline and not self.drops_events:
                     await stream.write(lines + newline)
         except aiohttp.ClientError:
             if not self._watches[answer]:

@@ -73,8 +73,8 @@ _SERIES = [
     Panel("Fullest links", {"{{link}}": f"topk(10, {_max('rangr_link_utilisation_ratio', 'link')})"}, "percentunit"),
     Panel("Moves a minute", {"{{change}}": f"60 * {_of_counter('rate', 'rangr_moves_total', 'change')}"}),
     Panel("Solve time", {"solve": _mean_seconds("rangr_solve_duration_seconds")}, "s"),
-    Panel("Time of a pass", {"pass": _mean_seconds("rangr_reconcile_duration_seconds")}, "s"),
-    Panel("Failed passes", {"{{stage}}": _of_counter("increase", "rangr_errors_total", "stage")}),
+    Panel("Time of a reconcile", {"reconcile": _mean_seconds("rangr_reconcile_duration_seconds")}, "s"),
+    Panel("Failed reconciles", {"{{stage}}": _of_counter("increase", "rangr_errors_total", "stage")}),
 ]
 
 

@@ -79,7 +79,7 @@ class Bench:
         print(f"  the last link had its status after about {done:.0f} s")
         print(f"  {self._operator.log.read_text().count('WorkloadFailed')} workloads missed their deadline")
         print(f"  CPU until Ready: the control plane {plane_cpu:.0f} s, the operator {cpu:.0f} s")
-        print(f"  all the operator's passes: {_seconds(self._phase_milliseconds())}")
+        print(f"  all the operator's reconciles: {_seconds(self._phase_milliseconds())}")
         print(f"  writes: {dict(self._writes())}", flush=True)
 
     def edit(self, batch: Json, times: int) -> None:

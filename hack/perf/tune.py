@@ -12,7 +12,7 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from rangr.analysis.bench.cases import drawn, scenarios
+from rangr.analysis.bench.cases import generated_case, scenarios
 from rangr.analysis.reports.terminal import track
 from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.core.lns.tuning import Tuning
@@ -88,7 +88,7 @@ def _advantage(score: Score, space: SearchSpace, shift: dict[str, int], now: Log
 def _families(seeds: range) -> list[list[SearchSpace]]:
     families: dict[str, list[SearchSpace]] = {}
     for scenario in (each for each in scenarios() if each.size != "small" or each.family == "real"):
-        for space in (SearchSpace(drawn(scenario, seed).problem) for seed in seeds):
+        for space in (SearchSpace(generated_case(scenario, seed).problem) for seed in seeds):
             if space.descent.lowest > 0:
                 families.setdefault(scenario.family, []).append(space)
     return list(families.values())

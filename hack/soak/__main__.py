@@ -182,12 +182,12 @@ class Soak:
         proxy.cut(False)
 
     def missed_deletion(self, _: LocalOperator, proxy: FaultProxy) -> None:
-        proxy.deaf = True
+        proxy.drops_events = True
         if names := self._network.objects(BATCH).keys() - {"measured"}:
             self._network.delete(BATCH, min(names))
         time.sleep(0.3)
         proxy.end_watches(expired=True)
-        proxy.deaf = False
+        proxy.drops_events = False
 
     def rotated_token(self, leader: LocalOperator, proxy: FaultProxy) -> None:
         old = leader.token

@@ -94,7 +94,7 @@ def test_the_stand_in_answers_resizes_as_the_kubelet_does(network):
 
     def said(pod):
         seen = Pod.of(pod)
-        return seen.resizing, seen.refused_resize, seen.granted_cpu(pod["spec"]["containers"][0]), seen.holdings["cpu"]
+        return seen.resizing, seen.refused_resize, seen.granted_cpu(pod["spec"]["containers"][0]), seen.allocated["cpu"]
 
     def is_answered(pod):
         return pod["status"].get("observedGeneration") == pod["metadata"]["generation"] and "InProgress" not in str(

@@ -29,11 +29,11 @@ from rangr_operator.state.ownership import ReplicaSet, is_orphan, is_owned, with
 from rangr_operator.state.snapshot import Stored
 from rangr_operator.state.writes import (
     Adopt,
-    Announce,
     Answer,
     Apply,
-    Collect,
     Delete,
+    DeleteReplicaSet,
+    RecordEvent,
     Resize,
     SetStatus,
     Subject,
@@ -77,12 +77,12 @@ class Writer:
                 self._caches[write.plural].note_deleted(write.name, write.uid)
             case Adopt():
                 self._adopt(write)
-            case Collect():
+            case DeleteReplicaSet():
                 self._collect(write.replica_set)
             case SetStatus():
                 self._set_status(write)
-            case Announce():
-                self._announce(write)
+            case RecordEvent():
+                self._record_event(write)
 
     def _apply(self, write: Apply) -> None:
         try:
@@ -96,7 +96,7 @@ class Writer:
             self._caches[write.plural].note(live)
             self.answers.append(Answer(write, metadata=live["metadata"] | {"managedFields": None}))
             for announcement in write.then:
-                self._announce(announcement)
+                self._record_event(announcement)
 
     def _apply_if_owned(self, path: str, write: Apply) -> Json:
         try:
@@ -133,7 +133,7 @@ class Writer:
                     raise
             else:
                 subject = Subject(live["apiVersion"], live["kind"], write.name, live["metadata"]["uid"])
-                self._announce(Announce(subject, events.adopted(subject.kind, subject.name)))
+                self._record_event(RecordEvent(subject, events.adopted(subject.kind, subject.name)))
         return self._caches[write.plural].note(live)
 
     def _collect(self, orphan: ReplicaSet) -> None:
@@ -178,9 +178,9 @@ class Writer:
         else:  # its spec has changed meanwhile, and has yet to be read
             watch_cache.note(answer)
         for announcement in write.then:
-            self._announce(announcement)
+            self._record_event(announcement)
 
-    def _announce(self, write: Announce) -> None:
+    def _record_event(self, write: RecordEvent) -> None:
         """Logs an Event and records it. A failure to record it is only logged, and holds nothing up."""
         about, event, now = write.about, write.event, to_timestamp(time.time())
         if isinstance(about, Stored):

@@ -13,7 +13,7 @@ from rangr.model.workloads.builder import Builder
 from rangr.model.workloads.identity import workloads_of
 from rangr.solvers.draining import at_least
 from rangr.solvers.planner import Request
-from rangr.solvers.space.current_plan import as_running, count_changes
+from rangr.solvers.space.current_plan import count_changes, left_unchanged
 from rangr_operator.decide.assessment import Assessment, assess
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.reconcile_state import ReconcileState
@@ -77,7 +77,7 @@ def decide(observation: Observation, state: ReconcileState, now: float) -> tuple
     is_known = state.network_uid == network.uid
     clock = Clock(now, state.timers if is_known else {}, snapshot.resources.network.replanning)
     if not is_known:
-        state = ReconcileState.recalled(snapshot, snapshot.resources, clock)
+        state = ReconcileState.from_statuses(snapshot, snapshot.resources, clock)
     # 3. Adopt orphaned workloads before anything else.
     if observation.workloads.orphans:
         adopting = Decision([adoption.adoptions(observation.workloads, network)], wake_at=now + _SECONDS_AFTER_ADOPTING)
@@ -91,7 +91,7 @@ def _plan_and_apply(observation: Observation, state: ReconcileState, clock: Cloc
     # 4. Assess what runs, and what the cluster has room for.
     snapshot, resources = observation.snapshot, observation.snapshot.resources
     builder_inputs = (resources.network.upf, resources.apps, resources.oens_by_node())
-    builder = state.cache.one("builder", builder_inputs, lambda: Builder(resources))
+    builder = state.cache.compute("builder", builder_inputs, lambda: Builder(resources))
     assessment, state = assess(observation, resources, builder, state, clock)
     # 5. State the problem, and take in the plans and bounds that have been worked out.
     target_state, constraints = state.target_state.for_specs(snapshot), assessment.capacity.constraints
@@ -100,9 +100,9 @@ def _plan_and_apply(observation: Observation, state: ReconcileState, clock: Cloc
     # 6. Stop here during an outage, without a plan for this problem, or in the middle of a restore.
     if assessment.health.held:
         return _held(assessment, request, state, clock), replace(state, failures=state.failures.suspended())
-    if target is None or not request.made(target):
+    if target is None or not request.is_input_of(target):
         clock.keep_all()
-        stages = () if request.made(snapshot.published_plan) else [reports.planning(snapshot, clock.now)]
+        stages = () if request.is_input_of(snapshot.published_plan) else [reports.planning(snapshot, clock.now)]
         request = replace(request, recovered_workloads=adoption.recovered_workloads(assessment))
         return Decision(stages, solve=request), state
     may_be_restoring = state.has_adopted or not snapshot.network_status.assignments_hash
@@ -195,7 +195,7 @@ def _with_statuses(
 def _held(assessment: Assessment, request: Request, state: ReconcileState, clock: Clock) -> Decision:
     """Decides the statuses during an outage: they keep the running plan, and no workload is touched."""
     running = assessment.snapshot.published_plan
-    plan = as_running(request.problem, running, ON_HOLD)
+    plan = left_unchanged(request.problem, running, ON_HOLD)
     draining = Draining.published(assessment.snapshot, request.problem)
     statuses = Statuses(assessment, request.problem, plan, Progress(), state.failures, draining, clock.now)
     return _with_statuses(statuses, running, reports.held(assessment.health.held or ""), clock)
@@ -211,7 +211,7 @@ def _paused(
 ) -> tuple[Decision, ReconcileState]:
     """Decides the statuses of a paused network: the plan that it was paused at, less what its pods cannot serve."""
     problem, workloads = request.problem, assessment.observation.workloads
-    plan = paused_at = as_running(problem, state.paused_at or assessment.snapshot.published_plan, PAUSED)
+    plan = paused_at = left_unchanged(problem, state.paused_at or assessment.snapshot.published_plan, PAUSED)
     missing = {
         workload: f"{workload.name} is not available: {workloads.trouble(workload)}"
         for workload, size in workloads_of(problem, paused_at.nodes).items()

@@ -43,13 +43,15 @@ class ReconcileState:
     """The results of earlier work. It is the one part that changes in place, and it alters no decision."""
 
     @classmethod
-    def recalled(cls, snapshot: Snapshot, resources: Resources, clock: Clock) -> "ReconcileState":
+    def from_statuses(cls, snapshot: Snapshot, resources: Resources, clock: Clock) -> "ReconcileState":
         """Returns as much of the state as the statuses hold, for an operator that has none."""
         assumed = published_constraints(snapshot, resources)
-        learned = {limit.key: LearnedLimit.recalled(limit.amount, clock) for limit in assumed.limits if limit.learned}
+        learned = {
+            limit.key: LearnedLimit.from_statuses(limit.amount, clock) for limit in assumed.limits if limit.learned
+        }
         return cls(
             snapshot.network.uid if snapshot.network else None,
             target_state=TargetState(assumed=assumed),
-            failures=Failures.recalled(snapshot.oen_statuses),
+            failures=Failures.from_statuses(snapshot.oen_statuses),
             learned_limits=learned,
         )

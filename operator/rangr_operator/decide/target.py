@@ -21,7 +21,7 @@ from rangr.solvers.exact.carried_bound import KnownBound
 from rangr.solvers.planner import Request, is_large, with_bound, with_claims_of
 from rangr.solvers.space.current_plan import count_changes
 from rangr.verifier import find_violations
-from rangr_operator.decide.capacity.cluster_capacity import is_of_a_node
+from rangr_operator.decide.capacity.cluster_capacity import is_node_limit
 from rangr_operator.decide.clock import Clock
 from rangr_operator.state.observation import Observation
 from rangr_operator.state.snapshot import Snapshot
@@ -76,17 +76,17 @@ def update_target(
     snapshot = observation.snapshot
     target_state = _with_new_bound(_with_results(target_state, observation), observation.bound)
     problem, target = target_state.problem, target_state.target
-    if problem and target and _request(problem, snapshot).made(target):
+    if problem and target and _request(problem, snapshot).is_input_of(target):
         target_state = _with_room_changes(target_state, problem, target, actual, snapshot.namespace, clock)
-    elif target is None and (recalled := _recalled_problem(target_state.assumed, actual, snapshot, cache)):
-        target_state = replace(target_state, assumed=recalled.constraints, problem=recalled)
+    elif target is None and (from_statuses := _recalled_problem(target_state.assumed, actual, snapshot, cache)):
+        target_state = replace(target_state, assumed=from_statuses.constraints, problem=from_statuses)
     else:
         target_state = replace(target_state, assumed=actual)
     problem = target_state.problem
     if problem is None or problem.constraints != target_state.assumed:
         problem = build_problem(snapshot.resources, target_state.assumed, cache)
     request = _request(problem, snapshot)
-    if not (target and request.made(target)) and target_state.carried_bound(problem) is not None:
+    if not (target and request.is_input_of(target)) and target_state.carried_bound(problem) is not None:
         request = replace(request, with_bound=False)
     return replace(target_state, problem=problem), request
 
@@ -103,7 +103,7 @@ def _recalled_problem(
     if assumed == actual or snapshot.published_plan.input_hash is None:
         return None
     problem = build_problem(snapshot.resources, assumed, cache)
-    return problem if _request(problem, snapshot).made(snapshot.published_plan) else None
+    return problem if _request(problem, snapshot).is_input_of(snapshot.published_plan) else None
 
 
 def _with_results(target_state: TargetState, observation: Observation) -> TargetState:
@@ -169,7 +169,7 @@ def _with_room_changes(
 
 def _is_elastic(limit: Limit) -> bool:
     """Whether the limit follows what other pods take."""
-    return is_of_a_node(limit) or (limit.source == "Quota" and not limit.learned)
+    return is_node_limit(limit) or (limit.source == "Quota" and not limit.learned)
 
 
 def _without_elastic(constraints: ClusterConstraints) -> ClusterConstraints:

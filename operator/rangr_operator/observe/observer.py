@@ -25,7 +25,7 @@ from rangr_operator.observe.parentage import Parentage
 from rangr_operator.observe.watch_cache import WatchCache
 from rangr_operator.state.cluster import Policies, Quota
 from rangr_operator.state.observation import Observation
-from rangr_operator.state.ownership import ReplicaSet, slim
+from rangr_operator.state.ownership import ReplicaSet, without_managed_fields
 from rangr_operator.state.pods import Pod
 from rangr_operator.state.snapshot import Snapshot, Stored
 from rangr_operator.state.workloads import SELECTOR, FailedPod, Workloads, read_pod
@@ -42,8 +42,12 @@ class Observer:
         self._nodes = nodes
         self._foreign_pods = foreign_pods
         self._specs = {kind.plural: _cache_of(kind, api, namespace) for kind in KINDS.values()}
-        self._deployments = WatchCache[Json](api, DEPLOYMENTS.path(namespace), lambda body, _: slim(body), SELECTOR)
-        self._services = WatchCache[Json](api, SERVICES.path(namespace), lambda body, _: slim(body), SELECTOR)
+        self._deployments = WatchCache[Json](
+            api, DEPLOYMENTS.path(namespace), lambda body, _: without_managed_fields(body), SELECTOR
+        )
+        self._services = WatchCache[Json](
+            api, SERVICES.path(namespace), lambda body, _: without_managed_fields(body), SELECTOR
+        )
         self._pods = WatchCache[Pod | FailedPod](api, PODS.path(namespace), lambda body, _: read_pod(body), SELECTOR)
         self._replica_sets = WatchCache[ReplicaSet](
             api, REPLICA_SETS.path(namespace), lambda body, _: ReplicaSet.of(body), SELECTOR, only_metadata=True

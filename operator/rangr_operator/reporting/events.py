@@ -37,7 +37,7 @@ def workload_failed(failure: WorkloadFailure) -> Event:
     return Event("Warning", "WorkloadFailed", f"{failure.workload}: {failure.reason}: {failure.message}; {then}")
 
 
-def doubtful_spec(warning: str) -> Event:
+def spec_warning(warning: str) -> Event:
     return Event("Warning", "DoubtfulSpec", warning)
 
 

@@ -65,11 +65,11 @@ class Metrics(Collector):
         self._networks: dict[str, Samples] = {}
         counter = partial(Counter, registry=registry)
         self._moves = counter("rangr_moves", "Demands moved, dropped, admitted or rerouted.", ["network", "change"])
-        self.errors = counter("rangr_errors", "Passes that failed, by stage.", ["network", "stage"])
-        self._phases = counter("rangr_phase_seconds", "Time in each phase of the passes.", ["network", "phase"])
+        self.errors = counter("rangr_errors", "Reconciles that failed, by stage.", ["network", "stage"])
+        self._phases = counter("rangr_phase_seconds", "Time in each phase of the reconciles.", ["network", "phase"])
         histogram = partial(Histogram, labelnames=["network"], buckets=_BUCKETS, registry=registry)
         self.solve_seconds = histogram("rangr_solve_duration_seconds", "Time to find a plan, without its bound.")
-        help_text = "Time of one pass: read, plan, apply and report."
+        help_text = "Time of one reconcile: read, plan, apply and report."
         self.reconcile_seconds = histogram("rangr_reconcile_duration_seconds", help_text)
         Gauge("rangr_leader", "1 on the replica that holds the Lease.", registry=registry).set_function(is_leader)
         help_text = "The same, by the Lease, of which each shard has its own."

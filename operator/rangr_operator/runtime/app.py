@@ -25,7 +25,7 @@ from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.runtime import probes, stopping
 from rangr_operator.runtime.dispatcher import Dispatcher
 from rangr_operator.runtime.kopf_watches import KopfWatcher
-from rangr_operator.runtime.worker import Shared
+from rangr_operator.runtime.worker import WorkerContext
 from rangr_operator.state.workloads import SELECTOR
 
 _SILENT_SECONDS = 120
@@ -68,8 +68,10 @@ class Operator:
         foreign_pods = ForeignPods(Api(credentials), self._wake)
         steerers = Steerers(options.endpoints, leadership, self._wake)
         metrics, endpoints = self._metrics, options.endpoints
-        shared = Shared(credentials, leadership, contact, nodes, foreign_pods, metrics, endpoints, steerers, stop)
-        self._dispatcher = Dispatcher(shared, options.namespaces)
+        context = WorkerContext(
+            credentials, leadership, contact, nodes, foreign_pods, metrics, endpoints, steerers, stop
+        )
+        self._dispatcher = Dispatcher(context, options.namespaces)
         self._watcher = KopfWatcher(credentials, options.namespaces, self._dispatcher)
         jobs = {"watches": partial(self._watcher.run, stop)}
         jobs["resync"] = partial(self._dispatcher.run, options.resync_seconds)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from rangr.base.json_models import Json
 from rangr.model.resources.kinds import KINDS, NETWORK
 from rangr_operator.kube.api import METADATA_LIST, NODES, Api, ApiError, Resource
-from rangr_operator.runtime.worker import Shared, Worker
+from rangr_operator.runtime.worker import Worker, WorkerContext
 
 _SPECS = {kind.plural: kind for kind in KINDS.values()}
 
@@ -17,10 +17,10 @@ log = logging.getLogger(__name__)
 
 
 class Dispatcher:
-    def __init__(self, shared: Shared, namespaces: Sequence[str]) -> None:
-        self._shared = shared
+    def __init__(self, context: WorkerContext, namespaces: Sequence[str]) -> None:
+        self._context = context
         self._namespaces = namespaces
-        self._api = Api(shared.credentials, retry=False)
+        self._api = Api(context.credentials, retry=False)
         self._lock = threading.Lock()
         self._workers: dict[str, Worker] = {}
         self._signal = threading.Condition()
@@ -30,10 +30,10 @@ class Dispatcher:
 
     def changed(self, plural: str, body: Json, is_gone: bool) -> None:
         metadata = body["metadata"]
-        if self._shared.leadership.term is None:
+        if self._context.leadership.term is None:
             return
         if plural == NODES.plural:
-            if self._shared.nodes.note(body, is_gone):
+            if self._context.nodes.note(body, is_gone):
                 for recipient in self._all_workers():
                     recipient.node_changed(metadata["name"])
         elif plural in _SPECS:
@@ -48,13 +48,13 @@ class Dispatcher:
 
     def missed(self, plural: str) -> None:
         if plural == NODES.plural:
-            self._shared.nodes.invalidate()
+            self._context.nodes.invalidate()
         for worker in self._all_workers():
             worker.invalidate(plural)
         self._search({plural} & _SPECS.keys())
 
     def leadership_changed(self) -> None:
-        self._shared.nodes.invalidate()
+        self._context.nodes.invalidate()
         for worker in self._all_workers():
             worker.interrupt()
         self._search(set(_SPECS))
@@ -65,17 +65,17 @@ class Dispatcher:
     def run(self, resync_seconds: float) -> None:
         """Finds the namespaces that need a worker, and now and then the changes that no watch delivered."""
         resync_at = time.monotonic() + resync_seconds
-        while not self._shared.stop.is_set():
+        while not self._context.stop.is_set():
             with self._signal:
                 self._signal.wait_for(lambda: self._unsearched, resync_at - time.monotonic())
                 plurals, self._unsearched = self._unsearched, set()
             if is_due := time.monotonic() >= resync_at:
                 resync_at = time.monotonic() + resync_seconds
-            if self._shared.leadership.term is not None:
+            if self._context.leadership.term is not None:
                 self._start_workers(plurals | {NETWORK.plural})
                 if is_due:
                     self._resync()
-            self._shared.stop.wait(self._retry_delay)
+            self._context.stop.wait(self._retry_delay)
             self._retry_delay = 0
 
     @contextmanager
@@ -104,8 +104,8 @@ class Dispatcher:
                             self._worker_of(namespace)
 
     def _resync(self) -> None:
-        self._shared.foreign_pods.retry_forbidden()
-        for audit in (*(worker.audit for worker in self._all_workers()), self._shared.nodes.watch_cache.audit):
+        self._context.foreign_pods.retry_forbidden()
+        for audit in (*(worker.audit for worker in self._all_workers()), self._context.nodes.watch_cache.audit):
             with self._retrying(set()):
                 audit()
         for worker in self._all_workers():
@@ -113,7 +113,7 @@ class Dispatcher:
 
     def _worker_of(self, namespace: str) -> Worker:
         if namespace not in self._workers:
-            self._workers[namespace] = Worker(namespace, self._shared, self._retire)
+            self._workers[namespace] = Worker(namespace, self._context, self._retire)
             self._workers[namespace].thread.start()
         return self._workers[namespace]
 

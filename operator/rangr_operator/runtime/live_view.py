@@ -12,9 +12,9 @@ from rangr.model.problem import Problem, UpfSize, build_problem
 from rangr.model.resources.kinds import Resources
 from rangr.model.workloads.builder import Builder
 from rangr.solvers.planner import Request, with_claims_of
-from rangr.solvers.space.current_plan import as_running
+from rangr.solvers.space.current_plan import left_unchanged
 from rangr_operator.decide.assessment import assess
-from rangr_operator.decide.capacity.cluster_capacity import is_of_a_node
+from rangr_operator.decide.capacity.cluster_capacity import is_node_limit
 from rangr_operator.decide.clock import Clock
 from rangr_operator.decide.current.published import published_constraints
 from rangr_operator.decide.reconcile_state import ReconcileState
@@ -65,7 +65,7 @@ class LiveView:
                 raise InputError(f"the namespace {snapshot.namespace} has no EdgeNetwork; -n chooses another")
             return View(resources, _EMPTY_PROBLEM, Plan(profit=0, nodes=[], assignments=[]), request_for)
         problem = build_problem(resources, published_constraints(snapshot, resources))
-        plan = with_claims_of(as_running(problem, running, "NotYetPlanned"), running)
+        plan = with_claims_of(left_unchanged(problem, running, "NotYetPlanned"), running)
         floors = Draining.published(snapshot, problem).floors
         return View(resources, problem, plan, request_for, _warning(snapshot), floors)
 
@@ -88,12 +88,12 @@ class LiveView:
         if (seen := observations.get(named)) is None:
             return published
         clock = Clock(time.time(), {}, changed.network.replanning)
-        state = ReconcileState.recalled(snapshot, changed, clock)
+        state = ReconcileState.from_statuses(snapshot, changed, clock)
         found = assess(seen, changed, Builder(changed), state, clock)[0].capacity.constraints
         unread = [
             limit
             for limit in published.limits
-            if (seen.foreign_pods is None and is_of_a_node(limit))
+            if (seen.foreign_pods is None and is_node_limit(limit))
             or (seen.policies.quotas is None and limit.source == "Quota")
         ]
         tightest = {limit.key: limit for limit in sorted((*found.limits, *unread), key=lambda limit: -limit.amount)}

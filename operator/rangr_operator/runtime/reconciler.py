@@ -23,7 +23,7 @@ from rangr_operator.state.observation import Observation
 from rangr_operator.state.registration import RegistrationState
 from rangr_operator.state.snapshot import Snapshot, SpecChange
 from rangr_operator.state.tally import Measurement
-from rangr_operator.state.writes import Announce, SetStatus, Write
+from rangr_operator.state.writes import RecordEvent, SetStatus, Write
 
 _TRAILING_AT_ONCE = 16
 
@@ -74,7 +74,7 @@ class Reconciler:
     def report_failure(self, reason: str, error: Exception) -> None:
         if self.snapshot and self.snapshot.network:
             self._metrics.update(self._namespace, flags(network_ready=False))
-            self._write(reports.stuck(self.snapshot.network, reason, error, time.time()))
+            self._write(reports.planning_failed(self.snapshot.network, reason, error, time.time()))
 
     def read_specs(self) -> None:
         earlier = self.snapshot
@@ -152,7 +152,7 @@ class Reconciler:
     def _write(self, stage: Sequence[Write]) -> None:
         with self._keeping_written():
             if stage and self.snapshot and self.snapshot.network:
-                with self._timing("report" if isinstance(stage[0], SetStatus | Announce) else "apply"):
+                with self._timing("report" if isinstance(stage[0], SetStatus | RecordEvent) else "apply"):
                     self._writer.write(stage)
             else:
                 self._writer.write(stage)

@@ -44,7 +44,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Shared:
+class WorkerContext:
     """What all the workers share."""
 
     credentials: Credentials
@@ -59,10 +59,10 @@ class Shared:
 
 
 class Worker:
-    def __init__(self, namespace: str, shared: Shared, retire: Callable[["Worker"], bool]) -> None:
+    def __init__(self, namespace: str, context: WorkerContext, retire: Callable[["Worker"], bool]) -> None:
         """Takes `retire`, which it calls when nothing is left to do, and which says whether the thread may end."""
         self.namespace = namespace
-        self._shared = shared
+        self._context = context
         self._retire = retire
         self._signal = threading.Condition()
         self._reconciler: Reconciler | None = None
@@ -137,12 +137,12 @@ class Worker:
         if self._reconciler:
             self._reconciler.close()
         self._reconciler = self._term = None
-        self._shared.metrics.forget(self.namespace)
-        self._shared.foreign_pods.forget(self.namespace)
+        self._context.metrics.forget(self.namespace)
+        self._context.foreign_pods.forget(self.namespace)
 
     @property
     def is_idle(self) -> bool:
-        return self._shared.leadership.term is None or not (self._debounce.changes or self._debounce.due < math.inf)
+        return self._context.leadership.term is None or not (self._debounce.changes or self._debounce.due < math.inf)
 
     @property
     def is_stuck(self) -> bool:
@@ -160,9 +160,9 @@ class Worker:
         return bool(self._debounce.changes) or self._debounce.due <= time.monotonic()
 
     def _run(self) -> None:
-        while not self._shared.stop.is_set():
+        while not self._context.stop.is_set():
             only_announces = self._wait()
-            if (reconciler := self._reconciler_for_this_term()) and not self._shared.stop.is_set():
+            if (reconciler := self._reconciler_for_this_term()) and not self._context.stop.is_set():
                 if only_announces:
                     self._announce_change(reconciler)
                 else:
@@ -177,7 +177,7 @@ class Worker:
         with self._signal:
             while not self._announce:
                 left = self._debounce.next_start() - time.monotonic()
-                if left <= 0 or self._shared.stop.is_set() or self._shared.leadership.term is None:
+                if left <= 0 or self._context.stop.is_set() or self._context.leadership.term is None:
                     self._debounce.begin()
                     return False
                 self._signal.wait(min(left, 3600))
@@ -186,17 +186,17 @@ class Worker:
 
     def _reconciler_for_this_term(self) -> Reconciler | None:
         """Returns the reconciler, which is new in each term, because another replica may have led in between."""
-        shared, term = self._shared, self._shared.leadership.term
+        context, term = self._context, self._context.leadership.term
         if term != self._term:
             self._close()
             self._term = term
             if term is not None:
-                api = Api(shared.credentials, write_permit=lambda: shared.leadership.permit(term))
-                observer = Observer(api, self.namespace, shared.nodes, shared.foreign_pods)
-                meters = Meters(shared.endpoints, self.wake_soon, partial(shared.metrics.update, self.namespace))
-                steer = partial(shared.steerers.follow, self.namespace, term)
+                api = Api(context.credentials, write_permit=lambda: context.leadership.permit(term))
+                observer = Observer(api, self.namespace, context.nodes, context.foreign_pods)
+                meters = Meters(context.endpoints, self.wake_soon, partial(context.metrics.update, self.namespace))
+                steer = partial(context.steerers.follow, self.namespace, term)
                 hooks = Hooks(self.wake, self._is_stale, self._has_other_work, steer)
-                self._reconciler = Reconciler(api, observer, shared.contact, shared.metrics, meters, hooks)
+                self._reconciler = Reconciler(api, observer, context.contact, context.metrics, meters, hooks)
         return self._reconciler
 
     def _announce_change(self, reconciler: Reconciler) -> None:
@@ -217,7 +217,7 @@ class Worker:
                 self.wake(max(0.0, due - time.time()) + 0.01, may_throttle=True)
             if reconciler.snapshot and reconciler.snapshot.network:
                 seconds = time.monotonic() - self._busy_since
-                self._shared.metrics.reconcile_seconds.labels(self.namespace).observe(seconds)
+                self._context.metrics.reconcile_seconds.labels(self.namespace).observe(seconds)
             self._busy_since = None
             reconciler.catch_up()
             self._failures = 0
@@ -238,10 +238,10 @@ class Worker:
     def _recover(self, reconciler: Reconciler, error: Exception) -> None:
         stage, reason, longest = next(fault[1:] for fault in _FAULTS if isinstance(error, fault[0]))
         self._failures += 1
-        self._shared.metrics.errors.labels(self.namespace, stage).inc()
+        self._context.metrics.errors.labels(self.namespace, stage).inc()
         log.warning("%s: %s: %s", self.namespace, reason, error, exc_info=stage in ("solve", "internal"))
         reconciler.observer.invalidate()  # a write that got no answer may have arrived
-        self._shared.stop.wait(error.retry_after if isinstance(error, ApiError) else 0)
+        self._context.stop.wait(error.retry_after if isinstance(error, ApiError) else 0)
         if stage != "api" or self._failures > 1:  # one failed request is not worth a condition
             with contextlib.suppress(ApiError, NotLeaderError):
                 reconciler.report_failure(reason, error)

@@ -33,7 +33,7 @@ class ReplicaSet(NamedTuple):
         return cls(metadata["name"], metadata["uid"], metadata["resourceVersion"], workload.name, owner_uid)
 
 
-def slim(body: Json) -> Json:
+def without_managed_fields(body: Json) -> Json:
     """Returns the object with its managedFields cut down to the names and times of the other writers of its spec."""
     other_writers = [
         (entry.get("manager", ""), entry.get("time"))

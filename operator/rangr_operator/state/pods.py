@@ -129,10 +129,10 @@ class Pod:
     def requests(self) -> Counter[str]:
         """Its requests as the scheduler and quotas count them: during a resize, the larger of the two sizes."""
         is_infeasible = self.refused_resize is not None and self.refused_resize.reason == _INFEASIBLE
-        return self.holdings if is_infeasible else self.holdings | _with_slot(pod_total(self.spec, "requests"))
+        return self.allocated if is_infeasible else self.allocated | _with_slot(pod_total(self.spec, "requests"))
 
     @cached_property
-    def holdings(self) -> Counter[str]:
+    def allocated(self) -> Counter[str]:
         """The resources that the kubelet has set aside for it."""
         containers = [_as_reported(container, self.reported_cpu) for container in self.spec["containers"]]
         return _with_slot(pod_total(self.spec | {"containers": containers}, "requests"))
@@ -141,7 +141,7 @@ class Pod:
     def load(self) -> Load:
         """What it takes of its Node. RanGr's refused resizes count for nothing, or two networks would both give way."""
         waits_to_grow = self.is_labelled and self.refused_resize is not None
-        return Load(self.holdings if waits_to_grow else self.requests, host_ports(self.spec))
+        return Load(self.allocated if waits_to_grow else self.requests, host_ports(self.spec))
 
 
 def is_finished(pod: Json) -> bool:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from rangr_operator.reporting.conditions import Verdict
 
-BEING_TOLD = Verdict(False, "Applying", "the core is being told")
+REGISTERING = Verdict(False, "Applying", "the core is being told")
 
 
 class RegistrationState(NamedTuple):
     wanted: frozenset[str]
     """The ids of the profiles that the NRF should have."""
-    verdict: Verdict = BEING_TOLD
+    verdict: Verdict = REGISTERING
     only_wanted: bool = False
     """Whether the network's other profiles have all stopped attracting sessions."""
     gone: frozenset[str] = frozenset()

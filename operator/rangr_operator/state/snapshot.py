@@ -48,7 +48,7 @@ class Stored:
             name, uid = metadata["name"], metadata["uid"]
             stored = cls(kind, name, uid, metadata["generation"], version, spec, fault, status, size)
         if kind is BATCH and earlier and earlier.status == status:
-            return replace(stored, status=earlier.status).knowing(earlier.assignments)
+            return replace(stored, status=earlier.status).with_cached_assignments(earlier.assignments)
         return stored
 
     def at_version(self, resource_version: str) -> "Stored":
@@ -57,7 +57,7 @@ class Stored:
         object.__setattr__(later, "resource_version", resource_version)
         return later
 
-    def knowing(self, assignments: list[Assignment]) -> "Stored":
+    def with_cached_assignments(self, assignments: list[Assignment]) -> "Stored":
         """Caches these as its assignments, and returns itself. Plans that share their entries are quick to compare."""
         vars(self)["assignments"] = assignments
         return self

@@ -13,7 +13,7 @@ from rangr_operator.state.pods import Pod, Trouble, deployment_name, is_finished
 
 SELECTOR = ",".join(f"{key}={value}" for key, value in MANAGED_BY.items())
 
-NO_TROUBLE = ("Starting", "PodNotReady", "Resizing")
+BENIGN_REASONS = ("Starting", "PodNotReady", "Resizing")
 """The reasons that `Workloads.trouble` gives when neither a pod nor the Deployment has one."""
 
 Plural = Literal["deployments", "services"]

@@ -21,7 +21,7 @@ class Subject(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Announce:
+class RecordEvent:
     """The recording of an Event. In the `then` of another write, it is made only if that one succeeds."""
 
     about: Stored | Subject
@@ -35,7 +35,7 @@ class Apply:
     body: Json
     uid: str | None
     """The uid of the object to change. With None it may only create one, or change one that its owner owns."""
-    then: tuple[Announce, ...] = ()
+    then: tuple[RecordEvent, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Adopt:
 
 
 @dataclass(frozen=True)
-class Collect:
+class DeleteReplicaSet:
     """The deletion of a ReplicaSet, if its Deployment proves to be gone."""
 
     replica_set: ReplicaSet
@@ -73,12 +73,12 @@ class Resize:
 class SetStatus:
     result: Stored
     """The object with its new status."""
-    then: tuple[Announce, ...] = ()
+    then: tuple[RecordEvent, ...] = ()
     if_stale: Json | None = None
     """The status to write instead if a spec has changed since it was read."""
 
 
-Write = Apply | Delete | Adopt | Collect | Resize | SetStatus | Announce
+Write = Apply | Delete | Adopt | DeleteReplicaSet | Resize | SetStatus | RecordEvent
 
 
 class Answer(NamedTuple):

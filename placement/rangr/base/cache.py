@@ -18,11 +18,13 @@ class Cache:
         self.keeps = keeps
         self._kept: dict[Hashable, Any] = {}
 
-    def one(self, topic: Hashable, inputs: object, work: Callable[[], Result]) -> Result:
+    def compute(self, topic: Hashable, inputs: object, work: Callable[[], Result]) -> Result:
         """Returns the result of `work`, which is called only if the inputs differ from the topic's last."""
-        return self.each(topic, {None: inputs}, lambda _: work())[None]
+        return self.compute_each(topic, {None: inputs}, lambda _: work())[None]
 
-    def each(self, topic: Hashable, inputs: Mapping[Key, object], work: Callable[[Key], Result]) -> dict[Key, Result]:
+    def compute_each(
+        self, topic: Hashable, inputs: Mapping[Key, object], work: Callable[[Key], Result]
+    ) -> dict[Key, Result]:
         """Returns the result of `work` for each key. It is called only for the keys whose inputs are new or differ."""
         old_inputs, old_results = self._kept.get(topic, ({}, {}))
         results = {

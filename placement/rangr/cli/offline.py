@@ -16,7 +16,7 @@ from rangr.model.problem import Problem, build_problem
 from rangr.model.resources.kinds import Resources
 from rangr.solvers.exact.bound import upper_bound
 from rangr.solvers.planner import Request, make_plan, with_bound, with_claims_of
-from rangr.solvers.space.current_plan import Penalties, as_running
+from rangr.solvers.space.current_plan import Penalties, left_unchanged
 from rangr.verifier import find_violations
 
 
@@ -49,8 +49,8 @@ def view_of(resources: Resources, request: Request, plan: Plan) -> View:
 
 def _reopened(request: Request, saved: Plan) -> Plan:
     """Returns a saved plan under the present inputs. It keeps its bound only if it was made for these very inputs."""
-    plan = as_running(request.problem, saved, "NotYetPlanned")
-    if request.made(saved):
+    plan = left_unchanged(request.problem, saved, "NotYetPlanned")
+    if request.is_input_of(saved):
         return with_claims_of(plan, saved)
     return with_bound(plan.model_copy(update={"algorithm": saved.algorithm}), upper_bound(request.problem))
 

@@ -46,7 +46,7 @@ def on_empty_nodes(resources: Resources) -> ClusterConstraints:
     specs = {app: template["spec"] for app, template in resources.templates().items()}
     ports = ports_by_app(specs)
     return ClusterConstraints(
-        completed(resources, {app: footprint_of(spec) for app, spec in specs.items()}),
+        complete_footprints(resources, {app: footprint_of(spec) for app, spec in specs.items()}),
         tuple(limit for oens in resources.oens_by_node().values() for limit in port_limits(ports, oens)),
     )
 
@@ -68,7 +68,7 @@ def min_cpu(resources: Resources) -> dict[str, int]:
     }
 
 
-def completed(resources: Resources, of_pods: Mapping[str, Footprint]) -> dict[str, Footprint]:
+def complete_footprints(resources: Resources, of_pods: Mapping[str, Footprint]) -> dict[str, Footprint]:
     """Returns the pods' footprints with the apps' storage added, and without the floors that no plan goes below."""
     footprints: dict[str, Footprint] = {}
     for app, size in min_cpu(resources).items():

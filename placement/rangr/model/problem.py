@@ -115,7 +115,7 @@ class Problem:
         return by_batch(self.demands)
 
     def for_each_batch(self, work: Callable[[list[Demand]], Result]) -> Iterable[Result]:
-        return self.cache.each(work, self.batches, lambda batch: work(self.batches[batch])).values()
+        return self.cache.compute_each(work, self.batches, lambda batch: work(self.batches[batch])).values()
 
     @cached_property
     def demand_by_key(self) -> dict[DemandKey, Demand]:
@@ -140,7 +140,7 @@ class Problem:
         upf = [(size.cpu, size.bandwidth) for size in self.upf]
         parts = (
             json.dumps([*oens, *apps]),
-            self.cache.one(_arcs_as_json, self.arcs, lambda: _arcs_as_json(self.arcs)),
+            self.cache.compute(_arcs_as_json, self.arcs, lambda: _arcs_as_json(self.arcs)),
             f"[{', '.join(self.for_each_batch(_demands_as_json))}]",
             *map(json.dumps, ((upf, self.max_hops), *self._beyond_the_paper())),
         )
@@ -213,10 +213,10 @@ def build_problem(
     constraints = constraints or on_empty_nodes(resources)
     upf = (UpfSize(0, 0), *(UpfSize(*totals) for totals in resources.network.upf.totals()))
     links = (resources.links, set(resources.oens), set(resources.eens))
-    (arcs, link_notices), stations = cache.one(_arcs, links, lambda: (_arcs(resources), _stations(resources)))
+    (arcs, link_notices), stations = cache.compute(_arcs, links, lambda: (_arcs(resources), _stations(resources)))
     batches = {name: (spec, resources.counts.get(name)) for name, spec in sorted(resources.batches.items())}
     named = (set(resources.apps), stations)
-    notices_by_batch = cache.each(
+    notices_by_batch = cache.compute_each(
         notices.batch_notices,
         {name: (spec, named) for name, (spec, _) in batches.items()},
         lambda name: list(notices.batch_notices(resources, stations, name)),
@@ -229,7 +229,9 @@ def build_problem(
         apps={name: App(cpu) for name, cpu in min_cpu(resources).items() if name != UPF},
         upf=upf,
         arcs=arcs,
-        demands=tuple(chain.from_iterable(cache.each(_demands, batches, partial(_demands, resources)).values())),
+        demands=tuple(
+            chain.from_iterable(cache.compute_each(_demands, batches, partial(_demands, resources)).values())
+        ),
         max_hops=resources.network.routing.max_hops,
         limits=all_limits,
         constraints=constraints,

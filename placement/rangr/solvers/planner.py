@@ -65,7 +65,7 @@ class Request:
         numbers = [*map(float, (self.seed, time_limit, *self.penalties.hashed))]
         return digest(json.dumps([self.problem.fingerprint, self.algorithm, numbers]), 16)
 
-    def made(self, plan: Plan) -> bool:
+    def is_input_of(self, plan: Plan) -> bool:
         """Whether the plan is for these very inputs, refined or not."""
         return (plan.input_hash or "").partition("+")[0] == self.input_hash
 
@@ -195,7 +195,7 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
 
 def _unchanged(request: Request) -> Plan | None:
     previous = request.previous
-    if previous is None or not request.made(previous):
+    if previous is None or not request.is_input_of(previous):
         return None
     if (previous.upper_bound is None and request.with_bound) or find_violations(request.problem, previous):
         return None

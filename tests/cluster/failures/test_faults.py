@@ -18,7 +18,7 @@ def test_an_edit_lists_none_of_its_own_objects_and_a_deletion_that_no_watch_told
     operator.proxy.error_path, operator.proxy.errors = "/operatoredgenodes?", (500,)
     assert follows(network, 2)
     assert operator.metric("rangr_errors_total") == 0
-    operator.proxy.errors, operator.proxy.deaf = (), True
+    operator.proxy.errors, operator.proxy.drops_events = (), True
     network.delete(BATCH, "batch")
     wait_until(lambda: not network.deployments(), "the workloads to go")
 
@@ -43,10 +43,10 @@ def test_a_failed_node_is_left_during_a_stream_of_edits(launch, new_network):
 def test_a_resize_that_a_starting_server_refuses_is_tried_again_and_no_pod_is_replaced(launch, network):
     operator = launch(network)
     network.settle()
-    pods, operator.proxy.knows_no_rights = pod_uids(network), True
+    pods, operator.proxy.is_starting = pod_uids(network), True
     network.put([batch(demand("d", count=2))])
     wait_until(lambda: "cannot patch" in operator.log.read_text() or pod_uids(network) != pods, "the refusal")
-    operator.proxy.knows_no_rights = False
+    operator.proxy.is_starting = False
     network.settle()
     assert (network.status()["demands"]["local"], pod_uids(network)) == (2, pods)
 

@@ -14,7 +14,7 @@ from rangr_operator.observe.foreign_pods import ForeignPods
 from rangr_operator.observe.nodes import NodeDirectory
 from rangr_operator.reporting.metrics import Metrics
 from rangr_operator.runtime.dispatcher import Dispatcher
-from rangr_operator.runtime.worker import Shared
+from rangr_operator.runtime.worker import WorkerContext
 from tests.cluster.watchers import pod_uids
 from tests.networks import batch, demand, oen, star
 
@@ -28,8 +28,10 @@ def dispatcher(cluster):
         ForeignPods(cluster.api),
         Steerers({}, leadership, print),
     )
-    shared = Shared(cluster.credentials, leadership, Contact(), nodes, foreign_pods, Metrics(bool), {}, steerers, stop)
-    dispatcher = Dispatcher(shared, [])
+    context = WorkerContext(
+        cluster.credentials, leadership, Contact(), nodes, foreign_pods, Metrics(bool), {}, steerers, stop
+    )
+    dispatcher = Dispatcher(context, [])
     threading.Thread(target=dispatcher.run, args=(0.3,), daemon=True).start()  # it has no watches, and needs none
     yield
     leadership.end()

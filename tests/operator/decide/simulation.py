@@ -20,12 +20,12 @@ from rangr_operator.decide.reconcile_state import ReconcileState
 from rangr_operator.reporting.conditions import READY, Verdict, condition, to_timestamp
 from rangr_operator.state.cluster import Node, Policies, Quota
 from rangr_operator.state.observation import Observation
-from rangr_operator.state.ownership import slim
+from rangr_operator.state.ownership import without_managed_fields
 from rangr_operator.state.pods import Load
 from rangr_operator.state.registration import RegistrationState
 from rangr_operator.state.snapshot import Snapshot, Stored
 from rangr_operator.state.workloads import Workloads, read_pod
-from rangr_operator.state.writes import Adopt, Announce, Answer, Apply, Delete, Resize, SetStatus
+from rangr_operator.state.writes import Adopt, Answer, Apply, Delete, RecordEvent, Resize, SetStatus
 
 TICK = 0.5
 
@@ -269,7 +269,12 @@ class Operator:
         )
         return Observation(
             snapshot,
-            Workloads.of(snapshot.network.uid, map(slim, deployments), map(slim, services), list(map(read_pod, pods))),
+            Workloads.of(
+                snapshot.network.uid,
+                map(without_managed_fields, deployments),
+                map(without_managed_fields, services),
+                list(map(read_pod, pods)),
+            ),
             {name: Node.of(node) for name, node in cluster.nodes.items()},
             {name: Load(load) for name, load in cluster.foreign_pods.items()} if self.sees_all else None,
             Policies((Quota("small", cluster.quota, {}, ()),) if self.sees_all else None),
@@ -301,6 +306,8 @@ class Operator:
                 break
             self.writes.append(write)
             self._answers += filter(None, [self.cluster.write(write)])
-            self.events += [part.event for part in (write, *getattr(write, "then", ())) if isinstance(part, Announce)]
+            self.events += [
+                part.event for part in (write, *getattr(write, "then", ())) if isinstance(part, RecordEvent)
+            ]
             after_each_write(write)
         return decision

@@ -150,7 +150,7 @@ def test_backoff_doubles_up_to_a_limit_and_survives_a_restart():
     workload, now, waits = Workload("a", "web"), 0, []
     statuses, stalls = {}, {workload: stall("ImagePullBackOff")}
     for _ in range(6):
-        failures = Failures.recalled(statuses).released(lambda _: "template", at(now))
+        failures = Failures.from_statuses(statuses).released(lambda _: "template", at(now))
         failures, failed = failures.tracked(stalls, stalls, lambda _: "template", at(now))
         assert failed == {}
         failure = failures.tracked(stalls, stalls, lambda _: "template", at(now + 100))[1][workload]

@@ -90,7 +90,7 @@ def best_profit(problem, penalty=lambda placements: 0):
 
 
 @cache
-def contested(seed, switches=2):
+def nontrivial_problem(seed, switches=2):
     """Returns a tiny problem and its optimum, which is neither to serve nobody nor to serve all who could earn."""
     for attempt in range(1000 * seed, 1000 * seed + 1000):
         problem = problem_of(drawn(attempt, demands=4, oens=2, most_count=2, switches=switches))

@@ -15,7 +15,7 @@ from rangr.solvers.planner import Request, solve
 from rangr.solvers.space.current_plan import Penalties
 from rangr.solvers.space.search_space import SearchSpace
 from tests.networks import QUICKSTART, app, batch, demand, drawn, link, network, oen, problem_of, star
-from tests.placement.solvers.oracle import contested
+from tests.placement.solvers.oracle import nontrivial_problem
 
 
 @pytest.fixture
@@ -32,13 +32,13 @@ def optimum_of(problem):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_the_dual_is_never_below_brute_force(seed, dual_alone):
-    problem, best = contested(seed)
+    problem, best = nontrivial_problem(seed)
     assert upper_bound(problem) >= best
 
 
 @pytest.mark.parametrize("seed", range(80))
 def test_branch_and_bound_finds_what_brute_force_does_without_a_head_start(seed):
-    problem, best = contested(seed)
+    problem, best = nontrivial_problem(seed)
     better, is_complete = proof.try_to_beat(SearchSpace(problem), 0)
     assert (better.objective, is_complete) == (best, True)
 

@@ -11,7 +11,7 @@ from rangr.solvers.search import plus
 from rangr.solvers.space.encoding import Encoding
 from rangr.solvers.space.search_space import SearchSpace
 from tests.networks import problem_of
-from tests.placement.solvers.oracle import contested
+from tests.placement.solvers.oracle import nontrivial_problem
 
 FOR_A_MILLICORE_OF_UPF, FOR_AN_APP = 31, 70_001
 
@@ -38,7 +38,7 @@ def recounted(problem, plan):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_ilp_the_proof_and_the_search_agree_on_the_optimum(seed, monkeypatch):
-    problem, _ = contested(seed)
+    problem, _ = nontrivial_problem(seed)
     space = SearchSpace(problem)
     best = space.empty_solution()
     assert cpsat.improve(space, best, Deadline(60), 0).optimal

@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from rangr.analysis.bench.cases import WILD
+from rangr.analysis.bench.cases import UNUSUAL
 from rangr.analysis.scenarios.generator import FAMILIES, Scenario, generate
 from rangr.base import units
 from rangr.base.progress import CancelledError, cancelled_when, watched
@@ -45,7 +45,7 @@ def test_a_run_copes_with_awkward_networks(seed):
     assert_true_to_its_plan(space, runner_for(space).make(Run(seed, 200_000)))
 
 
-@pytest.mark.parametrize("family", WILD)
+@pytest.mark.parametrize("family", UNUSUAL)
 @pytest.mark.slow
 def test_a_wild_network_is_planned_near_its_bound(family):
     assert solve(Request(problem_of(generate(Scenario(family, "small", 150))))).gap_percent < 5

@@ -22,7 +22,7 @@ from rangr.solvers.search import plus
 from rangr.solvers.space.search_space import SearchSpace
 from rangr.verifier import find_violations
 from tests.networks import app, demand, drawn, link, oen, problem_of, star
-from tests.placement.solvers.oracle import contested
+from tests.placement.solvers.oracle import nontrivial_problem
 
 HEURISTICS = ("rangr", "greedy", "top-k", "rangr-plus")
 
@@ -45,7 +45,7 @@ def test_every_plan_is_feasible_and_below_the_bound(seed):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_exact_equals_brute_force_and_nothing_exceeds_it(seed):
-    problem, best = contested(seed)
+    problem, best = nontrivial_problem(seed)
     optimum = units.from_money(best)
     exact = solve(Request(problem, "exact"))
     assert (exact.profit, exact.proven_optimal) == (optimum, True)
@@ -56,7 +56,7 @@ def test_exact_equals_brute_force_and_nothing_exceeds_it(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_ilp_reaches_the_optimum_without_a_head_start(seed):
-    problem, best = contested(seed)
+    problem, best = nontrivial_problem(seed)
     space = SearchSpace(problem)
     solution = space.empty_solution()
     assert cpsat.improve(space, solution, Deadline(60), 0).optimal

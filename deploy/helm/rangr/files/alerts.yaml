@@ -43,7 +43,7 @@ groups:
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.network }}: passes keep failing at the {{ $labels.stage }} stage."
+          summary: "{{ $labels.network }}: reconciles keep failing at the {{ $labels.stage }} stage."
       - alert: RangrCoreNotSteered
         expr: max by (network) (rangr_steered) == 0
         for: 3m

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rangr.base import units
 from rangr.model.accounting.remaining import RemainingCapacity
 from rangr.model.capacity import CPU, UPF, Limit
-from rangr.model.constraints import BindingLimits, ClusterConstraints, Restriction, completed, spec_limits
+from rangr.model.constraints import BindingLimits, ClusterConstraints, Restriction, complete_footprints, spec_limits
 from rangr.model.resources.kinds import Resources
 from rangr.model.workloads.builder import Builder
 from rangr.model.workloads.identity import Size, Workload
@@ -21,7 +21,7 @@ from rangr_operator.state.observation import Observation
 from rangr_operator.state.pods import Pod
 
 
-def is_of_a_node(limit: Limit) -> bool:
+def is_node_limit(limit: Limit) -> bool:
     """Whether the limit was read off a Node and its pods."""
     return limit.source in ("Node", "HostPort", "AntiAffinity") and not limit.learned
 
@@ -60,7 +60,9 @@ class CapacityReader:
             limits = self._limits(templates, learned)
         restrictions, unplaceable = self._restrictions(templates, oversized)
         limits += self._size_caps(templates, restrictions)
-        footprints = completed(self.resources, {app: template.footprint for app, template in templates.items()})
+        footprints = complete_footprints(
+            self.resources, {app: template.footprint for app, template in templates.items()}
+        )
         cpu = {name: spec.cpu for name, spec in self.resources.oens.items()}
         binding = BindingLimits(cpu, len(self.resources.network.upf.totals()), footprints)
         unavailable = frozenset(name for name, verdict in self.verdicts.items() if not verdict.usable)
@@ -77,7 +79,7 @@ class CapacityReader:
             if name in observation.nodes:
                 limits += headroom.of_node(observation.nodes[name], oens, (observation.foreign_pods or {}).get(name))
             else:
-                limits += (limit for limit in self.earlier.limits if limit.oens == oens and is_of_a_node(limit))
+                limits += (limit for limit in self.earlier.limits if limit.oens == oens and is_node_limit(limit))
         for quota in observation.policies.quotas or ():
             limits += headroom.of_quota(quota, observation.workloads)
         return limits + learned
@@ -98,7 +100,9 @@ class CapacityReader:
         outdated = {workload.app for workload, running in deployed for own in running.pods if not own.is_current}
         if not (edited := set(filter(self._old_pod, outdated))):
             return
-        footprints = completed(self.resources, {app: template.footprint for app, template in templates.items()})
+        footprints = complete_footprints(
+            self.resources, {app: template.footprint for app, template in templates.items()}
+        )
         empty = RemainingCapacity(footprints, (*spec_limits(self.resources), *limits))
         for app in sorted(edited):
             needed = (app,) if UPF in edited else (UPF, app)

@@ -73,7 +73,7 @@ class Headroom:
         self._foreign: defaultdict[str | None, list[Load]] = defaultdict(list)
         for pod in pods_by_role.planned:
             if pod.running:
-                self._own[pod.node].update(pod.holdings)
+                self._own[pod.node].update(pod.allocated)
         for pod in pods_by_role.foreign:
             self._foreign[pod.node].append(pod.load)
 

@@ -49,7 +49,7 @@ class LearnedLimit(NamedTuple):
         return self.room is not None and self.room < self.refused - 1
 
     @classmethod
-    def recalled(cls, room: int, clock: Clock) -> "LearnedLimit":
+    def from_statuses(cls, room: int, clock: Clock) -> "LearnedLimit":
         return cls(room, room + 1, room, clock.now + clock.settings.start_deadline)
 
 

@@ -137,7 +137,7 @@ def read_deployed(
 
     deployments = workloads.deployments.items()
     known = {workload: inputs(workload, body) for workload, body in deployments if builder.knows(workload)}
-    return cache.each(read_deployed, known, read)
+    return cache.compute_each(read_deployed, known, read)
 
 
 def _own(

@@ -11,7 +11,7 @@ from rangr.model.workloads.identity import Workload
 from rangr_operator.decide.clock import Clock
 from rangr_operator.reporting.conditions import from_timestamp, to_timestamp
 from rangr_operator.state.pods import Trouble
-from rangr_operator.state.workloads import NO_TROUBLE
+from rangr_operator.state.workloads import BENIGN_REASONS
 
 TemplateOf = Callable[[Workload], str | None]
 
@@ -47,7 +47,7 @@ class Failures:
     waits: Mapping[Workload, _Wait] = field(default_factory=dict)
 
     @classmethod
-    def recalled(cls, statuses: Mapping[str, OperatorEdgeNodeStatus]) -> "Failures":
+    def from_statuses(cls, statuses: Mapping[str, OperatorEdgeNodeStatus]) -> "Failures":
         records = ((oen, failure) for oen, status in statuses.items() for failure in status.failures or ())
         return cls({Workload(oen, failure.app or UPF): failure for oen, failure in records})
 
@@ -116,7 +116,7 @@ class Failures:
             wait = self.waits.get(workload)
             if wait is None or wait.template != template_of(workload) or stall.available > wait.available:
                 wait = _Wait(template_of(workload), stall.available, now, now)
-            elif queue_moved and stall.trouble.reason in NO_TROUBLE:
+            elif queue_moved and stall.trouble.reason in BENIGN_REASONS:
                 latest = wait.first_seen + _MOST_QUEUEING * clock.settings.start_deadline
                 wait = wait._replace(runs_from=min(now, latest))
             waits[workload] = wait

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from rangr_operator.reporting import events
 from rangr_operator.state.snapshot import Stored
 from rangr_operator.state.workloads import PLURALS, Workloads
-from rangr_operator.state.writes import Announce, Subject
+from rangr_operator.state.writes import RecordEvent, Subject
 
 _QUIET_SECONDS = 600
 _KINDS = {"deployments": ("apps/v1", "Deployment"), "services": ("v1", "Service")}
@@ -20,7 +20,7 @@ class OtherWriters:
     """The object's uid, the writer and the time of each write. None before the first look."""
     reported_at: Mapping[tuple[str, str], float] = field(default_factory=dict)
 
-    def after(self, workloads: Workloads, network: Stored, now: float) -> tuple["OtherWriters", list[Announce]]:
+    def after(self, workloads: Workloads, network: Stored, now: float) -> tuple["OtherWriters", list[RecordEvent]]:
         """Returns the writers with those of these workloads taken in, and the Events for new writes."""
         found = {}
         for plural in PLURALS:
@@ -33,5 +33,5 @@ class OtherWriters:
             if self.writes is not None and (uid, writer, time) not in self.writes and (uid, writer) not in reported_at:
                 reported_at[uid, writer] = now
                 event = events.other_writer(writer, subject.kind, subject.name)
-                notices += [Announce(subject, event), Announce(network, event)]
+                notices += [RecordEvent(subject, event), RecordEvent(network, event)]
         return OtherWriters(frozenset(found), reported_at), notices

@@ -12,7 +12,7 @@ from rangr_operator.decide.clock import Clock
 from rangr_operator.reporting import events
 from rangr_operator.state.snapshot import Stored
 from rangr_operator.state.workloads import Workloads
-from rangr_operator.state.writes import Adopt, Announce, Collect
+from rangr_operator.state.writes import Adopt, DeleteReplicaSet, RecordEvent
 
 RESTORING_GRACES = 3
 _MOST_SHRINKING = 0.05
@@ -56,12 +56,12 @@ def awaits_restore(assessment: Assessment, problem: Problem, target: Plan, clock
     return (is_less or running.loses_pods_to(problem, target)) and not clock.has_lasted(("restore", inputs), timeout)
 
 
-def garbage(workloads: Workloads, clock: Clock) -> list[Collect]:
+def garbage(workloads: Workloads, clock: Clock) -> list[DeleteReplicaSet]:
     """Collects ReplicaSets without a Deployment. Kubernetes misses one that came and went while its watch was down."""
     owners = {deployment["metadata"]["uid"] for deployment in workloads.deployments.values()}
     orphans = (replica_set for replica_set in workloads.replica_sets if replica_set.owner_uid not in owners)
     grace = clock.settings.node_grace
-    return [Collect(orphan) for orphan in orphans if clock.has_lasted(("orphan", orphan.uid), grace)]
+    return [DeleteReplicaSet(orphan) for orphan in orphans if clock.has_lasted(("orphan", orphan.uid), grace)]
 
 
 def has_new_stray_pod(pods_by_role: PodsByRole, clock: Clock) -> bool:
@@ -72,11 +72,11 @@ def has_new_stray_pod(pods_by_role: PodsByRole, clock: Clock) -> bool:
     return clock.now in [clock.since(("suspected", uid)) for uid in lasting]
 
 
-def left_behind(workloads: Workloads, network: Stored, clock: Clock) -> list[Announce]:
+def left_behind(workloads: Workloads, network: Stored, clock: Clock) -> list[RecordEvent]:
     """Returns an Event, once, for pods that the garbage collector has missed. The operator may delete no pod."""
     names = {deployment["metadata"]["name"] for deployment in workloads.deployments.values()}
     extra = (pod for pod in workloads.pods if pod.is_labelled and pod.ends_at is None and pod.deployment not in names)
     timeout = _GRACES_TO_COLLECT * clock.settings.node_grace
     lasting = (pod for pod in extra if clock.has_lasted(("left", pod.uid), timeout))
     new = [pod.name for pod in lasting if clock.since(("told", pod.uid)) == clock.now]
-    return [Announce(network, events.pods_left_behind(new))] if new else []
+    return [RecordEvent(network, events.pods_left_behind(new))] if new else []

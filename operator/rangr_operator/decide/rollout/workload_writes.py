@@ -21,7 +21,7 @@ from rangr_operator.reporting import events
 from rangr_operator.state.ownership import SPEC_HASH
 from rangr_operator.state.pods import Trouble
 from rangr_operator.state.workloads import PLURALS
-from rangr_operator.state.writes import Announce, Apply, Delete, Write
+from rangr_operator.state.writes import Apply, Delete, RecordEvent, Write
 
 CPU_BOUNDS = "rangr.dev/cpu-bounds"
 
@@ -72,7 +72,9 @@ class Rollout:
     def _applies_and_resizes(self, refusals: dict[Key, Trouble]) -> Iterator[_OenWrite]:
         """Yields each workload's writes. One that needed none is not looked at again until it changes."""
         assessment, strategies = self._assessment, self._updates.strategies
-        at_rest: dict[Workload, object] = assessment.cache.one("at rest", (self._builder, assessment.templates), dict)
+        at_rest: dict[Workload, object] = assessment.cache.compute(
+            "at rest", (self._builder, assessment.templates), dict
+        )
         retrying = {resize.workload for resize in self._replies.resizes.values()}
         for workload in at_rest.keys() - self._sizes.keys():
             del at_rest[workload]
@@ -95,19 +97,19 @@ class Rollout:
             live = self._workloads.named(plural).get(workload)
             if body is None or not self._is_due((plural, workload), self._stamped(body), live, refusals):
                 continue
-            frees, notice = False, tuple[Announce, ...]()
+            frees, notice = False, tuple[RecordEvent, ...]()
             if running and plural == "deployments":
                 frees = strategy.stops_first or size.replicas < running.replicas
                 notice = self._notice(workload) if strategy is UpdateStrategy.OLD_FIRST else ()
             yield workload.oen, Apply(plural, workload, body, live["metadata"]["uid"] if live else None, notice), frees
 
-    def _notice(self, workload: Workload) -> tuple[Announce, ...]:
+    def _notice(self, workload: Workload) -> tuple[RecordEvent, ...]:
         """Returns the Events for stopping the workload's old pods first, unless that has begun already."""
         running, snapshot = self._assessment.deployed[workload], self._assessment.snapshot
         if self._updates.is_template_applied(workload) and not running.surges:
             return ()
         subjects = filter(None, (snapshot.network, snapshot.objects[OEN, workload.oen]))
-        return tuple(Announce(about, events.pods_replaced(workload)) for about in subjects)
+        return tuple(RecordEvent(about, events.pods_replaced(workload)) for about in subjects)
 
     def _deployment(self, workload: Workload, size: Size) -> Json:
         """Returns the Deployment. At rest it surges, so that no restart or edit by others stops a pod unchecked."""

@@ -10,7 +10,7 @@ from rangr.model.problem import Problem
 from rangr.model.resources.kinds import NETWORK_NAME, OEN
 from rangr.model.resources.status import EdgeNetworkStatus, PendingPlan, WorkloadFailure
 from rangr.model.workloads.identity import Workload, describe_changes, workloads_of
-from rangr.solvers.replan.areas import forgotten
+from rangr.solvers.replan.areas import without_oens
 from rangr.solvers.space.current_plan import count_changes
 from rangr_operator.decide.assessment import Assessment
 from rangr_operator.decide.clock import Clock
@@ -24,7 +24,7 @@ from rangr_operator.reporting import events
 from rangr_operator.reporting.conditions import HELD, IN_PLACE_RESIZE, READY, STEERED, Verdict, Verdicts, condition
 from rangr_operator.reporting.metrics import Samples, flags, plan_samples
 from rangr_operator.state.snapshot import Snapshot, Stored
-from rangr_operator.state.writes import Announce, SetStatus, Write
+from rangr_operator.state.writes import RecordEvent, SetStatus, Write
 
 PLANNING = Verdict(False, "Planning", "the inputs have changed")
 
@@ -52,7 +52,7 @@ def restoring(snapshot: Snapshot, clock: Clock) -> list[SetStatus]:
     return set_status(snapshot.network, None, {READY: Verdict(False, "Restoring", why)}, clock.now)
 
 
-def stuck(network: Stored, reason: str, why: object, now: float) -> list[SetStatus]:
+def planning_failed(network: Stored, reason: str, why: object, now: float) -> list[SetStatus]:
     """Says why no new plan is made, and leaves the last one as it is."""
     return set_status(network, None, {READY: Verdict(False, reason, f"{why}; the last plan stays")}, now)
 
@@ -63,7 +63,7 @@ def invalid(network: Stored, faulty: list[Stored], now: float) -> list[list[SetS
     for stored in faulty:
         if stored is not network:
             writes += set_status(stored, None, {READY: Verdict(False, "InvalidSpec", stored.fault or "")}, now)
-    return [writes, stuck(network, "InvalidSpec", f"{first.kind.name} {first.name}: {first.fault}", now)]
+    return [writes, planning_failed(network, "InvalidSpec", f"{first.kind.name} {first.name}: {first.fault}", now)]
 
 
 def held(why: str) -> dict[str, Verdict]:
@@ -98,12 +98,12 @@ def applying(assessment: Assessment, step: Step, progress: Progress, failures: F
 def notices(snapshot: Snapshot, step: Step, failed: Mapping[Workload, WorkloadFailure]) -> list[Write]:
     """Returns the Events for interrupted demands and for workloads that have just failed."""
     writes: list[Write] = [
-        Announce(about, events.break_before_make(oen, demands))
+        RecordEvent(about, events.break_before_make(oen, demands))
         for oen, demands in step.interrupted.items()
         for about in filter(None, (snapshot.network, snapshot.objects[OEN, oen]))
     ]
     for workload, failure in failed.items():
-        writes.append(Announce(snapshot.objects[OEN, workload.oen], events.workload_failed(failure)))
+        writes.append(RecordEvent(snapshot.objects[OEN, workload.oen], events.workload_failed(failure)))
     return writes
 
 
@@ -139,8 +139,8 @@ def network(statuses: Statuses, target: Plan, of_workloads: Mapping[str, Verdict
     if_stale = status_with(about, fields, verdicts | {READY: PLANNING}, now) if ready.holds else None
     writes = set_status(about, fields, verdicts, now)
     news = [events.plan_applied(target)] if is_new else []
-    news += [events.doubtful_spec(text) for text in status.warnings or () if text not in (before.warnings or ())]
-    announcements = [Announce(about, event) for event in news]
+    news += [events.spec_warning(text) for text in status.warnings or () if text not in (before.warnings or ())]
+    announcements = [RecordEvent(about, event) for event in news]
     writes = [replace(write, if_stale=if_stale, then=(*write.then, *announcements)) for write in writes]
     return writes, _gauges(statuses, status, ready.holds, is_held, steering)
 
@@ -172,7 +172,7 @@ def _area_hashes(problem: Problem, plan: Plan, target: Plan) -> str | None:
         return target.area_hashes
     differences = differing(plan.assignments, target.assignments).values()
     anchors = {entry.anchor for difference in differences for entry in chain(*difference)}
-    return forgotten(target.area_hashes, problem, anchors)
+    return without_oens(target.area_hashes, problem, anchors)
 
 
 def _pending(problem: Problem, plan: Plan, target: Plan) -> PendingPlan:

@@ -49,7 +49,7 @@ from rangr_operator.reporting.conditions import (
     with_conditions,
 )
 from rangr_operator.state.snapshot import Stored, assignments_hash
-from rangr_operator.state.writes import Announce, SetStatus
+from rangr_operator.state.writes import RecordEvent, SetStatus
 
 PLANNED = Verdict(True, "Planned")
 _NOT_YET_MEASURED = Verdict(False, "NotYetMeasured", "Prometheus has not answered yet")
@@ -72,7 +72,7 @@ def set_status(about: Stored, fields: Json | None, verdicts: Verdicts, now: floa
     if status == about.status:
         return []
     is_news = not ready.holds and ready.reason not in (*_ROUTINE, condition(about.status, READY).get("reason"))
-    return [SetStatus(replace(about, status=status), (Announce(about, events.not_ready(ready)),) if is_news else ())]
+    return [SetStatus(replace(about, status=status), (RecordEvent(about, events.not_ready(ready)),) if is_news else ())]
 
 
 class Statuses:
@@ -135,7 +135,7 @@ class Statuses:
         amounts = usage.totals.as_fields()
         quotas = [
             QuotaUse(**dict(limit_status(limit)), used=format_amount(limit.resource, used))
-            for limit, used in usage.room.use()
+            for limit, used in usage.remaining.use()
             if limit.source == "Quota"
         ]
         return EdgeNetworkStatus(
@@ -160,7 +160,7 @@ class Statuses:
             name: (batch, entries.get(name), measurements.get(name), self._notices.get((batch.kind.name, name)))
             for name, batch in batches.items()
         }
-        writes = cache.each("batches", inputs, lambda name: self._batch(batches[name], entries.get(name, [])))
+        writes = cache.compute_each("batches", inputs, lambda name: self._batch(batches[name], entries.get(name, [])))
         return list(chain.from_iterable(writes.values()))
 
     def _batch(self, batch: Stored, entries: list[Assignment]) -> list[SetStatus]:
@@ -181,7 +181,11 @@ class Statuses:
             reason = next(iter(undecided))
             verdict = Verdict(False, "Applying" if reason == WAITING else reason, f"{undecided.total()} demands wait")
         writes = self._set(batch, fields, verdict, **measured)
-        return writes if omitted else [replace(write, result=write.result.knowing(entries)) for write in writes]
+        return (
+            writes
+            if omitted
+            else [replace(write, result=write.result.with_cached_assignments(entries)) for write in writes]
+        )
 
     def _measured(self, batch: Stored) -> tuple[DemandBatchStatus, Verdicts]:
         """Returns the batch's counts and its Measured condition. A new leader keeps that until its first answer."""
@@ -222,7 +226,7 @@ class Statuses:
         name, usage = node.name, self.usage
         verdict = self.assessment.health.verdicts[name]
         uses = {resource: Use(**share.as_json(resource)) for resource, share in usage.of_oen(name).items()}
-        limits = [limit for limit, _ in usage.room.use(name) if limit.source not in ("Spec", "Quota")]
+        limits = [limit for limit, _ in usage.remaining.use(name) if limit.source not in ("Spec", "Quota")]
         on_node = [limit.amount for limit in limits if is_own_cpu(limit)]
         return OperatorEdgeNodeStatus(
             active=node.active,
@@ -273,7 +277,7 @@ class Statuses:
         }
         for hop, arc in self._problem.arcs.items():
             inputs[arc.link].append(self.usage.arc_traffic.get(hop, 0))
-        writes = self.assessment.cache.each("links", inputs, lambda name: self._link(links[name]))
+        writes = self.assessment.cache.compute_each("links", inputs, lambda name: self._link(links[name]))
         return list(chain.from_iterable(writes.values()))
 
     def _link(self, link: Stored) -> list[SetStatus]:

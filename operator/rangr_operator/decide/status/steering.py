@@ -10,7 +10,7 @@ from rangr.model.resources.kinds import NETWORK
 from rangr.model.resources.status import SteeringStatus
 from rangr_operator.reporting.conditions import Verdict
 from rangr_operator.state.observation import Observation
-from rangr_operator.state.registration import BEING_TOLD
+from rangr_operator.state.registration import REGISTERING
 from rangr_operator.state.smf_profiles import profiles_of
 
 
@@ -47,4 +47,4 @@ def steered(observation: Observation, problem: Problem, plan: Plan) -> Steered |
     if smfs and not any(smfs.values()):
         return Steered(status, Verdict(False, "NoSMF", "no OperatorEdgeNode has spec.smf, so no session is steered"))
     is_about_these = is_same_nrf and registration and registration.wanted == wanted
-    return Steered(status, registration.verdict if registration and is_about_these else BEING_TOLD)
+    return Steered(status, registration.verdict if registration and is_about_these else REGISTERING)

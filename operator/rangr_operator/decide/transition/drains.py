@@ -75,7 +75,7 @@ class Draining:
             for entry in status.draining or ()
             if entry.app is None or entry.app in problem.apps
         ]
-        nodes = [status.as_running(oen) for oen, status in snapshot.oen_statuses.items() if status.draining]
+        nodes = [status.left_unchanged(oen) for oen, status in snapshot.oen_statuses.items() if status.draining]
         sizes = workloads_of(problem, nodes)
         return cls(drains, {drain.workload: sizes[drain.workload] for drain in drains if drain.workload in sizes})
 

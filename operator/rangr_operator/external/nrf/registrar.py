@@ -8,7 +8,7 @@ from rangr_operator.external.endpoints import EndpointError
 from rangr_operator.external.nrf.client import USUAL_INTERVAL, Nrf, RefusalError, interval_in
 from rangr_operator.external.nrf.stale_profiles import StaleProfiles
 from rangr_operator.reporting.conditions import Verdict
-from rangr_operator.state.registration import BEING_TOLD, RegistrationState
+from rangr_operator.state.registration import REGISTERING, RegistrationState
 from rangr_operator.state.smf_profiles import is_owned, is_tombstone, nf_profile, steering_keys_of, tombstone
 
 _BEATS_IN_AN_INTERVAL = 4
@@ -222,7 +222,7 @@ class Registrar:
         if self._failure:
             return Verdict(False, "NrfUnreachable", f"{self._failure}; new sessions go where the core last knew")
         if self._missing() or not only_wanted:
-            return BEING_TOLD
+            return REGISTERING
         if absent:
             needed = len(self._wanted) + self._peers_of_others() + _FOR_SWAPPING
             message = (

@@ -15,7 +15,7 @@ from rangr.formats.tabular.reader import CsvOptions, SheetTable
 from rangr.model.problem import Problem, build_problem
 
 USUAL = ("paper", "thin", "mixed", "real")
-WILD = ("crowds", "dear", "heavy", "catalogue", "whales", "tiers")
+UNUSUAL = ("crowds", "dear", "heavy", "catalogue", "whales", "tiers")
 _TOPOLOGIES = ("topozoo/Abilene", "topozoo/Geant2012", "sndlib/nobel-eu", "sndlib/germany50")
 
 
@@ -44,12 +44,12 @@ def scenarios() -> list[Scenario]:
         *(Scenario(size=size, load=level) for size in PAPER_SIZES for level in LOADS),
         *(Scenario(family, size, level) for family in ("thin", "mixed") for size in PAPER_SIZES for level in (60, 200)),
         *(Scenario("real", load=level, topology=key) for key in _TOPOLOGIES for level in (60, 200)),
-        *(Scenario(family, size, level) for family in (*WILD, "choked") for size in larger for level in (80, 150)),
+        *(Scenario(family, size, level) for family in (*UNUSUAL, "choked") for size in larger for level in (80, 150)),
         *(Scenario(family, size) for family in CLASSIC for size in larger),
     ]
 
 
-def drawn(scenario: Scenario, seed: int) -> Case:
+def generated_case(scenario: Scenario, seed: int) -> Case:
     problem = build_problem(from_objects(generate(replace(scenario, seed=1000 * seed + int(scenario.load)))))
     if scenario.family not in CLASSIC:
         return Case(scenario.name, problem)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from rangr.analysis.bench.cases import USUAL, WILD, Case
+from rangr.analysis.bench.cases import UNUSUAL, USUAL, Case
 from rangr.solvers.planner import Request, refine, solve
 
 Line = tuple[str, str, str]
@@ -48,7 +48,7 @@ def lines(results: list[Gaps], refine_seconds: float) -> Iterator[Line]:
     rows = [
         ("rangr gap, paper cases from 100% load", [gaps.paper for gaps in among("paper") if gaps.is_loaded], "mean 5%"),
         (f"rangr-plus gap, {', '.join(USUAL)}", [gaps.plus for gaps in among(*USUAL)], "mean 0.15%, worst 1%"),
-        (f"rangr-plus gap, {', '.join(WILD)}", [gaps.plus for gaps in among(*WILD)], "mean 0.3%, worst 1%"),
+        (f"rangr-plus gap, {', '.join(UNUSUAL)}", [gaps.plus for gaps in among(*UNUSUAL)], "mean 0.3%, worst 1%"),
         ("rangr-plus gap, classic problems, in their cost", classic, "mean 1.5%"),
         (f"gap after --refine {refine_seconds:g}s, loaded paper, thin, mixed", refined, "mean 0.1%"),
         ("upperBound above best known, full access links", [gaps.bound for gaps in among("choked")], "worst 2%"),

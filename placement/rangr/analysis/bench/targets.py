@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rangr.analysis.bench.cases import WILD, drawn, read_cases, read_figures, scenarios
+from rangr.analysis.bench.cases import UNUSUAL, generated_case, read_cases, read_figures, scenarios
 from rangr.analysis.bench.evaluation import LOADS
 from rangr.analysis.bench.knapsack import knapsack_network, read_knapsack
 from rangr.analysis.bench.plain_rangr import PlainRanGr
@@ -38,14 +38,18 @@ class Settings:
 
 
 def quality(settings: Settings) -> Iterator[Line]:
-    cases = read_cases(settings.cases) if settings.cases else [drawn(spec, settings.seed) for spec in scenarios()]
+    cases = (
+        read_cases(settings.cases) if settings.cases else [generated_case(spec, settings.seed) for spec in scenarios()]
+    )
     return lines([measure(case, settings.refine_seconds) for case in track(cases, "quality")], settings.refine_seconds)
 
 
 def curves(settings: Settings) -> Iterator[Line]:
     from rangr.analysis.bench import curves  # matplotlib and OR-Tools are slow to import
 
-    cases = [drawn(Scenario(family, "large", 150), settings.seed) for family in ("paper", "thin", "mixed", *WILD)]
+    cases = [
+        generated_case(Scenario(family, "large", 150), settings.seed) for family in ("paper", "thin", "mixed", *UNUSUAL)
+    ]
     measured = curves.measure(track(cases, "curves"), settings.refine_seconds)
     settings.out.mkdir(parents=True, exist_ok=True)
     curves.draw(measured, settings.out / "gap-against-time.png")
@@ -59,7 +63,7 @@ def steering(settings: Settings) -> Iterator[Line]:
         steered = [Scenario(family, size, level, stations_per_area=2) for size in PAPER_SIZES for level in (60, 150)]
         gaps, seconds = [], []
         for scenario in track(steered, f"steering, {family}"):
-            problem = drawn(scenario, settings.seed).problem
+            problem = generated_case(scenario, settings.seed).problem
             plan, exact = (solve(Request(problem, name, time_limit=30)) for name in ("rangr-plus", "exact"))
             gaps.append(100 * (1 - (plan.profit or 0) / exact.profit) if exact.profit else 0)
             seconds.append(plan.solve_seconds or 0)
@@ -70,7 +74,7 @@ def steering(settings: Settings) -> Iterator[Line]:
 
 def speed(settings: Settings) -> Iterator[Line]:
     for level in track(LOADS, "speed"):
-        problem = drawn(Scenario(size="large", load=level), settings.seed).problem
+        problem = generated_case(Scenario(size="large", load=level), settings.seed).problem
         plain = statistics.median(_seconds(PlainRanGr(problem).profit) for _ in range(_REPEATS))
         parts = [f"plain Python {1000 * plain:.1f} ms"]
         for request in (Request(problem, "rangr", with_bound=False), Request(problem, with_bound=False)):

@@ -102,7 +102,7 @@ def _upgrades(view: View, usage: Usage, factor: float) -> Iterator[tuple[float, 
 
 def _tight_limits(view: View, usage: Usage, factor: float) -> Iterator[tuple[float, Limit, int]]:
     """Yields each limit that is on CPU or keeps out one more pod, with how full it is and an amount to try."""
-    problem, room = view.problem, usage.room
+    problem, room = view.problem, usage.remaining
     for limit, used in room.use():
         oens = [name for name in limit.oens if problem.oens[name].max_replicas]
         upfs = [Workload(oen, UPF) for oen in oens]

@@ -138,7 +138,7 @@ class Options:
             restriction = self._problem.oens[name].restriction(app)
             if restriction and restriction.pods < pods and restriction.message not in option.obstacles:
                 option.add_obstacle(restriction.message)
-        for shortfall in fit_demand(self._usage, self._usage.room, demand, option.place, upf).shortfalls:
+        for shortfall in fit_demand(self._usage, self._usage.remaining, demand, option.place, upf).shortfalls:
             limit, resources = shortfall.limit, self._view.resources
             fixes = [larger(resources, limit, limit.amount + shortfall.amount)] if limit.source == "Spec" else []
             option.add_obstacle(str(shortfall), *fixes)

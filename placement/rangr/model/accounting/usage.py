@@ -166,7 +166,7 @@ class Usage:
             for app in self._nodes[oen].apps
         }
 
-    def room_with(self, replicas: Mapping[str, int]) -> RemainingCapacity:
+    def remaining_with(self, replicas: Mapping[str, int]) -> RemainingCapacity:
         """Returns the capacity that remains beside the apps that are counted here and these UPF replicas."""
         room = RemainingCapacity(self.problem.footprints, self.problem.limits)
         for oen in self.problem.oens:
@@ -176,22 +176,22 @@ class Usage:
         return room
 
     @cached_property
-    def room(self) -> RemainingCapacity:
+    def remaining(self) -> RemainingCapacity:
         """The capacity that remains beside the plan's workloads. It is only for a usage that `of` has made."""
-        return self.room_with({name: node.upf_replicas for name, node in (self._nodes or {}).items()})
+        return self.remaining_with({name: node.upf_replicas for name, node in (self._nodes or {}).items()})
 
     def of_oen(self, name: str) -> dict[str, Share]:
         """Returns the use of each resource that the OEN's spec or Node limits, by its tightest limit, and the UPF's."""
-        limited = [(limit, used) for limit, used in self.room.use(name) if limit.source in ("Spec", "Node")]
+        limited = [(limit, used) for limit, used in self.remaining.use(name) if limit.source in ("Spec", "Node")]
         shares = {limit.resource: Share(0, 0) for limit, _ in limited}
         for limit, used in sorted(limited, key=lambda use: (len(use[0].oens), use[0].amount), reverse=True):
             shares[limit.resource] = Share(used, limit.amount)
-        replicas = min(self.room.size(Workload(name)).replicas, len(self.problem.upf) - 1)
+        replicas = min(self.remaining.size(Workload(name)).replicas, len(self.problem.upf) - 1)
         return shares | {UPF_BANDWIDTH: Share(self.upf_traffic[name], self.problem.upf[replicas].bandwidth)}
 
     def of_quotas(self) -> dict[tuple[str, str], Share]:
         """Returns the use of the quotas that a plan could reach, by quota and resource."""
-        quotas = ((limit, used) for limit, used in self.room.use() if limit.source == "Quota")
+        quotas = ((limit, used) for limit, used in self.remaining.use() if limit.source == "Quota")
         return {(limit.name, limit.resource): Share(used, limit.amount) for limit, used in quotas}
 
     def of_arc(self, hop: tuple[str, str]) -> Share:

@@ -178,13 +178,13 @@ class OperatorEdgeNodeStatus(Status):
     )
     after_draining: PlannedWorkloads | None = Field(None, description="While they keep any: what its own demands need.")
 
-    def as_running(self, name: str) -> NodePlan:
+    def left_unchanged(self, name: str) -> NodePlan:
         return NodePlan(name=name, active=self.active, upf_replicas=self.upf_replicas, apps=self.apps)
 
     def as_planned(self, name: str) -> NodePlan:
         """Returns the OEN's part of the plan, without the workloads that are kept only for draining sessions."""
         if (own := self.after_draining) is None:
-            return self.as_running(name)
+            return self.left_unchanged(name)
         return NodePlan(name=name, active=own.upf_replicas > 0, upf_replicas=own.upf_replicas, apps=own.apps)
 
 

@@ -52,10 +52,10 @@ class Areas:
         self._oens = list(problem.oens)
         checksums, budgets = _station_checksums(problem)
         cache, arcs = problem.cache, problem.arcs
-        latencies = cache.one("latencies", arcs, lambda: {hop: arc.latency for hop, arc in arcs.items()})
+        latencies = cache.compute("latencies", arcs, lambda: {hop: arc.latency for hop, arc in arcs.items()})
         shape = (latencies, budgets, problem.max_hops, list(problem.oens), problem.eens)
-        self.reachable = reachable = cache.one(_reachable, shape, lambda: _reachable(problem, budgets))
-        of_links = cache.one(_link_checksums, (arcs, reachable), lambda: _link_checksums(problem, reachable))
+        self.reachable = reachable = cache.compute(_reachable, shape, lambda: _reachable(problem, budgets))
+        of_links = cache.compute(_link_checksums, (arcs, reachable), lambda: _link_checksums(problem, reachable))
         of_oens = _oen_checksums(problem)
         sums, unreachable = dict.fromkeys(problem.oens, 0), 0
         for station, checksum in checksums.items():
@@ -87,7 +87,7 @@ class Areas:
         return before.endswith(self._hashes[-1])
 
 
-def forgotten(hashes: str, problem: Problem, oens: Container[str | None]) -> str:
+def without_oens(hashes: str, problem: Problem, oens: Container[str | None]) -> str:
     """Returns the hashes less those of these OENs, for a plan that is not yet as it should be there."""
     return "".join(area for area, oen in zip(_split(hashes), [*problem.oens, ""], strict=False) if oen not in oens)
 

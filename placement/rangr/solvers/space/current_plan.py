@@ -82,7 +82,7 @@ def first_copies(entries: list[Assignment], limit: int) -> list[Assignment]:
     return kept
 
 
-def as_running(problem: Problem, plan: Plan, reason: str) -> Plan:
+def left_unchanged(problem: Problem, plan: Plan, reason: str) -> Plan:
     """Returns the plan as it stands under new inputs. The copies that it does not decide are rejected for `reason`."""
     decided = defaultdict(list)
     apps = {(node.name, app.name) for node in plan.nodes for app in node.apps}

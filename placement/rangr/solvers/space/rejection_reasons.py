@@ -38,7 +38,7 @@ class RejectionDetails:
 
     @cached_property
     def _room(self) -> RemainingCapacity:
-        return self._usage.room_with(self._replicas)
+        return self._usage.remaining_with(self._replicas)
 
     def _name_shortfall(self, demand: Demand, reason: str, oen: str) -> tuple[str, str | None]:
         upf = upf_for_one_more(self._usage, demand, oen) or upf_size(self._problem, self._replicas.get(oen, 0))

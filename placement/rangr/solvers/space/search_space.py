@@ -182,7 +182,7 @@ class SearchSpace:
         spare = [name for name, replicas in needed.items() if 0 < replicas < self.current.replicas.get(name, 0)]
         if not (spare and self.current.penalties.any):
             return needed
-        problem, kept, room = self.problem, dict(needed), usage.room_with(needed)
+        problem, kept, room = self.problem, dict(needed), usage.remaining_with(needed)
         for name in spare:
             traffic, most = usage.upf_traffic[name], min(self.current.replicas[name], problem.oens[name].max_replicas)
             for replicas in range(needed[name] + 1, most + 1):
