@@ -6,6 +6,7 @@ import socket
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from random import SystemRandom
 from typing import TypeVar
@@ -14,16 +15,21 @@ from hack.tools.toolbox import SetupError
 
 Value = TypeVar("Value")
 
-_given_out: set[int] = set()
+_reservations: list[socket.socket] = []
 
 
 def free_port() -> int:
     """Returns a free port below the kernel's range for outgoing connections, so that it stays free across a restart."""
     while True:
         port = SystemRandom().randrange(15_000, 32_000)
-        if port not in _given_out and is_free(port):
-            _given_out.add(port)
-            return port
+        # Holding the UDP port of that number keeps every process of a test run from choosing it again.
+        reservation = socket.socket(type=socket.SOCK_DGRAM)
+        with suppress(OSError):
+            reservation.bind(("127.0.0.1", port))
+            if is_free(port):
+                _reservations.append(reservation)
+                return port
+        reservation.close()
 
 
 def is_free(port: int) -> bool:

@@ -37,7 +37,7 @@ def network_checksum(batch_checksums: Mapping[str, str]) -> str:
 def write_assignments(entries: list[Assignment], room: int) -> Json:
     """Returns status fields of at most `room` bytes: plain entries, then packed ones, then a count of the rest."""
     plain = [_as_json(entry) for entry in entries]
-    if json_size(plain) <= room:
+    if not plain or json_size(plain) <= room:
         return {"assignments": plain}
     shown = len(plain)
     while shown:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from numbers import Real
 
 from rangr.base.errors import InputError, did_you_mean
 from rangr.model.plans import Plan
@@ -36,8 +37,8 @@ def overridden(request: Request, algorithm: Algorithm | None, refine: float | No
         raise InputError(f"algorithm: {algorithm!r} is unknown{did_you_mean(algorithm, ALGORITHMS)}")
     if refine is not None and not (isinstance(refine, int | float) and 0 <= refine < math.inf):
         raise InputError(f"refine: {refine!r} is not a number of seconds")
-    if seed is not None and not 0 <= seed < 2**31:
-        raise InputError(f"seed: {seed} is out of range: it goes from 0 to {2**31 - 1}")
+    if seed is not None and not (isinstance(seed, Real) and 0 <= seed < 2**31):
+        raise InputError(f"seed: {seed!r} is out of range: it goes from 0 to {2**31 - 1}")
     return replace(
         request,
         algorithm=algorithm or request.algorithm,

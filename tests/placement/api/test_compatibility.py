@@ -45,3 +45,8 @@ def test_stored_statuses_open_whole(folder):
 def test_refine_is_a_number_of_seconds(refine):
     with pytest.raises(rangr.InputError, match="not a number of seconds"):
         rangr.plan(rangr.load(STORED[0] / "cluster.yaml"), refine=refine)
+
+
+def test_a_seed_that_is_no_number_is_bad_input():
+    with pytest.raises(rangr.InputError, match="seed: '1' is out of range"):
+        rangr.plan(rangr.load(STORED[0] / "cluster.yaml"), seed="1")
