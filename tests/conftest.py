@@ -34,7 +34,7 @@ def call(capsys):
 
     def run(function, *arguments):
         try:
-            status = function([str(each) for each in arguments])
+            status = function([str(argument) for argument in arguments])
         except SystemExit as stop:
             status = stop.code
         printed = capsys.readouterr()

@@ -56,7 +56,7 @@ def batch(*demands, name="batch"):
 
 def star(*oens, demands=(), apps=None, **spec):
     """One station and one switch, with every OEN on the switch and linked to one EEN."""
-    names = [each["metadata"]["name"] for each in oens]
+    names = [body["metadata"]["name"] for body in oens]
     return [
         network(**spec),
         manifest(EEN, "cloud", {}),
@@ -79,8 +79,8 @@ def steering(areas, **spec):
 def steered(objects, areas=None, **spec):
     """The objects with steering, and an SMF for each OEN."""
     find(objects, NETWORK, "default")["spec"]["steering"] = steering(areas or {1: ["b"]}, **spec)
-    for each in (each for each in objects if each["kind"] == OEN.name):
-        each["spec"]["smf"] = f"smf-{each['metadata']['name']}:7777"
+    for body in (body for body in objects if body["kind"] == OEN.name):
+        body["spec"]["smf"] = f"smf-{body['metadata']['name']}:7777"
     return objects
 
 
@@ -88,11 +88,11 @@ def steered_at_random(seed, objects):
     """Drawn objects with one area, two, or a station in none; with a shared DNN or not; and an OEN without an SMF."""
     random = Random(seed)
     steered(objects, random.choice(({1: ["b0", "b1"]}, {1: ["b0", "b1"]}, {1: ["b0"], 2: ["b1"]}, {7: ["b1"]})))
-    for each in objects:
-        if each["kind"] == APP.name and random.random() < 0.6:
-            each["spec"]["dnn"] = random.choice(("Shared", "shared"))
-        elif each["kind"] == OEN.name and random.random() < 0.15:
-            del each["spec"]["smf"]
+    for body in objects:
+        if body["kind"] == APP.name and random.random() < 0.6:
+            body["spec"]["dnn"] = random.choice(("Shared", "shared"))
+        elif body["kind"] == OEN.name and random.random() < 0.15:
+            del body["spec"]["smf"]
     return objects
 
 
@@ -101,7 +101,7 @@ def measured(manifest, query="sessions", **source):
 
 
 def find(objects, kind, name):
-    return next(each for each in objects if (each["kind"], each["metadata"]["name"]) == (kind.name, name))
+    return next(body for body in objects if (body["kind"], body["metadata"]["name"]) == (kind.name, name))
 
 
 def problem_of(objects, **constraints):
@@ -112,10 +112,10 @@ def problem_of(objects, **constraints):
 def requesting(*others, init=(), **resources):
     """A template whose first container has these resources, beside other containers with theirs."""
     containers = [
-        {"name": f"other-{index}" if index else "main", "image": PAUSE, "resources": each}
-        for index, each in enumerate((resources, *others))
+        {"name": f"other-{index}" if index else "main", "image": PAUSE, "resources": given}
+        for index, given in enumerate((resources, *others))
     ]
-    starters = [{"name": f"init-{index}", "image": PAUSE} | each for index, each in enumerate(init)]
+    starters = [{"name": f"init-{index}", "image": PAUSE} | container for index, container in enumerate(init)]
     return template(containers=containers, **({"initContainers": starters} if starters else {}))
 
 
@@ -134,11 +134,11 @@ def hemmed_in(seed, objects):
         body["spec"]["overhead"] = pick(({}, {"cpu": "100m"}))
         return body
 
-    for each in objects:
-        if each["kind"] in (NETWORK.name, APP.name):
-            each["spec"].get("upf", each["spec"])["template"] = pod()
-        elif each["kind"] == OEN.name:
-            each["spec"] |= {"cpu": pick((4, 7, 9)), "resources": pick(({}, {"memory": "3Gi"}, {"pods": 3}))}
+    for body in objects:
+        if body["kind"] in (NETWORK.name, APP.name):
+            body["spec"].get("upf", body["spec"])["template"] = pod()
+        elif body["kind"] == OEN.name:
+            body["spec"] |= {"cpu": pick((4, 7, 9)), "resources": pick(({}, {"memory": "3Gi"}, {"pods": 3}))}
     oens = tuple(sorted(from_objects(objects).oens))
     limits = [
         Limit("cpu", pick((3500, 6000, 9000)), oens, "Quota", "all"),

@@ -94,7 +94,7 @@ BAD_STEERING = [
 ]
 BAD_SOURCES = [{"query": ""}, {"prometheus": "a b"}, {"interval": 30}, {"headroomPercent": -1}, {"maxCount": 0}]
 GOOD = [
-    *(oen("e", smf=each) for each in SMFS),
+    *(oen("e", smf=smf) for smf in SMFS),
     _spec(app("a"), dnn="IMS.mnc001"),
     network(steering=steering({})),
     network(steering=steering({0: ["a", "a"], 2**24 - 1: []}, slice={"sst": 0}, drainTime="0s", maxPeers=512)),
@@ -117,10 +117,10 @@ GOOD = [
     {"apiVersion": "rangr.dev/v1alpha1", "kind": "ExternalEdgeNode", "metadata": {"name": "bare"}},
 ]
 BAD = [
-    *(oen("e", smf=each) for each in BAD_SMFS),
-    *(_spec(app("a"), dnn=each) for each in ("", "a_b", "*", "x" * 101)),
-    *(network(steering=steering({}) | each) for each in BAD_STEERING),
-    *(measured(batch(), **each) for each in BAD_SOURCES),
+    *(oen("e", smf=smf) for smf in BAD_SMFS),
+    *(_spec(app("a"), dnn=dnn) for dnn in ("", "a_b", "*", "x" * 101)),
+    *(network(steering=steering({}) | fields) for fields in BAD_STEERING),
+    *(measured(batch(), **source) for source in BAD_SOURCES),
     *_objects(BAD_CPU, BAD_STORAGE, BAD_BANDWIDTH, BAD_LATENCY, BAD_MONEY),
     *_each((0, -1, 1.5, "2", True, 10**9 + 1), lambda count: batch(demand("d", count=count))),
     *_each(("", "a b", "a/b", "=1+1", "<b>", "x" * 64, 7), lambda name: batch(demand(name))),
@@ -144,10 +144,10 @@ BAD = [
     network({"maxReplicas": 0}),
     network() | {"metadata": {"name": "other"}},
     oen("e", cpus=1),
-    *(oen("e", resources={"memory": each}) for each in ("64GB", -1, 0.5, True, {}, "9Ei", 10**15)),
+    *(oen("e", resources={"memory": amount}) for amount in ("64GB", -1, 0.5, True, {}, "9Ei", 10**15)),
     *(
-        oen("e", resources={each: 1})
-        for each in ("memroy", "gpu", "Nvidia.com/gpu", "", "limits.cpu", "a/" + "b" * 400)
+        oen("e", resources={name: 1})
+        for name in ("memroy", "gpu", "Nvidia.com/gpu", "", "limits.cpu", "a/" + "b" * 400)
     ),
     oen("e", resources={f"example.com/r{index}": 1 for index in range(65)}),
     oen("e", resources=["memory"]),

@@ -72,7 +72,7 @@ class LocalOperator(Process):
         """The sum of the matching series, or None if there is none."""
         lines = (line for line in fetch(f"http://{self.address}/metrics")[1].splitlines() if line.startswith(name))
         samples = [sample for family in text_string_to_metric_families("\n".join(lines)) for sample in family.samples]
-        values = [each.value for each in samples if each.name == name and labels.items() <= each.labels.items()]
+        values = [sample.value for sample in samples if sample.name == name and labels.items() <= sample.labels.items()]
         return sum(values) if values else None
 
     @property

@@ -100,9 +100,9 @@ def quick_start(new_network, kubelets):
 
     def make(cpu="1500m", static=(), **allocatable):
         network, objects = new_network(), read_objects(QUICKSTART)
-        for each in (each for each in objects if each["kind"] == OEN.name):
-            name = each["metadata"]["name"]
-            each["spec"]["nodeName"] = network.node(name)
+        for body in (body for body in objects if body["kind"] == OEN.name):
+            name = body["metadata"]["name"]
+            body["spec"]["nodeName"] = network.node(name)
             kubelets.add(network.node(name), {"cpu": cpu} | allocatable, name in static)
         wait_until(
             lambda: (

@@ -31,7 +31,9 @@ def short_deadline(network, deadline="1s"):
 
 def events(network, reason):
     return [
-        each for each in network.api.list(f"/api/v1/namespaces/{network.namespace}/events") if each["reason"] == reason
+        event
+        for event in network.api.list(f"/api/v1/namespaces/{network.namespace}/events")
+        if event["reason"] == reason
     ]
 
 

@@ -83,7 +83,7 @@ def test_a_container_that_does_not_run_earns_nothing_and_its_fix_is_tried_at_onc
     network.put(quick_start(template(containers=[{"name": "ar"} | broken]), startDeadline="90s"))
     failure = wait_until(lambda: network.status(OEN, "north").get("failures"), "the failure", PATIENCE, 1)[0]
     assert (failure["app"], failure["reason"] in reasons) == ("ar", True)
-    assert not any(each.anchor for each in network.plan().assignments if each.demand == "headsets")
+    assert not any(entry.anchor for entry in network.plan().assignments if entry.demand == "headsets")
     network.put([find(quick_start(), APP, "ar")])
     reaches(network, 344, PATIENCE)
 
@@ -113,7 +113,7 @@ def test_the_stand_in_answers_resizes_as_the_kubelet_does(network):
         imagined = network.api.request("PATCH", path, patch, "application/strategic-merge-patch+json")
         for _ in range(2):
             imagined["status"] |= next_status(
-                imagined, [get(each) for each in sizes if each != name], 3000, is_static=True
+                imagined, [get(other) for other in sizes if other != name], 3000, is_static=True
             )
         wait_until(lambda name=name: is_answered(get(name)), "the kubelet's answer", 120)
         assert said(get(name)) == said(imagined)

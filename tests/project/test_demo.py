@@ -100,7 +100,7 @@ def test_on_kind_it_keeps_to_its_own_kubeconfig_and_to_free_ports(programs, tmp_
     monkeypatch.setattr(kind, "is_free", lambda port: port != 9090)
     addresses = demo.up_on_kind()
     nodes = read_objects(state / "kind-config.yaml")[0]["nodes"]
-    ports = [each["hostPort"] for each in nodes[0]["extraPortMappings"]]
+    ports = [mapping["hostPort"] for mapping in nodes[0]["extraPortMappings"]]
     assert (ports[0] != 9090, ports[1]) == (True, 3000)
     assert list(addresses.values()) == [f"http://127.0.0.1:{port}" for port in ports]
     assert all("@sha256:" in node["image"] for node in nodes)
@@ -165,16 +165,18 @@ def test_the_readmes_path_and_then_the_tutorial_work_as_written(running_demo):
 
 def test_the_days_load_switches_oens_and_replicas(tmp_path):
     sessions = {2: (3, 2, 3, 2), 12: (3, 2, 30, 22), 19: (30, 22, 3, 2)}  # by hour, in the order of the batch
-    *others, town = read_objects(*(ROOT / "examples" / each for each in demo.MODES["day"][0]))
+    *others, town = read_objects(*(ROOT / "examples" / name for name in demo.MODES["day"][0]))
     demands, checks, replicas = town["spec"]["demands"], [], []
     for hour, values in sessions.items():
-        labels = [f'{{baseStation="{each["baseStation"]}", app="{each["app"]}"}}' for each in demands]
-        samples = [{"labels": each, "value": value} for each, value in zip(labels, values, strict=True)]
+        labels = [f'{{baseStation="{demand["baseStation"]}", app="{demand["app"]}"}}' for demand in demands]
+        samples = [{"labels": selector, "value": value} for selector, value in zip(labels, values, strict=True)]
         checks.append(
             {"expr": town["spec"]["countsFrom"]["query"], "eval_time": f"{10 * hour}s", "exp_samples": samples}
         )
         percent = 100 + town["spec"]["countsFrom"]["headroomPercent"]
-        counts = {each["name"]: math.ceil(value * percent / 100) for each, value in zip(demands, values, strict=True)}
+        counts = {
+            demand["name"]: math.ceil(value * percent / 100) for demand, value in zip(demands, values, strict=True)
+        }
         replicas.append(rangr.plan(from_objects([*others, town | {"status": {"counts": counts}}])).replicas())
     case = {
         "rule_files": [str(demo.DAY_RULES)],
@@ -186,7 +188,7 @@ def test_the_days_load_switches_oens_and_replicas(tmp_path):
         [toolbox.prometheus("promtool"), "test", "rules", tmp_path / "day.json"], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert [(sorted(each), sum(each.values())) for each in replicas] == [
+    assert [(sorted(by_oen), sum(by_oen.values())) for by_oen in replicas] == [
         (["south"], 1),
         (["depot", "south"], 2),
         (["north", "south"], 3),

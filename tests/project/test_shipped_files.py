@@ -30,7 +30,7 @@ def test_generated_files_are_current():
 def rules_on_int_or_string(schema):
     if isinstance(schema, dict):
         if schema.get("x-kubernetes-int-or-string"):
-            yield from (each["rule"] for each in schema.get("x-kubernetes-validations", ()))
+            yield from (validation["rule"] for validation in schema.get("x-kubernetes-validations", ()))
         for inner in schema.values():
             yield from rules_on_int_or_string(inner)
 

@@ -39,7 +39,7 @@ def test_from_a_deferred_resize(confine, quick_start, new_network):
     confine(network)
     network.put(objects)
     reaches(network, 290)
-    assert [(each["room"], each["learned"]) for each in network.status(OEN, "north")["limits"]] == [("1300m", True)]
+    assert [(limit["room"], limit["learned"]) for limit in network.status(OEN, "north")["limits"]] == [("1300m", True)]
 
 
 def test_from_the_scheduler(confine, new_network):

@@ -91,7 +91,7 @@ def test_a_quota_holds_across_oens(operator, quick_start):
     assert operator.metric("rangr_quota_utilisation_ratio", network=network.namespace, quota="small") == 0.95
     network.kubectl("delete", "quota", "small")
     network.kubectl("create", "quota", "few", "--hard=pods=4")
-    network.put(each for each in read_objects(QUICKSTART) if each["kind"] == BATCH.name)
+    network.put(body for body in read_objects(QUICKSTART) if body["kind"] == BATCH.name)
     reaches(network, 316)
     assert (len(network.pods()), never_refused(network)) == (4, True)
 
@@ -107,7 +107,7 @@ def test_under_the_static_cpu_policy_a_guaranteed_pod_is_replaced_new_before_old
     reaches(network, 90)
     workloads_agree(network)
     assert (history.outcomes("headsets")[-1], events(network, "BreakBeforeMake")) == (["north"], [])
-    assert not any("WaitingForWorkload" in each for each in history.outcomes("headsets"))
+    assert not any("WaitingForWorkload" in outcomes for outcomes in history.outcomes("headsets"))
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,9 @@ def test_a_no_execute_taint_moves_the_demands_and_every_answer_names_it(operator
     assert network.condition(OEN, "south")["message"] == "its UPF cannot start: taint repair=yes is not tolerated"
     network.kubectl("taint", "node", network.node("depot"), "repair=yes:NoExecute")
     reaches(network, 194)
-    assert "depot: taint repair=yes is not tolerated" in {each.replace("south", "depot") for each in messages(network)}
+    assert "depot: taint repair=yes is not tolerated" in {
+        message.replace("south", "depot") for message in messages(network)
+    }
     for command in (["explain", "cranes"], ["advise"], ["diff", "--without=link/north-cloud"]):
         answer = call(plugin.main, f"--kubeconfig={cluster.kubeconfig}", "-n", network.namespace, *command)
         assert "taint repair=yes is not tolerated" in answer.out
@@ -229,7 +231,7 @@ def test_a_demand_waits_while_its_cpu_is_deferred_even_after_it_shrinks(operator
     for cpu in (4, 2):
         network.put([batch(demand("d"), demand("late", cpu=cpu))])
         wait_until(
-            lambda cpu=cpu: any(f"{1500 + 1000 * cpu}m" in str(each["spec"]) for each in network.pods().values()),
+            lambda cpu=cpu: any(f"{1500 + 1000 * cpu}m" in str(pod["spec"]) for pod in network.pods().values()),
             "a resize",
         )
     reaches(network, 90)

@@ -65,7 +65,7 @@ def test_counts_follow_the_query_and_everyone_agrees_on_them(
     assert json.loads(cli("plan", "-f", saved, "-o", "json").out)["inputHash"] == network.status()["inputHash"]
     here = ["-n", network.namespace, "--kubeconfig", network.cluster.kubeconfig]
     assert "11 x web" in call(plugin.main, "explain", "d", *here).out
-    unedited = save([{name: each for name, each in stored.items() if name != "status"}])
+    unedited = save([{name: value for name, value in stored.items() if name != "status"}])
     assert call(plugin.main, "diff", "-f", unedited, *here).out == "Nothing would change.\n"
     sessions.labels("b", "web").set(0)
     network.patch(BATCH, "batch", {"countsFrom": {"holdDown": "1s"}})

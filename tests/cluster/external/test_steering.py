@@ -35,8 +35,8 @@ def test_new_sessions_follow_a_drain_while_the_old_workloads_stay_and_the_profil
         deployments = network.deployments()
         seen.append(
             [
-                deployments.get(f"{each}-{smf[4:6]}", {}).get("status", {}).get("availableReplicas")
-                for each in ("upf", "web-on")
+                deployments.get(f"{prefix}-{smf[4:6]}", {}).get("status", {}).get("availableReplicas")
+                for prefix in ("upf", "web-on")
             ]
         )
 
@@ -45,13 +45,13 @@ def test_new_sessions_follow_a_drain_while_the_old_workloads_stay_and_the_profil
     reaches(network, 170)
     nrf.core.after_each_request = bool
     assert (nrf.core.smf_for(1, "web"), old < pod_uids(network)) == ("smf-e1:7777", True)
-    assert seen and all(each == [1, 1] for each in seen)
+    assert seen and all(replicas == [1, 1] for replicas in seen)
     shown = call(
         plugin.main, "status", "-o", "json", "-n", network.namespace, "--kubeconfig", network.cluster.kubeconfig
     )
     shown = json.loads(shown.out)
     assert (shown["profit"], shown["steering"]["table"][0]["oen"], len(shown["steering"]["draining"])) == (170, "e1", 2)
-    assert [operator.metric(f"rangr_{each}") for each in ("steered", "smf_profiles", "draining_workloads")] == [1, 1, 2]
+    assert [operator.metric(f"rangr_{name}") for name in ("steered", "smf_profiles", "draining_workloads")] == [1, 1, 2]
     network.patch(NETWORK, "default", {"steering": {"drainTime": "1s"}})
     reaches(network, 180)
     assert set(network.deployments()) == {"upf-e1", "web-on-e1"}
@@ -108,8 +108,8 @@ def test_an_endpoint_that_the_operator_was_not_given_is_named_and_the_workloads_
 
 def test_the_open5gs_example_is_accepted_whole_and_steered(new_network, launch, nrf):
     example = read_objects(ROOT / "examples" / "open5gs")
-    network = new_network([each for each in example if each["kind"] in KINDS], settle=False)
-    network.kubectl.apply([each for each in example if each["kind"] not in KINDS], "--dry-run=server")
+    network = new_network([body for body in example if body["kind"] in KINDS], settle=False)
+    network.kubectl.apply([body for body in example if body["kind"] not in KINDS], "--dry-run=server")
     launch(network, core=nrf.url)
     reaches(network, 90)
     assert {nrf.core.smf_for(tac, "internet") for tac in (1, 2)} == {"smf-north:7777", "smf-south:7777"}

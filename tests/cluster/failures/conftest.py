@@ -13,7 +13,7 @@ def launch(cluster, request):
     started = []
 
     def start(*networks, flags=()):
-        proxy, flags = FaultProxy(cluster), [*flags, *(f"--namespace={each.namespace}" for each in networks)]
+        proxy, flags = FaultProxy(cluster), [*flags, *(f"--namespace={network.namespace}" for network in networks)]
         operator = LocalOperator(cluster, f"{request.node.originalname}-{len(started)}", flags, proxy.port)
         operator.proxy = proxy
         started.append(operator)

@@ -53,8 +53,8 @@ def test_a_resize_that_a_starting_server_refuses_is_tried_again_and_no_pod_is_re
 
 def test_it_ends_whichever_of_its_threads_is_given_the_signal(launch, network):
     operator = launch(network)
-    threads = sorted(int(each.name) for each in Path(f"/proc/{operator.pid}/task").iterdir())
-    os.kill(next(each for each in threads if each != operator.pid), signal.SIGTERM)
+    threads = sorted(int(task.name) for task in Path(f"/proc/{operator.pid}/task").iterdir())
+    os.kill(next(thread for thread in threads if thread != operator.pid), signal.SIGTERM)
     wait_until(lambda: operator.pid is None, "it to end")
 
 

@@ -86,4 +86,4 @@ def test_shards_have_a_lease_each_and_keep_to_their_namespaces(cluster, launch, 
         network.settle()
         assert shard.metric("rangr_profit") == shard.metric("rangr_profit", network=network.namespace) == 90
         assert cluster.api.get(LEASES.path("rangr-system", lease_name([network.namespace])))["spec"]["holderIdentity"]
-    assert [each["status"] for each in nobodys.everything()] == [{"observedGeneration": -1}] * 8
+    assert [body["status"] for body in nobodys.everything()] == [{"observedGeneration": -1}] * 8

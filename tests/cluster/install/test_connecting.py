@@ -25,7 +25,7 @@ WHO_AM_I = "/apis/authentication.k8s.io/v1/selfsubjectreviews"
 
 @pytest.fixture(autouse=True)
 def no_proxies(monkeypatch):
-    for name in [each for each in os.environ if each.lower().endswith("_proxy")]:
+    for name in [variable for variable in os.environ if variable.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
 
 
@@ -58,7 +58,7 @@ def by_kubectl(cluster, **flags):
 
 def by_rangr(**flags):
     try:
-        credentials = Credentials(**{name: str(each) for name, each in flags.items()})
+        credentials = Credentials(**{name: str(flag) for name, flag in flags.items()})
         return Api(credentials, retry=False).request("POST", WHO_AM_I, {})["status"]["userInfo"], credentials.namespace
     except (InputError, ApiError):
         return None
@@ -157,7 +157,7 @@ def test_an_embedded_key_leaves_no_file_even_if_the_operator_is_killed(cluster, 
         "client-key-data": key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()),
     }
     operator = LocalOperator(cluster, "with-key", ["-n", "default", "--no-leader-elect"])
-    user = {field: base64.b64encode(each).decode() for field, each in parts.items()} | {"token": operator.token}
+    user = {field: base64.b64encode(pem).decode() for field, pem in parts.items()} | {"token": operator.token}
     operator.kubeconfig = write("config", user=user)
     (tmp_path / "tmp").mkdir()
     monkeypatch.setenv("TMPDIR", str(tmp_path / "tmp"))

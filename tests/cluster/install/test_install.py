@@ -28,16 +28,16 @@ def bare(tmp_path_factory):
 
 
 def by_name(text):
-    return {(each["kind"], each["metadata"]["name"]): each for each in yaml.load_all(text, yaml.CSafeLoader) if each}
+    return {(body["kind"], body["metadata"]["name"]): body for body in yaml.load_all(text, yaml.CSafeLoader) if body}
 
 
 @pytest.mark.parametrize(("variant", "values"), [("base", []), ("single-namespace", ["--set=namespaces={edge}"])])
 def test_the_chart_is_in_step_with_kustomize(bare, variant, values):
     from_chart = by_name(helm(bare, "template", "rangr", CHART, *values))
     expected = by_name(bare.kubectl("kustomize", DEPLOY / variant))
-    for (kind, _), each in from_chart.items():
+    for (kind, _), body in from_chart.items():
         if kind == "CustomResourceDefinition":
-            assert each["metadata"].pop("annotations") == {"helm.sh/resource-policy": "keep"}
+            assert body["metadata"].pop("annotations") == {"helm.sh/resource-policy": "keep"}
     del expected["Namespace", "rangr-system"]
     assert from_chart == expected
 
@@ -142,7 +142,7 @@ def test_the_service_monitor_selects_the_metrics_port():
     monitor = read_objects(DEPLOY / "monitoring" / "servicemonitor.yaml")[0]["spec"]
     service = by_name((DEPLOY / "install.yaml").read_text())["Service", "rangr"]
     assert monitor["selector"]["matchLabels"].items() <= service["metadata"]["labels"].items()
-    assert [each["port"] for each in monitor["endpoints"]] == [each["name"] for each in service["spec"]["ports"]]
+    assert [port["port"] for port in monitor["endpoints"]] == [port["name"] for port in service["spec"]["ports"]]
 
 
 def test_the_chart_gives_endpoints_their_flags_and_files(bare):
@@ -156,9 +156,9 @@ def test_the_chart_gives_endpoints_their_flags_and_files(bare):
     pod = deployment["spec"]["template"]["spec"]
     given = parser().parse_args(pod["containers"][0]["args"])
     folder, sources = pod["containers"][0]["volumeMounts"][0]["mountPath"], pod["volumes"][0]["projected"]["sources"]
-    assert dict(given.endpoint) == {name: each["url"] for name, each in endpoints.items()}
+    assert dict(given.endpoint) == {name: endpoint["url"] for name, endpoint in endpoints.items()}
     assert given.endpoint_ca + given.endpoint_token == [
-        ("core", f"{folder}/{each['secret']['items'][0]['path']}") for each in sources
+        ("core", f"{folder}/{source['secret']['items'][0]['path']}") for source in sources
     ]
     deployment["metadata"]["namespace"] = "default"
     assert "created" in bare.kubectl.apply([deployment], "--dry-run=server")
@@ -181,7 +181,7 @@ def test_each_release_is_monitored_by_itself_under_the_labels_that_prometheus_se
     )
     selector = second["ServiceMonitor", "north"]["spec"]["selector"]["matchLabels"].items()
     services = first["Service", "rangr"], second["Service", "north"]
-    assert [selector <= each["metadata"]["labels"].items() for each in services] == [False, True]
+    assert [selector <= service["metadata"]["labels"].items() for service in services] == [False, True]
     assert {
         second[kind, "north"]["metadata"]["labels"]["release"] for kind in ("ServiceMonitor", "PrometheusRule")
     } == {"stack"}
@@ -201,7 +201,7 @@ def test_the_chart_takes_the_usual_values_and_refuses_a_typo(bare):
         "imagePullSecrets": [{"name": "registry"}],
     }
     values = of_pod | {"labels": {"team": "edge", "app.kubernetes.io/name": "x"}, "podAnnotations": {"a": "b"}}
-    flags = [f"--set-json={name}={json.dumps(each)}" for name, each in values.items()]
+    flags = [f"--set-json={name}={json.dumps(value)}" for name, value in values.items()]
     deployment = by_name(helm(bare, "template", "rangr", CHART, *flags))["Deployment", "rangr"]
     pod = deployment["spec"]["template"]
     assert (pod["spec"] | of_pod, pod["metadata"]["annotations"]) == (pod["spec"], {"a": "b"})

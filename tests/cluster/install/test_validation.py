@@ -42,9 +42,9 @@ def command_complaint(tmp_path, manifest):
 @pytest.mark.parametrize(("manifests", "refused"), [(GOOD, False), (BAD, True)], ids=["good", "bad"])
 def test_both_agree(cluster, tmp_path, manifests, refused):
     verdicts = [
-        (server_complaint(cluster, each), command_complaint(tmp_path, each), str(each)[40:300]) for each in manifests
+        (server_complaint(cluster, body), command_complaint(tmp_path, body), str(body)[40:300]) for body in manifests
     ]
-    assert [each for each in verdicts if (bool(each[0]), bool(each[1])) != (refused, refused)] == []
+    assert [verdict for verdict in verdicts if (bool(verdict[0]), bool(verdict[1])) != (refused, refused)] == []
 
 
 @pytest.mark.parametrize(
@@ -81,9 +81,9 @@ def test_the_largest_batch_with_its_largest_status_fits_in_etcd(new_network, swi
     stops = [f"switch/{random.getrandbits(252):063x}" for _ in range(switches)]
     entries = [
         Assignment(
-            "batch", each["name"], limits.COUNT, "Local", "e" * 253, tuple(random.sample(stops, limits.HOPS + 1))
+            "batch", wanted["name"], limits.COUNT, "Local", "e" * 253, tuple(random.sample(stops, limits.HOPS + 1))
         )
-        for each in demands
+        for wanted in demands
     ]
     observer = Observer(live.api, live.namespace, None, None)
     (stored,) = observer.snapshot(None).of(BATCH)

@@ -25,9 +25,9 @@ def test_drift_is_repaired(operator, new_network, tampering):
 
     def state():
         deployments = network.deployments().items()
-        shapes = {name: (each["spec"], each["metadata"]["labels"]) for name, each in deployments}
+        shapes = {name: (body["spec"], body["metadata"]["labels"]) for name, body in deployments}
         return shapes, [
-            each["metadata"]["name"] for each in network.api.list(f"/api/v1/namespaces/{network.namespace}/services")
+            body["metadata"]["name"] for body in network.api.list(f"/api/v1/namespaces/{network.namespace}/services")
         ]
 
     before = state()

@@ -41,10 +41,10 @@ def test_an_absent_or_small_node_shows_on_its_oen(cluster, operator, new_network
 def test_the_order_of_arrival_does_not_matter(operator, new_network):
     forwards, backwards = new_network(read_objects(QUICKSTART)), new_network()
     objects = backwards.on_own_nodes(read_objects(QUICKSTART))
-    backwards.put([each for each in objects if each["kind"] == BATCH.name])
+    backwards.put([body for body in objects if body["kind"] == BATCH.name])
     wait_until(lambda: backwards.condition(BATCH, "evening").get("reason") == "NoEdgeNetwork", "the batch's status")
     for kind in (NETWORK, LINK, APP):
-        backwards.put([each for each in objects if each["kind"] == kind.name])
+        backwards.put([body for body in objects if body["kind"] == kind.name])
         backwards.settle()
     backwards.put(objects)
     backwards.settle()
@@ -71,7 +71,7 @@ def test_long_names_get_valid_workloads(cluster, operator, new_network):
 
 def test_an_address_that_pods_would_share_is_a_warning_in_the_status_and_leaves_all_ready(operator, new_network):
     objects = star(oen("e0"), oen("e1"), demands=[demand("d")])
-    spec = next(each["spec"] for each in objects if each["kind"] == APP.name)
+    spec = next(body["spec"] for body in objects if body["kind"] == APP.name)
     spec["template"] = spec["template"] | {"metadata": {"annotations": {"ovn.kubernetes.io/ip_address": "192.0.2.7"}}}
     network = new_network(objects)
     (warning,) = network.status()["warnings"]

@@ -16,7 +16,7 @@ from tests.networks import QUICKSTART, app, batch, demand, oen, read_objects, st
 
 def orphan(network):
     network.kubectl("delete", "edgenetwork/default", "--cascade=orphan")
-    assert not any(each["metadata"].get("ownerReferences") for each in network.deployments().values())
+    assert not any(body["metadata"].get("ownerReferences") for body in network.deployments().values())
 
 
 def test_after_deleting_the_network_alone_and_applying_it_again(operator, new_network):
@@ -47,7 +47,7 @@ def test_a_backup_by_kubectl_comes_back_and_can_be_edited(operator, new_network)
 
 def test_after_a_restore_of_a_network_whose_plan_has_a_history(operator, new_network):
     network = new_network(generate(Scenario("mixed", "medium", 220, seed=4)))
-    network.put(each for each in generate(Scenario("mixed", "medium", 90, seed=4)) if each["kind"] == BATCH.name)
+    network.put(body for body in generate(Scenario("mixed", "medium", 90, seed=4)) if body["kind"] == BATCH.name)
     network.settle()
     workloads_agree(network)
     pods, profit = pod_uids(network), network.status()["profit"]
@@ -63,7 +63,7 @@ def test_a_slow_restore_stops_nothing(operator, new_network, late):
     pods = pod_uids(network)
     orphan(network)
     network.remove()
-    network.put(each for each in objects if each["kind"] != late.name)
+    network.put(body for body in objects if body["kind"] != late.name)
     wait_until(lambda: network.condition().get("reason") == "Restoring", "the condition")
     network.put(objects)
     reaches(network, 190)
@@ -115,15 +115,15 @@ def test_a_replica_set_that_kubernetes_leaves_behind_is_removed(cluster, operato
     network = new_network(star(oen("e0"), demands=[demand("d")], replanning={"nodeGrace": "1s"}))
     path, controllers = REPLICA_SETS.path(network.namespace), Process(cluster.folder, "kube-controller-manager")
     reconciles(operator, network)
-    own = next(each for each in network.api.list(path) if each["metadata"]["name"].startswith("web"))
-    annotations = {name: each for name, each in own["metadata"]["annotations"].items() if "spec-hash" not in name}
+    own = next(body for body in network.api.list(path) if body["metadata"]["name"].startswith("web"))
+    annotations = {name: value for name, value in own["metadata"]["annotations"].items() if "spec-hash" not in name}
     strangers = {"name": "web-on-e0-theirs", "labels": own["metadata"]["labels"], "annotations": annotations}
     controllers.send(signal.SIGSTOP)
     try:
         network.api.request("POST", path, {"metadata": strangers, "spec": own["spec"] | {"replicas": 0}})
         network.api.request("DELETE", DEPLOYMENTS.path(network.namespace, "web-on-e0"))
         wait_until(lambda: network.api.get(f"{path}/{own['metadata']['name']}") is None, "it to go")
-        assert sorted(each["metadata"]["name"][:6] for each in network.api.list(path)) == ["upf-e0", "web-on"]
+        assert sorted(body["metadata"]["name"][:6] for body in network.api.list(path)) == ["upf-e0", "web-on"]
     finally:
         controllers.send(signal.SIGCONT)
 
@@ -171,6 +171,6 @@ def test_another_writer_gets_one_event_and_a_restart_none(operator, new_network)
         network.kubectl("patch", "deployment/web-on-e0", "--field-manager=scaler", "-p", '{"spec":{"replicas":3}}')
         wait_until(lambda: network.deployments()["web-on-e0"]["spec"]["replicas"] == 1, "the repair")
     reconciles(operator, network)
-    told = {each["involvedObject"]["kind"]: each["message"] for each in events(network, "OtherWriter")}
+    told = {event["involvedObject"]["kind"]: event["message"] for event in events(network, "OtherWriter")}
     assert (len(events(network, "OtherWriter")), told.keys()) == (2, {"Deployment", "EdgeNetwork"})
     assert told["Deployment"].startswith("scaler has written the spec of Deployment web-on-e0")

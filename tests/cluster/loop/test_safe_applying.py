@@ -64,7 +64,7 @@ def test_no_watcher_sees_an_unavailable_workload_used_as_a_busy_network_changes(
     network.put(network.on_own_nodes(generate(Scenario("mixed", "medium", 40, seed=1))))
     for load in (200, 90):
         network.settle()
-        network.put(each for each in generate(Scenario("mixed", "medium", load, seed=1)) if each["kind"] == BATCH.name)
+        network.put(body for body in generate(Scenario("mixed", "medium", load, seed=1)) if body["kind"] == BATCH.name)
     network.settle()
     workloads_agree(network)
     assert history.breaches() == []
@@ -99,13 +99,13 @@ BURSTABLE = {"requests": {"cpu": "100m", "memory": "1Gi"}, "limits": {"cpu": "2"
 def test_served_cpu_resizes_pods_in_place_and_a_replacement_gets_the_same_size(operator, new_network, resources):
     pod = template(containers=[{"name": "main", "image": "web", "resources": resources}])
     network = new_network(star(oen("e0"), apps=[app("web", pod=pod)], demands=[demand("d")]))
-    pods, generations = (pod_uids(network), [each["metadata"]["generation"] for each in network.deployments().values()])
+    pods, generations = (pod_uids(network), [body["metadata"]["generation"] for body in network.deployments().values()])
     for count in (5, 2):
         network.put([batch(demand("d", count=count))])
         network.settle()
         workloads_agree(network)
     assert pod_uids(network) == pods
-    assert [each["metadata"]["generation"] for each in network.deployments().values()] == generations
+    assert [body["metadata"]["generation"] for body in network.deployments().values()] == generations
     network.kubectl("delete", "pod", "-l", "rangr.dev/app=web")
     workloads_agree(network)
 

@@ -63,7 +63,7 @@ def test_deployments_and_pods_agree_with_the_plan(large):
 def test_prometheus_agrees_with_the_statuses(large, prometheus):
     def scraped(metric, label=None):
         series = prometheus.query(f'{metric}{{network="large"}}')
-        return {each["metric"].get(label): float(each["value"][1]) for each in series}
+        return {sample["metric"].get(label): float(sample["value"][1]) for sample in series}
 
     status = large.status()
     wait_until(lambda: scraped("rangr_network_ready") == {None: 1}, "a scrape")
