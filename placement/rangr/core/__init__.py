@@ -1,8 +1,9 @@
-"""The hot loops: Python that Cython compiles when the package is built, and that runs without the GIL.
+"""The solver's inner loops: Python that Cython compiles when the package is built, and that runs without the GIL.
 
 Each `.py` file has a `.pxd` beside it with the C types of its attributes and methods; the types of
 local variables are inferred. Everything here counts in array indices, which `rangr.solvers.space.encoding`
-translates to and from names. The files are compiled as one module, which answers to all their names.
+translates to and from names. The files are compiled as one module, which is importable by each of their names.
+`rangr.core.data.instance` has the glossary.
 """
 
 import sys

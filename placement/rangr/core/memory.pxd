@@ -13,7 +13,7 @@ cdef extern from *:
 
 
 cdef inline double root(double number) noexcept nogil:
-    # Unlike powers and logarithms, it is the same on every platform.
+    # Unlike powers and logarithms, a square root is the same on every platform.
     return sqrt(number)
 
 
@@ -51,7 +51,7 @@ cdef class Random:
     cdef uint64_t state
 
     cdef inline uint64_t bits(self) noexcept nogil:
-        # SplitMix64: the same stream on every platform.
+        # SplitMix64.
         self.state += 0x9E3779B97F4A7C15ULL
         cdef uint64_t mixed = self.state
         mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9ULL
@@ -59,6 +59,7 @@ cdef class Random:
         return mixed ^ (mixed >> 31)
 
     cdef inline double fraction(self) noexcept nogil:
+        # The top 53 bits over 2**53, which is uniform in [0, 1).
         return <Int>(self.bits() >> 11) * (1.0 / 9007199254740992.0)
 
     cdef inline Int below(self, Int limit) noexcept nogil:

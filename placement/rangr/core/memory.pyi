@@ -1,3 +1,5 @@
+"""The types of `memory.pyx` for mypy, to which a C array is a list."""
+
 from collections.abc import Collection
 
 HUGE: int

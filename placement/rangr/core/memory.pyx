@@ -1,4 +1,4 @@
-"""The little that Python cannot say: C arrays, 64-bit arithmetic that wraps, and a moment with the GIL."""
+"""The few things that plain Python cannot express: C arrays, 64-bit arithmetic that wraps, and retaking the GIL."""
 
 cimport cython
 from libc.stdlib cimport calloc, free, realloc
@@ -11,7 +11,7 @@ cdef extern from "Python.h":
 
 @cython.no_gc_clear
 cdef class Arena:
-    """Base of classes that own zero-filled arrays. The arrays live as long as the object."""
+    """The base of classes that own zero-filled C arrays, which live as long as the object."""
 
     def __cinit__(self, *args, **kwargs):
         self.blocks = []
@@ -61,6 +61,7 @@ cdef class IntList:
 
 @cython.final
 cdef class Random:
+    """A random number generator that needs no GIL and gives the same numbers on every platform."""
     def __init__(self, uint64_t seed):
         self.state = seed
 
@@ -79,7 +80,7 @@ cdef class ProgressCheck:
                 self.is_stopped = True
 
     cpdef void check(self):
-        """Raises whatever ended the loop."""
+        """Raises the exception that stopped the loop, if one did."""
         error, self.error, self.is_stopped = self.error, None, False
         if error is not None:
             raise error

@@ -1,6 +1,7 @@
 @cython.final
 cdef class FirstFit(Arena):
     cdef Instance net
+    cdef Reach reach
     cdef Solution solution
     cdef Ints order, wanted
     cdef Int considered

@@ -10,8 +10,9 @@ from rangr.core.solution.solution import Solution
 
 class FirstFit(Arena):
     def __init__(self, solution: Solution, ranked_groups: Sequence[int], copies: Sequence[int]) -> None:
-        """Considers only `copies` of each of `ranked_groups`."""
+        """Takes the groups in the order in which to place them, and how many copies of each to consider."""
         self.solution = solution
+        self.reach = solution.reach
         self.net = solution.net
         self.order = self.ints_from(ranked_groups)
         self.considered = len(ranked_groups)
@@ -25,12 +26,12 @@ class FirstFit(Arena):
             for rank in range(self.considered):
                 for offloaded in range(2):
                     while self._place_on_first(self.order[rank], offloaded):
-                        self.solution.undo_log.size = 0
+                        self.solution.commit()
             for oen in range(self.net.oens):
                 self.solution.trim(oen)
 
     def _switch_on(self) -> None:
-        """Takes OENs in order until their CPU covers the demands', and shares the traffic out by CPU."""
+        """Switches OENs on in order until their CPU covers the demands', and shares the traffic out by CPU."""
         cpu = traffic = capacity = 0.0
         for group in range(self.net.groups):
             cpu += 1.0 * self.wanted[group] * self.net.cpu[group]
@@ -49,14 +50,13 @@ class FirstFit(Arena):
                         break
 
     def _place_on_first(self, group: int, offloaded: int) -> bool:
+        """Places copies on the first OEN with room for this outcome, and returns whether there was one."""
         first_destination = self.net.destinations
         first_route, wanted = -1, self.wanted[group]
-        for option in range(
-            self.solution.reach.options_start(group, offloaded), self.solution.reach.options_end(group, offloaded)
-        ):
-            destination = self.solution.reach.option_destination[option]
+        for option in range(self.reach.options_start(group, offloaded), self.reach.options_end(group, offloaded)):
+            destination = self.reach.option_destination[option]
             if destination < first_destination and self.solution.room_with_this_upf(group, destination, wanted):
-                route = self.solution.first_route(group, self.solution.reach.option_route_set[option])
+                route = self.solution.first_route(group, self.reach.option_route_set[option])
                 if route >= 0:
                     first_destination, first_route = destination, route
         if first_route < 0:

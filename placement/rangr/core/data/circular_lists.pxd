@@ -3,6 +3,6 @@ cdef class CircularLists(Arena):
     cdef Int first_head
     cdef Ints after, before
 
-    cdef void leave(self, Int item) noexcept nogil
-    cdef void join(self, Int circle, Int item) noexcept nogil
-    cdef Int next_in(self, Int circle) noexcept nogil
+    cdef void remove(self, Int item) noexcept nogil
+    cdef void append(self, Int list_index, Int item) noexcept nogil
+    cdef Int next_in(self, Int list_index) noexcept nogil

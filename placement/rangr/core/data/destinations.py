@@ -10,7 +10,7 @@ def offloaded_at(oen: int) -> int:
 
 
 def destination_at(oen: int, offloaded: bool) -> int:
-    return 2 * oen + offloaded
+    return offloaded_at(oen) if offloaded else local_at(oen)
 
 
 def oen_of(destination: int) -> int:

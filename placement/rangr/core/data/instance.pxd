@@ -17,6 +17,7 @@ cdef class Instance(Arena):
     cdef bint takes(self, Int app, Int resource) noexcept nogil
     cdef Int level_need(self, Int level, Int resource) noexcept nogil
     cdef Int least_upf_cpu(self, Int oen, Int traffic) noexcept nogil
+    cdef Int nearest_level(self, Int oen, double traffic) noexcept nogil
     cdef Int top_level(self, Int oen) noexcept nogil
     cdef Int value(self, Int group, Int destination) noexcept nogil
     cdef Int cost_at_level(self, Int oen, Int level) noexcept nogil

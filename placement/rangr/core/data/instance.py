@@ -1,18 +1,19 @@
-"""The problem as arrays.
+"""The problem as arrays, and the glossary of the core.
 
-The words of the core:
+group          identical copies of one demand
+vertex         an endpoint: OENs come first, then EENs, then the forwarders (stations and switches)
+arc            one direction of a link
+level          a size of UPF cluster that an OEN can hold; at its first level it has no UPF and is off
+destination    an anchor and an outcome: local on an OEN, or offloaded from it
+deployment     one app on one OEN
+pool           an amount of a resource, for one OEN or for several (its sharers)
+steering key   a tracking area and a DNN, whose groups are co-anchored: they all need the same anchor
 
-group   identical copies of one demand
-node    an endpoint; OENs come first, then EENs, then stations and switches (the forwarders)
-arc     one direction of a link
-level   a size of UPF cluster that an OEN can hold; its first level is no cluster, and off
-site    an anchor and an outcome: `2 * oen` is local there, `2 * oen + 1` offloaded from there
-pool    so much of a resource, for one OEN or for several (its sharers)
-pair    a tracking area and DNN, whose groups (its mates) all need the same anchor
+An OEN's own CPU is counted apart from the pools, because every move checks it. An app takes its need from a pool
+when it starts. A metered app also takes the CPU of its demands, except for a prepaid part that the need covers.
+Only limits that a plan could reach have a pool.
 
-An OEN's own CPU is counted apart from the pools, because every move asks for it. An app takes its
-need from a pool when it starts. Where the app is metered it also takes the CPU of its demands, but
-for a prepaid part that the need covers. Only limits that a plan could reach have a pool.
+Arrays named `first_...` hold offsets: the arcs of a vertex go from `first_arc[vertex]` up to `first_arc[vertex + 1]`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,6 +23,8 @@ from rangr.core.memory import Arena
 
 
 class Instance(Arena):
+    """The problem's columns as C arrays, which no search changes."""
+
     def __init__(self, columns: Mapping[str, Sequence[int]], eens: int, max_hops: int) -> None:
         self.oens = len(columns["oen_cpu"])
         self.destinations = 2 * self.oens
@@ -48,7 +51,7 @@ class Instance(Arena):
         # An OEN that is on pays its own cost, that of its level and those of its apps. None is negative.
         self.oen_cost = self.ints_from(columns["oen_cost"])
         self.level_cost = self.ints_from(columns["level_cost"])
-        self.app_cost = self.ints_from(columns["app_cost"])  # by OEN and app
+        self.app_cost = self.ints_from(columns["app_cost"])  # by deployment
 
         self.pools = len(columns["pool_size"])
         self.resources = max(columns["pool_resource"], default=-1) + 1
@@ -80,7 +83,7 @@ class Instance(Arena):
         # What a copy adds to the objective against being rejected; negative where it may not be offloaded.
         self.local_value = self.ints_from(columns["local_value"])
         self.offload_value = self.ints_from(columns["offload_value"])
-        # The site where a running group is now, or -1.
+        # Where a running group is served, or -1.
         self.current_destination = self.ints_from(columns["current_destination"])
         self.move_penalty = self.ints_from(columns["move_penalty"])
 
@@ -91,6 +94,7 @@ class Instance(Arena):
         self.no_smf = self.ints_from(columns["no_smf"])
 
     def _mark_apps(self) -> None:
+        """Works out which apps are metered, and on which OENs each app may run."""
         for app in range(self.apps):
             for oen in range(self.oens):
                 self.may_run[self.deployment(oen, app)] = 1 - self.restricted[self.deployment(oen, app)]
@@ -112,6 +116,7 @@ class Instance(Arena):
         return app * self.resources + resource
 
     def pool(self, oen: int, resource: int) -> int:
+        """Returns the OEN's pool of the resource, or -1 if it has no limit on it."""
         return self.pool_of[oen * self.resources + resource]
 
     def is_shared(self, pool: int) -> bool:
@@ -127,7 +132,7 @@ class Instance(Arena):
         return self.first_level[oen + 1] - 1
 
     def least_upf_cpu(self, oen: int, traffic: int) -> int:
-        """Of the clusters that carry the traffic, or -1 if none does."""
+        """Returns the least CPU of the OEN's levels that carry the traffic, or -1 if none does."""
         least = -1
         for level in range(self.first_level[oen] + 1, self.first_level[oen + 1]):
             if self.level_bandwidth[level] >= traffic and (least < 0 or self.level_cpu[level] < least):
@@ -136,7 +141,15 @@ class Instance(Arena):
                     break
         return least
 
+    def nearest_level(self, oen: int, traffic: float) -> int:
+        """Returns the level whose bandwidth is nearest to the traffic, among those at which the OEN is on."""
+        for level in range(self.first_level[oen] + 1, self.top_level(oen)):
+            if self.level_bandwidth[level] + self.level_bandwidth[level + 1] > 2 * traffic:
+                return level
+        return max(self.first_level[oen] + 1, self.top_level(oen))
+
     def value(self, group: int, destination: int) -> int:
+        """Returns what one copy adds to the objective at the destination, after any penalty for moving it."""
         value = self.offload_value[group] if is_offloaded(destination) else self.local_value[group]
         return value if destination == self.current_destination[group] else value - self.move_penalty[group]
 
@@ -159,13 +172,11 @@ class Instance(Arena):
         if is_offloaded(destination):
             return True
         app = self.app[group]
-        return (
-            self.may_run[self.deployment(oen, app)] > 0
-            and upf_cpu + self.app_idle[app] + self.cpu[group] <= self.oen_cpu[oen]
-        )
+        cpu = upf_cpu + self.app_idle[app] + self.cpu[group]
+        return self.may_run[self.deployment(oen, app)] > 0 and cpu <= self.oen_cpu[oen]
 
     def copies_within(self, room: int, size: int, wanted: int) -> int:
-        """How many of `wanted` copies fit. It never multiplies, so nothing overflows."""
+        """Returns how many of `wanted` copies fit in the room. It never multiplies, so nothing overflows."""
         if room < size:
             return 0
         if wanted <= 1 or size == 0:

@@ -15,5 +15,6 @@ cdef class PathSearch(Arena):
     cdef void _extend(self, Int label, Int budget, Int spare) noexcept nogil
     cdef Int add(self, Int parent, Int arc) noexcept nogil
     cdef void _record(self, Int vertex, Int parent, Int arc, Int hops, Int latency, Int weight) noexcept nogil
+    cdef Int _newest_label(self, Int vertex) noexcept nogil
     cdef bint _visits(self, Int label, Int vertex) noexcept nogil
-    cdef void _keep_if_unbeaten(self, Int parent, Int arc, Int latency, Int weight, Int spare) noexcept nogil
+    cdef void _keep_if_undominated(self, Int parent, Int arc, Int latency, Int weight, Int spare) noexcept nogil

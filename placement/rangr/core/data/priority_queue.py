@@ -1,4 +1,4 @@
-"""A priority queue of fixed room."""
+"""A priority queue with a fixed capacity."""
 
 from rangr.core.memory import Arena
 
@@ -6,10 +6,10 @@ from rangr.core.memory import Arena
 class BoundedPriorityQueue(Arena):
     """A binary heap that gives the item with the largest key first."""
 
-    def __init__(self, room: int) -> None:
+    def __init__(self, capacity: int) -> None:
         self.size = 0
-        self.keys = self.reals(room)
-        self.items = self.ints(room)
+        self.keys = self.reals(capacity)
+        self.items = self.ints(capacity)
 
     def push(self, key: float, item: int) -> None:
         slot = self.size

@@ -8,6 +8,7 @@ cdef class Reach(Arena):
 
     cdef Int options_start(self, Int group, Int offloaded) noexcept nogil
     cdef Int options_end(self, Int group, Int offloaded) noexcept nogil
+    cdef Int candidate_count(self, Int destination) noexcept nogil
     cdef Int option_at(self, Int group, Int destination) noexcept nogil
     cdef void _count(self) noexcept nogil
     cdef void _fill(self) noexcept nogil

@@ -1,7 +1,7 @@
-"""Who can go where, leaving out what could never fit or earn anything.
+"""The destinations that each group can reach, without those where it could never fit or earn anything.
 
-option      a lane that one group could use; a group's local options come before its offloaded ones
-candidate   the same, listed by site
+option      a route set that one group could use; a group's local options come before its offloaded ones
+candidate   the same group and route set, listed by destination
 """
 
 import cython
@@ -12,6 +12,8 @@ from rangr.core.memory import Arena
 
 
 class Reach(Arena):
+    """The options of each group, and the candidates of each destination."""
+
     def __init__(self, routes: Routes, most_options: int = 2**62) -> None:
         self.routes = routes
         self.net = routes.net
@@ -33,9 +35,8 @@ class Reach(Arena):
 
     def _count(self) -> None:
         for group in range(self.net.groups):
-            for route_set in range(
-                self.routes.first_route_set[self.net.station[group]], self.routes.end_of_route_sets(group)
-            ):
+            end = self.routes.end_of_route_sets(group)
+            for route_set in range(self.routes.first_route_set[self.net.station[group]], end):
                 destination = self.routes.route_set_destination.items[route_set]
                 if self.net.could_serve(group, destination):
                     self.first_candidate[destination + 1] += 1
@@ -69,8 +70,11 @@ class Reach(Arena):
     def options_end(self, group: int, offloaded: int) -> int:
         return self.first_option[group + 1] if offloaded else self.first_offloaded[group]
 
+    def candidate_count(self, destination: int) -> int:
+        return self.first_candidate[destination + 1] - self.first_candidate[destination]
+
     def option_at(self, group: int, destination: int) -> int:
-        """Or -1."""
+        """Returns the group's option at the destination, or -1."""
         offloaded = is_offloaded(destination)
         for option in range(self.options_start(group, offloaded), self.options_end(group, offloaded)):
             if self.option_destination[option] == destination:
@@ -78,6 +82,6 @@ class Reach(Arena):
         return -1
 
     def groups_near(self, oen: int) -> list[int]:
-        """The groups that could be anchored on the OEN."""
+        """Returns the groups that could be anchored on the OEN."""
         candidates = range(self.first_candidate[local_at(oen)], self.first_candidate[local_at(oen + 1)])
         return sorted({self.candidate_group[candidate] for candidate in candidates})

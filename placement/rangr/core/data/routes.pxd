@@ -13,7 +13,7 @@ cdef class Routes(Arena):
     cdef void _search_from(self, Int station, Int most_spare, Int labels) noexcept nogil
     cdef Int _keep_paths(self, Int station, Int position) noexcept nogil
     cdef void _collect(self, Int station) noexcept nogil
-    cdef void _note(self, Int destination, Int label, Int exit_arc, Int latency) noexcept nogil
+    cdef void _add_found(self, Int destination, Int label, Int exit_arc, Int latency) noexcept nogil
     cdef void _add_route_set(self, Int destination) noexcept nogil
     cdef void _add_route(self, Int destination, Int label, Int exit_arc) noexcept nogil
     cdef Int hops(self, Int route) noexcept nogil

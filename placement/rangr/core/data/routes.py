@@ -1,9 +1,9 @@
 """The routes that demands may take.
 
-route   a path from a station to a site: to its anchor and, if offloaded, on over one link to an EEN
-lane    all routes from one station to one site, fewest hops first
+route       a path from a station to a destination: to its anchor and, if offloaded, on over one link to an EEN
+route set   all routes from one station to one destination, fewest hops first
 
-A station's lanes are sorted by their least latency, so a group's are the first few of them.
+A station's route sets are sorted by their least latency, so those within a group's budget are the first few.
 """
 
 from collections.abc import Sequence
@@ -26,9 +26,9 @@ class Routes(Arena):
         arc_weights: Sequence[float] = (),
         kept_paths: Sequence[tuple[int, Sequence[int]]] = (),
     ) -> None:
-        """Keeps up to `most_spare` paths to each node, fewer where all stations together would keep
-        more than `labels_in_all`. `kept_paths`, as station and arcs to the anchor, are included regardless.
-        An arc with a negative price is closed.
+        """Finds up to `most_spare` paths to each vertex, or fewer if all stations would keep over `labels_in_all`.
+
+        `kept_paths`, each a station and the arcs to an anchor, are always included. A negative weight closes an arc.
         """
         self.net = net
         self.most_spare = most_spare
@@ -43,9 +43,9 @@ class Routes(Arena):
         self.route_set_latency = IntList()
         self.first_route = IntList()
         self.first_route_set = self.ints(net.vertices + 1)
-        self.budget = self.ints_from([-1] * net.vertices)
+        self.budget = self.ints_from([-1] * net.vertices)  # the largest among each station's groups
 
-        # The routes found from the present station, chained by site.
+        # The routes found from the current station, in a linked list for each destination.
         self.newest_for = self.ints_from([-1] * net.destinations)
         self.fastest = self.ints(net.destinations)
         self.found_label = IntList()
@@ -54,7 +54,7 @@ class Routes(Arena):
         self.destinations_found = IntList()
         self.queue = BoundedPriorityQueue(net.destinations)
 
-        self.kept_paths = IntList()
+        self.kept_paths = IntList()  # for each path, its station, its number of arcs and the arcs
         for station, arcs in sorted(kept_paths):
             for number in (station, len(arcs), *arcs):
                 self.kept_paths.push(number)
@@ -67,7 +67,8 @@ class Routes(Arena):
         stations = 0
         for group in range(self.net.groups):
             station = self.net.station[group]
-            stations += 1 if self.budget[station] < 0 else 0
+            if self.budget[station] < 0:
+                stations += 1
             self.budget[station] = max(self.budget[station], self.net.budget[group])
         kept_position = 0
         for station in range(self.net.vertices):
@@ -80,6 +81,7 @@ class Routes(Arena):
         self.first_arc.push(self.arcs.size)
 
     def _search_from(self, station: int, most_spare: int, labels: int) -> None:
+        """Searches from the station, with as many spare paths as its share of the labels allows."""
         spare = most_spare
         if labels < most_spare * (self.net.vertices - self.net.first_forwarder + self.net.oens):
             self.search.search(station, self.budget[station], 0)
@@ -90,37 +92,40 @@ class Routes(Arena):
         self.complete = self.complete and self.search.complete
 
     def _keep_paths(self, station: int, position: int) -> int:
+        """Adds the station's `kept_paths` to the search's labels, and returns the position after them."""
         while position < self.kept_paths.size and self.kept_paths.items[position] <= station:
-            end = position + 2 + self.kept_paths.items[position + 1]
+            first_arc = position + 2
+            end = first_arc + self.kept_paths.items[position + 1]
             if self.kept_paths.items[position] == station:  # else it is from a station that has no demand left
                 label = 0
-                for index in range(position + 2, end):
+                for index in range(first_arc, end):
                     label = self.search.add(label, self.kept_paths.items[index])
             position = end
         return position
 
     def _collect(self, station: int) -> None:
+        """Turns the search's labels at OENs into the station's route sets."""
         self.found_label.size = self.found_exit.size = self.found_older.size = self.destinations_found.size = 0
-        # Backwards, so that each chain starts at its shortest route.
+        # Backwards, so that each linked list starts at its shortest route.
         for label in range(self.search.vertex.size - 1, 0, -1):
             oen = self.search.vertex.items[label]
             if oen >= self.net.oens:
                 continue
-            self._note(local_at(oen), label, -1, self.search.latency.items[label])
+            self._add_found(local_at(oen), label, -1, self.search.latency.items[label])
             if self.search.hops.items[label] >= self.net.max_hops:
                 continue
             for arc in range(self.net.first_arc[oen + 1] - 1, self.net.first_arc[oen] - 1, -1):
                 latency = self.search.latency.items[label] + self.net.arc_latency[arc]
                 head = self.net.arc_head[arc]
                 if head >= self.net.oens and head < self.net.first_forwarder and latency <= self.budget[station]:
-                    self._note(offloaded_at(oen), label, arc, latency)
+                    self._add_found(offloaded_at(oen), label, arc, latency)
         for index in range(self.destinations_found.size):
             destination = self.destinations_found.items[index]
             self.queue.push(-self.fastest[destination], destination)
         while self.queue.size:
             self._add_route_set(self.queue.pop())
 
-    def _note(self, destination: int, label: int, exit_arc: int, latency: int) -> None:
+    def _add_found(self, destination: int, label: int, exit_arc: int, latency: int) -> None:
         if self.newest_for[destination] < 0:
             self.destinations_found.push(destination)
             self.fastest[destination] = latency
@@ -141,7 +146,7 @@ class Routes(Arena):
         self.newest_for[destination] = -1
 
     def _add_route(self, destination: int, label: int, exit_arc: int) -> None:
-        """Arcs are stored from the far end back to the station."""
+        """Stores a route, with its arcs in order from the far end back to the station."""
         self.destination.push(destination)
         self.first_arc.push(self.arcs.size)
         latency = self.search.latency.items[label]
@@ -163,18 +168,15 @@ class Routes(Arena):
         return False
 
     def end_of_route_sets(self, group: int) -> int:
-        """One past the last lane within the group's latency budget."""
+        """Returns the index after the last route set that is within the group's latency budget."""
         station = self.net.station[group]
-        route_set = self.first_route_set[station]
-        while (
-            route_set < self.first_route_set[station + 1]
-            and self.route_set_latency.items[route_set] <= self.net.budget[group]
-        ):
+        route_set, end = self.first_route_set[station], self.first_route_set[station + 1]
+        while route_set < end and self.route_set_latency.items[route_set] <= self.net.budget[group]:
             route_set += 1
         return route_set
 
     def route_set_of(self, group: int, destination: int) -> int:
-        """The group's lane to the site, or -1."""
+        """Returns the group's route set to the destination, or -1 if it has none within its latency budget."""
         station = self.net.station[group]
         for route_set in range(self.first_route_set[station], self.first_route_set[station + 1]):
             if self.route_set_destination.items[route_set] == destination:
@@ -182,12 +184,12 @@ class Routes(Arena):
         return -1
 
     def arcs_of(self, route: int) -> list[int]:
-        """From the station on."""
+        """Returns the route's arcs, from the station on."""
         first = self.first_arc.items[route]
         return [self.arcs.items[first + index] for index in range(self.hops(route) - 1, -1, -1)]
 
     def open_to(self, group: int) -> list[tuple[int, int, list[int]]]:
-        """Site, value and routes of each lane on which the group could earn something."""
+        """Returns the destination, value and routes of each route set on which the group could earn something."""
         route_sets = []
         for route_set in range(self.first_route_set[self.net.station[group]], self.end_of_route_sets(group)):
             destination = self.route_set_destination.items[route_set]
@@ -198,39 +200,36 @@ class Routes(Arena):
         return route_sets
 
     def around(self, station: int) -> tuple[set[int], set[int]]:
-        """The OENs that the station has a lane to, and the arcs of all its routes."""
+        """Returns the OENs that the station has a route to, and the arcs of all its routes."""
         route_sets = range(self.first_route_set[station], self.first_route_set[station + 1])
+        oens = {oen_of(self.route_set_destination.items[route_set]) for route_set in route_sets}
         first = self.first_arc.items[self.first_route.items[self.first_route_set[station]]]
         end = self.first_arc.items[self.first_route.items[self.first_route_set[station + 1]]]
-        return {oen_of(self.route_set_destination.items[route_set]) for route_set in route_sets}, {
-            self.arcs.items[at] for at in range(first, end)
-        }
+        return oens, {self.arcs.items[index] for index in range(first, end)}
 
     def neighbours(self) -> list[set[int]]:
-        """For each OEN, those with which it shares a station that one of the two is the nearest to."""
+        """Returns each OEN's neighbours. A station's nearest OEN is a neighbour of every OEN that it reaches."""
         near: list[set[int]] = [set() for _ in range(self.net.oens)]
         for station in range(self.net.vertices):
             for route_set in range(self.first_route_set[station] + 1, self.first_route_set[station + 1]):
-                nearest, other = (
-                    oen_of(self.route_set_destination.items[self.first_route_set[station]]),
-                    oen_of(self.route_set_destination.items[route_set]),
-                )
-                near[nearest].add(other)
-                near[other].add(nearest)
+                nearest = oen_of(self.route_set_destination.items[self.first_route_set[station]])
+                farther = oen_of(self.route_set_destination.items[route_set])
+                near[nearest].add(farther)
+                near[farther].add(nearest)
         return near
 
     def has_path(self, station: int) -> bool:
-        """To any OEN, however slow."""
+        """Whether the station has a path to any OEN within the hop limit, however slow."""
         return self.search.hops_to_oen[station] <= self.net.max_hops
 
     def in_time_for(self, group: int) -> list[int]:
-        """Every route within the group's latency budget."""
+        """Returns every route within the group's latency budget."""
         first = self.first_route.items[self.first_route_set[self.net.station[group]]]
         routes = range(first, self.first_route.items[self.end_of_route_sets(group)])
         return [route for route in routes if self.latency.items[route] <= self.net.budget[group]]
 
     def find(self, group: int, destination: int, arcs: list[int]) -> int:
-        """The route over these arcs, or -1 if the group may not take it."""
+        """Returns the route over these arcs, or -1 if the group may not take it."""
         route_set = self.route_set_of(group, destination)
         if route_set >= 0 and self.net.could_serve(group, destination):
             for route in range(self.first_route.items[route_set], self.first_route.items[route_set + 1]):

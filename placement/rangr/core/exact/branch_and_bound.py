@@ -1,4 +1,8 @@
-"""Branch and bound over every way to share out the copies, which proves the optimum of a very small network."""
+"""Depth-first branch and bound, which proves the optimum of a very small network.
+
+A variable is the number of one group's copies on one of its routes. The search branches on the variables in order,
+from the most copies that fit down to none, and prunes with the lower of two Lagrangian bounds.
+"""
 
 from collections.abc import Iterable
 
@@ -7,59 +11,57 @@ import cython
 from rangr.core.exact.partial_bound import PartialBound
 from rangr.core.lagrangian.multipliers import Multipliers
 from rangr.core.memory import IntList
-from rangr.core.solution.solution import Solution
+from rangr.core.solution.solution import SavedSolution, Solution
 
 
 class BranchAndBound:
     def __init__(
-        self, solution: Solution, multipliers: Multipliers, turns: Iterable[tuple[int, int]], objective_step: int
+        self, solution: Solution, multipliers: Multipliers, variables: Iterable[tuple[int, int]], objective_step: int
     ) -> None:
-        """The ledger is empty. `turns` has each group's routes, group by group. Objectives differ by whole grains."""
+        """Takes an empty solution, and the group and route of each variable, with each group's side by side."""
         self.solution = solution
-        self.objective_step = objective_step
-        self.turn_group = IntList()
-        self.turn_route = IntList()
-        for group, route in turns:
-            self.turn_group.push(group)
-            self.turn_route.push(route)
-        self.bound_at_multipliers = PartialBound(solution, multipliers, self.turn_group, self.turn_route)
-        self.bound_at_zero = PartialBound(solution, Multipliers(self.solution.net), self.turn_group, self.turn_route)
-        self.best = IntList()
+        self.objective_step = objective_step  # objectives differ by multiples of it
+        self.groups = IntList()
+        self.routes = IntList()
+        for group, route in variables:
+            self.groups.push(group)
+            self.routes.push(route)
+        self.bound_at_multipliers = PartialBound(solution, multipliers, self.groups, self.routes)
+        self.bound_at_zero = PartialBound(solution, Multipliers(self.solution.net), self.groups, self.routes)
+        self.best = SavedSolution()
         self.best_objective = self.nodes_left = 0
 
     def beat(self, objective: int, nodes: int) -> bool:
-        """Leaves the best plan that is better than this in the ledger, if it finds one. True if it missed none."""
+        """Leaves the best solution above `objective`, if it finds one. Returns whether the search was complete."""
         self.best_objective = objective
         self.nodes_left = nodes
         with cython.nogil:
-            self._decide_from(0)
-            if self.best.size:
+            self._branch_from(0)
+            if self.best.levels.size:
                 self.solution.restore(self.best)
         return self.nodes_left > 0
 
-    def _decide_from(self, first_turn: int) -> None:
+    def _branch_from(self, first_variable: int) -> None:
         if self.solution.objective > self.best_objective:
             self.best_objective = self.solution.objective
             self.solution.save(self.best)
         mark = self.solution.undo_log.size
-        for turn in range(first_turn, self.turn_group.size):
-            group = self.turn_group.items[turn]
+        for variable in range(first_variable, self.groups.size):
+            group = self.groups.items[variable]
             copies = self.solution.unplaced[group]
-            if copies and self._is_hopeless(turn):
+            if copies and self._can_prune(variable):
                 return
             while copies > 0 and self.nodes_left > 0:
                 self.nodes_left -= 1
-                copies = self.solution.admit_some(group, self.turn_route.items[turn], copies)
+                copies = self.solution.admit_tentatively(group, self.routes.items[variable], copies)
                 if copies:
-                    self._decide_from(turn + 1)
+                    self._branch_from(variable + 1)
                     self.solution.undo_to(mark)
                 copies -= 1
 
-    def _is_hopeless(self, turn: int) -> bool:
-        # The best so far may lie between two grains, if it keeps a demand at a loss. No optimum does.
-        needed = 1.0 * (
-            (self.best_objective // self.objective_step + 1) * self.objective_step - self.solution.objective
-        )
+    def _can_prune(self, variable: int) -> bool:
+        # The best so far may lie between two objective steps, if it keeps a demand at a loss. No optimum does.
+        next_objective = (self.best_objective // self.objective_step + 1) * self.objective_step
+        bound = min(self.bound_at_multipliers.from_variable(variable), self.bound_at_zero.from_variable(variable))
         # The margin is far more than rounding can take away.
-        most = min(self.bound_at_multipliers.from_turn(turn), self.bound_at_zero.from_turn(turn)) * (1 + 1e-9)
-        return most < needed or self.nodes_left <= 0
+        return bound * (1 + 1e-9) < 1.0 * (next_objective - self.solution.objective) or self.nodes_left <= 0

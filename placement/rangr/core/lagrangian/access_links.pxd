@@ -1,4 +1,4 @@
-cdef Int _NODES
+cdef Int _KNAPSACK_NODES
 
 
 @cython.final
@@ -9,15 +9,15 @@ cdef class AccessLinks(Arena):
     cdef BoundedPriorityQueue queue
     cdef IntList items
     cdef readonly IntList full
-    cdef Ints first_at, next_at, room, trying, taken
+    cdef Ints first_group, next_group, room, trying, taken
     cdef Reals subgradient
-    cdef double best, at_most
+    cdef double best, upper_bound
     cdef Int nodes_left
 
     cpdef void take_over_multipliers(self)
     cdef void _find_full_stations(self) noexcept nogil
     cdef double overcounted(self) noexcept nogil
     cdef double _overcounted_at(self, Int station) noexcept nogil
-    cdef void _load(self, Int item, Int room, double worth) noexcept nogil
-    cdef void _keep_if_best(self, Int items, double worth) noexcept nogil
-    cdef double _with_parts(self, Int first_item, Int room) noexcept nogil
+    cdef void _branch(self, Int item, Int room, double value) noexcept nogil
+    cdef void _keep_if_best(self, Int items, double value) noexcept nogil
+    cdef double _fractional_bound(self, Int first_item, Int room) noexcept nogil

@@ -23,6 +23,6 @@ cdef class Dual(Arena):
     cdef void _add_subgradients(self, Int oen) noexcept nogil
     cdef void _add_pool_subgradients(self, Int oen) noexcept nogil
     cdef double _least_need(self, Int app, Int resource) noexcept nogil
-    cdef void _take(self, Int candidate, Int oen, double copies) noexcept nogil
+    cdef void _add_use(self, Int candidate, Int oen, double copies) noexcept nogil
     cdef double _share(self, double margin, double scale) noexcept nogil
     cdef double best_margin(self, Int group) noexcept nogil

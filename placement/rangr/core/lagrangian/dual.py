@@ -1,9 +1,9 @@
-"""The Lagrangian dual of the ILP, and its slopes.
+"""The Lagrangian dual function of the ILP, and its subgradient.
 
-With a price on each demand, link, pool and OEN resource, the problem falls apart into one choice for
-each OEN (on or off, which level, which apps), each made by comparing sums. For any prices at
-all, the value of the best choices plus the value of all that is priced is at least the profit
-of every feasible plan: `evaluate` is a proof, however good or bad the prices are.
+With a multiplier on each group, link, pool and OEN resource, the problem separates into one decision for each OEN
+(on or off, which level, which apps), each made by comparing sums. At any multipliers at all, the value of the best
+decisions plus the value of all relaxed capacity is at least the profit of every feasible plan. So `evaluate` gives
+a proven upper bound, however good or bad the multipliers are.
 """
 
 from collections.abc import Sequence
@@ -16,15 +16,16 @@ from rangr.core.memory import INFINITE, Arena
 
 class Dual(Arena):
     def __init__(self, reach: Reach, multipliers: Multipliers, fixings: Sequence[tuple[int, int, int]] = ()) -> None:
-        """A choice is an OEN, one of its apps or -1 for the OEN itself, and 1 to force it on or -1 off."""
+        """Each fixing is an OEN, one of its apps or -1 for the OEN itself, and 1 to force it on or -1 off."""
         self.reach = reach
         self.routes = reach.routes
         self.net = reach.net
         self.multipliers = multipliers
-        self.smoothing = 0.1  # blurs the slopes only, never the value
+        self.smoothing = 0.1  # smooths only the subgradient, never the value
         self.magnitude = 0.0  # the size of the terms, which bounds the rounding error
         self.links_have_multipliers = False
-        self.subgradient = self.reals(self.multipliers.size)  # use beyond supply, as a share of supply
+        self.subgradient = self.reals(self.multipliers.size)  # use beyond capacity, as a share of capacity
+        # How far each OEN, and each app on it, is on: 0 or 1, or in between near a tie.
         self.oen_share = self.reals(self.net.oens)
         self.app_share = self.reals(self.net.oens * self.net.apps)
         # What it would cost the dual to have an OEN, or an app on it, on.
@@ -32,12 +33,12 @@ class Dual(Arena):
         self.app_loss = self.reals(self.net.oens * self.net.apps)
         self.route_multiplier = self.reals(self.routes.destination.size)
         self.route_traffic = self.reals(self.routes.destination.size)
-        self.margin = self.reals(reach.options)
-        self.route = self.ints(reach.options)
+        self.margin = self.reals(reach.options)  # what a copy of each candidate earns beyond the multipliers
+        self.route = self.ints(reach.options)  # each candidate's cheapest
+        # These describe the OEN that is being evaluated.
         self.offload_margin = self.reals(self.net.groups)
         self.local_copies = self.reals(self.net.groups)
         self.app_gain = self.reals(self.net.apps)
-        # Of the OEN in hand.
         self.app_cpu_multiplier = self.reals(self.net.apps)
         self.app_cpu = self.reals(self.net.apps)
         self.upf_level = 0
@@ -50,7 +51,7 @@ class Dual(Arena):
                 self.app_fixing[self.net.deployment(oen, app)] = state
         self.used_bandwidth = self.reals(self.net.oens)
         self.value = self.reals(reach.options)
-        self.copies = self.reals(reach.options)  # the most of a candidate that its OEN could hold
+        self.copies = self.reals(reach.options)  # the most of each candidate that its OEN could hold
         for destination in range(self.net.destinations):
             self._prepare(destination)
 
@@ -68,9 +69,10 @@ class Dual(Arena):
             self.route[candidate] = self._cheapest_route(group, self.reach.candidate_route_set[candidate])
 
     def evaluate(self) -> float:
+        """Returns the dual's value at the multipliers, and sets the subgradient."""
         value = 0.0
         for group in range(self.net.groups):
-            value += self.net.count[group] * self.multipliers.every[group]
+            value += self.net.count[group] * self.multipliers.vector[group]
             self.subgradient[group] = -1.0
         for arc in range(self.net.arcs):
             value += self.net.arc_bandwidth[arc] * self.multipliers.arc(arc)
@@ -98,16 +100,19 @@ class Dual(Arena):
         had_multipliers = self.links_have_multipliers
         self.links_have_multipliers = False
         for arc in range(self.net.arcs):
-            self.links_have_multipliers = self.links_have_multipliers or self.multipliers.arc(arc) > 0
+            if self.multipliers.arc(arc) > 0:
+                self.links_have_multipliers = True
+                break
         if not self.links_have_multipliers and not had_multipliers:
             return
         for route in range(self.routes.destination.size):
             multiplier = 0.0
             for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
-                multiplier += self.multipliers.every[self.multipliers.first_arc + self.routes.arcs.items[index]]
+                multiplier += self.multipliers.vector[self.multipliers.first_arc + self.routes.arcs.items[index]]
             self.route_multiplier[route] = multiplier
 
     def _evaluate_oen(self, oen: int) -> float:
+        """Returns what the best decision for the OEN adds to the dual."""
         if self.net.top_level(oen) == self.net.first_level[oen]:
             return 0.0
         for app in range(self.net.apps):
@@ -116,28 +121,27 @@ class Dual(Arena):
                 self.app_cpu_multiplier[app] += self.multipliers.metered_cpu(oen, app)
         self._find_margins(local_at(oen))
         self._find_margins(offloaded_at(oen))
-        supply = self.multipliers.cpu(oen) * self.net.oen_cpu[oen]
+        capacity_value = self.multipliers.cpu(oen) * self.net.oen_cpu[oen]
         for resource in range(self.net.resources):
             pool = self.net.pool(oen, resource)
             if pool >= 0 and not self.net.is_shared(pool):
-                supply += self.multipliers.pool(pool) * self.net.pool_size[pool]
+                capacity_value += self.multipliers.pool(pool) * self.net.pool_size[pool]
         gain = 0.0
-        for candidate in range(
-            self.reach.first_candidate[offloaded_at(oen)], self.reach.first_candidate[local_at(oen + 1)]
-        ):
+        first_candidate = self.reach.first_candidate
+        for candidate in range(first_candidate[offloaded_at(oen)], first_candidate[offloaded_at(oen) + 1]):
             group = self.reach.candidate_group[candidate]
             self.offload_margin[group] = max(0.0, self.margin[candidate])
             gain += self.copies[candidate] * self.offload_margin[group]
-        gain += supply + self._apps_gain(oen)
+        gain += capacity_value + self._apps_gain(oen)
         top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)]
         self.magnitude += 2 * gain + self.net.oen_cost[oen] + self.multipliers.bandwidth(oen) * top_bandwidth
-        weight = 0.2 * gain + self.multipliers.typical_value
+        scale = 0.2 * gain + self.multipliers.typical_value
         gain += self._upf_gain(oen) - self.net.oen_cost[oen]
         self.oen_loss[oen] = max(0.0, -gain)
         if self.oen_fixing[oen]:
-            self.oen_share[oen] = self.oen_fixing[oen] > 0
+            self.oen_share[oen] = 1.0 if self.oen_fixing[oen] > 0 else 0.0
             return gain * self.oen_share[oen]
-        self.oen_share[oen] = self._share(gain, weight)
+        self.oen_share[oen] = self._share(gain, scale)
         return max(0.0, gain)
 
     def _find_margins(self, destination: int) -> None:
@@ -150,7 +154,7 @@ class Dual(Arena):
                 route = self.route[candidate] = self._cheapest_route(group, self.reach.candidate_route_set[candidate])
             self.margin[candidate] = (
                 self.value[candidate]
-                - self.multipliers.every[group]
+                - self.multipliers.vector[group]
                 - cpu_multiplier * self.net.cpu[group]
                 - (bandwidth_multiplier + self.route_multiplier[route]) * self.net.bandwidth[group]
             )
@@ -166,22 +170,17 @@ class Dual(Arena):
         return best
 
     def best_margin(self, group: int) -> float:
-        """At least what a copy earns anywhere beyond the prices of what it takes."""
+        """Returns an upper bound on what a copy earns anywhere, beyond the multipliers of the capacity it takes."""
         best = -INFINITE
         for option in range(self.reach.first_option[group], self.reach.first_option[group + 1]):
             destination = self.reach.option_destination[option]
             per_bit = self.route_multiplier[self._cheapest_route(group, self.reach.option_route_set[option])]
             per_bit += self.multipliers.bandwidth(oen_of(destination))
-            margin = self.net.value(group, destination) - per_bit * self.net.bandwidth[group]
-            best = max(
-                best,
-                margin
-                if is_offloaded(destination)
-                else margin - self.multipliers.cpu(oen_of(destination)) * self.net.cpu[group],
-            )
+            best = max(best, self.multipliers.margin(group, destination, per_bit))
         return best
 
     def _upf_gain(self, oen: int) -> float:
+        """Returns what the OEN's best level adds, and sets `upf_level` to it."""
         best = -INFINITE
         for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
             gain = self.multipliers.bandwidth(oen) * self.net.level_bandwidth[level]
@@ -194,12 +193,11 @@ class Dual(Arena):
         return best
 
     def _apps_gain(self, oen: int) -> float:
-        """What each app adds by serving demands locally, beyond what offloading them from here would."""
+        """Returns what the OEN's apps add by serving demands locally, beyond what offloading them from here would."""
         for app in range(self.net.apps):
             self.app_gain[app] = 0.0
-        for candidate in range(
-            self.reach.first_candidate[local_at(oen)], self.reach.first_candidate[offloaded_at(oen)]
-        ):
+        first_candidate = self.reach.first_candidate
+        for candidate in range(first_candidate[local_at(oen)], first_candidate[local_at(oen) + 1]):
             group = self.reach.candidate_group[candidate]
             self.margin[candidate] -= self.offload_margin[group]
             self.app_gain[self.net.app[group]] += self.copies[candidate] * max(0.0, self.margin[candidate])
@@ -211,7 +209,7 @@ class Dual(Arena):
             self.app_loss[deployment] = max(0.0, -gain)
             self.magnitude += setup
             if self.app_fixing[deployment]:
-                self.app_share[deployment] = self.app_fixing[deployment] > 0
+                self.app_share[deployment] = 1.0 if self.app_fixing[deployment] > 0 else 0.0
                 total += gain * self.app_share[deployment]
             else:
                 scale = min(setup / self.smoothing, setup + 3 * self.multipliers.typical_value)
@@ -220,13 +218,14 @@ class Dual(Arena):
         return total
 
     def setup_cost(self, oen: int, app: int) -> float:
-        multiplier = self.multipliers.cpu(oen) * self.net.app_idle[app] + self.net.cost_of_app(oen, app)
+        """Returns what the app costs on the OEN before it serves anything, with its capacity at the multipliers."""
+        cost = self.multipliers.cpu(oen) * self.net.app_idle[app] + self.net.cost_of_app(oen, app)
         for resource in range(self.net.resources):
-            multiplier += self.multipliers.pool(self.net.pool(oen, resource)) * self._least_need(app, resource)
-        return multiplier
+            cost += self.multipliers.pool(self.net.pool(oen, resource)) * self._least_need(app, resource)
+        return cost
 
     def _least_need(self, app: int, resource: int) -> float:
-        """Without the prepaid part, since all CPU of demands is priced. Counting too little keeps the bound true."""
+        """Returns the need without its prepaid part, since demands pay for all their CPU. Less keeps the bound true."""
         need = self.net.need(app, resource)
         return self.net.app_need[need] - max(0, self.net.prepaid[need])
 
@@ -238,9 +237,8 @@ class Dual(Arena):
         for app in range(self.net.apps):
             cpu += self.app_share[self.net.deployment(oen, app)] * self.net.app_idle[app]
             self.app_cpu[app] = 0.0
-        for candidate in range(
-            self.reach.first_candidate[local_at(oen)], self.reach.first_candidate[offloaded_at(oen)]
-        ):
+        first_candidate = self.reach.first_candidate
+        for candidate in range(first_candidate[local_at(oen)], first_candidate[local_at(oen) + 1]):
             group = self.reach.candidate_group[candidate]
             share = self._share(self.margin[candidate], self.multipliers.scale[group])
             if share:
@@ -248,19 +246,15 @@ class Dual(Arena):
                 taken = share * self.copies[candidate] * self.net.cpu[group]
                 cpu += taken
                 self.app_cpu[self.net.app[group]] += taken
-                self._take(candidate, oen, share * self.copies[candidate])
+                self._add_use(candidate, oen, share * self.copies[candidate])
                 self.local_copies[group] = share * self.copies[candidate]
-        for candidate in range(
-            self.reach.first_candidate[offloaded_at(oen)], self.reach.first_candidate[local_at(oen + 1)]
-        ):
+        for candidate in range(first_candidate[offloaded_at(oen)], first_candidate[offloaded_at(oen) + 1]):
             group = self.reach.candidate_group[candidate]
             share = self._share(self.margin[candidate], self.multipliers.scale[group])
             if share:
-                self._take(candidate, oen, share * (self.copies[candidate] - self.local_copies[group]))
+                self._add_use(candidate, oen, share * (self.copies[candidate] - self.local_copies[group]))
             self.offload_margin[group] = 0.0
-        for candidate in range(
-            self.reach.first_candidate[local_at(oen)], self.reach.first_candidate[offloaded_at(oen)]
-        ):
+        for candidate in range(first_candidate[local_at(oen)], first_candidate[local_at(oen) + 1]):
             self.local_copies[self.reach.candidate_group[candidate]] = 0.0
         self.subgradient[self.multipliers.first_cpu + oen] = cpu / (self.net.oen_cpu[oen] + 1.0) - 1
         top_bandwidth = self.net.level_bandwidth[self.net.top_level(oen)] + 1.0
@@ -276,14 +270,15 @@ class Dual(Arena):
             used = 1.0 * self.net.level_need(self.upf_level, resource)
             for app in range(self.net.apps):
                 used += self.app_share[self.net.deployment(oen, app)] * self._least_need(app, resource)
-                used += self.app_cpu[app] if self.net.prepaid[self.net.need(app, resource)] >= 0 else 0.0
+                if self.net.prepaid[self.net.need(app, resource)] >= 0:
+                    used += self.app_cpu[app]
             share = used / max(1.0, self.net.pool_size[pool])
             if self.net.is_shared(pool):
                 self.subgradient[self.multipliers.first_pool + pool] += share * self.oen_share[oen]
             else:
                 self.subgradient[self.multipliers.first_pool + pool] = share - 1
 
-    def _take(self, candidate: int, oen: int, copies: float) -> None:
+    def _add_use(self, candidate: int, oen: int, copies: float) -> None:
         group = self.reach.candidate_group[candidate]
         traffic = copies * self.net.bandwidth[group]
         self.used_bandwidth[oen] += traffic
@@ -291,7 +286,7 @@ class Dual(Arena):
         self.subgradient[group] += copies * self.oen_share[oen] / self.net.count[group]
 
     def _share(self, margin: float, scale: float) -> float:
-        """A step from 0 to 1 at a margin of 0, blurred into a ramp."""
+        """Returns 0 for a negative margin and 1 for a positive one, with the step smoothed into a ramp."""
         width = self.smoothing * scale
         if 2 * margin >= width:
             return 1.0

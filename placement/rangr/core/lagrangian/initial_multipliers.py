@@ -1,6 +1,6 @@
-"""First prices: every group takes its best option, and the price of whatever is then overused rises.
+"""Finds where the subgradient descent starts: each group takes its best option, and overused multipliers rise.
 
-It leaves out which OENs and apps are on, and so comes close in a few rounds at any scale of prices.
+This ignores which OENs and apps are on, and so comes close in a few rounds, whatever the scale of the multipliers.
 """
 
 import cython
@@ -11,6 +11,7 @@ from rangr.core.lagrangian.multipliers import Multipliers
 from rangr.core.memory import INFINITE, Arena, ProgressCheck, Random
 
 _NOISE_SAMPLES = 1024
+_NOISE_MASK = _NOISE_SAMPLES - 1  # a quick remainder, for a power of two
 
 
 class InitialMultipliers(Arena):
@@ -22,22 +23,23 @@ class InitialMultipliers(Arena):
         self.random = Random(0)
         self.progress_check = ProgressCheck()
         self.used = self.reals(self.multipliers.size)
-        self.step = self.reals(self.multipliers.size)  # signed
-        self.upf_cpu = self.reals(self.net.oens)  # for each bit a second, at the most frugal level
-        self.upf_rent = self.reals(self.net.oens)  # what bandwidth costs beyond that CPU
+        self.step = self.reals(self.multipliers.size)  # each multiplier's last step, with its sign
+        self.upf_cpu = self.reals(self.net.oens)  # CPU per bit a second, at the most efficient level
+        self.upf_extra = self.reals(self.net.oens)  # the part of the bandwidth's multiplier beyond that CPU
         self.route_set_multiplier = self.reals(self.routes.route_set_destination.size)
         self.route_set_route = self.ints(self.routes.route_set_destination.size)
         self.route_set_traffic = self.reals(self.routes.route_set_destination.size)
-        # Without them, all demands would flock to whichever OEN is a little cheaper.
+        # Without noise, all demands would choose whichever OEN is a little cheaper.
         self.noise = self.reals(2 * _NOISE_SAMPLES)
 
     def clear(self, rounds: int) -> Multipliers:
+        """Returns multipliers at which the use of each CPU, UPF and link about meets its capacity."""
         with cython.nogil:
-            self._open()
+            self._start()
             for done in range(rounds):
                 left = 1.0 - (done + 1.0) / rounds
                 self._find_cheapest_routes()
-                self._trade(0.4 * left * left)
+                self._choose_options(0.4 * left * left)
                 if left <= 0 or not self.progress_check.goes_on(self.reach.options):
                     break
                 self._adjust()
@@ -45,9 +47,9 @@ class InitialMultipliers(Arena):
         return self.multipliers
 
     def level(self, rounds: int) -> Multipliers:
-        """One price for all CPU, at which demand for it about meets supply."""
+        """Returns multipliers with one value for all CPU, found by bisection, at which its use about meets capacity."""
         with cython.nogil:
-            self._open()
+            self._start()
             low, high = 0.0, 8 * self.multipliers.typical_value / self.multipliers.typical_cpu
             for _ in range(rounds):
                 if self._is_short_at((low + high) / 2):
@@ -60,11 +62,12 @@ class InitialMultipliers(Arena):
         return self.multipliers
 
     def _is_short_at(self, multiplier: float) -> bool:
+        """Whether the groups would take more CPU than there is, at this multiplier."""
         excess = 0.0
         for oen in range(self.net.oens):
             self._set_oen_multipliers(oen, multiplier, 0.0)
         self._find_cheapest_routes()
-        self._trade(0.0)
+        self._choose_options(0.0)
         for oen in range(self.net.oens):
             excess += self.used[self.multipliers.first_cpu + oen]
             self.used[self.multipliers.first_cpu + oen] = 0.0
@@ -72,7 +75,7 @@ class InitialMultipliers(Arena):
                 excess -= self.net.oen_cpu[oen] - self.net.least_upf_cpu(oen, 0)
         return excess > 0
 
-    def _open(self) -> None:
+    def _start(self) -> None:
         for index in range(2 * _NOISE_SAMPLES):
             self.noise[index] = self.random.fraction() - 0.5
         for oen in range(self.net.oens):
@@ -82,14 +85,13 @@ class InitialMultipliers(Arena):
                 self.upf_cpu[oen] = min(self.upf_cpu[oen], per_bit)
             self._set_oen_multipliers(oen, 0.0, 0.0)
 
-    def _set_oen_multipliers(self, oen: int, cpu_multiplier: float, upf_rent: float) -> None:
-        """Its CPU has at least to pay for its being on."""
+    def _set_oen_multipliers(self, oen: int, cpu_multiplier: float, upf_extra: float) -> None:
+        """Sets the OEN's two multipliers. That of its CPU must at least pay for its being on."""
         cpu_multiplier = max(cpu_multiplier, self.net.oen_cost[oen] / (self.net.oen_cpu[oen] + 1.0))
-        self.upf_rent[oen] = max(0.0, upf_rent)
-        self.multipliers.every[self.multipliers.first_cpu + oen] = cpu_multiplier
-        self.multipliers.every[self.multipliers.first_bandwidth + oen] = (
-            cpu_multiplier * self.upf_cpu[oen] + self.upf_rent[oen]
-        )
+        self.upf_extra[oen] = max(0.0, upf_extra)
+        self.multipliers.vector[self.multipliers.first_cpu + oen] = cpu_multiplier
+        bandwidth_multiplier = cpu_multiplier * self.upf_cpu[oen] + self.upf_extra[oen]
+        self.multipliers.vector[self.multipliers.first_bandwidth + oen] = bandwidth_multiplier
 
     def _find_cheapest_routes(self) -> None:
         for route_set in range(self.routes.route_set_destination.size):
@@ -103,11 +105,11 @@ class InitialMultipliers(Arena):
                     self.route_set_route[route_set] = route
                     if not multiplier:
                         break
-            self.route_set_multiplier[route_set] += self.multipliers.bandwidth(
-                oen_of(self.routes.route_set_destination.items[route_set])
-            )
+            oen = oen_of(self.routes.route_set_destination.items[route_set])
+            self.route_set_multiplier[route_set] += self.multipliers.bandwidth(oen)
 
-    def _trade(self, noise_level: float) -> None:
+    def _choose_options(self, noise_level: float) -> None:
+        """Gives each group its best option, sets its multiplier to its surplus there, and sums up `used`."""
         for group in range(self.net.groups):
             best, surplus = -1, 0.0
             offset = self.random.below(_NOISE_SAMPLES)
@@ -116,26 +118,25 @@ class InitialMultipliers(Arena):
                 cost = self.route_set_multiplier[self.reach.option_route_set[option]] * self.net.bandwidth[group]
                 if not is_offloaded(destination):
                     cost += self.multipliers.cpu(oen_of(destination)) * self.net.cpu[group]
-                gain = self.net.value(group, destination) - cost * (
-                    1 + noise_level * self.noise[offset + (option & (_NOISE_SAMPLES - 1))]
-                )
+                cost *= 1 + noise_level * self.noise[offset + (option & _NOISE_MASK)]
+                gain = self.net.value(group, destination) - cost
                 if gain > surplus:
                     best, surplus = option, gain
-            self.multipliers.every[group] = surplus
+            self.multipliers.vector[group] = surplus
             if best >= 0:
-                self._buy(group, best)
+                self._add_load(group, best)
         for route_set in range(self.routes.route_set_destination.size):
             if self.route_set_traffic[route_set] > 0:
-                self._carry(route_set)
+                self._add_traffic(route_set)
 
-    def _buy(self, group: int, option: int) -> None:
+    def _add_load(self, group: int, option: int) -> None:
         destination = self.reach.option_destination[option]
         copies = 1.0 * self.net.count[group]
         self.route_set_traffic[self.reach.option_route_set[option]] += copies * self.net.bandwidth[group]
         if not is_offloaded(destination):
             self.used[self.multipliers.first_cpu + oen_of(destination)] += copies * self.net.cpu[group]
 
-    def _carry(self, route_set: int) -> None:
+    def _add_traffic(self, route_set: int) -> None:
         oen = oen_of(self.routes.route_set_destination.items[route_set])
         route = self.route_set_route[route_set]
         self.used[self.multipliers.first_bandwidth + oen] += self.route_set_traffic[route_set]
@@ -146,22 +147,17 @@ class InitialMultipliers(Arena):
 
     def _adjust(self) -> None:
         for oen in range(self.net.oens):
-            cpu_multiplier = self._moved(
-                self.multipliers.first_cpu + oen, self.multipliers.cpu(oen), 1.0 * self.net.oen_cpu[oen]
-            )
-            most = 1.0 * self.net.level_bandwidth[self.net.top_level(oen)]
-            self._set_oen_multipliers(
-                oen, cpu_multiplier, self._moved(self.multipliers.first_bandwidth + oen, self.upf_rent[oen], most)
-            )
+            cpu, bandwidth = self.net.oen_cpu[oen], self.net.level_bandwidth[self.net.top_level(oen)]
+            cpu_multiplier = self._stepped(self.multipliers.first_cpu + oen, self.multipliers.cpu(oen), cpu)
+            upf_extra = self._stepped(self.multipliers.first_bandwidth + oen, self.upf_extra[oen], bandwidth)
+            self._set_oen_multipliers(oen, cpu_multiplier, upf_extra)
         for arc in range(self.net.arcs):
-            index = self.multipliers.first_arc + arc
-            self.multipliers.every[index] = self._moved(
-                index, self.multipliers.arc(arc), 1.0 * self.net.arc_bandwidth[arc]
-            )
+            index, bandwidth = self.multipliers.first_arc + arc, self.net.arc_bandwidth[arc]
+            self.multipliers.vector[index] = self._stepped(index, self.multipliers.arc(arc), bandwidth)
 
-    def _moved(self, index: int, multiplier: float, supply: float) -> float:
-        """Steps grow while they keep their direction, and shrink when they turn."""
-        excess = (self.used[index] - supply) / (self.used[index] + supply + 1.0)
+    def _stepped(self, index: int, multiplier: float, capacity: float) -> float:
+        """Returns the multiplier after a step. Steps grow while they keep their direction, and shrink on a turn."""
+        excess = (self.used[index] - capacity) / (self.used[index] + capacity + 1.0)
         self.used[index] = 0.0
         if excess <= 0 and multiplier == 0:
             return 0.0

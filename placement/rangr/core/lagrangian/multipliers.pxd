@@ -2,7 +2,7 @@
 cdef class Multipliers(Arena):
     cdef readonly Instance net
     cdef Int size, first_cpu, first_bandwidth, first_pool, first_arc
-    cdef Reals every, scale
+    cdef Reals vector, scale
     cdef double typical_value, typical_cpu, typical_bandwidth
 
     cdef void _set_scales(self) noexcept nogil
@@ -12,5 +12,6 @@ cdef class Multipliers(Arena):
     cdef double pool(self, Int pool) noexcept nogil
     cdef double metered_cpu(self, Int oen, Int app) noexcept nogil
     cdef double arc(self, Int arc) noexcept nogil
-    cdef void copy_from(self, Multipliers other) noexcept nogil
+    cdef double margin(self, Int group, Int destination, double per_bit) noexcept nogil
+    cdef void copy_from(self, Multipliers source) noexcept nogil
     cpdef bint are_beyond_the_oens(self)

@@ -1,11 +1,12 @@
-"""Lagrange multipliers: what one more unit of each scarce thing would be worth."""
+"""The Lagrange multipliers, which say what one more unit of each limited resource would be worth."""
 
+from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.data.instance import Instance
 from rangr.core.memory import Arena
 
 
 class Multipliers(Arena):
-    """One vector: a price for each group, then for each OEN's CPU and UPF bandwidth, each pool and each arc."""
+    """A vector of multipliers: for each group, then each OEN's CPU and UPF bandwidth, each pool and each arc."""
 
     def __init__(self, net: Instance) -> None:
         self.net = net
@@ -14,8 +15,8 @@ class Multipliers(Arena):
         self.first_pool = self.first_bandwidth + net.oens
         self.first_arc = self.first_pool + net.pools
         self.size = self.first_arc + net.arcs
-        self.every = self.reals(self.size)
-        self.scale = self.reals(self.size)  # how large each price can plausibly get
+        self.vector = self.reals(self.size)
+        self.scale = self.reals(self.size)  # how large each multiplier can plausibly get
         self.typical_value = self.typical_cpu = self.typical_bandwidth = 1.0
         self._set_scales()
 
@@ -43,7 +44,7 @@ class Multipliers(Arena):
             self.scale[self.first_arc + arc] = per_bit
 
     def _pool_scale(self, resource: int, value: float) -> float:
-        """As for CPU where demands take it. Otherwise an OEN's share of all value, over what its workloads need."""
+        """Returns CPU's scale for a metered resource, or else an OEN's share of all value over its workloads' needs."""
         needed = 1.0 * self.net.upf_need[self.net.resources + resource]
         for app in range(self.net.apps):
             if self.net.prepaid[self.net.need(app, resource)] >= 0:
@@ -52,17 +53,17 @@ class Multipliers(Arena):
         return value / self.net.oens / max(1.0, needed)
 
     def cpu(self, oen: int) -> float:
-        return self.every[self.first_cpu + oen]
+        return self.vector[self.first_cpu + oen]
 
     def bandwidth(self, oen: int) -> float:
-        return self.every[self.first_bandwidth + oen]
+        return self.vector[self.first_bandwidth + oen]
 
     def pool(self, pool: int) -> float:
-        """Nothing for -1, which is no pool."""
-        return self.every[self.first_pool + pool] if pool >= 0 else 0.0
+        """Returns the pool's multiplier, or 0 for -1, which is no pool."""
+        return self.vector[self.first_pool + pool] if pool >= 0 else 0.0
 
     def metered_cpu(self, oen: int, app: int) -> float:
-        """What the pools add to the price of CPU in this app."""
+        """Returns what the OEN's pools add to the multiplier of CPU in this app."""
         multiplier = 0.0
         for resource in range(self.net.resources):
             if self.net.prepaid[self.net.need(app, resource)] >= 0:
@@ -70,27 +71,32 @@ class Multipliers(Arena):
         return multiplier
 
     def arc(self, arc: int) -> float:
-        return self.every[self.first_arc + arc]
+        return self.vector[self.first_arc + arc]
 
-    def copy_from(self, other: "Multipliers") -> None:
+    def margin(self, group: int, destination: int, per_bit: float) -> float:
+        """Returns what a copy earns at the destination, less its traffic at `per_bit` and its CPU at the multiplier."""
+        margin = self.net.value(group, destination) - per_bit * self.net.bandwidth[group]
+        return margin if is_offloaded(destination) else margin - self.cpu(oen_of(destination)) * self.net.cpu[group]
+
+    def copy_from(self, source: "Multipliers") -> None:
         for index in range(self.size):
-            self.every[index] = other.every[index]
+            self.vector[index] = source.vector[index]
 
     def copy(self) -> "Multipliers":
-        twin = Multipliers(self.net)
-        twin.copy_from(self)
-        return twin
+        duplicate = Multipliers(self.net)
+        duplicate.copy_from(self)
+        return duplicate
 
     def of_arcs(self) -> list[float]:
         return [self.arc(arc) for arc in range(self.net.arcs)]
 
     def set_arcs(self, multipliers: list[float]) -> None:
         for arc in range(self.net.arcs):
-            self.every[self.first_arc + arc] = multipliers[arc]
+            self.vector[self.first_arc + arc] = multipliers[arc]
 
     def are_beyond_the_oens(self) -> bool:
-        """Whether any pool or link has a price to speak of."""
+        """Whether any pool or link has a multiplier that is not negligible."""
         for index in range(self.first_pool, self.size):
-            if self.every[index] > 0.01 * self.scale[index]:
+            if self.vector[index] > 0.01 * self.scale[index]:
                 return True
         return False

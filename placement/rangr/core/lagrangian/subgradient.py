@@ -1,4 +1,4 @@
-"""Lowers the dual by steps in the manner of Adam, each price at its own scale."""
+"""Minimises the dual by projected subgradient descent in the manner of Adam, each multiplier at its own scale."""
 
 import cython
 
@@ -15,31 +15,31 @@ class SubgradientDescent(Arena):
         self.lowest = INFINITE
         self.multipliers = self.dual.multipliers
         self.best = self.multipliers.copy()
-        self.moving = self.multipliers.size  # so many of the prices
+        self.free_multipliers = self.multipliers.size  # steps change only this many, from the first
         self.momentum = self.reals(self.multipliers.size)
         self.mean_magnitude = self.reals(self.multipliers.size)
         # How often each OEN, and each app given its OEN, was chosen lately: close to the LP relaxation.
         self.oen_mean = self.reals(self.dual.net.oens)
         self.traffic_mean = self.reals(self.dual.net.oens)
-        self.link_load = self.reals(self.dual.net.arcs)
+        self.link_load = self.reals(self.dual.net.arcs)  # as a share of the arc's bandwidth
         self.app_mean = self.reals(self.dual.net.oens * self.dual.net.apps)
 
     def run(self, steps: int, first_rate: float, last_rate: float) -> float:
-        """The lowest value found. It leaves the prices at those that gave it."""
+        """Returns the lowest value of the dual that it finds, and leaves the multipliers at those that gave it."""
         with cython.nogil:
             self.lowest = self._descend(steps, first_rate, last_rate)
         self.progress_check.check()
         return self.lowest
 
     def keep_links_at_zero(self) -> None:
-        self.moving = self.multipliers.first_arc
+        self.free_multipliers = self.multipliers.first_arc
 
     def do_without_links(self, tolerance: float) -> bool:
-        """Sets the prices of all links to nothing, unless that would raise the value by more than this share."""
+        """Zeroes the links' multipliers, unless that raises the value by over this share. Returns whether it did."""
         for index in range(self.multipliers.first_arc, self.multipliers.size):
-            self.multipliers.every[index] = 0.0
+            self.multipliers.vector[index] = 0.0
         with cython.nogil:
-            value = self.proven()
+            value = self._proven_value()
         if value > self.lowest * (1 + tolerance):
             self.multipliers.copy_from(self.best)
             return False
@@ -47,7 +47,7 @@ class SubgradientDescent(Arena):
         return True
 
     def most_undecided(self) -> tuple[int, int] | None:
-        """The OEN (with -1), or the OEN and app, whose being half on hides the most cost."""
+        """Returns the OEN (with -1), or the OEN and app, that hides the most cost by being partly on, or None."""
         apps, most, chosen = self.dual.net.apps, 0.0, None
         for oen in range(self.dual.net.oens):
             share = self.oen_mean[oen]
@@ -61,8 +61,8 @@ class SubgradientDescent(Arena):
                     most, chosen = hidden, (oen, app)
         return chosen
 
-    def proven(self) -> float:
-        """The dual's value, raised by far more than rounding can have lowered it."""
+    def _proven_value(self) -> float:
+        """Returns the dual's value, raised by far more than rounding can have lowered it."""
         value = self.dual.evaluate()
         if self.access is not None:
             value -= self.access.overcounted()
@@ -74,7 +74,7 @@ class SubgradientDescent(Arena):
             left = 1.0 - step / (steps + 1.0)
             rate = last_rate + (first_rate - last_rate) * left * left * left
             self.dual.smoothing = rate + 1e-9
-            value = self.proven()
+            value = self._proven_value()
             if value < lowest:
                 lowest = value
                 self.best.copy_from(self.multipliers)
@@ -86,23 +86,23 @@ class SubgradientDescent(Arena):
         return lowest
 
     def _step(self, rate: float, weight: float) -> None:
-        for index in range(self.moving):
+        for index in range(self.free_multipliers):
             subgradient = self.dual.subgradient[index]
-            multiplier = self.multipliers.every[index]
+            multiplier = self.multipliers.vector[index]
             if subgradient <= 0 and multiplier == 0:
-                self.momentum[index] = 0.0  # or a price would lag when it is next needed
+                self.momentum[index] = 0.0  # or the multiplier would lag when it is next needed
                 continue
             self.momentum[index] += 0.1 * (subgradient - self.momentum[index])
             self.mean_magnitude[index] += weight * (abs(subgradient) - self.mean_magnitude[index])
             direction = 0.95 * self.momentum[index] + 0.05 * subgradient
             move = rate * self._scale(index) * direction / (self.mean_magnitude[index] + 0.045)
-            self.multipliers.every[index] = max(0.0, multiplier + move)
+            self.multipliers.vector[index] = max(0.0, multiplier + move)
 
     def _scale(self, index: int) -> float:
         if index < self.multipliers.first_cpu:
             return 1.15 * self.multipliers.scale[index]
         weight = 1.8 if index >= self.multipliers.first_arc else 0.7
-        return weight * self.multipliers.scale[index] + 0.5 * self.multipliers.every[index]
+        return weight * self.multipliers.scale[index] + 0.5 * self.multipliers.vector[index]
 
     def _average(self, weight: float) -> None:
         for oen in range(self.dual.net.oens):
@@ -111,6 +111,5 @@ class SubgradientDescent(Arena):
             for deployment in range(oen * self.dual.net.apps, (oen + 1) * self.dual.net.apps):
                 self.app_mean[deployment] += weight * (self.dual.app_share[deployment] - self.app_mean[deployment])
         for arc in range(self.dual.net.arcs):
-            self.link_load[arc] += weight * (
-                1 + self.dual.subgradient[self.multipliers.first_arc + arc] - self.link_load[arc]
-            )
+            load = 1 + self.dual.subgradient[self.multipliers.first_arc + arc]
+            self.link_load[arc] += weight * (load - self.link_load[arc])

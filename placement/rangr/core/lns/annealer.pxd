@@ -2,18 +2,14 @@ cdef Int _WORK_OF_A_STEP
 
 
 @cython.final
-cdef class Annealer:
+cdef class Annealer(LnsComponent):
     cdef ProgressCheck progress_check
-    cdef Instance net
-    cdef Solution solution
-    cdef ReducedCosts reduced_costs
-    cdef Tuning tuning
     cdef Inserter inserter
     cdef Recreate recreate
     cdef RuinMoves moves
     cdef AnchorMoves anchor_moves
-    cdef Random random
-    cdef IntList best, focus, visited
+    cdef SavedSolution best
+    cdef IntList oens_to_polish, oens_to_visit
     cdef Int best_objective, steps, saved_at, turn
     cdef double unit, temperature, credit_weight
 
@@ -21,7 +17,7 @@ cdef class Annealer:
     cpdef void anneal(self, Int steps, double first_temperature, double last_temperature)
     cdef void _fill(self) noexcept nogil
     cdef void _measure_unit(self) noexcept nogil
-    cdef void _visit_next_oen(self, Int stay) noexcept nogil
+    cdef void _step_on_next_oen(self, Int steps_here) noexcept nogil
     cdef void _step(self, Int oen) noexcept nogil
     cdef void _begin_move(self) noexcept nogil
     cdef void _end_move(self) noexcept nogil

@@ -1,4 +1,8 @@
-"""Ruin and rebuild on a ledger, under annealing. Its plan is feasible after each step. It never reads a clock."""
+"""Ruin and recreate under simulated annealing. The solution is feasible after every step, and no clock is read.
+
+Each step releases demands around one OEN, perhaps changing its apps or replicas, inserts demands greedily again,
+and is undone if it loses more than the temperature allows.
+"""
 
 from collections.abc import Iterable
 
@@ -6,45 +10,42 @@ import cython
 
 from rangr.core.data.destinations import local_at
 from rangr.core.lns.anchor_moves import AnchorMoves
+from rangr.core.lns.component import LnsComponent
 from rangr.core.lns.insertion import Inserter
 from rangr.core.lns.recreate import Recreate
 from rangr.core.lns.reduced_costs import ReducedCosts
 from rangr.core.lns.ruin_moves import RuinMoves
 from rangr.core.memory import HUGE, IntList, ProgressCheck, Random
-from rangr.core.solution.solution import Solution
+from rangr.core.solution.solution import SavedSolution, Solution
 
 _WORK_OF_A_STEP = 1000
 
 
-class Annealer:
+class Annealer(LnsComponent):
     def __init__(self, solution: Solution, reduced_costs: ReducedCosts, seed: int) -> None:
-        self.solution = solution
-        self.net = self.solution.net
-        self.reduced_costs = reduced_costs
-        self.tuning = self.reduced_costs.tuning
-        self.random = Random(seed)
+        super().__init__(solution, reduced_costs, Random(seed))
         self.progress_check = ProgressCheck()
         self.inserter = Inserter(solution, reduced_costs, self.random)
         self.recreate = Recreate(self.inserter)
         self.moves = RuinMoves(self.recreate)
         self.anchor_moves = AnchorMoves(self.moves)
-        self.focus = IntList()
-        self.visited = IntList()
+        self.oens_to_polish = IntList()
+        self.oens_to_visit = IntList()
         self.keep_to(range(self.net.oens))
-        self.best = IntList()
+        self.best = SavedSolution()
         self.best_objective = -HUGE
         self.steps = self.saved_at = self.turn = 0
         self.unit = self.temperature = self.credit_weight = 0.0
         self._keep_if_best()
 
     def keep_to(self, oens: Iterable[int]) -> None:
-        """Starts its moves only on these OENs, of which there must be some."""
-        self.visited.size = 0
+        """Makes moves start only on these OENs, of which there must be at least one."""
+        self.oens_to_visit.size = 0
         for oen in oens:
-            self.visited.push(oen)
+            self.oens_to_visit.push(oen)
 
     def cold_start(self, noise: float) -> None:
-        """From the OENs and apps that the LP relaxation uses, blurred by `noise`."""
+        """Builds a new solution by rounding the OENs and apps of the LP relaxation, perturbed by `noise`."""
         with cython.nogil:
             for oen in range(self.net.oens):
                 self.solution.clear(oen)
@@ -59,7 +60,7 @@ class Annealer:
             self._fill()
 
     def anneal(self, steps: int, first_temperature: float, last_temperature: float) -> None:
-        """Heat is the temperature as a share of a typical demand's utility."""
+        """Takes this many steps while it cools. Temperatures are shares of a typical demand's utility."""
         with cython.nogil:
             self._measure_unit()
             start = self.steps
@@ -67,12 +68,9 @@ class Annealer:
                 left = 1 - 1.0 * (self.steps - start) / steps
                 relative_temperature = last_temperature + (first_temperature - last_temperature) * left * left
                 self.temperature = self.unit * relative_temperature
-                self.credit_weight = (
-                    self.tuning.credit * min(1.0, 50 * (relative_temperature - 0.01))
-                    if relative_temperature > 0.01
-                    else 0.0
-                )
-                self._visit_next_oen(1 if self.visited.size < 16 else 1 + steps // (8 * self.visited.size))
+                self.credit_weight = self.tuning.credit_weight * max(0.0, min(1.0, 50 * (relative_temperature - 0.01)))
+                oens = self.oens_to_visit.size
+                self._step_on_next_oen(1 if oens < 16 else 1 + steps // (8 * oens))
             self._keep_if_best()
         self.progress_check.check()
 
@@ -83,17 +81,17 @@ class Annealer:
 
     def _fill(self) -> None:
         self.inserter.setup_weight = 1.0
-        self.inserter.noise = self.recreate.blur = 0.0
-        self.recreate.shifting = False
+        self.inserter.score_noise = self.recreate.order_noise = 0.0
+        self.recreate.may_shift = False
         for group in range(self.net.groups):
             if self.solution.unplaced[group]:
                 self.recreate.offer_anywhere(group, 0)
-        self.recreate.rebuild()
+        self.recreate.run()
         self._end_move()
         self._keep_if_best()
 
     def _measure_unit(self) -> None:
-        """Where demands come in large groups, a move is worth many utilities."""
+        """Sets the unit of temperature. Where demands come in large groups, a move is worth many utilities."""
         copies = allocations = 1.0
         for allocation in range(self.solution.copies.size):
             if self.solution.copies.items[allocation]:
@@ -101,26 +99,26 @@ class Annealer:
                 allocations += 1
         self.unit = self.reduced_costs.multipliers.typical_value * max(1.0, copies / allocations / 3)
 
-    def _visit_next_oen(self, stay: int) -> None:
-        self.turn = (self.turn + 1) % self.visited.size
-        oen = self.visited.items[self.turn]
+    def _step_on_next_oen(self, steps_here: int) -> None:
+        self.turn = (self.turn + 1) % self.oens_to_visit.size
+        oen = self.oens_to_visit.items[self.turn]
         # Staying on one OEN for a while keeps its data in the processor's cache.
-        for _ in range(stay):
+        for _ in range(steps_here):
             self.steps += 1
             if not self.progress_check.goes_on(_WORK_OF_A_STEP):
                 return
-            if self.solution.is_on(oen) or self.random.chance(self.tuning.switching_on):
+            if self.solution.is_on(oen) or self.random.chance(self.tuning.switch_on_chance):
                 self._step(oen)
 
     def _step(self, oen: int) -> None:
-        # Saving costs a pass over the plan, so a large one is saved only now and then.
+        # Saving costs a pass over the solution, so a large one is saved only now and then.
         if self.steps - self.saved_at > self.net.groups // 512 * 32:
             self._keep_if_best()
         before = self.solution.objective
         self._begin_move()
         polish = self._ruin(oen)
-        self.recreate.rebuild()
-        self.steps += self.solution.undo_log.size // self.tuning.undo_log_per_step
+        self.recreate.run()
+        self.steps += self.solution.undo_log.size // self.tuning.changes_per_step
         chance = self.random.fraction()
         allowed = self.temperature * chance / (1.2 - chance)  # near -log(chance), and the same on every platform
         if polish and self._loss(before, 0) < allowed + polish * self.tuning.polish_margin * self.unit:
@@ -131,42 +129,41 @@ class Annealer:
 
     def _begin_move(self) -> None:
         self.inserter.setup_weight = self.tuning.most_setup_weight * self.random.fraction()
-        self.inserter.noise = (
-            self.tuning.most_noise * self.reduced_costs.multipliers.typical_value * self.random.fraction()
-        )
-        self.recreate.blur = self.tuning.most_blur * self.random.fraction()
-        self.recreate.shifting = True
+        most_noise = self.tuning.most_score_noise * self.reduced_costs.multipliers.typical_value
+        self.inserter.score_noise = most_noise * self.random.fraction()
+        self.recreate.order_noise = self.tuning.most_order_noise * self.random.fraction()
+        self.recreate.may_shift = True
 
     def _end_move(self) -> None:
-        self.inserter.forget()
-        self.solution.undo_log.size = 0
+        self.inserter.end_move()
+        self.solution.commit()
 
     def _ruin(self, oen: int) -> int:
-        """Makes the first half of a move, and returns how many steps of polish it deserves."""
+        """Makes a random ruin move on the OEN, and returns how many steps of polish it deserves."""
         if not self.solution.is_on(oen):
-            if self.random.chance(self.tuning.forcing):
+            if self.random.chance(self.tuning.force_in_chance):
                 self.moves.force_in(oen)
             else:
                 self.moves.switch_on(oen)
-            other = self.moves.neighbour(oen)
-            if other != oen and self.solution.is_on(oen) and self.random.chance(0.6):
-                self.moves.switch_off(other)
-            return self.tuning.long_polish
-        if self.net.steering_keys and self.random.chance(self.tuning.moving_anchors):
+            other_oen = self.moves.neighbour(oen)
+            if other_oen != oen and self.solution.is_on(oen) and self.random.chance(0.6):
+                self.moves.switch_off(other_oen)
+            return self.tuning.long_polish_steps
+        if self.net.steering_keys and self.random.chance(self.tuning.anchor_move_chance):
             return self._move_anchors(oen)
         # On a crowded OEN a structural move costs more, and matters less.
-        crowd = self.solution.member_count[local_at(oen)] / self.tuning.roomy
-        if self.random.chance(self.tuning.structural / max(1.0, crowd * crowd)):
+        crowd = self.solution.member_count[local_at(oen)] / self.tuning.crowded_from
+        if self.random.chance(self.tuning.structural_chance / max(1.0, crowd * crowd)):
             return self._restructure(oen)
-        self.recreate.shifting = self.random.chance(self.tuning.shifting)
-        if self.random.chance(self.tuning.forcing):
+        self.recreate.may_shift = self.random.chance(self.tuning.shift_chance)
+        if self.random.chance(self.tuning.force_in_chance):
             self.moves.force_in(oen)
         else:
-            self.moves.shuffle(oen)
+            self.moves.evict_nearby(oen)
         return 0
 
     def _move_anchors(self, oen: int) -> int:
-        if self.random.chance(self.tuning.pulling):
+        if self.random.chance(self.tuning.pull_chance):
             self.anchor_moves.pull(oen)
         else:
             self.anchor_moves.scatter(oen)
@@ -192,31 +189,33 @@ class Annealer:
             self.moves.switch_off(oen)
             if self.random.chance(0.3):
                 self.moves.switch_on(oen)
-            return self.tuning.long_polish
+            return self.tuning.long_polish_steps
         return 1
 
     def _polish(self, steps: int) -> None:
-        """A new structure looks worse than it is until the demands have settled into it."""
-        self.focus.size = 0
+        """Takes small steps that lose nothing, since new apps and replicas look bad until demands adapt to them."""
+        self.oens_to_polish.size = 0
         for index in range(self.inserter.touched.size):
-            self.focus.push(self.inserter.touched.items[index])
-        for _ in range(steps if self.focus.size else 0):
+            self.oens_to_polish.push(self.inserter.touched.items[index])
+        if not self.oens_to_polish.size:
+            return
+        for _ in range(steps):
             self.steps += 1
-            self.inserter.forget()
+            self.inserter.end_move()
             mark = self.solution.undo_log.size
             before = self.solution.objective
             self._begin_move()
-            self.moves.shuffle(self.focus.items[self.random.below(self.focus.size)])
-            self.recreate.rebuild()
+            self.moves.evict_nearby(self.oens_to_polish.items[self.random.below(self.oens_to_polish.size)])
+            self.recreate.run()
             if self._loss(before, mark) > 0:
                 self.solution.undo_to(mark)
 
     def _loss(self, before: int, mark: int) -> float:
-        """Freed capacity counts for something, even if no waiting demand happens to fit in it yet."""
+        """Returns the objective lost since `mark`, less a credit for freed capacity that no demand uses yet."""
         loss = 1.0 * (before - self.solution.objective)
         if self.credit_weight > 0:
             most = self.tuning.most_credit * self.unit
-            loss -= self.credit_weight * max(-most, min(most, self.inserter.worth_freed_since(mark)))
+            loss -= self.credit_weight * max(-most, min(most, self.inserter.value_freed_since(mark)))
         return loss
 
     def _keep_if_best(self) -> None:

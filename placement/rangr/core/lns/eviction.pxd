@@ -1,12 +1,8 @@
 @cython.final
-cdef class Evictor:
-    cdef Reach reach
-    cdef Solution solution
-    cdef ReducedCosts reduced_costs
+cdef class Evictor(LnsComponent):
     cdef Recreate recreate
-    cdef Random random
 
-    cdef void evict(self, Int destination, Int contestants) noexcept nogil
+    cdef void evict(self, Int destination, Int tournament_size) noexcept nogil
     cdef void evict_some(self, Int oen, Int allocations) noexcept nogil
     cdef bint free_cpu(self, Int oen, Int cpu) noexcept nogil
     cdef void free_upf(self, Int oen, Int traffic) noexcept nogil

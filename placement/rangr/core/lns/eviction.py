@@ -1,24 +1,22 @@
-"""Frees room for a move by handing weak bookings to the rebuilder."""
+"""Frees capacity for a move, by releasing inefficient allocations into the queue of `Recreate`."""
 
 from rangr.core.data.destinations import destination_at, is_offloaded, local_at, offloaded_at
+from rangr.core.lns.component import LnsComponent
 from rangr.core.lns.recreate import Recreate
 from rangr.core.memory import INFINITE
 
 
-class Evictor:
+class Evictor(LnsComponent):
     def __init__(self, recreate: Recreate) -> None:
+        super().__init__(recreate.solution, recreate.reduced_costs, recreate.random)
         self.recreate = recreate
-        self.solution = self.recreate.solution
-        self.reduced_costs = self.recreate.reduced_costs
-        self.random = self.recreate.random
-        self.reach = self.recreate.reach
 
-    def evict(self, destination: int, contestants: int) -> None:
-        """Releases all or part of the least efficient of a few bookings."""
+    def evict(self, destination: int, tournament_size: int) -> None:
+        """Releases all or part of the least efficient of a few random allocations at the destination."""
         weakest = -1
         lowest = INFINITE
-        for _ in range(contestants):
-            allocation = self.solution.member(destination, self.random.below(self.solution.member_count[destination]))
+        for _ in range(tournament_size):
+            allocation = self.solution.random_member(destination, self.random)
             multiplier = self.reduced_costs.route_multiplier[self.solution.route.items[allocation]]
             efficiency = self.reduced_costs.efficiency(self.solution.group.items[allocation], destination, multiplier)
             if efficiency < lowest:
@@ -31,13 +29,14 @@ class Evictor:
     def evict_some(self, oen: int, allocations: int) -> None:
         self.recreate.inserter.touch(oen)
         for _ in range(allocations):
-            destination = destination_at(oen, self.random.chance(self.reduced_costs.tuning.evicting_offloaded))
+            destination = destination_at(oen, self.random.chance(self.tuning.evict_offloaded_chance))
             if not self.solution.member_count[destination]:
                 destination = destination_at(oen, not is_offloaded(destination))
             if self.solution.member_count[destination]:
-                self.evict(destination, 1 + self.random.below(self.reduced_costs.tuning.contestants))
+                self.evict(destination, 1 + self.random.below(self.tuning.largest_tournament))
 
     def free_cpu(self, oen: int, cpu: int) -> bool:
+        """Evicts local demands until this much CPU is free, and returns whether it is."""
         while not self.solution.has_cpu(oen, cpu) and self.solution.member_count[local_at(oen)]:
             self.evict(local_at(oen), 6)
         return self.solution.has_cpu(oen, cpu)
@@ -47,16 +46,15 @@ class Evictor:
             self.evict(destination_at(oen, self.solution.member_count[offloaded_at(oen)] > 0), 3)
 
     def free_arc(self, group: int, arc: int) -> None:
-        """Looks for users of the arc where the group itself could go."""
+        """Tries to make room for one copy on the arc. It looks for the arc's users where the group itself could go."""
         first = self.reach.first_option[group]
+        options = self.reach.first_option[group + 1] - first
         for _ in range(40):
-            if self.solution.arc_left[arc] >= self.solution.net.bandwidth[group]:
+            if self.solution.arc_left[arc] >= self.net.bandwidth[group]:
                 return
-            destination = self.reach.option_destination[
-                first + self.random.below(self.reach.first_option[group + 1] - first)
-            ]
+            destination = self.reach.option_destination[first + self.random.below(options)]
             if not self.solution.member_count[destination]:
                 continue
-            allocation = self.solution.member(destination, self.random.below(self.solution.member_count[destination]))
-            if self.reach.routes.crosses(self.solution.route.items[allocation], arc):
-                self.recreate.release(allocation, self.solution.copies.items[allocation])
+            allocation = self.solution.random_member(destination, self.random)
+            if self.routes.crosses(self.solution.route.items[allocation], arc):
+                self.recreate.release_all(allocation)

@@ -1,4 +1,4 @@
-"""What the prices say about each choice, worked out once for the search."""
+"""What each route and each candidate costs at the dual's multipliers, worked out once for the whole search."""
 
 import cython
 
@@ -11,6 +11,8 @@ from rangr.core.memory import INFINITE, Arena
 
 
 class ReducedCosts(Arena):
+    """The costs that guide ruin and recreate, and each destination's candidates ranked by them."""
+
     def __init__(self, reach: Reach, descent: SubgradientDescent, tuning: Tuning | None = None) -> None:
         self.tuning = tuning or Tuning()
         self.reach = reach
@@ -28,40 +30,41 @@ class ReducedCosts(Arena):
             self.bandwidth_multiplier[oen] = max(self.multipliers.bandwidth(oen), floor)
         self.route_multiplier = self.reals(self.routes.destination.size)
         self.route_set_multiplier = self.reals(self.routes.route_set_destination.size)
-        self.fallback = self.reals(self.net.groups)  # what offloading would earn at these prices
-        # Each site's candidates, the most efficient first.
+        self.offload_surplus = self.reals(self.net.groups)  # the most that offloading earns beyond its cost
+        # Each destination's candidates, the most efficient first.
         self.ranked_group = self.ints(reach.options)
         self.ranked_route_set = self.ints(reach.options)
         self.queue = BoundedPriorityQueue(self.net.groups)
         with cython.nogil:
             self._sum_route_multipliers()
-            self._find_fallbacks()
+            self._find_offload_surpluses()
             for destination in range(self.net.destinations):
                 self._rank_candidates(destination)
 
     def _metered_for_all(self, oen: int) -> float:
-        """What pools add to the price of CPU whichever app takes it, as a quota does."""
-        least = INFINITE if self.net.any_metered else 0.0
-        for app in range(self.net.apps if self.net.any_metered else 0):
+        """Returns what pools add to the multiplier of CPU whichever app takes it, as a quota does."""
+        if not self.net.any_metered:
+            return 0.0
+        least = INFINITE
+        for app in range(self.net.apps):
             least = min(least, self.multipliers.metered_cpu(oen, app))
         return least
 
     def _sum_route_multipliers(self) -> None:
         for route_set in range(self.routes.route_set_destination.size):
-            self.route_set_multiplier[route_set] = INFINITE
+            least = INFINITE
             for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
                 for index in range(self.routes.first_arc.items[route], self.routes.first_arc.items[route + 1]):
                     self.route_multiplier[route] += self.multipliers.arc(self.routes.arcs.items[index])
-                self.route_set_multiplier[route_set] = min(
-                    self.route_set_multiplier[route_set], self.route_multiplier[route]
-                )
+                least = min(least, self.route_multiplier[route])
+            self.route_set_multiplier[route_set] = least
 
-    def _find_fallbacks(self) -> None:
+    def _find_offload_surpluses(self) -> None:
         for group in range(self.net.groups):
             for option in range(self.reach.first_offloaded[group], self.reach.first_option[group + 1]):
                 destination = self.reach.option_destination[option]
-                cost = self.cost(group, destination, self.route_set_multiplier[self.reach.option_route_set[option]])
-                self.fallback[group] = max(self.fallback[group], self.net.value(group, destination) - cost)
+                surplus = self.net.value(group, destination) - self.cost(group, destination, self.of_option(option))
+                self.offload_surplus[group] = max(self.offload_surplus[group], surplus)
 
     def _rank_candidates(self, destination: int) -> None:
         first = self.reach.first_candidate[destination]
@@ -74,14 +77,17 @@ class ReducedCosts(Arena):
             self.ranked_group[rank] = self.reach.candidate_group[candidate]
             self.ranked_route_set[rank] = self.reach.candidate_route_set[candidate]
 
+    def of_option(self, option: int) -> float:
+        """Returns the multiplier of the option's cheapest route."""
+        return self.route_set_multiplier[self.reach.option_route_set[option]]
+
     def cost(self, group: int, destination: int, route_multiplier: float) -> float:
-        """The price of what one copy takes."""
-        cost = (self.bandwidth_multiplier[oen_of(destination)] + route_multiplier) * self.net.bandwidth[group]
-        return (
-            cost if is_offloaded(destination) else cost + self.cpu_multiplier[oen_of(destination)] * self.net.cpu[group]
-        )
+        """Returns the cost, at the multipliers, of the capacity that one copy takes."""
+        oen = oen_of(destination)
+        cost = (self.bandwidth_multiplier[oen] + route_multiplier) * self.net.bandwidth[group]
+        return cost if is_offloaded(destination) else cost + self.cpu_multiplier[oen] * self.net.cpu[group]
 
     def efficiency(self, group: int, destination: int, route_multiplier: float) -> float:
-        """Gain over cost. It is about 1 for the demands that only just deserve their place."""
-        gain = self.net.value(group, destination) - (0.0 if is_offloaded(destination) else self.fallback[group])
+        """Returns a copy's gain over its cost, which is about 1 for demands that only just deserve their place."""
+        gain = self.net.value(group, destination) - (0.0 if is_offloaded(destination) else self.offload_surplus[group])
         return gain / (self.cost(group, destination, route_multiplier) + 1e-9)

@@ -1,8 +1,9 @@
 @cython.final
 cdef class Tuning:
-    cdef public double structural, roomy, forcing, switching_on, shifting, sharing, evicting_offloaded, efficiency_cap
-    cdef public double offload_priority, offer_chance, shift_above, gathering, most_setup_weight, most_noise, most_blur
-    cdef public double credit, most_credit, polish_margin, oen_threshold, app_threshold, moving_anchors, pulling
-    cdef public double swapping_anchors, co_anchored_weight
-    cdef public Int oens_shuffled, evictions, contestants, extra_candidates, candidates_skipped, long_polish
-    cdef public Int undo_log_per_step
+    cdef public double structural_chance, crowded_from, force_in_chance, switch_on_chance, shift_chance, sharer_chance
+    cdef public double evict_offloaded_chance, efficiency_cap, offload_priority, offer_chance, shift_above
+    cdef public double consolidation_weight, most_setup_weight, most_score_noise, most_order_noise, anchor_move_chance
+    cdef public double pull_chance, swap_anchors_chance, co_anchored_weight, credit_weight, most_credit, polish_margin
+    cdef public double oen_threshold, app_threshold
+    cdef public Int changes_per_step, most_oens_ruined, most_evictions, largest_tournament, extra_candidates
+    cdef public Int extra_candidates_tried, long_polish_steps

@@ -1,37 +1,40 @@
-"""The little of a draft that has to be kept: its OENs' levels and its bookings."""
+"""The best relaxed solution so far, and its conversion into a feasible one."""
 
 import cython
 
+from rangr.core.data.allocation_list import AllocationList
 from rangr.core.memory import IntList
 from rangr.core.solution.solution import Solution
 
 
 class RelaxedIncumbent:
+    """The OENs that are on in a relaxed solution, their levels, and its allocations."""
+
     def __init__(self) -> None:
-        self.levels = IntList()  # OEN and level
-        self.allocations = IntList()  # group, route and copies
+        self.oens = IntList()
+        self.levels = IntList()
+        self.allocations = AllocationList()
 
     def allocate_into(self, solution: Solution) -> None:
-        """A ledger in which these OENs are empty. It has the last word on what fits."""
+        """Adds what really fits to a solution in which these OENs are empty."""
         with cython.nogil:
-            for index in range(0, self.levels.size, 2):
-                if solution.level_fits(self.levels.items[index], self.levels.items[index + 1]):
-                    solution.set_level(self.levels.items[index], self.levels.items[index + 1])
-            for index in range(0, self.allocations.size, 3):
+            for index in range(self.oens.size):
+                if solution.level_fits(self.oens.items[index], self.levels.items[index]):
+                    solution.set_level(self.oens.items[index], self.levels.items[index])
+            for index in range(self.allocations.size()):
                 self._allocate(solution, index)
-                solution.undo_log.size = 0
-            for index in range(0, self.levels.size, 2):
-                solution.trim(self.levels.items[index])
-            solution.undo_log.size = 0
+                solution.commit()
+            for index in range(self.oens.size):
+                solution.trim(self.oens.items[index])
+            solution.commit()
 
     def _allocate(self, solution: Solution, index: int) -> None:
-        group, route = self.allocations.items[index], self.allocations.items[index + 1]
-        copies = self.allocations.items[index + 2] - solution.admit_some(
-            group, route, self.allocations.items[index + 2]
-        )
+        """Admits one allocation. Copies that do not fit on its route try another to the same destination."""
+        group, route = self.allocations.group.items[index], self.allocations.route.items[index]
+        copies = self.allocations.copies.items[index]
+        copies -= solution.admit_tentatively(group, route, copies)
         if copies:
-            route = solution.first_route(
-                group, solution.routes.route_set_of(group, solution.routes.destination.items[route])
-            )
+            route_set = solution.routes.route_set_of(group, solution.routes.destination.items[route])
+            route = solution.first_route(group, route_set)
             if route >= 0:
-                solution.admit_some(group, route, copies)
+                solution.admit_tentatively(group, route, copies)

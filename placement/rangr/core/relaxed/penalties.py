@@ -1,7 +1,8 @@
-"""Capacities that give: an augmented Lagrangian.
+"""Capacities as penalties: an augmented Lagrangian, with an exact penalty on top.
 
-A row's spring charges the row's price for load at capacity, more above it and less below. A wall adds
-a charge for any overload at all. Soft springs let a plan change shape; stiff ones and walls make it fit.
+A row's quadratic penalty charges the row's multiplier for a unit of load at capacity, more above it and less below.
+The linear and the fixed penalty are charged only for overload. Low penalties let a solution change shape; high ones
+make it fit.
 """
 
 from rangr.core.memory import Arena
@@ -13,23 +14,22 @@ class CapacityPenalties(Arena):
         self.bundles = bundles
         self.excess = self.reals(self.bundles.rows.size)  # load less capacity
         self.multiplier = self.reals(self.bundles.rows.size)
-        self.stiffness = self.reals(
-            self.bundles.rows.size
-        )  # half of how fast the charge for a unit rises with the load
-        self.slack = self.reals(self.bundles.rows.size)  # how far below capacity the spring comes to rest
-        self.linear_penalty = self.reals(self.bundles.rows.size)
-        self.penalty = self.reals(self.bundles.rows.size)
-        self.fixed_penalty = 0.0  # of each wall, for the least overload
-        self.overfull = 0
-        # Since they were last set to 0: all charges, and what the prices alone would have charged.
+        self.weight = self.reals(self.bundles.rows.size)  # of the quadratic penalty
+        self.shift = self.reals(self.bundles.rows.size)  # how far below capacity the quadratic penalty begins
+        self.linear_penalty = self.reals(self.bundles.rows.size)  # for each unit of overload
+        self.penalty = self.reals(self.bundles.rows.size)  # each row's total at its current load
+        self.fixed_penalty = 0.0  # for any overload of a row, however small
+        self.overfull = 0  # the number of rows with an overload
+        # The change in all penalties since the last commit, and what the multipliers alone would have charged.
         self.charged = self.linear_charge = 0.0
 
     def penalty_at(self, row: int, excess: float) -> float:
-        stretch = max(0.0, excess + self.slack[row])
+        shifted = max(0.0, excess + self.shift[row])
         overload = self.linear_penalty[row] * excess + self.fixed_penalty if excess > 0 else 0.0
-        return self.stiffness[row] * stretch * stretch + overload
+        return self.weight[row] * shifted * shifted + overload
 
     def charge(self, row: int, load: float) -> float:
+        """Returns by how much this load would raise the row's penalty."""
         return self.penalty_at(row, self.excess[row] + load) - self.penalty[row]
 
     def add(self, row: int, load: float) -> None:
@@ -41,18 +41,16 @@ class CapacityPenalties(Arena):
         self.excess[row] = excess
         self.penalty[row] = penalty
 
-    def strain(self, row: int) -> float:
-        """What the overload costs beyond its price."""
+    def overload_penalty(self, row: int) -> float:
+        """Returns what the row's overload costs beyond its multiplier."""
         excess = self.excess[row]
-        return (
-            (self.stiffness[row] * excess + self.linear_penalty[row]) * excess + self.fixed_penalty
-            if excess > 0
-            else 0.0
-        )
+        if excess > 0:
+            return (self.weight[row] * excess + self.linear_penalty[row]) * excess + self.fixed_penalty
+        return 0.0
 
-    def tune(self, row: int, multiplier: float, stiffness: float, linear_penalty: float) -> None:
+    def set_row(self, row: int, multiplier: float, weight: float, linear_penalty: float) -> None:
         self.multiplier[row] = multiplier
-        self.stiffness[row] = stiffness
-        self.slack[row] = multiplier / (2 * stiffness)
+        self.weight[row] = weight
+        self.shift[row] = multiplier / (2 * weight)
         self.linear_penalty[row] = linear_penalty
         self.penalty[row] = self.penalty_at(row, self.excess[row])

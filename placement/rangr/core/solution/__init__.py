@@ -1,1 +1,1 @@
-"""A feasible solution, the reasons for its rejections, and the last touches to its routes."""
+"""A feasible solution, the reasons for its rejections, and the final improvements to its routes."""

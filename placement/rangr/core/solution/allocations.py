@@ -1,13 +1,13 @@
-"""The bookings of a plan, found quickly by group and by site.
+"""The allocations of a solution, indexed by group and by destination.
 
-A booking is so many copies of one group on one route. A site's bookings are its members.
+An allocation is a number of copies of one group on one route. A destination's allocations are its members.
 """
 
 from collections.abc import Iterator
 
 from rangr.core.data.destinations import local_at, offloaded_at
 from rangr.core.data.reach import Reach
-from rangr.core.memory import Arena, IntList
+from rangr.core.memory import Arena, IntList, Random
 
 
 class Allocations(Arena):
@@ -19,8 +19,8 @@ class Allocations(Arena):
         self.group = IntList()
         self.route = IntList()
         self.copies = IntList()
-        self.older = IntList()  # the group's previous booking
-        self.slot = IntList()  # the place among its site's members
+        self.older = IntList()  # the group's previous allocation, or -1
+        self.slot = IntList()  # the index in `members`
         self.free_allocations = IntList()
         self.first_member = self.ints(self.net.destinations + 1)
         self.member_count = self.ints(self.net.destinations)
@@ -28,18 +28,24 @@ class Allocations(Arena):
         self.members = self.ints(self.first_member[self.net.destinations])
 
     def _lay_out_members(self) -> None:
+        """Reserves as many slots for each destination as it can ever have members."""
         for destination in range(self.net.destinations):
-            room = self.first_member[destination]
-            for candidate in range(
-                self.reach.first_candidate[destination], self.reach.first_candidate[destination + 1]
-            ):
+            end = self.first_member[destination]
+            first = self.reach.first_candidate[destination]
+            for candidate in range(first, self.reach.first_candidate[destination + 1]):
                 route_set = self.reach.candidate_route_set[candidate]
                 routes = self.routes.first_route.items[route_set + 1] - self.routes.first_route.items[route_set]
-                room += min(routes, self.net.count[self.reach.candidate_group[candidate]])
-            self.first_member[destination + 1] = room
+                end += min(routes, self.net.count[self.reach.candidate_group[candidate]])
+            self.first_member[destination + 1] = end
 
     def member(self, destination: int, index: int) -> int:
         return self.members[self.first_member[destination] + index]
+
+    def random_member(self, destination: int, random: Random) -> int:
+        return self.member(destination, random.below(self.member_count[destination]))
+
+    def destination_of(self, allocation: int) -> int:
+        return self.routes.destination.items[self.route.items[allocation]]
 
     def _change_copies(self, group: int, route: int, copies: int) -> None:
         newer = -1
@@ -79,7 +85,7 @@ class Allocations(Arena):
             self.newest_allocation[self.group.items[allocation]] = self.older.items[allocation]
         else:
             self.older.items[newer] = self.older.items[allocation]
-        destination = self.routes.destination.items[self.route.items[allocation]]
+        destination = self.destination_of(allocation)
         self.member_count[destination] -= 1
         last = self.member(destination, self.member_count[destination])
         self.members[self.slot.items[allocation]] = last
@@ -87,18 +93,14 @@ class Allocations(Arena):
         self.free_allocations.push(allocation)
 
     def allocations(self) -> list[tuple[int, int, int]]:
-        """Group, route and copies, sorted."""
-        allocated = [each for each in range(self.group.size) if self.copies.items[each]]
-        return sorted([(self.group.items[each], self.route.items[each], self.copies.items[each]) for each in allocated])
+        """Returns the group, route and copies of each allocation, sorted."""
+        return sorted([self._as_tuple(index) for index in range(self.group.size) if self.copies.items[index]])
 
     def allocations_on(self, oen: int) -> list[tuple[int, int, int]]:
-        destinations = (local_at(oen), offloaded_at(oen))
-        members = [
-            self.member(destination, index)
-            for destination in destinations
-            for index in range(self.member_count[destination])
-        ]
-        return sorted([(self.group.items[each], self.route.items[each], self.copies.items[each]) for each in members])
+        members = []
+        for destination in (local_at(oen), offloaded_at(oen)):
+            members += [self.member(destination, index) for index in range(self.member_count[destination])]
+        return sorted([self._as_tuple(allocation) for allocation in members])
 
     def allocations_of(self, groups: list[int]) -> Iterator[tuple[int, int, int]]:
         for group in groups:
@@ -106,3 +108,6 @@ class Allocations(Arena):
             while allocation >= 0:
                 yield group, self.route.items[allocation], self.copies.items[allocation]
                 allocation = self.older.items[allocation]
+
+    def _as_tuple(self, allocation: int) -> tuple[int, int, int]:
+        return self.group.items[allocation], self.route.items[allocation], self.copies.items[allocation]

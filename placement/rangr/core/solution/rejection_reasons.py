@@ -1,9 +1,9 @@
-"""Why a demand was rejected: what stops it on the OEN where it comes closest to fitting."""
+"""The reason for each rejection: what stops the demand on the OEN where it comes closest to fitting."""
 
 from rangr.core.data.destinations import is_offloaded, oen_of
 from rangr.core.solution.solution import Solution
 
-# From far from fitting to fitting.
+# The later the obstacle, the closer the demand came to fitting.
 _OBSTACLES = (
     "LatencyBudget",
     "NoSMF",
@@ -28,7 +28,7 @@ class RejectionReasons:
         self.closest_oen = -1
 
     def rejections(self) -> list[tuple[int, int, str, int]]:
-        """Group, copies, reason, and the OEN that the reason is about, or -1."""
+        """Returns the group, copies and reason of each rejection, and the OEN that the reason is about, or -1."""
         return [
             (group, self.solution.unplaced[group], self._reason(group), self.closest_oen)
             for group in range(self.net.groups)
@@ -36,6 +36,7 @@ class RejectionReasons:
         ]
 
     def _reason(self, group: int) -> str:
+        """Returns the reason for rejecting the group, and sets `closest_oen`."""
         station = self.net.station[group]
         self.closest_oen = -1
         if not self.routes.has_path(station):

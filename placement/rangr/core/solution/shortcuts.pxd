@@ -6,5 +6,5 @@ cdef class Shortcuts:
     cdef Solution solution
 
     cpdef void take(self)
-    cdef void _shorten(self, Int group, Int old, Int copies) noexcept nogil
-    cdef Int _move(self, Int group, Int old, Int route, Int copies) noexcept nogil
+    cdef void _shorten(self, Int group, Int old_route, Int copies) noexcept nogil
+    cdef Int _move(self, Int group, Int old_route, Int route, Int copies) noexcept nogil

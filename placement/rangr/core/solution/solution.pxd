@@ -2,14 +2,21 @@ cdef Int ALLOCATED, LEVEL_SET, APP_SET
 
 
 @cython.final
+cdef class SavedSolution:
+    cdef IntList levels
+    cdef AllocationList allocations
+
+
+@cython.final
 cdef class Solution(Allocations):
     cdef readonly Int objective
     cdef Ints current_route, level, cpu_left, traffic, arc_left, running, app_copies, unplaced, not_local, key_anchor
     cdef Ints key_copies
     cdef Pools pools
-    cdef IntList undo_log
+    cdef UndoLog undo_log
 
     cdef bint is_on(self, Int oen) noexcept nogil
+    cdef Int lowest_level_on(self, Int oen) noexcept nogil
     cdef Int runs(self, Int oen, Int app) noexcept nogil
     cdef bint has_app_for(self, Int group, Int destination) noexcept nogil
     cdef bint is_empty(self, Int oen) noexcept nogil
@@ -36,14 +43,12 @@ cdef class Solution(Allocations):
     cdef bint trim(self, Int oen) noexcept nogil
     cdef void clear(self, Int oen) noexcept nogil
     cdef void undo_to(self, Int mark) noexcept nogil
-    cdef bint notes_allocation(self, Int entry) noexcept nogil
-    cdef bint notes_level(self, Int entry) noexcept nogil
-    cdef Int admit_some(self, Int group, Int route, Int wanted) noexcept nogil
-    cdef void _note(self, Int kind, Int first, Int second, Int third) noexcept nogil
+    cdef void commit(self) noexcept nogil
+    cdef Int admit_tentatively(self, Int group, Int route, Int wanted) noexcept nogil
     cdef void _allocate(self, Int group, Int route, Int copies) noexcept nogil
     cdef void _set_level(self, Int oen, Int level) noexcept nogil
     cdef void _set_running(self, Int oen, Int app, Int running) noexcept nogil
-    cdef void save(self, IntList saved) noexcept nogil
-    cdef void restore(self, IntList saved) noexcept nogil
-    cpdef void take_from(self, Solution other)
+    cdef void save(self, SavedSolution saved) noexcept nogil
+    cdef void restore(self, SavedSolution saved) noexcept nogil
+    cpdef void take_from(self, Solution source)
     cpdef Int admit_what_fits(self, Int group, Int route, Int wanted)

@@ -1,4 +1,4 @@
-"""A plan under construction: what is booked where, what is left, and a journal to undo changes by.
+"""A feasible solution: what is allocated where, what capacity is left, and an undo log of the latest changes.
 
 Levels and running apps change only when asked to, so a move can keep room for demands that it has
 yet to place; `trim` removes what is idle.
@@ -6,21 +6,31 @@ yet to place; `trim` removes what is idle.
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from rangr.core.data.allocation_list import AllocationList
 from rangr.core.data.destinations import is_offloaded, local_at, oen_of, offloaded_at
 from rangr.core.data.pools import Pools
 from rangr.core.data.reach import Reach
+from rangr.core.data.undo_log import UndoLog
 from rangr.core.memory import IntList
 from rangr.core.solution.allocations import Allocations
 
-# Kinds of journal entry.
-ALLOCATED = 0
-LEVEL_SET = 1
-APP_SET = 2
+# The kinds of entry in the undo log, with their subject, detail and amount.
+ALLOCATED = 0  # group, route, copies added
+LEVEL_SET = 1  # OEN, old level, new level
+APP_SET = 2  # OEN, app, 1 if it ran before
+
+
+class SavedSolution:
+    """The levels and allocations from which a solution can be restored."""
+
+    def __init__(self) -> None:
+        self.levels = IntList()
+        self.allocations = AllocationList()
 
 
 class Solution(Allocations):
     def __init__(self, reach: Reach, current_routes: Sequence[tuple[int, int]] = ()) -> None:
-        """`current_routes` has each running group and the route that it runs on, or -1 if that is gone."""
+        """Starts empty. `current_routes` has each running group and its route, or -1 if that is gone."""
         super().__init__(reach)
         self.current_route = self.ints_from([-1] * self.net.groups)
         for running_group, route in current_routes:
@@ -38,16 +48,20 @@ class Solution(Allocations):
             self.arc_left[arc] = self.net.arc_bandwidth[arc]
         self.running = self.ints(self.net.oens * self.net.apps)
         self.app_copies = self.ints(self.net.oens * self.net.apps)
-        self.unplaced = self.ints(self.net.groups)
-        self.not_local = self.ints(self.net.groups)
+        self.unplaced = self.ints(self.net.groups)  # the copies that are waiting
+        self.not_local = self.ints(self.net.groups)  # the copies that are waiting or offloaded
         for group in range(self.net.groups):
             self.unplaced[group] = self.not_local[group] = self.net.count[group]
         self.key_anchor = self.ints(self.net.steering_keys)
         self.key_copies = self.ints(self.net.steering_keys)
-        self.undo_log = IntList()
+        self.undo_log = UndoLog()
 
     def is_on(self, oen: int) -> bool:
         return self.level[oen] > self.net.first_level[oen]
+
+    def lowest_level_on(self, oen: int) -> int:
+        """Returns the OEN's level, or the one above if it is off."""
+        return max(self.level[oen], self.net.first_level[oen] + 1)
 
     def runs(self, oen: int, app: int) -> int:
         return self.running[self.net.deployment(oen, app)]
@@ -63,15 +77,16 @@ class Solution(Allocations):
         return self.net.level_bandwidth[self.level[oen]] - self.traffic[oen]
 
     def anchor_of(self, steering_key: int) -> int:
-        """-1 while none of its copies is served."""
+        """Returns the steering key's anchor, or -1 while none of its copies is served."""
         return self.key_anchor[steering_key] if steering_key >= 0 and self.key_copies[steering_key] else -1
 
     def is_tied_elsewhere(self, group: int, oen: int) -> bool:
+        """Whether the group's steering key is anchored on another OEN."""
         anchor = self.anchor_of(self.net.steering_key[group]) if self.net.steering_keys else -1
         return anchor >= 0 and anchor != oen
 
     def route_room(self, group: int, route: int, wanted: int) -> int:
-        """How many of `wanted` copies the route's links, its latency and its anchor allow."""
+        """Returns how many of `wanted` copies the route's links, its latency and its anchor allow."""
         if self.routes.latency.items[route] > self.net.budget[group]:
             return 0
         if self.net.steering_keys and self.is_tied_elsewhere(group, oen_of(self.routes.destination.items[route])):
@@ -86,14 +101,14 @@ class Solution(Allocations):
         return wanted
 
     def first_route(self, group: int, route_set: int) -> int:
-        """The lane's shortest route with room for one copy, or -1."""
+        """Returns the route set's shortest route with room for one copy, or -1."""
         for route in range(self.routes.first_route.items[route_set], self.routes.first_route.items[route_set + 1]):
             if self.route_room(group, route, 1):
                 return route
         return -1
 
     def destination_room(self, group: int, destination: int, wanted: int) -> int:
-        """How many of `wanted` copies fit with the OEN's level and apps as they are."""
+        """Returns how many of `wanted` copies fit with the OEN's level and apps as they are."""
         oen = oen_of(destination)
         if not self.is_on(oen):
             return 0
@@ -107,7 +122,7 @@ class Solution(Allocations):
         return self.net.copies_within(self.upf_left(oen), self.net.bandwidth[group], wanted)
 
     def room_by_growing(self, group: int, destination: int, wanted: int) -> int:
-        """How many of `wanted` copies fit if the OEN may switch on, add replicas and start the app."""
+        """Returns how many of `wanted` copies fit if the OEN may switch on, add replicas and start the app."""
         oen = oen_of(destination)
         app = -1 if is_offloaded(destination) else self.net.app[group]
         cpu = self.cpu_left[oen] + self.net.level_cpu[self.level[oen]]
@@ -117,7 +132,7 @@ class Solution(Allocations):
             cpu -= self.net.app_idle[app]
         size = 0 if is_offloaded(destination) else self.net.cpu[group]
         most = 0
-        for level in range(self.level[oen] + (not self.is_on(oen)), self.net.first_level[oen + 1]):
+        for level in range(self.lowest_level_on(oen), self.net.first_level[oen + 1]):
             copies = self.net.copies_within(cpu - self.net.level_cpu[level], size, wanted)
             if self.net.resources and copies > most:
                 copies = self.pool_room(oen, app, level, size, copies)
@@ -146,7 +161,7 @@ class Solution(Allocations):
         return cpu <= self.cpu_left[oen]
 
     def pool_room(self, oen: int, app: int, level: int, cpu: int, wanted: int) -> int:
-        """How many copies of `cpu` the pools allow in the app, which starts if it has to, at this level."""
+        """Returns how many copies of `cpu` the pools allow in the app, which starts if it has to, at this level."""
         if app >= 0 and not self.runs(oen, app):
             return self.pools.copies_that_fit(oen, app, True, self.level[oen], level, cpu, wanted)
         return self.pools.copies_that_fit(oen, app, False, self.level[oen], level, cpu, wanted)
@@ -157,14 +172,14 @@ class Solution(Allocations):
         return not self.net.resources or self.pool_room(oen, -1, level, 0, 1) > 0
 
     def level_to_carry(self, oen: int, traffic: int) -> int:
-        """The lowest that carries the traffic and fits, or -1."""
+        """Returns the lowest level that carries the traffic and fits, or -1."""
         for level in range(self.net.first_level[oen] + 1, self.net.first_level[oen + 1]):
             if self.net.level_bandwidth[level] >= traffic and self.level_fits(oen, level):
                 return level
         return -1
 
     def carry(self, group: int, route: int, copies: int) -> None:
-        """Takes the copies to their anchor, without giving them CPU."""
+        """Counts the copies' traffic on their links and their anchor, without allocating them or giving them CPU."""
         oen = oen_of(self.routes.destination.items[route])
         if self.net.steering_keys and self.net.steering_key[group] >= 0:
             self.key_anchor[self.net.steering_key[group]] = oen
@@ -175,7 +190,7 @@ class Solution(Allocations):
             self.arc_left[self.routes.arcs.items[index]] -= traffic
 
     def admit(self, group: int, route: int, copies: int) -> None:
-        """Books copies that `room_by_growing` allowed, growing what they need."""
+        """Allocates copies that `room_by_growing` allowed, and starts the app and the replicas that they need."""
         destination = self.routes.destination.items[route]
         oen = oen_of(destination)
         if not is_offloaded(destination):
@@ -187,7 +202,7 @@ class Solution(Allocations):
 
     def allocate(self, group: int, route: int, copies: int) -> None:
         """Adds copies, or takes them away if negative. The caller has checked that they fit."""
-        self._note(ALLOCATED, group, route, copies)
+        self.undo_log.push(ALLOCATED, group, route, copies)
         self._allocate(group, route, copies)
 
     def cancel(self, allocation: int) -> None:
@@ -195,16 +210,16 @@ class Solution(Allocations):
 
     def set_level(self, oen: int, level: int) -> None:
         if level != self.level[oen]:
-            self._note(LEVEL_SET, oen, self.level[oen], level)
+            self.undo_log.push(LEVEL_SET, oen, self.level[oen], level)
             self._set_level(oen, level)
 
     def set_running(self, oen: int, app: int, running: int) -> None:
         if running != self.runs(oen, app):
-            self._note(APP_SET, oen, app, 1 - running)
+            self.undo_log.push(APP_SET, oen, app, 1 - running)
             self._set_running(oen, app, running)
 
     def trim(self, oen: int) -> bool:
-        """Stops idle apps and spare replicas, and says whether there were any."""
+        """Stops idle apps and spare replicas, and returns whether there were any."""
         before = self.undo_log.size
         for app in range(self.net.apps):
             if self.runs(oen, app) and not self.app_copies[self.net.deployment(oen, app)]:
@@ -216,37 +231,28 @@ class Solution(Allocations):
         return self.undo_log.size > before
 
     def clear(self, oen: int) -> None:
+        """Removes all allocations from the OEN and switches it off."""
         for destination in range(local_at(oen), local_at(oen + 1)):
             while self.member_count[destination]:
                 self.cancel(self.member(destination, 0))
         self.trim(oen)
 
     def undo_to(self, mark: int) -> None:
-        """Undoes all that happened since the journal had this size."""
+        """Undoes every change since the undo log had the size `mark`."""
         while self.undo_log.size > mark:
-            self.undo_log.size -= 4
+            self.undo_log.size -= 1
             entry = self.undo_log.size
-            kind = self.undo_log.items[entry]
-            first = self.undo_log.items[entry + 1]
-            second = self.undo_log.items[entry + 2]
-            if kind == ALLOCATED:
-                self._allocate(first, second, -self.undo_log.items[entry + 3])
-            elif kind == LEVEL_SET:
-                self._set_level(first, second)
+            subject, detail = self.undo_log.subject(entry), self.undo_log.detail(entry)
+            if self.undo_log.kind(entry) == ALLOCATED:
+                self._allocate(subject, detail, -self.undo_log.amount(entry))
+            elif self.undo_log.kind(entry) == LEVEL_SET:
+                self._set_level(subject, detail)
             else:
-                self._set_running(first, second, self.undo_log.items[entry + 3])
+                self._set_running(subject, detail, self.undo_log.amount(entry))
 
-    def notes_allocation(self, entry: int) -> bool:
-        return self.undo_log.items[entry] == ALLOCATED
-
-    def notes_level(self, entry: int) -> bool:
-        return self.undo_log.items[entry] == LEVEL_SET
-
-    def _note(self, kind: int, first: int, second: int, third: int) -> None:
-        self.undo_log.push(kind)
-        self.undo_log.push(first)
-        self.undo_log.push(second)
-        self.undo_log.push(third)
+    def commit(self) -> None:
+        """Makes all changes final, by emptying the undo log."""
+        self.undo_log.size = 0
 
     def _allocate(self, group: int, route: int, copies: int) -> None:
         destination = self.routes.destination.items[route]
@@ -274,66 +280,67 @@ class Solution(Allocations):
         self.cpu_left[oen] -= change * self.net.app_idle[app]
         self.pools.count_app(oen, app, change)
 
-    def save(self, saved: IntList) -> None:
-        saved.size = 0
+    def save(self, saved: SavedSolution) -> None:
+        saved.levels.size = 0
         for oen in range(self.net.oens):
-            saved.push(self.level[oen])
-        for allocation in range(self.group.size):
-            if self.copies.items[allocation]:
-                saved.push(self.group.items[allocation])
-                saved.push(self.route.items[allocation])
-                saved.push(self.copies.items[allocation])
+            saved.levels.push(self.level[oen])
+        saved.allocations.clear()
+        for index in range(self.group.size):
+            if self.copies.items[index]:
+                saved.allocations.push(self.group.items[index], self.route.items[index], self.copies.items[index])
 
-    def restore(self, saved: IntList) -> None:
+    def restore(self, saved: SavedSolution) -> None:
         for oen in range(self.net.oens):
             self.clear(oen)
-            self.undo_log.size = 0
+            self.commit()
         for oen in range(self.net.oens):
-            self.set_level(oen, saved.items[oen])
-        self.undo_log.size = 0
-        for index in range(self.net.oens, saved.size, 3):
-            self.admit(saved.items[index], saved.items[index + 1], saved.items[index + 2])
-            self.undo_log.size = 0
+            self.set_level(oen, saved.levels.items[oen])
+        self.commit()
+        for index in range(saved.allocations.size()):
+            group, route = saved.allocations.group.items[index], saved.allocations.route.items[index]
+            self.admit(group, route, saved.allocations.copies.items[index])
+            self.commit()
 
-    def take_from(self, other: "Solution") -> None:
-        saved = IntList()
-        other.save(saved)
+    def take_from(self, source: "Solution") -> None:
+        """Makes this solution a copy of another."""
+        saved = SavedSolution()
+        source.save(saved)
         self.restore(saved)
 
     def admit_what_fits(self, group: int, route: int, wanted: int) -> int:
-        """Books as many copies as every constraint allows, and returns their number."""
-        copies = self.admit_some(group, route, wanted)
-        self.undo_log.size = 0
+        """Allocates as many copies as every constraint allows, commits them, and returns their number."""
+        copies = self.admit_tentatively(group, route, wanted)
+        self.commit()
         return copies
 
-    def admit_some(self, group: int, route: int, wanted: int) -> int:
-        """The same, but it stays in the journal."""
+    def admit_tentatively(self, group: int, route: int, wanted: int) -> int:
+        """Does what `admit_what_fits` does, but leaves the changes in the undo log."""
         copies = self.copies_that_fit_by_growing(group, route, min(wanted, self.unplaced[group]))
         if copies:
             self.admit(group, route, copies)
         return copies
 
     def replace_if_better(self, levels: Mapping[int, int], allocations: Sequence[tuple[int, int, int]]) -> None:
-        """Puts these levels and bookings in place of all that their OENs have, unless that would gain nothing."""
+        """Puts these levels and allocations in place of all that their OENs have, unless that would gain nothing."""
         before = self.objective
         for oen in levels:
             self.clear(oen)
         self._allocate_at(levels, allocations)
         if self.objective <= before:
             self.undo_to(0)
-        self.undo_log.size = 0
+        self.commit()
 
     def start_with(self, levels: Mapping[int, int], allocations: Iterable[tuple[int, int, int]]) -> None:
         self._allocate_at(levels, allocations)
-        self.undo_log.size = 0
+        self.commit()
 
     def _allocate_at(self, levels: Mapping[int, int], allocations: Iterable[tuple[int, int, int]]) -> None:
-        """Books what fits on empty OENs. Their levels come first, since the lowest may leave too little of a pool."""
+        """Allocates what fits on empty OENs. Levels are set first, as the lowest may leave too little of a pool."""
         for oen, level in levels.items():
             if self.level_fits(oen, level):
                 self.set_level(oen, level)
         for group, route, copies in allocations:
-            self.admit_some(group, route, copies)
+            self.admit_tentatively(group, route, copies)
         for oen in levels:
             self.trim(oen)
 
@@ -344,7 +351,7 @@ class Solution(Allocations):
         return [self.arc_left[arc] for arc in range(self.net.arcs)]
 
     def pools_left_without(self, oens: Iterable[int]) -> list[int]:
-        """If these OENs were off."""
+        """Returns what would be left in each pool if these OENs were off."""
         mark = self.undo_log.size
         for oen in oens:
             self.clear(oen)

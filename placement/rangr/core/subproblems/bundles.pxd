@@ -19,14 +19,17 @@ cdef class Bundles(Arena):
 
     cdef bint is_local(self, Int candidate) noexcept nogil
     cdef Int facility_of(self, Int oen, Int app) noexcept nogil
+    cdef Int oen_of_facility(self, Int facility) noexcept nogil
+    cdef Int app_of_facility(self, Int facility) noexcept nogil
+    cdef Int client_count(self, Int facility) noexcept nogil
     cdef Int exit_of(self, Int oen) noexcept nogil
     cdef void _find_bundles(self) noexcept nogil
     cdef void _split(self, Int group, Int first_candidate) noexcept nogil
     cdef void _add_bundle(self, Int copies, Int first_candidate) noexcept nogil
-    cdef void _size_up(self) noexcept nogil
+    cdef void _measure(self) noexcept nogil
     cdef void _count_on(self, Int row, double size) noexcept nogil
     cdef void _list_clients(self) noexcept nogil
-    cdef bint has(self, Int oen) noexcept nogil
+    cdef bint has_oen(self, Int oen) noexcept nogil
     cdef double capacity(self, Int row) noexcept nogil
-    cdef void _expect(self, Int group) noexcept nogil
+    cdef void _add_expected_traffic(self, Int group) noexcept nogil
     cdef void _find_facilities(self) noexcept nogil

@@ -9,5 +9,5 @@ cdef class Partition(Arena):
     cdef Ints of_oen, of_group, expected_route
     cdef Reals expected_copies, expected_traffic
 
-    cdef void _settle(self, Int group) noexcept nogil
+    cdef void _assign(self, Int group) noexcept nogil
     cdef double traffic_of(self, Int group) noexcept nogil

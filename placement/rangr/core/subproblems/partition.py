@@ -1,6 +1,7 @@
-"""Cuts a large network into tiles that can be drafted side by side.
+"""Splits a large network into subproblems that can be searched side by side.
 
-A group goes to the tile where the prices would have it served. A link is shared out by the traffic that this brings.
+A group goes to the subproblem where the multipliers would have it served. The subproblems share each link in
+proportion to the traffic that is then expected of them.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,8 @@ from rangr.core.subproblems.scales import Scales
 
 
 class Partition(Arena):
+    """The subproblem of each OEN and each group, and the traffic that is expected on each link."""
+
     def __init__(self, scales: Scales, subproblem_of_oen: Sequence[int]) -> None:
         self.scales = scales
         self.rows = self.scales.rows
@@ -26,14 +29,15 @@ class Partition(Arena):
         self.expected_traffic = self.reals(self.rows.size)
         self.count = max(subproblem_of_oen) + 1
         with cython.nogil:
-            for group in range(self.net.groups if self.count > 1 else 0):
-                self._settle(group)
+            if self.count > 1:
+                for group in range(self.net.groups):
+                    self._assign(group)
 
-    def _settle(self, group: int) -> None:
+    def _assign(self, group: int) -> None:
         most = -INFINITE
         for option in range(self.reach.first_option[group], self.reach.first_option[group + 1]):
             route = self.rows.routes.first_route.items[self.reach.option_route_set[option]]
-            # Where the prices leave little to choose, chance spreads the demands.
+            # Where the multipliers leave little to choose, chance spreads the demands.
             gain = self.scales.margin(group, route) + 0.05 * self.scales.unit * self.random.fraction()
             gain -= self.scales.setup_loss(group, self.reach.option_destination[option])
             if gain > most:

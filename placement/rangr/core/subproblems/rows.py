@@ -1,7 +1,7 @@
-"""The capacities that a draft watches.
+"""The rows of the relaxed search: the capacity constraints that it penalises.
 
-Row `2 * oen` is an OEN's CPU and `2 * oen + 1` its UPF's bandwidth. Then come the links that may fill.
-A station whose only link carries just one of its equal demands needs no row: its demands become one lot.
+Each OEN has a row for its CPU and one for its UPF's bandwidth. After those come the links that may fill.
+A station whose only link carries just one of its equal demands needs no row: its demands become one bundle.
 """
 
 import cython
@@ -9,6 +9,8 @@ import cython
 from rangr.core.lagrangian.subgradient import SubgradientDescent
 from rangr.core.memory import Arena, IntList
 from rangr.core.subproblems.tuning import RelaxedTuning
+
+ROWS_PER_OEN = 2
 
 
 def cpu_row(oen: int) -> int:
@@ -29,18 +31,20 @@ def is_upf_row(row: int) -> bool:
 
 
 class Rows(Arena):
+    """The rows, and the link rows that each route crosses."""
+
     def __init__(self, descent: SubgradientDescent, tuning: RelaxedTuning) -> None:
         self.descent = descent
         self.routes = self.descent.dual.routes
         self.net = self.routes.net
         self.tuning = tuning
-        self.first_of_links = self.size = 2 * self.net.oens
-        self.first_at = self.ints_from([-1] * self.net.vertices)  # a station's groups, in a chain
-        self.next_at = self.ints(self.net.groups)
+        self.first_of_links = self.size = ROWS_PER_OEN * self.net.oens
+        self.first_group = self.ints_from([-1] * self.net.vertices)  # a station's groups, as a linked list
+        self.next_group = self.ints(self.net.groups)
         self.takes_one = self.ints(self.net.vertices)
-        self.row_of = self.ints(self.net.arcs)  # 0 for none
+        self.row_of = self.ints(self.net.arcs)  # each arc's row, or 0 for none
         self.arcs = IntList()
-        self.first_link = self.ints(self.routes.destination.size + 1)  # a route's rows
+        self.first_link = self.ints(self.routes.destination.size + 1)  # offsets into `link`, by route
         self.link = IntList()
         with cython.nogil:
             self._find_links()
@@ -52,11 +56,8 @@ class Rows(Arena):
     def multiplier(self, row: int) -> float:
         if row >= self.first_of_links:
             return self.descent.multipliers.arc(self.arc_of(row))
-        return (
-            self.descent.multipliers.bandwidth(oen_of_row(row))
-            if is_upf_row(row)
-            else self.descent.multipliers.cpu(oen_of_row(row))
-        )
+        oen = oen_of_row(row)
+        return self.descent.multipliers.bandwidth(oen) if is_upf_row(row) else self.descent.multipliers.cpu(oen)
 
     def multiplier_of_route(self, route: int) -> float:
         multiplier = 0.0
@@ -64,18 +65,19 @@ class Rows(Arena):
             multiplier += self.multiplier(self.link.items[index])
         return multiplier
 
-    def includes(self, route: int, other: int) -> bool:
-        """Whether the route is on every row that the other is."""
+    def includes(self, route: int, other_route: int) -> bool:
+        """Whether the route crosses every link row that the other route does."""
         shared = 0
-        for index in range(self.first_link[other], self.first_link[other + 1]):
+        for index in range(self.first_link[other_route], self.first_link[other_route + 1]):
             for own in range(self.first_link[route], self.first_link[route + 1]):
-                shared += 1 if self.link.items[own] == self.link.items[index] else 0
-        return shared == self.first_link[other + 1] - self.first_link[other]
+                if self.link.items[own] == self.link.items[index]:
+                    shared += 1
+        return shared == self.first_link[other_route + 1] - self.first_link[other_route]
 
     def _find_links(self) -> None:
         for group in range(self.net.groups - 1, -1, -1):
-            self.next_at[group] = self.first_at[self.net.station[group]]
-            self.first_at[self.net.station[group]] = group
+            self.next_group[group] = self.first_group[self.net.station[group]]
+            self.first_group[self.net.station[group]] = group
         for vertex in range(self.net.vertices):
             self.takes_one[vertex] = self._takes_one(vertex)
             for arc in range(self.net.first_arc[vertex], self.net.first_arc[vertex + 1]):
@@ -92,10 +94,11 @@ class Rows(Arena):
             self.first_link[route + 1] = self.link.size
 
     def _may_fill(self, arc: int) -> bool:
-        return self.descent.multipliers.arc(arc) > 0 or self.descent.link_load[arc] > self.tuning.tight_above
+        return self.descent.multipliers.arc(arc) > 0 or self.descent.link_load[arc] > self.tuning.tight_link_load
 
     def _takes_one(self, station: int) -> bool:
-        first = self.first_at[station]
+        """Whether the station's demands are all of one size, and its only link carries exactly one of them."""
+        first = self.first_group[station]
         arc = self.net.first_arc[station]
         if first < 0 or self.net.first_arc[station + 1] != arc + 1:
             return False
@@ -105,5 +108,5 @@ class Rows(Arena):
         while group >= 0:
             if self.net.cpu[group] != self.net.cpu[first] or self.net.bandwidth[group] != self.net.bandwidth[first]:
                 return False
-            group = self.next_at[group]
+            group = self.next_group[group]
         return True

@@ -13,4 +13,4 @@ cdef class Scales:
     cdef double margin(self, Int group, Int route) noexcept nogil
     cdef double setup_loss(self, Int group, Int destination) noexcept nogil
     cdef void _measure(self) noexcept nogil
-    cdef double _pools_worth(self, Int oen) noexcept nogil
+    cdef double _pools_value(self, Int oen) noexcept nogil

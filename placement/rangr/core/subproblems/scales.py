@@ -1,4 +1,4 @@
-"""The sizes by which a draft measures a network, so that its constants hold at any scale of money and demand."""
+"""The units of the relaxed search, which let its constants hold at any scale of money and demand."""
 
 import cython
 
@@ -7,6 +7,8 @@ from rangr.core.subproblems.rows import Rows
 
 
 class Scales:
+    """The unit of money, the size of each group's bundles, and what their routes earn at the multipliers."""
+
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self.net = self.rows.net
@@ -14,7 +16,7 @@ class Scales:
         self.multipliers = self.descent.multipliers
         self.reach = self.descent.dual.reach
         self.cpu_step = 0  # all demands' CPU is a multiple of it
-        # What a typical lot pays for its place. Its utility may be far more than any choice of where is worth.
+        # What a typical bundle pays for its place. Its utility may be far more than the choice of place is worth.
         self.unit = 0.0
         with cython.nogil:
             self.descent.dual.evaluate()
@@ -32,53 +34,49 @@ class Scales:
         return min(copies, self.net.count[group])
 
     def value(self, group: int, destination: int) -> float:
-        """Of a copy. A draft has no rows for metered pools, and pays their prices instead."""
+        """Returns a copy's value. Metered pools have no rows, so their multipliers are charged here instead."""
         value = 1.0 * self.net.value(group, destination)
         if self.net.metered[self.net.app[group]] and not is_offloaded(destination):
             value -= self.multipliers.metered_cpu(oen_of(destination), self.net.app[group]) * self.net.cpu[group]
         return value
 
     def margin(self, group: int, route: int) -> float:
-        """What a copy earns on the route beyond the price of its rows."""
+        """Returns what a copy earns on the route beyond the multipliers of its rows."""
         destination = self.rows.routes.destination.items[route]
-        cost = (
-            self.multipliers.bandwidth(oen_of(destination)) + self.rows.multiplier_of_route(route)
-        ) * self.net.bandwidth[group]
-        return (
-            self.value(group, destination)
-            - cost
-            - (0.0 if is_offloaded(destination) else self.multipliers.cpu(oen_of(destination)) * self.net.cpu[group])
-        )
+        oen = oen_of(destination)
+        per_bit = self.multipliers.bandwidth(oen) + self.rows.multiplier_of_route(route)
+        margin = self.value(group, destination) - per_bit * self.net.bandwidth[group]
+        return margin if is_offloaded(destination) else margin - self.multipliers.cpu(oen) * self.net.cpu[group]
 
     def setup_loss(self, group: int, destination: int) -> float:
-        """What the dual would lose by having the OEN and the app there on."""
-        deployment = self.net.deployment(oen_of(destination), self.net.app[group])
-        return self.descent.dual.oen_loss[oen_of(destination)] + (
-            0.0 if is_offloaded(destination) else self.descent.dual.app_loss[deployment]
-        )
+        """Returns what the dual would lose by having the destination's OEN on, and the group's app there."""
+        loss = self.descent.dual.oen_loss[oen_of(destination)]
+        if not is_offloaded(destination):
+            loss += self.descent.dual.app_loss[self.net.deployment(oen_of(destination), self.net.app[group])]
+        return loss
 
     def _measure(self) -> None:
         paid = bundles = 0.0
         for oen in range(self.net.oens):
-            worth = self.multipliers.cpu(oen) * self.net.oen_cpu[oen]
-            worth += self.multipliers.bandwidth(oen) * self.descent.traffic_mean[oen] * 0.5
-            worth += self._pools_worth(oen)
-            paid += self.descent.oen_mean[oen] * max(worth, 1.0 * self.net.oen_cost[oen])
+            value = self.multipliers.cpu(oen) * self.net.oen_cpu[oen]
+            value += self.multipliers.bandwidth(oen) * self.descent.traffic_mean[oen] * 0.5
+            value += self._pools_value(oen)
+            paid += self.descent.oen_mean[oen] * max(value, 1.0 * self.net.oen_cost[oen])
         for row in range(self.rows.first_of_links, self.rows.size):
             paid += self.rows.multiplier(row) * self.net.arc_bandwidth[self.rows.arc_of(row)]
         for group in range(self.net.groups):
-            served = min(1.0, 1 + self.descent.dual.subgradient[group]) if self.multipliers.every[group] == 0 else 1.0
+            served = min(1.0, 1 + self.descent.dual.subgradient[group]) if self.multipliers.vector[group] == 0 else 1.0
             bundles += served * self.net.count[group] / self.copies_in_a_bundle(group)
             size = self.net.cpu[group]
-            while size:
+            while size:  # Euclid's algorithm
                 self.cpu_step, size = size, self.cpu_step % size
         self.unit = max(paid / max(1.0, bundles), 0.001 * self.multipliers.typical_value)
 
-    def _pools_worth(self, oen: int) -> float:
-        worth = 0.0
+    def _pools_value(self, oen: int) -> float:
+        value = 0.0
         for resource in range(self.net.resources):
             pool = self.net.pool(oen, resource)
             if pool >= 0:
                 sharers = self.net.first_sharer[pool + 1] - self.net.first_sharer[pool]
-                worth += self.multipliers.pool(pool) * self.net.pool_size[pool] / sharers
-        return worth
+                value += self.multipliers.pool(pool) * self.net.pool_size[pool] / sharers
+        return value
