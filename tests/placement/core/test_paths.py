@@ -1,4 +1,4 @@
-"""The compiled path search, against networkx."""
+"""Tests of the compiled path search, against networkx and where it must leave paths out."""
 
 from itertools import pairwise
 from random import Random
@@ -28,8 +28,8 @@ def routes_of(space, group):
 def test_it_finds_exactly_the_allowed_paths(seed):
     space = SearchSpace(problem_of(drawn(seed, switches=6)), paths=ALL_PATHS)
     assert space.routes.complete
-    for group, each in enumerate(space.encoding.demands):
-        assert routes_of(space, group) == allowed_paths(space.problem, each)
+    for group, wanted in enumerate(space.encoding.demands):
+        assert routes_of(space, group) == allowed_paths(space.problem, wanted)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -42,8 +42,8 @@ def test_with_no_spare_paths_it_still_finds_the_cheapest_to_every_place(seed):
         ranked = sorted(((sum(multipliers[hop] for hop in pairwise(path)), path) for path in paths), reverse=True)
         return {path[-2:] if path[-1].startswith("een/") else path[-1]: multiplier for multiplier, path in ranked}
 
-    for group, each in enumerate(space.encoding.demands):
-        assert cheapest(routes_of(space, group)) == cheapest(allowed_paths(space.problem, each))
+    for group, wanted in enumerate(space.encoding.demands):
+        assert cheapest(routes_of(space, group)) == cheapest(allowed_paths(space.problem, wanted))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -57,22 +57,21 @@ def test_a_dense_mesh_of_a_thousand_switches_does_not_blow_up():
     objects = [
         network(),
         app("web"),
-        *(link(f"switch/s{one}", f"switch/s{other}", latency="10us") for one, other in mesh.edges),
-        *(each for at in range(10) for each in (oen(f"e{at}"), link(f"switch/s{at}", f"oen/e{at}"))),
-        *(link(f"bs/b{at}", f"switch/s{500 + at}") for at in range(20)),
-        batch(*(demand(f"d{at}", f"b{at}", latency="1s") for at in range(20))),
+        *(link(f"switch/s{tail}", f"switch/s{head}", latency="10us") for tail, head in mesh.edges),
+        *(oen(f"e{index}") for index in range(10)),
+        *(link(f"switch/s{index}", f"oen/e{index}") for index in range(10)),
+        *(link(f"bs/b{index}", f"switch/s{500 + index}") for index in range(20)),
+        batch(*(demand(f"d{index}", f"b{index}", latency="1s") for index in range(20))),
     ]
     plan = solve(Request(problem_of(objects)))
     assert (plan.revenue, plan.operating_cost) == (2000, 40)
 
 
 def fan(paths):
-    """Many disjoint paths, each with room for one demand."""
-    hops = [
-        each
-        for at in range(paths)
-        for each in (link("bs/b", f"switch/s{at}", "50Mbps"), link(f"switch/s{at}", "oen/e0"))
-    ]
+    """Returns a network with many disjoint paths, each with room for one demand."""
+    hops = []
+    for index in range(paths):
+        hops += [link("bs/b", f"switch/s{index}", "50Mbps"), link(f"switch/s{index}", "oen/e0")]
     return [network(), app("web"), oen("e0", cpu=99), *hops, batch(demand("d", count=70))]
 
 
@@ -86,21 +85,21 @@ def test_the_bound_counts_the_paths_that_were_left_out(paths):
     assert bound.upper_bound(problem_of(fan(paths))) >= units.to_money(100 * min(70, paths) - 10)
 
 
-def test_the_prover_claims_nothing_where_paths_were_left_out():
+def test_branch_and_bound_claims_nothing_where_paths_were_left_out():
     objects = [*fan(5)[:-1], batch(demand("d", count=5))]
     claims = [
-        proof.try_to_beat(SearchSpace(problem_of(objects), paths=each), 0).is_complete for each in ((5, 99), (0, 0))
+        proof.try_to_beat(SearchSpace(problem_of(objects), paths=paths), 0).is_complete for paths in ((5, 99), (0, 0))
     ]
     assert claims == [True, False]
 
 
-def test_and_nor_does_cp_sat():
-    spaces = [SearchSpace(problem_of(fan(5)), paths=each) for each in ((5, 99), (0, 0))]
+def test_cp_sat_claims_nothing_where_paths_were_left_out():
+    spaces = [SearchSpace(problem_of(fan(5)), paths=paths) for paths in ((5, 99), (0, 0))]
     proofs = [cpsat.improve(space, space.empty_solution(), Deadline(60), 0) for space in spaces]
     assert proofs == [cpsat.Proof(True, units.to_money(490)), cpsat.Proof()]
 
 
-def test_pricing_brings_in_a_path_around_the_links_that_fill():
+def test_the_multipliers_bring_in_a_path_around_the_links_that_fill():
     space = SearchSpace(problem_of(fan(40)))
     known = routes_of(space, 0)
     assert any(space.descent.multipliers.of_arcs())
@@ -108,7 +107,7 @@ def test_pricing_brings_in_a_path_around_the_links_that_fill():
 
 
 def ladder(rungs):
-    """Two ways over each rung, the slow one first, so that each path found is faster than all before it."""
+    """Returns a network with two ways over each rung, the slow one first, so each path found beats all before it."""
     objects = [network(routing={"maxHops": 32}), app("web"), oen("e0", cpu=99)]
     for rung in range(rungs):
         for way, latency in (("a", 2 ** (rungs - rung)), ("b", 0)):
@@ -124,18 +123,18 @@ def test_paths_that_each_beat_the_last_do_not_pile_up():
 
 
 def rung_multipliers(space):
-    """The faster a path, the dearer, so that none beats another."""
+    """Returns multipliers at which a faster path costs more, so that none dominates another."""
     return [2.0 ** -int(head[8:]) if head.startswith("switch/b") else 0 for _, head in space.encoding.hops]
 
 
-def test_trade_offs_of_latency_and_price_are_capped_and_the_fastest_is_kept():
+def test_trade_offs_of_latency_and_weight_are_capped_and_the_fastest_is_kept():
     space = SearchSpace(problem_of(ladder(15)))
     space.route_by(rung_multipliers(space))
     assert (space.routes.has_cheapest, min(space.routes.latency.to_list())) == (False, 0)
     assert space.routes.destination.size < 100
 
 
-def test_the_bound_then_takes_coarser_prices_at_which_no_path_is_missed():
+def test_the_bound_then_takes_coarser_multipliers_at_which_no_path_is_missed():
     space = SearchSpace(problem_of(ladder(15)))
     multipliers = Multipliers(space.net)
     multipliers.set_arcs(rung_multipliers(space))
@@ -144,9 +143,9 @@ def test_the_bound_then_takes_coarser_prices_at_which_no_path_is_missed():
     assert 0 < sum(coarser.of_arcs()) < sum(multipliers.of_arcs())
 
 
-def test_a_long_path_search_can_be_called_off():
+def test_a_long_path_search_can_be_cancelled():
     mesh = nx.random_regular_graph(8, 400, seed=1)
-    links = (link(f"switch/s{one}", f"switch/s{other}", latency="10us") for one, other in mesh.edges)
+    links = (link(f"switch/s{tail}", f"switch/s{head}", latency="10us") for tail, head in mesh.edges)
     objects = [network(routing={"maxHops": 32}), app("web"), oen("e0"), link("switch/s0", "oen/e0"), *links]
     space = SearchSpace(problem_of([*objects, link("bs/b", "switch/s9"), batch(demand("d"))]))
     with pytest.raises(CancelledError), cancelled_when(lambda: True):

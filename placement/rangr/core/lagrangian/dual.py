@@ -225,7 +225,7 @@ class Dual(Arena):
         return cost
 
     def _least_need(self, app: int, resource: int) -> float:
-        """Returns the need without its prepaid part, since demands pay for all their CPU. Less keeps the bound true."""
+        """Returns the need less its prepaid part, as all demands' CPU is charged. Too little keeps the bound valid."""
         need = self.net.need(app, resource)
         return self.net.app_need[need] - max(0, self.net.prepaid[need])
 

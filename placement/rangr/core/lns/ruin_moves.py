@@ -58,7 +58,7 @@ class RuinMoves(LnsComponent):
             self.evictor.free_cpu(oen, self.net.cpu[group])
             self._free_pools(oen, self.net.app[group], self.solution.level[oen], self.net.cpu[group])
         self.evictor.free_upf(oen, self.net.bandwidth[group])
-        if not self.solution.room_by_growing(group, destination, 1):  # the replicas and the other_oen apps must go too
+        if not self.solution.room_by_growing(group, destination, 1):  # the replicas and the other apps must go too
             self._empty(oen)
             app = -1 if is_offloaded(destination) else self.net.app[group]
             self._free_pools(oen, app, self.net.first_level[oen] + 1, self.net.cpu[group])

@@ -2,20 +2,16 @@
 
 from rangr.core.memory import INFINITE
 from rangr.core.relaxed.component import RelaxedComponent
-from rangr.core.relaxed.solution import RelaxedSolution
 from rangr.core.subproblems.rows import cpu_row, is_upf_row, upf_row
 
 
 class EjectionChains(RelaxedComponent):
-    """Moves bundles between open facilities in chains, of which the first move alone would lose.
+    """Moves bundles between open facilities, in chains whose first move may lose by itself.
 
-    If each OEN holds one bundle, and `a` can go only to e0:
+    If each OEN has room for one bundle, and `a` can go only to e0:
 
         e0: b    e1: -    rejected: a    ->    e0: a    e1: b
     """
-
-    def __init__(self, relaxed: RelaxedSolution) -> None:
-        super().__init__(relaxed)
 
     def attempt(self, bundle: int, allowed: float) -> None:
         """Tries a chain that starts with the bundle, and leaves it uncommitted if it loses no more than `allowed`."""

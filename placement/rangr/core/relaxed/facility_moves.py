@@ -74,7 +74,7 @@ class FacilityMoves(RelaxedComponent):
                 self.relaxed.set_level(old_oen, self.relaxed.level[old_oen] - step)
 
     def _open_app(self, candidate: int, place: int) -> None:
-        """Opens the candidate's app, often in place of another there or of the bundle's own, or swapping the two."""
+        """Opens the candidate's app. Often it replaces one there, or closes on the bundle's OEN, or the two swap."""
         oen = self.bundles.oen.items[candidate]
         app = self.bundles.app_of_facility(self.bundles.facility.items[candidate])
         victim = -1

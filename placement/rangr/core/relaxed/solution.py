@@ -263,5 +263,5 @@ class RelaxedSolution(Arena):
     def levels(self) -> list[int]:
         return [self.level[oen] for oen in range(self.net.oens)]
 
-    def apps_on(self, oen: int) -> list[int]:
-        return [app for app in range(self.net.apps) if self.is_open[self.bundles.facility_of(oen, app)]]
+    def runs(self, oen: int, app: int) -> int:
+        return self.is_open[self.bundles.facility_of(oen, app)]

@@ -17,7 +17,7 @@ cdef class Solution(Allocations):
 
     cdef bint is_on(self, Int oen) noexcept nogil
     cdef Int lowest_level_on(self, Int oen) noexcept nogil
-    cdef Int runs(self, Int oen, Int app) noexcept nogil
+    cpdef Int runs(self, Int oen, Int app) noexcept nogil
     cdef bint has_app_for(self, Int group, Int destination) noexcept nogil
     cdef bint is_empty(self, Int oen) noexcept nogil
     cdef Int upf_left(self, Int oen) noexcept nogil
