@@ -6,7 +6,7 @@ cdef class UndoLog:
     cdef Int size
     cdef IntList numbers
 
-    cdef void push(self, Int kind, Int subject, Int detail, Int amount) noexcept nogil
+    cdef inline void push(self, Int kind, Int subject, Int detail, Int amount) noexcept nogil
     cdef Int kind(self, Int entry) noexcept nogil
     cdef Int subject(self, Int entry) noexcept nogil
     cdef Int detail(self, Int entry) noexcept nogil
