@@ -119,7 +119,7 @@ def requesting(*others, init=(), **resources):
     return template(containers=containers, **({"initContainers": starters} if starters else {}))
 
 
-def hemmed_in(seed, objects):
+def with_limits(seed, objects):
     """The problem of drawn objects, with awkward pods and with limits of every kind."""
     random = Random(seed)
     pick = random.choice

@@ -186,7 +186,7 @@ def _improve(request: Request, plan: Plan, seconds: float, cancelled: threading.
         solution = plus.search_until(space, plan, request.seed, deadline.within(deadline.left * _ANNEALING_SHARE))
     report("Improving with CP-SAT")
     proof = cpsat.improve(space, solution, deadline, request.seed)
-    Shortcuts(solution).take()
+    Shortcuts(solution).run()
     improved = space.plan_of(solution) if solution.objective > before else plan
     is_profit = not (space.current.penalties.any and (space.current.replicas or space.current.served))
     bound = units.from_money(proof.bound) if proof.bound is not None and is_profit else None

@@ -16,7 +16,7 @@ from rangr.solvers.space.current_plan import count_changes
 from rangr.verifier import find_violations
 from rangr_operator.decide.transition.granted import GrantedCapacity
 from rangr_operator.decide.transition.staging import WAITING, next_step
-from tests.networks import app, demand, drawn, hemmed_in, oen, problem_of, star, steered_at_random
+from tests.networks import app, demand, drawn, oen, problem_of, star, steered_at_random, with_limits
 
 
 def plan_of(problem, algorithm="rangr-plus", seed=0):
@@ -55,7 +55,7 @@ def walk(problem, running, target, random, fixed_apps=()):
 def test_between_any_two_plans(seed):
     objects, later = (drawn(drawn_seed, demands=16, oens=4) for drawn_seed in (seed, seed + seed % 2))
     later[0] = objects[0]
-    before, after = (hemmed_in(seed, bodies) if seed % 4 > 1 else problem_of(bodies) for bodies in (objects, later))
+    before, after = (with_limits(seed, bodies) if seed % 4 > 1 else problem_of(bodies) for bodies in (objects, later))
     target, fixed_apps = plan_of(after), ("a0", UPF) if seed % 5 == 0 else ()
     assert walk(after, plan_of(before, "greedy"), target, Random(seed), fixed_apps)[-1].plan is target
 
@@ -67,7 +67,7 @@ def test_between_two_steered_plans_and_from_one_that_was_not(seed):
         problem_of(steered_at_random(seed, objects) if seed % 3 else objects),
         steered_at_random(seed, later),
     )
-    after = hemmed_in(seed, after) if seed % 4 == 0 else problem_of(after)
+    after = with_limits(seed, after) if seed % 4 == 0 else problem_of(after)
     target = plan_of(after)
     assert walk(after, plan_of(before, "greedy"), target, Random(seed))[-1].plan is target
 

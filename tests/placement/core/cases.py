@@ -48,7 +48,7 @@ def group_of(space, name):
 def admit(space, solution, name, *path):
     """Admits all copies of the demand on the first route whose path ends with these endpoints."""
     group = group_of(space, name)
-    paths = {route: path_of(space, route) for route in space.routes.in_time_for(group)}
+    paths = {route: path_of(space, route) for route in space.routes.within_budget_of(group)}
     route = next(route for route in paths if paths[route][-len(path) :] == path)
     assert solution.admit_what_fits(group, route, solution.waiting(group))
 

@@ -17,11 +17,11 @@ from rangr.solvers.planner import Request, solve
 from rangr.solvers.space.current_plan import CurrentPlan, Penalties
 from rangr.solvers.space.search_space import ALL_PATHS, SearchSpace
 from tests.networks import app, batch, demand, drawn, link, network, oen, problem_of
-from tests.placement.solvers.oracle import allowed_paths, contested
+from tests.placement.solvers.oracle import allowed_paths, nontrivial_problem
 
 
 def routes_of(space, group):
-    return {space.encoding.place_of(space.routes.arcs_of(route))[2] for route in space.routes.in_time_for(group)}
+    return {space.encoding.place_of(space.routes.arcs_of(route))[2] for route in space.routes.within_budget_of(group)}
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -48,7 +48,7 @@ def test_with_no_spare_paths_it_still_finds_the_cheapest_to_every_place(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bound_holds_when_paths_are_left_out(seed):
-    problem, best = contested(seed, switches=4)
+    problem, best = nontrivial_problem(seed, switches=4)
     assert bound.bound_of(SearchSpace(problem, paths=(0, 0)), 0) >= best
 
 

@@ -24,7 +24,7 @@ from rangr.solvers.deadline import Deadline
 from rangr.solvers.exact import cpsat
 from rangr.solvers.planner import Request, solve
 from rangr.solvers.space.search_space import SearchSpace
-from tests.networks import app, demand, drawn, hemmed_in, oen, problem_of, requesting, star, template
+from tests.networks import app, demand, drawn, oen, problem_of, requesting, star, template, with_limits
 from tests.placement.analysis.test_insight import edited
 from tests.placement.solvers.oracle import allowed_paths, best_profit
 from tests.placement.solvers.test_solvers import HEURISTICS
@@ -40,7 +40,7 @@ def cpu(request, **more):
 def worth_solving(seed):
     """Returns a small problem and its optimum. Its limits cost something, and something is still left to earn."""
     for attempt in range(1000 * seed, 1000 * seed + 1000):
-        problem = hemmed_in(attempt, drawn(attempt, demands=4, oens=2, most_count=2, switches=2))
+        problem = with_limits(attempt, drawn(attempt, demands=4, oens=2, most_count=2, switches=2))
         unlimited = replace(problem, limits=())
         plans = math.prod((1 + len(allowed_paths(problem, wanted))) ** wanted.count for wanted in problem.demands)
         if plans < 3000 and 0 < (best := best_profit(problem)) < best_profit(unlimited):
@@ -64,7 +64,7 @@ def test_the_ilp_equals_brute_force_and_the_bound_is_never_below_it(seed):
 def test_every_algorithm_keeps_within_the_limits_from_scratch_and_from_a_current_plan(seed):
     objects = drawn(seed, demands=20, oens=4, most_count=(4, 50)[seed % 2])
     current = solve(Request(problem_of(objects), with_bound=False))
-    problem = hemmed_in(seed, objects)
+    problem = with_limits(seed, objects)
     plans = [solve(Request(problem, name, with_bound=name == "rangr")) for name in HEURISTICS]  # each is verified
     plans.append(solve(Request.of(problem, from_objects(objects).network, current)))
     assert all(plan.profit <= plans[0].upper_bound for plan in plans)

@@ -21,7 +21,6 @@ from tests.networks import (
     demand,
     drawn,
     find,
-    hemmed_in,
     link,
     measured,
     oen,
@@ -29,6 +28,7 @@ from tests.networks import (
     star,
     steered,
     steered_at_random,
+    with_limits,
 )
 from tests.placement.solvers.oracle import best_profit
 from tests.placement.solvers.test_solvers import HEURISTICS
@@ -98,7 +98,7 @@ def test_every_plan_is_feasible_also_from_one_that_was_not_steered(seed):
     objects = drawn(seed, demands=20, oens=4, most_count=(4, 50, 10**6)[seed % 3])
     before = solve(Request(problem_of(objects), "rangr", with_bound=False))
     steered_at_random(seed, objects)
-    problem = hemmed_in(seed, objects) if seed % 2 else problem_of(objects)
+    problem = with_limits(seed, objects) if seed % 2 else problem_of(objects)
     plans = [solve(Request(problem, name, with_bound=name == "rangr")) for name in HEURISTICS]
     plans.append(solve(Request(problem, previous=before, penalties=Penalties(5, 25, 25), with_bound=False)))
     for plan in plans:

@@ -85,7 +85,7 @@ class Options:
 
     def _places(self, station: str) -> Iterator[Assignment]:
         space = self._space
-        routes = space.routes.in_time_for(self._group[station])
+        routes = space.routes.within_budget_of(self._group[station])
         yield from (Assignment("", "", 0, *space.encoding.place_of(space.routes.arcs_of(route))) for route in routes)
         if not routes and station in self._graph:
             paths = nx.single_source_shortest_path(self._graph, station, limits.HOPS)

@@ -21,5 +21,5 @@ cdef class Routes(Arena):
     cdef Int route_set_of(self, Int group, Int destination) noexcept nogil
     cdef Int end_of_route_sets(self, Int group) noexcept nogil
     cpdef list arcs_of(self, Int route)
-    cpdef list open_to(self, Int group)
+    cpdef list route_sets_for(self, Int group)
     cpdef Int find(self, Int group, Int destination, list arcs)

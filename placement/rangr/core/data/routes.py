@@ -188,7 +188,7 @@ class Routes(Arena):
         first = self.first_arc.items[route]
         return [self.arcs.items[first + index] for index in range(self.hops(route) - 1, -1, -1)]
 
-    def open_to(self, group: int) -> list[tuple[int, int, list[int]]]:
+    def route_sets_for(self, group: int) -> list[tuple[int, int, list[int]]]:
         """Returns the destination, value and routes of each route set on which the group could earn something."""
         route_sets = []
         for route_set in range(self.first_route_set[self.net.station[group]], self.end_of_route_sets(group)):
@@ -199,7 +199,7 @@ class Routes(Arena):
                 route_sets.append((destination, self.net.value(group, destination), in_time))
         return route_sets
 
-    def around(self, station: int) -> tuple[set[int], set[int]]:
+    def oens_and_arcs_of(self, station: int) -> tuple[set[int], set[int]]:
         """Returns the OENs that the station has a route to, and the arcs of all its routes."""
         route_sets = range(self.first_route_set[station], self.first_route_set[station + 1])
         oens = {oen_of(self.route_set_destination.items[route_set]) for route_set in route_sets}
@@ -222,7 +222,7 @@ class Routes(Arena):
         """Whether the station has a path to any OEN within the hop limit, however slow."""
         return self.search.hops_to_oen[station] <= self.net.max_hops
 
-    def in_time_for(self, group: int) -> list[int]:
+    def within_budget_of(self, group: int) -> list[int]:
         """Returns every route within the group's latency budget."""
         first = self.first_route.items[self.first_route_set[self.net.station[group]]]
         routes = range(first, self.first_route.items[self.end_of_route_sets(group)])

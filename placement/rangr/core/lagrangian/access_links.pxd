@@ -14,7 +14,7 @@ cdef class AccessLinks(Arena):
     cdef double best, upper_bound
     cdef Int nodes_left
 
-    cpdef void take_over_multipliers(self)
+    cpdef void absorb_link_multipliers(self)
     cdef void _find_full_stations(self) noexcept nogil
     cdef double overcounted(self) noexcept nogil
     cdef double _overcounted_at(self, Int station) noexcept nogil

@@ -44,7 +44,7 @@ class AccessLinks(Arena):
             if asked > self.room[vertex]:
                 self.full.push(vertex)
 
-    def take_over_multipliers(self) -> None:
+    def absorb_link_multipliers(self) -> None:
         """Moves the multiplier of each full station's only link into the multipliers of its groups."""
         self.dual.sum_route_multipliers()
         for index in range(self.full.size):

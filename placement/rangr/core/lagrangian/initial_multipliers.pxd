@@ -20,6 +20,6 @@ cdef class InitialMultipliers(Arena):
     cdef void _add_traffic(self, Int route_set) noexcept nogil
     cdef void _adjust(self) noexcept nogil
     cdef double _stepped(self, Int index, double multiplier, double capacity) noexcept nogil
-    cpdef Multipliers clear(self, Int rounds)
-    cpdef Multipliers level(self, Int rounds)
+    cpdef Multipliers balance(self, Int rounds)
+    cpdef Multipliers uniform(self, Int rounds)
     cdef bint _is_short_at(self, double multiplier) noexcept nogil

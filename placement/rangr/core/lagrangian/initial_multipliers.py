@@ -32,7 +32,7 @@ class InitialMultipliers(Arena):
         # Without noise, all demands would choose whichever OEN is a little cheaper.
         self.noise = self.reals(2 * _NOISE_SAMPLES)
 
-    def clear(self, rounds: int) -> Multipliers:
+    def balance(self, rounds: int) -> Multipliers:
         """Returns multipliers at which the use of each CPU, UPF and link about meets its capacity."""
         with cython.nogil:
             self._start()
@@ -46,7 +46,7 @@ class InitialMultipliers(Arena):
         self.progress_check.check()
         return self.multipliers
 
-    def level(self, rounds: int) -> Multipliers:
+    def uniform(self, rounds: int) -> Multipliers:
         """Returns multipliers with one value for all CPU, found by bisection, at which its use about meets capacity."""
         with cython.nogil:
             self._start()

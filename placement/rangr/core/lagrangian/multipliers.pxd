@@ -14,4 +14,4 @@ cdef class Multipliers(Arena):
     cdef double arc(self, Int arc) noexcept nogil
     cdef double margin(self, Int group, Int destination, double per_bit) noexcept nogil
     cdef void copy_from(self, Multipliers source) noexcept nogil
-    cpdef bint are_beyond_the_oens(self)
+    cpdef bint any_on_pools_or_links(self)

@@ -94,7 +94,7 @@ class Multipliers(Arena):
         for arc in range(self.net.arcs):
             self.vector[self.first_arc + arc] = multipliers[arc]
 
-    def are_beyond_the_oens(self) -> bool:
+    def any_on_pools_or_links(self) -> bool:
         """Whether any pool or link has a multiplier that is not negligible."""
         for index in range(self.first_pool, self.size):
             if self.vector[index] > 0.01 * self.scale[index]:

@@ -31,14 +31,14 @@ class Annealer(LnsComponent):
         self.anchor_moves = AnchorMoves(self.moves)
         self.oens_to_polish = IntList()
         self.oens_to_visit = IntList()
-        self.keep_to(range(self.net.oens))
+        self.restrict_to(range(self.net.oens))
         self.best = SavedSolution()
         self.best_objective = -HUGE
         self.steps = self.saved_at = self.turn = 0
         self.unit = self.temperature = self.credit_weight = 0.0
         self._keep_if_best()
 
-    def keep_to(self, oens: Iterable[int]) -> None:
+    def restrict_to(self, oens: Iterable[int]) -> None:
         """Makes moves start only on these OENs, of which there must be at least one."""
         self.oens_to_visit.size = 0
         for oen in oens:

@@ -20,7 +20,7 @@ class Shortcuts:
         self.routes = self.solution.routes
         self.reach = self.solution.reach
 
-    def take(self) -> None:
+    def run(self) -> None:
         with cython.nogil:
             for allocation in range(self.solution.copies.size):
                 group, copies = self.solution.group.items[allocation], self.solution.copies.items[allocation]

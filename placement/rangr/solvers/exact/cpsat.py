@@ -73,7 +73,9 @@ def _neighbourhood(space: SearchSpace, random: Random) -> set[int]:
     first = random.randrange(space.net.oens)
     groups = space.reach.groups_near(first)
     oens, options = {first}, len(groups)
-    competitors = [oen_of(destination) for group in groups[:200] for destination, _, _ in space.routes.open_to(group)]
+    competitors = [
+        oen_of(destination) for group in groups[:200] for destination, _, _ in space.routes.route_sets_for(group)
+    ]
     for oen in random.sample(competitors, min(len(competitors), 30)):
         if oen not in oens and (len(oens) < 2 or options < _NEIGHBOURHOOD_OPTIONS):
             oens.add(oen)

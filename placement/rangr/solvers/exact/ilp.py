@@ -44,7 +44,7 @@ class Ilp:
         self._anchors = solution.anchors_of_keys()
         self._free += Counter({group: solution.waiting(group) for group in near if self._may_go_to(oens, group)})
         self._route_sets = {
-            group: [route_set for route_set in space.routes.open_to(group) if oen_of(route_set[0]) in oens]
+            group: [route_set for route_set in space.routes.route_sets_for(group) if oen_of(route_set[0]) in oens]
             for group in sorted(self._free)
         }
         self._tight = self._tight_arcs()

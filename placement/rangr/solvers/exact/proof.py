@@ -37,7 +37,7 @@ def try_to_beat(space: SearchSpace, objective: int) -> Attempt:
 def _branching_order(space: SearchSpace) -> Iterator[tuple[int, int]]:
     """Yields each group's routes, the most valuable group first. Only links that could fill tell routes apart."""
     columns, offered = space.encoding.columns, Counter[int]()
-    route_sets = [[routes for *_, routes in space.routes.open_to(group)] for group in range(space.net.groups)]
+    route_sets = [[routes for *_, routes in space.routes.route_sets_for(group)] for group in range(space.net.groups)]
     arcs_of = cache(space.routes.arcs_of)
     for group, of_group in enumerate(route_sets):
         crossed = {arc for routes in of_group for route in routes for arc in arcs_of(route)}

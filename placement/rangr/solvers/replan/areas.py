@@ -139,7 +139,7 @@ def _reachable(problem: Problem, budgets: Mapping[str, int]) -> Reachable:
     routes = Routes(encoding.instance, *USUAL_PATHS)
     oens, hops, has_path = {}, {}, {}
     for probe, vertex in zip(encoding.demands, encoding.columns["station"], strict=True):
-        near, arcs = routes.around(vertex)
+        near, arcs = routes.oens_and_arcs_of(vertex)
         oens[probe.station] = tuple(map(encoding.oens.__getitem__, sorted(near)))
         hops[probe.station] = tuple(map(encoding.hops.__getitem__, arcs))
         has_path[probe.station] = routes.has_path(vertex)

@@ -35,4 +35,6 @@ def _packs_easily(space: SearchSpace) -> bool:
     """Whether only the OENs fill, and their CPU goes in few equal units. Then many plans are near the best."""
     columns = space.encoding.columns
     units = sum(columns["oen_cpu"]) / (math.gcd(*columns["cpu"]) or 1)
-    return units <= _FEW_CPU_UNITS and not (space.net.steering_keys or space.descent.multipliers.are_beyond_the_oens())
+    return units <= _FEW_CPU_UNITS and not (
+        space.net.steering_keys or space.descent.multipliers.any_on_pools_or_links()
+    )

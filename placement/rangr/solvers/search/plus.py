@@ -36,7 +36,7 @@ def search(space: SearchSpace, seed: int, near: list[int] | None = None) -> Plan
     with in_background(partial(paper.rangr, space), is_worth_a_thread=is_vast(space)) as baseline:
         found = _search(space, reduced_costs, seed, near)
         best = max(found, baseline(), key=lambda solution: solution.objective)
-    Shortcuts(best).take()
+    Shortcuts(best).run()
     return _around_full_links(space, best, seed)
 
 
@@ -54,7 +54,7 @@ def _search(space: SearchSpace, reduced_costs: ReducedCosts, seed: int, near: li
 def _search_near(oens: list[int], space: SearchSpace, annealer: Annealer) -> None:
     """Anneals only on these OENs. Taking the small gains that lie elsewhere would have every edit touch everything."""
     if oens:
-        annealer.keep_to(oens)
+        annealer.restrict_to(oens)
         annealer.return_to_best()
         cool(annealer, _STEPS_NEAR_A_CHANGE * space.size * len(oens) // space.net.oens, warm_start_temperature(space))
 

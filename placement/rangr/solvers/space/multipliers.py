@@ -20,12 +20,12 @@ Fixing = tuple[int, int, int]
 
 
 def first_descent(reach: Reach) -> SubgradientDescent:
-    descent = SubgradientDescent(Dual(reach, InitialMultipliers(reach).clear(_INITIAL_ROUNDS)))
+    descent = SubgradientDescent(Dual(reach, InitialMultipliers(reach).balance(_INITIAL_ROUNDS)))
     descent.run(usual_steps(reach), _FIRST_RATE, _LAST_RATE)
     if reach.options < _MANY_OPTIONS * reach.net.groups:
         return descent
     # Where hundreds of OENs compete for each demand, their multipliers may not come level in so few steps.
-    level = SubgradientDescent(Dual(reach, InitialMultipliers(reach).level(_LEVELLING_ROUNDS)))
+    level = SubgradientDescent(Dual(reach, InitialMultipliers(reach).uniform(_LEVELLING_ROUNDS)))
     level.run(_LEVELLING_ROUNDS, _LAST_RATE, _LAST_RATE)
     return min(descent, level, key=lambda candidate: candidate.lowest)
 
@@ -44,7 +44,7 @@ def resume_descent(
     dual = Dual(reach, multipliers.copy(), fixings)
     access = AccessLinks(dual) if whole_demands else None
     if access and steps:
-        access.take_over_multipliers()
+        access.absorb_link_multipliers()
     descent = SubgradientDescent(dual, access)
     descent.run(steps, _RESUMED_RATE, _LAST_RATE)
     return descent
