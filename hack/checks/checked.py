@@ -7,7 +7,8 @@ import sys
 from hack.tools.toolbox import ROOT
 
 BUILD = ROOT / "build" / "checked"
-TESTS = ["tests/placement/core", "tests/placement/solvers", "--ignore=tests/placement/solvers/test_replanning.py"]
+_SOLVER_TESTS = ("bound", "cost_columns", "limits", "search", "solvers", "steering")
+TESTS = ["tests/placement/core", *(f"tests/placement/solvers/test_{name}.py" for name in _SOLVER_TESTS)]
 _OPTIONS = ["--quiet", "--numprocesses=2", "--capture=sys", "--seed-step=5"]
 _OWN_CODE = "not (exact or ilp or brute or refine or cp_sat)"  # those tests spend their time elsewhere
 

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+import shutil
 import ssl
 import urllib.request
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -139,6 +140,7 @@ class ControlPlane:
     def install_crds(self, source: Path = toolbox.ROOT) -> None:
         self.kubectl("apply", "--server-side", "-k", source / "crds")
         self.kubectl("wait", "--for=condition=Established", "crd", "--all")
+        shutil.rmtree(self.folder / "kubectl-cache", ignore_errors=True)  # or kubectl may not know their category
 
     def install_rights(self, source: Path = toolbox.ROOT) -> None:
         """The operator's ServiceAccount and roles, for an operator that runs outside the cluster."""

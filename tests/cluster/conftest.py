@@ -13,6 +13,7 @@ from hack.fakes.core5g.server import NrfServer
 from hack.fakes.kubelets import StandInKubelets
 from hack.soak.history import History
 from rangr.model.resources.kinds import OEN
+from rangr_operator.kube.api import NODES
 from tests.networks import QUICKSTART, read_objects
 
 _numbers = itertools.count()
@@ -77,6 +78,10 @@ def new_network(cluster):
     yield make
     for network in made:
         network.remove()
+    # kwok would go on renewing their leases for the rest of the session.
+    for node in cluster.api.list(NODES.path()):
+        if node["metadata"]["name"].startswith(tuple(network.node("") for network in made)):
+            cluster.api.delete(NODES.path(None, node["metadata"]["name"]), node["metadata"]["uid"])
 
 
 @pytest.fixture
