@@ -8,6 +8,8 @@ from pathlib import Path
 from hack.tools.toolbox import installed
 from rangr.base.json_models import Json
 
+_MOST_SECONDS = 900  # some commands, such as `rollout status`, would wait for ever
+
 
 class KubectlError(Exception):
     """kubectl exited with an error."""
@@ -22,7 +24,7 @@ class Kubectl:
         scope = [f"--namespace={self.namespace}"] if self.namespace else []
         own = [f"--kubeconfig={self.kubeconfig}", f"--cache-dir={self.kubeconfig.parent / 'kubectl-cache'}", *scope]
         command = [str(installed("kubectl")), *own, *map(str, arguments)]
-        return subprocess.run(command, input=stdin or "", capture_output=True, text=True)
+        return subprocess.run(command, input=stdin or "", capture_output=True, text=True, timeout=_MOST_SECONDS)
 
     def __call__(self, *arguments: object, stdin: str | None = None) -> str:
         done = self.attempt(*arguments, stdin=stdin)

@@ -46,11 +46,12 @@ def stranger(name, labels):
 @pytest.mark.parametrize("labels", [{}, Workload("e0", "web").labels])
 def test_a_strangers_deployment_of_the_same_name_is_left_alone(operator, new_network, labels):
     network = new_network()
+    objects = star(oen("e0", cost=1), oen("e1"), demands=[demand("d")], replanning={"startDeadline": "2s"})
+    network.on_own_nodes(objects)
     network.kubectl.apply([stranger("web-on-e0", labels)])
     network.kubectl("rollout", "status", "deployment/web-on-e0")
     before = network.deployments()["web-on-e0"]
-    objects = star(oen("e0", cost=1), oen("e1"), demands=[demand("d")], replanning={"startDeadline": "2s"})
-    network.put(network.on_own_nodes(objects))
+    network.put(objects)
     wait_until(lambda: anchors(network) == {"e1"}, "the demand to go elsewhere")
     assert "NameTaken" in network.condition(OEN, "e0")["message"]
     network.delete(BATCH, "batch")
