@@ -13,7 +13,6 @@ from hack.fakes.core5g.server import NrfServer
 from hack.fakes.kubelets import StandInKubelets
 from hack.soak.history import History
 from rangr.model.resources.kinds import OEN
-from rangr_operator.kube.api import NODES
 from tests.networks import QUICKSTART, read_objects
 
 _numbers = itertools.count()
@@ -64,7 +63,7 @@ def nrf():
 
 @pytest.fixture
 def new_network(cluster):
-    """Makes namespaces, each with the given objects on Nodes of its own."""
+    """Makes namespaces, each with the given objects on Nodes of its own. The Nodes stay, or kwok may hang."""
     made = []
 
     def make(objects=(), settle=True):
@@ -78,10 +77,6 @@ def new_network(cluster):
     yield make
     for network in made:
         network.remove()
-    # kwok would go on renewing their leases for the rest of the session.
-    for node in cluster.api.list(NODES.path()):
-        if node["metadata"]["name"].startswith(tuple(network.node("") for network in made)):
-            cluster.api.delete(NODES.path(None, node["metadata"]["name"]), node["metadata"]["uid"])
 
 
 @pytest.fixture
