@@ -30,16 +30,16 @@ def add_sites(network: PartialNetwork) -> list[str]:
     if not network.of_kind("bs") and switches:
         for switch in switches:
             _attach(network, switch.replace("switch/", "bs/", 1), switch)
-        network.notes.add(f"--starter: every switch ({len(switches):,}) got a station (--sites gives real ones)")
+        network.notes.add(f"every switch ({len(switches):,}) got a station (--sites gives real ones)")
     if not network.oens and switches:
         for switch in switches[::_SWITCHES_PER_OEN]:
             oen = endpoint("oen", switch.removeprefix("switch/"))  # switches may differ only in case
             made.append(f"{oen}-{digest(switch)}" if oen in network.oens else oen)
             network.oens[made[-1]] = {"cpu": "32", "storage": "250G", "operatingCost": 200}
             _attach(network, made[-1], switch)
-        network.notes.add(f"--starter: every third switch ({len(made):,}) got an OEN of 32 cores (--sites gives OENs)")
+        network.notes.add(f"every third switch ({len(made):,}) got an OEN of 32 cores (--sites gives OENs)")
     if not network.oens:
-        network.notes.add("--starter: there is no OEN, and no switch to put one at: import sites or a topology too")
+        network.notes.add("there is no OEN, and no switch to put one at: import sites or a topology too")
     if not network.of_kind("een"):
         for oen in network.oens:
             network.add_link(PartialLink(oen, "een/cloud", latency=_CLOUD_LATENCY))
@@ -56,9 +56,9 @@ def _attach(network: PartialNetwork, site: str, switch: str) -> None:
 def network_and_apps(network: PartialNetwork, apps: Iterable[str]) -> list[Json]:
     upf = {"cpuPerReplica": "1", "bandwidthPerReplica": "1Gbps", "maxReplicas": 8, "template": placeholder_template()}
     app = {"idleCPU": "500m", "storage": "10G", "template": placeholder_template()}
-    network.notes.add(f"--starter: the UPF, the apps and all else that is labelled {STAND_IN} are stand-ins")
+    network.notes.add(f"the UPF, the apps and all else that is labelled {STAND_IN} are stand-ins")
     if not (names := sorted(set(apps))):
-        network.notes.add("--starter: there are no demands, and so no apps: add --load 150, or a file of demands")
+        network.notes.add("there are no demands, and so no apps: add --load 150, or a file of demands")
     objects = [manifest(NETWORK, NETWORK_NAME, {"upf": upf}), *(manifest(APP, name, app) for name in names)]
     return [marked(body) for body in objects]
 

@@ -2,6 +2,7 @@
 
 There is one integer variable for each group and route. Routes to one destination are told apart only by
 the links that could fill, and a route that crosses more of those than another is left out.
+Numbers in comments are the paper's equations.
 """
 
 import math
@@ -69,8 +70,8 @@ class Ilp:
             self._add_oen(oen)
         self._add_pools(solution.pools_left_without(oens))
         for arc, terms in self._arc_traffic.items():
-            self.model.add(_total(terms) <= self._arc_room[arc])
-        self.model.maximize(_total(self._gains))
+            self.model.add(_total(terms) <= self._arc_room[arc])  # (18)
+        self.model.maximize(_total(self._gains))  # (1)
         self._hint(solution)
 
     def _may_go_to(self, oens: Collection[int], group: int) -> bool:
@@ -122,10 +123,10 @@ class Ilp:
                 for arc in crossings:
                     self._arc_traffic[arc].append((flow, bandwidth))
             needs = self._on[oen] if offloaded else self._app(oen, self._columns["app"][group])
-            self.model.add(sum(to_destination) <= most * needs)
+            self.model.add(sum(to_destination) <= most * needs)  # (7), (12)
             flows += to_destination
             to_oen[oen] += to_destination
-        self.model.add(sum(flows) <= self._free[group])
+        self.model.add(sum(flows) <= self._free[group])  # (9)
         if (steering_key := self._columns["steering_key"][group]) >= 0:
             for oen, oen_flows in to_oen.items():
                 self.model.add(sum(oen_flows) <= self._free[group] * self._anchor(steering_key, oen))
@@ -140,7 +141,7 @@ class Ilp:
     def _app(self, oen: int, app: int) -> cp_model.IntVar:
         if (oen, app) not in self._runs:
             runs = self._runs[oen, app] = self.model.new_bool_var("")
-            self.model.add_implication(runs, self._on[oen])
+            self.model.add_implication(runs, self._on[oen])  # (4)
             self._cpu[oen].append((runs, self._columns["app_idle"][app]))
             deployment = oen * self._space.net.apps + app
             self._gains.append((runs, -self._columns["app_cost"][deployment]))
@@ -150,11 +151,11 @@ class Ilp:
         columns, on = self._columns, self._on[oen]
         levels = range(columns["first_level"][oen] + 1, columns["first_level"][oen + 1])
         self._levels.update({level: self.model.new_bool_var("") for level in levels})
-        self.model.add_exactly_one(~on, *(self._levels[level] for level in levels))
+        self.model.add_exactly_one(~on, *(self._levels[level] for level in levels))  # (5), (6)
         upf_cpu = [(self._levels[level], columns["level_cpu"][level]) for level in levels]
         upf_bandwidth = [(self._levels[level], columns["level_bandwidth"][level]) for level in levels]
-        self.model.add(_total(self._cpu[oen] + upf_cpu) <= columns["oen_cpu"][oen] * on)
-        self.model.add(_total(self._traffic[oen]) <= _total(upf_bandwidth))
+        self.model.add(_total(self._cpu[oen] + upf_cpu) <= columns["oen_cpu"][oen] * on)  # (2)
+        self.model.add(_total(self._traffic[oen]) <= _total(upf_bandwidth))  # (17)
         self._gains.append((on, -columns["oen_cost"][oen]))
         self._gains += [(self._levels[level], -columns["level_cost"][level]) for level in levels]
         for resource, pool in self._pools_of(oen):
@@ -169,6 +170,7 @@ class Ilp:
         return [(resource, pool) for resource, pool in pools if pool >= 0]
 
     def _add_pools(self, room: list[int]) -> None:
+        """Adds each pool's row. A metered app also takes the CPU of its demands, beyond its prepaid part."""
         columns = self._columns
         for (oen, app), runs in self._runs.items():
             for resource, pool in self._pools_of(oen):
