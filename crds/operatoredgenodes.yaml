@@ -216,7 +216,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
               storage:
                 required:
@@ -233,7 +233,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
               upfBandwidth:
                 required:
@@ -250,7 +250,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
               resources:
                 type: object
@@ -269,7 +269,7 @@ spec:
                       description: Available in all.
                       type: string
                     percent:
-                      description: The one in percent of the other.
+                      description: How much of the capacity is used, in percent.
                       type: number
               nodeName:
                 type: string

@@ -1899,7 +1899,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
                   used:
                     description: In use.
@@ -2069,7 +2069,7 @@ spec:
                       description: Available in all.
                       type: string
                     percent:
-                      description: The one in percent of the other.
+                      description: How much of the capacity is used, in percent.
                       type: number
                     used:
                       description: In use.
@@ -2088,7 +2088,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
                   used:
                     description: In use.
@@ -2105,7 +2105,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
                   used:
                     description: In use.

@@ -90,6 +90,14 @@ def test_links_between_pages_lead_somewhere():
     assert set(DOCS.glob("*.md")) <= set(targets)
 
 
+def test_the_source_files_that_the_docs_name_exist():
+    files = [
+        str(path) for folder in ("placement", "operator", "hack", "tests") for path in (ROOT / folder).rglob("*.py")
+    ]
+    named = {name for page in DOCS.glob("*.md") for name in re.findall(r"`([\w/]+\.py)`", page.read_text())}
+    assert [name for name in named - {"setup.py"} if not any(file.endswith(f"/{name}") for file in files)] == []
+
+
 @pytest.mark.parametrize(
     ("ready", "health"),
     [

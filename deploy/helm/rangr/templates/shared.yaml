@@ -901,7 +901,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
               storage:
                 required:
@@ -918,7 +918,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
               upfBandwidth:
                 required:
@@ -935,7 +935,7 @@ spec:
                     description: Available in all.
                     type: string
                   percent:
-                    description: The one in percent of the other.
+                    description: How much of the capacity is used, in percent.
                     type: number
               resources:
                 type: object
@@ -954,7 +954,7 @@ spec:
                       description: Available in all.
                       type: string
                     percent:
-                      description: The one in percent of the other.
+                      description: How much of the capacity is used, in percent.
                       type: number
               nodeName:
                 type: string

@@ -42,7 +42,7 @@ class DemandCounts(Record):
 class Use(Record):
     used: str = Field(description="In use.")
     capacity: str = Field(description="Available in all.")
-    percent: Amount = Field(description="The one in percent of the other.")
+    percent: Amount = Field(description="How much of the capacity is used, in percent.")
 
 
 class ClusterLimit(Record):
