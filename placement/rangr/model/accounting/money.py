@@ -38,8 +38,11 @@ def offload_cost(demand: Demand, outcome: Outcome) -> int:
 
 
 def value(demand: Demand, outcome: Outcome) -> int:
-    """Returns what one copy with this outcome adds to the profit."""
-    return revenue(demand, outcome) - offload_cost(demand, outcome)
+    """Returns what one copy with this outcome adds to the profit: its revenue less its costs."""
+    # The encoding asks this of every demand, so it calls nothing.
+    if outcome == "Local":
+        return demand.utility
+    return demand.utility - (demand.offload_cost or 0) if outcome == "Offloaded" else 0
 
 
 def cost_of_being_on(oen: Oen) -> int:
