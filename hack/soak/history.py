@@ -13,11 +13,12 @@ from rangr.model.problem import build_problem
 from rangr.model.resources.kinds import BATCH, KINDS, NETWORK
 from rangr.model.workloads.identity import OEN_KEY
 from rangr.verifier import find_violations
-from rangr_operator.kube.api import DEPLOYMENTS, PODS, ApiError, Resource
+from rangr_operator.kube.api import DEPLOYMENTS, PODS, REPLICA_SETS, ApiError, Resource
 from rangr_operator.reporting.assignments import batch_checksum, network_checksum, read_assignments
 from rangr_operator.reporting.conditions import READY, condition
 
-_WATCHED = {kind.name: Resource.of(kind) for kind in KINDS.values()} | {"Deployment": DEPLOYMENTS, "Pod": PODS}
+_WATCHED = {kind.name: Resource.of(kind) for kind in KINDS.values()}
+_WATCHED |= {"Deployment": DEPLOYMENTS, "ReplicaSet": REPLICA_SETS, "Pod": PODS}
 
 State = dict[str, dict[str, Json]]
 """The objects by kind and name."""
@@ -85,8 +86,11 @@ class History:
         self.plans_checked = self.assignments_checked = 0
         specs: Specs = {}
         fewest_asked: dict[str, int] = {}
+        deleted_replica_sets: list[Json] = []  # their pods outlast them
         found: list[str] = []
         for change, before, state, certain in self._replay():
+            if (change.kind, change.type) == ("ReplicaSet", "DELETED"):
+                deleted_replica_sets.append(change.body)
             for body in filter(None, (before, change.body)):
                 specs[body["metadata"]["uid"], body["metadata"].get("generation", 0)] = body.get("spec", {})
             if change.kind in ("Deployment", "Pod"):
@@ -98,6 +102,8 @@ class History:
             elif change.kind == BATCH.name and change.type == "MODIFIED" and before:
                 found += self._unavailable(before, change.body, state, specs)
             elif change.kind in ("Deployment", "Pod") and before and _begins_to_go(before, change):
+                if change.kind == "Pod" and _is_left_behind(before, state, deleted_replica_sets):
+                    continue
                 found += _lost(change, before, state, specs, fewest_asked)
         return found
 
@@ -177,6 +183,18 @@ def _is_surplus(pod: Json, state: State, fewest_asked: dict[str, int]) -> bool:
     return uid in fewest_asked and siblings >= fewest_asked[uid]
 
 
+def _owners(body: Json) -> set[str]:
+    return {owner["uid"] for owner in body["metadata"].get("ownerReferences", ())}
+
+
+def _is_left_behind(pod: Json, state: State, deleted_replica_sets: list[Json]) -> bool:
+    """Whether the pod's Deployment is gone. Such a pod may be older or younger than a successor of the same name."""
+    deployment = _deployment_of(workload_key(pod), state)
+    replica_sets = (*state["ReplicaSet"].values(), *deleted_replica_sets)
+    made_for = {uid for body in replica_sets if body["metadata"]["uid"] in _owners(pod) for uid in _owners(body)}
+    return not deployment or not made_for <= {deployment["metadata"]["uid"]}
+
+
 def _begins_to_go(before: Json, change: Change) -> bool:
     was_ending = "deletionTimestamp" in before["metadata"]
     return not was_ending and (change.type == "DELETED" or "deletionTimestamp" in change.body["metadata"])
@@ -188,10 +206,6 @@ def _lost(change: Change, before: Json, state: State, specs: Specs, fewest_asked
     if condition(change.body.get("status", {}), "DisruptionTarget"):  # Kubernetes has evicted it
         return
     workload = workload_key(before)
-    if change.kind == "Pod":  # the pod of a Deployment that is gone may outlast it, beside its successor's
-        deployment = _deployment_of(workload, state)
-        if not deployment or deployment["metadata"]["creationTimestamp"] > before["metadata"]["creationTimestamp"]:
-            return
     if any(workload == used for batch in state[BATCH.name].values() for _, used in _uses(batch, specs)):
         yield f"{change.kind} {before['metadata']['name']} was deleted while demands used it"
 

@@ -3,7 +3,7 @@
 import pytest
 
 from hack.cluster.processes import wait_until
-from rangr_operator.kube.api import PODS
+from rangr_operator.kube.api import PODS, REPLICA_SETS
 from tests.cluster.watchers import workloads_agree
 from tests.networks import batch, demand, oen, star
 
@@ -42,3 +42,22 @@ def test_the_pod_that_a_scale_down_kept_is_still_missed(scaled_down):
     network.api.request("DELETE", PODS.path(network.namespace, name))
     wait_until(lambda: history.has_seen_deleted(name), "the pod to go")
     assert history.breaches() == [f"Pod {name} was deleted while demands used it"]
+
+
+def test_a_pod_that_was_made_late_for_a_deleted_deployment_is_no_loss(scaled_down):
+    """After a restart of the API server, the Deployment controller can still act on the deleted one."""
+    network, kept, history = scaled_down
+    labels = kept["metadata"]["labels"] | {"pod-template-hash": "late"}
+    deleted = {"apiVersion": "apps/v1", "kind": "Deployment", "name": "upf-e0", "uid": "deleted", "controller": True}
+    template = {"metadata": {"labels": labels}, "spec": {"containers": [{"name": "upf", "image": "upf"}]}}
+    replica_set = {
+        "metadata": {"name": "upf-e0-late", "ownerReferences": [deleted]},
+        "spec": {"replicas": 0, "selector": {"matchLabels": labels}, "template": template},
+    }
+    made = network.api.request("POST", REPLICA_SETS.path(network.namespace), replica_set)["metadata"]
+    owner = deleted | {"kind": "ReplicaSet", "name": made["name"], "uid": made["uid"]}
+    metadata = {"name": "upf-late", "labels": labels, "ownerReferences": [owner]}
+    spec = template["spec"] | {"schedulingGates": [{"name": "late"}]}
+    network.api.request("POST", PODS.path(network.namespace), {"metadata": metadata, "spec": spec})
+    wait_until(lambda: all(map(history.has_seen_deleted, ("upf-late", made["name"]))), "Kubernetes to remove both")
+    assert history.breaches() == []
